@@ -1,0 +1,130 @@
+import type { Allotment } from '../../sim/control/controller.ts';
+import type { Flow } from '../../sim/flow.ts';
+import type { Terminal } from '../../sim/terminal.ts';
+import { CRA } from './keys.ts';
+
+/** The burst time plan: for each timeslot of the superframe, the flow on each carrier in use. */
+export type Columns = Flow[][];
+
+const isCra = (flow: Flow): boolean => flow.setup.serviceClass === CRA;
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+/** Every timeslot once, in an order whose neighbours lie far apart: any run of it is spread over the superframe. */
+function spreadOrder(timeslots: number): number[] {
+  let stride = Math.max(1, Math.floor(0.382 * timeslots));
+  while (greatestCommonDivisor(stride, timeslots) !== 1) stride++;
+  return Array.from({ length: timeslots }, (_, step) => (step * stride) % timeslots);
+}
+
+/** A superframe being filled. No terminal ever gets two slots at one time. */
+class Grid {
+  readonly columns: Columns;
+  /** The timeslots of terminals that will be served again. */
+  private readonly held = new Map<Terminal, number[]>();
+  /** By timeslot: the terminal that was last seen to have it. */
+  private readonly lastIn: (Terminal | undefined)[];
+  private readonly order: readonly number[];
+  private readonly carriers: number;
+
+  constructor(order: readonly number[], carriers: number) {
+    this.order = order;
+    this.carriers = carriers;
+    this.columns = order.map(() => []);
+    this.lastIn = order.map(() => undefined);
+  }
+
+  /** Must precede each unbroken run of `put` for one terminal. */
+  turnTo(terminal: Terminal): void {
+    for (const timeslot of this.held.get(terminal) ?? []) this.lastIn[timeslot] = terminal;
+  }
+
+  /** Gives the flow the first place open to it, from step `from` of the order on. Returns the step after that. */
+  put(flow: Flow, from: number): number {
+    const { order, columns, lastIn } = this;
+    let fullTimeslot = -1;
+    for (let step = from; step < from + order.length; step++) {
+      const timeslot = order[step % order.length];
+      if (lastIn[timeslot] === flow.terminal) continue;
+      if (columns[timeslot].length < this.carriers) {
+        this.assign(flow, timeslot, columns[timeslot].length);
+        return step + 1;
+      }
+      if (fullTimeslot < 0) fullTimeslot = timeslot;
+    }
+    this.assign(flow, fullTimeslot, this.evict(fullTimeslot));
+    return from;
+  }
+
+  /**
+   * Frees a carrier of a full timeslot by moving its slot to a timeslot with room. That one has fewer terminals than the
+   * full one, so some terminal can always move.
+   */
+  private evict(fullTimeslot: number): number {
+    const roomy = this.columns.findIndex((column) => column.length < this.carriers);
+    const sending = new Set(this.columns[roomy].map((flow) => flow.terminal));
+    const full = this.columns[fullTimeslot];
+    let carrier = full.findLastIndex((flow) => !sending.has(flow.terminal) && !isCra(flow));
+    if (carrier < 0) carrier = full.findLastIndex((flow) => !sending.has(flow.terminal));
+    const moved = full[carrier];
+    this.columns[roomy].push(moved);
+    const held = this.held.get(moved.terminal) ?? [];
+    if (held.includes(fullTimeslot)) held[held.indexOf(fullTimeslot)] = roomy;
+    return carrier;
+  }
+
+  private assign(flow: Flow, timeslot: number, carrier: number): void {
+    this.columns[timeslot][carrier] = flow;
+    this.lastIn[timeslot] = flow.terminal;
+    if (!isCra(flow)) return;
+    const held = this.held.get(flow.terminal);
+    if (held) held.push(timeslot);
+    else this.held.set(flow.terminal, [timeslot]);
+  }
+}
+
+/** Places granted slots on carriers: CRA in the same places every superframe, and each terminal's spread over it. */
+export class Placer {
+  private readonly order: readonly number[];
+  /** Where in `order` each CRA flow's slots begin. */
+  private readonly homes = new Map<Flow, number>();
+  private readonly carriers: number;
+  private readonly steadySlots: (flow: Flow) => number;
+
+  constructor(carriers: number, timeslots: number, flows: readonly Flow[], steadySlots: (flow: Flow) => number) {
+    this.carriers = carriers;
+    this.steadySlots = steadySlots;
+    this.order = spreadOrder(timeslots);
+    let home = 0;
+    for (const flow of flows.filter(isCra)) {
+      this.homes.set(flow, home);
+      // One more, for the superframes in which its fractions add up to a slot.
+      home += steadySlots(flow) + 1;
+    }
+  }
+
+  place(allotments: readonly Allotment[]): Columns {
+    const grid = new Grid(this.order, this.carriers);
+    const reserved = allotments.flatMap(({ grants }) => grants.filter((grant) => isCra(grant.flow)));
+    reserved.sort((a, b) => a.flow.id - b.flow.id);
+    // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
+    for (const extras of [false, true]) {
+      for (const { flow, slots } of reserved) {
+        const home = this.homes.get(flow) ?? 0;
+        const steady = Math.min(slots, this.steadySlots(flow));
+        grid.turnTo(flow.terminal);
+        for (let slot = extras ? steady : 0; slot < (extras ? slots : steady); slot++) grid.put(flow, home + slot);
+      }
+    }
+    let step = 0;
+    for (const { terminal, grants } of allotments) {
+      grid.turnTo(terminal);
+      for (const { flow, slots } of grants) {
+        if (!isCra(flow)) for (let slot = 0; slot < slots; slot++) step = grid.put(flow, step);
+      }
+    }
+    return grid.columns;
+  }
+}

@@ -1,0 +1,48 @@
+/** Weighted alpha-fair shares by coupled decomposition (Morell 2008, 4.4.2). */
+
+import type { Keys, ValuesOf } from '../../sim/keys.ts';
+import type { Demand, SchedulerFactory } from '../../sim/scheduler.ts';
+import { fairShare } from '../decomposition/index.ts';
+import { createSlotRounder } from './slot-rounder.ts';
+
+export const coupledKeys = {
+  alpha: {
+    type: 'number',
+    min: 0.05,
+    or: ['Infinity'],
+    default: 1,
+    about: '1 shares slots by priority; less favours good channels; Infinity gives every flow the same rate.',
+  },
+} as const satisfies Keys;
+
+/**
+ * Utility is of the rate, bytesPerSlot * slots. Between its bounds a flow's slots are then in proportion to this, for
+ * any price, so under nested limits proportional fairness with these weights gives the same shares.
+ */
+function slotWeight({ priority, bytesPerSlot }: Demand, alpha: number): number {
+  return alpha === 1 ? priority : (priority * bytesPerSlot) ** (1 / alpha) / bytesPerSlot;
+}
+
+export const coupled: SchedulerFactory<ValuesOf<typeof coupledKeys>> = (options, { counters }) => {
+  const alpha = Number(options.alpha);
+  const grantShares = createSlotRounder();
+  return {
+    name: 'coupled',
+    allocate(frame) {
+      const { demands, preambleSlots } = frame;
+      if (frame.freeSlots === 0 || demands.every((demand) => demand.grantedSlots === demand.wantedSlots)) return;
+      const { x, iterations, messages } = fairShare({
+        weight: demands.map((demand) => slotWeight(demand, alpha)),
+        min: demands.map((demand) => demand.grantedSlots),
+        // A flow served in full needs its preamble too. The others' bursts are gathered, and theirs are shared.
+        max: demands.map(
+          ({ wantedSlots, grantedSlots }) => wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0),
+        ),
+        limits: frame.limits,
+      });
+      counters.iterations += iterations;
+      counters.messages += messages;
+      grantShares(frame, x);
+    },
+  };
+};

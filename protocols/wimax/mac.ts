@@ -1,0 +1,69 @@
+/** The 802.16 MAC's protocol data units (PDUs). Link bytes are MAC bytes. */
+
+import type { Encapsulation, Outbox } from '../../sim/protocol.ts';
+
+const HEADER_BYTES = 6;
+const FRAGMENT_SUBHEADER_BYTES = 1;
+const PACKING_SUBHEADER_BYTES = 2;
+const MAX_PDU_BYTES = 2047;
+
+export const PIGGYBACK_BYTES = 2;
+export const MAX_PIGGYBACK_REQUEST = 65_535;
+export const REQUEST_HEADER_BYTES = 6;
+export const MAX_HEADER_REQUEST = 524_287;
+
+/**
+ * Fills one PDU's payload and returns its size. A packet is cut to fill the burst's last PDU. In an earlier one it is
+ * cut only if no PDU could hold it, since a new header costs little more than the two subheaders of a cut.
+ */
+function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): number {
+  const firstBytes = outbox.headBytes - outbox.headSentBytes;
+  let payloadBytes = firstBytes + (outbox.headSentBytes > 0 ? FRAGMENT_SUBHEADER_BYTES : 0);
+  if (payloadBytes > roomBytes) {
+    if (roomBytes <= FRAGMENT_SUBHEADER_BYTES) return 0;
+    outbox.sendFragment(roomBytes - FRAGMENT_SUBHEADER_BYTES);
+    return roomBytes;
+  }
+  outbox.sendRest();
+
+  // From the second packet on, each has a packing subheader, the first included.
+  let packedBytes = PACKING_SUBHEADER_BYTES + firstBytes;
+  while (outbox.ready()) {
+    const leftBytes = roomBytes - packedBytes - PACKING_SUBHEADER_BYTES;
+    if (outbox.headBytes > leftBytes) {
+      if (!lastInBurst || leftBytes <= 0) break;
+      outbox.sendFragment(leftBytes);
+      return roomBytes;
+    }
+    packedBytes += PACKING_SUBHEADER_BYTES + outbox.headBytes;
+    payloadBytes = packedBytes;
+    outbox.sendRest();
+  }
+  return payloadBytes;
+}
+
+export function createMac(): Encapsulation {
+  const frameBytes = HEADER_BYTES;
+  const fragmentBytes = frameBytes + FRAGMENT_SUBHEADER_BYTES;
+  return {
+    costBytes: (ipBytes) =>
+      ipBytes + frameBytes <= MAX_PDU_BYTES
+        ? ipBytes + frameBytes
+        : ipBytes + fragmentBytes * Math.ceil(ipBytes / (MAX_PDU_BYTES - fragmentBytes)),
+    packedBytes: (ipBytes) => ipBytes + PACKING_SUBHEADER_BYTES,
+    grantOverheadBytes: PIGGYBACK_BYTES + FRAGMENT_SUBHEADER_BYTES,
+    splitOverheadBytes: fragmentBytes,
+    pack(outbox, roomBytes, subheaderBytes) {
+      let usedBytes = 0;
+      while (outbox.ready()) {
+        const leftBytes = roomBytes - usedBytes;
+        const overheadBytes = frameBytes + (usedBytes === 0 ? subheaderBytes : 0);
+        const payloadRoomBytes = Math.min(leftBytes, MAX_PDU_BYTES) - overheadBytes;
+        const payloadBytes = fillPayload(outbox, payloadRoomBytes, leftBytes <= MAX_PDU_BYTES);
+        if (payloadBytes === 0) break;
+        usedBytes += overheadBytes + payloadBytes;
+      }
+      return usedBytes;
+    },
+  };
+}

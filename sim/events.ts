@@ -1,0 +1,115 @@
+import FastPriorityQueue from 'fastpriorityqueue';
+import type TypedEmitter from 'typed-emitter';
+
+export type DropCause = 'bufferFull';
+
+interface FlowEvent {
+  readonly timeNs: number;
+  readonly terminal: string;
+  readonly flow: string;
+  readonly class: string;
+}
+
+/** A source made an IP packet. */
+export interface ArrivalEvent extends FlowEvent {
+  readonly bytes: number;
+}
+
+/** An IP packet reached the hub or base station. */
+export interface PacketEvent extends ArrivalEvent {
+  readonly createdNs: number;
+  /** The start of the burst that carried its last byte. */
+  readonly sentNs: number;
+}
+
+export interface DropEvent extends ArrivalEvent {
+  readonly createdNs: number;
+  readonly cause: DropCause;
+}
+
+/** An incremental request adds to the earlier ones, an aggregate one replaces them, and a rate holds for a while. */
+export type RequestKind = 'incremental' | 'aggregate' | 'rate';
+
+/** A terminal asked for capacity. */
+export interface RequestEvent extends FlowEvent {
+  readonly arrivesNs: number;
+  readonly kind: RequestKind;
+  /** Link bytes, or link bit/s for a rate. */
+  readonly amount: number;
+}
+
+/** The controller gave a flow slots in a frame to come. */
+export interface GrantEvent extends FlowEvent {
+  readonly arrivesNs: number;
+  readonly frame: number;
+  readonly slots: number;
+  /** Those of `slots` that its reservation earned, before the scheduler ran. */
+  readonly reservedSlots: number;
+  readonly bytes: number;
+}
+
+/** A terminal's turn on the air began, whether or not it had anything to send. */
+export interface BurstEvent {
+  readonly timeNs: number;
+  readonly endNs: number;
+  readonly terminal: string;
+  readonly frame: number;
+  readonly carrier: number;
+  readonly firstSlot: number;
+  readonly slots: number;
+  readonly mode: string;
+  readonly capacityBytes: number;
+  readonly usedBytes: number;
+}
+
+export interface ProgressEvent {
+  readonly timeNs: number;
+  readonly durationNs: number;
+}
+
+interface Payloads {
+  arrival: ArrivalEvent;
+  packet: PacketEvent;
+  drop: DropEvent;
+  request: RequestEvent;
+  grant: GrantEvent;
+  burst: BurstEvent;
+  progress: ProgressEvent;
+}
+
+export type SimulationEvents = { [Name in keyof Payloads]: (event: Payloads[Name]) => void };
+export type Emitter = TypedEmitter.default<SimulationEvents>;
+
+interface Entry {
+  readonly name: keyof Payloads;
+  readonly event: { readonly timeNs: number };
+  readonly sequence: number;
+}
+
+/**
+ * Hands events to listeners in time order. The model learns of them out of order: arrivals are drawn only when their
+ * queue is next looked at, and a reception is known as soon as its burst starts.
+ */
+export class Journal {
+  private sequence = 0;
+  private readonly emitter: Emitter;
+  private readonly entries = new FastPriorityQueue<Entry>((a, b) =>
+    a.event.timeNs === b.event.timeNs ? a.sequence < b.sequence : a.event.timeNs < b.event.timeNs,
+  );
+
+  constructor(emitter: Emitter) {
+    this.emitter = emitter;
+  }
+
+  add<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void {
+    if (this.emitter.listenerCount(name) > 0) this.entries.add({ name, event, sequence: this.sequence++ });
+  }
+
+  /** The caller promises that nothing before `untilNs` is still to be added. */
+  flush(untilNs: number): void {
+    for (let entry = this.entries.peek(); entry && entry.event.timeNs <= untilNs; entry = this.entries.peek()) {
+      this.entries.poll();
+      this.emitter.emit(entry.name, entry.event as never);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import { Ring } from './ring.ts';
+
+/** A tail-drop queue of IP packets. The first may leave in fragments, and takes up its room until the last has gone. */
+export class PacketQueue {
+  /** IP bytes held. */
+  bytes = 0;
+  /** How much of the first packet's cost has been sent. */
+  headSentBytes = 0;
+  private costBytes = 0;
+  private readonly packets = new Ring();
+  private readonly capacityBytes: number;
+
+  constructor(capacityBytes: number) {
+    this.capacityBytes = capacityBytes;
+  }
+
+  get length(): number {
+    return this.packets.length;
+  }
+
+  get headBytes(): number {
+    return this.packets.amountAt(0);
+  }
+
+  /** Link bytes that it would take to empty the queue. */
+  get backlogBytes(): number {
+    return this.costBytes - this.headSentBytes;
+  }
+
+  createdNsAt(index: number): number {
+    return this.packets.timeAt(index);
+  }
+
+  /** Returns false, and keeps nothing, if the packet does not fit. */
+  offer(createdNs: number, bytes: number, costBytes: number): boolean {
+    if (this.bytes + bytes > this.capacityBytes) return false;
+    this.packets.push(createdNs, bytes);
+    this.bytes += bytes;
+    this.costBytes += costBytes;
+    return true;
+  }
+
+  removeHead(costBytes: number): void {
+    this.bytes -= this.headBytes;
+    this.costBytes -= costBytes;
+    this.headSentBytes = 0;
+    this.packets.shift();
+  }
+}

@@ -1,0 +1,110 @@
+/** The contract between the simulator and a protocol plugin. */
+
+import type { Controller } from './control/controller.ts';
+import type { Flow } from './flow.ts';
+import type { Kernel } from './kernel.ts';
+import type { Keys, Reject, Values } from './keys.ts';
+import type { LinkMeter } from './link-meter.ts';
+import type { Streams } from './random.ts';
+import type { Window } from './statistics.ts';
+import type { Terminal } from './terminal.ts';
+
+export interface ServiceClass {
+  readonly name: string;
+  readonly about: string;
+  /** The default weight of its flows. */
+  readonly priority: number;
+  /** Its `minRate` is granted without being asked for. */
+  readonly unsolicited?: boolean;
+  /** Keys that only flows of this class take. */
+  readonly keys?: Keys;
+}
+
+export interface Mode {
+  readonly name: string;
+  readonly codingRate: number;
+  /** Link bytes: what is left of a slot for the encapsulation to fill. */
+  readonly bytesPerSlot: number;
+}
+
+/** A flow's queue, as an encapsulation sees it while it fills a burst. */
+export interface Outbox {
+  /** Whether a packet is there and the rate caps let it go. */
+  ready(): boolean;
+  /** The IP size of the first packet. */
+  readonly headBytes: number;
+  /** How much of the first packet's cost earlier fragments have carried. */
+  readonly headSentBytes: number;
+  sendFragment(bytes: number): void;
+  /** Sends what remains of the first packet. */
+  sendRest(): void;
+}
+
+/** How IP packets become link bytes. */
+export interface Encapsulation {
+  /** Link bytes that are sure to carry a packet of this size. */
+  costBytes(ipBytes: number): number;
+  /** Link bytes that it takes among others in a full grant, the grant's own overheads aside. */
+  packedBytes(ipBytes: number): number;
+  /** What a requested grant may spend besides the cost of its packets. */
+  readonly grantOverheadBytes: number;
+  /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
+  readonly splitOverheadBytes: number;
+  /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
+  pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
+}
+
+/** What a running link works with. */
+export interface Host {
+  readonly kernel: Kernel;
+  readonly terminals: readonly Terminal[];
+  /** In order of `id`. */
+  readonly flows: readonly Flow[];
+  readonly controller: Controller;
+  readonly meter: LinkMeter;
+  readonly streams: Streams;
+  readonly window: Window;
+}
+
+/** What a link adds to the result. */
+export interface LinkReport {
+  readonly fields: Readonly<Record<string, number | null>>;
+  readonly warnings: readonly string[];
+}
+
+/** A protocol with its keys filled in. It holds no state: each run calls `start`. */
+export interface Link {
+  readonly frameNs: number;
+  readonly slotsPerFrame: number;
+  /** The most slots that one terminal can send in a frame. */
+  readonly slotsPerTerminal: number;
+  /** What each terminal with a grant costs on top. */
+  readonly preambleSlots: number;
+  /** The link's own words for a slot and a frame. */
+  readonly slotName: string;
+  readonly frameName: string;
+  /** From a request to the first grant that can answer it. */
+  readonly schedulingLatencyNs: number;
+  /** From the most robust up. */
+  readonly modes: readonly Mode[];
+  readonly encapsulation: Encapsulation;
+  /** Slots of each frame that reservations must leave free when some flow has to ask for capacity. */
+  readonly requestSlots: number;
+  /** Lines for `damasim check`. */
+  readonly summary: readonly string[];
+  /** The fixed period of an unsolicited flow's grants, if its keys set one. */
+  grantIntervalNs?(classValues: Values): number | undefined;
+  /** Schedules the link's first events. The function that it returns is called when the run is over. */
+  start(host: Host): () => LinkReport;
+}
+
+export interface Protocol {
+  readonly name: string;
+  readonly about: string;
+  /** The keys of `link`, besides `protocol`. */
+  readonly keys: Keys;
+  /** In the order in which the standard serves them. */
+  readonly classes: readonly ServiceClass[];
+  /** A link with a rejected key is never started, but its modes still serve to check the rest of the scenario. */
+  configure(values: Values, reject: Reject): Link;
+}

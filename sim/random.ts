@@ -1,0 +1,12 @@
+import seedrandom from 'seedrandom';
+
+/** Draws a number strictly between 0 and 1. */
+export type Random = () => number;
+
+/** Opens the stream of that name, such as (terminal, flow, purpose). */
+export type Streams = (...name: string[]) => Random;
+
+/** A stream depends on its name alone, never on which other streams exist, so comparisons between runs are paired. */
+export function createStreams(seed: number, replication: number): Streams {
+  return (...name) => seedrandom.tychei(JSON.stringify([seed, replication, ...name])).double;
+}

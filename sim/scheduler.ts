@@ -1,0 +1,72 @@
+/** The contract between the simulator and a scheduler plugin. A slot is a timeslot or an OFDM symbol. */
+
+/** What one flow wants of this frame, as the controller knows it. The object is reused: copy what you keep. */
+export interface Demand {
+  /** The flow's number, counted from 0 and the same in every frame. */
+  readonly id: number;
+  readonly terminal: string;
+  readonly flow: string;
+  readonly class: string;
+  /** The class's place in the standard's order; 0 is served first. */
+  readonly classRank: number;
+  /** The flow's weight. */
+  readonly priority: number;
+  /** The most that it can be given, its guarantee included. */
+  readonly wantedSlots: number;
+  /** Starts at its guarantee, and rises with each `grant`. */
+  readonly grantedSlots: number;
+  /** Link bytes asked for and not yet granted; for a rate or a reservation, those due in this frame. */
+  readonly backlogBytes: number;
+  /** Link bytes that a slot carries in the terminal's mode. */
+  readonly bytesPerSlot: number;
+  readonly codingRate: number;
+  readonly mode: string;
+  /** How long its oldest unanswered request has been at the controller. */
+  readonly waitedMs: number;
+  /** The flow's deadline, or Infinity. */
+  readonly deadlineMs: number;
+}
+
+/** The `grantedSlots` of the members add up to `capacity` at most. */
+export interface Limit {
+  readonly kind: 'frame' | 'terminal';
+  readonly name: string;
+  readonly capacity: number;
+  /** Indices into `frame.demands`. */
+  readonly members: readonly number[];
+}
+
+export interface Frame {
+  /** The frame being planned, counted from 0. */
+  readonly index: number;
+  readonly durationMs: number;
+  /** One for each flow that wants something, in order of `id`. */
+  readonly demands: readonly Demand[];
+  /** The frame's limit, then those others that the demands could exceed. Preambles still to be paid come out of it. */
+  readonly limits: readonly Limit[];
+  /** Slots that nobody holds yet. */
+  readonly freeSlots: number;
+  /** What a terminal's first grant in a frame costs on top, in slots. */
+  readonly preambleSlots: number;
+  /** Gives the demand up to that many more slots, and returns how many fitted within every limit. */
+  grant(demand: Demand, slots: number): number;
+}
+
+export interface Scheduler {
+  readonly name?: string;
+  /** Called once a frame, after reservations are granted. Must not be async. */
+  allocate(frame: Frame): void;
+}
+
+export interface SchedulerContext {
+  /** A seeded stream of numbers between 0 and 1, apart from the traffic's. */
+  random(): number;
+  /** Add to these, or set others of your own: they appear under `scheduler` in the result. */
+  readonly counters: { iterations: number; messages: number; [name: string]: number };
+}
+
+/** A plugin's default export, called once a run. */
+export type SchedulerFactory<Options = Readonly<Record<string, unknown>>> = (
+  options: Options,
+  context: SchedulerContext,
+) => Scheduler;

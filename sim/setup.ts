@@ -1,0 +1,82 @@
+/** A checked scenario, in numbers: all that a run needs, with no file left to read. */
+
+import type { Values } from './keys.ts';
+import type { Encapsulation, Link, Mode, ServiceClass } from './protocol.ts';
+import type { SchedulerFactory } from './scheduler.ts';
+import type { Traffic } from './traffic/source.ts';
+
+/** A flow's packet sizes, by which its IP rates become link rates. */
+export interface PacketProfile {
+  readonly meanBytes: number;
+  readonly meanCostBytes: number;
+  readonly maxBytes: number;
+  /** Link bytes for each IP byte, in full grants. */
+  readonly expansion: number;
+}
+
+export interface FlowSetup {
+  readonly name: string;
+  readonly serviceClass: ServiceClass;
+  readonly classRank: number;
+  /** The values of the class's own keys. */
+  readonly classValues: Values;
+  readonly priority: number;
+  readonly bufferBytes: number;
+  /** Infinity when there is none. */
+  readonly deadlineNs: number;
+  readonly minBps: number;
+  /** Infinity when there is none. */
+  readonly maxBps: number;
+  readonly traffic: Traffic;
+  readonly packets: PacketProfile;
+}
+
+/** One entry of `terminals`: as many like terminals as it has names. */
+export interface TerminalSetup {
+  readonly group: string;
+  readonly names: readonly string[];
+  readonly mode: Mode;
+  readonly maxBps: number;
+  readonly flows: readonly FlowSetup[];
+}
+
+export interface SchedulerSetup {
+  /** What to call it if it does not name itself. */
+  readonly name: string;
+  readonly create: SchedulerFactory;
+  readonly options: Values;
+}
+
+export interface Setup {
+  readonly durationNs: number;
+  readonly warmupNs: number;
+  readonly seed: number;
+  readonly replication: number;
+  readonly link: Link;
+  readonly scheduler: SchedulerSetup;
+  readonly terminals: readonly TerminalSetup[];
+}
+
+export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): PacketProfile {
+  let packets = 0;
+  let bytes = 0;
+  let costBytes = 0;
+  let packedBytes = 0;
+  let maxBytes = 0;
+  for (const [size, count] of traffic.sizeCounts) {
+    packets += count;
+    bytes += count * size;
+    costBytes += count * encapsulation.costBytes(size);
+    packedBytes += count * encapsulation.packedBytes(size);
+    maxBytes = Math.max(maxBytes, size);
+  }
+  return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
+}
+
+export function bytesIn(durationNs: number, bps: number): number {
+  return (bps * durationNs) / 8e9;
+}
+
+export function bitsPerSecond(bytes: number, durationNs: number): number {
+  return (bytes * 8e9) / durationNs;
+}

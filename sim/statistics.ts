@@ -1,0 +1,165 @@
+import { DDSketch } from '@datadog/sketches-js';
+import type { DropCause } from './events.ts';
+import { NS_PER_MS } from './kernel.ts';
+import { bitsPerSecond } from './setup.ts';
+
+/** The part of a run that is measured: all but the warm-up. */
+export interface Window {
+  readonly startNs: number;
+  readonly endNs: number;
+}
+
+/** In milliseconds; all null when nothing was delivered. */
+export interface DelaySummary {
+  readonly min: number | null;
+  readonly mean: number | null;
+  readonly p50: number | null;
+  readonly p95: number | null;
+  readonly p99: number | null;
+  readonly max: number | null;
+}
+
+export interface Metrics {
+  readonly packets: {
+    readonly offered: number;
+    readonly delivered: number;
+    readonly dropped: number;
+    readonly pending: number;
+  };
+  readonly dropsByCause: Readonly<Record<DropCause, number>>;
+  readonly lossShare: number | null;
+  readonly offeredBps: number;
+  readonly throughputBps: number;
+  readonly queueDelayMs: DelaySummary;
+  readonly delayMs: DelaySummary;
+  readonly jitterMs: number | null;
+  readonly deadlineMissShare: number | null;
+}
+
+/** Inside the 1% that the result promises. */
+const newSketch = (): DDSketch => new DDSketch({ relativeAccuracy: 0.008 });
+
+/** What became of one flow's packets. */
+export class FlowTally {
+  offered = 0;
+  delivered = 0;
+  pending = 0;
+  offeredBytes = 0;
+  receivedBytes = 0;
+  /** Delivered after the deadline. */
+  late = 0;
+  /** Pending, with the deadline already past. */
+  overdue = 0;
+  delayStepsNs = 0;
+  readonly drops: Record<DropCause, number> = { bufferFull: 0 };
+  /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
+  delaysNs: { readonly queue: DDSketch; readonly endToEnd: DDSketch } | undefined = undefined;
+  readonly deadlineNs: number;
+  private lastDelayNs = 0;
+  private readonly window: Window;
+
+  constructor(window: Window, deadlineNs: number) {
+    this.window = window;
+    this.deadlineNs = deadlineNs;
+  }
+
+  get dropped(): number {
+    return Object.values(this.drops).reduce((sum, count) => sum + count, 0);
+  }
+
+  offer(createdNs: number, bytes: number): void {
+    if (createdNs < this.window.startNs) return;
+    this.offered++;
+    this.offeredBytes += bytes;
+  }
+
+  drop(createdNs: number, cause: DropCause): void {
+    if (createdNs >= this.window.startNs) this.drops[cause]++;
+  }
+
+  send(createdNs: number, sentNs: number, receivedNs: number, bytes: number): void {
+    const { startNs, endNs } = this.window;
+    if (receivedNs > endNs) {
+      this.leavePending(createdNs);
+      return;
+    }
+    if (receivedNs > startNs) this.receivedBytes += bytes;
+    if (createdNs < startNs) return;
+    const delayNs = receivedNs - createdNs;
+    this.delaysNs ??= { queue: newSketch(), endToEnd: newSketch() };
+    this.delaysNs.queue.accept(sentNs - createdNs);
+    this.delaysNs.endToEnd.accept(delayNs);
+    if (this.delivered++ > 0) this.delayStepsNs += Math.abs(delayNs - this.lastDelayNs);
+    this.lastDelayNs = delayNs;
+    if (delayNs > this.deadlineNs) this.late++;
+  }
+
+  leavePending(createdNs: number): void {
+    if (createdNs < this.window.startNs) return;
+    this.pending++;
+    if (this.window.endNs - createdNs > this.deadlineNs) this.overdue++;
+  }
+}
+
+export function share(part: number, whole: number): number | null {
+  return whole > 0 ? part / whole : null;
+}
+
+function summariseDelays(sketches: readonly DDSketch[]): DelaySummary {
+  if (sketches.length === 0) return { min: null, mean: null, p50: null, p95: null, p99: null, max: null };
+  const all = sketches.length === 1 ? sketches[0] : newSketch();
+  if (sketches.length > 1) for (const sketch of sketches) all.merge(sketch);
+  const { count, min, max, sum } = all;
+  const percentileMs = (percent: number): number => {
+    // The sketch rounds its rank down, which would make the p99 of two packets the quicker one. Ask for the nearest rank.
+    const rank = Math.ceil((percent * count) / 100);
+    const valueNs = rank === count ? max : all.getValueAtQuantile((rank - 0.5) / (count - 1));
+    return Math.round(Math.min(max, Math.max(min, valueNs))) / NS_PER_MS;
+  };
+  return {
+    min: min / NS_PER_MS,
+    mean: sum / count / NS_PER_MS,
+    p50: percentileMs(50),
+    p95: percentileMs(95),
+    p99: percentileMs(99),
+    max: max / NS_PER_MS,
+  };
+}
+
+/** The metrics of these flows taken together. */
+export function summarise(tallies: readonly FlowTally[], window: Window): Metrics {
+  const total = (of: (tally: FlowTally) => number): number => tallies.reduce((sum, tally) => sum + of(tally), 0);
+  const withDeadline = (of: (tally: FlowTally) => number): number =>
+    total((tally) => (tally.deadlineNs === Infinity ? 0 : of(tally)));
+  const windowNs = window.endNs - window.startNs;
+  const delays = tallies.flatMap((tally) => tally.delaysNs ?? []);
+  const packets = {
+    offered: total((tally) => tally.offered),
+    delivered: total((tally) => tally.delivered),
+    dropped: total((tally) => tally.dropped),
+    pending: total((tally) => tally.pending),
+  };
+  return {
+    packets,
+    dropsByCause: { bufferFull: total((tally) => tally.drops.bufferFull) },
+    lossShare: share(packets.dropped, packets.offered),
+    offeredBps: bitsPerSecond(
+      total((tally) => tally.offeredBytes),
+      windowNs,
+    ),
+    throughputBps: bitsPerSecond(
+      total((tally) => tally.receivedBytes),
+      windowNs,
+    ),
+    queueDelayMs: summariseDelays(delays.map((delay) => delay.queue)),
+    delayMs: summariseDelays(delays.map((delay) => delay.endToEnd)),
+    jitterMs: share(
+      total((tally) => tally.delayStepsNs) / NS_PER_MS,
+      total((tally) => Math.max(0, tally.delivered - 1)),
+    ),
+    deadlineMissShare: share(
+      withDeadline((tally) => tally.late + tally.dropped + tally.overdue),
+      withDeadline((tally) => tally.delivered + tally.dropped + tally.overdue),
+    ),
+  };
+}

@@ -1,0 +1,96 @@
+import { NS_PER_S } from '../kernel.ts';
+import type { Keys, Reject, ValuesOf } from '../keys.ts';
+import type { Random } from '../random.ts';
+import { bitsPerSecond } from '../setup.ts';
+import {
+  activeKeys,
+  MAX_PACKET_BYTES,
+  MAX_PACKETS_PER_SECOND,
+  type Source,
+  type Traffic,
+  tooFast,
+  until,
+} from './source.ts';
+
+export const syntheticKeys = {
+  size: { type: 'size', max: MAX_PACKET_BYTES, required: true, about: 'The size of each IP packet.' },
+  interval: { type: 'time', about: 'The mean time between packets. Give this or rate.' },
+  rate: { type: 'rate', about: 'The mean IP rate. Give this or interval.' },
+  ...activeKeys,
+} as const satisfies Keys;
+
+type SyntheticValues = ValuesOf<typeof syntheticKeys>;
+
+interface Pace {
+  readonly bytes: number;
+  readonly intervalNs: number;
+  readonly startNs: number;
+  readonly stopNs: number;
+}
+
+class CbrSource implements Source {
+  nextNs = 0;
+  readonly nextBytes: number;
+  private sent = 0;
+  private readonly firstNs: number;
+  private readonly pace: Pace;
+
+  constructor(pace: Pace, random: Random) {
+    this.pace = pace;
+    this.nextBytes = pace.bytes;
+    this.firstNs = pace.startNs + Math.floor(random() * pace.intervalNs);
+    this.advance();
+  }
+
+  advance(): void {
+    this.nextNs = until(this.pace.stopNs, this.firstNs + this.sent++ * this.pace.intervalNs);
+  }
+}
+
+class PoissonSource implements Source {
+  nextNs = 0;
+  readonly nextBytes: number;
+  /** Kept unrounded, so that rounding to nanoseconds does not add up into a bias. */
+  private exactNs: number;
+  private readonly pace: Pace;
+  private readonly random: Random;
+
+  constructor(pace: Pace, random: Random) {
+    this.pace = pace;
+    this.random = random;
+    this.nextBytes = pace.bytes;
+    this.exactNs = pace.startNs;
+    this.advance();
+  }
+
+  advance(): void {
+    this.exactNs -= this.pace.intervalNs * Math.log(this.random());
+    this.nextNs = until(this.pace.stopNs, this.exactNs);
+  }
+}
+
+/** Packets of one size, evenly spaced from a random phase (cbr) or with exponential gaps (poisson). */
+export function createSynthetic(type: 'cbr' | 'poisson', values: SyntheticValues, reject: Reject): Traffic | undefined {
+  const { size: bytes, interval, rate, start: startNs, stop: stopNs = Infinity } = values;
+  if (interval !== undefined && rate !== undefined) {
+    reject('rate', 'give either interval or rate, not both');
+    return undefined;
+  }
+  const intervalNs = rate === undefined ? interval : (bytes * 8 * NS_PER_S) / rate;
+  if (intervalNs === undefined) {
+    reject('type', `a ${type} source needs an interval or a rate`);
+    return undefined;
+  }
+  const packetsPerSecond = NS_PER_S / intervalNs;
+  if (packetsPerSecond > MAX_PACKETS_PER_SECOND) {
+    reject(rate === undefined ? 'interval' : 'rate', tooFast(packetsPerSecond));
+    return undefined;
+  }
+  const pace = { bytes, intervalNs, startNs, stopNs };
+  return {
+    meanBps: rate ?? bitsPerSecond(bytes, intervalNs),
+    constantRate: type === 'cbr',
+    sizeCounts: new Map([[bytes, 1]]),
+    open: (random) => (type === 'cbr' ? new CbrSource(pace, random) : new PoissonSource(pace, random)),
+  };
+}

@@ -1,0 +1,39 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { scenarioJsonSchema } from '../scenario/json-schema.ts';
+import { matchName, unknownName } from '../scenario/names.ts';
+import { exampleNames, examplesDir } from './examples.ts';
+import { print } from './output.ts';
+
+const PLUGIN = 'best-channel-first.ts';
+const SCHEMA = 'scenario.schema.json';
+
+/** Never replaces a file. Returns whether it wrote. */
+async function create(file: string, text: string): Promise<boolean> {
+  try {
+    await writeFile(file, text, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false;
+    throw new InputError({ source: file, cause: causeOf(error) });
+  }
+}
+
+export async function init(example: string): Promise<void> {
+  const name = matchName(example.replace(/\.yaml$/, ''), exampleNames());
+  if (!name) throw new InputError({ source: 'damasim init', cause: unknownName('example', example, exampleNames()) });
+  const scenario = `${name}.yaml`;
+  const text = await readFile(join(examplesDir, scenario), 'utf8');
+  if (!(await create(scenario, `# yaml-language-server: $schema=${SCHEMA}\n${text}`))) {
+    throw new InputError({ source: scenario, cause: 'this file exists already, and was left as it is' });
+  }
+  print(`Wrote ${scenario}`);
+  const companions = [
+    [PLUGIN, await readFile(join(examplesDir, 'plugins', PLUGIN), 'utf8')],
+    [SCHEMA, `${JSON.stringify(scenarioJsonSchema())}\n`],
+  ];
+  for (const [file, content] of companions)
+    print((await create(file, content)) ? `Wrote ${file}` : `Kept your ${file}`);
+  print('', 'Next:', `  damasim run ${scenario}`, `  damasim run ${scenario} --scheduler ./${PLUGIN}`);
+}

@@ -1,0 +1,70 @@
+import { formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
+import type { Setup } from '../../sim/setup.ts';
+import { prepareOutFolder, toJson, writeOutFolder } from '../result/out-folder.ts';
+import type { Result } from '../result/result.ts';
+import type { Resolved } from '../scenario/resolve.ts';
+import { runResolved } from '../simulate.ts';
+import { alignColumns, print, printWarnings } from './output.ts';
+import { createProgress } from './progress.ts';
+import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
+
+interface RunFlags extends ScenarioFlags {
+  readonly json?: boolean;
+  readonly out?: string;
+}
+
+const orDash = (value: number | null, format: (value: number) => string): string =>
+  value === null ? '-' : format(value);
+const tenths = (value: number): string => value.toFixed(1);
+
+function summary(result: Result, { durationNs, warmupNs, seed }: Setup): string[] {
+  const { classes, link } = result;
+  const withDeadlines = classes.some((row) => row.deadlineMissShare !== null);
+  const rows = [
+    ['class', 'offered', 'throughput', 'queue mean', 'queue p95', 'end to end', 'loss', 'missed'],
+    ['', 'kbit/s', 'kbit/s', 'ms', 'ms', 'mean ms', '', 'deadline'],
+    ...classes.map((row) => [
+      row.class,
+      tenths(row.offeredBps / 1000),
+      tenths(row.throughputBps / 1000),
+      orDash(row.queueDelayMs.mean, tenths),
+      orDash(row.queueDelayMs.p95, tenths),
+      orDash(row.delayMs.mean, tenths),
+      orDash(row.lossShare, formatShare),
+      orDash(row.deadlineMissShare, formatShare),
+    ]),
+  ];
+  const warmup = warmupNs > 0 ? ` after ${formatTime(warmupNs)} of warm-up` : '';
+  return [
+    `${result.scenario.link.protocol}, ${plural(result.terminals.length, 'terminal')}, scheduler ${result.scheduler.name}, ` +
+      `${formatTime(durationNs - warmupNs)}${warmup}, seed ${seed}`,
+    '',
+    ...alignColumns(rows.map((row) => (withDeadlines ? row : row.slice(0, -1)))),
+    '',
+    `Link use ${orDash(link.utilisation, formatShare)}, unused grants ${orDash(link.unusedGrantShare, formatShare)}, ` +
+      `fairness ${orDash(link.fairness, (index) => index.toFixed(3))}, signalling ${formatRate(link.signallingBps)}`,
+  ];
+}
+
+async function runWithProgress(resolved: Resolved): Promise<Result> {
+  const bar = await createProgress();
+  try {
+    return runResolved(resolved, bar && { progress: ({ timeNs, durationNs }) => bar.update(timeNs / durationNs) });
+  } finally {
+    bar?.stop();
+  }
+}
+
+export async function run(file: string, flags: RunFlags): Promise<void> {
+  const resolved = await loadWithFlags(file, flags);
+  if (flags.out !== undefined) await prepareOutFolder(flags.out, file);
+  const result = await runWithProgress(resolved);
+  try {
+    if (flags.out !== undefined) await writeOutFolder(flags.out, result, resolved);
+  } finally {
+    // Printed even if the files could not be written, so that the run is not lost.
+    if (flags.json) process.stdout.write(toJson(result));
+    else print(...summary(result, resolved.setup));
+    printWarnings(result.warnings);
+  }
+}

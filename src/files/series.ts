@@ -1,0 +1,142 @@
+/** Reads a table of times and values, streaming, and refuses whatever could be read in two ways. */
+
+import { stat } from 'node:fs/promises';
+import { NS_PER_S } from '../../sim/kernel.ts';
+import type { Keys } from '../../sim/keys.ts';
+import { InputError } from '../input-error.ts';
+import {
+  type DecimalMark,
+  findDecimalMark,
+  type Instant,
+  nanosecondsBetween,
+  parseInstant,
+  parseNumber,
+  readsEitherWay,
+} from './cells.ts';
+import { type ColumnKind, type Fail, findLayout, type Layout, TIME } from './layout.ts';
+import { type Row, readRows } from './table.ts';
+import { readChunks } from './text.ts';
+
+const MAX_RECORDS = 100e6;
+const SHORTEST_RECORD_BYTES = '0,1\n'.length;
+/** As seconds since 1970 this is beyond the year 5000, so the unit must be a smaller one. */
+const IMPLAUSIBLE_SECONDS = 1e11;
+
+export const seriesKeys = {
+  timeUnit: {
+    type: 'choice',
+    of: ['s', 'ms', 'us', 'ns', 'min', 'h'],
+    about: "The unit of the time column. Without it, the header's, or else seconds.",
+  },
+  decimal: { type: 'choice', of: ['point', 'comma'], about: 'The decimal mark, for a file that does not show it.' },
+} as const satisfies Keys;
+
+export interface SeriesOptions {
+  /** As the scenario names it. */
+  readonly file: string;
+  readonly columns: Readonly<Record<string, string | undefined>> | undefined;
+  readonly timeUnit: string | undefined;
+  readonly decimal: string | undefined;
+}
+
+/** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
+export type TakeRecord = (timeNs: number, value: number) => string | undefined;
+
+class RecordParser {
+  records = 0;
+  private origin: Instant | undefined;
+  private last = { timeNs: 0, cell: '' };
+  private mark: DecimalMark | undefined;
+  private readonly unitNs: number | undefined;
+  private readonly layout: Layout;
+  private readonly valueName: string;
+  private readonly fail: Fail;
+
+  constructor(layout: Layout, valueName: string, options: SeriesOptions, fail: Fail) {
+    this.layout = layout;
+    this.valueName = valueName;
+    this.fail = fail;
+    this.unitNs = options.timeUnit === undefined ? layout.time.scale : TIME.scale(options.timeUnit);
+    this.mark = options.decimal === undefined ? undefined : options.decimal === 'point' ? '.' : ',';
+  }
+
+  parse(batch: readonly Row[], delimiter: string, take: TakeRecord): void {
+    const { firstLine, width, time, value } = this.layout;
+    const rows = batch.filter((row) => !row.comment && row.line >= firstLine);
+    this.mark ??= findDecimalMark(rows.flatMap(({ cells }) => [cells[time.index] ?? '', cells[value.index] ?? '']));
+    for (const { line, cells } of rows) {
+      if (cells.length > width) this.fail(line, `this line has ${cells.length} columns, and the table has ${width}`);
+      const timeCell = this.cell(cells, time.index, 'time', line, delimiter);
+      const valueCell = this.cell(cells, value.index, this.valueName, line, delimiter);
+      const number = parseNumber(valueCell, this.mark ?? '.');
+      const timeNs = this.timeNs(timeCell, line);
+      const fault = Number.isNaN(number) ? 'is not a number' : take(timeNs, number * (value.scale ?? 1));
+      if (fault) this.fail(line, `the ${this.valueName} "${valueCell}" ${fault}`);
+      if (++this.records > MAX_RECORDS) this.fail(line, 'the file is above the limit of 100 million records');
+    }
+  }
+
+  private cell(cells: readonly string[], index: number, name: string, line: number, delimiter: string): string {
+    const cell = cells[index] || this.fail(line, `the ${name} is missing from column ${index + 1}`);
+    // A point is a decimal point unless the semicolons say that the file comes from where it is not.
+    if (this.mark === undefined && readsEitherWay(cell) && (cell.includes(',') || delimiter === ';')) {
+      this.fail(line, `"${cell}" may have decimals or thousands; say which with decimal: point or decimal: comma`);
+    }
+    return cell;
+  }
+
+  private timeNs(cell: string, line: number): number {
+    const instant = parseInstant(cell, this.mark ?? '.');
+    if (!instant || instant.clock !== (this.origin ?? instant).clock) {
+      return this.fail(
+        line,
+        `the time "${cell}" is not ${this.origin ? 'written as those above it are' : 'a number or an ISO 8601 time'}`,
+      );
+    }
+    if (!this.origin && this.unitNs === undefined && instant.whole > IMPLAUSIBLE_SECONDS) {
+      this.fail(line, `the time "${cell}" is too large to be in seconds; give its unit with timeUnit`);
+    }
+    this.origin ??= instant;
+    const timeNs = nanosecondsBetween(this.origin, instant, instant.clock ? NS_PER_S : (this.unitNs ?? NS_PER_S));
+    if (timeNs < this.last.timeNs)
+      this.fail(line, `time runs backwards, from ${this.last.cell} to ${cell}; sort the file by time`);
+    this.last.timeNs = timeNs;
+    this.last.cell = cell;
+    return timeNs;
+  }
+}
+
+/** Counting lines takes a second where parsing them would take minutes. */
+async function refuseOversized(file: string, name: string, fail: Fail): Promise<void> {
+  const bytes = (await stat(file).catch(() => undefined))?.size ?? 0;
+  if (bytes <= MAX_RECORDS * SHORTEST_RECORD_BYTES) return;
+  let lines = 0;
+  for await (const chunk of readChunks(file, name)) {
+    for (let at = 0; at < chunk.length; at++) if (chunk[at] === 0x0a) lines++;
+    // One more for the header.
+    if (lines > MAX_RECORDS + 1) fail(undefined, 'the file is above the limit of 100 million records');
+  }
+}
+
+export async function readSeries(
+  file: string,
+  valueKind: ColumnKind,
+  options: SeriesOptions,
+  take: TakeRecord,
+  warn: (warning: string) => void,
+): Promise<void> {
+  const fail: Fail = (line, cause) => {
+    throw new InputError({ source: options.file, line, cause });
+  };
+  await refuseOversized(file, options.file, fail);
+  let parser: RecordParser | undefined;
+  for await (const { rows, delimiter } of readRows(file, options.file)) {
+    if (!parser) {
+      const layout = findLayout(rows, valueKind, options.columns ?? {}, fail);
+      if (layout.guess) warn(`${options.file}: ${layout.guess}. Name them under columns to be sure.`);
+      parser = new RecordParser(layout, valueKind.key, options, fail);
+    }
+    parser.parse(rows, delimiter, take);
+  }
+  if (!parser?.records) fail(undefined, `found no records; each line needs a time and a ${valueKind.key}`);
+}

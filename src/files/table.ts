@@ -1,0 +1,91 @@
+/** Splits a text file into rows of cells, finding its delimiter for itself. */
+
+import { parse } from 'csv-parse/sync';
+import { InputError } from '../input-error.ts';
+import { looksLikeValue } from './cells.ts';
+import { readLines } from './text.ts';
+
+export interface Row {
+  readonly line: number;
+  /** Trimmed, and without the empty ones at the end. */
+  readonly cells: readonly string[];
+  /** A comment may still be the header. */
+  readonly comment: boolean;
+}
+
+const WHITESPACE = ' ';
+/** Those that may also be part of a number come last. */
+const DELIMITERS = ['\t', ';', '|', ',', WHITESPACE];
+const COMMENT = /^\s*(#+|\/\/|%)/;
+const SAMPLE_LINES = 200;
+
+/** Undefined if a quote is never closed. */
+function splitLine(text: string, delimiter: string): string[] | undefined {
+  let cells: string[];
+  if (delimiter === WHITESPACE) {
+    // A unit in brackets belongs to the name before it, and a time of day to its date.
+    const words = text.match(/"[^"]*"|\d{4}-\d\d-\d\d \d\S+|\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?/g) ?? [];
+    cells = words.map((word) => word.replace(/^"(.*)"$/, '$1'));
+  } else if (text.includes('"')) {
+    try {
+      cells =
+        parse(text, { delimiter, relax_quotes: true, ltrim: delimiter !== '\t', record_delimiter: '\0' })[0] ?? [];
+    } catch {
+      return undefined;
+    }
+  } else {
+    cells = text.split(delimiter);
+  }
+  for (let index = 0; index < cells.length; index++) cells[index] = cells[index].trim();
+  while (cells.at(-1) === '') cells.pop();
+  return cells;
+}
+
+/** The one that makes the most lines into at least two values. */
+function findDelimiter(lines: readonly string[]): string {
+  const sample = lines.filter((line) => line.trim() !== '' && !COMMENT.test(line)).slice(0, SAMPLE_LINES);
+  const scores = DELIMITERS.map((delimiter) =>
+    sample.reduce((score, line) => {
+      const cells = splitLine(line, delimiter) ?? [];
+      // Splitting at all breaks ties, so that a file of bad values is still blamed for its values.
+      return score + (cells.filter(looksLikeValue).length >= 2 ? 1 : cells.length >= 2 ? 1 / (2 * SAMPLE_LINES) : 0);
+    }, 0),
+  );
+  // A title or a bad line must not tip the choice to the comma of a decimal.
+  return DELIMITERS[scores.findIndex((score) => score >= 0.75 * Math.max(...scores))];
+}
+
+/** The rows that are not blank, in batches, each batch with the file's delimiter. */
+export async function* readRows(file: string, name: string): AsyncGenerator<{ rows: Row[]; delimiter: string }> {
+  let delimiter: string | undefined;
+  let line = 0;
+  let waiting: string[] = [];
+  let open: { line: number; text: string } | undefined;
+  const toRows = (lines: readonly string[], chosen: string): Row[] => {
+    const rows: Row[] = [];
+    for (const part of lines) {
+      line++;
+      const start = open?.line ?? line;
+      const text = open ? `${open.text}\n${part}` : part;
+      const comment = COMMENT.test(text);
+      const cells = splitLine(comment ? text.replace(COMMENT, '') : text, chosen);
+      open = cells || comment ? undefined : { line: start, text };
+      if (open && line - start > SAMPLE_LINES) break;
+      if (cells?.length) rows.push({ line: start, cells, comment });
+    }
+    return rows;
+  };
+  for await (const lines of readLines(file, name)) {
+    waiting = waiting.concat(lines);
+    if (delimiter === undefined && waiting.length < SAMPLE_LINES) continue;
+    delimiter ??= findDelimiter(waiting);
+    yield { rows: toRows(waiting, delimiter), delimiter };
+    waiting = [];
+    if (open && line - open.line > SAMPLE_LINES) break;
+  }
+  delimiter ??= findDelimiter(waiting);
+  const rows = toRows(waiting, delimiter);
+  if (open)
+    throw new InputError({ source: name, line: open.line, cause: 'a quote opens on this line and never closes' });
+  yield { rows, delimiter };
+}

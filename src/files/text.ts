@@ -1,0 +1,66 @@
+/** The one place where bytes become text, however an editor or a spreadsheet saved them. */
+
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { TextDecoder } from 'node:util';
+import { formatSize } from '../../sim/format.ts';
+import { causeOf, InputError } from '../input-error.ts';
+
+const CHUNK_BYTES = 1 << 20;
+const MAX_LINE_LENGTH = 1 << 20;
+
+/** Whatever is neither UTF-16 nor UTF-8 is taken for the western code page, in which digits and µ are where most have them. */
+function detectEncoding(head: Buffer, complete: boolean): string | undefined {
+  const startsWith = (...bytes: number[]): boolean => bytes.every((byte, index) => head[index] === byte);
+  if (startsWith(0xff, 0xfe, 0, 0) || startsWith(0, 0)) return undefined;
+  if (startsWith(0xff, 0xfe) || (head[0] > 0 && head[1] === 0 && head[3] === 0)) return 'utf-16le';
+  if (startsWith(0xfe, 0xff) || (head[0] === 0 && head[2] === 0)) return 'utf-16be';
+  if (head.subarray(0, 1024).includes(0)) return undefined;
+  // A chunk may end inside a character, but a line never does.
+  return isUtf8(complete ? head : head.subarray(0, head.lastIndexOf(0x0a) + 1)) ? 'utf-8' : 'windows-1252';
+}
+
+export async function* readChunks(file: string, name: string): AsyncGenerator<Buffer> {
+  try {
+    yield* createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  } catch (error) {
+    throw new InputError({ source: name, cause: causeOf(error) });
+  }
+}
+
+async function* decode(file: string, name: string, maxBytes = Infinity): AsyncGenerator<string> {
+  let decoder: TextDecoder | undefined;
+  let bytes = 0;
+  for await (const chunk of readChunks(file, name)) {
+    bytes += chunk.length;
+    if (bytes > maxBytes)
+      throw new InputError({ source: name, cause: `the file is above the limit of ${formatSize(maxBytes)}` });
+    if (!decoder) {
+      const encoding = detectEncoding(chunk, chunk.length < CHUNK_BYTES);
+      if (!encoding)
+        throw new InputError({ source: name, cause: 'this is not text in UTF-8 or UTF-16; save it as UTF-8' });
+      decoder = new TextDecoder(encoding);
+    }
+    yield decoder.decode(chunk, { stream: true });
+  }
+  yield decoder?.decode() ?? '';
+}
+
+export async function readText(file: string, maxBytes: number): Promise<string> {
+  let text = '';
+  for await (const part of decode(file, file, maxBytes)) text += part;
+  return text;
+}
+
+/** The file's lines in batches, whatever ends them. `name` is what errors call it. */
+export async function* readLines(file: string, name: string): AsyncGenerator<string[]> {
+  let rest = '';
+  for await (const part of decode(file, name)) {
+    // A carriage return at the end may be half of a line ending.
+    const lines = (rest + part).split(/\r*\n|\r(?!$)/);
+    rest = lines.pop() ?? '';
+    if (rest.length > MAX_LINE_LENGTH) throw new InputError({ source: name, cause: 'a line is over a megabyte long' });
+    yield lines;
+  }
+  yield [rest];
+}

@@ -1,0 +1,91 @@
+import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { isAbsolute, join, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { portablePath } from '../scenario/checker.ts';
+import { withValue } from '../scenario/overrides.ts';
+import type { Resolved } from '../scenario/resolve.ts';
+import type { Mapping } from '../scenario/source.ts';
+import { toCsv } from './csv.ts';
+import type { Result } from './result.ts';
+
+const SCENARIO_BANNER =
+  '# Written by damasim, with every default filled in. The next run into this folder replaces it.\n';
+
+export const toJson = (result: Result): string => `${JSON.stringify(result, null, 2)}\n`;
+
+/** The resolved scenario, with its paths leading from `dir`, so that it runs from where it is saved. */
+function relocate({ scenario, baseDir, filePaths }: Resolved, dir: string): unknown {
+  let moved: unknown = scenario;
+  for (const path of filePaths) {
+    const file = String(path.reduce<unknown>((node, part) => (node as Mapping)[part], scenario));
+    if (!isAbsolute(file)) moved = withValue(moved, path, portablePath(resolve(dir), resolve(baseDir, file)));
+  }
+  return moved;
+}
+
+interface OutFile {
+  readonly name: string;
+  /** How one of ours begins. */
+  readonly signature: RegExp;
+  render(result: Result, resolved: Resolved, dir: string): string;
+}
+
+const table = (name: 'classes' | 'terminals' | 'flows'): OutFile => ({
+  name: `${name}.csv`,
+  signature: /^((terminal|flow|class),)+packets\.offered,|^\s*$/,
+  render: (result) => toCsv(result[name]),
+});
+
+const OUT_FILES: readonly OutFile[] = [
+  { name: 'result.json', signature: /^\{\s*"format": \d+,\s*"scenario"/, render: toJson },
+  table('classes'),
+  table('terminals'),
+  table('flows'),
+  {
+    name: 'scenario.yaml',
+    signature: /^# Written by damasim/,
+    render: (_, resolved, dir) =>
+      SCENARIO_BANNER + stringify(relocate(resolved, dir), { aliasDuplicateObjects: false }),
+  },
+];
+
+/** Readers see the old file or the new, never half of one. */
+async function writeAtomically(file: string, text: string): Promise<void> {
+  const draft = `${file}.${process.pid}.tmp`;
+  try {
+    await writeFile(draft, text);
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw new Error(`cannot write ${file}: ${causeOf(error)}`);
+  }
+}
+
+/** Called before the run, so that a long one does not end in finding that it has nowhere to go. */
+export async function prepareOutFolder(dir: string, scenarioFile: string): Promise<void> {
+  await mkdir(dir, { recursive: true }).catch((error) => {
+    throw new InputError({ source: `--out ${dir}`, cause: causeOf(error) });
+  });
+  const input = await stat(scenarioFile);
+  for (const { name, signature } of OUT_FILES) {
+    const file = join(dir, name);
+    const text = await readFile(file, 'latin1').catch((error) => {
+      if (errorCode(error) !== 'ENOENT') throw new InputError({ source: file, cause: causeOf(error) });
+    });
+    if (text === undefined) continue;
+    const { ino, dev } = await stat(file);
+    const isInput = ino === input.ino && dev === input.dev;
+    if (isInput || !signature.test(text)) {
+      const what = isInput ? 'the scenario being run' : 'not a result of damasim';
+      throw new InputError({
+        source: file,
+        cause: `this file is ${what}, and --out would replace it; choose another folder`,
+      });
+    }
+  }
+}
+
+export async function writeOutFolder(dir: string, result: Result, resolved: Resolved): Promise<void> {
+  for (const { name, render } of OUT_FILES) await writeAtomically(join(dir, name), render(result, resolved, dir));
+}

@@ -1,0 +1,192 @@
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import type { Key, Keys, Reject, ValuesOf } from '../../sim/keys.ts';
+import type { SeriesOptions } from '../files/series.ts';
+import { InputError, type Problem } from '../input-error.ts';
+import { nearestName, unknownName } from './names.ts';
+import { entryName, type Override } from './overrides.ts';
+import { readValue } from './read-value.ts';
+import { isMapping, type Mapping, type Path, type Source } from './source.ts';
+import { describe, isDimension, writeQuantity } from './units.ts';
+
+/** A mapping read against its keys. */
+export interface Section<Declared> {
+  readonly path: Path;
+  readonly given: Mapping;
+  /** A key with a fault has its default here, so that the checks of the rest can go on. */
+  readonly values: ValuesOf<Declared>;
+  /** For the resolved scenario. */
+  readonly written: Mapping;
+  /** No key is faulty, missing or misspelt. */
+  readonly sound: boolean;
+  readonly reject: Reject;
+}
+
+/** A path with forward slashes, which mean the same on every system. */
+export function portablePath(fromDir: string, file: string): string {
+  const path = relative(fromDir, file).split(sep).join('/');
+  return path.startsWith('../') || isAbsolute(path) ? path : `./${path}`;
+}
+
+/** Collects every fault of a scenario, each with its place. */
+export class Checker {
+  readonly warnings: string[] = [];
+  /** The keys that name files. */
+  readonly filePaths: Path[] = [];
+  private readonly problems: Problem[] = [];
+  private readonly readings = new Map<string, Promise<unknown>>();
+  private readonly source: Source;
+  private readonly overrides: readonly Override[];
+
+  constructor(source: Source, overrides: readonly Override[]) {
+    this.source = source;
+    this.overrides = overrides;
+  }
+
+  get clean(): boolean {
+    return this.problems.length === 0;
+  }
+
+  report(path: Path, cause: string, at: 'key' | 'value' = 'value'): void {
+    const flag = this.overrideOf(path)?.flag;
+    const place = flag ? { source: flag } : { source: this.source.name, ...this.source.locate(path, at) };
+    this.problems.push({ ...place, path: this.describePath(path), cause });
+  }
+
+  /** Runs something that reads a file for the key at `path`, and reports its bad input there. */
+  async attempt<Value>(path: Path, read: () => Promise<Value>): Promise<Value | undefined> {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.report(path, error.message);
+      return undefined;
+    }
+  }
+
+  /** The faults in the order of the file. A fault in an anchor is given once, however many aliases use it. */
+  toError(): InputError {
+    const distinct = new Map<string, Problem>();
+    for (const problem of this.problems) {
+      const key = JSON.stringify([problem.source, problem.line ?? problem.path, problem.column, problem.cause]);
+      if (!distinct.has(key)) distinct.set(key, problem);
+    }
+    const inOrder = (a: Problem, b: Problem): number =>
+      (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
+    return new InputError([...distinct.values()].sort(inOrder));
+  }
+
+  /** Finds a file that the scenario names. `written` is how the resolved scenario names it, from the scenario's folder. */
+  file(path: Path, given: string): { absolute: string; written: string } {
+    const { baseDir } = this.source;
+    const fromFlag = this.overrideOf(path) !== undefined;
+    const absolute = resolve(fromFlag ? '.' : baseDir, given.replaceAll('\\', sep));
+    this.filePaths.push(path);
+    return { absolute, written: fromFlag && !isAbsolute(given) ? portablePath(baseDir, absolute) : given };
+  }
+
+  /** Reads the data file that a section's `file` key names. Flows that read one file in one way share the work. */
+  async readFile<Options extends SeriesOptions, Data>(
+    section: Section<unknown>,
+    options: Options,
+    read: (file: string, options: Options, warn: (warning: string) => void) => Promise<Data>,
+  ): Promise<Data | undefined> {
+    if (options.file === undefined) return undefined;
+    const path = [...section.path, 'file'];
+    const { absolute, written } = this.file(path, options.file);
+    section.written.file = written;
+    const key = JSON.stringify([read.name, absolute, options.columns, options.timeUnit, options.decimal]);
+    const reading = this.readings.get(key) ?? read(absolute, options, (warning) => this.warnings.push(warning));
+    this.readings.set(key, reading);
+    return this.attempt(path, () => reading as Promise<Data>);
+  }
+
+  list(path: Path, given: unknown): readonly unknown[] {
+    if (Array.isArray(given)) return given;
+    if (given !== undefined) this.report(path, `expected a list, each entry after a dash, found ${describe(given)}`);
+    return [];
+  }
+
+  /**
+   * Reads a mapping. `nested` are its other keys, which the caller reads; 'any' when they cannot be known because the
+   * key that decides them is at fault.
+   */
+  section<const Declared extends Keys>(
+    path: Path,
+    input: unknown,
+    keys: Declared,
+    nested: readonly string[] | 'any' = [],
+  ): Section<Declared> {
+    const problemsBefore = this.problems.length;
+    const given = isMapping(input) ? input : {};
+    if (!isMapping(input)) this.report(path, `expected a mapping of keys to values, found ${describe(input)}`);
+    const misspelt = nested === 'any' ? [] : this.reportUnknown(path, given, [...Object.keys(keys), ...nested]);
+
+    const values: Mapping = {};
+    const written: Mapping = {};
+    for (const [name, key] of Object.entries(keys)) {
+      let reading = given[name] === undefined ? undefined : this.readKey([...path, name], key, given[name]);
+      if (given[name] === undefined && key.required && isMapping(input) && !misspelt.includes(name)) {
+        this.report(path, `the key "${name}" is missing`, 'key');
+      }
+      if (!reading && key.default !== undefined) reading = this.readDefault(name, key, values);
+      if (reading) [values[name], written[name]] = [reading.value, reading.written];
+    }
+    const sound = this.problems.length === problemsBefore;
+    // What follows from a faulty or misspelt key would only repeat its fault. An unknown key changes no value.
+    const trusted = this.problems.length - problemsBefore === misspelt.length;
+    const reject: Reject = (key, cause) => {
+      if (sound || (trusted && given[key] !== undefined)) this.report([...path, key], cause);
+    };
+    return { path, given, values: values as ValuesOf<Declared>, written, sound, reject };
+  }
+
+  /** Reports a key that the caller reads itself and did not find, unless it was already reported as misspelt. */
+  require({ path, given }: Section<unknown>, name: string): boolean {
+    if (given[name] !== undefined) return true;
+    const misspelt = Object.keys(given).some((key) => nearestName(key, [name]));
+    if (!misspelt) this.report(path, `the key "${name}" is missing`, 'key');
+    return false;
+  }
+
+  /** Returns, for each unknown key, the one that was probably meant. */
+  private reportUnknown(path: Path, given: Mapping, known: readonly string[]): string[] {
+    const unknown = Object.keys(given).filter((name) => !known.includes(name) && given[name] !== undefined);
+    for (const name of unknown) this.report([...path, name], unknownName('key', name, known), 'key');
+    return unknown.map((name) => nearestName(name, known) ?? '');
+  }
+
+  private readKey(path: Path, key: Key, given: unknown): { value: unknown; written: unknown } | undefined {
+    if (key.type === 'group') {
+      const { values, written, sound } = this.section(path, given, key.keys);
+      return sound ? { value: values, written } : undefined;
+    }
+    const reading = readValue(String(path.at(-1)), key, given);
+    if (!('cause' in reading)) return reading;
+    this.report(path, reading.cause);
+    return undefined;
+  }
+
+  private readDefault(name: string, key: Key, values: Mapping): { value: unknown; written: unknown } | undefined {
+    if (typeof key.default !== 'object') return this.readKey([name], key, key.default);
+    const value = key.default.from(values);
+    return { value, written: isDimension(key.type) ? writeQuantity(value, key.type) : value };
+  }
+
+  private overrideOf(path: Path): Override | undefined {
+    const covers = ({ path: set }: Override): boolean => set.every((part, index) => part === path[index]);
+    // A flag that had to make the keys above its own answers for those too.
+    const made = ({ path: set, madeFrom }: Override): boolean =>
+      path.length > madeFrom && path.every((part, index) => part === set[index]);
+    return this.overrides.findLast((override) => covers(override) || made(override));
+  }
+
+  /** As `--set` would name it. */
+  private describePath(path: Path): string {
+    let node = this.source.data;
+    const names = path.map((part) => {
+      node = isMapping(node) || Array.isArray(node) ? (node as Mapping)[part] : undefined;
+      return (typeof part === 'number' && entryName(node)) || part;
+    });
+    return names.join('.');
+  }
+}

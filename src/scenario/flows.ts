@@ -1,0 +1,104 @@
+import { formatRate, formatSize } from '../../sim/format.ts';
+import type { Keys } from '../../sim/keys.ts';
+import type { Protocol, ServiceClass } from '../../sim/protocol.ts';
+import { type FlowSetup, profilePackets } from '../../sim/setup.ts';
+import type { Traffic } from '../../sim/traffic/source.ts';
+import type { Checker, Section } from './checker.ts';
+import { flowKeys } from './keys.ts';
+import type { ResolvedLink } from './link.ts';
+import { matchName, unknownName } from './names.ts';
+import { isMapping, type Mapping, type Path } from './source.ts';
+import { resolveTraffic } from './traffic.ts';
+import { writeQuantity } from './units.ts';
+
+export interface ResolvedFlow {
+  readonly name: string | undefined;
+  readonly setup: FlowSetup | undefined;
+  readonly written: Mapping;
+}
+
+type FlowSection = Section<typeof flowKeys>;
+
+function findClass(protocol: Protocol | undefined, given: unknown): ServiceClass | undefined {
+  const names = protocol?.classes.map((serviceClass) => serviceClass.name) ?? [];
+  const name = isMapping(given) ? matchName(String(given.class).trim(), names) : undefined;
+  return protocol?.classes.find((serviceClass) => serviceClass.name === name);
+}
+
+function readFlowKeys(
+  checker: Checker,
+  path: Path,
+  given: unknown,
+  protocol?: Protocol,
+  own?: ServiceClass,
+): FlowSection {
+  const classKeys = protocol?.classes.flatMap((serviceClass) => Object.keys(serviceClass.keys ?? {}));
+  const keys: Keys = { ...flowKeys, ...own?.keys };
+  const section = checker.section(path, given, keys, classKeys ? ['traffic', ...classKeys] : 'any') as FlowSection;
+  if (protocol && !own && section.values.class !== undefined) {
+    const names = protocol.classes.map((serviceClass) => serviceClass.name);
+    checker.report([...path, 'class'], unknownName(`${protocol.name} class`, section.values.class, names));
+  }
+  for (const key of new Set(classKeys)) {
+    if (!own || key in keys || section.given[key] === undefined) continue;
+    const takers = protocol?.classes.filter((other) => other.keys?.[key]).map((other) => other.name);
+    checker.report([...path, key], `this key is for ${takers?.join(' and ')} flows, not for ${own.name}`, 'key');
+  }
+  return section;
+}
+
+/** The guaranteed rate, which for an unsolicited class is all that the flow is ever granted. */
+function resolveMinRate(section: FlowSection, serviceClass: ServiceClass, traffic: Traffic): number {
+  const { minRate, maxRate = Infinity } = section.values;
+  let minBps = minRate ?? 0;
+  if (serviceClass.unsolicited && minRate === undefined && traffic.constantRate) {
+    minBps = Math.min(traffic.meanBps, maxRate);
+    section.written.minRate = writeQuantity(minBps, 'rate');
+  } else if (serviceClass.unsolicited && minBps === 0) {
+    const mean = formatRate(traffic.meanBps);
+    section.reject(
+      'minRate',
+      `a ${serviceClass.name} flow never asks, so it needs a minRate (its source averages ${mean})`,
+    );
+  }
+  if (minBps > maxRate) section.reject('minRate', `this is more than the flow's maxRate of ${formatRate(maxRate)}`);
+  return minBps;
+}
+
+export async function resolveFlow(
+  checker: Checker,
+  path: Path,
+  given: unknown,
+  link?: ResolvedLink,
+): Promise<ResolvedFlow> {
+  const serviceClass = findClass(link?.protocol, given);
+  const section = readFlowKeys(checker, path, given, link?.protocol, serviceClass);
+  const { values } = section;
+  const name = values.name ?? serviceClass?.name;
+  const source =
+    isMapping(given) && checker.require(section, 'traffic')
+      ? await resolveTraffic(checker, [...path, 'traffic'], given.traffic)
+      : undefined;
+  if (!link || !serviceClass || !source?.traffic || name === undefined) return { name, setup: undefined, written: {} };
+
+  const { traffic } = source;
+  const packets = profilePackets(traffic, link.link.encapsulation);
+  if (packets.maxBytes > values.buffer) {
+    section.reject('buffer', `${formatSize(values.buffer)} cannot hold a packet of ${formatSize(packets.maxBytes)}`);
+  }
+  const setup = {
+    name,
+    serviceClass,
+    classRank: link.protocol.classes.indexOf(serviceClass),
+    classValues: values,
+    priority: values.priority ?? serviceClass.priority,
+    bufferBytes: values.buffer,
+    deadlineNs: values.deadline ?? Infinity,
+    minBps: resolveMinRate(section, serviceClass, traffic),
+    maxBps: values.maxRate ?? Infinity,
+    traffic,
+    packets,
+  };
+  const head = { name, class: serviceClass.name, priority: setup.priority };
+  return { name, setup, written: { ...head, ...section.written, ...head, traffic: source.written } };
+}

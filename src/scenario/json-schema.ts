@@ -1,0 +1,124 @@
+import { protocols } from '../../protocols/index.ts';
+import { schedulers } from '../../protocols/schedulers/index.ts';
+import type { Key, Keys, NumericKey } from '../../sim/keys.ts';
+import type { Protocol } from '../../sim/protocol.ts';
+import { flowKeys, scenarioKeys, terminalKeys } from './keys.ts';
+import { modesOf } from './link.ts';
+import { trafficTypes } from './traffic.ts';
+import { dimensions, isDimension } from './units.ts';
+
+type Schema = Record<string, unknown>;
+
+const MODULE_PATH = { type: 'string', pattern: '[/\\\\]|\\.[cm]?[jt]s$' };
+
+/** Editors complete from the enum; the pattern lets the other letter cases pass, as the simulator does. */
+function names(choices: readonly string[]): Schema {
+  const anyCase = (name: string): string =>
+    name
+      .replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
+      .replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+  return { anyOf: [{ enum: choices }, { type: 'string', pattern: `^(${choices.map(anyCase).join('|')})$` }] };
+}
+
+function numeric({ type, min, max, or }: NumericKey): Schema {
+  const forms: Schema[] = isDimension(type)
+    ? [
+        {
+          type: 'string',
+          pattern: '^\\s*[-+]?[0-9._]+([eE][-+]?[0-9]+)?\\s*[^0-9\\s.,]',
+          examples: [dimensions[type].example],
+        },
+      ]
+    : [{ type, ...(min === undefined ? { exclusiveMinimum: 0 } : { minimum: min }), maximum: max }];
+  if (isDimension(type) && min !== undefined && min <= 0) forms.push({ const: 0 });
+  if (or) forms.push(names(or));
+  return forms.length === 1 ? forms[0] : { anyOf: forms };
+}
+
+function valueSchema(key: Key): Schema {
+  switch (key.type) {
+    case 'boolean':
+      return { type: 'boolean' };
+    case 'text':
+      return { anyOf: [{ type: 'string' }, { type: 'number' }] };
+    case 'choice':
+      return names(key.of);
+    case 'group':
+      return mapping(key.keys);
+    default:
+      return numeric(key);
+  }
+}
+
+function mapping(keys: Keys, nested: Schema = {}, requiredNested: readonly string[] = []): Schema {
+  const properties = Object.entries(keys).map(([name, key]) => [
+    name,
+    { description: key.about, default: typeof key.default === 'object' ? undefined : key.default, ...valueSchema(key) },
+  ]);
+  return {
+    type: 'object',
+    properties: { ...Object.fromEntries(properties), ...nested },
+    required: [...new Set([...Object.keys(keys).filter((name) => keys[name].required), ...requiredNested])],
+    additionalProperties: false,
+  };
+}
+
+/** Applies `schema` to a mapping whose `key` holds `value`. */
+function when(key: string, value: Schema, schema: Schema): Schema {
+  // biome-ignore lint/suspicious/noThenProperty: JSON Schema names it so.
+  return { if: { type: 'object', properties: { [key]: value }, required: [key] }, then: schema };
+}
+
+function protocolSchema(protocol: Protocol): Schema {
+  const traffic = { $ref: '#/definitions/traffic' };
+  const flow = {
+    type: 'object',
+    properties: { class: names(protocol.classes.map(({ name }) => name)) },
+    required: ['class'],
+    allOf: protocol.classes.map(({ name, keys }) =>
+      when('class', names([name]), mapping({ ...flowKeys, ...keys }, { traffic }, ['traffic'])),
+    ),
+  };
+  const mode = { description: terminalKeys.mode.about, ...names(modesOf(protocol).map(({ name }) => name)) };
+  const terminal = mapping(terminalKeys, { mode, flows: { type: 'array', items: flow } });
+  return when(
+    'link',
+    { type: 'object', properties: { protocol: names([protocol.name]) }, required: ['protocol'] },
+    {
+      type: 'object',
+      properties: { link: mapping(protocol.keys, { protocol: {} }), terminals: { type: 'array', items: terminal } },
+    },
+  );
+}
+
+/** The scenario format as JSON Schema (draft 7), for editors. Units and whatever spans keys are left to `check`. */
+export function scenarioJsonSchema(): Record<string, unknown> {
+  const use = { anyOf: [names(schedulers.map(({ name }) => name)), MODULE_PATH] };
+  const longScheduler = {
+    ...mapping({}, { use, options: { type: 'object' } }),
+    allOf: schedulers.map(({ name, keys }) =>
+      when('use', names([name]), { type: 'object', properties: { options: mapping(keys) } }),
+    ),
+  };
+  const protocol = { anyOf: [names(protocols.map(({ name }) => name)), MODULE_PATH] };
+  const nested = {
+    scheduler: { description: 'A built-in scheduler, or the path of a plugin.', anyOf: [use, longScheduler] },
+    link: { type: 'object', properties: { protocol }, required: ['protocol'] },
+    terminals: { type: 'array', minItems: 1 },
+  };
+  const traffic = {
+    type: 'object',
+    properties: { type: names(trafficTypes.map(({ name }) => name)) },
+    required: ['type'],
+    allOf: trafficTypes.map(({ name, keys }) => when('type', names([name]), mapping(keys, { type: {} }))),
+  };
+  const schema = {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'damasim scenario',
+    ...mapping(scenarioKeys, nested, ['link', 'terminals']),
+    allOf: protocols.map(protocolSchema),
+    definitions: { traffic },
+  };
+  // Drops the keywords left undefined.
+  return JSON.parse(JSON.stringify(schema));
+}

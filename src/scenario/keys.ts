@@ -1,0 +1,38 @@
+/** The keys that every scenario has, whatever its protocol. */
+
+import { NS_PER_S } from '../../sim/kernel.ts';
+import type { Keys } from '../../sim/keys.ts';
+
+export const MAX_FLOWS = 200_000;
+export const MAX_TERMINALS = 200_000;
+const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;
+
+export const scenarioKeys = {
+  $schema: { type: 'text', about: 'For editors; the simulator ignores it.' },
+  description: { type: 'text', about: 'What the scenario is for.' },
+  duration: { type: 'time', max: MAX_DURATION_NS, required: true, about: 'Simulated time, the warm-up included.' },
+  warmup: { type: 'time', min: 0, default: '0 s', about: 'Time at the start that the results leave out.' },
+  seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
+  replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },
+} as const satisfies Keys;
+
+export const terminalKeys = {
+  name: { type: 'text', required: true, about: 'Unique among the terminals.' },
+  count: { type: 'integer', min: 1, default: 1, about: 'Makes that many alike, named name-1, name-2 and so on.' },
+  mode: { type: 'text', about: "Its PHY mode. Without it, the link's most robust." },
+  maxRate: { type: 'rate', about: 'A cap on the IP rate of all its flows together.' },
+} as const satisfies Keys;
+
+export const flowKeys = {
+  name: { type: 'text', about: 'Unique within the terminal. Without it, the class.' },
+  class: { type: 'text', required: true, about: "One of the protocol's service classes." },
+  priority: { type: 'number', min: 1e-6, max: 1e6, about: "The scheduler's weight. Without it, the class's." },
+  buffer: { type: 'size', max: 1e10, default: '256 kB', about: 'IP bytes that its queue holds; the tail is dropped.' },
+  deadline: { type: 'time', about: 'Packets that take longer end to end are counted, not dropped.' },
+  minRate: {
+    type: 'rate',
+    min: 0,
+    about: "A guaranteed IP rate. For CRA and UGS, the standing reservation; without it, a cbr source's rate.",
+  },
+  maxRate: { type: 'rate', about: 'A cap on its IP rate.' },
+} as const satisfies Keys;

@@ -1,0 +1,65 @@
+import { protocols } from '../../protocols/index.ts';
+import type { Link, Mode, Protocol } from '../../sim/protocol.ts';
+import { importDefault, looksLikeModule } from '../files/module.ts';
+import { causeOf } from '../input-error.ts';
+import { Checker } from './checker.ts';
+import { matchName, unknownName } from './names.ts';
+import { isMapping, type Mapping, objectSource } from './source.ts';
+
+export interface ResolvedLink {
+  readonly protocol: Protocol;
+  readonly link: Link;
+  /** Its figures can be trusted, and not only its names. */
+  readonly sound: boolean;
+  readonly written: Mapping;
+}
+
+const PATH = ['link', 'protocol'];
+const protocolKey = { protocol: { type: 'text', required: true, about: '' } } as const;
+
+function isProtocol(value: unknown): value is Protocol {
+  return (
+    isMapping(value) && isMapping(value.keys) && Array.isArray(value.classes) && typeof value.configure === 'function'
+  );
+}
+
+async function findProtocol(checker: Checker, given: string): Promise<[Protocol, string] | undefined> {
+  if (looksLikeModule(given)) {
+    const { absolute, written } = checker.file(PATH, given);
+    const loaded = await checker.attempt(PATH, () => importDefault(absolute, given));
+    if (isProtocol(loaded)) return [loaded, written];
+    if (loaded !== undefined)
+      checker.report(PATH, `${given} must export a protocol, with keys, classes and configure()`);
+    return undefined;
+  }
+  const names = protocols.map((protocol) => protocol.name);
+  const protocol = protocols.find(({ name }) => name === matchName(given, names));
+  if (!protocol) checker.report(PATH, unknownName('protocol', given, names));
+  return protocol && [protocol, protocol.name];
+}
+
+export async function resolveLink(checker: Checker, given: unknown): Promise<ResolvedLink | undefined> {
+  const { protocol: name } = checker.section(['link'], given, protocolKey, 'any').values;
+  const found = name === undefined ? undefined : await findProtocol(checker, name);
+  if (!found) return undefined;
+
+  const [protocol, writtenName] = found;
+  const section = checker.section(['link'], given, protocol.keys, ['protocol']);
+  let { sound } = section;
+  try {
+    const link = protocol.configure(section.values, (key, cause) => {
+      sound = false;
+      section.reject(key, cause);
+    });
+    return { protocol, link, sound, written: { protocol: writtenName, ...section.written } };
+  } catch (error) {
+    if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
+    return undefined;
+  }
+}
+
+/** A protocol's modes when all its keys are at their defaults. */
+export function modesOf(protocol: Protocol): readonly Mode[] {
+  const { values } = new Checker(objectSource({}, '.'), []).section([], {}, protocol.keys);
+  return protocol.configure(values, () => undefined).modes;
+}

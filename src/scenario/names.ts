@@ -1,0 +1,35 @@
+import { distance } from 'fastest-levenshtein';
+
+const MOST_LISTED = 24;
+
+/** The name that `given` spells, in any letter case if only one does. */
+export function matchName(given: string, names: readonly string[]): string | undefined {
+  if (names.includes(given)) return given;
+  const matches = names.filter((name) => name.toLowerCase() === given.toLowerCase());
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
+/** The name that `given` is most likely a slip for. */
+export function nearestName(given: string, names: readonly string[]): string | undefined {
+  const plain = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+  const typed = plain(given).slice(0, 100);
+  const letters = (name: string): string => [...name].sort().join('');
+  let nearest: string | undefined;
+  let least = Math.max(2, (typed.length + 1) / 2);
+  for (const name of names) {
+    const valid = plain(name);
+    const contains = typed.length >= 3 && valid.length >= 3 && (valid.includes(typed) || typed.includes(valid));
+    // Swapped letters, and a word too few or too many, are smaller slips than their edit distance says.
+    const slips = Math.min(distance(typed, valid), letters(typed) === letters(valid) ? 0.5 : contains ? 1.9 : Infinity);
+    if (slips < least) [nearest, least] = [name, slips];
+  }
+  return nearest;
+}
+
+/** "unknown mode "x"; did you mean ...", or the choices when none is near. */
+export function unknownName(what: string, given: string, names: readonly string[]): string {
+  const nearest = nearestName(given, names);
+  const choices = names.slice(0, MOST_LISTED).join(', ') + (names.length > MOST_LISTED ? ', ...' : '');
+  const hint = nearest ? `did you mean "${nearest}"?` : names.length > 0 ? `choose from ${choices}` : 'there are none';
+  return `unknown ${what} ${JSON.stringify(given)}; ${hint}`;
+}

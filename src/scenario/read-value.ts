@@ -1,0 +1,50 @@
+import { formatCount } from '../../sim/format.ts';
+import type { Key, NumericKey } from '../../sim/keys.ts';
+import { matchName, unknownName } from './names.ts';
+import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
+
+/** A key's value for the simulator and for the resolved scenario, or why it has none. */
+export type Reading = { value: unknown; written: unknown } | { cause: string };
+
+function rangeFault(key: NumericKey, value: number): string | undefined {
+  const show = isDimension(key.type) ? dimensions[key.type].format : formatCount;
+  if (key.min === undefined && value <= 0) return 'must be above zero';
+  if (key.min !== undefined && value < key.min) return `must be at least ${show(key.min)}`;
+  if (key.max !== undefined && value > key.max) return `is above the limit of ${show(key.max)}`;
+  return undefined;
+}
+
+function parseNumber(given: unknown, whole: boolean): number | { cause: string } {
+  if (typeof given === 'number' && (whole ? Number.isSafeInteger(given) : Number.isFinite(given))) return given;
+  return { cause: `expected ${whole ? 'a whole number' : 'a number'}, found ${describe(given)}` };
+}
+
+function readNumeric(key: NumericKey, given: unknown): Reading {
+  // JSON has no Infinity, so where it is allowed it is kept as a word.
+  const word = typeof given === 'object' ? undefined : matchName(String(given), key.or ?? []);
+  if (word !== undefined) return { value: word, written: word };
+  const value = isDimension(key.type) ? parseQuantity(given, key.type) : parseNumber(given, key.type === 'integer');
+  if (typeof value !== 'number') {
+    return { cause: key.or ? `${value.cause} (it may also be ${key.or.join(' or ')})` : value.cause };
+  }
+  const fault = rangeFault(key, value);
+  return fault ? { cause: `${given} ${fault}` } : { value, written: given };
+}
+
+export function readValue(name: string, key: Exclude<Key, { type: 'group' }>, given: unknown): Reading {
+  const text = typeof given === 'string' || typeof given === 'number' ? String(given).trim() : '';
+  switch (key.type) {
+    case 'boolean':
+      if (typeof given === 'boolean') return { value: given, written: given };
+      return { cause: `expected true or false, found ${describe(given)}` };
+    case 'text':
+      return text === '' ? { cause: `expected text, found ${describe(given)}` } : { value: text, written: text };
+    case 'choice': {
+      if (text === '') return { cause: `expected one of ${key.of.join(', ')}, found ${describe(given)}` };
+      const choice = matchName(text, key.of);
+      return choice === undefined ? { cause: unknownName(name, text, key.of) } : { value: choice, written: choice };
+    }
+    default:
+      return readNumeric(key, given);
+  }
+}

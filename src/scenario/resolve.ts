@@ -1,0 +1,60 @@
+import { formatTime } from '../../sim/format.ts';
+import type { Setup } from '../../sim/setup.ts';
+import { Checker } from './checker.ts';
+import { scenarioKeys } from './keys.ts';
+import { resolveLink } from './link.ts';
+import { applyChanges, type Change } from './overrides.ts';
+import { checkReservations } from './reservations.ts';
+import type { Scenario } from './scenario.ts';
+import { resolveScheduler } from './scheduler.ts';
+import { isMapping, type Path, type Source } from './source.ts';
+import { resolveTerminals } from './terminals.ts';
+
+/** A scenario that has passed every check, with its files read and its plugins loaded. */
+export interface Resolved {
+  /** With every default filled in. */
+  readonly scenario: Scenario;
+  readonly setup: Setup;
+  /** What its paths are relative to, and which keys hold them. */
+  readonly baseDir: string;
+  readonly filePaths: readonly Path[];
+  /** Guesses made in reading it. */
+  readonly warnings: readonly string[];
+}
+
+/** Throws an InputError that lists every fault. */
+export async function resolveScenario(source: Source, changes: readonly Change[]): Promise<Resolved> {
+  const { data, overrides } = applyChanges(source.data, changes);
+  const checker = new Checker({ ...source, data }, overrides);
+  const top = checker.section([], data, scenarioKeys, ['scheduler', 'link', 'terminals']);
+  if (!isMapping(data)) throw checker.toError();
+  const { duration: durationNs, warmup: warmupNs, seed, replication } = top.values;
+  if (warmupNs >= durationNs)
+    top.reject('warmup', `this leaves nothing of the ${formatTime(durationNs)} duration to measure`);
+
+  const scheduler = await resolveScheduler(checker, data.scheduler);
+  const link = checker.require(top, 'link') ? await resolveLink(checker, data.link) : undefined;
+  checker.require(top, 'terminals');
+  const terminals = await resolveTerminals(checker, data.terminals, link);
+  if (link?.sound) checkReservations(checker, terminals.setups, link.link);
+  if (!checker.clean || !link || !scheduler) throw checker.toError();
+
+  // The editor's hint is a path of the user's machine, and no part of the scenario.
+  const { $schema: _, ...head } = top.written;
+  const scenario = { ...head, scheduler: scheduler.written, link: link.written, terminals: terminals.written };
+  return {
+    scenario: scenario as unknown as Scenario,
+    setup: {
+      durationNs,
+      warmupNs,
+      seed,
+      replication,
+      link: link.link,
+      scheduler: scheduler.setup,
+      terminals: terminals.setups.flatMap((terminal) => terminal ?? []),
+    },
+    baseDir: source.baseDir,
+    filePaths: checker.filePaths,
+    warnings: checker.warnings,
+  };
+}

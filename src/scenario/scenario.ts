@@ -1,0 +1,32 @@
+/** A scenario as plain data: what its YAML file holds. Quantities are text with a unit, such as '64 kbit/s'. */
+export interface Scenario {
+  description?: string;
+  duration: string;
+  warmup?: string;
+  seed?: number;
+  replication?: number;
+  scheduler?: string | { use: string; options?: Record<string, unknown> };
+  link: { protocol: string; [key: string]: unknown };
+  terminals: ScenarioTerminal[];
+}
+
+export interface ScenarioTerminal {
+  name: string;
+  count?: number;
+  mode?: string;
+  maxRate?: string;
+  flows?: ScenarioFlow[];
+  [key: string]: unknown;
+}
+
+export interface ScenarioFlow {
+  name?: string;
+  class: string;
+  priority?: number;
+  buffer?: string;
+  deadline?: string;
+  minRate?: string;
+  maxRate?: string;
+  traffic: { type: string; [key: string]: unknown };
+  [key: string]: unknown;
+}

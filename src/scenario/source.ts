@@ -1,0 +1,147 @@
+import { dirname, resolve } from 'node:path';
+import {
+  type Alias,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  type Pair,
+  parseDocument,
+} from 'yaml';
+import { readText } from '../files/text.ts';
+import { causeOf, InputError } from '../input-error.ts';
+
+export type Path = readonly (string | number)[];
+export type Mapping = Record<string, unknown>;
+
+interface Place {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A scenario as given, before any check. */
+export interface Source {
+  readonly name: string;
+  /** What the paths in it are relative to. */
+  readonly baseDir: string;
+  readonly data: unknown;
+  /** Where a key or its value is written, or else the nearest thing around it. */
+  locate(path: Path, at: 'key' | 'value'): Place | undefined;
+}
+
+const MAX_SCENARIO_BYTES = 10e6;
+
+const PLAINER_CAUSES: Readonly<Record<string, string>> = {
+  MULTIPLE_DOCS: 'a scenario is one YAML document; remove this "---" or what follows it',
+  TAB_AS_INDENT: 'this line is indented with a tab; YAML allows only spaces',
+  DUPLICATE_KEY: 'this key is given twice',
+  BLOCK_AS_IMPLICIT_KEY: 'a key cannot start here; check the indentation of this line and the next, and the colons',
+};
+
+export function isMapping(value: unknown): value is Mapping {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Finds what each alias stands for, and refuses a document that they would blow up. */
+function followAliases(
+  root: unknown,
+  textLength: number,
+  fail: (node: Node, cause: string) => never,
+): Map<Alias, Node> {
+  const targets = new Map<Alias, Node>();
+  const anchors = new Map<string, Node>();
+  const lengths = new Map<Node, number>();
+  let expandedLength = textLength;
+  const walk = (node: unknown): void => {
+    if (isAlias(node)) {
+      const target = anchors.get(node.source) ?? fail(node, `no anchor &${node.source} comes before this alias`);
+      expandedLength += lengths.get(target) ?? fail(node, 'this alias is inside its own anchor');
+      if (expandedLength > MAX_SCENARIO_BYTES)
+        fail(node, 'with its aliases expanded, the scenario is above the limit of 10 MB');
+      targets.set(node, target);
+    } else if (isNode(node)) {
+      const before = expandedLength;
+      if (node.anchor) anchors.set(node.anchor, node);
+      if (isSeq(node)) node.items.forEach(walk);
+      if (isMap(node)) for (const { key, value } of node.items) [key, value].forEach(walk);
+      if (node.anchor && node.range) lengths.set(node, node.range[1] - node.range[0] + expandedLength - before);
+    }
+  };
+  walk(root);
+  return targets;
+}
+
+function findNode(root: unknown, targets: ReadonlyMap<Alias, Node>, path: Path, at: 'key' | 'value'): unknown {
+  const follow = (node: unknown): unknown => (isAlias(node) ? targets.get(node) : node);
+  const findPair = (node: unknown, name: string): Pair | undefined => {
+    if (isSeq(node)) return node.items.map((item) => findPair(follow(item), name)).find(Boolean);
+    if (!isMap(node)) return undefined;
+    const named = (wanted: string): Pair | undefined =>
+      node.items.find(({ key }) => isScalar(key) && key.source === wanted);
+    return named(name) ?? findPair(follow(named('<<')?.value), name);
+  };
+  let node = root;
+  let key = root;
+  for (const part of path) {
+    const parent = follow(node);
+    const item = isSeq(parent) && typeof part === 'number' ? parent.items[part] : undefined;
+    const pair = item ? { key: item, value: item } : isMap(parent) && findPair(parent, String(part));
+    // `scheduler: x` stands for `scheduler: { use: x }`.
+    if (!pair) return isScalar(parent) ? parent : key;
+    key = pair.key;
+    node = pair.value ?? key;
+  }
+  return at === 'key' ? key : node;
+}
+
+/** Reads a YAML or JSON file. */
+export async function readSource(file: string): Promise<Source> {
+  const text = (await readText(file, MAX_SCENARIO_BYTES)).replace(/\r\n?/g, '\n');
+  const lineCounter = new LineCounter();
+  const placeOf = (offset: number): Place => {
+    const { line, col } = lineCounter.linePos(offset);
+    return { line: Math.max(1, line), column: Math.max(1, col) };
+  };
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
+  if (document.errors.length > 0) {
+    // A slip of syntax sets off more errors on its line.
+    const firstOfLine = new Map(document.errors.toReversed().map((error) => [placeOf(error.pos[0]).line, error]));
+    const errors = [...firstOfLine.values()].sort((a, b) => a.pos[0] - b.pos[0]);
+    throw new InputError(
+      errors.map(({ pos, code, message }) => ({
+        source: file,
+        ...placeOf(pos[0]),
+        cause: PLAINER_CAUSES[code] ?? message,
+      })),
+    );
+  }
+  const targets = followAliases(document.contents, text.length, (node, cause) => {
+    throw new InputError({ source: file, ...placeOf(node.range?.[0] ?? 0), cause });
+  });
+
+  let data: unknown;
+  try {
+    data = document.toJS({ maxAliasCount: -1 });
+  } catch (error) {
+    throw new InputError({ source: file, cause: causeOf(error) });
+  }
+  if (data === null)
+    throw new InputError({ source: file, cause: 'the file is empty; `damasim init` writes an example' });
+  return {
+    name: file,
+    baseDir: resolve(dirname(file)),
+    data,
+    locate(path, at) {
+      const node = findNode(document.contents, targets, path, at);
+      return placeOf((isNode(node) && node.range?.[0]) || 0);
+    },
+  };
+}
+
+/** A scenario that a program built. */
+export function objectSource(data: unknown, baseDir: string): Source {
+  return { name: 'scenario', baseDir: resolve(baseDir), data, locate: () => undefined };
+}

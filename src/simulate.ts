@@ -1,0 +1,76 @@
+import { EventEmitter } from 'node:events';
+import { SchedulerError } from '../sim/control/scheduler-host.ts';
+import type { Emitter, SimulationEvents } from '../sim/events.ts';
+import type { SchedulerFactory } from '../sim/scheduler.ts';
+import { runSimulation } from '../sim/simulation.ts';
+import { restoreStack } from './files/module.ts';
+import { buildResult, type Result } from './result/result.ts';
+import { unknownName } from './scenario/names.ts';
+import type { Change } from './scenario/overrides.ts';
+import { type Resolved, resolveScenario } from './scenario/resolve.ts';
+import type { Scenario } from './scenario/scenario.ts';
+import { objectSource, readSource } from './scenario/source.ts';
+
+/** Changes to a scenario, as the command's flags make them. Their paths are relative to the current folder. */
+export interface LoadOptions {
+  /** A built-in scheduler's name, or a plugin's path. */
+  readonly scheduler?: string;
+  readonly seed?: number;
+  /** Values by dotted path: `{ 'terminals.village.count': 40 }`. Null removes a key. */
+  readonly set?: Readonly<Record<string, unknown>>;
+}
+
+export interface SimulateOptions extends Omit<LoadOptions, 'scheduler'> {
+  /** A built-in scheduler's name, a plugin's path, or a plugin itself. */
+  readonly scheduler?: string | SchedulerFactory;
+  /** What the scenario's paths are relative to. By default the folder it was loaded from, or else the current one. */
+  readonly baseDir?: string;
+  /** Listeners, called in the order of simulated time. */
+  readonly on?: Partial<SimulationEvents>;
+}
+
+/** Under a symbol, the folder follows a scenario through `{ ...scenario }` and stays out of its JSON. */
+const BASE_DIR = Symbol.for('damasim.baseDir');
+type Located = Scenario & { [BASE_DIR]?: string };
+
+const EVENT_NAMES: readonly (keyof SimulationEvents)[] = [
+  'arrival',
+  'packet',
+  'drop',
+  'request',
+  'grant',
+  'burst',
+  'progress',
+];
+
+function changesOf({ scheduler, seed, set }: SimulateOptions): Change[] {
+  const entries = [['scheduler', scheduler] as const, ['seed', seed] as const, ...Object.entries(set ?? {})];
+  return entries.flatMap(([path, value]) => (value === undefined ? [] : { flag: 'options', path, value }));
+}
+
+export function runResolved(resolved: Resolved, on: Partial<SimulationEvents> = {}): Result {
+  const emitter = new EventEmitter() as Emitter;
+  for (const name of Object.keys(on) as (keyof SimulationEvents)[]) {
+    if (!EVENT_NAMES.includes(name)) throw new TypeError(unknownName('event', name, EVENT_NAMES));
+    const listener = on[name];
+    if (listener) emitter.on(name, listener);
+  }
+  try {
+    return buildResult(resolved, runSimulation(resolved.setup, emitter));
+  } catch (error) {
+    restoreStack(error instanceof SchedulerError ? error.cause : error);
+    throw error;
+  }
+}
+
+/** Reads and checks a YAML or JSON scenario, and fills in its defaults. Rejects with an InputError. */
+export async function loadScenario(file: string, options: LoadOptions = {}): Promise<Scenario> {
+  const { scenario, baseDir } = await resolveScenario(await readSource(file), changesOf(options));
+  return Object.assign(scenario, { [BASE_DIR]: baseDir });
+}
+
+/** Checks a scenario and runs it. Rejects with an InputError, or with a SchedulerError if a plugin fails. */
+export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
+  const baseDir = options.baseDir ?? (scenario as Located | undefined)?.[BASE_DIR] ?? '.';
+  return runResolved(await resolveScenario(objectSource(scenario, baseDir), changesOf(options)), options.on);
+}
