@@ -8,5 +8,6 @@ export type Streams = (...name: string[]) => Random;
 
 /** A stream depends on its name alone, never on which other streams exist, so comparisons between runs are paired. */
 export function createStreams(seed: number, replication: number): Streams {
-  return (...name) => seedrandom.tychei(JSON.stringify([seed, replication, ...name])).double;
+  // An accented name is the same name however an editor composed it.
+  return (...name) => seedrandom.tychei(JSON.stringify([seed, replication, ...name]).normalize()).double;
 }

@@ -186,6 +186,14 @@ describe('requests', () => {
     expect(grant.at(-1).timeNs).toBeLessThan(request.at(-1).arrivesNs);
   });
 
+  it('RBDC averages over its window, and asks for no more than the transmitter can send', async () => {
+    const baseDir = folder({ 'burst.csv': '0,1500' });
+    const flows = [{ class: 'RBDC', traffic: { type: 'trace', file: 'burst.csv' } }];
+    const firstBps = async (link) => (await record(dvb([{ flows }], { link }), { baseDir })).request[0].amount;
+    // Ten slots of 96 B are 289.8 kbit/s. Over 20 periods, 1,536 B make 23.2 kbit/s, asked for 1.1 times and once more as queue.
+    expect([await firstBps({}), await firstBps({ rbdcWindow: 20 })]).toEqual([290_000, 50_000]);
+  });
+
   it('a rate that nothing replaces expires', () => {
     const request = new RateRequest();
     request.replace(100, 53e6);

@@ -88,7 +88,8 @@ function checkRates({ result, packet }) {
       if (flow.maxRate) expect(sentBytes(flow)).toBeLessThanOrEqual(mostBytes(flow.maxRate, [flow]));
       if (!flow.minRate) continue;
       // It sends at its minRate, so it may be behind by the trips and a few packets, and no more.
-      const trips = flow.class === 'CRA' || flow.class === 'UGS' ? 1 : 3;
+      // A rate that the link had no room for is asked for again a round trip later.
+      const trips = { CRA: 1, RBDC: 5 }[flow.class] ?? 3;
       const waitNs = ns(flow.grantInterval ?? flow.pollInterval ?? link.requestPeriod ?? 0);
       const behindNs = trips * ns(link.propagation ?? 0) + 2 * waitNs + 10 * frameNs;
       expect(sentBytes(flow), `${terminal}/${flow.name}`).toBeGreaterThanOrEqual(

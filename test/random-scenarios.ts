@@ -58,6 +58,7 @@ export const dvbScenarios = fc
         carriers: fc.integer({ min: 1, max: 5 }),
         timeslot: optional(between(1060, 6000, 'us')),
         propagation: optional(between(0, 300, 'ms')),
+        rbdcWindow: fc.constantFrom(1, 1, 7),
         requestPeriod: optional(between(27, 150, 'ms')),
       }),
     ),

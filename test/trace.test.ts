@@ -36,6 +36,7 @@ describe('a file gives the same packets', () => {
       'Capture of 2024, site 7\n# by probe\n\nsize [B]\ttime [ms]\n200\t0\n\t\n1200\t20\n# gap\n64\t1500\n',
     ],
     ['with its header in a comment', '# time_ms bytes\n  0   200\n 20  1200\n1500   64\n'],
+    ['with a row of units', 'time,size\nms,bytes\n0,200\n20,1200\n1500,64\n'],
     ['in bits', 'timeMs,bits\n0,1600\n20,9600\n1500,512\n'],
     [
       'with ISO times',
@@ -71,6 +72,7 @@ describe('a file that could be misread is refused', () => {
     ['0,abc\n1,200\n2,200', /t.csv:1: the size "abc" is not a number/],
     ['time,size\n0,200\nsoon,200', /t.csv:3: the time "soon"/],
     ['time,size\n0,200\n1,', /t.csv:3: the size is missing/],
+    ['time,size\n0,200\n#N/A,200', /t.csv:3: the time "#N\/A"/],
     ['time,size\n0,-5', /t.csv:2: .*negative/],
     ['time,size\n0,1.5', /not a whole number/],
     ['time,size\n0,5,200', /t.csv:2: this line has 3 columns/],

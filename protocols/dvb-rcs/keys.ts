@@ -23,6 +23,13 @@ export const keys = {
     default: { about: 'one superframe', from: (link) => Number(link.superframe) },
     about: "The time between a terminal's requests.",
   },
+  rbdcWindow: {
+    type: 'integer',
+    min: 1,
+    max: 10_000,
+    default: 1,
+    about: 'Request periods over which RBDC averages the arrival rate.',
+  },
   rbdcTimeout: {
     type: 'time',
     default: {

@@ -1,10 +1,12 @@
 import { ActiveFlows } from '../../sim/active-flows.ts';
 import type { Flow } from '../../sim/flow.ts';
 import type { Host } from '../../sim/protocol.ts';
+import { bitsPerSecond } from '../../sim/setup.ts';
 import { CELL_PAYLOAD_BYTES } from './atm.ts';
 import { CRA, RBDC, type Settings } from './keys.ts';
-import { RateAsker } from './rbdc.ts';
+import { ArrivalMeter, RateAsker } from './rbdc.ts';
 import { quantise, REQUEST_BITS } from './sac.ts';
+import type { Superframe } from './superframe.ts';
 
 /** The terminals' side of the request cycle: what goes into the SAC fields at the start of a superframe. */
 export class Requester {
@@ -13,12 +15,12 @@ export class Requester {
   private readonly askers: (RateAsker | undefined)[];
   private readonly host: Host;
   private readonly settings: Settings;
-  private readonly latencyFrames: number;
+  private readonly layout: Superframe;
 
-  constructor(host: Host, settings: Settings, latencyFrames: number) {
+  constructor(host: Host, settings: Settings, layout: Superframe) {
     this.host = host;
     this.settings = settings;
-    this.latencyFrames = latencyFrames;
+    this.layout = layout;
     this.active = new ActiveFlows(host.flows.filter((flow) => flow.setup.serviceClass !== CRA));
     this.askers = host.flows.map(() => undefined);
   }
@@ -54,12 +56,16 @@ export class Requester {
   }
 
   private askForRate(flow: Flow, frame: number, sinceFrames: number): boolean {
-    const { superframe } = this.settings;
-    const asker = this.askers[flow.id] ?? new RateAsker(this.latencyFrames, superframe);
+    const { superframe, rbdcWindow } = this.settings;
+    const { requestFrames, planFrames, slotsPerCarrier } = this.layout;
+    const asker =
+      this.askers[flow.id] ?? new RateAsker(requestFrames + planFrames, superframe, new ArrivalMeter(rbdcWindow));
     this.askers[flow.id] = asker;
     if (sinceFrames > 0) {
       const lastBps = asker.bps;
-      asker.update(flow.queue.backlogBytes, flow.arrivedBytes, sinceFrames * superframe);
+      const arrivalBps = asker.arrivals.update(flow.arrivedBytes, sinceFrames * superframe);
+      const mostBps = bitsPerSecond(slotsPerCarrier * flow.terminal.mode.bytesPerSlot, superframe);
+      asker.update(flow.queue.backlogBytes, arrivalBps, mostBps);
       // A rate of zero is sent once, to cancel the last one before it times out.
       if (asker.bps > 0 || lastBps > 0) this.send(flow, 'rate', asker.bps);
     }

@@ -19,8 +19,8 @@ interface Plan {
 export function startReturnLink(host: Host, settings: Settings, superframe: Superframe): () => LinkReport {
   const { kernel, controller, meter } = host;
   const { carriers, overhead, timeslot: timeslotNs, propagation } = settings;
-  const { slotsPerCarrier, requestFrames, planFrames } = superframe;
-  const requester = new Requester(host, settings, requestFrames + planFrames);
+  const { slotsPerCarrier, planFrames } = superframe;
+  const requester = new Requester(host, settings, superframe);
   const placer = new Placer(carriers, slotsPerCarrier, host.flows, (flow) => controller.steadySlots(flow));
   const plansInFlight = new Map<number, Plan>();
 

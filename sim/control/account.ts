@@ -121,7 +121,8 @@ export class Account {
       ? (Math.min(this.askedBytes, capacityBytes) * meanBytes) / meanCostBytes
       : (byVolume ? answeredBytes : capacityBytes) / expansion;
     this.cap?.charge(ipBytes);
-    this.book.cap?.charge(ipBytes);
+    // A terminal pays for padding too, since its flows fill that with packets that they never asked for.
+    this.book.cap?.charge(Math.max(ipBytes, (capacityBytes - this.encapsulation.splitOverheadBytes) / expansion));
     return answeredBytes;
   }
 

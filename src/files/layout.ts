@@ -91,11 +91,23 @@ function unitOf(header: Row | undefined, index: number, kind: ColumnKind, fail: 
   return found;
 }
 
+function isUnitsRow({ cells }: Row): boolean {
+  const isUnit = (cell: string): boolean => Object.values(dimensions).some(({ unit }) => unit(cell));
+  return !cells.some(looksLikeValue) && cells.some((cell) => /^[([].*[)\]]$/.test(cell) || isUnit(cell));
+}
+
 /** The last row above the data that names columns, and the first row of data. */
 function findHeader(rows: readonly Row[], kinds: readonly ColumnKind[]): { header?: Row; first?: Row } {
   const values = (row: Row): number => row.cells.filter(looksLikeValue).length;
   const surelyData = rows.findIndex((row) => !row.comment && values(row) >= 2);
   const above = rows.slice(0, surelyData < 0 ? undefined : surelyData);
+  if (
+    above.length > 1 &&
+    isUnitsRow(above[above.length - 1]) &&
+    above[above.length - 2].cells.length === rows[surelyData]?.cells.length &&
+    !above[above.length - 2].comment
+  )
+    above.pop();
   const width = rows[surelyData]?.cells.length;
   const names = (row: Row): boolean => values(row) === 0 && row.cells.length >= 2;
   const known = (row: Row): boolean => names(row) && kinds.some((kind) => candidates(row.cells, kind).length > 0);
@@ -110,6 +122,17 @@ function findHeader(rows: readonly Row[], kinds: readonly ColumnKind[]): { heade
       !row.comment && (header && !header.comment ? row.line > header.line : row.cells.length >= 2 && values(row) > 0),
   );
   return { header, first };
+}
+
+/** A row of units under the header becomes part of it. */
+function withUnitsRow(found: { header?: Row; first?: Row }, rows: readonly Row[]): { header?: Row; first?: Row } {
+  const { header, first } = found;
+  if (!header || !first || !isUnitsRow(first)) return found;
+  const units = first.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, '$1'));
+  const cells = header.cells.map((cell, index) =>
+    /\p{L}/u.test(units[index] ?? '') ? `${cell} (${units[index]})` : cell,
+  );
+  return { header: { ...header, cells }, first: rows.find((row) => !row.comment && row.line > first.line) };
 }
 
 function chosenIndex(name: string, header: Row | undefined, first: Row, fail: Fail): number {
@@ -127,7 +150,7 @@ function isVideoTrace({ cells }: Row): boolean {
 }
 
 export function findLayout(rows: readonly Row[], valueKind: ColumnKind, chosen: Chosen, fail: Fail): Layout {
-  const { header, first } = findHeader(rows, [TIME, valueKind]);
+  const { header, first } = withUnitsRow(findHeader(rows, [TIME, valueKind]), rows);
   if (!first) return fail(undefined, `found no records; each line needs a time and a ${valueKind.key}`);
   const width = (header ?? first).cells.length;
   const advice = `name them, by header or by number, as in columns: { time: 1, ${valueKind.key}: 2 }`;

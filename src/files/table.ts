@@ -16,7 +16,8 @@ export interface Row {
 const WHITESPACE = ' ';
 /** Those that may also be part of a number come last. */
 const DELIMITERS = ['\t', ';', '|', ',', WHITESPACE];
-const COMMENT = /^\s*(#+|\/\/|%)/;
+/** A spreadsheet's #N/A or #VALUE! is a bad cell, not a comment. */
+const COMMENT = /^\s*(?!#N\/A|#[A-Z/0]+[!?]|#+[,;\t]\s*\d)(#+|\/\/|%|```)/;
 const SAMPLE_LINES = 200;
 
 /** Undefined if a quote is never closed. */

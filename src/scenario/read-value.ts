@@ -15,7 +15,8 @@ function rangeFault(key: NumericKey, value: number): string | undefined {
 }
 
 function parseNumber(given: unknown, whole: boolean): number | { cause: string } {
-  if (typeof given === 'number' && (whole ? Number.isSafeInteger(given) : Number.isFinite(given))) return given;
+  const value = typeof given === 'string' && /^\s*-?\d+(\.\d+)?\s*$/.test(given) ? Number(given) : given;
+  if (typeof value === 'number' && (whole ? Number.isSafeInteger(value) : Number.isFinite(value))) return value;
   return { cause: `expected ${whole ? 'a whole number' : 'a number'}, found ${describe(given)}` };
 }
 
@@ -28,7 +29,7 @@ function readNumeric(key: NumericKey, given: unknown): Reading {
     return { cause: key.or ? `${value.cause} (it may also be ${key.or.join(' or ')})` : value.cause };
   }
   const fault = rangeFault(key, value);
-  return fault ? { cause: `${given} ${fault}` } : { value, written: given };
+  return fault ? { cause: `${given} ${fault}` } : { value, written: isDimension(key.type) ? given : value };
 }
 
 export function readValue(name: string, key: Exclude<Key, { type: 'group' }>, given: unknown): Reading {

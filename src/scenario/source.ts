@@ -99,7 +99,8 @@ function findNode(root: unknown, targets: ReadonlyMap<Alias, Node>, path: Path, 
 
 /** Reads a YAML or JSON file. */
 export async function readSource(file: string): Promise<Source> {
-  const text = (await readText(file, MAX_SCENARIO_BYTES)).replace(/\r\n?/g, '\n');
+  // Text pasted from a page or a paper has no-break spaces where YAML needs plain ones.
+  const text = (await readText(file, MAX_SCENARIO_BYTES)).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
   const lineCounter = new LineCounter();
   const placeOf = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);
