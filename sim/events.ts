@@ -1,7 +1,7 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 import type TypedEmitter from 'typed-emitter';
 
-export type DropCause = 'bufferFull';
+export type DropCause = 'bufferFull' | 'fade';
 
 interface FlowEvent {
   readonly timeNs: number;
@@ -36,6 +36,8 @@ export interface RequestEvent extends FlowEvent {
   readonly kind: RequestKind;
   /** Link bytes, or link bit/s for a rate. */
   readonly amount: number;
+  /** It will never arrive. */
+  readonly lost: boolean;
 }
 
 /** The controller gave a flow slots in a frame to come. */
@@ -46,6 +48,8 @@ export interface GrantEvent extends FlowEvent {
   /** Those of `slots` that its reservation earned, before the scheduler ran. */
   readonly reservedSlots: number;
   readonly bytes: number;
+  /** Free capacity, which any of the terminal's flows may use. It is entered under the first. */
+  readonly free: boolean;
 }
 
 /** A terminal's turn on the air began, whether or not it had anything to send. */
@@ -60,6 +64,8 @@ export interface BurstEvent {
   readonly mode: string;
   readonly capacityBytes: number;
   readonly usedBytes: number;
+  /** It held something, and was sent below its mode's threshold. */
+  readonly lost: boolean;
 }
 
 export interface ProgressEvent {

@@ -3,6 +3,7 @@ import type { Kernel } from './kernel.ts';
 import { PacketQueue } from './packet-queue.ts';
 import type { Policer } from './policer.ts';
 import type { Encapsulation, Link, Outbox } from './protocol.ts';
+import type { Streams } from './random.ts';
 import type { FlowSetup } from './setup.ts';
 import { FlowTally, type Window } from './statistics.ts';
 import type { Terminal } from './terminal.ts';
@@ -13,6 +14,7 @@ export interface World {
   readonly kernel: Kernel;
   readonly link: Link;
   readonly window: Window;
+  readonly streams: Streams;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
 }
@@ -30,7 +32,8 @@ export class Flow implements Outbox {
   arrivedBytes = 0;
   /** Link bytes that the terminal has asked for and not yet been granted. */
   requestedBytes = 0;
-  private receivedNs = 0;
+  /** A fragment of the first packet went in a burst that was lost. */
+  private headDamaged = false;
   private borrowing = false;
   private readonly source: Source;
   private readonly world: World;
@@ -73,18 +76,17 @@ export class Flow implements Outbox {
     }
   }
 
-  /** Fills up to `roomBytes` of a burst that starts now and is received at `receivedNs`. Returns the bytes used. */
-  send(roomBytes: number, receivedNs: number, subheaderBytes = 0): number {
+  /** Fills up to `roomBytes` of the terminal's burst. Returns the bytes used. */
+  send(roomBytes: number, subheaderBytes = 0): number {
     this.catchUp();
     if (this.queue.length === 0) return 0;
-    this.receivedNs = receivedNs;
     return this.encapsulation.pack(this, roomBytes, subheaderBytes);
   }
 
   /** The same, in room that was granted to another of the terminal's flows. */
-  borrow(roomBytes: number, receivedNs: number): number {
+  borrow(roomBytes: number): number {
     this.borrowing = true;
-    const usedBytes = this.send(roomBytes, receivedNs);
+    const usedBytes = this.send(roomBytes);
     this.borrowing = false;
     return usedBytes;
   }
@@ -110,17 +112,28 @@ export class Flow implements Outbox {
   sendFragment(bytes: number): void {
     this.chargeNewPacket();
     this.queue.headSentBytes += bytes;
+    this.headDamaged ||= this.terminal.burstLost;
   }
 
   sendRest(): void {
     this.chargeNewPacket();
-    const { queue, receivedNs, world } = this;
+    const { queue, world } = this;
+    const { receivedNs, burstLost } = this.terminal;
+    const lost = burstLost || this.headDamaged;
     const createdNs = queue.createdNsAt(0);
     const bytes = queue.headBytes;
     const sentNs = world.kernel.nowNs;
     queue.removeHead(this.encapsulation.costBytes(bytes));
-    this.tally.send(createdNs, sentNs, receivedNs, bytes);
-    world.journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs });
+    this.headDamaged = false;
+    if (!lost) this.terminal.deliveredBytes += bytes;
+    if (receivedNs > world.window.endNs) {
+      this.tally.leavePending(createdNs);
+    } else if (lost) {
+      this.drop(receivedNs, createdNs, bytes, 'fade');
+    } else {
+      this.tally.deliver(createdNs, sentNs, receivedNs, bytes);
+      world.journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs });
+    }
   }
 
   /** Counts what is still queued when the run ends. */

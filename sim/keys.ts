@@ -3,13 +3,14 @@
  * come the checks, the defaults, the JSON Schema and the output of `damasim list`.
  */
 
-/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd and Hz. */
-export type Dimension = 'time' | 'size' | 'rate' | 'symbolRate' | 'frequency';
+/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd, Hz and dB. */
+export type Dimension = 'time' | 'size' | 'rate' | 'symbolRate' | 'frequency' | 'decibels';
 
 /** A default that follows from the keys declared before it. */
 interface DerivedDefault {
   readonly about: string;
-  from(values: Values): number;
+  /** A number in the unit that the key is read in, or one of its words. */
+  from(values: Values): number | string;
 }
 
 interface KeyBase {
@@ -42,21 +43,31 @@ interface GroupKey extends KeyBase {
   readonly keys: Keys;
 }
 
-export type Key = NumericKey | ChoiceKey | PlainKey | GroupKey;
+/** Entries with these keys. One may also be written as a list of its values, in the order of the keys. */
+interface ListKey extends KeyBase {
+  readonly type: 'list';
+  readonly keys: Keys;
+  /** Words that may stand in place of the list. */
+  readonly or?: readonly string[];
+}
+
+export type Key = NumericKey | ChoiceKey | PlainKey | GroupKey | ListKey;
 export type Keys = Readonly<Record<string, Key>>;
 
 /** Checked keys, with defaults filled in and quantities as numbers. */
 export type Values = Readonly<Record<string, unknown>>;
 
+type WordOf<K> = K extends { or: readonly (infer Word)[] } ? Word : never;
+
 type ValueOf<K> = K extends { type: 'choice'; of: readonly (infer Choice)[] }
   ? Choice
-  : K extends { type: 'group'; keys: infer Inner }
-    ? ValuesOf<Inner>
+  : K extends { type: infer Type; keys: infer Inner }
+    ? (Type extends 'list' ? readonly ValuesOf<Inner>[] : ValuesOf<Inner>) | WordOf<K>
     : K extends { type: 'boolean' }
       ? boolean
       : K extends { type: 'text' }
         ? string
-        : number | (K extends { or: readonly (infer Word)[] } ? Word : never);
+        : number | WordOf<K>;
 
 /** The type of the values that a declaration yields. */
 export type ValuesOf<Declared> = {
@@ -65,5 +76,5 @@ export type ValuesOf<Declared> = {
     : ValueOf<Declared[Name]> | undefined;
 };
 
-/** Reports that a key's value, though well formed, cannot be used. */
-export type Reject = (key: string, cause: string) => void;
+/** Reports that a key's value, though well formed, cannot be used. A key inside a list is named by its path. */
+export type Reject = (key: string | readonly (string | number)[], cause: string) => void;

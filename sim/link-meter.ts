@@ -1,27 +1,37 @@
 import type { World } from './flow.ts';
-import type { Mode } from './protocol.ts';
+import type { Layout, Mode } from './protocol.ts';
 import { bitsPerSecond } from './setup.ts';
 import { share } from './statistics.ts';
 import type { Terminal } from './terminal.ts';
 
-export interface LinkUse {
+export interface SlotUse {
   readonly utilisation: number | null;
   readonly grantedShare: number | null;
   readonly unusedGrantShare: number | null;
-  readonly signallingBps: number;
-  readonly requestBps: number;
 }
 
-/** A terminal's turn on the air. A link may fill in one object again and again. */
+export interface LinkUse extends SlotUse {
+  readonly signallingBps: number;
+  readonly requestBps: number;
+  readonly lostBursts: number;
+}
+
+/** A terminal's turn on the air. */
 export interface Burst {
-  terminal: Terminal;
-  mode: Mode;
-  carrier: number;
-  firstSlot: number;
+  readonly terminal: Terminal;
+  readonly mode: Mode;
+  readonly carrier: number;
+  readonly firstSlot: number;
   /** With the preamble. */
-  slots: number;
-  endNs: number;
-  usedBytes: number;
+  readonly slots: number;
+  readonly endNs: number;
+  readonly usedBytes: number;
+}
+
+interface LayoutTally {
+  frames: number;
+  grantedSlots: number;
+  unusedSlots: number;
 }
 
 /** Measures the use of the link over the frames that lie wholly within the window. */
@@ -30,26 +40,33 @@ export class LinkMeter {
   measuring = false;
   frames = 0;
   private frame = 0;
-  private slots = 0;
-  private grantedSlots = 0;
-  private unusedSlots = 0;
   private planBits = 0;
   private requestBits = 0;
+  private lostBursts = 0;
+  /** By carrier group: every layout that it has had, and the one on the air. */
+  private readonly tallies: Map<Layout, LayoutTally>[];
+  private readonly current: LayoutTally[] = [];
   private readonly world: World;
 
   constructor(world: World) {
     this.world = world;
+    this.tallies = world.link.groups.map(() => new Map());
   }
 
-  /** A frame starts now; its plan took `planBits` on the forward link. */
-  beginFrame(frame: number, planBits: number): void {
+  /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
+  beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
     const { kernel, link, window } = this.world;
     this.frame = frame;
     this.measuring = kernel.nowNs >= window.startNs && kernel.nowNs + link.frameNs <= window.endNs;
     if (!this.measuring) return;
     this.frames++;
-    this.slots += link.slotsPerFrame;
     this.planBits += planBits;
+    this.tallies.forEach((tallies, group) => {
+      const layout = layouts?.[group] ?? link.groups[group].layouts[0];
+      this.current[group] = tallies.get(layout) ?? { frames: 0, grantedSlots: 0, unusedSlots: 0 };
+      this.current[group].frames++;
+      tallies.set(layout, this.current[group]);
+    });
   }
 
   countRequest(bits: number): void {
@@ -57,12 +74,15 @@ export class LinkMeter {
   }
 
   /** A burst starts now. */
-  countBurst({ terminal, mode, carrier, firstSlot, slots, endNs, usedBytes }: Readonly<Burst>): void {
+  countBurst({ terminal, mode, carrier, firstSlot, slots, endNs, usedBytes }: Burst): void {
     const { kernel, link, journal } = this.world;
-    const capacityBytes = (slots - link.preambleSlots) * mode.bytesPerSlot;
+    const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
+    const lost = usedBytes > 0 && terminal.burstLost;
     if (this.measuring) {
-      this.grantedSlots += slots;
-      this.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.bytesPerSlot;
+      const tally = this.current[terminal.setup.group];
+      tally.grantedSlots += slots;
+      tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
+      if (lost) this.lostBursts++;
     }
     journal?.add('burst', {
       timeNs: kernel.nowNs,
@@ -75,17 +95,43 @@ export class LinkMeter {
       mode: mode.name,
       capacityBytes,
       usedBytes,
+      lost,
     });
+  }
+
+  /** The layout that a group had for most of the window. */
+  usualLayout(group: number): Layout {
+    const [usual] = [...this.tallies[group]].sort(([, a], [, b]) => b.frames - a.frames);
+    return usual?.[0] ?? this.world.link.groups[group].layouts[0];
+  }
+
+  /** Slots differ in size between groups and layouts, so each counts for its share of the link. */
+  slotUse(groups: readonly number[]): SlotUse {
+    let all = 0;
+    let granted = 0;
+    let unused = 0;
+    for (const group of groups) {
+      const { weight } = this.world.link.groups[group];
+      for (const [{ slots }, { frames, grantedSlots, unusedSlots }] of this.tallies[group]) {
+        all += weight * frames;
+        granted += (weight * grantedSlots) / slots;
+        unused += (weight * unusedSlots) / slots;
+      }
+    }
+    return {
+      utilisation: share(granted - unused, all),
+      grantedShare: share(granted, all),
+      unusedGrantShare: share(unused, granted),
+    };
   }
 
   summarise(): LinkUse {
     const measuredNs = Math.max(1, this.frames) * this.world.link.frameNs;
     return {
-      utilisation: share(this.grantedSlots - this.unusedSlots, this.slots),
-      grantedShare: share(this.grantedSlots, this.slots),
-      unusedGrantShare: share(this.unusedSlots, this.grantedSlots),
+      ...this.slotUse([...this.tallies.keys()]),
       signallingBps: bitsPerSecond(this.planBits / 8, measuredNs),
       requestBps: bitsPerSecond(this.requestBits / 8, measuredNs),
+      lostBursts: this.lostBursts,
     };
   }
 }

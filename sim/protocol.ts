@@ -23,8 +23,31 @@ export interface ServiceClass {
 export interface Mode {
   readonly name: string;
   readonly codingRate: number;
+  /** The least SNR (Es/N0) at which a burst gets through. */
+  readonly snrDb: number;
   /** Link bytes: what is left of a slot for the encapsulation to fill. */
+  readonly roomBytes: number;
+  /** How much of its packets' cost a slot is sure to carry. Less than the room where each slot has fragment headers. */
   readonly bytesPerSlot: number;
+}
+
+/** One way to cut a carrier group's frame into slots. */
+export interface Layout {
+  readonly slots: number;
+  /** The most slots that one terminal can send in a frame. */
+  readonly slotsPerTerminal: number;
+  /** From the most robust up, and in the same order in every layout. One that carries nothing is never used. */
+  readonly modes: readonly Mode[];
+}
+
+/** A part of the link with slots of its own. Each terminal is on one. */
+export interface CarrierGroup {
+  /** '' if it is the whole link. */
+  readonly name: string;
+  /** Its size beside the other groups. */
+  readonly weight: number;
+  /** The first is the one in force unless the link names another to the controller. */
+  readonly layouts: readonly Layout[];
 }
 
 /** A flow's queue, as an encapsulation sees it while it fills a burst. */
@@ -69,24 +92,30 @@ export interface Host {
 /** What a link adds to the result. */
 export interface LinkReport {
   readonly fields: Readonly<Record<string, number | null>>;
+  /** By carrier group. */
+  readonly groupFields?: readonly Readonly<Record<string, number>>[];
   readonly warnings: readonly string[];
 }
 
 /** A protocol with its keys filled in. It holds no state: each run calls `start`. */
 export interface Link {
   readonly frameNs: number;
-  readonly slotsPerFrame: number;
-  /** The most slots that one terminal can send in a frame. */
-  readonly slotsPerTerminal: number;
+  readonly groups: readonly CarrierGroup[];
   /** What each terminal with a grant costs on top. */
   readonly preambleSlots: number;
+  /** The fewest data slots worth that cost. */
+  readonly minBurstSlots: number;
   /** The link's own words for a slot and a frame. */
   readonly slotName: string;
   readonly frameName: string;
   /** From a request to the first grant that can answer it. */
   readonly schedulingLatencyNs: number;
-  /** From the most robust up. */
-  readonly modes: readonly Mode[];
+  /** From a change of channel being measured to the controller hearing of it. */
+  readonly reportDelayNs: number;
+  /** How long a request for a rate holds. Without it, until it is replaced. */
+  readonly rateLifetimeNs?: number;
+  /** Whether slots that nobody asked for are handed out. */
+  readonly freeCapacity?: boolean;
   readonly encapsulation: Encapsulation;
   /** Slots of each frame that reservations must leave free when some flow has to ask for capacity. */
   readonly requestSlots: number;
@@ -105,6 +134,8 @@ export interface Protocol {
   readonly keys: Keys;
   /** In the order in which the standard serves them. */
   readonly classes: readonly ServiceClass[];
+  /** The names of its modes, for each set that it offers. */
+  readonly modeSets: Readonly<Record<string, readonly string[]>>;
   /** A link with a rejected key is never started, but its modes still serve to check the rest of the scenario. */
   configure(values: Values, reject: Reject): Link;
 }

@@ -11,3 +11,8 @@ export function createStreams(seed: number, replication: number): Streams {
   // An accented name is the same name however an editor composed it.
   return (...name) => seedrandom.tychei(JSON.stringify([seed, replication, ...name]).normalize()).double;
 }
+
+/** A standard normal draw (Box and Muller). */
+export function normal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
+}

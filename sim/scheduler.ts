@@ -11,13 +11,18 @@ export interface Demand {
   readonly classRank: number;
   /** The flow's weight. */
   readonly priority: number;
+  /** Its terminal's service provider and that one's weight; '' and 1 if it has none. */
+  readonly segment: string;
+  readonly segmentPriority: number;
+  /** '' on a link that has only one. */
+  readonly carrierGroup: string;
   /** The most that it can be given, its guarantee included. */
   readonly wantedSlots: number;
   /** Starts at its guarantee, and rises with each `grant`. */
   readonly grantedSlots: number;
   /** Link bytes asked for and not yet granted; for a rate or a reservation, those due in this frame. */
   readonly backlogBytes: number;
-  /** Link bytes that a slot carries in the terminal's mode. */
+  /** Link bytes that a slot is sure to carry in the terminal's mode. */
   readonly bytesPerSlot: number;
   readonly codingRate: number;
   readonly mode: string;
@@ -29,7 +34,7 @@ export interface Demand {
 
 /** The `grantedSlots` of the members add up to `capacity` at most. */
 export interface Limit {
-  readonly kind: 'frame' | 'terminal';
+  readonly kind: 'frame' | 'carrierGroup' | 'segment' | 'terminal';
   readonly name: string;
   readonly capacity: number;
   /** Indices into `frame.demands`. */
@@ -48,6 +53,8 @@ export interface Frame {
   readonly freeSlots: number;
   /** What a terminal's first grant in a frame costs on top, in slots. */
   readonly preambleSlots: number;
+  /** The fewest slots worth a burst of their own: 1 on a link with no preambles. */
+  readonly minBurstSlots: number;
   /** Gives the demand up to that many more slots, and returns how many fitted within every limit. */
   grant(demand: Demand, slots: number): number;
 }

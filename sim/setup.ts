@@ -1,7 +1,8 @@
 /** A checked scenario, in numbers: all that a run needs, with no file left to read. */
 
+import type { ChannelSetup } from './channel/channel.ts';
 import type { Values } from './keys.ts';
-import type { Encapsulation, Link, Mode, ServiceClass } from './protocol.ts';
+import type { Encapsulation, Layout, Link, Mode, ServiceClass } from './protocol.ts';
 import type { SchedulerFactory } from './scheduler.ts';
 import type { Traffic } from './traffic/source.ts';
 
@@ -31,11 +32,24 @@ export interface FlowSetup {
   readonly packets: PacketProfile;
 }
 
+/** A service provider. */
+export interface SegmentSetup {
+  readonly name: string;
+  readonly priority: number;
+  readonly minBps: number;
+  readonly maxBps: number;
+}
+
 /** One entry of `terminals`: as many like terminals as it has names. */
 export interface TerminalSetup {
-  readonly group: string;
+  readonly entry: string;
   readonly names: readonly string[];
-  readonly mode: Mode;
+  /** The index of its carrier group. */
+  readonly group: number;
+  /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
+  readonly modeIndex: number;
+  readonly channel: ChannelSetup | undefined;
+  readonly segment: SegmentSetup | undefined;
   readonly maxBps: number;
   readonly flows: readonly FlowSetup[];
 }
@@ -71,6 +85,19 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): 
     maxBytes = Math.max(maxBytes, size);
   }
   return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
+}
+
+export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {
+  return layout.modes[terminal.modeIndex];
+}
+
+export function reservedBps(terminal: TerminalSetup): number {
+  return terminal.flows.reduce((bps, flow) => bps + flow.minBps, 0);
+}
+
+/** The IP rate that one slot in every frame gives a flow. */
+export function bpsPerSlot(flow: FlowSetup, bytesPerSlot: number, link: Link): number {
+  return bitsPerSecond(bytesPerSlot / flow.packets.expansion, link.frameNs);
 }
 
 export function bytesIn(durationNs: number, bps: number): number {

@@ -1,11 +1,12 @@
+import { Channel } from './channel/channel.ts';
 import { Controller } from './control/controller.ts';
 import { SchedulerHost } from './control/scheduler-host.ts';
 import { type Emitter, Journal } from './events.ts';
 import type { Flow, World } from './flow.ts';
 import { Kernel } from './kernel.ts';
-import { LinkMeter, type LinkUse } from './link-meter.ts';
+import { LinkMeter } from './link-meter.ts';
 import type { LinkReport } from './protocol.ts';
-import { createStreams, type Streams } from './random.ts';
+import { createStreams } from './random.ts';
 import type { Setup } from './setup.ts';
 import type { Window } from './statistics.ts';
 import { Terminal } from './terminal.ts';
@@ -21,22 +22,37 @@ export interface Outcome {
   readonly flows: readonly Flow[];
   readonly controller: Controller;
   readonly scheduler: SchedulerHost;
-  readonly linkUse: LinkUse;
+  readonly meter: LinkMeter;
   readonly linkReport: LinkReport;
   /** IP bytes queued, at `flow.id * QUEUE_SAMPLES + sample`. */
   readonly queueSamples: Float64Array;
 }
 
-function createTerminals(setup: Setup, world: World, streams: Streams): Terminal[] {
+function createTerminals(setup: Setup, world: World): Terminal[] {
   const terminals: Terminal[] = [];
   let flowCount = 0;
-  for (const group of setup.terminals) {
-    for (const name of group.names) {
-      terminals.push(new Terminal(terminals.length, name, group, flowCount, world, streams));
-      flowCount += group.flows.length;
+  for (const entry of setup.terminals) {
+    const { modes } = setup.link.groups[entry.group].layouts[0];
+    let channel: Channel | undefined;
+    for (const [index, name] of entry.names.entries()) {
+      if (entry.channel && !(channel && entry.channel.common)) {
+        channel = new Channel(entry.channel, entry.channel.open(index, world.streams), modes);
+      }
+      terminals.push(new Terminal(terminals.length, name, entry, channel, flowCount, world));
+      flowCount += entry.flows.length;
     }
   }
   return terminals;
+}
+
+/** Every channel is measured as each frame starts. */
+function followChannels(terminals: readonly Terminal[], { kernel, link, window }: World): void {
+  const channels = [...new Set(terminals.flatMap((terminal) => terminal.channel ?? []))];
+  if (channels.length === 0) return;
+  kernel.everyFrame(link.frameNs, 0, () => {
+    const { nowNs } = kernel;
+    for (const channel of channels) channel.measure(nowNs, nowNs + link.reportDelayNs, nowNs >= window.startNs);
+  });
 }
 
 /** Runs a checked scenario. Listeners see the run, and never change it. */
@@ -46,8 +62,9 @@ export function runSimulation(setup: Setup, emitter: Emitter): Outcome {
   const streams = createStreams(setup.seed, setup.replication);
   const window = { startNs: setup.warmupNs, endNs: durationNs };
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
-  const world = { kernel, link, window, journal };
-  const terminals = createTerminals(setup, world, streams);
+  const world = { kernel, link, window, streams, journal };
+  const terminals = createTerminals(setup, world);
+  followChannels(terminals, world);
   const flows = terminals.flatMap((terminal) => terminal.flows);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
   const controller = new Controller(world, terminals, scheduler);
@@ -76,6 +93,5 @@ export function runSimulation(setup: Setup, emitter: Emitter): Outcome {
   for (const flow of flows) flow.finish();
   journal?.flush(durationNs);
 
-  const linkUse = meter.summarise();
-  return { window, terminals, flows, controller, scheduler, linkUse, linkReport: report(), queueSamples };
+  return { window, terminals, flows, controller, scheduler, meter, linkReport: report(), queueSamples };
 }

@@ -51,7 +51,7 @@ export class FlowTally {
   /** Pending, with the deadline already past. */
   overdue = 0;
   delayStepsNs = 0;
-  readonly drops: Record<DropCause, number> = { bufferFull: 0 };
+  readonly drops: Record<DropCause, number> = { bufferFull: 0, fade: 0 };
   /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
   delaysNs: { readonly queue: DDSketch; readonly endToEnd: DDSketch } | undefined = undefined;
   readonly deadlineNs: number;
@@ -77,12 +77,8 @@ export class FlowTally {
     if (createdNs >= this.window.startNs) this.drops[cause]++;
   }
 
-  send(createdNs: number, sentNs: number, receivedNs: number, bytes: number): void {
-    const { startNs, endNs } = this.window;
-    if (receivedNs > endNs) {
-      this.leavePending(createdNs);
-      return;
-    }
+  deliver(createdNs: number, sentNs: number, receivedNs: number, bytes: number): void {
+    const { startNs } = this.window;
     if (receivedNs > startNs) this.receivedBytes += bytes;
     if (createdNs < startNs) return;
     const delayNs = receivedNs - createdNs;
@@ -141,7 +137,7 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Metric
   };
   return {
     packets,
-    dropsByCause: { bufferFull: total((tally) => tally.drops.bufferFull) },
+    dropsByCause: { bufferFull: total((tally) => tally.drops.bufferFull), fade: total((tally) => tally.drops.fade) },
     lossShare: share(packets.dropped, packets.offered),
     offeredBps: bitsPerSecond(
       total((tally) => tally.offeredBytes),

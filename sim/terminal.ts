@@ -1,8 +1,8 @@
+import type { Channel } from './channel/channel.ts';
 import { CAP_DEPTH_FRAMES } from './control/rate-cap.ts';
 import { Flow, type World } from './flow.ts';
 import { Policer } from './policer.ts';
-import type { Link, Mode } from './protocol.ts';
-import type { Streams } from './random.ts';
+import type { Mode } from './protocol.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** A satellite terminal or subscriber station. */
@@ -10,32 +10,56 @@ export class Terminal {
   readonly id: number;
   readonly name: string;
   readonly setup: TerminalSetup;
-  readonly mode: Mode;
+  /** Absent when its mode is fixed. Its bursts then always get through. */
+  readonly channel: Channel | undefined;
   readonly cap: Policer | undefined;
   readonly flows: readonly Flow[];
+  /** Of the burst being sent: when it reaches the far end, and whether the channel destroys it. */
+  receivedNs = 0;
+  burstLost = false;
+  /** IP bytes of the packets that it has got through so far. */
+  deliveredBytes = 0;
   private readonly inClassOrder: readonly Flow[];
-  private readonly link: Link;
+  private readonly world: World;
 
-  constructor(id: number, name: string, setup: TerminalSetup, firstFlowId: number, world: World, streams: Streams) {
+  constructor(
+    id: number,
+    name: string,
+    setup: TerminalSetup,
+    channel: Channel | undefined,
+    firstFlowId: number,
+    world: World,
+  ) {
     this.id = id;
     this.name = name;
     this.setup = setup;
-    this.mode = setup.mode;
-    this.link = world.link;
+    this.channel = channel;
+    this.world = world;
     this.cap = this.policerFor(setup.maxBps, setup.flows);
     this.flows = setup.flows.map((flow, index) => {
-      const source = flow.traffic.open(streams(name, flow.name, 'traffic'));
+      const source = flow.traffic.open(world.streams(name, flow.name, 'traffic'));
       return new Flow(firstFlowId + index, this, flow, source, world);
     });
     this.inClassOrder = this.flows.toSorted((a, b) => a.setup.classRank - b.setup.classRank);
   }
 
+  /** Whether something sent now in this mode gets through. */
+  reaches(mode: Mode): boolean {
+    return this.channel?.carries(mode, this.world.kernel.nowNs) ?? true;
+  }
+
+  /** Starts a burst now, which its flows then fill. */
+  beginBurst(mode: Mode, receivedNs: number): void {
+    this.receivedNs = receivedNs;
+    this.burstLost = !this.reaches(mode);
+  }
+
   /** Gives the room that flows left in their own grants to any flow, in class order. Returns the bytes used. */
-  lend(roomBytes: number, receivedNs: number): number {
+  lend(roomBytes: number): number {
     let usedBytes = 0;
     for (const flow of this.inClassOrder) {
       if (usedBytes === roomBytes) break;
-      usedBytes += flow.borrow(roomBytes - usedBytes, receivedNs);
+      usedBytes += flow.borrow(roomBytes - usedBytes);
     }
     return usedBytes;
   }
@@ -43,13 +67,16 @@ export class Terminal {
   /** A policer just loose enough to pass all that the controller's cap grants, wherever in the frame it falls. */
   policerFor(bps: number, flows: readonly FlowSetup[]): Policer | undefined {
     if (bps === Infinity) return undefined;
+    const { link } = this.world;
     let intervalNs = 0;
     let packetBytes = 0;
     for (const flow of flows) {
-      intervalNs = Math.max(intervalNs, this.link.grantIntervalNs?.(flow.classValues) ?? 0);
+      intervalNs = Math.max(intervalNs, link.grantIntervalNs?.(flow.classValues) ?? 0);
       packetBytes = Math.max(packetBytes, flow.packets.maxBytes);
     }
-    const slackNs = (CAP_DEPTH_FRAMES + 1) * this.link.frameNs + intervalNs;
-    return new Policer(bps, slackNs, packetBytes + this.mode.bytesPerSlot);
+    const slotBytes = Math.max(
+      ...link.groups[this.setup.group].layouts.map(({ modes }) => modes[this.setup.modeIndex].roomBytes),
+    );
+    return new Policer(bps, (CAP_DEPTH_FRAMES + 1) * link.frameNs + intervalNs, packetBytes + slotBytes);
   }
 }

@@ -14,6 +14,14 @@ export type { Host, Link, Protocol } from '../sim/protocol.ts';
 export type { Demand, Frame, Limit, Scheduler, SchedulerContext, SchedulerFactory } from '../sim/scheduler.ts';
 export type { DelaySummary, Metrics } from '../sim/statistics.ts';
 export { InputError, type Problem } from './input-error.ts';
-export type { ClassResult, FlowResult, LinkResult, Result, TerminalResult } from './result/result.ts';
+export type {
+  CarrierGroupResult,
+  ClassResult,
+  FlowResult,
+  LinkResult,
+  Result,
+  SegmentResult,
+  TerminalResult,
+} from './result/result.ts';
 export type { Scenario, ScenarioFlow, ScenarioTerminal } from './scenario/scenario.ts';
 export { type LoadOptions, loadScenario, type SimulateOptions, simulate } from './simulate.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { atm } from '../protocols/dvb-rcs/atm.ts';
-import { quantise } from '../protocols/dvb-rcs/sac.ts';
+import { atm } from '../protocols/dvb-rcs/encapsulation.ts';
+import { quantiseRate, quantiseVolume, RCS_REQUESTS, RCS2_REQUESTS } from '../protocols/dvb-rcs/sac.ts';
 import { RateRequest } from '../sim/control/requests.ts';
 import { simulate } from '../src/index.ts';
 import {
@@ -30,7 +30,7 @@ describe('capacity', () => {
     [200, 5],
     [1500, 32],
   ])('a packet of %i B and its 8 B trailer take %i cells', (bytes, cells) => {
-    expect(atm.costBytes(bytes)).toBe(48 * cells);
+    expect(atm.encapsulation.costBytes(bytes)).toBe(48 * cells);
   });
 
   // A slot is 2.544 ms x 400 kBd x 2 bits = 2035.2 coded bits, and a cell 424 bits before coding.
@@ -155,14 +155,23 @@ describe('requests', () => {
     [4080, 4080],
     [9999, 4080],
   ])('a SAC field writes %f as %i', (units, written) => {
-    expect(quantise(units)).toBe(written);
+    expect(quantiseVolume(48 * units, RCS_REQUESTS)).toBe(48 * written);
+    expect(quantiseRate(2000 * units, RCS_REQUESTS)).toBe(2000 * written);
+  });
+
+  it('an RCS2 request has four scales', () => {
+    expect([255, 256, 2041, 16_321, 1e6].map((bytes) => quantiseVolume(bytes, RCS2_REQUESTS))).toEqual([
+      255, 256, 2048, 16_384, 130_560,
+    ]);
+    expect([255, 257, 1021, 4081, 1e5].map((kbps) => quantiseRate(1000 * kbps, RCS2_REQUESTS) / 1000)).toEqual([
+      255, 260, 1024, 4096, 16_320,
+    ]);
   });
 
   it('VBDC asks for each cell once', async () => {
-    // One cell a slot, so that no rounding hides a cell asked for twice.
-    const flows = [{ class: 'VBDC', traffic: poisson(200, 100, { stop: '10 s' }) }];
-    const { arrival, request, grant, result } = await record(dvb([{ flows }], { link: { timeslot: '1.06 ms' } }));
-    expect(sum(request.map(({ amount }) => amount))).toBe(arrival.length * 5 * 48);
+    // One cell a slot, so that no rounding hides a cell asked for twice, and under the 255 cells that a request counts singly.
+    const flows = [{ class: 'VBDC', traffic: poisson(200, 60, { stop: '10 s' }) }];
+    const { arrival, grant, result } = await record(dvb([{ flows }], { link: { timeslot: '1.06 ms' } }));
     expect(sum(grant.map(({ slots }) => slots))).toBe(arrival.length * 5);
     expect(result.link.unusedGrantShare).toBe(0);
   });
@@ -172,7 +181,7 @@ describe('requests', () => {
     const baseDir = folder({ 'burst.csv': '0,225000\n' });
     const flows = [{ class: 'VBDC', traffic: { type: 'trace', file: 'burst.csv' } }];
     const { request, result } = await record(dvb([{ flows }]), { baseDir });
-    expect(request.map(({ amount }) => amount / 48)).toEqual([4080, 720]);
+    expect(request.filter(({ timeNs }) => timeNs === 0).map(({ amount }) => amount / 48)).toEqual([4080, 720]);
     expect(result.classes[0].packets.delivered).toBe(150);
   });
 

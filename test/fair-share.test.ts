@@ -100,3 +100,48 @@ it('meets the optimality conditions on random nested problems', () => {
     runs(2000),
   );
 });
+
+it('solves overlapping limits: Morell 2008, figure 2.4', () => {
+  const problem = {
+    weight: [1, 1, 1],
+    limits: [
+      { capacity: 1, members: [0, 2] },
+      { capacity: 1, members: [1, 2] },
+    ],
+  };
+  expectClose(fairShare(problem).x, [2 / 3, 2 / 3, 1 / 3], 9);
+  expectClose(fairShare({ ...problem, alpha: Infinity }).x, [1 / 2, 1 / 2, 1 / 2], 9);
+});
+
+it('converges on nearly all random overlapping problems, and never says so wrongly', () => {
+  const outcomes = [];
+  const user = fc.record({
+    weight: fc.constantFrom(0.25, 1, 3),
+    min: fc.constantFrom(0, 0, 1),
+    span: fc.constantFrom(0, 2, 40),
+    under: fc.nat(15),
+  });
+  const slacks = fc.array(fc.constantFrom(0, 0.3, 2, 7, 100), { minLength: 4, maxLength: 4 });
+  fc.assert(
+    fc.property(fc.array(user, { maxLength: 12 }), slacks, fc.constantFrom(0.5, 1, 2), (users, extras, alpha) => {
+      const limits = extras.map((extra, bit) => {
+        const members = users.flatMap(({ under }, index) => ((under >> bit) & 1 ? index : []));
+        return { members, capacity: extra + 0.01 + sum(members.map((index) => users[index].min)) };
+      });
+      const [weight, min, max] = [(u) => u.weight, (u) => u.min, (u) => u.min + u.span].map((of) => users.map(of));
+      const { x, prices, converged } = fairShare({ weight, min, max, alpha, limits });
+      outcomes.push(converged);
+      if (!converged) return;
+      limits.forEach(({ members, capacity }, index) => {
+        const spare = capacity - sum(members.map((member) => x[member]));
+        expect(prices[index] > 0 ? Math.abs(spare) : -spare).toBeLessThan(1e-7);
+      });
+      users.forEach(({ under }, index) => {
+        const answer = (weight[index] / sum(prices.filter((_, bit) => (under >> bit) & 1))) ** (1 / alpha);
+        expect(x[index]).toBeCloseTo(Math.min(max[index], Math.max(min[index], answer)), 7);
+      });
+    }),
+    runs(1000),
+  );
+  expect(outcomes.filter(Boolean).length / outcomes.length).toBeGreaterThan(0.99);
+});

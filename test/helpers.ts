@@ -103,3 +103,9 @@ export async function problemsOf(promise) {
 export async function refusal(scenario, options) {
   return (await problemsOf(simulate(scenario, options))).map(({ path, cause }) => `${path}: ${cause}`).join('\n');
 }
+
+/** A channel that drops by `depth` at `fromS`, and comes back at `toS`. */
+export function step(snr, fromS, depth, toS) {
+  const edge = (timeS, before, after) => [before, after].map((attenuation) => [`${timeS} s`, attenuation]);
+  return { snr, attenuation: { points: [...edge(fromS, '0 dB', depth), ...(toS ? edge(toS, depth, '0 dB') : [])] } };
+}

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { parseQuantity } from '../src/scenario/units.ts';
 import { cbr, dvb, groupBy, poisson, record, runs, sum, wimax } from './helpers.ts';
-import { dvbScenarios, schedulers, wimaxScenarios } from './random-scenarios.ts';
+import { builtIn, dvbScenarios, schedulers, wimaxScenarios } from './random-scenarios.ts';
 
 const flowKey = ({ terminal, flow }) => `${terminal}/${flow}`;
 const ns = (text) => parseQuantity(text, 'time');
@@ -49,11 +49,14 @@ function checkAir({ result, burst, packet, grant }) {
   const frameNs = ns(link.superframe ?? link.frame);
   expectNoOverlap(burst, ({ carrier }) => carrier);
   expectNoOverlap(burst, ({ terminal }) => terminal);
-  expectNone(burst, (b) => b.carrier >= (link.carriers ?? 1) || b.usedBytes > b.capacityBytes);
+  expectNone(
+    burst,
+    (b) => b.carrier >= (link.carriers ?? 1) * (link.carrierGroups?.length ?? 1) || b.usedBytes > b.capacityBytes,
+  );
   expectNone(burst, (b) => b.timeNs < b.frame * frameNs || b.endNs > (b.frame + 1) * frameNs);
 
   const grants = groupBy(grant, ({ terminal, frame }) => `${terminal} ${frame}`);
-  const starts = new Set(burst.map(({ terminal, timeNs }) => `${terminal} ${timeNs}`));
+  const starts = new Set(burst.filter(({ lost }) => !lost).map(({ terminal, timeNs }) => `${terminal} ${timeNs}`));
   expectNone(packet, (p) => p.sentNs < p.createdNs || !starts.has(`${p.terminal} ${p.sentNs}`));
   expectNone(grant, (g) => g.arrivesNs !== g.timeNs + ns(link.propagation ?? 0) || g.arrivesNs > g.frame * frameNs);
   expectNone([...groupBy(burst, ({ terminal, frame }) => `${terminal} ${frame}`)], ([key, bursts]) => {
@@ -65,28 +68,41 @@ function checkAir({ result, burst, packet, grant }) {
 
 function checkKnowledge({ request, grant, all }) {
   expectNone(all, (event, index) => index > 0 && event.timeNs < all[index - 1].timeNs);
-  const requests = groupBy(request, flowKey);
-  const solicited = grant.filter((event) => !['CRA', 'UGS'].includes(event.class));
+  const requests = groupBy(
+    request.filter(({ lost }) => !lost),
+    flowKey,
+  );
+  const solicited = grant.filter((event) => !event.free && !['CRA', 'UGS'].includes(event.class));
   expectNone(solicited, (event) => !(requests.get(flowKey(event))?.[0].arrivesNs <= event.timeNs));
 }
 
-function checkRates({ result, packet }) {
+function checkRates({ result, packet, burst }) {
   const { link, duration, terminals } = result.scenario;
   const frameNs = ns(link.superframe ?? link.frame);
   const bytesAt = (rate, timeNs) => (parseQuantity(rate, 'rate') * timeNs) / 8e9;
   const byFlow = groupBy(packet, flowKey);
+  const slotBytes = burst.reduce((most, { capacityBytes, slots }) => Math.max(most, capacityBytes / slots), 0);
+  const entryOf = (terminal) => terminals[Number(/\d+/.exec(terminal))];
+  const sizeOf = (flow) => parseQuantity(flow.traffic.size, 'size');
+  // A cap lets through a burst: a few frames or one grant interval, and a few packets and slots. The longest timeslot is three of the shortest.
+  const mostBytes = (rate, flows) =>
+    bytesAt(rate, ns(duration) + 3 * frameNs + 80e6) + 3 * sum(flows.map(sizeOf)) + 3 * flows.length * (slotBytes + 50);
+  for (const { name, maxRate } of result.scenario.segments.filter((segment) => segment.maxRate)) {
+    const flows = result.terminals
+      .map(({ terminal }) => entryOf(terminal))
+      .flatMap((entry) => (entry.segment === name ? entry.flows : []));
+    const bytes = sum(packet.filter(({ terminal }) => entryOf(terminal).segment === name).map((event) => event.bytes));
+    expect(bytes).toBeLessThanOrEqual(mostBytes(maxRate, flows));
+  }
   for (const { terminal } of result.terminals) {
-    const entry = terminals[Number(/\d+/.exec(terminal))];
+    const entry = entryOf(terminal);
     const sentBytes = (flow) => sum((byFlow.get(`${terminal}/${flow.name}`) ?? []).map(({ bytes }) => bytes));
-    const sizeOf = (flow) => parseQuantity(flow.traffic.size, 'size');
-    // A cap lets through a burst of a few frames and packets.
-    const mostBytes = (rate, flows) =>
-      bytesAt(rate, ns(duration) + 3 * frameNs + 80e6) + 3 * sum(flows.map(sizeOf)) + 500;
     if (entry.maxRate)
       expect(sum(entry.flows.map(sentBytes))).toBeLessThanOrEqual(mostBytes(entry.maxRate, entry.flows));
     for (const flow of entry.flows) {
       if (flow.maxRate) expect(sentBytes(flow)).toBeLessThanOrEqual(mostBytes(flow.maxRate, [flow]));
-      if (!flow.minRate) continue;
+      // Fades and lost signalling may cost a reservation some of its rate.
+      if (!flow.minRate || link.signallingLoss || terminals.some(({ channel }) => channel)) continue;
       // It sends at its minRate, so it may be behind by the trips and a few packets, and no more.
       // A rate that the link had no room for is asked for again a round trip later.
       const trips = { CRA: 1, RBDC: 5 }[flow.class] ?? 3;
@@ -99,6 +115,11 @@ function checkRates({ result, packet }) {
   }
 }
 
+function skipIfOverbooked(error) {
+  fc.pre(!error.problems?.every(({ cause }) => /reserv/.test(cause)));
+  throw error;
+}
+
 describe.each([
   ['DVB-RCS', dvbScenarios],
   ['WiMAX', wimaxScenarios],
@@ -106,10 +127,7 @@ describe.each([
   it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, async () => {
     await fc.assert(
       fc.asyncProperty(scenarios, schedulers, async (scenario, scheduler) => {
-        const run = await record(scenario, { scheduler }).catch((error) => {
-          fc.pre(!error.problems?.every(({ cause }) => /reserv/.test(cause)));
-          throw error;
-        });
+        const run = await record(scenario, { scheduler }).catch(skipIfOverbooked);
         checkConservation(run);
         checkAir(run);
         checkKnowledge(run);
@@ -118,7 +136,25 @@ describe.each([
         expect(JSON.stringify(await simulate(scenario, { scheduler }))).toBe(JSON.stringify(run.result));
         expect(JSON.parse(JSON.stringify(run.result))).toStrictEqual(run.result);
       }),
-      { ...runs(80), endOnFailure: true },
+      { ...runs(100), endOnFailure: true },
+    );
+  });
+
+  it('strand no packet once the sources have stopped', { timeout: 3_600_000 }, async () => {
+    await fc.assert(
+      fc.asyncProperty(scenarios, fc.constantFrom(...builtIn), async (scenario, scheduler) => {
+        // Small buffers and no rain, so that the slowest cap can drain its queues in the time.
+        const stopping = (flow) => ({ ...flow, buffer: '4 kB', traffic: { ...flow.traffic, stop: '4 s' } });
+        const terminals = scenario.terminals
+          .filter(({ channel }) => !channel?.attenuation.rain)
+          .map((entry) => ({ ...entry, flows: entry.flows.map(stopping) }));
+        fc.pre(terminals.length > 0);
+        const result = await simulate({ ...scenario, terminals, duration: '70 s' }, { scheduler }).catch(
+          skipIfOverbooked,
+        );
+        expectNone(result.flows, ({ packets }) => packets.pending > 0);
+      }),
+      { ...runs(40), endOnFailure: true },
     );
   });
 });

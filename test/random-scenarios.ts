@@ -30,40 +30,120 @@ function flow(standing, asking, mostKbps) {
   );
 }
 
-function terminals(modes, flows, mostKbps) {
+/** Fades of any depth, all over by the fourth second. */
+const channel = fc.record({
+  snr: between(14, 26, 'dB'),
+  margin: between(0, 2, 'dB'),
+  attenuation: fc.oneof(
+    fc.record({
+      points: fc
+        .array(between(0, 25, 'dB'), { minLength: 3, maxLength: 3 })
+        .map((depths) => ['0 dB', ...depths, '0 dB'].map((depth, at) => [`${0.8 * at} s`, depth])),
+      stagger: between(0, 200, 'ms'),
+    }),
+    fc.constant({ rain: 'cell' }),
+  ),
+});
+
+function terminals(modes, flows, mostKbps, more = {}) {
   const named = fc
     .array(flows, { maxLength: 3 })
     .map((list) => list.map((entry, index) => ({ ...entry, name: `f${index}` })));
   const terminal = fc.record({
     count: fc.integer({ min: 1, max: 4 }),
-    mode: fc.constantFrom(...modes),
     maxRate: optional(between(20, mostKbps, 'kbit/s')),
+    segment: fc.constantFrom(undefined, 'a', 'b'),
     flows: named,
+    ...more,
   });
-  return fc.array(terminal, { minLength: 1, maxLength: 4 });
+  const radio = fc.oneof(
+    { weight: 3, arbitrary: fc.record({ mode: fc.constantFrom(...modes) }) },
+    fc.record({ channel }),
+  );
+  return fc.array(
+    fc.tuple(terminal, radio).map((parts) => Object.assign({}, ...parts)),
+    { minLength: 1, maxLength: 4 },
+  );
 }
 
 const top = (link) =>
-  fc.record({ link, seed: fc.nat(), duration: fc.constant('6 s'), warmup: fc.constantFrom('0 s', '1 s') });
+  fc.record({
+    link,
+    seed: fc.nat(),
+    duration: fc.constant('6 s'),
+    warmup: fc.constantFrom('0 s', '1 s'),
+    segments: fc.tuple(
+      ...['a', 'b'].map((name) =>
+        fc.record({
+          name: fc.constant(name),
+          minRate: optional(between(0, 100, 'kbit/s')),
+          maxRate: optional(between(100, 900, 'kbit/s')),
+        }),
+      ),
+    ),
+    rainCells: fc.constant([
+      {
+        name: 'cell',
+        rainPercent: 5,
+        exceeded: [
+          [1, '2 dB'],
+          [0.1, '9 dB'],
+        ],
+        start: '7 dB',
+      },
+    ]),
+  });
+
+const timeslot = fc.constantFrom(undefined, 'max-min', 'optimal');
+const OWN_MODES = [
+  ['qpsk-1/2', '2 dB', '1/2'],
+  ['qpsk-2/3', '6 dB', '2/3'],
+  ['qpsk-3/4', '12 dB', '3/4', 4],
+];
 
 export const dvbScenarios = fc
   .tuple(
     terminals(
-      ['qpsk-1/2', 'qpsk-2/3', 'qpsk-3/4', 'qpsk-5/6', 'qpsk-7/8'],
+      ['qpsk-1/2', 'qpsk-2/3', 'qpsk-3/4'],
       flow(fc.constant({ class: 'CRA' }), fc.record({ class: fc.constantFrom('RBDC', 'VBDC') }), 400),
       400,
+      { carrierGroup: fc.constantFrom('x', 'y') },
     ),
     top(
       fc.record({
         carriers: fc.integer({ min: 1, max: 5 }),
-        timeslot: optional(between(1060, 6000, 'us')),
         propagation: optional(between(0, 300, 'ms')),
-        rbdcWindow: fc.constantFrom(1, 1, 7),
         requestPeriod: optional(between(27, 150, 'ms')),
+        rbdcWindow: fc.constantFrom(1, 1, 7),
+        rbdcPredictor: fc.constantFrom('none', 'none', 'rls'),
+        avbdcPeriod: between(30, 1000, 'ms'),
+        timeslotPeriod: between(100, 2000, 'ms'),
+        signallingLoss: fc.constantFrom(0, 0, 0.2),
+        freeCapacity: fc.constantFrom(false, false, true),
+        carrierGroups: optional(
+          fc.tuple(
+            fc.constant({ name: 'x' }),
+            fc.record({ name: fc.constant('y'), symbolRate: between(400, 900, 'kBd'), timeslot }),
+          ),
+        ),
       }),
     ),
+    fc.oneof(
+      fc.record({ timeslot: between(1060, 6000, 'us') }),
+      fc.record({
+        timeslot,
+        modes: fc.constantFrom('convolutional', 'turbo', OWN_MODES),
+        encapsulation: fc.constantFrom('atm', 'mpeg', 'rle'),
+      }),
+      fc.record({ timeslot, modes: fc.constantFrom('rcs2', 'rcs2-long') }),
+    ),
   )
-  .map(([entries, rest]) => dvb(entries, rest));
+  .map(([entries, { link, ...rest }, framing]) =>
+    dvb(
+      entries.map((entry) => ({ ...entry, carrierGroup: link.carrierGroups && entry.carrierGroup })),
+      { ...rest, link: { ...link, ...framing } },
+    ),
+  );
 
 export const wimaxScenarios = fc
   .tuple(
@@ -99,6 +179,5 @@ function erratic(_, { random }) {
   };
 }
 
-export const schedulers = fc.constantFrom(erratic, 'coupled', 'round-robin', 'strict-priority', () => ({
-  allocate() {},
-}));
+export const builtIn = ['coupled', 'round-robin', 'strict-priority', 'hierarchical', 'opportunistic'];
+export const schedulers = fc.constantFrom(erratic, erratic, ...builtIn, () => ({ allocate() {} }));

@@ -217,7 +217,7 @@ describe('the JSON Schema', () => {
 
   it.each([
     dvb([{ flows: [web] }], { link: { frame: '10 ms' } }),
-    dvb([{ mode: 'bpsk-1/2' }]),
+    dvb([{ channel: { snr: 12 } }]),
     dvb([{ flows: [{ ...web, class: 'UGS' }] }]),
     dvb([{ flows: [{ ...web, traffic: { type: 'cbr', size: 200, interval: '1 s' } }] }]),
     dvb([{ flows: [web] }], { scheduler: { use: 'coupled', options: { beta: 1 } } }),

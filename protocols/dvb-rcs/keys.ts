@@ -1,10 +1,42 @@
 import { NS_PER_MS, NS_PER_S } from '../../sim/kernel.ts';
-import type { Keys, ValuesOf } from '../../sim/keys.ts';
+import type { Keys, Values, ValuesOf } from '../../sim/keys.ts';
 import type { ServiceClass } from '../../sim/protocol.ts';
 
+const carriers = { type: 'integer', min: 1, max: 100_000, about: 'Carriers of the MF-TDMA frame.' } as const;
+const symbolRate = { type: 'symbolRate', max: 1e9, about: 'Of each carrier.' } as const;
+const timeslot = {
+  type: 'time',
+  or: ['max-min', 'optimal'],
+  about: 'The unit of allocation. max-min suits the worst-served mode best; optimal follows the demand.',
+} as const;
+
+const isRcs2 = ({ modes }: Values): boolean =>
+  Array.isArray(modes) ? modes.every((mode) => mode.burstSymbols !== undefined) : String(modes).startsWith('rcs2');
+
 export const keys = {
-  carriers: { type: 'integer', min: 1, max: 100_000, default: 1, about: 'Carriers of the MF-TDMA frame.' },
-  symbolRate: { type: 'symbolRate', max: 1e9, default: '400 kBd', about: 'Of each carrier.' },
+  carriers: { ...carriers, default: 1 },
+  symbolRate: { ...symbolRate, default: '400 kBd' },
+  modes: {
+    type: 'list',
+    or: ['convolutional', 'turbo', 'rcs2', 'rcs2-long'],
+    default: 'convolutional',
+    about: 'A set of modes, or a table of your own.',
+    keys: {
+      name: { type: 'text', required: true, about: "What a terminal's mode calls it." },
+      snr: { type: 'decibels', min: -Infinity, required: true, about: 'The least Es/N0 that it needs.' },
+      codingRate: { type: 'text', required: true, about: 'A fraction such as 3/4.' },
+      bitsPerSymbol: { type: 'integer', min: 1, max: 10, default: 2, about: '2 for QPSK, 3 for 8PSK.' },
+      burstSymbols: { type: 'integer', min: 16, about: 'For a waveform of fixed length: its symbols.' },
+      payload: { type: 'size', about: 'For a waveform of fixed length: what it carries.' },
+    },
+  },
+  encapsulation: {
+    type: 'choice',
+    of: ['atm', 'mpeg', 'rle'],
+    default: { about: 'atm, or rle for waveforms of fixed length', from: (link) => (isRcs2(link) ? 'rle' : 'atm') },
+    about: 'How IP packets are carried.',
+  },
+  sectionOverhead: { type: 'size', min: 0, default: '16 B', about: 'What mpeg adds to each packet.' },
   superframe: { type: 'time', min: NS_PER_MS, max: 10 * NS_PER_S, default: '26.5 ms', about: 'One plan covers one.' },
   overhead: {
     type: 'time',
@@ -12,7 +44,24 @@ export const keys = {
     default: '1.06 ms',
     about: 'The start of each superframe, kept for synchronisation and requests.',
   },
-  timeslot: { type: 'time', default: '2.544 ms', about: 'The unit of allocation.' },
+  timeslot: {
+    ...timeslot,
+    default: {
+      about: '2.544 ms, or max-min for mpeg and rle',
+      from: (link) => (link.encapsulation === 'atm' && !isRcs2(link) ? 2.544 * NS_PER_MS : 'max-min'),
+    },
+  },
+  timeslotPeriod: { type: 'time', default: '1 s', about: 'The time between searches for the optimal timeslot.' },
+  carrierGroups: {
+    type: 'list',
+    about: 'Splits the link into groups, each with its own terminals. What a group leaves out, it takes from the link.',
+    keys: {
+      name: { type: 'text', required: true, about: "What a terminal's carrierGroup calls it." },
+      carriers,
+      symbolRate,
+      timeslot,
+    },
+  },
   propagation: { type: 'time', min: 0, max: 10 * NS_PER_S, default: '250 ms', about: 'One way, terminal to hub.' },
   preambleSymbols: { type: 'integer', min: 0, default: 0, about: 'Lost at the start of each timeslot.' },
   guardTime: { type: 'time', min: 0, default: '0 s', about: 'Lost at the end of each timeslot.' },
@@ -38,6 +87,39 @@ export const keys = {
     },
     about: 'How long an RBDC request holds if none replaces it.',
   },
+  rbdcPredictor: {
+    type: 'choice',
+    of: ['none', 'rls'],
+    default: 'none',
+    about: 'rls asks for the arrival rate that recursive least squares predicts a round trip ahead.',
+  },
+  rlsOrder: {
+    type: 'integer',
+    min: 1,
+    max: 64,
+    default: 8,
+    about: 'Request periods that the predictor looks back over.',
+  },
+  rlsForgetting: {
+    type: 'number',
+    min: 0.8,
+    max: 1,
+    default: 0.995,
+    about: 'The weight of each older period against the next.',
+  },
+  avbdcPeriod: {
+    type: 'time',
+    default: '1 s',
+    about: "The time between a VBDC flow's absolute requests, which heal losses.",
+  },
+  signallingLoss: {
+    type: 'number',
+    min: 0,
+    max: 1,
+    default: 0,
+    about: "The probability that a terminal's SAC field, or its copy of a plan, is lost.",
+  },
+  freeCapacity: { type: 'boolean', default: false, about: 'Hands out the slots that nobody asked for.' },
 } as const satisfies Keys;
 
 export type Settings = ValuesOf<typeof keys>;

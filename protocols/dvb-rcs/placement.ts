@@ -1,12 +1,12 @@
-import type { Allotment } from '../../sim/control/controller.ts';
+import type { Allotment, Grant } from '../../sim/control/plan.ts';
 import type { Flow } from '../../sim/flow.ts';
 import type { Terminal } from '../../sim/terminal.ts';
 import { CRA } from './keys.ts';
 
-/** The burst time plan: for each timeslot of the superframe, the flow on each carrier in use. */
-export type Columns = Flow[][];
+/** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */
+export type Columns = Grant[][];
 
-const isCra = (flow: Flow): boolean => flow.setup.serviceClass === CRA;
+const isCra = ({ flow, free }: Grant): boolean => flow.setup.serviceClass === CRA && !free;
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -41,20 +41,20 @@ class Grid {
     for (const timeslot of this.held.get(terminal) ?? []) this.lastIn[timeslot] = terminal;
   }
 
-  /** Gives the flow the first place open to it, from step `from` of the order on. Returns the step after that. */
-  put(flow: Flow, from: number): number {
+  /** Gives the grant the first place open to it, from step `from` of the order on. Returns the step after that. */
+  put(grant: Grant, from: number): number {
     const { order, columns, lastIn } = this;
     let fullTimeslot = -1;
     for (let step = from; step < from + order.length; step++) {
       const timeslot = order[step % order.length];
-      if (lastIn[timeslot] === flow.terminal) continue;
+      if (lastIn[timeslot] === grant.flow.terminal) continue;
       if (columns[timeslot].length < this.carriers) {
-        this.assign(flow, timeslot, columns[timeslot].length);
+        this.assign(grant, timeslot, columns[timeslot].length);
         return step + 1;
       }
       if (fullTimeslot < 0) fullTimeslot = timeslot;
     }
-    this.assign(flow, fullTimeslot, this.evict(fullTimeslot));
+    this.assign(grant, fullTimeslot, this.evict(fullTimeslot));
     return from;
   }
 
@@ -64,24 +64,24 @@ class Grid {
    */
   private evict(fullTimeslot: number): number {
     const roomy = this.columns.findIndex((column) => column.length < this.carriers);
-    const sending = new Set(this.columns[roomy].map((flow) => flow.terminal));
+    const sending = new Set(this.columns[roomy].map((grant) => grant.flow.terminal));
     const full = this.columns[fullTimeslot];
-    let carrier = full.findLastIndex((flow) => !sending.has(flow.terminal) && !isCra(flow));
-    if (carrier < 0) carrier = full.findLastIndex((flow) => !sending.has(flow.terminal));
+    let carrier = full.findLastIndex((grant) => !sending.has(grant.flow.terminal) && !isCra(grant));
+    if (carrier < 0) carrier = full.findLastIndex((grant) => !sending.has(grant.flow.terminal));
     const moved = full[carrier];
     this.columns[roomy].push(moved);
-    const held = this.held.get(moved.terminal) ?? [];
+    const held = this.held.get(moved.flow.terminal) ?? [];
     if (held.includes(fullTimeslot)) held[held.indexOf(fullTimeslot)] = roomy;
     return carrier;
   }
 
-  private assign(flow: Flow, timeslot: number, carrier: number): void {
-    this.columns[timeslot][carrier] = flow;
-    this.lastIn[timeslot] = flow.terminal;
-    if (!isCra(flow)) return;
-    const held = this.held.get(flow.terminal);
+  private assign(grant: Grant, timeslot: number, carrier: number): void {
+    this.columns[timeslot][carrier] = grant;
+    this.lastIn[timeslot] = grant.flow.terminal;
+    if (!isCra(grant)) return;
+    const held = this.held.get(grant.flow.terminal);
     if (held) held.push(timeslot);
-    else this.held.set(flow.terminal, [timeslot]);
+    else this.held.set(grant.flow.terminal, [timeslot]);
   }
 }
 
@@ -90,41 +90,45 @@ export class Placer {
   private readonly order: readonly number[];
   /** Where in `order` each CRA flow's slots begin. */
   private readonly homes = new Map<Flow, number>();
+  private nextHome = 0;
   private readonly carriers: number;
-  private readonly steadySlots: (flow: Flow) => number;
 
-  constructor(carriers: number, timeslots: number, flows: readonly Flow[], steadySlots: (flow: Flow) => number) {
+  constructor(carriers: number, timeslots: number) {
     this.carriers = carriers;
-    this.steadySlots = steadySlots;
     this.order = spreadOrder(timeslots);
-    let home = 0;
-    for (const flow of flows.filter(isCra)) {
-      this.homes.set(flow, home);
-      // One more, for the superframes in which its fractions add up to a slot.
-      home += steadySlots(flow) + 1;
-    }
   }
 
   place(allotments: readonly Allotment[]): Columns {
     const grid = new Grid(this.order, this.carriers);
-    const reserved = allotments.flatMap(({ grants }) => grants.filter((grant) => isCra(grant.flow)));
+    const reserved = allotments.flatMap(({ grants }) => grants.filter(isCra));
     reserved.sort((a, b) => a.flow.id - b.flow.id);
     // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
     for (const extras of [false, true]) {
-      for (const { flow, slots } of reserved) {
-        const home = this.homes.get(flow) ?? 0;
-        const steady = Math.min(slots, this.steadySlots(flow));
-        grid.turnTo(flow.terminal);
-        for (let slot = extras ? steady : 0; slot < (extras ? slots : steady); slot++) grid.put(flow, home + slot);
+      for (const grant of reserved) {
+        const home = this.homeOf(grant);
+        const [from, to] = extras ? [grant.steadySlots, grant.slots] : [0, grant.steadySlots];
+        grid.turnTo(grant.flow.terminal);
+        for (let slot = from; slot < to; slot++) grid.put(grant, home + slot);
       }
     }
     let step = 0;
     for (const { terminal, grants } of allotments) {
       grid.turnTo(terminal);
-      for (const { flow, slots } of grants) {
-        if (!isCra(flow)) for (let slot = 0; slot < slots; slot++) step = grid.put(flow, step);
+      for (const grant of grants) {
+        if (!isCra(grant)) for (let slot = 0; slot < grant.slots; slot++) step = grid.put(grant, step);
       }
     }
     return grid.columns;
+  }
+
+  private homeOf({ flow, steadySlots }: Grant): number {
+    let home = this.homes.get(flow);
+    if (home === undefined) {
+      home = this.nextHome;
+      this.homes.set(flow, home);
+      // One more, for the superframes in which its fractions add up to a slot.
+      this.nextHome += steadySlots + 1;
+    }
+    return home;
   }
 }

@@ -1,69 +1,168 @@
-import type { Allotment } from '../../sim/control/controller.ts';
-import type { Flow } from '../../sim/flow.ts';
+import type { Need } from '../../sim/control/controller.ts';
+import type { Allotment, Grant } from '../../sim/control/plan.ts';
+import { NS_PER_MS } from '../../sim/kernel.ts';
 import type { Host, LinkReport } from '../../sim/protocol.ts';
-import type { Settings } from './keys.ts';
+import type { Design, Group } from './design.ts';
+import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';
 import { Requester } from './requester.ts';
+import { SignallingLoss } from './signalling-loss.ts';
 import type { Superframe } from './superframe.ts';
 
 /** The frame composition table names each carrier in use once, since all its slots are alike (Morell 2008, 4.6.3). */
 const FCT_FIXED_BITS = 174;
 const FCT_CARRIER_BITS = 72;
 
+/** A carrier group, as the controller is laying it out now. */
+interface Planner {
+  readonly group: Group;
+  superframe: Superframe;
+  placer: Placer;
+  /** Within the window: changes of timeslot, and the sum of its length over the superframes on the air. */
+  changes: number;
+  totalTimeslotNs: number;
+}
+
 interface Plan {
   readonly allotments: readonly Allotment[];
-  readonly columns: Columns;
+  /** By carrier group. */
+  readonly superframes: readonly Superframe[];
+  readonly columns: readonly Columns[];
 }
 
 /** Runs the cycle of requests, plans and bursts. */
-export function startReturnLink(host: Host, settings: Settings, superframe: Superframe): () => LinkReport {
-  const { kernel, controller, meter } = host;
-  const { carriers, overhead, timeslot: timeslotNs, propagation } = settings;
-  const { slotsPerCarrier, planFrames } = superframe;
-  const requester = new Requester(host, settings, superframe);
-  const placer = new Placer(carriers, slotsPerCarrier, host.flows, (flow) => controller.steadySlots(flow));
-  const plansInFlight = new Map<number, Plan>();
+export class ReturnLink {
+  private lostPlans = 0;
+  private nextDesignNs = 0;
+  private readonly plansInFlight = new Map<number, Plan>();
+  private readonly planners: readonly Planner[];
+  private readonly requester: Requester;
+  private readonly planLoss: SignallingLoss;
+  private readonly host: Host;
+  private readonly design: Design;
 
-  function allocate(frame: number): void {
-    controller.open(frame);
-    controller.schedule();
-    const allotments = controller.close(kernel.nowNs + propagation);
-    plansInFlight.set(frame, { allotments, columns: placer.place(allotments) });
-  }
-
-  function sendBursts(column: readonly Flow[], timeslot: number): void {
-    const endNs = kernel.nowNs + timeslotNs;
-    for (let carrier = 0; carrier < column.length; carrier++) {
-      const flow = column[carrier];
-      const { terminal } = flow;
-      const { mode } = terminal;
-      let usedBytes = flow.send(mode.bytesPerSlot, endNs + propagation);
-      usedBytes += terminal.lend(mode.bytesPerSlot - usedBytes, endNs + propagation);
-      meter.countBurst({ terminal, mode, carrier, firstSlot: timeslot, slots: 1, endNs, usedBytes });
-    }
-  }
-
-  function follow(frame: number, { allotments, columns }: Plan): void {
-    const carriersInUse = columns.reduce((most, column) => Math.max(most, column.length), 0);
-    meter.beginFrame(frame, FCT_FIXED_BITS + FCT_CARRIER_BITS * carriersInUse);
-    // Requests come first: the queue still holds what this superframe's grants are about to carry.
-    requester.sendRequests(frame);
-    for (const { grants } of allotments) {
-      for (const { flow, answeredBytes } of grants) flow.requestedBytes -= answeredBytes;
-    }
-    columns.forEach((column, timeslot) => {
-      const startNs = kernel.nowNs + overhead + timeslot * timeslotNs;
-      if (column.length > 0) kernel.schedule(startNs, () => sendBursts(column, timeslot));
+  constructor(host: Host, design: Design) {
+    const { settings, groups, planFrames } = design;
+    this.host = host;
+    this.design = design;
+    this.requester = new Requester(host, design);
+    this.planLoss = new SignallingLoss(settings.signallingLoss, 'plans', host.streams);
+    this.planners = groups.map((group) => {
+      const [superframe] = group.layouts;
+      return {
+        group,
+        superframe,
+        placer: new Placer(group.carriers, superframe.slotsPerTerminal),
+        changes: 0,
+        totalTimeslotNs: 0,
+      };
+    });
+    // Terminals are logged on before time zero. A CRA flow that waited for its first plan would never catch up.
+    host.kernel.everyFrame(settings.superframe, -planFrames, (frame) => {
+      this.allocate(frame + planFrames);
+      this.follow(frame);
     });
   }
 
-  // Terminals are logged on before time zero. A CRA flow that waited for its first plan would never catch up.
-  kernel.everyFrame(settings.superframe, -planFrames, (frame) => {
-    allocate(frame + planFrames);
-    const plan = plansInFlight.get(frame);
-    plansInFlight.delete(frame);
-    if (plan) follow(frame, plan);
-  });
+  readonly report = (): LinkReport => {
+    const { frames } = this.host.meter;
+    const groupFields = this.planners.map(({ superframe, changes, totalTimeslotNs }) => ({
+      timeslotMs: Math.round(frames > 0 ? totalTimeslotNs / frames : superframe.timeslotNs) / NS_PER_MS,
+      timeslotChanges: changes,
+    }));
+    const losses = { lostRequests: this.requester.lostRequests, lostPlans: this.lostPlans };
+    return { fields: { ...(groupFields.length === 1 ? groupFields[0] : {}), ...losses }, groupFields, warnings: [] };
+  };
 
-  return () => ({ fields: {}, warnings: [] });
+  /** A new timeslot goes out with a plan, so it takes effect a plan's delay after it is chosen. */
+  private redesign(frame: number): void {
+    const { superframe: superframeNs, timeslotPeriod } = this.design.settings;
+    if (frame * superframeNs < this.nextDesignNs) return;
+    this.nextDesignNs = (Math.floor((frame * superframeNs) / timeslotPeriod) + 1) * timeslotPeriod;
+    let needs: readonly Need[] | undefined;
+    this.planners.forEach((planner, index) => {
+      const { carriers, layouts } = planner.group;
+      if (layouts.length === 1) return;
+      needs ??= this.host.controller.needs();
+      const own = needs.filter(({ flow }) => flow.terminal.setup.group === index);
+      const chosen = chooseSuperframe(planner.superframe, layouts, own);
+      if (chosen === planner.superframe) return;
+      planner.superframe = chosen;
+      planner.placer = new Placer(carriers, chosen.slotsPerTerminal);
+      if (this.host.meter.measuring) planner.changes++;
+    });
+  }
+
+  private allocate(frame: number): void {
+    const { kernel, controller } = this.host;
+    this.redesign(frame);
+    const superframes = this.planners.map((planner) => planner.superframe);
+    controller.open(frame, superframes);
+    controller.schedule();
+    const allotments = controller.close(kernel.nowNs + this.design.settings.propagation);
+    const columns = this.planners.map(({ placer }, index) =>
+      placer.place(allotments.filter(({ terminal }) => terminal.setup.group === index)),
+    );
+    this.plansInFlight.set(frame, { allotments, superframes, columns });
+  }
+
+  private follow(frame: number): void {
+    const plan = this.plansInFlight.get(frame);
+    if (!plan) return;
+    this.plansInFlight.delete(frame);
+    const { kernel, controller, meter } = this.host;
+    const { superframe: superframeNs, propagation } = this.design.settings;
+    const carriersInUse = (columns: Columns): number =>
+      columns.reduce((most, column) => Math.max(most, column.length), 0);
+    const planBits = plan.columns.reduce(
+      (bits, columns) => bits + FCT_FIXED_BITS + FCT_CARRIER_BITS * carriersInUse(columns),
+      0,
+    );
+    meter.beginFrame(frame, planBits, plan.superframes);
+
+    // Requests come first: the queue still holds what this superframe's grants are about to carry.
+    this.requester.sendRequests(frame);
+    for (const { terminal, grants } of plan.allotments) {
+      const lost = this.planLoss.strikes(terminal, frame);
+      if (lost && meter.measuring) this.lostPlans++;
+      for (const grant of grants) {
+        if (lost) controller.miss(grant, kernel.nowNs + superframeNs + propagation);
+        else controller.use(grant);
+      }
+    }
+    this.planners.forEach((planner, index) => {
+      if (meter.measuring) planner.totalTimeslotNs += plan.superframes[index].timeslotNs;
+      this.scheduleBursts(frame, planner.group, plan.superframes[index], plan.columns[index]);
+    });
+  }
+
+  private scheduleBursts(frame: number, { firstCarrier }: Group, { timeslotNs }: Superframe, columns: Columns): void {
+    const { kernel } = this.host;
+    const originNs = kernel.nowNs + this.design.settings.overhead;
+    columns.forEach((column, timeslot) => {
+      if (column.length === 0) return;
+      const endNs = originNs + Math.round((timeslot + 1) * timeslotNs);
+      kernel.schedule(originNs + Math.round(timeslot * timeslotNs), () => {
+        for (let place = 0; place < column.length; place++)
+          this.sendBurst(column[place], frame, firstCarrier + place, timeslot, endNs);
+      });
+    });
+  }
+
+  private sendBurst(
+    { flow, mode, free }: Grant,
+    frame: number,
+    carrier: number,
+    firstSlot: number,
+    endNs: number,
+  ): void {
+    const { terminal } = flow;
+    let usedBytes = 0;
+    if (!this.planLoss.strikes(terminal, frame)) {
+      terminal.beginBurst(mode, endNs + this.design.settings.propagation);
+      if (!free) usedBytes = flow.send(mode.roomBytes);
+      usedBytes += terminal.lend(mode.roomBytes - usedBytes);
+    }
+    this.host.meter.countBurst({ terminal, mode, carrier, firstSlot, slots: 1, endNs, usedBytes });
+  }
 }

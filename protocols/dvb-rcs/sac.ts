@@ -1,12 +1,44 @@
-/** The capacity request of a Satellite Access Control field: an 8-bit value, times 1 or 16. */
+/** A capacity request: an 8-bit value, times a scale. */
 
 export const REQUEST_BITS = 16;
-export const RBDC_UNIT_BPS = 2000;
 const MAX_VALUE = 255;
-const SCALE = 16;
 
-/** The least amount that one request can express and is no less than `units`, or else the most that it can. */
-export function quantise(units: number): number {
-  const whole = Math.ceil(units);
-  return whole <= MAX_VALUE ? whole : Math.min(MAX_VALUE, Math.ceil(whole / SCALE)) * SCALE;
+export interface RequestFormat {
+  readonly rateUnitBps: number;
+  readonly rateScales: readonly number[];
+  readonly volumeUnitBytes: number;
+  readonly volumeScales: readonly number[];
+}
+
+/** In a Satellite Access Control field, where volume counts cells or MPEG packets. */
+export const RCS_REQUESTS: RequestFormat = {
+  rateUnitBps: 2000,
+  rateScales: [1, 16],
+  volumeUnitBytes: 48,
+  volumeScales: [1, 16],
+};
+
+export const RCS2_REQUESTS: RequestFormat = {
+  rateUnitBps: 1000,
+  rateScales: [1, 4, 16, 64],
+  volumeUnitBytes: 1,
+  volumeScales: [1, 8, 64, 512],
+};
+
+/** The least that one request can express and is no less than `amount`, or else the most that it can. */
+function quantise(amount: number, unit: number, scales: readonly number[]): number {
+  let step = unit;
+  for (const scale of scales) {
+    step = unit * scale;
+    if (amount <= MAX_VALUE * step) return Math.ceil(amount / step) * step;
+  }
+  return MAX_VALUE * step;
+}
+
+export function quantiseRate(bps: number, format: RequestFormat): number {
+  return quantise(bps, format.rateUnitBps, format.rateScales);
+}
+
+export function quantiseVolume(bytes: number, format: RequestFormat): number {
+  return quantise(bytes, format.volumeUnitBytes, format.volumeScales);
 }

@@ -1,49 +1,121 @@
+/** How a carrier group's superframe is cut into timeslots, and the lengths worth choosing from (Morell 2008, 4.5). */
+
 import { NS_PER_S } from '../../sim/kernel.ts';
-import type { Mode } from '../../sim/protocol.ts';
-import { CELL_BYTES, CELL_PAYLOAD_BYTES } from './atm.ts';
+import type { Layout, Mode } from '../../sim/protocol.ts';
+import type { Framing } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
+import type { Waveform } from './waveforms.ts';
 
-const QPSK_BITS_PER_SYMBOL = 2;
+/** The search goes up to three times the shortest timeslot that every mode can use. */
+const LONGEST_IN_SHORTEST = 3n;
 
-/** The convolutional code's rates. */
-const CODE_RATES = [
-  [1, 2],
-  [2, 3],
-  [3, 4],
-  [5, 6],
-  [7, 8],
-] as const;
+/** Nanoseconds as a fraction. Two cells at rate 7/8 take 1.2114285... ms, and exactly 21 such slots fill 25.44 ms. */
+interface Duration {
+  readonly ns: bigint;
+  readonly over: bigint;
+}
 
-/** The geometry of a superframe, and how many superframes its signalling takes. */
-export interface Superframe {
-  readonly slotsPerCarrier: number;
-  readonly modes: readonly Mode[];
-  /** From a request being sent to the allocation that first sees it. */
-  readonly requestFrames: number;
-  /** From an allocation to the superframe that it plans. */
-  readonly planFrames: number;
+export interface Carriers {
+  readonly count: number;
+  readonly symbolRate: number;
+  readonly settings: Settings;
+  readonly waveforms: readonly Waveform[];
+  readonly framing: Framing;
+}
+
+export interface Superframe extends Layout {
+  /** Not always a whole number. */
+  readonly timeslotNs: number;
+  /** By mode: the share of a carrier's usable time in which it sends containers. */
+  readonly occupation: readonly number[];
+}
+
+const compare = (a: Duration, b: Duration): number => Math.sign(Number(a.ns * b.over - b.ns * a.over));
+
+/** The timeslot that holds exactly this many containers, or bursts of a fixed waveform. */
+function durationOf(
+  units: number,
+  unitBytes: number,
+  waveform: Waveform,
+  { settings, symbolRate }: Carriers,
+): Duration {
+  const { burst, bitsPerSymbol, rate } = waveform;
+  const over = BigInt(burst ? 1 : bitsPerSymbol * rate[0]);
+  const symbols = BigInt(burst ? units * burst.symbols : 8 * (units * unitBytes + settings.outerCode) * rate[1]);
+  const withPreamble = symbols + BigInt(settings.preambleSymbols) * over;
+  const perSecond = over * BigInt(symbolRate);
+  return { ns: withPreamble * BigInt(NS_PER_S) + BigInt(settings.guardTime) * perSecond, over: perSecond };
 }
 
 /** In whole numbers throughout: 2.385 ms holds exactly three cells of 0.795 ms, which floating point would make two. */
-function cellsPerSlot(settings: Settings, [dataBits, codedBits]: readonly [number, number]): number {
-  const nanoSymbols =
-    BigInt(settings.timeslot - settings.guardTime) * BigInt(settings.symbolRate) -
-    BigInt(settings.preambleSymbols) * BigInt(NS_PER_S);
-  const bits = Number((nanoSymbols * BigInt(QPSK_BITS_PER_SYMBOL * dataBits)) / BigInt(codedBits * NS_PER_S));
-  return Math.max(0, Math.floor((bits - 8 * settings.outerCode) / (8 * CELL_BYTES)));
+function unitsIn(timeslot: Duration, waveform: Waveform, carriers: Carriers): number {
+  const { containerBytes } = carriers.framing;
+  const none = durationOf(0, containerBytes, waveform, carriers);
+  const one = durationOf(1, containerBytes, waveform, carriers);
+  const roomNs = timeslot.ns * none.over - none.ns * timeslot.over;
+  return Math.max(0, Number(roomNs / ((one.ns - none.ns) * timeslot.over)));
 }
 
-export function layOutSuperframe(settings: Settings): Superframe {
-  const { superframe, overhead, timeslot, propagation } = settings;
-  const framesFor = (delayNs: number): number => Math.max(1, Math.ceil(delayNs / superframe));
+function modeIn(units: number, { name, snrDb, rate, burst }: Waveform, framing: Framing): Mode {
+  const { containerBytes, payloadBytes, burstOverheadBytes, cutBytes } = framing;
+  const roomFor = (containers: number): number => containers * payloadBytes - burstOverheadBytes;
+  const roomBytes = burst ? units * roomFor(Math.floor(burst.payloadBytes / containerBytes)) : roomFor(units);
+  const usable = roomBytes > cutBytes;
   return {
-    slotsPerCarrier: Math.floor((superframe - overhead) / timeslot),
-    modes: CODE_RATES.map((rate) => ({
-      name: `qpsk-${rate[0]}/${rate[1]}`,
-      codingRate: rate[0] / rate[1],
-      bytesPerSlot: cellsPerSlot(settings, rate) * CELL_PAYLOAD_BYTES,
-    })),
-    requestFrames: framesFor(overhead + propagation),
-    planFrames: framesFor(propagation),
+    name,
+    codingRate: rate[0] / rate[1],
+    snrDb,
+    roomBytes: usable ? roomBytes : 0,
+    bytesPerSlot: usable ? roomBytes - cutBytes : 0,
   };
+}
+
+function layOut(timeslot: Duration, carriers: Carriers): Superframe {
+  const { count, symbolRate, settings, waveforms, framing } = carriers;
+  const usableNs = settings.superframe - settings.overhead;
+  const slotsPerTerminal = Math.max(0, Number((BigInt(usableNs) * timeslot.over) / timeslot.ns));
+  const units = waveforms.map((waveform) => unitsIn(timeslot, waveform, carriers));
+  const unitSymbols = ({ burst, bitsPerSymbol, rate }: Waveform): number =>
+    burst?.symbols ?? (8 * framing.containerBytes * rate[1]) / (bitsPerSymbol * rate[0]);
+  return {
+    slots: count * slotsPerTerminal,
+    slotsPerTerminal,
+    modes: waveforms.map((waveform, index) => modeIn(units[index], waveform, framing)),
+    timeslotNs: Number(timeslot.ns) / Number(timeslot.over),
+    occupation: waveforms.map(
+      (waveform, index) =>
+        (slotsPerTerminal * units[index] * unitSymbols(waveform) * NS_PER_S) / (symbolRate * usableNs),
+    ),
+  };
+}
+
+export function fixedSuperframe(timeslotNs: number, carriers: Carriers): Superframe {
+  return layOut({ ns: BigInt(timeslotNs), over: 1n }, carriers);
+}
+
+/** Shortest first. Only a timeslot that some mode fills exactly can be best: any other could be shorter for nothing. */
+export function candidateSuperframes(carriers: Carriers): Superframe[] {
+  const lengthOf = (units: number, waveform: Waveform): Duration =>
+    durationOf(units, carriers.framing.stepBytes, waveform, carriers);
+  const shortest = carriers.waveforms
+    .map((waveform) => lengthOf(1, waveform))
+    .reduce((a, b) => (compare(a, b) < 0 ? b : a));
+  const longest = { ns: LONGEST_IN_SHORTEST * shortest.ns, over: shortest.over };
+  const lengths: Duration[] = [];
+  for (const waveform of carriers.waveforms) {
+    for (let units = 1; compare(lengthOf(units, waveform), longest) <= 0; units++)
+      lengths.push(lengthOf(units, waveform));
+  }
+  return lengths
+    .sort(compare)
+    .filter(
+      (length, index) => compare(length, shortest) >= 0 && (index === 0 || compare(length, lengths[index - 1]) > 0),
+    )
+    .map((length) => layOut(length, carriers));
+}
+
+/** The candidate whose worst-served mode does best; of equals, the shortest. */
+export function maxMinSuperframe(candidates: readonly Superframe[]): Superframe {
+  const worst = ({ occupation }: Superframe): number => Math.min(...occupation);
+  return candidates.reduce((best, next) => (worst(next) > worst(best) + 1e-9 ? next : best));
 }

@@ -3,7 +3,7 @@
 import type { Keys, ValuesOf } from '../../sim/keys.ts';
 import type { Demand, SchedulerFactory } from '../../sim/scheduler.ts';
 import { fairShare } from '../decomposition/index.ts';
-import { createSlotRounder } from './slot-rounder.ts';
+import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 
 export const coupledKeys = {
   alpha: {
@@ -29,17 +29,10 @@ export const coupled: SchedulerFactory<ValuesOf<typeof coupledKeys>> = (options,
   return {
     name: 'coupled',
     allocate(frame) {
-      const { demands, preambleSlots } = frame;
-      if (frame.freeSlots === 0 || demands.every((demand) => demand.grantedSlots === demand.wantedSlots)) return;
-      const { x, iterations, messages } = fairShare({
-        weight: demands.map((demand) => slotWeight(demand, alpha)),
-        min: demands.map((demand) => demand.grantedSlots),
-        // A flow served in full needs its preamble too. The others' bursts are gathered, and theirs are shared.
-        max: demands.map(
-          ({ wantedSlots, grantedSlots }) => wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0),
-        ),
-        limits: frame.limits,
-      });
+      const bounds = boundsOf(frame);
+      if (!bounds) return;
+      const weight = frame.demands.map((demand) => slotWeight(demand, alpha));
+      const { x, iterations, messages } = fairShare({ weight, ...bounds, limits: frame.limits });
       counters.iterations += iterations;
       counters.messages += messages;
       grantShares(frame, x);

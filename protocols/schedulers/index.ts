@@ -1,6 +1,8 @@
 import type { Keys } from '../../sim/keys.ts';
 import type { SchedulerFactory } from '../../sim/scheduler.ts';
 import { coupled, coupledKeys } from './coupled.ts';
+import { hierarchical } from './hierarchical.ts';
+import { opportunistic } from './opportunistic.ts';
 import { roundRobin } from './round-robin.ts';
 import { strictPriority } from './strict-priority.ts';
 
@@ -30,5 +32,17 @@ export const schedulers: readonly BuiltInScheduler[] = [
     about: "Classes in the standard's order, with equal turns inside each.",
     keys: {},
     create: strictPriority,
+  },
+  {
+    name: 'hierarchical',
+    about: 'Fair shares in steps: among modes, then segments, then terminals, then flows.',
+    keys: {},
+    create: hierarchical,
+  },
+  {
+    name: 'opportunistic',
+    about: 'The most priority times bytes a slot first: throughput, and no fairness.',
+    keys: {},
+    create: opportunistic,
   },
 ];

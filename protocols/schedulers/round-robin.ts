@@ -1,7 +1,4 @@
 import type { SchedulerFactory } from '../../sim/scheduler.ts';
-import { createTurns } from './turns.ts';
+import { byRank } from './turns.ts';
 
-export const roundRobin: SchedulerFactory = () => {
-  const serveInTurns = createTurns();
-  return { name: 'round-robin', allocate: (frame) => serveInTurns(frame, frame.demands) };
-};
+export const roundRobin: SchedulerFactory = () => byRank('round-robin', () => 0);

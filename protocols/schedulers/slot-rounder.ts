@@ -1,14 +1,7 @@
 import type { Demand, Frame } from '../../sim/scheduler.ts';
 
-/** A burst is worth opening once its preamble is no more than a sixteenth of its data. */
-const DATA_SLOTS_PER_PREAMBLE_SLOT = 16;
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
-
-/** The fewest slots worth a burst of their own: 1 on a link with no preambles. */
-export function worthwhileSlots(frame: Frame): number {
-  return Math.max(1, DATA_SLOTS_PER_PREAMBLE_SLOT * frame.preambleSlots);
-}
 
 /**
  * Returns a function that grants fractional shares as whole slots. It carries each flow's remainder to later frames, so
@@ -44,7 +37,7 @@ export function createSlotRounder(): (frame: Frame, shares: ArrayLike<number>) =
     if (short.length === 0) return;
 
     const budget = Math.floor(earnedSlots + spareSlots + ROUNDING_SLACK);
-    const leastSlots = worthwhileSlots(frame);
+    const leastSlots = frame.minBurstSlots;
     let grantedSlots = 0;
     const serve = (entry: (typeof short)[number], slots: number): boolean => {
       const granted = frame.grant(entry.demand, slots);
@@ -77,5 +70,17 @@ export function createSlotRounder(): (frame: Frame, shares: ArrayLike<number>) =
     const lostSlots = grantedSlots < budget ? Math.floor(unspent + ROUNDING_SLACK) : 0;
     spareSlots = unspent - lostSlots;
     for (const { demand, earned } of short) credits[demand.id] -= (lostSlots * earned) / earnedSlots;
+  };
+}
+
+/**
+ * The least and the most that each demand's share can be; undefined if there is nothing to share. A flow served in full
+ * needs its preamble too. The others' bursts are gathered, and the cost of theirs is spread by the rounder.
+ */
+export function boundsOf({ demands, freeSlots, preambleSlots }: Frame): { min: number[]; max: number[] } | undefined {
+  if (freeSlots === 0 || demands.every((demand) => demand.grantedSlots === demand.wantedSlots)) return undefined;
+  return {
+    min: demands.map((demand) => demand.grantedSlots),
+    max: demands.map(({ wantedSlots, grantedSlots }) => wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0)),
   };
 }

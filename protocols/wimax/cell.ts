@@ -1,4 +1,4 @@
-import type { Allotment } from '../../sim/control/controller.ts';
+import type { Allotment } from '../../sim/control/plan.ts';
 import type { Flow } from '../../sim/flow.ts';
 import { formatShare } from '../../sim/format.ts';
 import type { Host, LinkReport } from '../../sim/protocol.ts';
@@ -79,17 +79,18 @@ export class Cell {
     this.nextSymbol += slots;
     const endNs = this.symbolStartNs(this.nextSymbol);
 
+    terminal.beginBurst(mode, endNs);
     let usedBytes = 0;
-    let piggybacking: Flow[] | undefined;
-    for (const { flow, slots, answeredBytes } of grants) {
-      const asks = !flow.setup.serviceClass.unsolicited;
-      const sentBytes = flow.send(slots * mode.bytesPerSlot, endNs, asks ? PIGGYBACK_BYTES : 0);
-      flow.requestedBytes -= answeredBytes;
+    const piggybacking: Flow[] = [];
+    for (const grant of grants) {
+      this.host.controller.use(grant);
+      const asks = !grant.flow.setup.serviceClass.unsolicited;
+      const sentBytes = grant.flow.send(grant.slots * mode.roomBytes, asks ? PIGGYBACK_BYTES : 0);
       usedBytes += sentBytes;
-      if (asks && sentBytes > 0) piggybacking = [...(piggybacking ?? []), flow];
+      if (asks && sentBytes > 0) piggybacking.push(grant.flow);
     }
-    usedBytes += terminal.lend(dataSlots * mode.bytesPerSlot - usedBytes, endNs);
-    if (piggybacking) for (const flow of piggybacking) this.piggyback(flow, endNs);
+    usedBytes += terminal.lend(dataSlots * mode.roomBytes - usedBytes);
+    for (const flow of piggybacking) this.piggyback(flow, endNs);
     if (controlSlots > 0)
       for (const flow of this.poller.polled.get(terminal) ?? []) usedBytes += this.answerPoll(flow, endNs);
 
@@ -100,7 +101,7 @@ export class Cell {
   private piggyback(flow: Flow, arrivesNs: number): void {
     const bytes = Math.min(MAX_PIGGYBACK_REQUEST, flow.queue.backlogBytes - flow.requestedBytes);
     if (bytes <= 0) return;
-    this.host.controller.request(flow, 'incremental', bytes, arrivesNs);
+    this.host.controller.request(flow, 'incremental', bytes, arrivesNs, flow.terminal.burstLost);
     this.host.meter.countRequest(8 * PIGGYBACK_BYTES);
   }
 
@@ -108,7 +109,8 @@ export class Cell {
   private answerPoll(flow: Flow, arrivesNs: number): number {
     flow.catchUp();
     if (flow.queue.length === 0 && flow.requestedBytes === 0) return 0;
-    this.host.controller.request(flow, 'aggregate', Math.min(MAX_HEADER_REQUEST, flow.queue.backlogBytes), arrivesNs);
+    const bytes = Math.min(MAX_HEADER_REQUEST, flow.queue.backlogBytes);
+    this.host.controller.request(flow, 'aggregate', bytes, arrivesNs, flow.terminal.burstLost);
     this.host.meter.countRequest(8 * REQUEST_HEADER_BYTES);
     return REQUEST_HEADER_BYTES;
   }

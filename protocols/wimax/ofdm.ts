@@ -17,22 +17,20 @@ const SAMPLING_FACTORS = [
   { stepHz: 2_000_000, numerator: 57, denominator: 50 },
 ];
 
-function mode(modulation: string, bitsPerSubcarrier: number, dataBits: number, codedBits: number): Mode {
-  return {
-    name: `${modulation}-${dataBits}/${codedBits}`,
-    codingRate: dataBits / codedBits,
-    bytesPerSlot: (DATA_SUBCARRIERS * bitsPerSubcarrier * dataBits) / (8 * codedBits),
-  };
+function mode(modulation: string, bitsPerSubcarrier: number, dataBits: number, codedBits: number, snrDb: number): Mode {
+  const bytes = (DATA_SUBCARRIERS * bitsPerSubcarrier * dataBits) / (8 * codedBits);
+  const name = `${modulation}-${dataBits}/${codedBits}`;
+  return { name, codingRate: dataBits / codedBits, snrDb, roomBytes: bytes, bytesPerSlot: bytes };
 }
 
 export const modes: readonly Mode[] = [
-  mode('bpsk', 1, 1, 2),
-  mode('qpsk', 2, 1, 2),
-  mode('qpsk', 2, 3, 4),
-  mode('16qam', 4, 1, 2),
-  mode('16qam', 4, 3, 4),
-  mode('64qam', 6, 2, 3),
-  mode('64qam', 6, 3, 4),
+  mode('bpsk', 1, 1, 2, 6.4),
+  mode('qpsk', 2, 1, 2, 9.4),
+  mode('qpsk', 2, 3, 4, 11.2),
+  mode('16qam', 4, 1, 2, 16.4),
+  mode('16qam', 4, 3, 4, 18.2),
+  mode('64qam', 6, 2, 3, 22.7),
+  mode('64qam', 6, 3, 4, 24.4),
 ];
 
 export const ofdmKeys = {

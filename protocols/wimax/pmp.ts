@@ -7,6 +7,9 @@ import { createMac } from './mac.ts';
 import { layOutOfdm, modes } from './ofdm.ts';
 import { type PmpSettings, pmpKeys } from './pmp-keys.ts';
 
+/** A burst is worth opening once its preamble is no more than a sixteenth of its data. */
+const DATA_SYMBOLS_PER_PREAMBLE_SYMBOL = 16;
+
 function configure(settings: PmpSettings, reject: Reject): Link {
   const ofdm = layOutOfdm(settings, reject);
   const { symbolsPerFrame, symbolNs } = ofdm;
@@ -18,13 +21,13 @@ function configure(settings: PmpSettings, reject: Reject): Link {
   }
   return {
     frameNs: settings.frame,
-    slotsPerFrame: uplinkSymbols,
-    slotsPerTerminal: uplinkSymbols,
+    groups: [{ name: '', weight: 1, layouts: [{ slots: uplinkSymbols, slotsPerTerminal: uplinkSymbols, modes }] }],
     preambleSlots: settings.preambleSymbols,
+    minBurstSlots: Math.max(1, DATA_SYMBOLS_PER_PREAMBLE_SYMBOL * settings.preambleSymbols),
     slotName: 'symbol',
     frameName: 'frame',
     schedulingLatencyNs: settings.frame,
-    modes,
+    reportDelayNs: settings.frame,
     encapsulation: createMac(),
     requestSlots: shortestBurstSymbols,
     summary: [`OFDM symbols: ${symbolsPerFrame} of ${formatTime(symbolNs)}, of which the uplink has ${uplinkSymbols}`],
@@ -38,5 +41,6 @@ export const wimaxPmp: Protocol = {
   about: 'The uplink of an IEEE 802.16 OFDM cell, point to multipoint.',
   keys: pmpKeys,
   classes: [UGS, RTPS],
+  modeSets: { ofdm: modes.map((mode) => mode.name) },
   configure,
 };

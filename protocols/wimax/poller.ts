@@ -1,6 +1,6 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 import type { Flow } from '../../sim/flow.ts';
-import type { Host } from '../../sim/protocol.ts';
+import type { Host, Mode } from '../../sim/protocol.ts';
 import type { Terminal } from '../../sim/terminal.ts';
 import { pollIntervalNs } from './classes.ts';
 import { REQUEST_HEADER_BYTES } from './mac.ts';
@@ -55,8 +55,10 @@ export class Poller {
     for (let connection = queue.peek(); connection && connection.checkNs <= kernel.nowNs; connection = queue.peek()) {
       const dueNs = this.dueNs(connection);
       if (dueNs <= kernel.nowNs) {
-        if (controller.freeSlots <= floorSlots || !this.makeRoom(connection.flow)) return;
-        this.count(connection, dueNs);
+        // A station in outage misses its turn.
+        const mode = controller.modeOf(connection.flow.terminal);
+        if (mode && (controller.freeSlots <= floorSlots || !this.makeRoom(connection.flow, mode))) return;
+        if (mode) this.count(connection, dueNs);
         // Keeps an interval that is no multiple of the frame right on average.
         connection.lastChanceNs = kernel.nowNs - dueNs < this.settings.frame ? dueNs : kernel.nowNs;
       }
@@ -79,11 +81,10 @@ export class Poller {
   }
 
   /** A station's requests share its poll symbols. */
-  private makeRoom(flow: Flow): boolean {
+  private makeRoom(flow: Flow, mode: Mode): boolean {
     const { terminal } = flow;
     const flows = this.polled.get(terminal) ?? [];
-    const symbolsFor = (requests: number): number =>
-      Math.ceil((requests * REQUEST_HEADER_BYTES) / terminal.mode.bytesPerSlot);
+    const symbolsFor = (requests: number): number => Math.ceil((requests * REQUEST_HEADER_BYTES) / mode.roomBytes);
     const symbols = symbolsFor(flows.length + 1) - symbolsFor(flows.length);
     if (symbols > 0 && !this.host.controller.setAside(terminal, symbols)) return false;
     flows.push(flow);

@@ -1,14 +1,18 @@
 import type { Flow } from '../flow.ts';
 import { NS_PER_MS } from '../kernel.ts';
-import type { Encapsulation, Link } from '../protocol.ts';
+import type { Link } from '../protocol.ts';
 import type { Demand } from '../scheduler.ts';
-import type { TerminalBook } from './ledger.ts';
+import { bytesIn } from '../setup.ts';
+import type { TerminalBook } from './books.ts';
+import type { Message } from './inbox.ts';
+import type { Grant } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
 import { RateRequest, VolumeBacklog } from './requests.ts';
 import { Reservation } from './reservation.ts';
 
 /** Why a flow got less of a frame than it asked for. */
-export type Shortage = 'linkFull' | 'transmitter' | 'terminalMaxRate' | 'maxRate' | 'scheduler';
+export type Shortage =
+  'outage' | 'linkFull' | 'transmitter' | 'terminalMaxRate' | 'segmentMaxRate' | 'maxRate' | 'scheduler';
 
 /** The controller's end of a flow. It holds what requests have said, and never looks at the queue. */
 export class Account {
@@ -21,13 +25,16 @@ export class Account {
   readonly demand: { -readonly [Field in keyof Demand]: Demand[Field] };
   /** Frames of the window in which it went short, by cause. */
   readonly shortFrames: Record<Shortage, number> = {
+    outage: 0,
     linkFull: 0,
     transmitter: 0,
     terminalMaxRate: 0,
+    segmentMaxRate: 0,
     maxRate: 0,
     scheduler: 0,
   };
-  rateRequest: RateRequest | undefined = undefined;
+  /** The parts of its reservation that fades took, added up over the frames of the window. */
+  shrunkFrames = 0;
   active = false;
   /** What it asks of this frame; what its cap leaves of that; what its reservation is due; and what it holds. */
   askedSlots = 0;
@@ -35,17 +42,23 @@ export class Account {
   dueSlots = 0;
   grantedSlots = 0;
   reservedSlots = 0;
+  /** Slots granted over its priority. The lowest is next in line for its segment's guarantee. */
+  servedTurns = 0;
+  /** Running totals of the requested bytes answered: in all plans, and in those whose frame has begun. */
+  airedBytes = 0;
+  private answeredBytes = 0;
   private askedBytes = 0;
+  private rateRequest: RateRequest | undefined = undefined;
   private readonly cap: RateCap | undefined;
-  private readonly encapsulation: Encapsulation;
+  private readonly link: Link;
 
   constructor(flow: Flow, book: TerminalBook, link: Link, reservationOrder: number) {
     const { setup, terminal } = flow;
     this.flow = flow;
     this.book = book;
+    this.link = link;
     this.unsolicited = setup.serviceClass.unsolicited === true;
-    this.encapsulation = link.encapsulation;
-    this.reservation = setup.minBps > 0 ? new Reservation(setup, link, terminal.mode, reservationOrder) : undefined;
+    this.reservation = setup.minBps > 0 ? new Reservation(setup, link, book.mode, reservationOrder) : undefined;
     this.cap = setup.maxBps < Infinity ? new RateCap(setup.maxBps, [setup], link) : undefined;
     this.demand = {
       id: flow.id,
@@ -54,12 +67,15 @@ export class Account {
       class: setup.serviceClass.name,
       classRank: setup.classRank,
       priority: setup.priority,
+      segment: terminal.setup.segment?.name ?? '',
+      segmentPriority: terminal.setup.segment?.priority ?? 1,
+      carrierGroup: book.group.name,
       wantedSlots: 0,
       grantedSlots: 0,
       backlogBytes: 0,
-      bytesPerSlot: terminal.mode.bytesPerSlot,
-      codingRate: terminal.mode.codingRate,
-      mode: terminal.mode.name,
+      bytesPerSlot: book.mode.bytesPerSlot,
+      codingRate: book.mode.codingRate,
+      mode: book.mode.name,
       waitedMs: 0,
       deadlineMs: setup.deadlineNs / NS_PER_MS,
     };
@@ -70,30 +86,52 @@ export class Account {
     return !this.unsolicited && this.backlog.bytes === 0 && !this.rateRequest?.bytesPerFrame;
   }
 
-  requestRate(bytesPerFrame: number, expiresNs: number): void {
-    this.rateRequest ??= new RateRequest();
-    this.rateRequest.replace(bytesPerFrame, expiresNs);
+  get ipBytesPerSlot(): number {
+    return this.book.mode.bytesPerSlot / this.flow.setup.packets.expansion;
+  }
+
+  /** Link bytes that it would take of a frame with room, and how many of those are reserved. */
+  get need(): { bytes: number; reservedBytes: number } {
+    const { maxBps, packets } = this.flow.setup;
+    const reservedBytes = this.reservation?.rate.bytesPerFrame ?? 0;
+    if (this.unsolicited) return { bytes: reservedBytes, reservedBytes };
+    const capBytes = bytesIn(this.link.frameNs, Math.min(maxBps, this.book.terminal.setup.maxBps)) * packets.expansion;
+    const bytes = Math.min(capBytes, this.backlog.bytes + (this.rateRequest?.bytesPerFrame ?? 0));
+    return { bytes, reservedBytes: Math.min(bytes, reservedBytes) };
+  }
+
+  read({ kind, amount, arrivesNs, airedBytes }: Readonly<Message>, nowNs: number): void {
+    if (kind === 'incremental') {
+      this.backlog.add(arrivesNs, amount);
+    } else if (kind === 'aggregate') {
+      // It was sent before the terminal had used these grants, so it still counts what they will carry.
+      this.backlog.replace(arrivesNs, amount - (this.answeredBytes - airedBytes));
+    } else if (kind === 'rate') {
+      this.rateRequest ??= new RateRequest();
+      this.rateRequest.replace(bytesIn(this.link.frameNs, amount), nowNs + (this.link.rateLifetimeNs ?? Infinity));
+    } else {
+      this.reservation?.miss(amount);
+    }
   }
 
   /** Works out what it wants of this frame. */
   open(frame: number, nowNs: number): void {
     const { backlog, rateRequest, reservation, demand } = this;
-    const { mode } = this.flow.terminal;
+    const { mode, outage } = this.book;
     reservation?.accrue(frame);
     rateRequest?.accrue(nowNs);
     const owedSlots = reservation ? reservation.rate.slotsFor(reservation.owedBytes, mode) : 0;
-    if (this.unsolicited) {
-      this.askedBytes = Math.max(0, reservation?.owedBytes ?? 0);
-      this.askedSlots = owedSlots;
+    if (this.unsolicited && reservation) {
+      this.askedBytes = Math.max(0, reservation.owedBytes) + reservation.missedBytes;
+      this.askedSlots = owedSlots + reservation.missedSlots(mode);
     } else {
+      const { grantOverheadBytes } = this.link.encapsulation;
       this.askedBytes = backlog.bytes + Math.max(0, rateRequest?.dueBytes ?? 0);
-      this.askedSlots = this.slotsFor(this.askedBytes);
+      this.askedSlots = this.askedBytes > 0 ? Math.ceil((this.askedBytes + grantOverheadBytes) / mode.bytesPerSlot) : 0;
     }
-    this.dueSlots = Math.min(this.askedSlots, owedSlots);
-    this.wantedSlots = Math.max(
-      this.dueSlots,
-      Math.min(this.askedSlots, this.cap?.allowedSlots(frame, mode) ?? Infinity),
-    );
+    const cappedSlots = Math.min(this.askedSlots, this.cap?.allowedSlots(frame, mode) ?? Infinity);
+    this.dueSlots = outage ? 0 : Math.min(this.askedSlots, owedSlots);
+    this.wantedSlots = outage ? 0 : Math.max(this.dueSlots, cappedSlots);
     this.grantedSlots = 0;
     this.reservedSlots = 0;
 
@@ -102,32 +140,36 @@ export class Account {
     demand.grantedSlots = 0;
     demand.backlogBytes = Math.ceil(this.askedBytes);
     demand.waitedMs = (nowNs - sinceNs) / NS_PER_MS;
+    demand.bytesPerSlot = mode.bytesPerSlot;
+    demand.codingRate = mode.codingRate;
+    demand.mode = mode.name;
   }
 
-  /** Enters the frame's grant, and returns the requested bytes that it answers. */
-  settle(frame: number): number {
-    const { grantedSlots, reservation } = this;
-    const { mode } = this.flow.terminal;
-    const capacityBytes = grantedSlots * mode.bytesPerSlot;
-    this.rateRequest?.pay(grantedSlots, mode.bytesPerSlot);
-    reservation?.pay(grantedSlots, mode);
-    if (!this.unsolicited && grantedSlots === this.askedSlots) reservation?.lapse(frame + 1);
-    if (grantedSlots === 0) return 0;
+  /** Enters what it holds of the frame, and returns that as a grant if it is anything. */
+  settle(frame: number): Grant | undefined {
+    const { flow, grantedSlots: slots, reservation } = this;
+    const { mode, cap, segment } = this.book;
+    this.rateRequest?.pay(slots, mode.bytesPerSlot);
+    reservation?.pay(slots, mode);
+    if (!this.unsolicited && slots === this.askedSlots) reservation?.lapse(frame + 1);
+    if (slots === 0) return undefined;
 
+    const capacityBytes = slots * mode.bytesPerSlot;
     const byVolume = this.backlog.bytes > 0;
-    const answeredBytes = byVolume ? this.backlog.answer(capacityBytes, this.encapsulation) : 0;
-    const { expansion, meanBytes, meanCostBytes } = this.flow.setup.packets;
-    const ipBytes = reservation?.rate.aligned
-      ? (Math.min(this.askedBytes, capacityBytes) * meanBytes) / meanCostBytes
-      : (byVolume ? answeredBytes : capacityBytes) / expansion;
-    this.cap?.charge(ipBytes);
-    // A terminal pays for padding too, since its flows fill that with packets that they never asked for.
-    this.book.cap?.charge(Math.max(ipBytes, (capacityBytes - this.encapsulation.splitOverheadBytes) / expansion));
-    return answeredBytes;
+    const answeredBytes = byVolume ? this.backlog.answer(capacityBytes, this.link.encapsulation) : 0;
+    const chargedBytes = this.ipBytesIn(byVolume ? answeredBytes : capacityBytes);
+    this.answeredBytes += answeredBytes;
+    this.servedTurns += slots / flow.setup.priority;
+    this.cap?.charge(chargedBytes);
+    cap?.charge(chargedBytes);
+    segment?.charge(chargedBytes);
+    const steadySlots = this.unsolicited && reservation ? Math.min(slots, reservation.steadySlots(mode)) : 0;
+    return { flow, mode, slots, steadySlots, answeredBytes, chargedBytes, free: false };
   }
 
-  private slotsFor(bytes: number): number {
-    const { bytesPerSlot } = this.flow.terminal.mode;
-    return bytes > 0 ? Math.ceil((bytes + this.encapsulation.grantOverheadBytes) / bytesPerSlot) : 0;
+  private ipBytesIn(linkBytes: number): number {
+    const { expansion, meanBytes, meanCostBytes } = this.flow.setup.packets;
+    if (this.reservation?.rate.aligned) return (Math.min(this.askedBytes, linkBytes) * meanBytes) / meanCostBytes;
+    return linkBytes / expansion;
   }
 }

@@ -1,40 +1,46 @@
+import { OUTAGE } from '../channel/channel.ts';
 import type { RequestKind } from '../events.ts';
 import type { Flow, World } from '../flow.ts';
-import type { Mode } from '../protocol.ts';
-import { bytesIn } from '../setup.ts';
+import { groupBy } from '../group-by.ts';
+import type { Layout, Mode } from '../protocol.ts';
 import type { Terminal } from '../terminal.ts';
-import { Account, type Shortage } from './account.ts';
+import { Account } from './account.ts';
+import { TerminalBook } from './books.ts';
+import { CapAudit } from './cap-audit.ts';
 import { FrameView } from './frame-view.ts';
+import { FreeCapacity } from './free-capacity.ts';
+import { Guarantor } from './guarantor.ts';
 import { Inbox } from './inbox.ts';
-import { Ledger, TerminalBook } from './ledger.ts';
+import { Ledger } from './ledger.ts';
+import type { Allotment, Grant } from './plan.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
+import { SegmentBook } from './segment-book.ts';
 
-export interface Grant {
+/** What a flow would take of a frame, in link bytes, as the controller knows it. */
+export interface Need {
   readonly flow: Flow;
-  readonly slots: number;
-  /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
-  readonly answeredBytes: number;
+  readonly modeIndex: number;
+  readonly bytes: number;
+  readonly reservedBytes: number;
 }
 
-/** A terminal's part of a frame's plan. */
-export interface Allotment {
-  readonly terminal: Terminal;
-  readonly mode: Mode;
-  /** Slots set aside for its signalling. */
-  controlSlots: number;
-  readonly grants: Grant[];
-}
+/** What the controller noted of a flow over the window. */
+export type FlowRecord = Readonly<Pick<Account, 'shortFrames' | 'shrunkFrames'>>;
 
 /**
- * The network control centre or base station. For each frame a link calls `open`, `schedule` and `close`, and may set
- * slots aside between them.
+ * The network control centre or base station. For each frame in turn a link calls `open`, `schedule` and `close`, and
+ * may set slots aside between them.
  */
 export class Controller {
-  /** Frames planned within the window. */
+  /** Frames planned within the window, and those of them in which a fade cut some reservation. */
   measuredFrames = 0;
+  shrunkFrames = 0;
   private readonly world: World;
   private readonly scheduler: SchedulerHost;
   private readonly ledger: Ledger;
+  private readonly guarantor: Guarantor;
+  private readonly freeCapacity: readonly FreeCapacity[];
+  private readonly capAudit = new CapAudit();
   private readonly inbox = new Inbox();
   private readonly books: readonly TerminalBook[];
   private readonly accounts: readonly Account[];
@@ -42,31 +48,65 @@ export class Controller {
   private readonly active: Account[];
 
   constructor(world: World, terminals: readonly Terminal[], scheduler: SchedulerHost) {
+    const { link, kernel } = world;
     this.world = world;
     this.scheduler = scheduler;
-    this.ledger = new Ledger(world.link);
-    this.books = terminals.map((terminal) => new TerminalBook(terminal, world.link));
+    this.ledger = new Ledger(link, kernel);
+    const setups = [...new Set(terminals.map((terminal) => terminal.setup))];
+    const segments = new Map(
+      [...groupBy(setups, ({ segment }) => segment)].map(([segment, members]) => [
+        segment,
+        segment &&
+          new SegmentBook(
+            segment,
+            members.flatMap(({ flows }) => flows),
+            link,
+          ),
+      ]),
+    );
+    this.books = terminals.map((terminal) => {
+      const { group, segment } = terminal.setup;
+      return new TerminalBook(terminal, this.ledger.groups[group], segments.get(segment), link);
+    });
     let reservations = 0;
     this.accounts = this.books.flatMap((book) =>
-      book.terminal.flows.map(
-        (flow) => new Account(flow, book, world.link, flow.setup.minBps > 0 ? reservations++ : 0),
-      ),
+      book.terminal.flows.map((flow) => new Account(flow, book, link, flow.setup.minBps > 0 ? reservations++ : 0)),
     );
     this.active = this.accounts.filter((account) => account.unsolicited);
     for (const account of this.active) account.active = true;
+    this.guarantor = new Guarantor(
+      this.ledger,
+      setups,
+      [...segments.values()].flatMap((book) => book ?? []),
+    );
+    this.freeCapacity = link.freeCapacity ? this.ledger.groups.map((group) => new FreeCapacity(group, this.books)) : [];
   }
 
   get freeSlots(): number {
     return this.ledger.freeSlots;
   }
 
-  /** A terminal sends a request now. The controller learns of it at `arrivesNs`; a rate then holds for `lifetimeNs`. */
-  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lifetimeNs = Infinity): void {
+  /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
+  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { kernel, journal } = this.world;
     if (kind === 'incremental') flow.requestedBytes += amount;
     else if (kind === 'aggregate') flow.requestedBytes = amount;
-    this.inbox.post(this.accounts[flow.id], kind, amount, arrivesNs, lifetimeNs);
-    journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount });
+    if (!lost) this.inbox.post(this.accounts[flow.id], kind, amount, arrivesNs);
+    journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
+  }
+
+  /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
+  use(grant: Grant): void {
+    this.air(grant);
+    grant.flow.requestedBytes -= grant.answeredBytes;
+  }
+
+  /** A grant's time has come, and its terminal never had the plan. The controller sees the silence at `noticedNs`. */
+  miss(grant: Grant, noticedNs: number): void {
+    const account = this.air(grant);
+    // Other flows ask again, but an unsolicited one cannot.
+    if (account.unsolicited && !grant.free)
+      this.inbox.post(account, 'silence', grant.slots * grant.mode.bytesPerSlot, noticedNs);
   }
 
   /** The requested bytes of this flow that the controller knows of and has not granted. */
@@ -74,29 +114,32 @@ export class Controller {
     return this.accounts[flow.id].backlog.bytes;
   }
 
-  /** The slots that a flow's reservation is due in every frame. */
-  steadySlots(flow: Flow): number {
-    return this.accounts[flow.id].reservation?.steadySlots(flow.terminal.mode) ?? 0;
+  /** A terminal's mode in the frame being planned; undefined in an outage. */
+  modeOf(terminal: Terminal): Mode | undefined {
+    const book = this.books[terminal.id];
+    book.turnTo(this.ledger.frame, this.world.kernel.nowNs);
+    return book.outage ? undefined : book.mode;
   }
 
-  shortFrames(flow: Flow): Readonly<Record<Shortage, number>> {
-    return this.accounts[flow.id].shortFrames;
+  /** What the flows need of the next frame, for a link that designs it to suit them. */
+  needs(): Need[] {
+    this.readInbox(this.ledger.frame + 1);
+    return this.active
+      .map(({ flow, book, need }) => ({ flow, modeIndex: book.modeIndex(this.world.kernel.nowNs), ...need }))
+      .filter(({ modeIndex, bytes }) => modeIndex !== OUTAGE && bytes > 0);
   }
 
-  /** Takes in the requests that have arrived, and grants the reservations. */
-  open(frame: number): void {
-    const { nowNs } = this.world.kernel;
-    this.ledger.open(frame);
-    this.readRequests(frame);
-    const unsolicited: Account[] = [];
-    const guaranteed: Account[] = [];
-    for (const account of this.active) {
-      account.book.turnTo(frame);
-      account.open(frame, nowNs);
-      if (account.dueSlots > 0) (account.unsolicited ? unsolicited : guaranteed).push(account);
-    }
-    this.reserve(unsolicited);
-    this.reserve(guaranteed);
+  recordOf(flow: Flow): FlowRecord {
+    return this.accounts[flow.id];
+  }
+
+  /** Takes in the requests that have arrived, and grants the reservations. `layouts` is by carrier group. */
+  open(frame: number, layouts?: readonly Layout[]): void {
+    const { kernel, link } = this.world;
+    this.capAudit.audit(kernel.nowNs, kernel.nowNs + link.reportDelayNs);
+    this.ledger.open(frame, layouts);
+    this.readInbox(frame);
+    this.guarantor.open(this.active, kernel.nowNs);
   }
 
   /** Gives a terminal slots for its signalling, if they fit. */
@@ -107,7 +150,7 @@ export class Controller {
   /** Lets the scheduler share out what is left. */
   schedule(): void {
     const wanting = this.active.filter((account) => account.wantedSlots > 0);
-    const view = new FrameView(this.ledger, this.world.link, wanting, this.accounts);
+    const view = new FrameView(this.ledger, wanting, this.accounts);
     this.scheduler.allocate(view);
     view.close();
   }
@@ -115,53 +158,62 @@ export class Controller {
   /** Returns the plan, which reaches the terminals at `arrivesNs`. */
   close(arrivesNs: number): readonly Allotment[] {
     const { active, ledger } = this;
-    const { kernel, window, journal } = this.world;
-    const { frame } = ledger;
-    const measured = kernel.nowNs >= window.startNs;
-    if (measured) this.measuredFrames++;
+    if (this.world.kernel.nowNs >= this.world.window.startNs) this.recordShortages();
     let kept = 0;
     for (const account of active) {
-      const { flow, grantedSlots: slots, reservedSlots } = account;
-      if (measured && slots < account.askedSlots) account.shortFrames[ledger.shortageOf(account)]++;
-      const answeredBytes = account.settle(frame);
-      if (slots > 0) {
-        account.book.allotment?.grants.push({ flow, slots, answeredBytes });
-        const bytes = slots * flow.terminal.mode.bytesPerSlot;
-        journal?.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes });
-      }
+      const grant = account.settle(ledger.frame);
+      if (grant) this.issue(grant, account.reservedSlots, arrivesNs);
       account.active = !account.idle;
       if (account.active) active[kept++] = account;
       else account.wantedSlots = 0;
     }
     active.length = kept;
+    for (const group of this.freeCapacity) {
+      for (const grant of group.share(ledger)) this.issue(grant, 0, arrivesNs);
+    }
     return ledger.allotments;
   }
 
-  private readRequests(frame: number): void {
+  private air(grant: Grant): Account {
+    const account = this.accounts[grant.flow.id];
+    account.airedBytes += grant.answeredBytes;
+    this.capAudit.noteAired(account.book, grant);
+    return account;
+  }
+
+  private issue(grant: Grant, reservedSlots: number, arrivesNs: number): void {
+    const { flow, mode, slots, free } = grant;
+    const { kernel, journal } = this.world;
+    const { frame } = this.ledger;
+    this.books[flow.terminal.id].allotment?.grants.push(grant);
+    const bytes = slots * mode.roomBytes;
+    journal?.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
+  }
+
+  private recordShortages(): void {
+    let shrunk = false;
+    for (const account of this.active) {
+      if (account.grantedSlots < account.askedSlots) account.shortFrames[this.ledger.shortageOf(account)]++;
+      const lostShare = 1 - (account.reservation?.kept ?? 1);
+      account.shrunkFrames += lostShare;
+      shrunk ||= lostShare > 0;
+    }
+    this.measuredFrames++;
+    if (shrunk) this.shrunkFrames++;
+  }
+
+  private readInbox(frame: number): void {
     const { active, inbox } = this;
-    const { kernel, link } = this.world;
+    const { nowNs } = this.world.kernel;
     const activeBefore = active.length;
-    for (let request = inbox.take(kernel.nowNs); request; request = inbox.take(kernel.nowNs)) {
-      const { account, kind, amount, arrivesNs } = request;
-      if (kind === 'incremental') account.backlog.add(arrivesNs, amount);
-      else if (kind === 'aggregate') account.backlog.replace(arrivesNs, amount);
-      else account.requestRate(bytesIn(link.frameNs, amount), kernel.nowNs + request.lifetimeNs);
+    for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) {
+      const { account } = message;
+      account.read(message, nowNs);
       if (account.active) continue;
       account.active = true;
       account.reservation?.lapse(frame);
       active.push(account);
     }
     if (active.length > activeBefore) active.sort((a, b) => a.flow.id - b.flow.id);
-  }
-
-  /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */
-  private reserve(accounts: Account[]): void {
-    const { ledger } = this;
-    const { preambleSlots } = this.world.link;
-    if (accounts.reduce((slots, account) => slots + account.dueSlots + preambleSlots, 0) > ledger.freeSlots) {
-      accounts.sort((a, b) => (b.reservation?.arrears ?? 0) - (a.reservation?.arrears ?? 0));
-    }
-    for (const account of accounts) ledger.reserve(account, Math.min(account.dueSlots, this.steadySlots(account.flow)));
-    for (const account of accounts) ledger.reserve(account, account.dueSlots - account.grantedSlots);
   }
 }

@@ -1,14 +1,15 @@
 import { NS_PER_MS } from '../kernel.ts';
-import type { Link } from '../protocol.ts';
 import type { Demand, Frame, Limit } from '../scheduler.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
+import { limitsOver } from './limits.ts';
 
 /** A frame as a scheduler sees it. The books behind it are out of the plugin's reach. */
 export class FrameView implements Frame {
   readonly index: number;
   readonly durationMs: number;
   readonly preambleSlots: number;
+  readonly minBurstSlots: number;
   readonly demands: readonly Demand[];
   readonly grant: Frame['grant'];
   readonly #ledger: Ledger;
@@ -16,10 +17,12 @@ export class FrameView implements Frame {
   #limits: readonly Limit[] | undefined;
   #closed = false;
 
-  constructor(ledger: Ledger, link: Link, wanting: readonly Account[], accounts: readonly Account[]) {
+  constructor(ledger: Ledger, wanting: readonly Account[], accounts: readonly Account[]) {
+    const { link } = ledger;
     this.index = ledger.frame;
     this.durationMs = link.frameNs / NS_PER_MS;
     this.preambleSlots = link.preambleSlots;
+    this.minBurstSlots = link.minBurstSlots;
     this.demands = wanting.map((account) => account.demand);
     this.#ledger = ledger;
     this.#wanting = wanting;
@@ -43,7 +46,7 @@ export class FrameView implements Frame {
 
   /** Built on first use, since most plugins never look. */
   get limits(): readonly Limit[] {
-    this.#limits ??= this.#ledger.limitsOver(this.#wanting);
+    this.#limits ??= limitsOver(this.#wanting, this.#ledger);
     return this.#limits;
   }
 

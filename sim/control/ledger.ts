@@ -1,36 +1,8 @@
-import type { Link } from '../protocol.ts';
-import type { Limit } from '../scheduler.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Kernel } from '../kernel.ts';
+import type { Layout, Link } from '../protocol.ts';
 import type { Account, Shortage } from './account.ts';
-import type { Allotment } from './controller.ts';
-import { RateCap } from './rate-cap.ts';
-
-/** What a terminal holds of the frame being planned. */
-export class TerminalBook {
-  readonly terminal: Terminal;
-  readonly cap: RateCap | undefined;
-  frame = -1;
-  dataSlots = 0;
-  /** The most data slots that its `maxRate` allows in this frame. */
-  cappedSlots = Infinity;
-  /** Present once it has a burst in this frame. */
-  allotment: Allotment | undefined = undefined;
-
-  constructor(terminal: Terminal, link: Link) {
-    const { maxBps, flows } = terminal.setup;
-    this.terminal = terminal;
-    this.cap = maxBps < Infinity ? new RateCap(maxBps, flows, link) : undefined;
-  }
-
-  /** Books are cleared on first use in a frame, so idle terminals cost nothing. */
-  turnTo(frame: number): void {
-    if (this.frame === frame) return;
-    this.frame = frame;
-    this.dataSlots = 0;
-    this.allotment = undefined;
-    if (this.cap) this.cappedSlots = this.cap.allowedSlots(frame, this.terminal.mode);
-  }
-}
+import { GroupBook, type TerminalBook } from './books.ts';
+import type { Allotment } from './plan.ts';
 
 /** The slots of the frame being planned. Every grant passes through here, so no limit can be broken. */
 export class Ledger {
@@ -38,71 +10,70 @@ export class Ledger {
   freeSlots = 0;
   /** In the order in which the terminals were first served. */
   allotments: Allotment[] = [];
-  private readonly link: Link;
+  readonly groups: readonly GroupBook[];
+  readonly link: Link;
+  private readonly kernel: Kernel;
 
-  constructor(link: Link) {
+  constructor(link: Link, kernel: Kernel) {
     this.link = link;
+    this.kernel = kernel;
+    this.groups = link.groups.map((group) => new GroupBook(group));
   }
 
-  open(frame: number): void {
+  open(frame: number, layouts?: readonly Layout[]): void {
     this.frame = frame;
-    this.freeSlots = this.link.slotsPerFrame;
+    this.freeSlots = 0;
     this.allotments = [];
+    this.groups.forEach((group, index) => {
+      group.layout = layouts?.[index] ?? group.layout;
+      group.freeSlots = group.layout.slots;
+      this.freeSlots += group.freeSlots;
+    });
   }
 
   /** Grants as many of `slots` as fit, and returns how many. */
   grant(account: Account, slots: number): number {
-    const { book } = account;
-    return this.enter(account, Math.min(slots, book.cappedSlots - book.dataSlots));
+    const { cappedSlots, dataSlots, segment } = account.book;
+    const segmentSlots = segment ? segment.cappedSlots - segment.dataSlots : Infinity;
+    return this.enter(account, Math.min(slots, cappedSlots - dataSlots, segmentSlots));
   }
 
-  /** The same, past the terminal's `maxRate`, which has room for its reservations on average if not in each frame. */
+  /** The same, past the caps, which have room for their reservations on average if not in each frame. */
   reserve(account: Account, slots: number): void {
     account.reservedSlots += this.enter(account, slots);
   }
 
   /** Gives a terminal slots for signalling: all of them, or none. */
   setAside(book: TerminalBook, slots: number): boolean {
-    book.turnTo(this.frame);
-    if (this.roomFor(book) < slots) return false;
+    book.turnTo(this.frame, this.kernel.nowNs);
+    if (book.outage || this.roomFor(book) < slots) return false;
     this.take(book, slots).controlSlots += slots;
     return true;
   }
 
-  /** The limits over these accounts, in which those of one terminal are neighbours. */
-  limitsOver(accounts: readonly Account[]): Limit[] {
-    const members = accounts.map((_, index) => index);
-    const capacity = accounts.reduce((slots, account) => slots + account.grantedSlots, this.freeSlots);
-    const limits: Limit[] = [{ kind: 'frame', name: this.link.frameName, capacity, members }];
-    for (let first = 0, end = 0; first < accounts.length; first = end) {
-      const { book } = accounts[first];
-      let wantedSlots = 0;
-      while (accounts[end]?.book === book) wantedSlots += accounts[end++].wantedSlots;
-      const mostSlots = Math.min(this.link.slotsPerTerminal, Math.max(book.cappedSlots, book.dataSlots));
-      if (wantedSlots > mostSlots && mostSlots < capacity) {
-        limits.push({
-          kind: 'terminal',
-          name: book.terminal.name,
-          capacity: mostSlots,
-          members: members.slice(first, end),
-        });
-      }
-    }
-    return limits;
+  /** Gives a terminal one data slot that nobody asked for, if it can send it. */
+  donate(book: TerminalBook): boolean {
+    book.turnTo(this.frame, this.kernel.nowNs);
+    if (book.outage || this.roomFor(book) < 1 || book.dataSlots >= book.group.layout.slotsPerTerminal) return false;
+    this.take(book, 1);
+    book.dataSlots++;
+    return true;
   }
 
   /** What kept an account from getting all that it asked for. */
   shortageOf(account: Account): Shortage {
     const { book } = account;
-    const { slotsPerTerminal, slotsPerFrame } = this.link;
+    const { slotsPerTerminal, slots } = book.group.layout;
+    if (book.outage) return 'outage';
     if (account.grantedSlots === account.wantedSlots) return 'maxRate';
     if (book.dataSlots >= book.cappedSlots) return 'terminalMaxRate';
-    if (book.dataSlots >= slotsPerTerminal && slotsPerTerminal < slotsPerFrame) return 'transmitter';
+    if (book.dataSlots >= slotsPerTerminal && slotsPerTerminal < slots) return 'transmitter';
+    if (book.segment && book.segment.dataSlots >= book.segment.cappedSlots) return 'segmentMaxRate';
     return this.roomFor(book) <= 0 ? 'linkFull' : 'scheduler';
   }
 
   private roomFor(book: TerminalBook): number {
-    return this.freeSlots - (book.allotment ? 0 : this.link.preambleSlots);
+    return book.group.freeSlots - (book.allotment ? 0 : this.link.preambleSlots);
   }
 
   private enter(account: Account, slots: number): number {
@@ -110,21 +81,24 @@ export class Ledger {
     const fitting = Math.min(
       slots,
       account.wantedSlots - account.grantedSlots,
-      this.link.slotsPerTerminal - book.dataSlots,
+      book.group.layout.slotsPerTerminal - book.dataSlots,
       this.roomFor(book),
     );
     if (fitting <= 0) return 0;
     this.take(book, fitting);
     book.dataSlots += fitting;
+    if (book.segment) book.segment.dataSlots += fitting;
     account.grantedSlots += fitting;
     account.demand.grantedSlots = account.grantedSlots;
     return fitting;
   }
 
   private take(book: TerminalBook, slots: number): Allotment {
-    this.freeSlots = this.roomFor(book) - slots;
+    const takenSlots = slots + (book.allotment ? 0 : this.link.preambleSlots);
+    this.freeSlots -= takenSlots;
+    book.group.freeSlots -= takenSlots;
     if (!book.allotment) {
-      book.allotment = { terminal: book.terminal, mode: book.terminal.mode, controlSlots: 0, grants: [] };
+      book.allotment = { terminal: book.terminal, mode: book.mode, controlSlots: 0, grants: [] };
       this.allotments.push(book.allotment);
     }
     return book.allotment;

@@ -27,11 +27,15 @@ export class RateCap {
     this.overheadBytes = encapsulation.grantOverheadBytes + encapsulation.splitOverheadBytes;
   }
 
-  allowedSlots(frame: number, mode: Mode): number {
+  allowanceBytes(frame: number): number {
     this.tokenBytes = Math.min(this.depthBytes, this.tokenBytes + (frame - this.frame) * this.bytesPerFrame);
     this.frame = frame;
-    if (this.tokenBytes <= 0 || this.tokenBytes < this.leastBytes) return 0;
-    return Math.ceil((this.tokenBytes * this.expansion + this.overheadBytes) / mode.bytesPerSlot);
+    return this.tokenBytes < this.leastBytes ? 0 : this.tokenBytes;
+  }
+
+  allowedSlots(frame: number, mode: Mode): number {
+    const bytes = this.allowanceBytes(frame);
+    return bytes > 0 ? Math.ceil((bytes * this.expansion + this.overheadBytes) / mode.bytesPerSlot) : 0;
   }
 
   charge(bytes: number): void {

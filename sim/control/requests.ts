@@ -5,21 +5,27 @@ import { Ring } from '../ring.ts';
 export class VolumeBacklog {
   bytes = 0;
   private readonly requests = new Ring();
+  /** A total too large for one request goes on in increments. Grants in flight that exceed its first part cover those. */
+  private readonly surplus = { arrivedNs: 0, bytes: 0 };
 
   get oldestNs(): number {
     return this.requests.timeAt(0);
   }
 
   add(arrivedNs: number, bytes: number): void {
-    if (bytes <= 0) return;
-    this.requests.push(arrivedNs, bytes);
-    this.bytes += bytes;
+    const coveredBytes = arrivedNs === this.surplus.arrivedNs ? Math.min(bytes, this.surplus.bytes) : 0;
+    this.surplus.bytes -= coveredBytes;
+    if (bytes <= coveredBytes) return;
+    this.requests.push(arrivedNs, bytes - coveredBytes);
+    this.bytes += bytes - coveredBytes;
   }
 
   /** What the new total has in common with the old one keeps its age. */
   replace(arrivedNs: number, bytes: number): void {
+    this.surplus.arrivedNs = arrivedNs;
+    this.surplus.bytes = Math.max(0, -bytes);
     if (bytes >= this.bytes) this.add(arrivedNs, bytes - this.bytes);
-    else this.retire(this.bytes - bytes);
+    else this.retire(this.bytes - Math.max(0, bytes));
   }
 
   /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */

@@ -32,6 +32,10 @@ export class ReservedRate {
     }
   }
 
+  get bytesPerFrame(): number {
+    return this.lotsPerFrame * this.lotBytes;
+  }
+
   slotsFor(bytes: number, mode: Mode): number {
     return bytes > 0 ? Math.ceil((bytes + this.overheadBytes) / mode.bytesPerSlot) : 0;
   }
@@ -43,7 +47,7 @@ export class ReservedRate {
     const most = Math.ceil(this.lotsPerFrame - ROUNDING_SLACK);
     const meanSlots = this.inPackets
       ? slots(fewest) + (this.lotsPerFrame - fewest) * (slots(most) - slots(fewest))
-      : (this.lotsPerFrame * this.lotBytes + this.overheadBytes) / mode.bytesPerSlot;
+      : (this.bytesPerFrame + this.overheadBytes) / mode.bytesPerSlot;
     return { meanSlots, peakSlots: slots(most), grantsPerFrame: Math.min(1, this.lotsPerFrame) };
   }
 }
@@ -52,37 +56,61 @@ export class ReservedRate {
 export class Reservation {
   readonly rate: ReservedRate;
   owedBytes: number;
-  private lots = 0;
-  private readonly phase: number;
+  /** The share of the rate that a fade leaves it in this frame. */
+  kept = 1;
+  /**
+   * What fades and lost plans have cost an unsolicited flow, which cannot ask for it. The scheduler may make it up;
+   * otherwise a source at exactly its reservation would never lose the queue that it built meanwhile.
+   */
+  missedBytes = 0;
+  /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
+  private frame = -1;
+  private lotShare: number;
   private readonly splitOverheadBytes: number;
   /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
   private readonly bankBytes: number;
+  /** No more can be waiting than its buffer holds. */
+  private readonly mostMissedBytes: number;
 
   /** Flows with consecutive `order` are spread evenly in phase, so that their extra slots fall in different frames. */
   constructor(flow: FlowSetup, link: Link, mode: Mode, order: number) {
+    const { meanBytes, meanCostBytes, maxBytes } = flow.packets;
     this.rate = new ReservedRate(flow, link);
-    this.phase = (0.5 + order * GOLDEN_RATIO) % 1;
-    this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.phase * mode.bytesPerSlot);
+    this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
+    this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
     this.splitOverheadBytes = link.encapsulation.splitOverheadBytes;
-    this.bankBytes = this.rate.lotsPerFrame * this.rate.lotBytes + link.encapsulation.costBytes(flow.packets.maxBytes);
+    this.bankBytes = this.rate.bytesPerFrame + link.encapsulation.costBytes(maxBytes);
+    this.mostMissedBytes = flow.serviceClass.unsolicited ? (flow.bufferBytes * meanCostBytes) / meanBytes : 0;
   }
 
   /** How many frames behind it is. */
   get arrears(): number {
-    return this.owedBytes / (this.rate.lotsPerFrame * this.rate.lotBytes);
+    return this.owedBytes / this.rate.bytesPerFrame;
   }
 
   /** The slots that it is due in every frame. */
   steadySlots(mode: Mode): number {
-    const { inPackets, lotsPerFrame, lotBytes } = this.rate;
-    return inPackets ? 0 : Math.floor((lotsPerFrame * lotBytes) / mode.bytesPerSlot + ROUNDING_SLACK);
+    const { inPackets, bytesPerFrame } = this.rate;
+    return inPackets ? 0 : Math.floor((this.kept * bytesPerFrame) / mode.bytesPerSlot + ROUNDING_SLACK);
+  }
+
+  missedSlots(mode: Mode): number {
+    return this.missedBytes > 0 ? Math.ceil((this.missedBytes + this.splitOverheadBytes) / mode.bytesPerSlot) : 0;
   }
 
   /** Adds what has been earned up to the end of this frame. */
   accrue(frame: number): void {
-    const lots = Math.floor((frame + 1) * this.rate.lotsPerFrame + this.phase);
-    this.owedBytes += (lots - this.lots) * this.rate.lotBytes;
-    this.lots = lots;
+    const { lotsPerFrame, lotBytes } = this.rate;
+    const lots = (frame - this.frame) * lotsPerFrame;
+    const earned = this.lotShare + this.kept * lots;
+    this.frame = frame;
+    this.lotShare = earned % 1;
+    this.owedBytes += Math.floor(earned) * lotBytes;
+    if (this.kept < 1) this.miss((1 - this.kept) * lots * lotBytes);
+  }
+
+  miss(bytes: number): void {
+    this.missedBytes = Math.min(this.mostMissedBytes, this.missedBytes + bytes);
   }
 
   /** Forfeits what a flow with nothing to ask for has left unused before this frame. */
@@ -94,7 +122,10 @@ export class Reservation {
   /** Every grant counts, the scheduler's too: `minRate` is a floor under the flow's rate, not a bonus on top. */
   pay(slots: number, mode: Mode): void {
     const { aligned, overheadBytes, lotBytes } = this.rate;
-    const bytes = slots * mode.bytesPerSlot;
+    const extraSlots = this.missedBytes > 0 ? Math.max(0, slots - this.rate.slotsFor(this.owedBytes, mode)) : 0;
+    const madeUpBytes = Math.max(0, extraSlots * mode.bytesPerSlot - this.splitOverheadBytes);
+    const bytes = (slots - extraSlots) * mode.bytesPerSlot;
+    this.missedBytes = Math.max(0, this.missedBytes - madeUpBytes);
     if (aligned) {
       this.owedBytes = bytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, bytes - this.splitOverheadBytes);
     } else {

@@ -1,82 +1,96 @@
 import { reservationBudget } from '../../sim/control/admission.ts';
 import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
-import type { Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, type Setup, type TerminalSetup } from '../../sim/setup.ts';
+import type { Layout, Link } from '../../sim/protocol.ts';
+import { bitsPerSecond, bpsPerSlot, nominalMode, type Setup, type TerminalSetup } from '../../sim/setup.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
-function capacity({ link, terminals }: Setup): string[] {
-  const modes = link.modes.filter((mode) => terminals.some((terminal) => terminal.mode === mode));
-  const rate = (slots: number, bytesPerSlot: number): string =>
-    formatRate(bitsPerSecond(slots * bytesPerSlot, link.frameNs));
-  return [
-    `Capacity: ${plural(link.slotsPerFrame, link.slotName)} in each ${link.frameName} of ${formatTime(link.frameNs)}`,
-    ...link.summary,
-    `From request to grant: at least ${formatTime(link.schedulingLatencyNs)}`,
-    '',
-    ...alignColumns([
-      ['mode', `bytes a ${link.slotName}`, 'whole link', 'one terminal'],
-      ...modes.map(({ name, bytesPerSlot }) => [
-        name,
-        String(bytesPerSlot),
-        rate(link.slotsPerFrame, bytesPerSlot),
-        rate(link.slotsPerTerminal - link.preambleSlots, bytesPerSlot),
-      ]),
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+/** The modes that these terminals have, or may fade into. */
+function capacityLines(terminals: readonly TerminalSetup[], layout: Layout, link: Link): string[] {
+  const modes = layout.modes.filter((_, index) =>
+    terminals.some(({ modeIndex, channel }) => index === modeIndex || (channel && index < modeIndex)),
+  );
+  const rate = (slots: number, bytes: number): string => formatRate(bitsPerSecond(slots * bytes, link.frameNs));
+  return alignColumns([
+    ['mode', 'needs', `bytes a ${link.slotName}`, `all ${link.slotName}s`, 'one terminal'],
+    ...modes.map(({ name, snrDb, roomBytes }) => [
+      name,
+      `${snrDb} dB`,
+      String(roomBytes),
+      rate(layout.slots, roomBytes),
+      rate(layout.slotsPerTerminal - link.preambleSlots, roomBytes),
     ]),
-  ];
+  ]);
 }
 
-/** Slots a frame that one terminal's sources would fill, flow by flow, before preambles and requests. */
-function offeredSlots({ flows, mode }: TerminalSetup, link: Link): number[] {
-  return flows.map(
-    (flow) => (flow.traffic.meanBps * flow.packets.expansion) / bitsPerSecond(mode.bytesPerSlot, link.frameNs),
+/** Slots a frame that one terminal's sources would fill under a clear sky, flow by flow, before preambles and requests. */
+function offeredSlots(terminal: TerminalSetup, layout: Layout, link: Link): number[] {
+  const { bytesPerSlot } = nominalMode(terminal, layout);
+  return terminal.flows.map((flow) => flow.traffic.meanBps / bpsPerSlot(flow, bytesPerSlot, link));
+}
+
+function flowLines(terminals: readonly TerminalSetup[], layout: Layout, link: Link): string[] {
+  const rows = terminals.flatMap((terminal) => {
+    const slots = offeredSlots(terminal, layout, link);
+    return terminal.flows.map(({ name, serviceClass, traffic, minBps }, index) => [
+      `${terminal.entry}/${name}`,
+      serviceClass.name,
+      nominalMode(terminal, layout).name + (terminal.channel ? ' if clear' : ''),
+      formatCount(terminal.names.length),
+      formatRate(traffic.meanBps),
+      minBps > 0 ? formatRate(minBps) : '-',
+      formatNumber(terminal.names.length * slots[index]),
+    ]);
+  });
+  return alignColumns(
+    [['flow', 'class', 'mode', 'terminals', 'offered, each', 'reserved, each', `${link.slotName}s, all`], ...rows],
+    3,
   );
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
-function load({ link, terminals }: Setup): { lines: string[]; warnings: string[] } {
-  const rows = [['flow', 'class', 'terminals', 'offered, each', 'reserved, each', `${link.slotName}s, all`]];
-  const warnings: string[] = [];
-  let totalSlots = 0;
-  let totalBps = 0;
-  for (const terminal of terminals) {
-    const count = terminal.names.length;
-    const slots = offeredSlots(terminal, link);
-    totalSlots += count * sum(slots);
-    if (sum(slots) > link.slotsPerTerminal && link.slotsPerTerminal < link.slotsPerFrame) {
-      warnings.push(
-        `${terminal.group} offers ${formatShare(sum(slots) / link.slotsPerTerminal)} of what its transmitter can send.`,
-      );
-    }
-    terminal.flows.forEach(({ name, serviceClass, traffic, minBps }, index) => {
-      totalBps += count * traffic.meanBps;
-      const rates = [formatRate(traffic.meanBps), minBps > 0 ? formatRate(minBps) : '-'];
-      rows.push([
-        `${terminal.group}/${name}`,
-        serviceClass.name,
-        formatCount(count),
-        ...rates,
-        formatNumber(count * slots[index]),
-      ]);
-    });
-  }
-  if (totalSlots > link.slotsPerFrame) warnings.push('The offered load is more than the link can carry.');
-  const ofLink = (slots: number): string =>
-    `${plural(slots, link.slotName)} a ${link.frameName}, ${formatShare(slots / link.slotsPerFrame)} of the link`;
-  const lines = [
-    ...alignColumns(rows, 2),
-    '',
-    `Reservations: ${ofLink(reservationBudget(terminals, link).neededSlots)}`,
-    `Offered load: ${formatRate(totalBps)} with every source on, or ${ofLink(totalSlots)}`,
+function checkGroup({ link, terminals: all }: Setup, group: number): void {
+  const { name } = link.groups[group];
+  const terminals = all.filter((terminal) => terminal.group === group);
+  const { layout, neededSlots } = reservationBudget(all, group, link);
+  const slotsEach = terminals.map((terminal) => sum(offeredSlots(terminal, layout, link)));
+  const totalSlots = sum(terminals.map(({ names }, index) => names.length * slotsEach[index]));
+  const totalBps = sum(
+    terminals.map(({ names, flows }) => names.length * sum(flows.map(({ traffic }) => traffic.meanBps))),
+  );
+  const whole = name ? `carrier group ${name}` : 'the link';
+  const ofWhole = (slots: number): string =>
+    `${plural(slots, link.slotName)} a ${link.frameName}, ${formatShare(slots / layout.slots)} of ${whole}`;
+  const sections = [
+    [
+      `Capacity of ${whole}: ${plural(layout.slots, link.slotName)} in each ${link.frameName} of ${formatTime(link.frameNs)}`,
+    ],
+    capacityLines(terminals, layout, link),
+    flowLines(terminals, layout, link),
+    [
+      `Reservations: ${ofWhole(neededSlots)}`,
+      `Offered load: ${formatRate(totalBps)} with every source on, or ${ofWhole(totalSlots)}`,
+    ],
   ];
-  return { lines, warnings };
+  for (const lines of sections) print('', lines.join('\n'));
+
+  const overloaded = terminals.flatMap(({ entry }, index) =>
+    slotsEach[index] > layout.slotsPerTerminal && layout.slotsPerTerminal < layout.slots
+      ? `${entry} offers ${formatShare(slotsEach[index] / layout.slotsPerTerminal)} of what its transmitter can send.`
+      : [],
+  );
+  printWarnings([
+    ...overloaded,
+    ...(totalSlots > layout.slots ? [`The offered load is more than ${whole} can carry.`] : []),
+  ]);
 }
 
 export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   const { setup, scenario, warnings } = await loadWithFlags(file, flags);
-  const offered = load(setup);
-  print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...capacity(setup), '');
-  print(offered.lines.join('\n'));
-  printWarnings([...warnings, ...offered.warnings]);
+  const { link } = setup;
+  print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
+  print(`From request to grant: at least ${formatTime(link.schedulingLatencyNs)}`);
+  for (const group of link.groups.keys()) checkGroup(setup, group);
+  printWarnings(warnings);
 }

@@ -3,29 +3,27 @@ import { join } from 'node:path';
 import { parse } from 'yaml';
 import { protocols } from '../../protocols/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
-import type { Key, Keys } from '../../sim/keys.ts';
+import type { Keys } from '../../sim/keys.ts';
 import type { Protocol } from '../../sim/protocol.ts';
-import { modesOf } from '../scenario/link.ts';
+import { attenuationKeys, channelKeys } from '../scenario/channel.ts';
 import { trafficTypes } from '../scenario/traffic.ts';
 import { exampleNames, examplesDir } from './examples.ts';
 import { alignColumns, print } from './output.ts';
 
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
-function describeKey(name: string, key: Key): string[] {
-  const choices = key.type === 'choice' ? ` One of ${key.of.join(', ')}.` : '';
-  if (typeof key.default === 'object') return [name, '', `${key.about} Without it, ${key.default.about}.`];
-  return [name, String(key.default ?? (key.required ? '(required)' : '')), key.about + choices];
+function keyRows(keys: Keys, prefix = ''): string[][] {
+  return Object.entries(keys).flatMap(([name, key]) => {
+    const words = 'or' in key && key.or ? ` Also: ${key.or.join(', ')}.` : '';
+    const choices = key.type === 'choice' ? ` One of ${key.of.join(', ')}.` : words;
+    const derived = typeof key.default === 'object' ? ` Without it, ${key.default.about}.` : '';
+    const shown = derived ? '' : String(key.default ?? (key.required ? '(required)' : ''));
+    const inner = 'keys' in key ? keyRows(key.keys, `${prefix}${name}${key.type === 'list' ? '[]' : ''}.`) : [];
+    return [[prefix + name, shown, key.about + choices + derived], ...inner];
+  });
 }
 
-function keyLines(keys: Keys = {}): string[] {
-  const rows = Object.entries(keys).flatMap(([name, key]) =>
-    key.type === 'group'
-      ? Object.entries(key.keys).map(([inner, innerKey]) => describeKey(`${name}.${inner}`, innerKey))
-      : [describeKey(name, key)],
-  );
-  return indent(alignColumns(rows, Infinity));
-}
+const keyLines = (keys: Keys = {}): string[] => indent(alignColumns(keyRows(keys), Infinity));
 
 function entryLines({ name, about, keys }: { name: string; about: string; keys?: Keys }): string[] {
   return [`${name}: ${about}`, ...keyLines(keys)];
@@ -35,8 +33,8 @@ function protocolLines(protocol: Protocol): string[] {
   const classes = protocol.classes.flatMap((entry) =>
     entryLines({ ...entry, about: `${entry.about} Priority ${entry.priority}.` }),
   );
-  const modes = modesOf(protocol).map((mode) => mode.name);
-  return [...entryLines(protocol), ...indent([`Modes: ${modes.join(', ')}`, 'Classes:', ...indent(classes)])];
+  const modes = Object.entries(protocol.modeSets).map(([set, names]) => `Modes (${set}): ${names.join(', ')}`);
+  return [...entryLines(protocol), ...indent([...modes, 'Classes:', ...indent(classes)])];
 }
 
 export function list(): void {
@@ -48,6 +46,7 @@ export function list(): void {
     Protocols: protocols.flatMap(protocolLines),
     Schedulers: schedulers.flatMap(entryLines),
     'Traffic types': trafficTypes.flatMap(entryLines),
+    Channel: alignColumns([...keyRows(channelKeys), ...keyRows(attenuationKeys, 'attenuation.')], Infinity),
     Examples: alignColumns(examples, Infinity),
   };
   print(

@@ -13,6 +13,8 @@ export interface ColumnKind {
   readonly words: readonly string[];
   /** How many of its base unit this word stands for. */
   scale(word: string): number | undefined;
+  /** Words which show that a column holds something else than the scenario says. */
+  readonly conflict?: { readonly words: readonly string[]; readonly cause: string };
 }
 
 export interface Column {
@@ -75,6 +77,8 @@ function candidates(cells: readonly string[], kind: ColumnKind, taken = -1): num
 
 function unitOf(header: Row | undefined, index: number, kind: ColumnKind, fail: Fail): number | undefined {
   const cell = header?.cells[index] ?? '';
+  const conflict = wordsOf(cell).find((word) => kind.conflict?.words.includes(word.toLowerCase()));
+  if (conflict) fail(header?.line, `the header "${cell}" says ${conflict}, and ${kind.conflict?.cause}`);
   const bracketed = /[([]\s*(?:in )?(.*?)\s*[)\]]/.exec(cell)?.[1];
   const words = wordsOf(bracketed ?? cell);
   // "timems" is one word with a unit at its end.

@@ -22,6 +22,8 @@ const SHORTEST_RECORD_BYTES = '0,1\n'.length;
 /** As seconds since 1970 this is beyond the year 5000, so the unit must be a smaller one. */
 const IMPLAUSIBLE_SECONDS = 1e11;
 
+const ZERO: Instant = { whole: 0, fraction: 0, clock: false };
+
 export const seriesKeys = {
   timeUnit: {
     type: 'choice',
@@ -37,6 +39,8 @@ export interface SeriesOptions {
   readonly columns: Readonly<Record<string, string | undefined>> | undefined;
   readonly timeUnit: string | undefined;
   readonly decimal: string | undefined;
+  /** What the values are, where that depends on the scenario. */
+  readonly holds?: string;
 }
 
 /** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
@@ -44,6 +48,8 @@ export type TakeRecord = (timeNs: number, value: number) => string | undefined;
 
 class RecordParser {
   records = 0;
+  /** The first time as written; undefined for a date or a time of day. */
+  firstNs: number | undefined;
   private origin: Instant | undefined;
   private last = { timeNs: 0, cell: '' };
   private mark: DecimalMark | undefined;
@@ -96,6 +102,7 @@ class RecordParser {
     if (!this.origin && this.unitNs === undefined && instant.whole > IMPLAUSIBLE_SECONDS) {
       this.fail(line, `the time "${cell}" is too large to be in seconds; give its unit with timeUnit`);
     }
+    if (!this.origin && !instant.clock) this.firstNs = nanosecondsBetween(ZERO, instant, this.unitNs ?? NS_PER_S);
     this.origin ??= instant;
     const timeNs = nanosecondsBetween(this.origin, instant, instant.clock ? NS_PER_S : (this.unitNs ?? NS_PER_S));
     if (timeNs < this.last.timeNs)
@@ -118,13 +125,14 @@ async function refuseOversized(file: string, name: string, fail: Fail): Promise<
   }
 }
 
+/** Returns the time of the first record, unless that is a date or a time of day. */
 export async function readSeries(
   file: string,
   valueKind: ColumnKind,
   options: SeriesOptions,
   take: TakeRecord,
   warn: (warning: string) => void,
-): Promise<void> {
+): Promise<number | undefined> {
   const fail: Fail = (line, cause) => {
     throw new InputError({ source: options.file, line, cause });
   };
@@ -139,4 +147,5 @@ export async function readSeries(
     parser.parse(rows, delimiter, take);
   }
   if (!parser?.records) fail(undefined, `found no records; each line needs a time and a ${valueKind.key}`);
+  return parser.firstNs;
 }

@@ -28,20 +28,23 @@ interface OutFile {
   readonly name: string;
   /** How one of ours begins. */
   readonly signature: RegExp;
-  render(result: Result, resolved: Resolved, dir: string): string;
+  /** Undefined if this result has nothing to put in it. */
+  render(result: Result, resolved: Resolved, dir: string): string | undefined;
 }
 
-const table = (name: 'classes' | 'terminals' | 'flows'): OutFile => ({
-  name: `${name}.csv`,
-  signature: /^((terminal|flow|class),)+packets\.offered,|^\s*$/,
-  render: (result) => toCsv(result[name]),
+const table = (name: string, rows: 'classes' | 'terminals' | 'flows' | 'segments' | 'carrierGroups'): OutFile => ({
+  name,
+  signature: /^((terminal|flow|class|segment|carrierGroup),)+packets\.offered,/,
+  render: (result) => (result[rows].length > 0 ? toCsv(result[rows]) : undefined),
 });
 
 const OUT_FILES: readonly OutFile[] = [
   { name: 'result.json', signature: /^\{\s*"format": \d+,\s*"scenario"/, render: toJson },
-  table('classes'),
-  table('terminals'),
-  table('flows'),
+  table('classes.csv', 'classes'),
+  table('terminals.csv', 'terminals'),
+  table('flows.csv', 'flows'),
+  table('segments.csv', 'segments'),
+  table('carrier-groups.csv', 'carrierGroups'),
   {
     name: 'scenario.yaml',
     signature: /^# Written by damasim/,
@@ -87,5 +90,9 @@ export async function prepareOutFolder(dir: string, scenarioFile: string): Promi
 }
 
 export async function writeOutFolder(dir: string, result: Result, resolved: Resolved): Promise<void> {
-  for (const { name, render } of OUT_FILES) await writeAtomically(join(dir, name), render(result, resolved, dir));
+  for (const { name, render } of OUT_FILES) {
+    const text = render(result, resolved, dir);
+    // An earlier run's table must not pass for this one's.
+    await (text === undefined ? rm(join(dir, name), { force: true }) : writeAtomically(join(dir, name), text));
+  }
 }

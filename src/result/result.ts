@@ -1,17 +1,30 @@
 import type { Flow } from '../../sim/flow.ts';
-import type { LinkUse } from '../../sim/link-meter.ts';
+import { groupBy } from '../../sim/group-by.ts';
+import type { LinkUse, SlotUse } from '../../sim/link-meter.ts';
 import type { Outcome } from '../../sim/simulation.ts';
-import { type Metrics, summarise } from '../../sim/statistics.ts';
+import { type Metrics, share, summarise } from '../../sim/statistics.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { fairness, jainIndex } from './fairness.ts';
+import { type ModeUse, modeUse } from './modes.ts';
 import { findWarnings } from './warnings.ts';
 
 export interface ClassResult extends Metrics {
   readonly class: string;
 }
 
-export interface TerminalResult extends Metrics {
+export interface SegmentResult extends Metrics {
+  readonly segment: string;
+}
+
+export interface CarrierGroupResult extends Metrics, SlotUse {
+  readonly carrierGroup: string;
+  /** DVB-RCS only. */
+  readonly timeslotMs?: number;
+  readonly timeslotChanges?: number;
+}
+
+export interface TerminalResult extends Metrics, ModeUse {
   readonly terminal: string;
 }
 
@@ -19,11 +32,14 @@ export interface FlowResult extends Metrics {
   readonly terminal: string;
   readonly flow: string;
   readonly class: string;
+  /** How much of its `minRate` fades left it; null if it has none. */
+  readonly reservationShare: number | null;
 }
 
 export interface LinkResult extends LinkUse {
   readonly fairness: number | null;
   readonly throughputFairness: number | null;
+  readonly shrunkFrameShare: number | null;
   /** The protocol's own figures. */
   readonly [field: string]: number | null;
 }
@@ -35,6 +51,9 @@ export interface Result {
   readonly classes: readonly ClassResult[];
   readonly terminals: readonly TerminalResult[];
   readonly flows: readonly FlowResult[];
+  /** Empty when the scenario names none. */
+  readonly segments: readonly SegmentResult[];
+  readonly carrierGroups: readonly CarrierGroupResult[];
   readonly link: LinkResult;
   /** Its name, and the counters that it kept. */
   readonly scheduler: {
@@ -47,27 +66,39 @@ export interface Result {
 }
 
 export function buildResult({ scenario, setup, warnings }: Resolved, outcome: Outcome): Result {
-  const { flows, terminals, window, scheduler, linkUse, linkReport } = outcome;
+  const { flows, terminals, window, scheduler, controller, meter, linkReport } = outcome;
   const metrics = (some: readonly Flow[]): Metrics =>
     summarise(
       some.map((flow) => flow.tally),
       window,
     );
-  const ranks = [...new Set(flows.map((flow) => flow.setup.classRank))].sort((a, b) => a - b);
+  const byRank = [...groupBy(flows, (flow) => flow.setup.classRank)].sort(([a], [b]) => a - b);
+  const reservationShare = (flow: Flow): number | null =>
+    flow.setup.minBps > 0 ? 1 - (share(controller.recordOf(flow).shrunkFrames, controller.measuredFrames) ?? 0) : null;
   const counters = Object.entries(scheduler.counters).filter(
     ([name, count]) => name !== 'name' && Number.isFinite(count),
   );
   return {
     format: 1,
     scenario,
-    classes: ranks.map((rank) => {
-      const members = flows.filter((flow) => flow.setup.classRank === rank);
-      return { class: members[0].label.class, ...metrics(members) };
+    classes: byRank.map(([, members]) => ({ class: members[0].label.class, ...metrics(members) })),
+    terminals: terminals.map((terminal) => ({
+      terminal: terminal.name,
+      ...metrics(terminal.flows),
+      ...modeUse(terminal, setup.link),
+    })),
+    flows: flows.map((flow) => ({ ...flow.label, ...metrics([flow]), reservationShare: reservationShare(flow) })),
+    segments: [...groupBy(terminals, (terminal) => terminal.setup.segment)].flatMap(([segment, members]) =>
+      segment ? { segment: segment.name, ...metrics(members.flatMap((terminal) => terminal.flows)) } : [],
+    ),
+    carrierGroups: setup.link.groups.flatMap(({ name }, group) => {
+      if (name === '') return [];
+      const members = flows.filter((flow) => flow.terminal.setup.group === group);
+      return { carrierGroup: name, ...metrics(members), ...meter.slotUse([group]), ...linkReport.groupFields?.[group] };
     }),
-    terminals: terminals.map((terminal) => ({ terminal: terminal.name, ...metrics(terminal.flows) })),
-    flows: flows.map((flow) => ({ ...flow.label, ...metrics([flow]) })),
     link: {
-      ...linkUse,
+      ...meter.summarise(),
+      shrunkFrameShare: share(controller.shrunkFrames, controller.measuredFrames),
       fairness: fairness(outcome, setup.link),
       throughputFairness: jainIndex(flows.flatMap(({ tally }) => (tally.offered > 0 ? tally.receivedBytes : []))),
       ...linkReport.fields,

@@ -3,12 +3,14 @@
 import type { Shortage } from '../../sim/control/account.ts';
 import type { Flow } from '../../sim/flow.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/format.ts';
+import { groupBy } from '../../sim/group-by.ts';
 import type { Link } from '../../sim/protocol.ts';
-import type { FlowSetup, Setup } from '../../sim/setup.ts';
+import type { Setup } from '../../sim/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
+import { faded, modeUse } from './modes.ts';
 
-type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent';
-type Reason = Shortage | 'reservation' | 'burst' | 'shortRun';
+type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk';
+type Reason = Shortage | 'reservation' | 'fade' | 'lostPlans' | 'burst' | 'shortRun';
 
 /** Below this share of frames, going short is not what ails a flow. */
 const TELLING_SHARE = 0.02;
@@ -38,22 +40,37 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   return tally.offered === 0 ? 'silent' : undefined;
 }
 
-function findReason(flow: Flow, symptom: Symptom, { controller, window }: Outcome, link: Link): Reason {
-  const [shortage, frames] = Object.entries(controller.shortFrames(flow)).reduce((most, next) =>
+function findReason(flow: Flow, symptom: Symptom, { controller, window, linkReport }: Outcome, link: Link): Reason {
+  const [shortage, frames] = Object.entries(controller.recordOf(flow).shortFrames).reduce((most, next) =>
     next[1] > most[1] ? next : most,
   );
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
   const { unsolicited } = flow.setup.serviceClass;
+  const { shrunkFrames } = controller.recordOf(flow);
+  // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
+  if (modeUse(flow.terminal, link).outageShare * controller.measuredFrames > (shortage === 'outage' ? 0 : frames))
+    return 'outage';
+  if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
+  // An unsolicited flow goes short for long only of what it is owed for lost plans.
+  if (unsolicited && linkReport.fields.lostPlans && frames > controller.measuredFrames / 2) return 'lostPlans';
   if (!unsolicited && frames > TELLING_SHARE * controller.measuredFrames) return shortage as Shortage;
+  if (symptom !== 'overflowing' && faded(flow.terminal) && frames === 0 && !unsolicited) return 'fade';
   if (symptom === 'starved' && window.endNs - oldestNs <= patienceNs(link)) return 'shortRun';
   if (unsolicited) return 'reservation';
   return symptom !== 'overflowing' && frames > 0 ? (shortage as Shortage) : 'burst';
 }
 
 function explain(reason: Reason, { setup, terminal }: Flow, link: Link): string {
+  const { segment, group } = terminal.setup;
+  const { name } = link.groups[group];
+  const inFade = faded(terminal) ? ', and a fade lowered its mode' : '';
   const reasons: Record<Reason, string> = {
-    linkFull: 'the link is full',
-    transmitter: `it is at the terminal cap: one transmitter sends ${link.slotsPerTerminal} ${link.slotName}s a ${link.frameName}`,
+    outage: 'a fade put its terminal in outage',
+    fade: 'a fade left it too little',
+    lostPlans: 'it missed plans, and the slots were not made up',
+    linkFull: `${name ? `carrier group ${name}` : 'the link'} is full${inFade}`,
+    transmitter: `it is at the terminal cap, since one transmitter sends on one carrier at a time${inFade}`,
+    segmentMaxRate: `segment ${segment?.name} is at its maxRate of ${formatRate(segment?.maxBps ?? 0)}`,
     terminalMaxRate: `it is at the terminal cap, a maxRate of ${formatRate(terminal.setup.maxBps)}`,
     maxRate: `it is at its maxRate of ${formatRate(setup.maxBps)}`,
     scheduler: `the scheduler left ${link.slotName}s free and did not grant them`,
@@ -65,7 +82,7 @@ function explain(reason: Reason, { setup, terminal }: Flow, link: Link): string 
   return reasons[reason];
 }
 
-function describe(symptom: Symptom, flows: readonly Flow[]): string {
+function describe(symptom: Symptom, flows: readonly Flow[], { controller }: Outcome): string {
   const total = (of: (flow: Flow) => number): number => flows.reduce((sum, flow) => sum + of(flow), 0);
   const offered = total((flow) => flow.tally.offered);
   switch (symptom) {
@@ -75,38 +92,63 @@ function describe(symptom: Symptom, flows: readonly Flow[]): string {
       return `the queue overflowed and dropped ${formatShare(total((flow) => flow.tally.drops.bufferFull) / offered)} of packets`;
     case 'growing':
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
+    case 'faded':
+      return `a fade destroyed ${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets, in bursts sent before the controller could follow it`;
+    case 'shrunk': {
+      const lostShare =
+        total((flow) => controller.recordOf(flow).shrunkFrames) / (flows.length * controller.measuredFrames);
+      return `in a fade its reservation did not fit and shrank, by ${formatShare(lostShare)} over the run`;
+    }
     case 'silent':
       return 'its source made no packet in the measured time';
   }
 }
 
+interface Finding {
+  readonly flow: Flow;
+  readonly symptom: Symptom;
+  /** Missing where the symptom tells its own cause. */
+  readonly reason?: Reason;
+}
+
+function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
+  const symptom = findSymptom(flow, outcome, link);
+  const findings: Finding[] = [];
+  if (symptom)
+    findings.push({
+      flow,
+      symptom,
+      reason: symptom === 'silent' ? undefined : findReason(flow, symptom, outcome, link),
+    });
+  if (outcome.controller.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
+  if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
+  return findings;
+}
+
+function putInWords(alike: readonly Finding[], outcome: Outcome, link: Link): string[] {
+  const [{ flow, symptom, reason }] = alike;
+  const { entry, names } = flow.terminal.setup;
+  // A slow source among many is often silent by chance.
+  if (symptom === 'silent' && alike.length < names.length) return [];
+  const who =
+    alike.length === 1
+      ? `${flow.terminal.name}/${flow.setup.name}`
+      : `${entry}/${flow.setup.name} (${formatCount(alike.length)} of ${formatCount(names.length)} terminals)`;
+  const what = describe(
+    symptom,
+    alike.map((finding) => finding.flow),
+    outcome,
+  );
+  return [`${who}: ${what}${reason ? `: ${explain(reason, flow, link)}` : ''}.`];
+}
+
 /** One warning for all the like terminals of an entry that suffer alike. */
 export function findWarnings(outcome: Outcome, { link }: Setup): string[] {
-  const cases = new Map<FlowSetup, Map<string, { symptom: Symptom; reason: Reason; flows: Flow[] }>>();
-  for (const flow of outcome.flows) {
-    const symptom = findSymptom(flow, outcome, link);
-    if (!symptom) continue;
-    const reason = findReason(flow, symptom, outcome, link);
-    const ofSetup = cases.get(flow.setup) ?? new Map();
-    const found = ofSetup.get(symptom + reason) ?? { symptom, reason, flows: [] };
-    found.flows.push(flow);
-    cases.set(flow.setup, ofSetup.set(symptom + reason, found));
-  }
-
-  const warnings = [...cases.values()].flatMap((ofSetup) =>
-    [...ofSetup.values()].flatMap(({ symptom, reason, flows }) => {
-      const [first] = flows;
-      const { group, names } = first.terminal.setup;
-      // A slow source among many is often silent by chance.
-      if (symptom === 'silent' && flows.length < names.length) return [];
-      const who =
-        flows.length === 1
-          ? `${first.terminal.name}/${first.setup.name}`
-          : `${group}/${first.setup.name} (${formatCount(flows.length)} of ${formatCount(names.length)} terminals)`;
-      return `${who}: ${describe(symptom, flows)}${symptom === 'silent' ? '' : `: ${explain(reason, first, link)}`}.`;
-    }),
-  );
-  if (outcome.linkUse.utilisation === null) {
+  const findings = outcome.flows.flatMap((flow) => examine(flow, outcome, link));
+  const warnings = [...groupBy(findings, ({ flow }) => flow.setup).values()]
+    .flatMap((ofEntry) => [...groupBy(ofEntry, ({ symptom, reason }) => `${symptom} ${reason}`).values()])
+    .flatMap((alike) => putInWords(alike, outcome, link));
+  if (outcome.meter.frames === 0) {
     warnings.unshift(`The measured time holds no whole ${link.frameName} of ${formatTime(link.frameNs)}.`);
   }
   const more = warnings.length - MOST_WARNINGS;

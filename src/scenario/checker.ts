@@ -18,6 +18,8 @@ export interface Section<Declared> {
   readonly written: Mapping;
   /** No key is faulty, missing or misspelt. */
   readonly sound: boolean;
+  /** The keys whose values have a fault. */
+  readonly faulty: readonly string[];
   readonly reject: Reject;
 }
 
@@ -94,7 +96,14 @@ export class Checker {
     const path = [...section.path, 'file'];
     const { absolute, written } = this.file(path, options.file);
     section.written.file = written;
-    const key = JSON.stringify([read.name, absolute, options.columns, options.timeUnit, options.decimal]);
+    const key = JSON.stringify([
+      read.name,
+      absolute,
+      options.columns,
+      options.timeUnit,
+      options.decimal,
+      options.holds,
+    ]);
     const reading = this.readings.get(key) ?? read(absolute, options, (warning) => this.warnings.push(warning));
     this.readings.set(key, reading);
     return this.attempt(path, () => reading as Promise<Data>);
@@ -123,11 +132,13 @@ export class Checker {
 
     const values: Mapping = {};
     const written: Mapping = {};
+    const faulty: string[] = [];
     for (const [name, key] of Object.entries(keys)) {
       let reading = given[name] === undefined ? undefined : this.readKey([...path, name], key, given[name]);
       if (given[name] === undefined && key.required && isMapping(input) && !misspelt.includes(name)) {
         this.report(path, `the key "${name}" is missing`, 'key');
       }
+      if (!reading && given[name] !== undefined) faulty.push(name);
       if (!reading && key.default !== undefined) reading = this.readDefault(name, key, values);
       if (reading) [values[name], written[name]] = [reading.value, reading.written];
     }
@@ -135,9 +146,10 @@ export class Checker {
     // What follows from a faulty or misspelt key would only repeat its fault. An unknown key changes no value.
     const trusted = this.problems.length - problemsBefore === misspelt.length;
     const reject: Reject = (key, cause) => {
-      if (sound || (trusted && given[key] !== undefined)) this.report([...path, key], cause);
+      const keyPath = typeof key === 'string' ? [key] : key;
+      if (sound || (trusted && given[keyPath[0]] !== undefined)) this.report([...path, ...keyPath], cause);
     };
-    return { path, given, values: values as ValuesOf<Declared>, written, sound, reject };
+    return { path, given, values: values as ValuesOf<Declared>, written, sound, faulty, reject };
   }
 
   /** Reports a key that the caller reads itself and did not find, unless it was already reported as misspelt. */
@@ -160,16 +172,38 @@ export class Checker {
       const { values, written, sound } = this.section(path, given, key.keys);
       return sound ? { value: values, written } : undefined;
     }
+    if (key.type === 'list') return this.readList(path, key, given);
     const reading = readValue(String(path.at(-1)), key, given);
     if (!('cause' in reading)) return reading;
     this.report(path, reading.cause);
     return undefined;
   }
 
+  private readList(
+    path: Path,
+    key: Key & { type: 'list' },
+    given: unknown,
+  ): { value: unknown; written: unknown } | undefined {
+    if (key.or && !Array.isArray(given))
+      return this.readKey(path, { type: 'choice', of: key.or, about: key.about }, given);
+    if (Array.isArray(given) && given.length === 0) this.report(path, 'this list is empty; leave the key out instead');
+    const names = Object.keys(key.keys);
+    const entries = this.list(path, given).map((entry, index) => {
+      const inOrder = Array.isArray(entry) && entry.length <= names.length;
+      const mapping = inOrder ? Object.fromEntries(entry.map((value, place) => [names[place], value])) : entry;
+      return this.section([...path, index], mapping, key.keys);
+    });
+    if (entries.length === 0 || !entries.every((entry) => entry.sound)) return undefined;
+    return { value: entries.map((entry) => entry.values), written: entries.map((entry) => entry.written) };
+  }
+
   private readDefault(name: string, key: Key, values: Mapping): { value: unknown; written: unknown } | undefined {
     if (typeof key.default !== 'object') return this.readKey([name], key, key.default);
     const value = key.default.from(values);
-    return { value, written: isDimension(key.type) ? writeQuantity(value, key.type) : value };
+    return {
+      value,
+      written: typeof value === 'number' && isDimension(key.type) ? writeQuantity(value, key.type) : value,
+    };
   }
 
   private overrideOf(path: Path): Override | undefined {

@@ -2,8 +2,8 @@ import { protocols } from '../../protocols/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Key, Keys, NumericKey } from '../../sim/keys.ts';
 import type { Protocol } from '../../sim/protocol.ts';
+import { attenuationKeys, channelKeys } from './channel.ts';
 import { flowKeys, scenarioKeys, terminalKeys } from './keys.ts';
-import { modesOf } from './link.ts';
 import { trafficTypes } from './traffic.ts';
 import { dimensions, isDimension } from './units.ts';
 
@@ -45,6 +45,10 @@ function valueSchema(key: Key): Schema {
       return names(key.of);
     case 'group':
       return mapping(key.keys);
+    case 'list': {
+      const list = { type: 'array', minItems: 1, items: { anyOf: [mapping(key.keys), { type: 'array' }] } };
+      return key.or ? { anyOf: [names(key.or), list] } : list;
+    }
     default:
       return numeric(key);
   }
@@ -79,8 +83,14 @@ function protocolSchema(protocol: Protocol): Schema {
       when('class', names([name]), mapping({ ...flowKeys, ...keys }, { traffic }, ['traffic'])),
     ),
   };
-  const mode = { description: terminalKeys.mode.about, ...names(modesOf(protocol).map(({ name }) => name)) };
-  const terminal = mapping(terminalKeys, { mode, flows: { type: 'array', items: flow } });
+  // A scenario may bring a table of its own, so these are offered and not enforced.
+  const mode = {
+    description: terminalKeys.mode.about,
+    type: 'string',
+    examples: [...new Set(Object.values(protocol.modeSets).flat())],
+  };
+  const channel = mapping(channelKeys, { attenuation: mapping(attenuationKeys) });
+  const terminal = mapping(terminalKeys, { mode, channel, flows: { type: 'array', items: flow } });
   return when(
     'link',
     { type: 'object', properties: { protocol: names([protocol.name]) }, required: ['protocol'] },

@@ -2,6 +2,7 @@
 
 import { NS_PER_S } from '../../sim/kernel.ts';
 import type { Keys } from '../../sim/keys.ts';
+import { rainCellKeys } from './rain-cells.ts';
 
 export const MAX_FLOWS = 200_000;
 export const MAX_TERMINALS = 200_000;
@@ -14,12 +15,25 @@ export const scenarioKeys = {
   warmup: { type: 'time', min: 0, default: '0 s', about: 'Time at the start that the results leave out.' },
   seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
   replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },
+  segments: {
+    type: 'list',
+    about: 'Service providers, each with rates for all its terminals together.',
+    keys: {
+      name: { type: 'text', required: true, about: "What a terminal's segment calls it." },
+      minRate: { type: 'rate', min: 0, about: 'An IP rate that it is guaranteed when it asks for that much.' },
+      maxRate: { type: 'rate', about: 'A cap on the IP rate that it is granted.' },
+      priority: { type: 'number', min: 1e-6, max: 1e6, default: 1, about: 'Its weight in the hierarchical scheduler.' },
+    },
+  },
+  rainCells: { type: 'list', about: 'Rain that terminals share, synthesised as in ITU-R P.1853.', keys: rainCellKeys },
 } as const satisfies Keys;
 
 export const terminalKeys = {
   name: { type: 'text', required: true, about: 'Unique among the terminals.' },
   count: { type: 'integer', min: 1, default: 1, about: 'Makes that many alike, named name-1, name-2 and so on.' },
-  mode: { type: 'text', about: "Its PHY mode. Without it, the link's most robust." },
+  mode: { type: 'text', about: "A fixed PHY mode. With neither this nor a channel, the link's most robust." },
+  segment: { type: 'text', about: 'Its service provider.' },
+  carrierGroup: { type: 'text', about: 'Required on a link with more than one.' },
   maxRate: { type: 'rate', about: 'A cap on the IP rate of all its flows together.' },
 } as const satisfies Keys;
 

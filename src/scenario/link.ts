@@ -1,16 +1,18 @@
 import { protocols } from '../../protocols/index.ts';
-import type { Link, Mode, Protocol } from '../../sim/protocol.ts';
+import type { Link, Protocol } from '../../sim/protocol.ts';
 import { importDefault, looksLikeModule } from '../files/module.ts';
 import { causeOf } from '../input-error.ts';
-import { Checker } from './checker.ts';
+import type { Checker } from './checker.ts';
 import { matchName, unknownName } from './names.ts';
-import { isMapping, type Mapping, objectSource } from './source.ts';
+import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedLink {
   readonly protocol: Protocol;
   readonly link: Link;
   /** Its figures can be trusted, and not only its names. */
   readonly sound: boolean;
+  /** The keys that name its modes and carrier groups have no fault. */
+  readonly namesSound: boolean;
   readonly written: Mapping;
 }
 
@@ -51,15 +53,13 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
       sound = false;
       section.reject(key, cause);
     });
-    return { protocol, link, sound, written: { protocol: writtenName, ...section.written } };
+    const lists = Object.keys(protocol.keys).filter(
+      (key) => protocol.keys[key].type === 'list' && section.given[key] !== undefined,
+    );
+    const namesSound = !lists.some((key) => section.faulty.includes(key));
+    return { protocol, link, sound, namesSound, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
     if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
     return undefined;
   }
-}
-
-/** A protocol's modes when all its keys are at their defaults. */
-export function modesOf(protocol: Protocol): readonly Mode[] {
-  const { values } = new Checker(objectSource({}, '.'), []).section([], {}, protocol.keys);
-  return protocol.configure(values, () => undefined).modes;
 }

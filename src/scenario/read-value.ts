@@ -32,7 +32,7 @@ function readNumeric(key: NumericKey, given: unknown): Reading {
   return fault ? { cause: `${given} ${fault}` } : { value, written: isDimension(key.type) ? given : value };
 }
 
-export function readValue(name: string, key: Exclude<Key, { type: 'group' }>, given: unknown): Reading {
+export function readValue(name: string, key: Exclude<Key, { type: 'group' | 'list' }>, given: unknown): Reading {
   const text = typeof given === 'string' || typeof given === 'number' ? String(given).trim() : '';
   switch (key.type) {
     case 'boolean':

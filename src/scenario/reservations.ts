@@ -1,49 +1,74 @@
-import { reservationBudget, reservedSlots } from '../../sim/control/admission.ts';
-import { ROUNDING_SLACK } from '../../sim/control/reservation.ts';
+/** Refuses reservations that cannot all be met under a clear sky, with the figures. */
+
+import { exceeds, reservationBudget, reservedCapacityBps, reservedSlots } from '../../sim/control/admission.ts';
 import { formatNumber, formatRate, plural } from '../../sim/format.ts';
 import type { Link } from '../../sim/protocol.ts';
-import type { TerminalSetup } from '../../sim/setup.ts';
+import { nominalMode, reservedBps, type SegmentSetup, type TerminalSetup } from '../../sim/setup.ts';
 import type { Checker } from './checker.ts';
 
-const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
+/** Those of `terminals`, in order; missing where one has a fault. */
+type Entries = readonly (TerminalSetup | undefined)[];
 
-export function reservedBps(terminal: TerminalSetup): number {
-  return terminal.flows.reduce((bps, flow) => bps + flow.minBps, 0);
-}
+const totalBps = (terminals: readonly TerminalSetup[]): number =>
+  terminals.reduce((bps, terminal) => bps + terminal.names.length * reservedBps(terminal), 0);
 
-/** Refuses reservations that cannot all be met, with the figures. `entries` are those of `terminals`, in order. */
-export function checkReservations(checker: Checker, entries: readonly (TerminalSetup | undefined)[], link: Link): void {
+function checkGroup(checker: Checker, entries: Entries, group: number, link: Link): void {
+  const all = entries.flatMap((terminal) => terminal ?? []);
+  const { layout, neededSlots, availableSlots } = reservationBudget(all, group, link);
   // Never shown rounded down to a figure that would fit.
   const aFrame = (slots: number): string =>
     `${plural(Math.ceil(100 * slots - 1e-6) / 100, link.slotName)} a ${link.frameName}`;
-  let largest = { index: 0, slots: 0 };
+  let largest = { index: -1, slots: -1 };
   for (const [index, terminal] of entries.entries()) {
-    if (!terminal) continue;
-    const { meanSlots } = reservedSlots(terminal, link);
-    const rate = formatRate(reservedBps(terminal));
-    if (exceeds(reservedBps(terminal), terminal.maxBps)) {
-      checker.report(
-        ['terminals', index, 'maxRate'],
-        `its flows reserve ${rate} between them, which is more than this`,
-      );
-    }
-    if (exceeds(meanSlots, link.slotsPerTerminal) && link.slotsPerTerminal < link.slotsPerFrame) {
-      const need = `its reservations of ${rate} need ${aFrame(meanSlots)} in ${terminal.mode.name}`;
-      checker.report(['terminals', index], `${need}, and its one transmitter can send ${link.slotsPerTerminal}`);
+    if (terminal?.group !== group) continue;
+    const { meanSlots } = reservedSlots(terminal, layout, link);
+    if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
+      const need = `its reservations of ${formatRate(reservedBps(terminal))} need ${aFrame(meanSlots)} in ${nominalMode(terminal, layout).name}`;
+      checker.report(['terminals', index], `${need}, and its one transmitter can send ${layout.slotsPerTerminal}`);
     }
     if (meanSlots * terminal.names.length > largest.slots)
       largest = { index, slots: meanSlots * terminal.names.length };
   }
-
-  const terminals = entries.flatMap((terminal) => terminal ?? []);
-  const { neededSlots, availableSlots } = reservationBudget(terminals, link);
   if (!exceeds(neededSlots, availableSlots)) return;
-  const totalBps = terminals.reduce((bps, terminal) => bps + terminal.names.length * reservedBps(terminal), 0);
-  const kept = link.slotsPerFrame - availableSlots;
+
+  const own = all.filter((terminal) => terminal.group === group);
+  const guaranteed = [...new Set(own.flatMap(({ segment }) => (segment?.minBps ? segment : [])))];
+  const rates = [
+    ...(totalBps(own) > 0 ? [formatRate(totalBps(own))] : []),
+    ...guaranteed.map(({ name, minBps }) => `the ${formatRate(minBps)} of segment ${name}`),
+  ];
+  const { name } = link.groups[group];
+  const kept = layout.slots - availableSlots;
   checker.report(
-    ['terminals', largest.index],
-    `the reservations do not fit: ${formatRate(totalBps)} needs ${aFrame(neededSlots)}, and the link has ` +
-      `${link.slotsPerFrame}${kept > 0 ? `, of which ${kept} are kept for requests and fragments` : ''}` +
-      (largest.slots < neededSlots ? `; this entry takes the most, ${formatNumber(largest.slots)}` : ''),
+    largest.slots > 0 ? ['terminals', largest.index] : ['segments'],
+    `the reservations do not fit: ${rates.join(' with ')} needs ${aFrame(neededSlots)}, and ` +
+      `${name ? `carrier group ${name}` : 'the link'} has ${layout.slots}` +
+      (kept > 0 ? `, of which ${kept} are kept for requests and fragments` : '') +
+      (largest.slots > 0 && largest.slots < neededSlots
+        ? `; this entry takes the most, ${formatNumber(largest.slots)}`
+        : ''),
   );
+}
+
+export function checkReservations(
+  checker: Checker,
+  entries: Entries,
+  segments: readonly SegmentSetup[],
+  link: Link,
+): void {
+  const tooMuch = (bps: number): string => `its flows reserve ${formatRate(bps)} between them, which is more than this`;
+  for (const [index, terminal] of entries.entries()) {
+    if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
+      checker.report(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
+  }
+  for (const [index, segment] of segments.entries()) {
+    // A terminal polices its own cap, but nothing could stop a segment's terminals from filling all their reserved slots.
+    const bps = entries.reduce(
+      (sum, terminal) =>
+        terminal?.segment === segment ? sum + terminal.names.length * reservedCapacityBps(terminal, link) : sum,
+      0,
+    );
+    if (exceeds(bps, segment.maxBps)) checker.report(['segments', index, 'maxRate'], tooMuch(bps));
+  }
+  for (const group of link.groups.keys()) checkGroup(checker, entries, group, link);
 }

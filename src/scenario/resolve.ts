@@ -1,6 +1,7 @@
 import { formatTime } from '../../sim/format.ts';
 import type { Setup } from '../../sim/setup.ts';
 import { Checker } from './checker.ts';
+import { resolveDeclarations } from './declarations.ts';
 import { scenarioKeys } from './keys.ts';
 import { resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
@@ -35,13 +36,20 @@ export async function resolveScenario(source: Source, changes: readonly Change[]
   const scheduler = await resolveScheduler(checker, data.scheduler);
   const link = checker.require(top, 'link') ? await resolveLink(checker, data.link) : undefined;
   checker.require(top, 'terminals');
-  const terminals = await resolveTerminals(checker, data.terminals, link);
-  if (link?.sound) checkReservations(checker, terminals.setups, link.link);
+  const declared = await resolveDeclarations(checker, top);
+  const terminals = await resolveTerminals(checker, data.terminals, declared, link);
+  const setups = terminals.map((terminal) => terminal.setup);
+  if (link?.sound) checkReservations(checker, setups, [...declared.segments.values()], link.link);
   if (!checker.clean || !link || !scheduler) throw checker.toError();
 
   // The editor's hint is a path of the user's machine, and no part of the scenario.
   const { $schema: _, ...head } = top.written;
-  const scenario = { ...head, scheduler: scheduler.written, link: link.written, terminals: terminals.written };
+  const scenario = {
+    ...head,
+    scheduler: scheduler.written,
+    link: link.written,
+    terminals: terminals.map(({ written }) => written),
+  };
   return {
     scenario: scenario as unknown as Scenario,
     setup: {
@@ -51,7 +59,7 @@ export async function resolveScenario(source: Source, changes: readonly Change[]
       replication,
       link: link.link,
       scheduler: scheduler.setup,
-      terminals: terminals.setups.flatMap((terminal) => terminal ?? []),
+      terminals: setups.flatMap((terminal) => terminal ?? []),
     },
     baseDir: source.baseDir,
     filePaths: checker.filePaths,

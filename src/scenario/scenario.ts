@@ -6,6 +6,8 @@ export interface Scenario {
   seed?: number;
   replication?: number;
   scheduler?: string | { use: string; options?: Record<string, unknown> };
+  segments?: { name: string; minRate?: string; maxRate?: string; priority?: number }[];
+  rainCells?: { name: string; [key: string]: unknown }[];
   link: { protocol: string; [key: string]: unknown };
   terminals: ScenarioTerminal[];
 }
@@ -14,6 +16,9 @@ export interface ScenarioTerminal {
   name: string;
   count?: number;
   mode?: string;
+  channel?: { snr?: string; margin?: string; hysteresis?: string; attenuation?: Record<string, unknown> };
+  segment?: string;
+  carrierGroup?: string;
   maxRate?: string;
   flows?: ScenarioFlow[];
   [key: string]: unknown;

@@ -1,30 +1,76 @@
+import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
 import { formatCount } from '../../sim/format.ts';
-import type { Mode } from '../../sim/protocol.ts';
-import type { TerminalSetup } from '../../sim/setup.ts';
+import type { Link, Mode } from '../../sim/protocol.ts';
+import type { SegmentSetup, TerminalSetup } from '../../sim/setup.ts';
+import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
+import type { Declarations } from './declarations.ts';
 import { type ResolvedFlow, resolveFlow } from './flows.ts';
 import { MAX_FLOWS, MAX_TERMINALS, terminalKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
 import { matchName, unknownName } from './names.ts';
 import type { Mapping } from './source.ts';
 
-export interface ResolvedTerminals {
-  /** By entry; missing where the entry has a fault. */
-  readonly setups: readonly (TerminalSetup | undefined)[];
-  readonly written: readonly Mapping[];
+export interface ResolvedTerminal {
+  /** Missing if the entry has a fault. */
+  readonly setup: TerminalSetup | undefined;
+  readonly written: Mapping;
 }
 
 type TerminalSection = Section<typeof terminalKeys>;
 
-function resolveMode(checker: Checker, { path, values }: TerminalSection, resolved: ResolvedLink): Mode | undefined {
-  const { modes, slotName } = resolved.link;
+function resolveGroup(checker: Checker, { path, values }: TerminalSection, { groups }: Link): number | undefined {
+  const names = groups.map((group) => group.name);
+  const { carrierGroup } = values;
+  if (carrierGroup === undefined && groups.length === 1) return 0;
+  if (carrierGroup !== undefined && names.includes(carrierGroup)) return names.indexOf(carrierGroup);
+  if (carrierGroup === undefined)
+    checker.report(path, `the key "carrierGroup" is missing; choose from ${names.join(', ')}`, 'key');
+  else checker.report([...path, 'carrierGroup'], unknownName('carrier group', carrierGroup, names.filter(Boolean)));
+  return undefined;
+}
+
+function resolveFixedMode(
+  checker: Checker,
+  { path, values }: TerminalSection,
+  modes: readonly Mode[],
+  link: ResolvedLink,
+): number | undefined {
   const names = modes.map((mode) => mode.name);
   const name = matchName(values.mode ?? names[0], names);
-  const mode = modes.find((candidate) => candidate.name === name);
-  if (!mode) checker.report([...path, 'mode'], unknownName('mode', values.mode ?? '', names));
-  else if (mode.bytesPerSlot > 0) return mode;
-  else if (resolved.sound) checker.report([...path, 'mode'], `a ${slotName} is too short to carry anything in ${name}`);
+  if (name === undefined) {
+    // A table of the user's own that has a fault was replaced by the default set, whose names prove nothing.
+    if (link.namesSound) checker.report([...path, 'mode'], unknownName('mode', values.mode ?? '', names));
+    return undefined;
+  }
+  if (modes[names.indexOf(name)].bytesPerSlot > 0) return names.indexOf(name);
+  if (link.sound)
+    checker.report([...path, 'mode'], `a ${link.link.slotName} is too short to carry anything in ${name}`);
   return undefined;
+}
+
+function clearSkyMode(channel: ChannelSetup, modes: readonly Mode[]): number {
+  const index = chooseMode(modes, channel.clearSkyDb, channel);
+  return index === OUTAGE
+    ? Math.max(
+        0,
+        modes.findIndex((mode) => mode.bytesPerSlot > 0),
+      )
+    : index;
+}
+
+function resolveSegment(
+  checker: Checker,
+  { path, values }: TerminalSection,
+  declared: Declarations,
+): SegmentSetup | undefined {
+  const { segments, segmentsListed, complete } = declared;
+  const { segment: name } = values;
+  if (name === undefined) return undefined;
+  if (!segmentsListed && !segments.has(name)) segments.set(name, { name, priority: 1, minBps: 0, maxBps: Infinity });
+  if (complete && !segments.has(name))
+    checker.report([...path, 'segment'], unknownName('segment', name, [...segments.keys()]));
+  return segments.get(name);
 }
 
 async function resolveFlows(checker: Checker, terminal: TerminalSection, link?: ResolvedLink): Promise<ResolvedFlow[]> {
@@ -71,29 +117,66 @@ function claimNames(checker: Checker, { path, values }: TerminalSection, taken: 
   return names;
 }
 
+async function resolveTerminal(
+  checker: Checker,
+  section: TerminalSection,
+  names: readonly string[],
+  declared: Declarations,
+  link: ResolvedLink | undefined,
+): Promise<ResolvedTerminal> {
+  const { path, given, values } = section;
+  const { name: entry, count, maxRate: maxBps = Infinity } = values;
+  const group = link?.namesSound ? resolveGroup(checker, section, link.link) : undefined;
+  const modes = link?.link.groups[group ?? 0].layouts[0].modes;
+  const segment = resolveSegment(checker, section, declared);
+  const channel =
+    given.channel === undefined
+      ? undefined
+      : await resolveChannel(checker, [...path, 'channel'], given.channel, declared);
+  if (channel && given.mode !== undefined)
+    checker.report([...path, 'mode'], 'give either a fixed mode or a channel, not both');
+  let modeIndex: number | undefined;
+  if (link && modes)
+    modeIndex = channel
+      ? channel.setup && clearSkyMode(channel.setup, modes)
+      : resolveFixedMode(checker, section, modes, link);
+  const resolved = await resolveFlows(checker, section, link);
+
+  const flows = resolved.flatMap((flow) => flow.setup ?? []);
+  const head = {
+    name: entry,
+    count,
+    ...(channel ? { channel: channel.written } : { mode: modes?.[modeIndex ?? 0].name }),
+  };
+  const sound = section.sound && names.length > 0 && group !== undefined;
+  return {
+    setup:
+      sound && modeIndex !== undefined
+        ? { entry, names, group, modeIndex, channel: channel?.setup, segment, maxBps, flows }
+        : undefined,
+    written: { ...head, ...section.written, ...head, flows: resolved.map((flow) => flow.written) },
+  };
+}
+
 export async function resolveTerminals(
   checker: Checker,
   given: unknown,
-  link?: ResolvedLink,
-): Promise<ResolvedTerminals> {
+  declared: Declarations,
+  link: ResolvedLink | undefined,
+): Promise<ResolvedTerminal[]> {
   const entries = checker.list(['terminals'], given);
   if (Array.isArray(given) && entries.length === 0)
     checker.report(['terminals'], 'a scenario needs at least one terminal');
-  const sections = entries.map((entry, index) => checker.section(['terminals', index], entry, terminalKeys, ['flows']));
+  const sections = entries.map((entry, index) =>
+    checker.section(['terminals', index], entry, terminalKeys, ['channel', 'flows']),
+  );
   const fits = withinLimits(checker, sections);
-
   const taken = new Set<string>();
-  const setups: (TerminalSetup | undefined)[] = [];
-  const written: Mapping[] = [];
+  const terminals: ResolvedTerminal[] = [];
   for (const section of sections) {
-    const { name: group, count, maxRate: maxBps = Infinity } = section.values;
-    const names = fits ? claimNames(checker, section, taken) : [];
-    const mode = link && resolveMode(checker, section, link);
-    const resolved = await resolveFlows(checker, section, link);
-    const flows = resolved.flatMap((flow) => flow.setup ?? []);
-    setups.push(mode && section.sound && fits ? { group, names, mode, maxBps, flows } : undefined);
-    const head = { name: group, count, mode: mode?.name };
-    written.push({ ...head, ...section.written, ...head, flows: resolved.map((flow) => flow.written) });
+    terminals.push(
+      await resolveTerminal(checker, section, fits ? claimNames(checker, section, taken) : [], declared, link),
+    );
   }
-  return { setups, written };
+  return terminals;
 }

@@ -99,6 +99,15 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     unit: (text) => simpleUnit(text, 'hz|hertz'),
     format: (hertz) => formatRate(hertz).replace('bit/s', 'Hz'),
   },
+  decibels: {
+    noun: 'a level',
+    example: '12 dB',
+    units: 'dB',
+    baseUnit: 'dB',
+    fractions: 'keep',
+    unit: (text) => (/^db$/i.test(text) ? unit(1) : undefined),
+    format: (decibels) => `${decibels} dB`,
+  },
 };
 
 export function isDimension(type: string): type is Dimension {

@@ -1,0 +1,110 @@
+/** The link as its keys describe it. */
+
+import { formatCount, formatTime } from '../../sim/format.ts';
+import type { Reject } from '../../sim/keys.ts';
+import type { CarrierGroup } from '../../sim/protocol.ts';
+import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
+import type { Settings } from './keys.ts';
+import {
+  type Carriers,
+  candidateSuperframes,
+  fixedSuperframe,
+  maxMinSuperframe,
+  type Superframe,
+} from './superframe.ts';
+import { waveformsOf } from './waveforms.ts';
+
+/** The standard's limit for a whole frame. */
+const MAX_SLOTS_PER_CARRIER = 2048;
+
+export interface Group extends CarrierGroup {
+  readonly carriers: number;
+  readonly symbolRate: number;
+  /** Carriers are numbered through all the groups. */
+  readonly firstCarrier: number;
+  /** More than one if the timeslot follows the demand. */
+  readonly layouts: readonly Superframe[];
+}
+
+export interface Design {
+  readonly settings: Settings;
+  readonly framing: Framing;
+  readonly groups: readonly Group[];
+  /** From a request or a channel report being sent to its reaching the controller. */
+  readonly requestDelayNs: number;
+  /** From an allocation to the superframe that it plans; and from a request to the first that can answer it. */
+  readonly planFrames: number;
+  readonly latencyFrames: number;
+}
+
+function layoutsFor(timeslot: Settings['timeslot'], carriers: Carriers): Superframe[] {
+  if (typeof timeslot === 'number') return [fixedSuperframe(timeslot, carriers)];
+  const candidates = candidateSuperframes(carriers);
+  const first = maxMinSuperframe(candidates);
+  return timeslot === 'max-min'
+    ? [first]
+    : [first, ...candidates.filter((other) => other !== first && other.slots > 0)];
+}
+
+function faultOf([layout, ...others]: readonly Superframe[], usableNs: number): string | undefined {
+  const timeslot = formatTime(layout.timeslotNs);
+  const mostSlots = Math.max(layout.slotsPerTerminal, ...others.map((other) => other.slotsPerTerminal));
+  if (layout.slots === 0) return `${timeslot} is longer than the ${formatTime(usableNs)} that the overhead leaves`;
+  if (layout.modes.every((mode) => mode.bytesPerSlot === 0)) {
+    return `${timeslot} is too short to carry anything in any mode at this symbolRate; try timeslot: max-min`;
+  }
+  if (mostSlots > MAX_SLOTS_PER_CARRIER)
+    return `this makes ${formatCount(mostSlots)} timeslots a carrier; the limit is 2,048`;
+  return undefined;
+}
+
+function designGroups(settings: Settings, framing: Framing, reject: Reject): Group[] {
+  const waveforms = waveformsOf(settings, reject);
+  const usableNs = settings.superframe - settings.overhead;
+  const entries = settings.carrierGroups ?? [
+    { name: '', carriers: undefined, symbolRate: undefined, timeslot: undefined },
+  ];
+  let nextCarrier = 0;
+  return entries.map((entry, index) => {
+    const {
+      name,
+      carriers = settings.carriers,
+      symbolRate = settings.symbolRate,
+      timeslot = settings.timeslot,
+    } = entry;
+    const path = settings.carrierGroups ? ['carrierGroups', index] : [];
+    const layouts = layoutsFor(timeslot, { count: carriers, symbolRate, settings, waveforms, framing });
+    const fault = usableNs > 0 ? faultOf(layouts, usableNs) : undefined;
+    if (fault) reject([...path, 'timeslot'], fault);
+    if (entries.findIndex((other) => other.name === name) < index)
+      reject([...path, 'name'], 'another group has this name');
+    nextCarrier += carriers;
+    return { name, weight: carriers * symbolRate, layouts, carriers, symbolRate, firstCarrier: nextCarrier - carriers };
+  });
+}
+
+export function designLink(settings: Settings, reject: Reject): Design {
+  const { superframe, overhead, propagation, requestPeriod, rbdcTimeout, encapsulation } = settings;
+  if (overhead >= superframe) {
+    reject('overhead', `${formatTime(overhead)} leaves nothing of a ${formatTime(superframe)} superframe`);
+  }
+  if (requestPeriod < superframe) {
+    reject('requestPeriod', `requests go once a superframe at most, which is every ${formatTime(superframe)}`);
+  }
+  if (rbdcTimeout < requestPeriod) {
+    reject('rbdcTimeout', `a request would expire before the next is sent, ${formatTime(requestPeriod)} later`);
+  }
+  const framing = { atm, mpeg: mpeg(settings.sectionOverhead), rle }[encapsulation];
+  // Even with no delay at all, a message is too late for the superframe that starts as it is sent.
+  const requestDelayNs = Math.max(1, overhead + propagation);
+  const planFrames = Math.max(1, Math.ceil(propagation / superframe));
+  const latencyFrames = Math.ceil(requestDelayNs / superframe) + planFrames;
+  return {
+    settings,
+    framing,
+    groups: designGroups(settings, framing, reject),
+    requestDelayNs,
+    planFrames,
+    latencyFrames,
+  };
+}

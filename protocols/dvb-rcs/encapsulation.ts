@@ -1,0 +1,96 @@
+/** The three ways to carry IP on the return link. Link bytes are the payload of cells, of MPEG packets or of a burst. */
+
+import type { Encapsulation } from '../../sim/protocol.ts';
+import { RCS_REQUESTS, RCS2_REQUESTS, type RequestFormat } from './sac.ts';
+
+export interface Framing {
+  readonly encapsulation: Encapsulation;
+  readonly requests: RequestFormat;
+  /** A burst holds whole containers of this size, each with this much payload. */
+  readonly containerBytes: number;
+  readonly payloadBytes: number;
+  /** Lost once in each burst, and at most this much more on the headers of a packet cut at its end. */
+  readonly burstOverheadBytes: number;
+  readonly cutBytes: number;
+  /** The step by which a timeslot's content grows in the search for its length. */
+  readonly stepBytes: number;
+}
+
+/** Packets follow each other in a stream of payload, which a slot may cut anywhere for nothing. */
+function stream(containerBytes: number, payloadBytes: number, costBytes: (ipBytes: number) => number): Framing {
+  const encapsulation: Encapsulation = {
+    costBytes,
+    packedBytes: costBytes,
+    grantOverheadBytes: 0,
+    splitOverheadBytes: 0,
+    pack(outbox, roomBytes) {
+      let usedBytes = 0;
+      while (usedBytes < roomBytes && outbox.ready()) {
+        const leftBytes = costBytes(outbox.headBytes) - outbox.headSentBytes;
+        if (usedBytes + leftBytes > roomBytes) {
+          outbox.sendFragment(roomBytes - usedBytes);
+          return roomBytes;
+        }
+        outbox.sendRest();
+        usedBytes += leftBytes;
+      }
+      return usedBytes;
+    },
+  };
+  const requests = { ...RCS_REQUESTS, volumeUnitBytes: payloadBytes };
+  return {
+    encapsulation,
+    requests,
+    containerBytes,
+    payloadBytes,
+    burstOverheadBytes: 0,
+    cutBytes: 0,
+    stepBytes: containerBytes,
+  };
+}
+
+const AAL5_TRAILER_BYTES = 8;
+
+/** IP over AAL5: each packet is padded to whole cells. */
+export const atm: Framing = stream(53, 48, (ipBytes) => Math.ceil((ipBytes + AAL5_TRAILER_BYTES) / 48) * 48);
+
+/** Multiprotocol encapsulation in MPEG-2 transport packets, with sections packed end to end. */
+export function mpeg(sectionOverheadBytes: number): Framing {
+  return stream(188, 184, (ipBytes) => ipBytes + sectionOverheadBytes);
+}
+
+const RLE_HEADER_BYTES = 2;
+const RLE_FIRST_FRAGMENT_BYTES = 4;
+
+/** DVB-RCS2's return link encapsulation. */
+export const rle: Framing = {
+  encapsulation: {
+    costBytes: (ipBytes) => ipBytes + RLE_HEADER_BYTES,
+    packedBytes: (ipBytes) => ipBytes + RLE_HEADER_BYTES,
+    grantOverheadBytes: 0,
+    splitOverheadBytes: 0,
+    pack(outbox, roomBytes) {
+      let usedBytes = 0;
+      while (outbox.ready()) {
+        const restBytes = RLE_HEADER_BYTES + outbox.headBytes - outbox.headSentBytes;
+        if (usedBytes + restBytes > roomBytes) {
+          const fragmentBytes =
+            roomBytes - usedBytes - (outbox.headSentBytes > 0 ? RLE_HEADER_BYTES : RLE_FIRST_FRAGMENT_BYTES);
+          if (fragmentBytes <= 0) break;
+          outbox.sendFragment(fragmentBytes);
+          return roomBytes;
+        }
+        outbox.sendRest();
+        usedBytes += restBytes;
+      }
+      return usedBytes;
+    },
+  },
+  requests: RCS2_REQUESTS,
+  containerBytes: 1,
+  payloadBytes: 1,
+  burstOverheadBytes: 1,
+  // A cut makes one header into two: that of a first fragment, and a plain one.
+  cutBytes: RLE_FIRST_FRAGMENT_BYTES,
+  stepBytes: 53,
+};

@@ -1,0 +1,7 @@
+/** Maximises the weighted sum of rates, with no regard for fairness (Morell 2008, 4.4 and 4.6.2). */
+
+import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import { byRank } from './turns.ts';
+
+export const opportunistic: SchedulerFactory = () =>
+  byRank('opportunistic', (demand) => demand.priority * demand.bytesPerSlot);

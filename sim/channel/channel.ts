@@ -1,0 +1,93 @@
+import type { Mode } from '../protocol.ts';
+import type { Streams } from '../random.ts';
+import { Ring } from '../ring.ts';
+
+/** Decibels against time. It is only ever asked about times that do not fall. */
+export type Series = (timeNs: number) => number;
+
+/** In place of a mode's index: not even the most robust mode gets through. */
+export const OUTAGE = -1;
+
+export interface ChannelSetup {
+  readonly clearSkyDb: number;
+  readonly marginDb: number;
+  readonly hysteresisDb: number;
+  /** Whether all the terminals of its entry see one series, and can share the work. */
+  readonly common: boolean;
+  /** The attenuation seen by the entry's terminal of this index. */
+  open(index: number, streams: Streams): Series;
+}
+
+/**
+ * The fastest mode whose threshold the SNR clears by the margin, and by the hysteresis too if that means a step up from
+ * `current`. With no safer mode to fall back on, the most robust is kept down to its bare threshold.
+ */
+export function chooseMode(
+  modes: readonly Mode[],
+  snrDb: number,
+  { marginDb, hysteresisDb }: Pick<ChannelSetup, 'marginDb' | 'hysteresisDb'>,
+  current = Infinity,
+): number {
+  let chosen = OUTAGE;
+  let lowest = true;
+  for (const [index, mode] of modes.entries()) {
+    if (mode.bytesPerSlot === 0) continue;
+    const neededDb = mode.snrDb + (lowest ? 0 : marginDb) + (index > current ? hysteresisDb : 0);
+    if (clears(snrDb, neededDb)) chosen = index;
+    lowest = false;
+  }
+  return chosen;
+}
+
+/** 5.3 + 0.5 + 0.5 is a hair above 6.3 in floating point. */
+function clears(snrDb: number, neededDb: number): boolean {
+  return snrDb >= neededDb - 1e-9;
+}
+
+/** A fading channel, the mode that follows it, and the reports that carry that mode to the controller. */
+export class Channel {
+  /** The index of the mode that suits the channel now. */
+  sensed: number;
+  /** Within the window: changes of mode, and frames spent in each, with outage first. */
+  changes = 0;
+  readonly frames: number[];
+  private reported: number;
+  private readonly reports = new Ring();
+  private readonly attenuation: Series;
+  private readonly setup: ChannelSetup;
+  private readonly modes: readonly Mode[];
+
+  constructor(setup: ChannelSetup, attenuation: Series, modes: readonly Mode[]) {
+    this.setup = setup;
+    this.attenuation = attenuation;
+    this.modes = modes;
+    this.frames = new Array<number>(modes.length + 1).fill(0);
+    this.sensed = chooseMode(modes, this.snrDb(0), setup);
+    this.reported = this.sensed;
+  }
+
+  carries(mode: Mode, nowNs: number): boolean {
+    return clears(this.snrDb(nowNs), mode.snrDb);
+  }
+
+  /** Looks at the channel now. The controller hears of a change at `arrivesNs`. */
+  measure(nowNs: number, arrivesNs: number, counted: boolean): void {
+    const mode = chooseMode(this.modes, this.snrDb(nowNs), this.setup, this.sensed);
+    this.reportedAt(nowNs);
+    if (mode !== this.sensed) this.reports.push(arrivesNs, mode);
+    if (counted && mode !== this.sensed) this.changes++;
+    if (counted) this.frames[mode - OUTAGE]++;
+    this.sensed = mode;
+  }
+
+  /** The mode as the controller knows it. */
+  reportedAt(nowNs: number): number {
+    const { reports } = this;
+    for (; reports.length > 0 && reports.timeAt(0) <= nowNs; reports.shift()) this.reported = reports.amountAt(0) | 0;
+    return this.reported;
+  }
+
+  private snrDb(timeNs: number): number {
+    return this.setup.clearSkyDb - this.attenuation(timeNs);
+  }
+}

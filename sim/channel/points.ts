@@ -1,0 +1,23 @@
+import type { Series } from './channel.ts';
+
+/** At least one. Times never fall; two points at one time make a step. */
+export interface Points {
+  readonly timesNs: ArrayLike<number>;
+  readonly valuesDb: ArrayLike<number>;
+}
+
+/** Straight lines between the points, read `shiftNs` ahead. The ends are held, or with `loop` the last leads to the first. */
+export function interpolate({ timesNs, valuesDb }: Points, shiftNs: number, loop: boolean): Series {
+  const last = timesNs.length - 1;
+  const spanNs = timesNs[last] - timesNs[0];
+  let at = 0;
+  return (nowNs) => {
+    let timeNs = nowNs + shiftNs;
+    if (loop && timeNs >= timesNs[last] && spanNs > 0) timeNs = timesNs[0] + ((timeNs - timesNs[0]) % spanNs);
+    if (timeNs < timesNs[at]) at = 0;
+    while (at < last && timesNs[at + 1] <= timeNs) at++;
+    if (at === last || timeNs < timesNs[0]) return valuesDb[at];
+    const along = (timeNs - timesNs[at]) / (timesNs[at + 1] - timesNs[at]);
+    return valuesDb[at] + along * (valuesDb[at + 1] - valuesDb[at]);
+  };
+}

@@ -1,0 +1,60 @@
+import type { TerminalSetup } from '../setup.ts';
+import type { Account } from './account.ts';
+import { anyoneAsks } from './admission.ts';
+import type { Ledger } from './ledger.ts';
+import type { SegmentBook } from './segment-book.ts';
+import { shrinkReservations } from './shrink.ts';
+
+/** Grants what is promised, before the scheduler runs: unsolicited flows, then other flows' `minRate`, then segments'. */
+export class Guarantor {
+  private readonly ledger: Ledger;
+  private readonly segments: readonly SegmentBook[];
+  /** With fixed modes, what was admitted always fits. */
+  private readonly mayShrink: boolean;
+  private readonly someoneAsks: boolean;
+
+  constructor(ledger: Ledger, terminals: readonly TerminalSetup[], segments: readonly SegmentBook[]) {
+    this.ledger = ledger;
+    this.segments = segments;
+    this.mayShrink = terminals.some(({ channel, flows }) => channel && flows.some((flow) => flow.minBps > 0));
+    this.someoneAsks = anyoneAsks(terminals);
+  }
+
+  /** Opens the accounts for the ledger's frame. */
+  open(accounts: readonly Account[], nowNs: number): void {
+    const { ledger, segments } = this;
+    const { frame, link } = ledger;
+    for (const { book } of accounts) book.turnTo(frame, nowNs);
+    if (this.mayShrink) shrinkReservations(accounts, link, this.someoneAsks);
+    for (const segment of segments) segment.wanting = [];
+    const unsolicited: Account[] = [];
+    const guaranteed: Account[] = [];
+    for (const account of accounts) {
+      account.open(frame, nowNs);
+      if (account.wantedSlots > 0) account.book.segment?.wanting.push(account);
+      if (account.dueSlots > 0) (account.unsolicited ? unsolicited : guaranteed).push(account);
+    }
+    for (const segment of segments) segment.open(frame);
+    this.reserve(unsolicited);
+    this.reserve(guaranteed);
+    // Should a fade leave too little for all their guarantees, the segments of highest priority have theirs, and equals take turns.
+    const first = frame % Math.max(1, segments.length);
+    const inTurn = [...segments.slice(first), ...segments.slice(0, first)];
+    for (const segment of inTurn.sort((a, b) => b.setup.priority - a.setup.priority)) {
+      segment.guarantee(ledger, link.minBurstSlots);
+    }
+  }
+
+  /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */
+  private reserve(accounts: Account[]): void {
+    const { ledger } = this;
+    const dueSlots = accounts.reduce((slots, account) => slots + account.dueSlots + ledger.link.preambleSlots, 0);
+    if (ledger.groups.some((group) => dueSlots > group.freeSlots)) {
+      accounts.sort((a, b) => (b.reservation?.arrears ?? 0) - (a.reservation?.arrears ?? 0));
+    }
+    for (const account of accounts) {
+      ledger.reserve(account, Math.min(account.dueSlots, account.reservation?.steadySlots(account.book.mode) ?? 0));
+    }
+    for (const account of accounts) ledger.reserve(account, account.dueSlots - account.grantedSlots);
+  }
+}

@@ -1,0 +1,28 @@
+/** What the controller tells the terminals. */
+
+import type { Flow } from '../flow.ts';
+import type { Mode } from '../protocol.ts';
+import type { Terminal } from '../terminal.ts';
+
+export interface Grant {
+  /** Free capacity is the whole terminal's, and is entered under its first flow. */
+  readonly flow: Flow;
+  readonly mode: Mode;
+  readonly slots: number;
+  /** Those of `slots` that an unsolicited flow has in every frame. */
+  readonly steadySlots: number;
+  /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
+  readonly answeredBytes: number;
+  /** The IP bytes that it is expected to carry, and that caps were charged. */
+  readonly chargedBytes: number;
+  readonly free: boolean;
+}
+
+/** A terminal's part of a frame's plan. */
+export interface Allotment {
+  readonly terminal: Terminal;
+  readonly mode: Mode;
+  /** Slots set aside for its signalling. */
+  controlSlots: number;
+  readonly grants: Grant[];
+}

@@ -1,0 +1,113 @@
+import type { ChannelSetup } from '../../sim/channel/channel.ts';
+import { interpolate, type Points } from '../../sim/channel/points.ts';
+import { rainSeries } from '../../sim/channel/rain.ts';
+import type { Keys } from '../../sim/keys.ts';
+import { channelFileKeys, readChannelFile } from '../files/channel-file.ts';
+import type { Checker, Section } from './checker.ts';
+import type { Declarations } from './declarations.ts';
+import { unknownName } from './names.ts';
+import type { Mapping, Path } from './source.ts';
+
+export const channelKeys = {
+  snr: { type: 'decibels', min: -Infinity, about: 'Es/N0 under a clear sky. Required, unless a file holds the SNR.' },
+  margin: { type: 'decibels', min: 0, default: '0.5 dB', about: "Kept above the chosen mode's threshold." },
+  hysteresis: { type: 'decibels', min: 0, default: '0.5 dB', about: 'Needed on top of the margin to step up a mode.' },
+} as const satisfies Keys;
+
+export const attenuationKeys = {
+  points: {
+    type: 'list',
+    about: 'Attenuations joined by straight lines. Two at one time make a step.',
+    keys: {
+      time: { type: 'time', min: 0, required: true, about: 'From the start of the run.' },
+      attenuation: { type: 'decibels', min: -Infinity, required: true, about: 'Taken off snr.' },
+    },
+  },
+  rain: { type: 'text', about: 'The name of one of rainCells.' },
+  ...channelFileKeys,
+  offset: { type: 'time', min: 0, default: '0 s', about: 'How far into the points or the file the run begins.' },
+  stagger: {
+    type: 'time',
+    min: 0,
+    default: '0 s',
+    about: 'Each terminal of a count sees them this much later than the one before.',
+  },
+  loop: { type: 'boolean', default: false, about: 'Repeats them. Otherwise the last value holds.' },
+} as const satisfies Keys;
+
+type AttenuationSection = Section<typeof attenuationKeys>;
+type Attenuation = Pick<ChannelSetup, 'common' | 'open'> & { readonly leastDb: number };
+
+const CLEAR_SKY: Attenuation = { common: true, open: () => () => 0, leastDb: 0 };
+
+function fromRain(
+  { values, reject }: AttenuationSection,
+  name: string,
+  { rainCells: cells, complete }: Declarations,
+): Attenuation | undefined {
+  if (complete && !cells.has(name))
+    reject('rain', `${unknownName('rain cell', name, [...cells.keys()])} (they are declared under rainCells)`);
+  for (const key of ['offset', 'stagger', 'loop'] as const)
+    if (values[key]) reject(key, 'this is for points or a file, not for rain');
+  const model = cells.get(name);
+  return model && { common: true, open: (_, streams) => rainSeries(model, streams('rain', name)), leastDb: 0 };
+}
+
+function writtenPoints({ values: { points = [] }, reject }: AttenuationSection): Points {
+  const backwards = points.findIndex(({ time }, index) => index > 0 && time < points[index - 1].time);
+  if (backwards >= 0)
+    reject(['points', backwards], 'time runs backwards: this point is earlier than the one before it');
+  return { timesNs: points.map(({ time }) => time), valuesDb: points.map(({ attenuation }) => attenuation) };
+}
+
+async function resolveAttenuation(
+  checker: Checker,
+  section: AttenuationSection,
+  declared: Declarations,
+): Promise<Attenuation | undefined> {
+  const { given, values, reject } = section;
+  const { file, rain, holds, offset, stagger, loop } = values;
+  const sources = ['file', 'points', 'rain'].filter((key) => given[key] !== undefined);
+  if (sources.length !== 1) reject(sources.slice(1, 2), 'give one of file, points and rain');
+  if (file === undefined && holds !== 'attenuation')
+    reject('holds', 'this says what a file holds, and there is no file');
+  if (rain !== undefined) return fromRain(section, rain, declared);
+  const points =
+    file === undefined ? writtenPoints(section) : await checker.readFile(section, { ...values, file }, readChannelFile);
+  if (!points?.timesNs.length) return undefined;
+  return {
+    common: stagger === 0,
+    open: (index) => interpolate(points, offset - index * stagger, loop),
+    leastDb: Array.from(points.valuesDb).reduce((least, value) => Math.min(least, value)),
+  };
+}
+
+export async function resolveChannel(
+  checker: Checker,
+  path: Path,
+  given: unknown,
+  declared: Declarations,
+): Promise<{ setup: ChannelSetup | undefined; written: Mapping }> {
+  const section = checker.section(path, given, channelKeys, ['attenuation']);
+  const { snr, margin: marginDb, hysteresis: hysteresisDb } = section.values;
+  const inner =
+    section.given.attenuation === undefined
+      ? undefined
+      : checker.section([...path, 'attenuation'], section.given.attenuation, attenuationKeys);
+  const attenuation = inner ? await resolveAttenuation(checker, inner, declared) : CLEAR_SKY;
+  const written = { ...section.written, ...(inner && { attenuation: inner.written }) };
+  const fileHoldsSnr = inner?.values.holds === 'snr';
+  if (!fileHoldsSnr && snr === undefined && inner?.sound !== false) section.reject([], 'the key "snr" is missing');
+  if (fileHoldsSnr && snr !== undefined)
+    checker.warnings.push(`${inner.values.file} holds the SNR itself, so the channel's snr is not used.`);
+  if (!attenuation || (!fileHoldsSnr && snr === undefined)) return { setup: undefined, written };
+
+  const { common, open, leastDb } = attenuation;
+  if (!fileHoldsSnr) return { setup: { clearSkyDb: snr ?? 0, marginDb, hysteresisDb, common, open }, written };
+  // The best SNR in the file stands for the clear sky, under which reservations are admitted.
+  const fromBest: ChannelSetup['open'] = (index, streams) => {
+    const series = open(index, streams);
+    return (timeNs) => series(timeNs) - leastDb;
+  };
+  return { setup: { clearSkyDb: -leastDb, marginDb, hysteresisDb, common, open: fromBest }, written };
+}
