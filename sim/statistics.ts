@@ -63,10 +63,6 @@ export class FlowTally {
     this.deadlineNs = deadlineNs;
   }
 
-  get dropped(): number {
-    return Object.values(this.drops).reduce((sum, count) => sum + count, 0);
-  }
-
   offer(createdNs: number, bytes: number): void {
     if (createdNs < this.window.startNs) return;
     this.offered++;
@@ -124,38 +120,41 @@ function summariseDelays(sketches: readonly DDSketch[]): DelaySummary {
 
 /** The metrics of these flows taken together. */
 export function summarise(tallies: readonly FlowTally[], window: Window): Metrics {
-  const total = (of: (tally: FlowTally) => number): number => tallies.reduce((sum, tally) => sum + of(tally), 0);
-  const withDeadline = (of: (tally: FlowTally) => number): number =>
-    total((tally) => (tally.deadlineNs === Infinity ? 0 : of(tally)));
+  const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
+  const dropsByCause = { bufferFull: 0, fade: 0 };
+  const sums = { offeredBytes: 0, receivedBytes: 0, delayStepsNs: 0, delaySteps: 0, missed: 0, judged: 0 };
+  const queueSketches: DDSketch[] = [];
+  const endToEndSketches: DDSketch[] = [];
+  for (const tally of tallies) {
+    const dropped = tally.drops.bufferFull + tally.drops.fade;
+    packets.offered += tally.offered;
+    packets.delivered += tally.delivered;
+    packets.dropped += dropped;
+    packets.pending += tally.pending;
+    dropsByCause.bufferFull += tally.drops.bufferFull;
+    dropsByCause.fade += tally.drops.fade;
+    sums.offeredBytes += tally.offeredBytes;
+    sums.receivedBytes += tally.receivedBytes;
+    if (tally.deadlineNs < Infinity) {
+      sums.missed += tally.late + dropped + tally.overdue;
+      sums.judged += tally.delivered + dropped + tally.overdue;
+    }
+    if (!tally.delaysNs) continue;
+    sums.delayStepsNs += tally.delayStepsNs;
+    sums.delaySteps += tally.delivered - 1;
+    queueSketches.push(tally.delaysNs.queue);
+    endToEndSketches.push(tally.delaysNs.endToEnd);
+  }
   const windowNs = window.endNs - window.startNs;
-  const delays = tallies.flatMap((tally) => tally.delaysNs ?? []);
-  const packets = {
-    offered: total((tally) => tally.offered),
-    delivered: total((tally) => tally.delivered),
-    dropped: total((tally) => tally.dropped),
-    pending: total((tally) => tally.pending),
-  };
   return {
     packets,
-    dropsByCause: { bufferFull: total((tally) => tally.drops.bufferFull), fade: total((tally) => tally.drops.fade) },
+    dropsByCause,
     lossShare: share(packets.dropped, packets.offered),
-    offeredBps: bitsPerSecond(
-      total((tally) => tally.offeredBytes),
-      windowNs,
-    ),
-    throughputBps: bitsPerSecond(
-      total((tally) => tally.receivedBytes),
-      windowNs,
-    ),
-    queueDelayMs: summariseDelays(delays.map((delay) => delay.queue)),
-    delayMs: summariseDelays(delays.map((delay) => delay.endToEnd)),
-    jitterMs: share(
-      total((tally) => tally.delayStepsNs) / NS_PER_MS,
-      total((tally) => Math.max(0, tally.delivered - 1)),
-    ),
-    deadlineMissShare: share(
-      withDeadline((tally) => tally.late + tally.dropped + tally.overdue),
-      withDeadline((tally) => tally.delivered + tally.dropped + tally.overdue),
-    ),
+    offeredBps: bitsPerSecond(sums.offeredBytes, windowNs),
+    throughputBps: bitsPerSecond(sums.receivedBytes, windowNs),
+    queueDelayMs: summariseDelays(queueSketches),
+    delayMs: summariseDelays(endToEndSketches),
+    jitterMs: share(sums.delayStepsNs / NS_PER_MS, sums.delaySteps),
+    deadlineMissShare: share(sums.missed, sums.judged),
   };
 }

@@ -17,5 +17,5 @@ export function fairShare(given: FairShareProblem, { method = 'coupled' }: FairS
   const { x, prices, converged } = tree
     ? { ...solveNested(problem, tree, work), converged: true }
     : solveOverlapping(problem, work);
-  return { x: Array.from(x), prices, ...work, converged };
+  return { x, prices, iterations: work.iterations, messages: work.messages, converged };
 }

@@ -35,7 +35,12 @@ export function arrangeInTree({ weight, limits }: Problem): Tree | undefined {
  * Writes the members' slopes, relative to a reference weight, and returns that weight. With a small alpha no one
  * reference suits all (1e5^100 is beyond a double), so it is moved by bisection to where the price will be.
  */
-function writeSlopes({ weight, min, alpha }: Problem, max: Float64Array, limit: Limit, slope: Float64Array): number {
+function writeSlopes(
+  { weight, min, alpha }: Problem,
+  max: readonly number[],
+  limit: Limit,
+  slope: Float64Array,
+): number {
   const { members, capacity } = limit;
   if (alpha === 1 || alpha === Infinity) {
     for (let member = 0; member < members.length; member++) {
@@ -67,9 +72,9 @@ function writeSlopes({ weight, min, alpha }: Problem, max: Float64Array, limit: 
  * Each limit is solved on its own, innermost first, and what it gives its members becomes their maximum further out.
  * That is exact: an outer limit can only raise the price that they pay (Morell 2008, 5.3.3).
  */
-export function solveNested(problem: Problem, tree: Tree, work: Work): { x: Float64Array; prices: number[] } {
+export function solveNested(problem: Problem, tree: Tree, work: Work): { x: number[]; prices: number[] } {
   const { min, alpha, limits } = problem;
-  const x = Float64Array.from(problem.max);
+  const x = Array.from(problem.max);
   const slope = new Float64Array(x.length);
   /** By limit: the price at which it fills, and then the sum of the prices from it outwards. */
   const paid = limits.map(() => 0);

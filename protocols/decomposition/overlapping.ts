@@ -7,14 +7,14 @@ const TOLERANCE = 1e-10;
 const MAX_SWEEPS = 2000;
 
 interface Solved {
-  readonly x: Float64Array;
+  readonly x: number[];
   readonly prices: number[];
   readonly converged: boolean;
 }
 
 /** Max-min fairness by progressive filling: the limit that fills at the lowest level fixes its members there. */
 function fillProgressively({ min, max, limits }: Problem, work: Work): Solved {
-  const x = Float64Array.from(max);
+  const x = Array.from(max);
   const slope = new Float64Array(x.length).fill(1);
   const prices = limits.map(() => 0);
   const open = new Set(limits.keys());
@@ -108,7 +108,7 @@ function sweepPrices({ weight, min, max, alpha, limits }: Problem, work: Work): 
       return spare >= -TOLERANCE * capacity && (prices[index] === 0 || spare <= TOLERANCE * capacity);
     });
     if (converged || sweeps === MAX_SWEEPS) {
-      return { x: Float64Array.from(limitsOf, (_, user) => answer(user, paid(user))), prices, converged };
+      return { x: Array.from(limitsOf, (_, user) => answer(user, paid(user))), prices, converged };
     }
     // Both ends of the direction come straight from a sweep, so it runs along the valley and not across it.
     if (sweeps % 2 === 0) extrapolate(before);

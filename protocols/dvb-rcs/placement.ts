@@ -100,7 +100,8 @@ export class Placer {
 
   place(allotments: readonly Allotment[]): Columns {
     const grid = new Grid(this.order, this.carriers);
-    const reserved = allotments.flatMap(({ grants }) => grants.filter(isCra));
+    const reserved: Grant[] = [];
+    for (const { grants } of allotments) for (const grant of grants) if (isCra(grant)) reserved.push(grant);
     reserved.sort((a, b) => a.flow.id - b.flow.id);
     // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
     for (const extras of [false, true]) {

@@ -1,5 +1,5 @@
 import type { Need } from '../../sim/control/controller.ts';
-import type { Allotment, Grant } from '../../sim/control/plan.ts';
+import type { Grant } from '../../sim/control/plan.ts';
 import { NS_PER_MS } from '../../sim/kernel.ts';
 import type { Host, LinkReport } from '../../sim/protocol.ts';
 import type { Design, Group } from './design.ts';
@@ -24,7 +24,8 @@ interface Planner {
 }
 
 interface Plan {
-  readonly allotments: readonly Allotment[];
+  /** Those of one terminal are neighbours. */
+  readonly grants: readonly Grant[];
   /** By carrier group. */
   readonly superframes: readonly Superframe[];
   readonly columns: readonly Columns[];
@@ -103,7 +104,9 @@ export class ReturnLink {
     const columns = this.planners.map(({ placer }, index) =>
       placer.place(allotments.filter(({ terminal }) => terminal.setup.group === index)),
     );
-    this.plansInFlight.set(frame, { allotments, superframes, columns });
+    const grants: Grant[] = [];
+    for (const allotment of allotments) for (const grant of allotment.grants) grants.push(grant);
+    this.plansInFlight.set(frame, { grants, superframes, columns });
   }
 
   private follow(frame: number): void {
@@ -122,14 +125,15 @@ export class ReturnLink {
 
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
     this.requester.sendRequests(frame);
-    for (const { terminal, grants } of plan.allotments) {
-      const lost = this.planLoss.strikes(terminal, frame);
-      if (lost && meter.measuring) this.lostPlans++;
-      for (const grant of grants) {
-        if (lost) controller.miss(grant, kernel.nowNs + superframeNs + propagation);
-        else controller.use(grant);
+    plan.grants.forEach((grant, index) => {
+      const { terminal } = grant.flow;
+      if (this.planLoss.strikes(terminal, frame)) {
+        controller.miss(grant, kernel.nowNs + superframeNs + propagation);
+        if (meter.measuring && terminal !== plan.grants[index + 1]?.flow.terminal) this.lostPlans++;
+      } else {
+        controller.use(grant);
       }
-    }
+    });
     this.planners.forEach((planner, index) => {
       if (meter.measuring) planner.totalTimeslotNs += plan.superframes[index].timeslotNs;
       this.scheduleBursts(frame, planner.group, plan.superframes[index], plan.columns[index]);

@@ -1,7 +1,94 @@
+import FastPriorityQueue from 'fastpriorityqueue';
 import type { Demand, Frame } from '../../sim/scheduler.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
+
+/** A flow's standing with the rounder. */
+interface Claim {
+  demand: Demand;
+  /** Slots earned and not yet granted; negative when it was served ahead. */
+  credit: number;
+  /** In this frame. */
+  earned: number;
+  served: boolean;
+}
+
+const owedMore = (a: Claim, b: Claim): boolean =>
+  a.credit === b.credit ? a.demand.id < b.demand.id : a.credit > b.credit;
+
+class SlotRounder {
+  private readonly claims = new Map<number, Claim>();
+  /** The fraction of a slot by which the shares so far exceed whole slots. */
+  private spareSlots = 0;
+  /** Of this frame's shares. */
+  private leftSlots = 0;
+
+  grant(frame: Frame, shares: ArrayLike<number>): void {
+    const short = this.credit(frame, shares);
+    if (short.length === 0) return;
+    const earnedSlots = short.reduce((sum, claim) => sum + claim.earned, 0);
+    const budget = Math.floor(earnedSlots + this.spareSlots + ROUNDING_SLACK);
+    this.spareSlots += earnedSlots - budget;
+    this.leftSlots = budget;
+    this.serveEarned(frame, short);
+    this.serveMostOwed(frame, short);
+    // Write off what did not fit, so that credits neither grow without end nor change the proportions.
+    if (this.leftSlots > 0) for (const claim of short) claim.credit -= (this.leftSlots * claim.earned) / earnedSlots;
+  }
+
+  /** Grants at once the shares that cover a whole demand, and credits the others, which it returns. */
+  private credit(frame: Frame, shares: ArrayLike<number>): Claim[] {
+    const { demands } = frame;
+    if (shares.length !== demands.length) throw new RangeError(`${shares.length} shares for ${demands.length} demands`);
+    const short: Claim[] = [];
+    for (let index = 0; index < demands.length; index++) {
+      const demand = demands[index];
+      if (!(shares[index] >= 0)) throw new RangeError(`shares[${index}] is ${shares[index]}; it must be 0 or more`);
+      const missing = demand.wantedSlots - demand.grantedSlots;
+      let earned = Math.min(missing, shares[index] - demand.grantedSlots);
+      if (shares[index] >= demand.wantedSlots + frame.preambleSlots) earned -= frame.grant(demand, missing);
+      if (earned <= 0) continue;
+      let claim = this.claims.get(demand.id);
+      if (!claim) {
+        claim = { demand, credit: 0, earned, served: false };
+        this.claims.set(demand.id, claim);
+      }
+      claim.demand = demand;
+      claim.credit += earned;
+      claim.earned = earned;
+      claim.served = false;
+      short.push(claim);
+    }
+    return short;
+  }
+
+  /** The whole slots of those that have earned a burst. */
+  private serveEarned(frame: Frame, short: readonly Claim[]): void {
+    const due = short.filter((claim) => claim.credit >= frame.minBurstSlots);
+    const dueSlots = due.reduce((slots, claim) => slots + Math.floor(claim.credit), 0);
+    if (dueSlots > Math.min(this.leftSlots, frame.freeSlots)) due.sort((a, b) => b.credit - a.credit);
+    for (const claim of due) this.serve(frame, claim, Math.floor(claim.credit));
+  }
+
+  /** What is left, a burst or a slot at a time. */
+  private serveMostOwed(frame: Frame, short: readonly Claim[]): void {
+    const queue = new FastPriorityQueue<Claim>(owedMore);
+    queue.heapify([...short]);
+    for (let claim = queue.peek(); claim && this.leftSlots > 0 && frame.freeSlots > 0; claim = queue.peek()) {
+      if (this.serve(frame, claim, claim.served ? 1 : frame.minBurstSlots) > 0) queue.replaceTop(claim);
+      else queue.poll();
+    }
+  }
+
+  private serve(frame: Frame, claim: Claim, slots: number): number {
+    const granted = frame.grant(claim.demand, Math.min(slots, this.leftSlots));
+    claim.credit -= granted;
+    claim.served ||= granted > 0;
+    this.leftSlots -= granted;
+    return granted;
+  }
+}
 
 /**
  * Returns a function that grants fractional shares as whole slots. It carries each flow's remainder to later frames, so
@@ -12,65 +99,8 @@ const ROUNDING_SLACK = 1e-6;
  * preambles or because the shares are too large, is taken in proportion from those that do not get all they want.
  */
 export function createSlotRounder(): (frame: Frame, shares: ArrayLike<number>) => void {
-  /** By flow: slots earned and not yet granted; negative when it was served ahead. */
-  const credits: number[] = [];
-  let spareSlots = 0;
-
-  return (frame, shares) => {
-    const { demands } = frame;
-    if (shares.length !== demands.length) throw new RangeError(`${shares.length} shares for ${demands.length} demands`);
-    const short: { demand: Demand; earned: number; granted: number }[] = [];
-    let earnedSlots = 0;
-    demands.forEach((demand, index) => {
-      if (!(shares[index] >= 0)) throw new RangeError(`shares[${index}] is ${shares[index]}; it must be 0 or more`);
-      while (credits.length <= demand.id) credits.push(0);
-      const missing = demand.wantedSlots - demand.grantedSlots;
-      const earned = Math.min(missing, shares[index] - demand.grantedSlots);
-      if (earned <= 0) return;
-      const whole = shares[index] >= demand.wantedSlots + frame.preambleSlots;
-      const granted = whole ? frame.grant(demand, missing) : 0;
-      if (granted === missing) return;
-      short.push({ demand, earned: earned - granted, granted: 0 });
-      credits[demand.id] += earned - granted;
-      earnedSlots += earned - granted;
-    });
-    if (short.length === 0) return;
-
-    const budget = Math.floor(earnedSlots + spareSlots + ROUNDING_SLACK);
-    const leastSlots = frame.minBurstSlots;
-    let grantedSlots = 0;
-    const serve = (entry: (typeof short)[number], slots: number): boolean => {
-      const granted = frame.grant(entry.demand, slots);
-      entry.granted += granted;
-      credits[entry.demand.id] -= granted;
-      grantedSlots += granted;
-      return granted === slots;
-    };
-
-    // First the whole slots that flows have earned, then one burst or slot at a time to whoever is owed most.
-    const mostOwedFirst = (a: (typeof short)[number], b: (typeof short)[number]): number =>
-      credits[b.demand.id] - credits[a.demand.id];
-    const due = short.filter(({ demand }) => credits[demand.id] >= leastSlots);
-    if (
-      due.reduce((slots, { demand }) => slots + Math.floor(credits[demand.id]), 0) > Math.min(budget, frame.freeSlots)
-    ) {
-      due.sort(mostOwedFirst);
-    }
-    for (const entry of due) serve(entry, Math.min(budget - grantedSlots, Math.floor(credits[entry.demand.id])));
-    let open = short;
-    while (open.length > 0 && grantedSlots < budget && frame.freeSlots > 0) {
-      open = open.toSorted(mostOwedFirst).filter((entry) => {
-        const slots = Math.min(budget - grantedSlots, entry.granted > 0 ? 1 : leastSlots);
-        return slots > 0 && serve(entry, slots);
-      });
-    }
-
-    // Write off what did not fit, so that credits neither grow without end nor change the proportions.
-    const unspent = earnedSlots + spareSlots - grantedSlots;
-    const lostSlots = grantedSlots < budget ? Math.floor(unspent + ROUNDING_SLACK) : 0;
-    spareSlots = unspent - lostSlots;
-    for (const { demand, earned } of short) credits[demand.id] -= (lostSlots * earned) / earnedSlots;
-  };
+  const rounder = new SlotRounder();
+  return (frame, shares) => rounder.grant(frame, shares);
 }
 
 /**

@@ -25,9 +25,13 @@ export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[
   }
   for (let first = 0, end = 0; first < accounts.length; first = end) {
     const { book } = accounts[first];
-    while (accounts[end]?.book === book) end++;
-    const mostSlots = Math.min(book.group.layout.slotsPerTerminal, Math.max(book.cappedSlots, book.dataSlots));
-    if (mostSlots < book.group.layout.slots) add('terminal', book.terminal.name, mostSlots, everyone.slice(first, end));
+    let wantedSlots = 0;
+    while (end < accounts.length && accounts[end].book === book) wantedSlots += accounts[end++].wantedSlots;
+    const capacity = Math.min(book.group.layout.slotsPerTerminal, Math.max(book.cappedSlots, book.dataSlots));
+    if (capacity < wantedSlots && capacity < book.group.layout.slots) {
+      const members = end - first === 1 ? [first] : everyone.slice(first, end);
+      limits.push({ kind: 'terminal', name: book.terminal.name, capacity, members });
+    }
   }
   return limits;
 }

@@ -1,8 +1,9 @@
 import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
 import type { Setup } from '../../sim/setup.ts';
 import type { Metrics } from '../../sim/statistics.ts';
-import { prepareOutFolder, toJson, writeOutFolder } from '../result/out-folder.ts';
+import { prepareOutFolder, writeOutFolder } from '../result/out-folder.ts';
 import type { Result } from '../result/result.ts';
+import { toJson } from '../result/serialise.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { runResolved } from '../simulate.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
@@ -99,7 +100,7 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
     if (flags.out !== undefined) await writeOutFolder(flags.out, result, resolved);
   } finally {
     // Printed even if the files could not be written, so that the run is not lost.
-    if (flags.json) process.stdout.write(toJson(result));
+    if (flags.json) for (const part of toJson(result)) process.stdout.write(part);
     else print(...summary(result, resolved.setup));
     printWarnings(result.warnings);
   }

@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { isAbsolute, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
@@ -6,13 +6,11 @@ import { portablePath } from '../scenario/checker.ts';
 import { withValue } from '../scenario/overrides.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Mapping } from '../scenario/source.ts';
-import { toCsv } from './csv.ts';
 import type { Result } from './result.ts';
+import { toCsv, toJson } from './serialise.ts';
 
 const SCENARIO_BANNER =
   '# Written by damasim, with every default filled in. The next run into this folder replaces it.\n';
-
-export const toJson = (result: Result): string => `${JSON.stringify(result, null, 2)}\n`;
 
 /** The resolved scenario, with its paths leading from `dir`, so that it runs from where it is saved. */
 function relocate({ scenario, baseDir, filePaths }: Resolved, dir: string): unknown {
@@ -29,7 +27,7 @@ interface OutFile {
   /** How one of ours begins. */
   readonly signature: RegExp;
   /** Undefined if this result has nothing to put in it. */
-  render(result: Result, resolved: Resolved, dir: string): string | undefined;
+  render(result: Result, resolved: Resolved, dir: string): Iterable<string> | undefined;
 }
 
 const table = (name: string, rows: 'classes' | 'terminals' | 'flows' | 'segments' | 'carrierGroups'): OutFile => ({
@@ -48,13 +46,15 @@ const OUT_FILES: readonly OutFile[] = [
   {
     name: 'scenario.yaml',
     signature: /^# Written by damasim/,
-    render: (_, resolved, dir) =>
-      SCENARIO_BANNER + stringify(relocate(resolved, dir), { aliasDuplicateObjects: false }),
+    render: (_, resolved, dir) => [
+      SCENARIO_BANNER,
+      stringify(relocate(resolved, dir), { aliasDuplicateObjects: false }),
+    ],
   },
 ];
 
 /** Readers see the old file or the new, never half of one. */
-async function writeAtomically(file: string, text: string): Promise<void> {
+async function writeAtomically(file: string, text: Iterable<string>): Promise<void> {
   const draft = `${file}.${process.pid}.tmp`;
   try {
     await writeFile(draft, text);
@@ -65,6 +65,12 @@ async function writeAtomically(file: string, text: string): Promise<void> {
   }
 }
 
+async function readHead(file: string): Promise<string> {
+  const handle = await open(file);
+  const { buffer, bytesRead } = await handle.read().finally(() => handle.close());
+  return buffer.toString('latin1', 0, bytesRead);
+}
+
 /** Called before the run, so that a long one does not end in finding that it has nowhere to go. */
 export async function prepareOutFolder(dir: string, scenarioFile: string): Promise<void> {
   await mkdir(dir, { recursive: true }).catch((error) => {
@@ -73,7 +79,7 @@ export async function prepareOutFolder(dir: string, scenarioFile: string): Promi
   const input = await stat(scenarioFile);
   for (const { name, signature } of OUT_FILES) {
     const file = join(dir, name);
-    const text = await readFile(file, 'latin1').catch((error) => {
+    const text = await readHead(file).catch((error) => {
       if (errorCode(error) !== 'ENOENT') throw new InputError({ source: file, cause: causeOf(error) });
     });
     if (text === undefined) continue;

@@ -128,8 +128,8 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
 function putInWords(alike: readonly Finding[], outcome: Outcome, link: Link): string[] {
   const [{ flow, symptom, reason }] = alike;
   const { entry, names } = flow.terminal.setup;
-  // A slow source among many is often silent by chance.
-  if (symptom === 'silent' && alike.length < names.length) return [];
+  // A slow source among many is often silent by chance, or sends only at the very end.
+  if ((symptom === 'silent' || reason === 'shortRun') && alike.length < names.length) return [];
   const who =
     alike.length === 1
       ? `${flow.terminal.name}/${flow.setup.name}`
