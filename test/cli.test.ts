@@ -194,3 +194,42 @@ it('list shows what there is to choose from', () => {
     expect(stdout).toContain(word);
   }
 });
+
+it('a protocol of the user loads by its path', () => {
+  // Every frame of 10 ms has one slot of 100 B, at its start, and packets cost nothing on top.
+  const protocol = `
+    const mode = { name: 'only', codingRate: 1, snrDb: 0, roomBytes: 100, bytesPerSlot: 100 };
+    const pack = (outbox) => (outbox.ready() ? (outbox.sendRest(), 100) : 0);
+    export default {
+      name: 'tdma', about: '', modeSets: {},
+      keys: { frame: { type: 'time', default: '10 ms', about: '' } },
+      classes: [{ name: 'fixed', about: '', priority: 1, unsolicited: true }],
+      configure: ({ frame: frameNs }) => ({
+        frameNs, groups: [{ name: '', weight: 1, layouts: [{ slots: 1, slotsPerTerminal: 1, modes: [mode] }] }],
+        preambleSlots: 0, minBurstSlots: 1, requestSlots: 0, slotName: 'slot', frameName: 'frame', summary: [],
+        schedulingLatencyNs: 0, reportDelayNs: frameNs,
+        encapsulation: { costBytes: (b) => b, packedBytes: (b) => b, grantOverheadBytes: 0, splitOverheadBytes: 0, pack },
+        start({ kernel, controller, meter }) {
+          kernel.everyFrame(frameNs, 0, (frame) => {
+            controller.open(frame);
+            controller.schedule();
+            meter.beginFrame(frame, 0);
+            for (const { terminal, grants: [grant] } of controller.close(kernel.nowNs)) {
+              terminal.beginBurst(mode, kernel.nowNs + frameNs);
+              controller.use(grant);
+              const usedBytes = grant.flow.send(100);
+              meter.countBurst({ terminal, mode, carrier: 0, firstSlot: 0, slots: 1, endNs: terminal.receivedNs, usedBytes });
+            }
+          });
+          return () => ({ fields: {}, warnings: [] });
+        },
+      }),
+    };`;
+  const flows = [{ class: 'fixed', traffic: cbr(100, 20) }];
+  const dir = folder({
+    'tdma.js': protocol,
+    's.json': dvb([{ flows }], { link: { protocol: './tdma.js' }, warmup: '1 s' }),
+  });
+  const { classes, link } = json(dir, 's.json');
+  expect([classes[0].throughputBps, link.utilisation]).toEqual([40_000, 0.5]);
+});

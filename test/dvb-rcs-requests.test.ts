@@ -28,7 +28,7 @@ describe('with a fifth of the signalling lost', () => {
   it.each([
     ['CRA', 0, 530],
     ['RBDC', 0.95 * 797, 1.05 * 797],
-    ['VBDC', 530, 2 * 530 + 1000],
+    ['VBDC', 530, 2 * 530 + 500],
   ])('%s keeps up, with a queue that does not grow', async (name, leastMs, mostMs) => {
     const flows = [{ class: name, traffic: cbr(200, 20, { stop: '200 s' }) }];
     const { result, packet } = await record(dvb([{ count: 5, flows }], { link, duration: '220 s' }));

@@ -26,8 +26,8 @@ export const keys = {
       snr: { type: 'decibels', min: -Infinity, required: true, about: 'The least Es/N0 that it needs.' },
       codingRate: { type: 'text', required: true, about: 'A fraction such as 3/4.' },
       bitsPerSymbol: { type: 'integer', min: 1, max: 10, default: 2, about: '2 for QPSK, 3 for 8PSK.' },
-      burstSymbols: { type: 'integer', min: 16, about: 'For a waveform of fixed length: its symbols.' },
-      payload: { type: 'size', about: 'For a waveform of fixed length: what it carries.' },
+      burstSymbols: { type: 'integer', min: 100, max: 10_000, about: 'For a waveform of fixed length: its symbols.' },
+      payload: { type: 'size', max: 65_535, about: 'For a waveform of fixed length: what it carries.' },
     },
   },
   encapsulation: {
@@ -36,7 +36,7 @@ export const keys = {
     default: { about: 'atm, or rle for waveforms of fixed length', from: (link) => (isRcs2(link) ? 'rle' : 'atm') },
     about: 'How IP packets are carried.',
   },
-  sectionOverhead: { type: 'size', min: 0, default: '16 B', about: 'What mpeg adds to each packet.' },
+  sectionOverhead: { type: 'size', min: 0, max: 1000, default: '16 B', about: 'What mpeg adds to each packet.' },
   superframe: { type: 'time', min: NS_PER_MS, max: 10 * NS_PER_S, default: '26.5 ms', about: 'One plan covers one.' },
   overhead: {
     type: 'time',
@@ -65,7 +65,13 @@ export const keys = {
   propagation: { type: 'time', min: 0, max: 10 * NS_PER_S, default: '250 ms', about: 'One way, terminal to hub.' },
   preambleSymbols: { type: 'integer', min: 0, default: 0, about: 'Lost at the start of each timeslot.' },
   guardTime: { type: 'time', min: 0, default: '0 s', about: 'Lost at the end of each timeslot.' },
-  outerCode: { type: 'size', min: 0, default: '0 B', about: 'Parity added to each burst; 16 B for Reed-Solomon.' },
+  outerCode: {
+    type: 'size',
+    min: 0,
+    max: 1000,
+    default: '0 B',
+    about: 'Parity added to each burst; 16 B for Reed-Solomon.',
+  },
   requestPeriod: {
     type: 'time',
     max: 60 * NS_PER_S,
@@ -109,7 +115,7 @@ export const keys = {
   },
   avbdcPeriod: {
     type: 'time',
-    default: '1 s',
+    default: '500 ms',
     about: "The time between a VBDC flow's absolute requests, which heal losses.",
   },
   signallingLoss: {

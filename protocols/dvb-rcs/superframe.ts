@@ -6,8 +6,8 @@ import type { Framing } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
 import type { Waveform } from './waveforms.ts';
 
-/** The search goes up to three times the shortest timeslot that every mode can use. */
-const LONGEST_IN_SHORTEST = 3n;
+/** The search runs from the timeslot that holds one container in the slowest mode to the one that holds this many. */
+const MOST_SLOWEST_UNITS = 3;
 
 /** Nanoseconds as a fraction. Two cells at rate 7/8 take 1.2114285... ms, and exactly 21 such slots fill 25.44 ms. */
 interface Duration {
@@ -97,10 +97,9 @@ export function fixedSuperframe(timeslotNs: number, carriers: Carriers): Superfr
 export function candidateSuperframes(carriers: Carriers): Superframe[] {
   const lengthOf = (units: number, waveform: Waveform): Duration =>
     durationOf(units, carriers.framing.stepBytes, waveform, carriers);
-  const shortest = carriers.waveforms
-    .map((waveform) => lengthOf(1, waveform))
-    .reduce((a, b) => (compare(a, b) < 0 ? b : a));
-  const longest = { ns: LONGEST_IN_SHORTEST * shortest.ns, over: shortest.over };
+  const [shortest, longest] = [1, MOST_SLOWEST_UNITS].map((units) =>
+    carriers.waveforms.map((waveform) => lengthOf(units, waveform)).reduce((a, b) => (compare(a, b) < 0 ? b : a)),
+  );
   const lengths: Duration[] = [];
   for (const waveform of carriers.waveforms) {
     for (let units = 1; compare(lengthOf(units, waveform), longest) <= 0; units++)

@@ -13,6 +13,9 @@ export interface Waveform {
   readonly burst?: { readonly symbols: number; readonly payloadBytes: number };
 }
 
+/** Bounds the number of timeslot lengths to search. */
+const WIDEST_SPREAD = 100;
+
 const MODULATIONS: Readonly<Record<string, number>> = { qpsk: 2, '8psk': 3, '16qam': 4 };
 
 function named(name: string, snrDb: number): Waveform {
@@ -97,5 +100,8 @@ export function waveformsOf({ modes, encapsulation }: Settings, reject: Reject):
       reject(['modes', waveform.index], `it needs more SNR than ${table[place - 1].name} and carries less`);
     }
   }
-  return table;
+  const [slowest, fastest] = [table[0], table[table.length - 1]].map(bitsCarriedPerSymbol);
+  if (fastest <= WIDEST_SPREAD * slowest) return table;
+  reject('modes', `the fastest mode may carry at most ${WIDEST_SPREAD} times what the slowest does`);
+  return [table[0]];
 }

@@ -14,9 +14,9 @@ const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${
 
 function keyRows(keys: Keys, prefix = ''): string[][] {
   return Object.entries(keys).flatMap(([name, key]) => {
-    const words = 'or' in key && key.or ? ` Also: ${key.or.join(', ')}.` : '';
+    const words = 'or' in key && key.or ? ` May be ${key.or.join(', ')}.` : '';
     const choices = key.type === 'choice' ? ` One of ${key.of.join(', ')}.` : words;
-    const derived = typeof key.default === 'object' ? ` Without it, ${key.default.about}.` : '';
+    const derived = typeof key.default === 'object' ? ` Default: ${key.default.about}.` : '';
     const shown = derived ? '' : String(key.default ?? (key.required ? '(required)' : ''));
     const inner = 'keys' in key ? keyRows(key.keys, `${prefix}${name}${key.type === 'list' ? '[]' : ''}.`) : [];
     return [[prefix + name, shown, key.about + choices + derived], ...inner];

@@ -37,8 +37,7 @@ async function* decode(file: string, name: string, maxBytes = Infinity): AsyncGe
       throw new InputError({ source: name, cause: `the file is above the limit of ${formatSize(maxBytes)}` });
     if (!decoder) {
       const encoding = detectEncoding(chunk, chunk.length < CHUNK_BYTES);
-      if (!encoding)
-        throw new InputError({ source: name, cause: 'this is not text in UTF-8 or UTF-16; save it as UTF-8' });
+      if (!encoding) throw new InputError({ source: name, cause: 'this is not text in UTF-8, UTF-16 or a code page' });
       decoder = new TextDecoder(encoding);
     }
     yield decoder.decode(chunk, { stream: true });

@@ -10,7 +10,7 @@ import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import { faded, modeUse } from './modes.ts';
 
 type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk';
-type Reason = Shortage | 'reservation' | 'fade' | 'lostPlans' | 'burst' | 'shortRun';
+type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'burst' | 'shortRun';
 
 /** Below this share of frames, going short is not what ails a flow. */
 const TELLING_SHARE = 0.02;
@@ -41,23 +41,25 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
 }
 
 function findReason(flow: Flow, symptom: Symptom, { controller, window, linkReport }: Outcome, link: Link): Reason {
-  const [shortage, frames] = Object.entries(controller.recordOf(flow).shortFrames).reduce((most, next) =>
+  const { shortFrames, shrunkFrames } = controller.recordOf(flow);
+  const [shortage, frames] = (Object.entries(shortFrames) as [Shortage, number][]).reduce((most, next) =>
     next[1] > most[1] ? next : most,
   );
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
-  const { unsolicited } = flow.setup.serviceClass;
-  const { shrunkFrames } = controller.recordOf(flow);
   // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
-  if (modeUse(flow.terminal, link).outageShare * controller.measuredFrames > (shortage === 'outage' ? 0 : frames))
-    return 'outage';
+  const outageFrames = modeUse(flow.terminal, link).outageShare * controller.measuredFrames;
+
+  if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
+  if (symptom === 'starved' && flow.tally.drops.bufferFull === 0 && window.endNs - oldestNs <= patienceNs(link))
+    return 'shortRun';
+  const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
-  if (unsolicited && linkReport.fields.lostPlans && frames > controller.measuredFrames / 2) return 'lostPlans';
-  if (!unsolicited && frames > TELLING_SHARE * controller.measuredFrames) return shortage as Shortage;
-  if (symptom !== 'overflowing' && faded(flow.terminal) && frames === 0 && !unsolicited) return 'fade';
-  if (symptom === 'starved' && window.endNs - oldestNs <= patienceNs(link)) return 'shortRun';
-  if (unsolicited) return 'reservation';
-  return symptom !== 'overflowing' && frames > 0 ? (shortage as Shortage) : 'burst';
+  if (flow.setup.serviceClass.unsolicited)
+    return lostSignalling && frames > controller.measuredFrames / 2 ? 'signalling' : 'reservation';
+  if (frames > TELLING_SHARE * controller.measuredFrames) return shortage;
+  if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
+  return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
 
 function explain(reason: Reason, { setup, terminal }: Flow, link: Link): string {
@@ -67,7 +69,7 @@ function explain(reason: Reason, { setup, terminal }: Flow, link: Link): string 
   const reasons: Record<Reason, string> = {
     outage: 'a fade put its terminal in outage',
     fade: 'a fade left it too little',
-    lostPlans: 'it missed plans, and the slots were not made up',
+    signalling: 'requests or plans were lost faster than they were made up',
     linkFull: `${name ? `carrier group ${name}` : 'the link'} is full${inFade}`,
     transmitter: `it is at the terminal cap, since one transmitter sends on one carrier at a time${inFade}`,
     segmentMaxRate: `segment ${segment?.name} is at its maxRate of ${formatRate(segment?.maxBps ?? 0)}`,

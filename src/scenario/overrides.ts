@@ -22,7 +22,7 @@ export interface Override {
 /** A terminal's or a flow's name; a flow with none goes by its class. */
 export function entryName(entry: unknown): string | undefined {
   const name = isMapping(entry) ? (entry.name ?? entry.class) : undefined;
-  return typeof name === 'string' || typeof name === 'number' ? String(name) : undefined;
+  return typeof name === 'string' || Number.isFinite(name) ? String(name) : undefined;
 }
 
 /** The entry that the first parts name, and how many parts that took: a name may hold dots. */

@@ -33,7 +33,7 @@ function readNumeric(key: NumericKey, given: unknown): Reading {
 }
 
 export function readValue(name: string, key: Exclude<Key, { type: 'group' | 'list' }>, given: unknown): Reading {
-  const text = typeof given === 'string' || typeof given === 'number' ? String(given).trim() : '';
+  const text = typeof given === 'string' || Number.isFinite(given) ? String(given).trim() : '';
   switch (key.type) {
     case 'boolean':
       if (typeof given === 'boolean') return { value: given, written: given };

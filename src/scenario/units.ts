@@ -133,7 +133,7 @@ export function parseQuantity(given: unknown, dimension: Dimension): number | { 
   if (!found) return { cause: `"${unitText}" is not a unit of ${rules.noun}; use ${rules.units}` };
 
   const value = Number(`${digits.replaceAll('_', '')}e${Number(exponent) + found.power}`) * found.factor;
-  if (!Number.isFinite(value)) return { cause: `"${text}" is too large` };
+  if (!(Math.abs(value) < 1e18)) return { cause: `"${text}" is too large` };
   if (rules.fractions === 'keep' || Number.isInteger(value)) return value;
   if (rules.fractions === 'round') return Math.round(value) || { cause: `"${text}" is less than a nanosecond` };
   const hint = dimension === 'size' ? ' (b is bits, B is bytes)' : '';
