@@ -166,6 +166,15 @@ describe('loading', () => {
     expect(JSON.stringify(await load(text))).toBe(JSON.stringify(await load(PLAIN)));
   });
 
+  it('follows merge keys, and blames the line that a merged value is on', async () => {
+    const text = PLAIN.replace('- name: café', '- &first\n    name: café\n    count: 2').replace(
+      'flows: *flows',
+      '<<: *first',
+    );
+    expect((await load(text)).terminals[1]).toMatchObject({ name: 'v1.2', count: 2, flows: [{ class: 'VBDC' }] });
+    await expect(load(text.replace('count: 2', 'count: two'))).rejects.toThrow(/^[^\n]*s.yaml:6:12: [^\n]*$/);
+  });
+
   it('sets keys by name or index, without touching what an alias shares', async () => {
     const set = {
       'terminals.v1.2.flows.vbdc.priority': 3,

@@ -11,7 +11,9 @@ const timeslot = {
 } as const;
 
 const isRcs2 = ({ modes }: Values): boolean =>
-  Array.isArray(modes) ? modes.every((mode) => mode.burstSymbols !== undefined) : String(modes).startsWith('rcs2');
+  Array.isArray(modes)
+    ? modes.every((mode: Values) => mode.burstSymbols !== undefined)
+    : String(modes).startsWith('rcs2');
 
 export const keys = {
   carriers: { ...carriers, default: 1 },

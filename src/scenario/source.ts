@@ -62,6 +62,8 @@ function followAliases(
       if (expandedLength > MAX_SCENARIO_BYTES)
         fail(node, 'with its aliases expanded, the scenario is above the limit of 10 MB');
       targets.set(node, target);
+      // The library would search the whole document again for each alias.
+      node.resolve = () => target as Exclude<Node, Alias>;
     } else if (isNode(node)) {
       const before = expandedLength;
       if (node.anchor) anchors.set(node.anchor, node);
