@@ -11,7 +11,7 @@ export interface Problem {
 
 const MOST_SHOWN = 50;
 
-export function describeProblem({ source, line, column, path, cause }: Problem): string {
+function describeProblem({ source, line, column, path, cause }: Problem): string {
   const place = [source, line, column].filter((part) => part !== undefined).join(':');
   return [place, path, cause].filter(Boolean).join(': ');
 }
