@@ -52,3 +52,7 @@ export function formatSize(bytes: number): string {
     [1, 'B'],
   ]);
 }
+
+export function formatSymbolRate(baud: number): string {
+  return formatRate(baud).replace('bit/s', 'Bd');
+}

@@ -1,4 +1,4 @@
-import { formatRate, formatTime, plural } from '../../sim/format.ts';
+import { formatSymbolRate, formatTime, plural } from '../../sim/format.ts';
 import type { Reject } from '../../sim/keys.ts';
 import type { Link, Protocol } from '../../sim/protocol.ts';
 import { designLink, type Group } from './design.ts';
@@ -8,7 +8,7 @@ import { waveformSets } from './waveforms.ts';
 
 function describe({ name, carriers, symbolRate, layouts }: Group): string {
   const [{ slotsPerTerminal, timeslotNs }] = layouts;
-  const rate = formatRate(symbolRate).replace('bit/s', 'Bd');
+  const rate = formatSymbolRate(symbolRate);
   const choice = layouts.length > 1 ? ` at first, and then the best of ${layouts.length} lengths` : '';
   const slots = `${plural(slotsPerTerminal, 'timeslot')} of ${formatTime(timeslotNs)}`;
   return `${name && `${name}: `}${plural(carriers, 'carrier')} of ${rate}, each with ${slots}${choice}`;

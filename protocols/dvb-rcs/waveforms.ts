@@ -71,8 +71,8 @@ export const waveformSets: Readonly<Record<SetName, (encapsulation: string) => r
 
 /** "3/4" or "0.75", as whole numbers. */
 function parseRate(text: string): [number, number] | undefined {
-  const [, data, coded, decimals] = /^(?:(\d{1,6}) ?\/ ?(\d{1,6})|0?\.(\d{1,9})|1)$/.exec(text) ?? [];
   if (text === '1') return [1, 1];
+  const [, data, coded, decimals] = /^(?:(\d{1,6}) ?\/ ?(\d{1,6})|0?\.(\d{1,9}))$/.exec(text) ?? [];
   const rate: [number, number] = decimals ? [Number(decimals), 10 ** decimals.length] : [Number(data), Number(coded)];
   return rate[0] > 0 && rate[0] <= rate[1] ? rate : undefined;
 }

@@ -2,8 +2,8 @@ import type { Series } from './channel.ts';
 
 /** At least one. Times never fall; two points at one time make a step. */
 export interface Points {
-  readonly timesNs: ArrayLike<number>;
-  readonly valuesDb: ArrayLike<number>;
+  readonly timesNs: readonly number[];
+  readonly valuesDb: readonly number[];
 }
 
 /** Straight lines between the points, read `shiftNs` ahead. The ends are held, or with `loop` the last leads to the first. */

@@ -3,9 +3,9 @@
 import { groupBy } from '../group-by.ts';
 import type { Link } from '../protocol.ts';
 import type { Account } from './account.ts';
-import { reservableSlots } from './admission.ts';
+import { exceeds, reservableSlots } from './admission.ts';
 import type { GroupBook } from './books.ts';
-import { type Reservation, ROUNDING_SLACK } from './reservation.ts';
+import type { Reservation } from './reservation.ts';
 
 interface Claim {
   readonly reservation: Reservation;
@@ -16,7 +16,7 @@ interface Claim {
 /** The lowest priority is cut first, and equals by the same proportion. */
 function fit(claims: readonly Claim[], roomSlots: number): void {
   const total = (some: readonly Claim[]): number => some.reduce((sum, { slots }) => sum + slots, 0);
-  if (total(claims) <= roomSlots * (1 + ROUNDING_SLACK)) return;
+  if (!exceeds(total(claims), roomSlots)) return;
   let leftSlots = roomSlots;
   for (const [, equals] of [...groupBy(claims, (claim) => claim.priority)].sort(([a], [b]) => b - a)) {
     const neededSlots = total(equals);

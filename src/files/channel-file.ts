@@ -1,7 +1,7 @@
 import type { Points } from '../../sim/channel/points.ts';
 import type { Keys } from '../../sim/keys.ts';
 import type { ColumnKind } from './layout.ts';
-import { readSeries, type SeriesOptions, seriesKeys } from './series.ts';
+import { columnsKey, readSeries, type SeriesOptions, seriesKeys } from './series.ts';
 
 /** Beyond the longest run, so a time this large is a date. */
 const EPOCH_NS = 1e16;
@@ -16,14 +16,7 @@ export const channelFileKeys = {
     default: 'attenuation',
     about: "What the file's values are. gain is a linear power ratio, and the others are in dB.",
   },
-  columns: {
-    type: 'group',
-    about: 'Which columns to read, if the guess is wrong.',
-    keys: {
-      time: { type: 'text', about: 'Its header, or its number from 1.' },
-      value: { type: 'text', about: 'Its header, or its number from 1.' },
-    },
-  },
+  columns: columnsKey('value'),
   ...seriesKeys,
 } as const satisfies Keys;
 

@@ -24,6 +24,16 @@ const IMPLAUSIBLE_SECONDS = 1e11;
 
 const ZERO: Instant = { whole: 0, fraction: 0, clock: false };
 
+const COLUMN = { type: 'text', about: 'Its header, or its number from 1.' } as const;
+
+/** The `columns` key of a file whose values go by this name. */
+export function columnsKey<const Name extends string>(valueName: Name): ColumnsKey<Name> {
+  const keys = { time: COLUMN, [valueName]: COLUMN } as ColumnsKey<Name>['keys'];
+  return { type: 'group', about: 'Which columns to read, if the guess is wrong.', keys };
+}
+
+type ColumnsKey<Name extends string> = { type: 'group'; about: string; keys: Record<'time' | Name, typeof COLUMN> };
+
 export const seriesKeys = {
   timeUnit: {
     type: 'choice',

@@ -3,20 +3,13 @@ import type { Trace } from '../../sim/traffic/trace.ts';
 import { InputError } from '../input-error.ts';
 import { dimensions } from '../scenario/units.ts';
 import { type ColumnKind, scaleOf } from './layout.ts';
-import { readSeries, type SeriesOptions, seriesKeys } from './series.ts';
+import { columnsKey, readSeries, type SeriesOptions, seriesKeys } from './series.ts';
 
 const MAX_RECORD_BYTES = 1e9;
 
 export const traceFileKeys = {
   file: { type: 'text', required: true, about: 'A table of times and IP sizes.' },
-  columns: {
-    type: 'group',
-    about: 'Which columns to read, if the guess is wrong.',
-    keys: {
-      time: { type: 'text', about: 'Its header, or its number from 1.' },
-      size: { type: 'text', about: 'Its header, or its number from 1.' },
-    },
-  },
+  columns: columnsKey('size'),
   ...seriesKeys,
 } as const satisfies Keys;
 

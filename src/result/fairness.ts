@@ -6,7 +6,7 @@ import { bitsPerSecond, bpsPerSlot } from '../../sim/setup.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics.ts';
 import type { Terminal } from '../../sim/terminal.ts';
-import { modeShares } from './modes.ts';
+import { timeShare } from './modes.ts';
 
 export function jainIndex(values: readonly number[]): number | null {
   const sum = values.reduce((total, value) => total + value, 0);
@@ -16,7 +16,7 @@ export function jainIndex(values: readonly number[]): number | null {
 
 /** An outage counts as a mode that carries nothing. */
 function meanBytesPerSlot(terminal: Terminal, { modes }: Layout): number {
-  return modeShares(terminal, modes.length).reduce((bytes, part, index) => bytes + part * modes[index].bytesPerSlot, 0);
+  return modes.reduce((bytes, mode, index) => bytes + timeShare(terminal, index) * mode.bytesPerSlot, 0);
 }
 
 /** The rates that a proportionally fair sharing of the slots would give, for the load that each flow offered. */

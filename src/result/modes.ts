@@ -9,24 +9,21 @@ export interface ModeUse {
   readonly modeChanges: number;
 }
 
-/** By index of mode. What they lack of 1 was spent in outage. */
-export function modeShares({ channel, setup }: Terminal, modeCount: number): number[] {
+/** The share of the window that a terminal spent in the mode of this index, or in OUTAGE. */
+export function timeShare({ channel, setup }: Terminal, modeIndex: number): number {
   const frames = channel?.frames.reduce((sum, count) => sum + count, 0) ?? 0;
-  const only = channel?.sensed ?? setup.modeIndex;
-  return Array.from({ length: modeCount }, (_, index) =>
-    channel && frames > 0 ? channel.frames[index - OUTAGE] / frames : Number(index === only),
-  );
+  if (channel && frames > 0) return channel.frames[modeIndex - OUTAGE] / frames;
+  return Number(modeIndex === (channel?.sensed ?? setup.modeIndex));
 }
 
 export function modeUse(terminal: Terminal, link: Link): ModeUse {
   const { modes } = link.groups[terminal.setup.group].layouts[0];
-  const { frames = [], changes = 0, sensed } = terminal.channel ?? {};
-  const allFrames = frames.reduce((sum, count) => sum + count, 0);
-  const used = modeShares(terminal, modes.length).flatMap((part, index) =>
-    part > 0 ? [[modes[index].name, part]] : [],
-  );
-  const outageShare = allFrames > 0 ? frames[0] / allFrames : Number(sensed === OUTAGE);
-  return { modeShares: Object.fromEntries(used), outageShare, modeChanges: changes };
+  const shares = modes.map(({ name }, index) => [name, timeShare(terminal, index)] as const);
+  return {
+    modeShares: Object.fromEntries(shares.filter(([, part]) => part > 0)),
+    outageShare: timeShare(terminal, OUTAGE),
+    modeChanges: terminal.channel?.changes ?? 0,
+  };
 }
 
 /** Whether it spent any of the window below its clear-sky mode. */

@@ -1,5 +1,6 @@
 /** Says which flows the delays flatter, since only delivered packets have one, and why. */
 
+import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Shortage } from '../../sim/control/account.ts';
 import type { Flow } from '../../sim/flow.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/format.ts';
@@ -7,7 +8,7 @@ import { groupBy } from '../../sim/group-by.ts';
 import type { Link } from '../../sim/protocol.ts';
 import type { Setup } from '../../sim/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
-import { faded, modeUse } from './modes.ts';
+import { faded, timeShare } from './modes.ts';
 
 type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk';
 type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'burst' | 'shortRun';
@@ -47,7 +48,7 @@ function findReason(flow: Flow, symptom: Symptom, { controller, window, linkRepo
   );
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
   // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
-  const outageFrames = modeUse(flow.terminal, link).outageShare * controller.measuredFrames;
+  const outageFrames = timeShare(flow.terminal, OUTAGE) * controller.measuredFrames;
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';

@@ -78,7 +78,7 @@ async function resolveAttenuation(
   return {
     common: stagger === 0,
     open: (index) => interpolate(points, offset - index * stagger, loop),
-    leastDb: Array.from(points.valuesDb).reduce((least, value) => Math.min(least, value)),
+    leastDb: points.valuesDb.reduce((least, value) => Math.min(least, value)),
   };
 }
 

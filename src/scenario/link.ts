@@ -53,10 +53,7 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
       sound = false;
       section.reject(key, cause);
     });
-    const lists = Object.keys(protocol.keys).filter(
-      (key) => protocol.keys[key].type === 'list' && section.given[key] !== undefined,
-    );
-    const namesSound = !lists.some((key) => section.faulty.includes(key));
+    const namesSound = !section.faulty.some((key) => protocol.keys[key].type === 'list');
     return { protocol, link, sound, namesSound, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
     if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);

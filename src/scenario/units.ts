@@ -1,4 +1,4 @@
-import { formatRate, formatSize, formatTime } from '../../sim/format.ts';
+import { formatRate, formatSize, formatSymbolRate, formatTime } from '../../sim/format.ts';
 import type { Dimension } from '../../sim/keys.ts';
 
 /** A unit is `factor` times ten to the `power` of its dimension's base unit. Powers are applied as text, so 0.1 is exact. */
@@ -88,7 +88,7 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     baseUnit: 'Bd',
     fractions: 'refuse',
     unit: (text) => simpleUnit(text, 'bd|bauds?|sps|sym/s|symbols?/s'),
-    format: (baud) => formatRate(baud).replace('bit/s', 'Bd'),
+    format: formatSymbolRate,
   },
   frequency: {
     noun: 'a frequency',
