@@ -34,6 +34,7 @@ function flow(standing, asking, mostKbps) {
 const channel = fc.record({
   snr: between(14, 26, 'dB'),
   margin: between(0, 2, 'dB'),
+  hysteresis: between(0, 2, 'dB'),
   attenuation: fc.oneof(
     fc.record({
       points: fc
@@ -76,6 +77,7 @@ const top = (link) =>
       ...['a', 'b'].map((name) =>
         fc.record({
           name: fc.constant(name),
+          priority: fc.integer({ min: 1, max: 3 }),
           minRate: optional(between(0, 100, 'kbit/s')),
           maxRate: optional(between(100, 900, 'kbit/s')),
         }),
@@ -116,6 +118,9 @@ export const dvbScenarios = fc
         requestPeriod: optional(between(27, 150, 'ms')),
         rbdcWindow: fc.constantFrom(1, 1, 7),
         rbdcPredictor: fc.constantFrom('none', 'none', 'rls'),
+        rlsOrder: fc.integer({ min: 1, max: 8 }),
+        rlsForgetting: fc.constantFrom(0.9, 0.995, 1),
+        sectionOverhead: between(0, 20, 'B'),
         avbdcPeriod: between(30, 1000, 'ms'),
         timeslotPeriod: between(100, 2000, 'ms'),
         signallingLoss: fc.constantFrom(0, 0, 0.2),
