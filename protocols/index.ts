@@ -1,5 +1,6 @@
 import type { Protocol } from '../sim/protocol.ts';
 import { dvbRcs } from './dvb-rcs/index.ts';
-import { wimaxPmp } from './wimax/pmp.ts';
+import { wimaxMesh } from './wimax/mesh/index.ts';
+import { wimaxPmp } from './wimax/pmp/index.ts';
 
-export const protocols: readonly Protocol[] = [dvbRcs, wimaxPmp];
+export const protocols: readonly Protocol[] = [dvbRcs, wimaxPmp, wimaxMesh];

@@ -1,7 +1,7 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 import type TypedEmitter from 'typed-emitter';
 
-export type DropCause = 'bufferFull' | 'fade';
+export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull';
 
 interface FlowEvent {
   readonly timeNs: number;
@@ -18,8 +18,10 @@ export interface ArrivalEvent extends FlowEvent {
 /** An IP packet reached the hub or base station. */
 export interface PacketEvent extends ArrivalEvent {
   readonly createdNs: number;
-  /** The start of the burst that carried its last byte. */
+  /** The start of the burst that carried its last byte, over its last hop. */
   readonly sentNs: number;
+  /** The time that it spent in queues, on all its hops. */
+  readonly queuedNs: number;
 }
 
 export interface DropEvent extends ArrivalEvent {
@@ -27,14 +29,17 @@ export interface DropEvent extends ArrivalEvent {
   readonly cause: DropCause;
 }
 
-/** An incremental request adds to the earlier ones, an aggregate one replaces them, and a rate holds for a while. */
-export type RequestKind = 'incremental' | 'aggregate' | 'rate';
+/**
+ * An incremental request adds to the earlier ones, an aggregate one replaces them, and a rate holds for a while. The
+ * last two are for unsolicited grants: their new size, and a plea for a little more than their rate.
+ */
+export type RequestKind = 'incremental' | 'aggregate' | 'rate' | 'grantSize' | 'slip';
 
 /** A terminal asked for capacity. */
 export interface RequestEvent extends FlowEvent {
   readonly arrivesNs: number;
   readonly kind: RequestKind;
-  /** Link bytes, or link bit/s for a rate. */
+  /** Link bytes; link bit/s for a rate; a share of the reservation for a slip. */
   readonly amount: number;
   /** It will never arrive. */
   readonly lost: boolean;

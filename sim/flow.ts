@@ -1,8 +1,8 @@
 import type { DropCause, Journal } from './events.ts';
+import { Feeder } from './feeder.ts';
 import type { Kernel } from './kernel.ts';
-import { PacketQueue } from './packet-queue.ts';
 import type { Policer } from './policer.ts';
-import type { Encapsulation, Link, Outbox } from './protocol.ts';
+import type { Link } from './protocol.ts';
 import type { Streams } from './random.ts';
 import type { FlowSetup } from './setup.ts';
 import { FlowTally, type Window } from './statistics.ts';
@@ -15,41 +15,40 @@ export interface World {
   readonly link: Link;
   readonly window: Window;
   readonly streams: Streams;
+  /** In order of `id`. */
+  readonly flows: readonly Flow[];
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
 }
 
 /** The terminal's end of a flow: its source, its queue, and the count of what became of each packet. */
-export class Flow implements Outbox {
+export class Flow extends Feeder {
   readonly id: number;
-  readonly terminal: Terminal;
   readonly setup: FlowSetup;
-  readonly queue: PacketQueue;
   readonly tally: FlowTally;
   /** How events name it. */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
   /** Link bytes that the source has made so far, dropped packets included. */
   arrivedBytes = 0;
-  /** Link bytes that the terminal has asked for and not yet been granted. */
+  /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes = 0;
-  /** A fragment of the first packet went in a burst that was lost. */
-  private headDamaged = false;
+  /** IP bytes of the packets that it has got over its first hop so far. */
+  deliveredBytes = 0;
   private borrowing = false;
+  /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
+  private packetsLeft = -1;
   private readonly source: Source;
   private readonly world: World;
-  private readonly encapsulation: Encapsulation;
   private readonly cap: Policer | undefined;
   /** Tells the packets within an unsolicited `minRate`, which the terminal's cap must not hold back. */
   private readonly floor: Policer | undefined;
 
   constructor(id: number, terminal: Terminal, setup: FlowSetup, source: Source, world: World) {
+    super(terminal, setup.bufferBytes, world.link.encapsulation);
     this.id = id;
-    this.terminal = terminal;
     this.setup = setup;
     this.source = source;
     this.world = world;
-    this.encapsulation = world.link.encapsulation;
-    this.queue = new PacketQueue(setup.bufferBytes);
     this.tally = new FlowTally(world.window, setup.deadlineNs);
     this.label = { terminal: terminal.name, flow: setup.name, class: setup.serviceClass.name };
     this.cap = terminal.policerFor(setup.maxBps, [setup]);
@@ -76,31 +75,24 @@ export class Flow implements Outbox {
     }
   }
 
-  /** Fills up to `roomBytes` of the terminal's burst. Returns the bytes used. */
-  send(roomBytes: number, subheaderBytes = 0): number {
+  /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */
+  send(roomBytes: number, subheaderBytes = 0, whole = false): number {
     this.catchUp();
     if (this.queue.length === 0) return 0;
+    this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
     return this.encapsulation.pack(this, roomBytes, subheaderBytes);
   }
 
   /** The same, in room that was granted to another of the terminal's flows. */
-  borrow(roomBytes: number): number {
+  borrow(roomBytes: number, whole: boolean): number {
     this.borrowing = true;
-    const usedBytes = this.send(roomBytes);
+    const usedBytes = this.send(roomBytes, 0, whole);
     this.borrowing = false;
     return usedBytes;
   }
 
-  get headBytes(): number {
-    return this.queue.headBytes;
-  }
-
-  get headSentBytes(): number {
-    return this.queue.headSentBytes;
-  }
-
   ready(): boolean {
-    if (this.queue.length === 0) return false;
+    if (this.queue.length === 0 || this.packetsLeft === 0) return false;
     if (this.queue.headSentBytes > 0 && !this.borrowing) return true;
     const { nowNs } = this.world.kernel;
     if (this.cap?.allows(nowNs) === false) return false;
@@ -109,31 +101,42 @@ export class Flow implements Outbox {
     return this.terminal.cap?.allows(nowNs) !== false || this.floor?.allows(nowNs) === true;
   }
 
-  sendFragment(bytes: number): void {
+  override sendFragment(bytes: number): void {
     this.chargeNewPacket();
-    this.queue.headSentBytes += bytes;
-    this.headDamaged ||= this.terminal.burstLost;
+    super.sendFragment(bytes);
   }
 
-  sendRest(): void {
+  override sendRest(): void {
     this.chargeNewPacket();
-    const { queue, world } = this;
-    const { receivedNs, burstLost } = this.terminal;
-    const lost = burstLost || this.headDamaged;
-    const createdNs = queue.createdNsAt(0);
-    const bytes = queue.headBytes;
-    const sentNs = world.kernel.nowNs;
-    queue.removeHead(this.encapsulation.costBytes(bytes));
-    this.headDamaged = false;
-    if (!lost) this.terminal.deliveredBytes += bytes;
-    if (receivedNs > world.window.endNs) {
+    if (this.packetsLeft > 0) this.packetsLeft--;
+    super.sendRest();
+  }
+
+  /** One of its packets, queued for `queuedNs` on its hops so far, has gone into the burst of `sender`. */
+  cross(sender: Terminal, createdNs: number, bytes: number, queuedNs: number, lost: boolean): void {
+    const { kernel, window, journal } = this.world;
+    const { receivedNs, parent } = sender;
+    if (receivedNs > window.endNs) {
       this.tally.leavePending(createdNs);
     } else if (lost) {
       this.drop(receivedNs, createdNs, bytes, 'fade');
+    } else if (parent?.relay) {
+      parent.relay.expect(sender, this, createdNs, bytes, queuedNs);
     } else {
-      this.tally.deliver(createdNs, sentNs, receivedNs, bytes);
-      world.journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs });
+      this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
+      journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs: kernel.nowNs, queuedNs });
     }
+  }
+
+  /** Gives up on the first packet, for which no grant has come. */
+  abandonHead(): void {
+    this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, 'noGrant');
+    this.removeHead();
+  }
+
+  drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
+    this.tally.drop(createdNs, cause);
+    this.world.journal?.add('drop', { timeNs, ...this.label, bytes, createdNs, cause });
   }
 
   /** Counts what is still queued when the run ends. */
@@ -142,16 +145,28 @@ export class Flow implements Outbox {
     for (let index = 0; index < this.queue.length; index++) this.tally.leavePending(this.queue.createdNsAt(index));
   }
 
+  protected depart(createdNs: number, bytes: number, lost: boolean): void {
+    if (!lost) this.deliveredBytes += bytes;
+    this.cross(this.terminal, createdNs, bytes, this.world.kernel.nowNs - createdNs, lost);
+  }
+
+  /** How many of the first packets are sure to fit. */
+  private packetsWithin(roomBytes: number): number {
+    const { queue, encapsulation } = this;
+    let leftBytes = roomBytes - encapsulation.grantOverheadBytes + queue.headSentBytes;
+    let count = 0;
+    for (; count < queue.length; count++) {
+      leftBytes -= encapsulation.costBytes(queue.bytesAt(count));
+      if (leftBytes < 0) break;
+    }
+    return count;
+  }
+
   private chargeNewPacket(): void {
     if (this.queue.headSentBytes > 0) return;
     const { nowNs } = this.world.kernel;
     this.cap?.charge(nowNs, this.headBytes);
     this.terminal.cap?.charge(nowNs, this.headBytes);
     if (this.floor?.allows(nowNs)) this.floor.charge(nowNs, this.headBytes);
-  }
-
-  private drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
-    this.tally.drop(createdNs, cause);
-    this.world.journal?.add('drop', { timeNs, ...this.label, bytes, createdNs, cause });
   }
 }

@@ -3,8 +3,8 @@
  * come the checks, the defaults, the JSON Schema and the output of `damasim list`.
  */
 
-/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd, Hz and dB. */
-export type Dimension = 'time' | 'size' | 'rate' | 'symbolRate' | 'frequency' | 'decibels';
+/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd, Hz, dB and metres. */
+export type Dimension = 'time' | 'size' | 'rate' | 'symbolRate' | 'frequency' | 'decibels' | 'distance';
 
 /** A default that follows from the keys declared before it. */
 interface DerivedDefault {

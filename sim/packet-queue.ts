@@ -31,6 +31,10 @@ export class PacketQueue {
     return this.packets.timeAt(index);
   }
 
+  bytesAt(index: number): number {
+    return this.packets.amountAt(index);
+  }
+
   /** Returns false, and keeps nothing, if the packet does not fit. */
   offer(createdNs: number, bytes: number, costBytes: number): boolean {
     if (this.bytes + bytes > this.capacityBytes) return false;

@@ -6,6 +6,7 @@ import type { Kernel } from './kernel.ts';
 import type { Keys, Reject, Values } from './keys.ts';
 import type { LinkMeter } from './link-meter.ts';
 import type { Streams } from './random.ts';
+import type { TerminalSetup } from './setup.ts';
 import type { Window } from './statistics.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -16,6 +17,8 @@ export interface ServiceClass {
   readonly priority: number;
   /** Its `minRate` is granted without being asked for. */
   readonly unsolicited?: boolean;
+  /** Its terminal may change the size of those grants, with `grantSize` requests. */
+  readonly resizable?: boolean;
   /** Keys that only flows of this class take. */
   readonly keys?: Keys;
 }
@@ -71,6 +74,8 @@ export interface Encapsulation {
   packedBytes(ipBytes: number): number;
   /** What a requested grant may spend besides the cost of its packets. */
   readonly grantOverheadBytes: number;
+  /** What an unsolicited grant of whole packets spends besides their cost. */
+  readonly standingOverheadBytes?: number;
   /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
   readonly splitOverheadBytes: number;
   /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
@@ -79,6 +84,7 @@ export interface Encapsulation {
 
 /** What a running link works with. */
 export interface Host {
+  readonly link: Link;
   readonly kernel: Kernel;
   readonly terminals: readonly Terminal[];
   /** In order of `id`. */
@@ -91,11 +97,16 @@ export interface Host {
 
 /** What a link adds to the result. */
 export interface LinkReport {
-  readonly fields: Readonly<Record<string, number | null>>;
+  readonly fields: Readonly<Record<string, number | null | Readonly<Record<string, number | null>>>>;
   /** By carrier group. */
   readonly groupFields?: readonly Readonly<Record<string, number>>[];
   readonly warnings: readonly string[];
+  /** What kept a flow's requests from the controller, in words, if the link knows. */
+  hindrance?(flow: Flow): string | undefined;
 }
+
+/** Reports that an entry of `terminals` cannot be used, because of this key. */
+export type RejectTerminal = (terminal: TerminalSetup, key: string, cause: string) => void;
 
 /** A protocol with its keys filled in. It holds no state: each run calls `start`. */
 export interface Link {
@@ -116,6 +127,10 @@ export interface Link {
   readonly rateLifetimeNs?: number;
   /** Whether slots that nobody asked for are handed out. */
   readonly freeCapacity?: boolean;
+  /** A cap on the IP rate of all flows together. */
+  readonly coreBps?: number;
+  /** IP bytes of each class that a relay can hold. Without it, any number. */
+  readonly relayBufferBytes?: number;
   readonly encapsulation: Encapsulation;
   /** Slots of each frame that reservations must leave free when some flow has to ask for capacity. */
   readonly requestSlots: number;
@@ -123,6 +138,8 @@ export interface Link {
   readonly summary: readonly string[];
   /** The fixed period of an unsolicited flow's grants, if its keys set one. */
   grantIntervalNs?(classValues: Values): number | undefined;
+  /** For a link whose figures depend on who is on it: the one to run in its place. Modes and encapsulation must stay. */
+  withTerminals?(terminals: readonly TerminalSetup[], reject: RejectTerminal): Link;
   /** Schedules the link's first events. The function that it returns is called when the run is over. */
   start(host: Host): () => LinkReport;
 }
@@ -132,6 +149,10 @@ export interface Protocol {
   readonly about: string;
   /** The keys of `link`, besides `protocol`. */
   readonly keys: Keys;
+  /** Keys that terminals take on this link only. */
+  readonly terminalKeys?: Keys;
+  /** Whether a terminal may name a `parent` that relays for it. */
+  readonly multiHop?: boolean;
   /** In the order in which the standard serves them. */
   readonly classes: readonly ServiceClass[];
   /** The names of its modes, for each set that it offers. */

@@ -1,4 +1,4 @@
-/** The contract between the simulator and a scheduler plugin. A slot is a timeslot or an OFDM symbol. */
+/** The contract between the simulator and a scheduler plugin. A slot is a timeslot, an OFDM symbol or a minislot. */
 
 /** What one flow wants of this frame, as the controller knows it. The object is reused: copy what you keep. */
 export interface Demand {
@@ -26,19 +26,26 @@ export interface Demand {
   readonly bytesPerSlot: number;
   readonly codingRate: number;
   readonly mode: string;
+  /** The links that its packets cross: 1 unless there are relays on its path. */
+  readonly hops: number;
+  /** What each of its slots takes of `freeSlots`, with those in which relays pass it on: 1 if there are none. */
+  readonly slotCost: number;
   /** How long its oldest unanswered request has been at the controller. */
   readonly waitedMs: number;
   /** The flow's deadline, or Infinity. */
   readonly deadlineMs: number;
 }
 
-/** The `grantedSlots` of the members add up to `capacity` at most. */
+/** The `grantedSlots` of the members, each times its cost, add up to `capacity` at most. */
 export interface Limit {
-  readonly kind: 'frame' | 'carrierGroup' | 'segment' | 'terminal';
+  /** A `link` is a relay's own channel. `segment`, `relay` and `core` are rate caps, and count IP bytes. */
+  readonly kind: 'frame' | 'carrierGroup' | 'terminal' | 'link' | 'segment' | 'relay' | 'core';
   readonly name: string;
   readonly capacity: number;
   /** Indices into `frame.demands`. */
   readonly members: readonly number[];
+  /** In the order of `members`. Absent when all are 1. */
+  readonly costs?: readonly number[];
 }
 
 export interface Frame {

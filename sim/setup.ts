@@ -50,8 +50,19 @@ export interface TerminalSetup {
   readonly modeIndex: number;
   readonly channel: ChannelSetup | undefined;
   readonly segment: SegmentSetup | undefined;
+  /** For a relay, it covers what it forwards too. */
   readonly maxBps: number;
   readonly flows: readonly FlowSetup[];
+  /** The values of the protocol's `terminalKeys`. */
+  readonly linkValues: Values;
+  /** Its parent, that one's parent, and so on. Empty if it reaches the hub or base station itself. */
+  readonly relays: readonly RelaySetup[];
+}
+
+/** A terminal that others name as their parent. There is one object for each. */
+export interface RelaySetup {
+  readonly name: string;
+  readonly setup: TerminalSetup;
 }
 
 export interface SchedulerSetup {
@@ -89,6 +100,15 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): 
 
 export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {
   return layout.modes[terminal.modeIndex];
+}
+
+/** The slots that one of a terminal's slots takes on all its hops together, under a clear sky. */
+export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number {
+  const { bytesPerSlot } = nominalMode(terminal, layout);
+  return terminal.relays.reduce(
+    (slots, { setup }) => slots + bytesPerSlot / nominalMode(setup, layout).bytesPerSlot,
+    1,
+  );
 }
 
 export function reservedBps(terminal: TerminalSetup): number {

@@ -36,11 +36,16 @@ function createTerminals(setup: Setup, world: World): Terminal[] {
     let channel: Channel | undefined;
     for (const [index, name] of entry.names.entries()) {
       if (entry.channel && !(channel && entry.channel.common)) {
-        channel = new Channel(entry.channel, entry.channel.open(index, world.streams), modes);
+        channel = new Channel(entry.channel, entry.channel.open({ index, name }, world.streams), modes);
       }
       terminals.push(new Terminal(terminals.length, name, entry, channel, flowCount, world));
       flowCount += entry.flows.length;
     }
+  }
+  const byName = new Map(terminals.map((terminal) => [terminal.name, terminal]));
+  for (const terminal of terminals) {
+    const parent = byName.get(terminal.setup.relays[0]?.name);
+    if (parent) terminal.attachTo(parent);
   }
   return terminals;
 }
@@ -62,14 +67,15 @@ export function runSimulation(setup: Setup, emitter: Emitter): Outcome {
   const streams = createStreams(setup.seed, setup.replication);
   const window = { startNs: setup.warmupNs, endNs: durationNs };
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
-  const world = { kernel, link, window, streams, journal };
+  const flows: Flow[] = [];
+  const world = { kernel, link, window, streams, flows, journal };
   const terminals = createTerminals(setup, world);
   followChannels(terminals, world);
-  const flows = terminals.flatMap((terminal) => terminal.flows);
+  for (const terminal of terminals) for (const flow of terminal.flows) flows.push(flow);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
   const controller = new Controller(world, terminals, scheduler);
   const meter = new LinkMeter(world);
-  const report = link.start({ kernel, terminals, flows, controller, meter, streams, window });
+  const report = link.start({ link, kernel, terminals, flows, controller, meter, streams, window });
 
   if (journal) {
     kernel.everyFrame(link.frameNs, 0, () => {
@@ -91,6 +97,7 @@ export function runSimulation(setup: Setup, emitter: Emitter): Outcome {
     emitter.emit('progress', { timeNs: kernel.nowNs, durationNs });
   }
   for (const flow of flows) flow.finish();
+  for (const { relay } of terminals) relay?.finish();
   journal?.flush(durationNs);
 
   return { window, terminals, flows, controller, scheduler, meter, linkReport: report(), queueSamples };

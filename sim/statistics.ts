@@ -39,6 +39,9 @@ export interface Metrics {
 /** Inside the 1% that the result promises. */
 const newSketch = (): DDSketch => new DDSketch({ relativeAccuracy: 0.008 });
 
+const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0 });
+const DROP_CAUSES = Object.keys(noDrops()) as DropCause[];
+
 /** What became of one flow's packets. */
 export class FlowTally {
   offered = 0;
@@ -51,7 +54,7 @@ export class FlowTally {
   /** Pending, with the deadline already past. */
   overdue = 0;
   delayStepsNs = 0;
-  readonly drops: Record<DropCause, number> = { bufferFull: 0, fade: 0 };
+  readonly drops = noDrops();
   /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
   delaysNs: { readonly queue: DDSketch; readonly endToEnd: DDSketch } | undefined = undefined;
   readonly deadlineNs: number;
@@ -73,13 +76,13 @@ export class FlowTally {
     if (createdNs >= this.window.startNs) this.drops[cause]++;
   }
 
-  deliver(createdNs: number, sentNs: number, receivedNs: number, bytes: number): void {
+  deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
     const { startNs } = this.window;
     if (receivedNs > startNs) this.receivedBytes += bytes;
     if (createdNs < startNs) return;
     const delayNs = receivedNs - createdNs;
     this.delaysNs ??= { queue: newSketch(), endToEnd: newSketch() };
-    this.delaysNs.queue.accept(sentNs - createdNs);
+    this.delaysNs.queue.accept(queuedNs);
     this.delaysNs.endToEnd.accept(delayNs);
     if (this.delivered++ > 0) this.delayStepsNs += Math.abs(delayNs - this.lastDelayNs);
     this.lastDelayNs = delayNs;
@@ -121,18 +124,20 @@ function summariseDelays(sketches: readonly DDSketch[]): DelaySummary {
 /** The metrics of these flows taken together. */
 export function summarise(tallies: readonly FlowTally[], window: Window): Metrics {
   const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
-  const dropsByCause = { bufferFull: 0, fade: 0 };
+  const dropsByCause = noDrops();
   const sums = { offeredBytes: 0, receivedBytes: 0, delayStepsNs: 0, delaySteps: 0, missed: 0, judged: 0 };
   const queueSketches: DDSketch[] = [];
   const endToEndSketches: DDSketch[] = [];
   for (const tally of tallies) {
-    const dropped = tally.drops.bufferFull + tally.drops.fade;
+    let dropped = 0;
+    for (const cause of DROP_CAUSES) {
+      dropped += tally.drops[cause];
+      dropsByCause[cause] += tally.drops[cause];
+    }
     packets.offered += tally.offered;
     packets.delivered += tally.delivered;
     packets.dropped += dropped;
     packets.pending += tally.pending;
-    dropsByCause.bufferFull += tally.drops.bufferFull;
-    dropsByCause.fade += tally.drops.fade;
     sums.offeredBytes += tally.offeredBytes;
     sums.receivedBytes += tally.receivedBytes;
     if (tally.deadlineNs < Infinity) {

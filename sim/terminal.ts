@@ -3,6 +3,7 @@ import { CAP_DEPTH_FRAMES } from './control/rate-cap.ts';
 import { Flow, type World } from './flow.ts';
 import { Policer } from './policer.ts';
 import type { Mode } from './protocol.ts';
+import { Relay } from './relay.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** A satellite terminal or subscriber station. */
@@ -17,9 +18,12 @@ export class Terminal {
   /** Of the burst being sent: when it reaches the far end, and whether the channel destroys it. */
   receivedNs = 0;
   burstLost = false;
-  /** IP bytes of the packets that it has got through so far. */
-  deliveredBytes = 0;
-  private readonly inClassOrder: readonly Flow[];
+  /** IP bytes that it has put into bursts so far, those that it relays included. */
+  sentBytes = 0;
+  /** The terminal that it sends to, if not the hub or base station; and what it holds for those that send to it. */
+  parent: Terminal | undefined = undefined;
+  relay: Relay | undefined = undefined;
+  readonly inClassOrder: readonly Flow[];
   private readonly world: World;
 
   constructor(
@@ -43,6 +47,20 @@ export class Terminal {
     this.inClassOrder = this.flows.toSorted((a, b) => a.setup.classRank - b.setup.classRank);
   }
 
+  get hops(): number {
+    return this.setup.relays.length + 1;
+  }
+
+  /** Itself, and then the relays that its packets pass. */
+  get path(): Terminal[] {
+    return [this, ...(this.parent?.path ?? [])];
+  }
+
+  attachTo(parent: Terminal): void {
+    this.parent = parent;
+    parent.relay ??= new Relay(parent, this.world);
+  }
+
   /** Whether something sent now in this mode gets through. */
   reaches(mode: Mode): boolean {
     return this.channel?.carries(mode, this.world.kernel.nowNs) ?? true;
@@ -55,11 +73,11 @@ export class Terminal {
   }
 
   /** Gives the room that flows left in their own grants to any flow, in class order. Returns the bytes used. */
-  lend(roomBytes: number): number {
+  lend(roomBytes: number, whole = false): number {
     let usedBytes = 0;
     for (const flow of this.inClassOrder) {
       if (usedBytes === roomBytes) break;
-      usedBytes += flow.borrow(roomBytes - usedBytes);
+      usedBytes += flow.borrow(roomBytes - usedBytes, whole);
     }
     return usedBytes;
   }

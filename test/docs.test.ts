@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { dvbRcs } from '../protocols/dvb-rcs/index.ts';
 import { schedulers } from '../protocols/schedulers/index.ts';
-import { wimaxPmp } from '../protocols/wimax/pmp.ts';
+import { wimaxPmp } from '../protocols/wimax/pmp/index.ts';
 import { simulate } from '../src/index.ts';
 import { attenuationKeys, channelKeys } from '../src/scenario/channel.ts';
 import { flowKeys, scenarioKeys, terminalKeys } from '../src/scenario/keys.ts';

@@ -47,7 +47,7 @@ describe('MAC', () => {
         this.headSentBytes = 0;
       },
     };
-    const used = rooms.map((room) => createMac().pack(outbox, room, subheaderBytes));
+    const used = rooms.map((room) => createMac(false, 2).pack(outbox, room, subheaderBytes));
     return { used, left: left.length, sent: outbox.headSentBytes };
   }
 

@@ -1,4 +1,4 @@
-import { arrangeInTree, solveNested } from './nested.ts';
+import { solveNested } from './nested.ts';
 import { solveOverlapping } from './overlapping.ts';
 import { checkProblem, type FairShareProblem, type FairShareSolution } from './problem.ts';
 
@@ -12,10 +12,8 @@ export interface FairShareOptions {
 export function fairShare(given: FairShareProblem, { method = 'coupled' }: FairShareOptions = {}): FairShareSolution {
   if (method !== 'coupled') throw new RangeError(`unknown method "${method}"; the methods are: coupled`);
   const problem = checkProblem(given);
-  const tree = arrangeInTree(problem);
   const work = { iterations: 0, messages: 0 };
-  const { x, prices, converged } = tree
-    ? { ...solveNested(problem, tree, work), converged: true }
-    : solveOverlapping(problem, work);
+  const nested = solveNested(problem, work);
+  const { x, prices, converged } = nested ? { ...nested, converged: true } : solveOverlapping(problem, work);
   return { x, prices, iterations: work.iterations, messages: work.messages, converged };
 }

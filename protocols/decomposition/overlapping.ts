@@ -1,6 +1,6 @@
 /** Limits that overlap without nesting, such as a provider whose terminals are on several carrier groups. */
 
-import type { Problem, Work } from './problem.ts';
+import { costOf, type Problem, type Work } from './problem.ts';
 import { findLevel } from './water-level.ts';
 
 const TOLERANCE = 1e-10;
@@ -49,11 +49,13 @@ function findPrice(excess: (price: number) => number, guess: number): number {
 /** Coordinate descent on the dual: each limit in turn sets the price that clears it, given the others'. */
 function sweepPrices({ weight, min, max, alpha, limits }: Problem, work: Work): Solved {
   const members = limits.map((limit) => Array.from(limit.members));
-  const limitsOf = Array.from(weight, (): number[] => []);
-  for (const [index, users] of members.entries()) for (const user of users) limitsOf[user].push(index);
+  const limitsOf = Array.from(weight, (): [index: number, cost: number][] => []);
+  for (const [index, users] of members.entries()) {
+    for (const [member, user] of users.entries()) limitsOf[user].push([index, costOf(limits[index].costs, member)]);
+  }
   const prices = limits.map(() => 0);
   const paid = (user: number, except = -1): number =>
-    limitsOf[user].reduce((sum, index) => (index === except ? sum : sum + prices[index]), 0);
+    limitsOf[user].reduce((sum, [index, cost]) => (index === except ? sum : sum + cost * prices[index]), 0);
   const answer = (user: number, price: number): number =>
     Math.min(
       max[user],
@@ -61,7 +63,10 @@ function sweepPrices({ weight, min, max, alpha, limits }: Problem, work: Work): 
     );
 
   const spareOf = (index: number): number =>
-    members[index].reduce((left, user) => left - answer(user, paid(user)), limits[index].capacity);
+    members[index].reduce(
+      (left, user, member) => left - costOf(limits[index].costs, member) * answer(user, paid(user)),
+      limits[index].capacity,
+    );
   const ask = (index: number): void => {
     work.iterations++;
     work.messages += 2 * members[index].length;
@@ -74,7 +79,10 @@ function sweepPrices({ weight, min, max, alpha, limits }: Problem, work: Work): 
       const capacity = limits[index].capacity * (1 + TOLERANCE / 100);
       prices[index] = findPrice((price) => {
         ask(index);
-        return users.reduce((sum, user, member) => sum + answer(user, others[member] + price), 0) - capacity;
+        return users.reduce((sum, user, member) => {
+          const cost = costOf(limits[index].costs, member);
+          return sum + cost * answer(user, others[member] + cost * price);
+        }, -capacity);
       }, prices[index]);
     });
   };

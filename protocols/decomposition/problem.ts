@@ -4,6 +4,8 @@ export interface ShareLimit {
   readonly capacity: number;
   /** Indices of the users that share it. All of them by default. */
   readonly members?: ArrayLike<number>;
+  /** How much of the capacity a unit of each member's share takes, in the order of `members`. 1 by default. */
+  readonly costs?: ArrayLike<number>;
 }
 
 /** Maximise the sum of weight * U(x), where U(x) = x^(1 - alpha) / (1 - alpha), or log x when alpha is 1. */
@@ -32,6 +34,16 @@ export interface FairShareSolution {
 export interface Limit {
   readonly capacity: number;
   readonly members: ArrayLike<number>;
+  readonly costs: ArrayLike<number> | undefined;
+}
+
+export const costOf = (costs: Limit['costs'], member: number): number => (costs === undefined ? 1 : costs[member]);
+
+/** How much of the limit these shares take. */
+export function loadOf({ members, costs }: Limit, x: ArrayLike<number>): number {
+  let load = 0;
+  for (let member = 0; member < members.length; member++) load += costOf(costs, member) * x[members[member]];
+  return load;
 }
 
 /** A problem with every default filled in, known to have a solution. */
@@ -65,7 +77,10 @@ function checkUsers({ weight, min, max }: Problem): void {
 function checkLimits({ min, max, limits }: Problem): void {
   const lastLimitOf = new Int32Array(min.length).fill(-1);
   const bounded = new Uint8Array(min.length);
-  limits.forEach(({ capacity, members }, index) => {
+  limits.forEach(({ capacity, members, costs }, index) => {
+    if (costs && costs.length !== members.length) {
+      throw new RangeError(`limits[${index}] has ${members.length} members and ${costs.length} costs`);
+    }
     let least = 0;
     for (let member = 0; member < members.length; member++) {
       const user = members[member];
@@ -73,7 +88,11 @@ function checkLimits({ min, max, limits }: Problem): void {
       if (lastLimitOf[user] === index) throw new RangeError(`limits[${index}] names user ${user} twice`);
       lastLimitOf[user] = index;
       if (capacity < Infinity) bounded[user] = 1;
-      least += min[user];
+      const cost = costOf(costs, member);
+      if (!(cost > 0 && cost < Infinity)) {
+        throw new RangeError(`limits[${index}].costs[${member}] is ${cost}; it must be finite and above 0`);
+      }
+      least += cost * min[user];
     }
     // Minimums that fit on paper may miss by a rounding error.
     if (!(least <= capacity * (1 + 1e-12))) {
@@ -94,7 +113,7 @@ export function checkProblem(given: FairShareProblem): Problem {
     min: given.min ?? new Float64Array(weight.length),
     max: given.max ?? new Float64Array(weight.length).fill(Infinity),
     alpha,
-    limits: given.limits.map(({ capacity, members }) => ({ capacity, members: members ?? everyone() })),
+    limits: given.limits.map(({ capacity, members, costs }) => ({ capacity, members: members ?? everyone(), costs })),
   };
   checkUsers(problem);
   checkLimits(problem);

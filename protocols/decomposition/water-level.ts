@@ -2,10 +2,10 @@
  * Coupled decomposition for one limit, with the weighted projection and the closed-form finish (Morell, Lopez Vicario
  * and Seco-Granados, "Coupled-decompositions", 2013, sections 4 and 5.3).
  *
- * At price p a user answers x = clamp(slope * level, min, max), where level = p^(-1/alpha) and slope = weight^(1/alpha).
+ * At price p a user answers x = clamp(slope * level, min, max), where level = p^(-1/alpha) and slope = (weight / cost)^(1/alpha).
  */
 
-import type { Limit, Work } from './problem.ts';
+import { costOf, type Limit, type Work } from './problem.ts';
 
 export interface Users {
   readonly slope: ArrayLike<number>;
@@ -14,12 +14,12 @@ export interface Users {
 }
 
 /** The level at which the members' answers fill the limit; Infinity if they never do. */
-export function findLevel({ slope, min, max }: Users, { capacity, members }: Limit, work: Work): number {
+export function findLevel({ slope, min, max }: Users, { capacity, members, costs }: Limit, work: Work): number {
   let most = 0;
   let allSlopes = 0;
   for (let member = 0; member < members.length; member++) {
-    most += max[members[member]];
-    allSlopes += slope[members[member]];
+    most += costOf(costs, member) * max[members[member]];
+    allSlopes += costOf(costs, member) * slope[members[member]];
   }
   if (most <= capacity || members.length === 0) return Infinity;
 
@@ -39,18 +39,19 @@ export function findLevel({ slope, min, max }: Users, { capacity, members }: Lim
     let zoneHigh = Infinity;
     for (let member = 0; member < members.length; member++) {
       const user = members[member];
+      const cost = costOf(costs, member);
       const leavesMin = min[user] / slope[user];
       const reachesMax = max[user] / slope[user];
       if (level < leavesMin) {
-        bound += min[user];
-        minSlopes += slope[user];
+        bound += cost * min[user];
+        minSlopes += cost * slope[user];
         if (leavesMin < zoneHigh) zoneHigh = leavesMin;
       } else if (level > reachesMax) {
-        bound += max[user];
-        maxSlopes += slope[user];
+        bound += cost * max[user];
+        maxSlopes += cost * slope[user];
         if (reachesMax > zoneLow) zoneLow = reachesMax;
       } else {
-        freeSlopes += slope[user];
+        freeSlopes += cost * slope[user];
         if (leavesMin > zoneLow) zoneLow = leavesMin;
         if (reachesMax < zoneHigh) zoneHigh = reachesMax;
       }

@@ -3,11 +3,11 @@ import type { RequestKind } from '../../sim/events.ts';
 import type { Flow } from '../../sim/flow.ts';
 import type { Host } from '../../sim/protocol.ts';
 import { bitsPerSecond } from '../../sim/setup.ts';
+import { SignallingLoss } from '../../sim/signalling-loss.ts';
 import type { Design } from './design.ts';
 import { CRA, RBDC } from './keys.ts';
 import { RateAsker } from './rbdc.ts';
 import { quantiseVolume, REQUEST_BITS } from './sac.ts';
-import { SignallingLoss } from './signalling-loss.ts';
 
 /** The terminals' side of the request cycle: what goes into the SAC fields at the start of a superframe. */
 export class Requester {

@@ -2,11 +2,11 @@ import type { Need } from '../../sim/control/controller.ts';
 import type { Grant } from '../../sim/control/plan.ts';
 import { NS_PER_MS } from '../../sim/kernel.ts';
 import type { Host, LinkReport } from '../../sim/protocol.ts';
+import { SignallingLoss } from '../../sim/signalling-loss.ts';
 import type { Design, Group } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';
 import { Requester } from './requester.ts';
-import { SignallingLoss } from './signalling-loss.ts';
 import type { Superframe } from './superframe.ts';
 
 /** The frame composition table names each carrier in use once, since all its slots are alike (Morell 2008, 4.6.3). */
@@ -100,7 +100,7 @@ export class ReturnLink {
     const superframes = this.planners.map((planner) => planner.superframe);
     controller.open(frame, superframes);
     controller.schedule();
-    const allotments = controller.close(kernel.nowNs + this.design.settings.propagation);
+    const allotments = controller.close(() => kernel.nowNs + this.design.settings.propagation);
     const columns = this.planners.map(({ placer }, index) =>
       placer.place(allotments.filter(({ terminal }) => terminal.setup.group === index)),
     );

@@ -1,8 +1,9 @@
 /** Weighted alpha-fair shares by coupled decomposition (Morell 2008, 4.4.2). */
 
 import type { Keys, ValuesOf } from '../../sim/keys.ts';
-import type { Demand, SchedulerFactory } from '../../sim/scheduler.ts';
+import type { SchedulerFactory } from '../../sim/scheduler.ts';
 import { fairShare } from '../decomposition/index.ts';
+import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 
 export const coupledKeys = {
@@ -15,14 +16,6 @@ export const coupledKeys = {
   },
 } as const satisfies Keys;
 
-/**
- * Utility is of the rate, bytesPerSlot * slots. Between its bounds a flow's slots are then in proportion to this, for
- * any price, so under nested limits proportional fairness with these weights gives the same shares.
- */
-function slotWeight({ priority, bytesPerSlot }: Demand, alpha: number): number {
-  return alpha === 1 ? priority : (priority * bytesPerSlot) ** (1 / alpha) / bytesPerSlot;
-}
-
 export const coupled: SchedulerFactory<ValuesOf<typeof coupledKeys>> = (options, { counters }) => {
   const alpha = Number(options.alpha);
   const grantShares = createSlotRounder();
@@ -31,11 +24,14 @@ export const coupled: SchedulerFactory<ValuesOf<typeof coupledKeys>> = (options,
     allocate(frame) {
       const bounds = boundsOf(frame);
       if (!bounds) return;
-      const weight = frame.demands.map((demand) => slotWeight(demand, alpha));
-      const { x, iterations, messages } = fairShare({ weight, ...bounds, limits: frame.limits });
+      const weight = frame.demands.map((demand) => demand.priority);
+      const inSlots = { weight, ...bounds, alpha, limits: frame.limits };
+      // Utility is of the rate. With alpha 1, the size of a flow's slots only adds a constant to it.
+      const sizes = alpha === 1 ? undefined : frame.demands.map((demand) => demand.bytesPerSlot);
+      const { x, iterations, messages } = fairShare(sizes ? rescale(inSlots, sizes) : inSlots);
       counters.iterations += iterations;
       counters.messages += messages;
-      grantShares(frame, x);
+      grantShares(frame, sizes ? x.map((bytes, index) => bytes / sizes[index]) : x);
     },
   };
 };

@@ -3,6 +3,7 @@
 import { groupBy } from '../../sim/group-by.ts';
 import type { Demand, Limit, SchedulerFactory } from '../../sim/scheduler.ts';
 import { type FairShareProblem, fairShare } from '../decomposition/index.ts';
+import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 
 interface Level {
@@ -19,7 +20,7 @@ const LEVELS: readonly Level[] = [
   { keyOf: (demand) => demand.id, weightOf: (demand) => demand.priority },
 ];
 
-const isCap = ({ kind }: Limit): boolean => kind === 'terminal' || kind === 'segment';
+const isCap = ({ kind }: Limit): boolean => kind !== 'frame' && kind !== 'carrierGroup';
 
 export const hierarchical: SchedulerFactory = (_, { counters }) => {
   const grantShares = createSlotRounder();
@@ -33,9 +34,12 @@ export const hierarchical: SchedulerFactory = (_, { counters }) => {
   return {
     name: 'hierarchical',
     allocate(frame) {
-      const { demands, limits } = frame;
-      const bounds = boundsOf(frame);
-      if (!bounds) return;
+      const { demands } = frame;
+      const inSlots = boundsOf(frame);
+      if (!inSlots) return;
+      // What is shared is the frame, of which a relayed flow's slot takes more than one.
+      const slotCosts = demands.map((demand) => demand.slotCost);
+      const { limits, ...bounds } = rescale({ ...inSlots, limits: frame.limits }, slotCosts);
       // No party may ask for slots that a transmitter or a cap would keep it from using.
       const max = solve({ weight: demands.map((demand) => demand.priority), ...bounds, limits: limits.filter(isCap) });
       const shares = [...max];
@@ -65,7 +69,10 @@ export const hierarchical: SchedulerFactory = (_, { counters }) => {
         0,
         limits.filter((limit) => !isCap(limit)),
       );
-      grantShares(frame, shares);
+      grantShares(
+        frame,
+        shares.map((share, index) => share / slotCosts[index]),
+      );
     },
   };
 };

@@ -4,4 +4,4 @@ import type { SchedulerFactory } from '../../sim/scheduler.ts';
 import { byRank } from './turns.ts';
 
 export const opportunistic: SchedulerFactory = () =>
-  byRank('opportunistic', (demand) => demand.priority * demand.bytesPerSlot);
+  byRank('opportunistic', (demand) => (demand.priority * demand.bytesPerSlot) / demand.slotCost);

@@ -1,5 +1,5 @@
 import FastPriorityQueue from 'fastpriorityqueue';
-import type { Demand, Frame } from '../../sim/scheduler.ts';
+import type { Demand, Frame, Limit } from '../../sim/scheduler.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
@@ -12,29 +12,64 @@ interface Claim {
   /** In this frame. */
   earned: number;
   served: boolean;
+  /** Its place among the frame's demands, and what its slot takes of the limit that holds it back. */
+  index: number;
+  cost: number;
 }
 
 const owedMore = (a: Claim, b: Claim): boolean =>
   a.credit === b.credit ? a.demand.id < b.demand.id : a.credit > b.credit;
 
+const earnedBy = (claims: readonly Claim[]): number => claims.reduce((sum, { earned, cost }) => sum + cost * earned, 0);
+
+/** Spreads what did not fit, so that credits neither grow without end nor change the proportions. */
+function writeOff(claims: readonly Claim[], slots: number): void {
+  const earnedSlots = earnedBy(claims);
+  for (const claim of claims) claim.credit -= (slots * claim.earned) / earnedSlots;
+}
+
+/** The links of relays that these shares fill, innermost first. */
+function fullLinks({ limits }: Frame, shares: ArrayLike<number>): Limit[] {
+  const isFull = ({ members, costs, capacity }: Limit): boolean =>
+    members.reduce((slots, index, member) => slots + shares[index] * (costs?.[member] ?? 1), ROUNDING_SLACK) >=
+    capacity;
+  return limits
+    .filter((limit) => limit.kind === 'link' && isFull(limit))
+    .sort((a, b) => a.members.length - b.members.length);
+}
+
 class SlotRounder {
   private readonly claims = new Map<number, Claim>();
-  /** The fraction of a slot by which the shares so far exceed whole slots. */
+  /** The part of a slot by which the shares so far exceed what they have been given. */
   private spareSlots = 0;
   /** Of this frame's shares. */
   private leftSlots = 0;
 
   grant(frame: Frame, shares: ArrayLike<number>): void {
-    const short = this.credit(frame, shares);
+    let short = this.credit(frame, shares);
+    // What a full link loses to whole slots must fall on its own flows, so each is shared apart.
+    for (const { members, costs } of short.some(({ demand }) => demand.hops > 1) ? fullLinks(frame, shares) : []) {
+      const costOf = new Map(members.map((index, member) => [index, costs?.[member] ?? 1]));
+      const inside = short.filter(({ index }) => costOf.has(index));
+      short = short.filter(({ index }) => !costOf.has(index));
+      for (const claim of inside) claim.cost = costOf.get(claim.index) ?? 1;
+      writeOff(inside, this.share(frame, inside, earnedBy(inside)));
+    }
     if (short.length === 0) return;
-    const earnedSlots = short.reduce((sum, claim) => sum + claim.earned, 0);
-    const budget = Math.floor(earnedSlots + this.spareSlots + ROUNDING_SLACK);
+    const earnedSlots = earnedBy(short);
+    const budget = Math.max(0, Math.floor(earnedSlots + this.spareSlots + ROUNDING_SLACK));
     this.spareSlots += earnedSlots - budget;
-    this.leftSlots = budget;
+    const leftSlots = this.share(frame, short, budget);
+    if (leftSlots > 0) writeOff(short, leftSlots);
+    else this.spareSlots += leftSlots;
+  }
+
+  /** Returns what is left of the budget. */
+  private share(frame: Frame, short: readonly Claim[], budgetSlots: number): number {
+    this.leftSlots = budgetSlots;
     this.serveEarned(frame, short);
     this.serveMostOwed(frame, short);
-    // Write off what did not fit, so that credits neither grow without end nor change the proportions.
-    if (this.leftSlots > 0) for (const claim of short) claim.credit -= (this.leftSlots * claim.earned) / earnedSlots;
+    return this.leftSlots;
   }
 
   /** Grants at once the shares that cover a whole demand, and credits the others, which it returns. */
@@ -51,13 +86,15 @@ class SlotRounder {
       if (earned <= 0) continue;
       let claim = this.claims.get(demand.id);
       if (!claim) {
-        claim = { demand, credit: 0, earned, served: false };
+        claim = { demand, credit: 0, earned, served: false, index, cost: 1 };
         this.claims.set(demand.id, claim);
       }
       claim.demand = demand;
       claim.credit += earned;
       claim.earned = earned;
       claim.served = false;
+      claim.index = index;
+      claim.cost = demand.slotCost;
       short.push(claim);
     }
     return short;
@@ -66,7 +103,7 @@ class SlotRounder {
   /** The whole slots of those that have earned a burst. */
   private serveEarned(frame: Frame, short: readonly Claim[]): void {
     const due = short.filter((claim) => claim.credit >= frame.minBurstSlots);
-    const dueSlots = due.reduce((slots, claim) => slots + Math.floor(claim.credit), 0);
+    const dueSlots = due.reduce((slots, claim) => slots + claim.cost * Math.floor(claim.credit), 0);
     if (dueSlots > Math.min(this.leftSlots, frame.freeSlots)) due.sort((a, b) => b.credit - a.credit);
     for (const claim of due) this.serve(frame, claim, Math.floor(claim.credit));
   }
@@ -82,10 +119,11 @@ class SlotRounder {
   }
 
   private serve(frame: Frame, claim: Claim, slots: number): number {
-    const granted = frame.grant(claim.demand, Math.min(slots, this.leftSlots));
+    // A slot that costs several may overdraw what is left, or small shares would never add up to one.
+    const granted = frame.grant(claim.demand, Math.min(slots, Math.max(0, Math.ceil(this.leftSlots / claim.cost))));
     claim.credit -= granted;
     claim.served ||= granted > 0;
-    this.leftSlots -= granted;
+    this.leftSlots -= claim.cost * granted;
     return granted;
   }
 }

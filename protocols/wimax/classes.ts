@@ -1,27 +1,65 @@
+import type { Flow } from '../../sim/flow.ts';
 import type { Values } from '../../sim/keys.ts';
 import type { ServiceClass } from '../../sim/protocol.ts';
+
+const grantInterval = {
+  type: 'time',
+  about: 'A fixed time between grants. Without it, as often as minRate yields a packet.',
+} as const;
+const pollInterval = { type: 'time', about: 'The time between its polls. A mesh has none.' } as const;
 
 export const UGS: ServiceClass = {
   name: 'UGS',
   about: 'Unsolicited grant service: whole packets are granted at minRate, without a request.',
   priority: 2,
   unsolicited: true,
+  keys: { grantInterval },
+};
+
+export const ERTPS: ServiceClass = {
+  name: 'ertPS',
+  about: 'Extended real-time polling service: unsolicited grants whose size it sets, down to nothing in silence.',
+  priority: 2,
+  unsolicited: true,
+  resizable: true,
   keys: {
-    grantInterval: {
-      type: 'time',
-      about: 'A fixed time between grants. Without it, as often as minRate yields a packet.',
+    grantInterval,
+    pollInterval: {
+      ...pollInterval,
+      or: ['never'],
+      default: '20 ms',
+      about: 'The time between its polls in a silence. If it is never polled, it contends. A mesh has neither.',
     },
   },
 };
 
-export const RTPS: ServiceClass = {
+const RTPS: ServiceClass = {
   name: 'rtPS',
   about: 'Real-time polling service: asks when polled, and along with its data.',
   priority: 1.75,
-  keys: {
-    pollInterval: { type: 'time', default: '20 ms', about: 'The time between its chances to ask.' },
-  },
+  keys: { pollInterval: { ...pollInterval, default: '20 ms' } },
 };
 
+const NRTPS: ServiceClass = {
+  name: 'nrtPS',
+  about: 'Non-real-time polling service: asks by contention, at its rare polls, and along with its data.',
+  priority: 1.5,
+  keys: { pollInterval: { ...pollInterval, default: '1 s' } },
+};
+
+const BE: ServiceClass = {
+  name: 'BE',
+  about: 'Best effort: asks by contention, and along with its data.',
+  priority: 1,
+};
+
+export const classes: readonly ServiceClass[] = [UGS, ERTPS, RTPS, NRTPS, BE];
+
 export const grantIntervalNs = (values: Values): number | undefined => values.grantInterval as number | undefined;
-export const pollIntervalNs = (values: Values): number | undefined => values.pollInterval as number | undefined;
+
+export const pollIntervalNs = ({ pollInterval: intervalNs }: Values): number | undefined =>
+  typeof intervalNs === 'number' ? intervalNs : undefined;
+
+export function contends({ serviceClass, classValues }: Flow['setup']): boolean {
+  return serviceClass === BE || serviceClass === NRTPS || classValues.pollInterval === 'never';
+}

@@ -1,16 +1,34 @@
 /** The 802.16 MAC's protocol data units (PDUs). Link bytes are MAC bytes. */
 
+import type { Keys } from '../../sim/keys.ts';
 import type { Encapsulation, Outbox } from '../../sim/protocol.ts';
 
 const HEADER_BYTES = 6;
 const FRAGMENT_SUBHEADER_BYTES = 1;
 const PACKING_SUBHEADER_BYTES = 2;
+const CRC_BYTES = 4;
 const MAX_PDU_BYTES = 2047;
 
-export const PIGGYBACK_BYTES = 2;
+/** The grant management subheader: a piggyback request, or the poll-me and slip bits. */
+export const MANAGEMENT_BYTES = 2;
 export const MAX_PIGGYBACK_REQUEST = 65_535;
 export const REQUEST_HEADER_BYTES = 6;
 export const MAX_HEADER_REQUEST = 524_287;
+
+/** A burst is worth opening once what opens it is no more than a sixteenth of its data. */
+export const DATA_PER_PREAMBLE = 16;
+
+export const macKeys = {
+  crc: { type: 'boolean', default: false, about: 'Adds a 4 B check to every PDU.' },
+  mapEntry: { type: 'size', default: '6 B', about: 'What a burst adds to the uplink map or the schedule.' },
+  signallingLoss: {
+    type: 'number',
+    min: 0,
+    max: 1,
+    default: 0,
+    about: "The probability that a station's requests, or its copy of a map or a schedule, are lost.",
+  },
+} as const satisfies Keys;
 
 /**
  * Fills one PDU's payload and returns its size. A packet is cut to fill the burst's last PDU. In an earlier one it is
@@ -42,8 +60,9 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): n
   return payloadBytes;
 }
 
-export function createMac(): Encapsulation {
-  const frameBytes = HEADER_BYTES;
+/** Each grant spends `managementBytes` on a subheader. */
+export function createMac(crc: boolean, managementBytes: number): Encapsulation {
+  const frameBytes = HEADER_BYTES + (crc ? CRC_BYTES : 0);
   const fragmentBytes = frameBytes + FRAGMENT_SUBHEADER_BYTES;
   return {
     costBytes: (ipBytes) =>
@@ -51,7 +70,8 @@ export function createMac(): Encapsulation {
         ? ipBytes + frameBytes
         : ipBytes + fragmentBytes * Math.ceil(ipBytes / (MAX_PDU_BYTES - fragmentBytes)),
     packedBytes: (ipBytes) => ipBytes + PACKING_SUBHEADER_BYTES,
-    grantOverheadBytes: PIGGYBACK_BYTES + FRAGMENT_SUBHEADER_BYTES,
+    grantOverheadBytes: managementBytes + FRAGMENT_SUBHEADER_BYTES,
+    standingOverheadBytes: managementBytes,
     splitOverheadBytes: fragmentBytes,
     pack(outbox, roomBytes, subheaderBytes) {
       let usedBytes = 0;

@@ -33,6 +33,8 @@ export const modes: readonly Mode[] = [
   mode('64qam', 6, 3, 4, 24.4),
 ];
 
+export const modeSets = { ofdm: modes.map(({ name }) => name) };
+
 export const ofdmKeys = {
   bandwidth: { type: 'frequency', min: 1.25e6, max: 28e6, default: '10 MHz', about: 'Of the channel.' },
   cyclicPrefix: {

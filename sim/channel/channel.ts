@@ -14,8 +14,8 @@ export interface ChannelSetup {
   readonly hysteresisDb: number;
   /** Whether all the terminals of its entry see one series, and can share the work. */
   readonly common: boolean;
-  /** The attenuation seen by the entry's terminal of this index. */
-  open(index: number, streams: Streams): Series;
+  /** The attenuation seen by one terminal, whose `index` is its place in the entry. */
+  open(terminal: { readonly index: number; readonly name: string }, streams: Streams): Series;
 }
 
 /**

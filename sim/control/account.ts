@@ -9,15 +9,17 @@ import type { Grant } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
 import { RateRequest, VolumeBacklog } from './requests.ts';
 import { Reservation } from './reservation.ts';
+import type { SharedCap } from './shared-cap.ts';
 
 /** Why a flow got less of a frame than it asked for. */
 export type Shortage =
-  'outage' | 'linkFull' | 'transmitter' | 'terminalMaxRate' | 'segmentMaxRate' | 'maxRate' | 'scheduler';
+  'outage' | 'linkFull' | 'transmitter' | 'relayLink' | 'terminalMaxRate' | 'sharedCap' | 'maxRate' | 'scheduler';
 
 /** The controller's end of a flow. It holds what requests have said, and never looks at the queue. */
 export class Account {
   readonly flow: Flow;
   readonly book: TerminalBook;
+  readonly caps: readonly SharedCap[];
   readonly unsolicited: boolean;
   readonly backlog = new VolumeBacklog();
   readonly reservation: Reservation | undefined;
@@ -29,10 +31,14 @@ export class Account {
     linkFull: 0,
     transmitter: 0,
     terminalMaxRate: 0,
-    segmentMaxRate: 0,
+    relayLink: 0,
+    sharedCap: 0,
     maxRate: 0,
     scheduler: 0,
   };
+  /** The shared cap, and the relay whose link was full, that last held it back. */
+  fullCap: SharedCap | undefined = undefined;
+  fullRelay = '';
   /** The parts of its reservation that fades took, added up over the frames of the window. */
   shrunkFrames = 0;
   active = false;
@@ -56,6 +62,7 @@ export class Account {
     const { setup, terminal } = flow;
     this.flow = flow;
     this.book = book;
+    this.caps = book.caps[flow.id - terminal.flows[0].id];
     this.link = link;
     this.unsolicited = setup.serviceClass.unsolicited === true;
     this.reservation = setup.minBps > 0 ? new Reservation(setup, link, book.mode, reservationOrder) : undefined;
@@ -76,6 +83,8 @@ export class Account {
       bytesPerSlot: book.mode.bytesPerSlot,
       codingRate: book.mode.codingRate,
       mode: book.mode.name,
+      hops: terminal.hops,
+      slotCost: 1,
       waitedMs: 0,
       deadlineMs: setup.deadlineNs / NS_PER_MS,
     };
@@ -109,6 +118,10 @@ export class Account {
     } else if (kind === 'rate') {
       this.rateRequest ??= new RateRequest();
       this.rateRequest.replace(bytesIn(this.link.frameNs, amount), nowNs + (this.link.rateLifetimeNs ?? Infinity));
+    } else if (kind === 'grantSize') {
+      this.reservation?.resize(amount);
+    } else if (kind === 'slip') {
+      this.reservation?.slip(amount);
     } else {
       this.reservation?.miss(amount);
     }
@@ -143,6 +156,7 @@ export class Account {
     demand.bytesPerSlot = mode.bytesPerSlot;
     demand.codingRate = mode.codingRate;
     demand.mode = mode.name;
+    demand.slotCost = this.book.slotCost;
   }
 
   /** Enters what it holds of the frame, and returns that as a grant if it is anything. */
@@ -163,8 +177,18 @@ export class Account {
     this.cap?.charge(chargedBytes);
     cap?.charge(chargedBytes);
     segment?.charge(chargedBytes);
+    for (const shared of this.caps) shared.charge(chargedBytes);
     const steadySlots = this.unsolicited && reservation ? Math.min(slots, reservation.steadySlots(mode)) : 0;
-    return { flow, mode, slots, steadySlots, answeredBytes, chargedBytes, free: false };
+    return {
+      flow,
+      mode,
+      slots,
+      steadySlots,
+      answeredBytes,
+      chargedBytes,
+      partial: this.backlog.bytes > 0,
+      free: false,
+    };
   }
 
   private ipBytesIn(linkBytes: number): number {

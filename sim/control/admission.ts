@@ -1,37 +1,97 @@
-import type { Layout, Link } from '../protocol.ts';
-import { bpsPerSlot, nominalMode, reservedBps, type SegmentSetup, type TerminalSetup } from '../setup.ts';
+import { groupByEach } from '../group-by.ts';
+import type { Layout, Link, Mode } from '../protocol.ts';
+import {
+  bpsPerSlot,
+  type FlowSetup,
+  nominalMode,
+  nominalSlotCost,
+  type RelaySetup,
+  reservedBps,
+  type SegmentSetup,
+  type TerminalSetup,
+} from '../setup.ts';
 import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
 
 export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
 
-/** Slots of a frame that one terminal's reservations take under a clear sky, with its preambles. */
-export function reservedSlots(
-  terminal: TerminalSetup,
-  layout: Layout,
-  link: Link,
-): { meanSlots: number; peakSlots: number } {
-  let meanSlots = 0;
-  let peakSlots = 0;
-  let grantsPerFrame = 0;
-  for (const flow of terminal.flows) {
-    if (flow.minBps === 0) continue;
-    const load = new ReservedRate(flow, link).load(nominalMode(terminal, layout));
-    meanSlots += load.meanSlots;
-    peakSlots += load.peakSlots;
-    grantsPerFrame += load.grantsPerFrame;
-  }
+/** Slots of a frame, on average and when all fall due together. */
+interface Load {
+  meanSlots: number;
+  peakSlots: number;
+  grantsPerFrame: number;
+}
+
+const noLoad = (): Load => ({ meanSlots: 0, peakSlots: 0, grantsPerFrame: 0 });
+
+function addLoad(sum: Load, load: Load, times = 1, slotRatio = 1): void {
+  sum.meanSlots += times * slotRatio * load.meanSlots;
+  sum.peakSlots += times * slotRatio * load.peakSlots;
+  sum.grantsPerFrame += times * load.grantsPerFrame;
+}
+
+/** Each frame in which it sends costs `burstSlots` more. */
+function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: number): Load {
   return {
-    meanSlots: meanSlots + Math.min(1, grantsPerFrame) * link.preambleSlots,
-    peakSlots: peakSlots + (peakSlots > 0 ? link.preambleSlots : 0),
+    meanSlots: meanSlots + Math.min(1, grantsPerFrame) * burstSlots,
+    peakSlots: peakSlots + (peakSlots > 0 ? burstSlots : 0),
+    grantsPerFrame,
   };
 }
 
+function ownLoad(terminal: TerminalSetup, layout: Layout, link: Link): Load {
+  const sum = noLoad();
+  for (const flow of terminal.flows) {
+    if (flow.minBps > 0) addLoad(sum, new ReservedRate(flow, link).load(nominalMode(terminal, layout)));
+  }
+  return sum;
+}
+
+/** What one terminal's reservations take of its own hop under a clear sky, with its preambles. */
+export function reservedSlots(terminal: TerminalSetup, layout: Layout, link: Link): Load {
+  return inBursts(ownLoad(terminal, layout, link), link.preambleSlots);
+}
+
+/** What each relay needs to pass on the reservations behind it. */
+export function relayedSlots(terminals: readonly TerminalSetup[], layout: Layout, link: Link): Map<RelaySetup, Load> {
+  const behind = groupByEach(
+    terminals.filter((terminal) => reservedBps(terminal) > 0),
+    (terminal) => terminal.relays,
+  );
+  return new Map(
+    Array.from(behind, ([relay, members]) => {
+      const sum = noLoad();
+      const ratios = members.map(
+        (terminal) => nominalMode(terminal, layout).bytesPerSlot / nominalMode(relay.setup, layout).bytesPerSlot,
+      );
+      for (const [index, terminal] of members.entries())
+        addLoad(sum, ownLoad(terminal, layout, link), terminal.names.length, ratios[index]);
+      // Its last slot may be part full.
+      return [relay, inBursts(sum, link.preambleSlots + (ratios.every(Number.isInteger) ? 0 : 1))];
+    }),
+  );
+}
+
+/**
+ * What a frame that overflows loses. It cuts one grant in two, which costs a second preamble and a second header. On a
+ * path with relays it also wastes their slots for the part of a packet, which they cannot pass on yet.
+ */
+export function cutSlots(flow: FlowSetup, mode: Mode, hops: number, slotCost: number, link: Link): number {
+  const { splitOverheadBytes, costBytes } = link.encapsulation;
+  if (splitOverheadBytes === 0) return 0;
+  const packetSlots = Math.ceil(costBytes(flow.packets.maxBytes) / mode.bytesPerSlot);
+  return hops * link.preambleSlots + Math.ceil(slotCost + packetSlots * (slotCost - 1));
+}
+
 /** Slots of a frame that reservations may take on average, if they take `peakSlots` when all fall due together. */
-export function reservableSlots(layout: Layout, link: Link, peakSlots: number, someoneAsks: boolean): number {
+export function reservableSlots(
+  layout: Layout,
+  link: Link,
+  peakSlots: number,
+  mostCutSlots: number,
+  someoneAsks: boolean,
+): number {
   const roomSlots = layout.slots - (someoneAsks ? link.requestSlots : 0);
-  // A frame that overflows cuts one grant in two, which costs a second preamble and a second header.
-  const mayCut = peakSlots > roomSlots && link.encapsulation.splitOverheadBytes > 0;
-  return Math.max(0, roomSlots - (mayCut ? link.preambleSlots + 1 : 0));
+  return Math.max(0, roomSlots - (peakSlots > roomSlots ? mostCutSlots : 0));
 }
 
 export function anyoneAsks(terminals: readonly TerminalSetup[]): boolean {
@@ -57,7 +117,7 @@ function guaranteedSlots(
     for (const flow of terminal.flows) {
       const weight = flow.serviceClass.unsolicited ? 0 : terminal.names.length * flow.priority;
       weightedBps += weight * bpsPerSlot(flow, mode.bytesPerSlot, link);
-      if (here) weightHere += weight;
+      if (here) weightHere += weight * nominalSlotCost(terminal, layout);
     }
   }
   return leftBps > 0 && weightHere > 0 ? (leftBps * weightHere) / weightedBps : 0;
@@ -77,17 +137,28 @@ export function reservationBudget(all: readonly TerminalSetup[], group: number, 
   const terminals = all.filter((terminal) => terminal.group === group);
   const segments = new Set(terminals.flatMap(({ segment }) => (segment?.minBps ? segment : [])));
   const budgets = link.groups[group].layouts.map((layout) => {
-    let neededSlots = 0;
-    let peakSlots = 0;
+    const sum = noLoad();
     let mostSlots = 0;
+    let mostCutSlots = 0;
     for (const terminal of terminals) {
-      const slots = reservedSlots(terminal, layout, link);
-      neededSlots += terminal.names.length * slots.meanSlots;
-      peakSlots += terminal.names.length * slots.peakSlots;
-      mostSlots = Math.max(mostSlots, slots.meanSlots);
+      const load = reservedSlots(terminal, layout, link);
+      addLoad(sum, load, terminal.names.length);
+      mostSlots = Math.max(mostSlots, load.meanSlots);
+      for (const flow of terminal.flows.filter(({ minBps }) => minBps > 0)) {
+        const slots = cutSlots(
+          flow,
+          nominalMode(terminal, layout),
+          terminal.relays.length + 1,
+          nominalSlotCost(terminal, layout),
+          link,
+        );
+        mostCutSlots = Math.max(mostCutSlots, slots);
+      }
     }
+    for (const load of relayedSlots(terminals, layout, link).values()) addLoad(sum, load);
+    let neededSlots = sum.meanSlots;
     for (const segment of segments) neededSlots += guaranteedSlots(segment, all, group, layout, link);
-    const availableSlots = reservableSlots(layout, link, peakSlots, anyoneAsks(all));
+    const availableSlots = reservableSlots(layout, link, sum.peakSlots, mostCutSlots, anyoneAsks(all));
     const fits = !exceeds(neededSlots, availableSlots) && !exceeds(mostSlots, layout.slotsPerTerminal);
     return { layout, neededSlots, availableSlots, fits };
   });

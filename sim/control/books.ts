@@ -7,6 +7,7 @@ import type { Terminal } from '../terminal.ts';
 import type { Allotment } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
 import type { SegmentBook } from './segment-book.ts';
+import type { SharedCap, SharedCaps } from './shared-cap.ts';
 
 export class GroupBook {
   readonly name: string;
@@ -23,24 +24,42 @@ export class TerminalBook {
   readonly terminal: Terminal;
   readonly group: GroupBook;
   readonly segment: SegmentBook | undefined;
+  /** Its own `maxRate`. A relay's is a shared cap instead. */
   readonly cap: RateCap | undefined;
+  /** The caps that each of its flows is under, and whether any of them is under a cap that it shares with another. */
+  readonly caps: readonly (readonly SharedCap[])[];
+  readonly capped: boolean;
+  parent: TerminalBook | undefined = undefined;
   frame = -1;
   /** As last reported; in an outage, the one before it. */
   mode: Mode;
+  /** Of its own link, or of one further up its path. */
   outage = false;
+  /** The slots that one of its own takes on all its hops together. */
+  slotCost = 1;
+  /** With those in which it relays. */
   dataSlots = 0;
+  /** What the grants behind it can bring it in this frame, in link bytes. */
+  relayedBytes = 0;
   /** The most data slots that its `maxRate` allows in this frame. */
   cappedSlots = Infinity;
   /** Present once it has a burst in this frame. */
   allotment: Allotment | undefined = undefined;
 
-  constructor(terminal: Terminal, group: GroupBook, segment: SegmentBook | undefined, link: Link) {
+  constructor(terminal: Terminal, group: GroupBook, segment: SegmentBook | undefined, caps: SharedCaps, link: Link) {
     const { maxBps, flows } = terminal.setup;
     this.terminal = terminal;
     this.group = group;
     this.segment = segment;
     this.mode = nominalMode(terminal.setup, group.layout);
-    this.cap = maxBps < Infinity ? new RateCap(maxBps, flows, link) : undefined;
+    this.cap = maxBps < Infinity && !terminal.relay ? new RateCap(maxBps, flows, link) : undefined;
+    this.caps = terminal.flows.map((flow) => caps.of(flow));
+    this.capped = this.cap !== undefined || this.caps.some((some) => some.length > 0);
+  }
+
+  /** Itself, and then the relays that its packets pass. */
+  get path(): TerminalBook[] {
+    return [this, ...(this.parent?.path ?? [])];
   }
 
   /** The index of its mode as the controller knows it, or OUTAGE. */
@@ -58,5 +77,16 @@ export class TerminalBook {
     this.dataSlots = 0;
     this.allotment = undefined;
     if (this.cap) this.cappedSlots = this.cap.allowedSlots(frame, this.mode);
+    this.relayedBytes = 0;
+    if (!this.parent) return;
+    this.parent.turnTo(frame, nowNs);
+    this.outage ||= this.parent.outage;
+    this.slotCost = 1 + (this.parent.slotCost * this.mode.bytesPerSlot) / this.parent.mode.bytesPerSlot;
+  }
+
+  /** The further slots that it needs to relay this much more. */
+  slotsToRelay(bytes: number): number {
+    const { relayedBytes, mode } = this;
+    return Math.ceil((relayedBytes + bytes) / mode.bytesPerSlot) - Math.ceil(relayedBytes / mode.bytesPerSlot);
   }
 }

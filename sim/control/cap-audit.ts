@@ -1,3 +1,4 @@
+import type { Account } from './account.ts';
 import type { TerminalBook } from './books.ts';
 import type { Grant } from './plan.ts';
 import type { RateCap } from './rate-cap.ts';
@@ -8,32 +9,44 @@ interface Corrections {
 }
 
 /**
- * Corrects the caps of terminals and segments by what was really received. A grant can only be charged an estimate: it
- * may go unused, and a terminal fills padding with packets that it never asked for.
+ * Corrects the caps over several flows by what was really received. A grant can only be charged an estimate: it may go
+ * unused, and a terminal fills padding with packets that it never asked for.
  */
 export class CapAudit {
-  /** Of the frame on the air: what each cap has been charged, as a refund, and each terminal's count before it. */
+  /** Since the last audit: what each cap has been charged, as a refund, and the terminals that have sent. */
   private bytes = new Map<RateCap, number>();
-  private readonly deliveredBefore = new Map<TerminalBook, number>();
+  private readonly senders = new Set<TerminalBook>();
+  /** By flow: its `deliveredBytes` at the last audit. */
+  private readonly auditedBytes: Float64Array;
   private readonly inFlight: Corrections[] = [];
+  private readonly accounts: readonly Account[];
 
-  /** Called before the grant is used. */
-  noteAired(book: TerminalBook, { chargedBytes, free }: Grant): void {
-    if (!book.cap && !book.segment?.cap) return;
-    if (!this.deliveredBefore.has(book)) this.deliveredBefore.set(book, book.terminal.deliveredBytes);
-    this.add(book.cap, free ? 0 : -chargedBytes);
-    this.add(book.segment?.cap, -chargedBytes);
+  constructor(accounts: readonly Account[]) {
+    this.accounts = accounts;
+    this.auditedBytes = new Float64Array(accounts.length);
   }
 
-  /** Called between frames. What the last one carried is known at `arrivesNs`. */
+  noteAired({ book, caps }: Account, { chargedBytes, free }: Grant): void {
+    if (!book.capped) return;
+    this.senders.add(book);
+    this.add(book.cap, free ? 0 : -chargedBytes);
+    for (const cap of caps) this.add(cap, -chargedBytes);
+  }
+
+  /** Called between frames. What has been sent is known at `arrivesNs`. */
   audit(nowNs: number, arrivesNs: number): void {
-    for (const [book, beforeBytes] of this.deliveredBefore) {
-      for (const cap of [book.cap, book.segment?.cap]) this.add(cap, book.terminal.deliveredBytes - beforeBytes);
+    for (const book of this.senders) {
+      for (const { id, deliveredBytes } of book.terminal.flows) {
+        const bytes = deliveredBytes - this.auditedBytes[id];
+        this.auditedBytes[id] = deliveredBytes;
+        this.add(book.cap, bytes);
+        for (const cap of this.accounts[id].caps) this.add(cap, bytes);
+      }
     }
-    if (this.bytes.size > 0) {
+    if (this.senders.size > 0) {
       this.inFlight.push({ arrivesNs, bytes: this.bytes });
       this.bytes = new Map();
-      this.deliveredBefore.clear();
+      this.senders.clear();
     }
     for (; this.inFlight.length > 0 && this.inFlight[0].arrivesNs <= nowNs; this.inFlight.shift()) {
       for (const [cap, bytes] of this.inFlight[0].bytes) cap.charge(bytes);

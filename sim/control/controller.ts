@@ -1,7 +1,6 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { RequestKind } from '../events.ts';
 import type { Flow, World } from '../flow.ts';
-import { groupBy } from '../group-by.ts';
 import type { Layout, Mode } from '../protocol.ts';
 import type { Terminal } from '../terminal.ts';
 import { Account } from './account.ts';
@@ -15,6 +14,7 @@ import { Ledger } from './ledger.ts';
 import type { Allotment, Grant } from './plan.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
 import { SegmentBook } from './segment-book.ts';
+import { SharedCaps } from './shared-cap.ts';
 
 /** What a flow would take of a frame, in link bytes, as the controller knows it. */
 export interface Need {
@@ -25,7 +25,7 @@ export interface Need {
 }
 
 /** What the controller noted of a flow over the window. */
-export type FlowRecord = Readonly<Pick<Account, 'shortFrames' | 'shrunkFrames'>>;
+export type FlowRecord = Readonly<Pick<Account, 'shortFrames' | 'shrunkFrames' | 'fullCap' | 'fullRelay'>>;
 
 /**
  * The network control centre or base station. For each frame in turn a link calls `open`, `schedule` and `close`, and
@@ -40,7 +40,8 @@ export class Controller {
   private readonly ledger: Ledger;
   private readonly guarantor: Guarantor;
   private readonly freeCapacity: readonly FreeCapacity[];
-  private readonly capAudit = new CapAudit();
+  private readonly caps: SharedCaps;
+  private readonly capAudit: CapAudit;
   private readonly inbox = new Inbox();
   private readonly books: readonly TerminalBook[];
   private readonly accounts: readonly Account[];
@@ -54,24 +55,22 @@ export class Controller {
     this.ledger = new Ledger(link, kernel);
     const setups = [...new Set(terminals.map((terminal) => terminal.setup))];
     const segments = new Map(
-      [...groupBy(setups, ({ segment }) => segment)].map(([segment, members]) => [
+      [...new Set(setups.map(({ segment }) => segment))].map((segment) => [
         segment,
-        segment &&
-          new SegmentBook(
-            segment,
-            members.flatMap(({ flows }) => flows),
-            link,
-          ),
+        segment && new SegmentBook(segment, link),
       ]),
     );
+    this.caps = new SharedCaps(world.flows, link);
     this.books = terminals.map((terminal) => {
       const { group, segment } = terminal.setup;
-      return new TerminalBook(terminal, this.ledger.groups[group], segments.get(segment), link);
+      return new TerminalBook(terminal, this.ledger.groups[group], segments.get(segment), this.caps, link);
     });
+    for (const { id, parent } of terminals) this.books[id].parent = parent && this.books[parent.id];
     let reservations = 0;
     this.accounts = this.books.flatMap((book) =>
       book.terminal.flows.map((flow) => new Account(flow, book, link, flow.setup.minBps > 0 ? reservations++ : 0)),
     );
+    this.capAudit = new CapAudit(this.accounts);
     this.active = this.accounts.filter((account) => account.unsolicited);
     for (const account of this.active) account.active = true;
     this.guarantor = new Guarantor(
@@ -90,7 +89,7 @@ export class Controller {
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { kernel, journal } = this.world;
     if (kind === 'incremental') flow.requestedBytes += amount;
-    else if (kind === 'aggregate') flow.requestedBytes = amount;
+    else if (kind === 'aggregate' || kind === 'grantSize') flow.requestedBytes = amount;
     if (!lost) this.inbox.post(this.accounts[flow.id], kind, amount, arrivesNs);
     journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
   }
@@ -112,6 +111,12 @@ export class Controller {
   /** The requested bytes of this flow that the controller knows of and has not granted. */
   backlogBytes(flow: Flow): number {
     return this.accounts[flow.id].backlog.bytes;
+  }
+
+  /** Whether the flow's unsolicited grants go on, as far as the controller has heard. */
+  hasStandingGrants(flow: Flow): boolean {
+    const { unsolicited, reservation } = this.accounts[flow.id];
+    return unsolicited && reservation?.sizeBytes !== 0;
   }
 
   /** A terminal's mode in the frame being planned; undefined in an outage. */
@@ -138,6 +143,7 @@ export class Controller {
     const { kernel, link } = this.world;
     this.capAudit.audit(kernel.nowNs, kernel.nowNs + link.reportDelayNs);
     this.ledger.open(frame, layouts);
+    for (const cap of this.caps.all) cap.open(frame);
     this.readInbox(frame);
     this.guarantor.open(this.active, kernel.nowNs);
   }
@@ -145,6 +151,11 @@ export class Controller {
   /** Gives a terminal slots for its signalling, if they fit. */
   setAside(terminal: Terminal, slots: number): boolean {
     return this.ledger.setAside(this.books[terminal.id], slots);
+  }
+
+  /** Gives a relay as many of `slots` as fit, for packets that it already holds, and returns how many. */
+  extend(relay: Terminal, slots: number): number {
+    return this.ledger.extend(this.books[relay.id], slots);
   }
 
   /** Lets the scheduler share out what is left. */
@@ -155,21 +166,21 @@ export class Controller {
     view.close();
   }
 
-  /** Returns the plan, which reaches the terminals at `arrivesNs`. */
-  close(arrivesNs: number): readonly Allotment[] {
+  /** Returns the plan, which reaches each terminal at the time that `arrival` gives. */
+  close(arrival: (terminal: Terminal) => number): readonly Allotment[] {
     const { active, ledger } = this;
     if (this.world.kernel.nowNs >= this.world.window.startNs) this.recordShortages();
     let kept = 0;
     for (const account of active) {
       const grant = account.settle(ledger.frame);
-      if (grant) this.issue(grant, account.reservedSlots, arrivesNs);
+      if (grant) this.issue(grant, account.reservedSlots, arrival);
       account.active = !account.idle;
       if (account.active) active[kept++] = account;
       else account.wantedSlots = 0;
     }
     active.length = kept;
     for (const group of this.freeCapacity) {
-      for (const grant of group.share(ledger)) this.issue(grant, 0, arrivesNs);
+      for (const grant of group.share(ledger)) this.issue(grant, 0, arrival);
     }
     return ledger.allotments;
   }
@@ -177,17 +188,19 @@ export class Controller {
   private air(grant: Grant): Account {
     const account = this.accounts[grant.flow.id];
     account.airedBytes += grant.answeredBytes;
-    this.capAudit.noteAired(account.book, grant);
+    this.capAudit.noteAired(account, grant);
     return account;
   }
 
-  private issue(grant: Grant, reservedSlots: number, arrivesNs: number): void {
+  private issue(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
     const { flow, mode, slots, free } = grant;
     const { kernel, journal } = this.world;
     const { frame } = this.ledger;
     this.books[flow.terminal.id].allotment?.grants.push(grant);
+    if (!journal) return;
     const bytes = slots * mode.roomBytes;
-    journal?.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
+    const arrivesNs = arrival(flow.terminal);
+    journal.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
   }
 
   private recordShortages(): void {

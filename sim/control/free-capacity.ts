@@ -15,7 +15,7 @@ export class FreeCapacity {
   }
 
   /**
-   * A flow's or a terminal's cap is policed where the slots are used. A segment's has no such place, so it is charged
+   * A flow's or a terminal's cap is policed where the slots are used. A shared one has no such place, so it is charged
    * here, as if they will be.
    */
   share(ledger: Ledger): Grant[] {
@@ -24,16 +24,16 @@ export class FreeCapacity {
     let at = this.next;
     for (let refusals = 0; refusals < books.length && group.freeSlots > 0; ) {
       const book = books[at];
-      const cap = book.segment?.cap;
+      const [caps] = book.caps;
       at = (at + 1) % books.length;
-      if (cap?.allowanceBytes(ledger.frame) === 0 || !ledger.donate(book)) {
+      if (caps.some((cap) => cap.allowanceBytes(ledger.frame) === 0) || !ledger.donate(book)) {
         refusals++;
         continue;
       }
       refusals = 0;
       this.next = at;
       given.set(book, (given.get(book) ?? 0) + 1);
-      cap?.charge(ipBytesPerSlot(book));
+      for (const cap of caps) cap.charge(ipBytesPerSlot(book));
     }
     return Array.from(given, ([book, slots]) => ({
       flow: book.terminal.flows[0],
@@ -42,6 +42,7 @@ export class FreeCapacity {
       steadySlots: 0,
       answeredBytes: 0,
       chargedBytes: slots * ipBytesPerSlot(book),
+      partial: false,
       free: true,
     }));
   }

@@ -12,12 +12,14 @@ export class Guarantor {
   /** With fixed modes, what was admitted always fits. */
   private readonly mayShrink: boolean;
   private readonly someoneAsks: boolean;
+  private readonly relayed: boolean;
 
   constructor(ledger: Ledger, terminals: readonly TerminalSetup[], segments: readonly SegmentBook[]) {
     this.ledger = ledger;
     this.segments = segments;
     this.mayShrink = terminals.some(({ channel, flows }) => channel && flows.some((flow) => flow.minBps > 0));
     this.someoneAsks = anyoneAsks(terminals);
+    this.relayed = terminals.some(({ relays }) => relays.length > 0);
   }
 
   /** Opens the accounts for the ledger's frame. */
@@ -26,7 +28,7 @@ export class Guarantor {
     const { frame, link } = ledger;
     for (const { book } of accounts) book.turnTo(frame, nowNs);
     if (this.mayShrink) shrinkReservations(accounts, link, this.someoneAsks);
-    for (const segment of segments) segment.wanting = [];
+    for (const segment of segments) segment.open();
     const unsolicited: Account[] = [];
     const guaranteed: Account[] = [];
     for (const account of accounts) {
@@ -34,7 +36,6 @@ export class Guarantor {
       if (account.wantedSlots > 0) account.book.segment?.wanting.push(account);
       if (account.dueSlots > 0) (account.unsolicited ? unsolicited : guaranteed).push(account);
     }
-    for (const segment of segments) segment.open(frame);
     this.reserve(unsolicited);
     this.reserve(guaranteed);
     // Should a fade leave too little for all their guarantees, the segments of highest priority have theirs, and equals take turns.
@@ -49,7 +50,7 @@ export class Guarantor {
   private reserve(accounts: Account[]): void {
     const { ledger } = this;
     const dueSlots = accounts.reduce((slots, account) => slots + account.dueSlots + ledger.link.preambleSlots, 0);
-    if (ledger.groups.some((group) => dueSlots > group.freeSlots)) {
+    if (this.relayed || ledger.groups.some((group) => dueSlots > group.freeSlots)) {
       accounts.sort((a, b) => (b.reservation?.arrears ?? 0) - (a.reservation?.arrears ?? 0));
     }
     for (const account of accounts) {

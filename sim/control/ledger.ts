@@ -33,9 +33,10 @@ export class Ledger {
 
   /** Grants as many of `slots` as fit, and returns how many. */
   grant(account: Account, slots: number): number {
-    const { cappedSlots, dataSlots, segment } = account.book;
-    const segmentSlots = segment ? segment.cappedSlots - segment.dataSlots : Infinity;
-    return this.enter(account, Math.min(slots, cappedSlots - dataSlots, segmentSlots));
+    const { book, caps } = account;
+    let allowedSlots = Math.min(slots, book.cappedSlots - book.dataSlots);
+    for (const cap of caps) allowedSlots = Math.min(allowedSlots, cap.slotsLeft(account.ipBytesPerSlot));
+    return this.enter(account, allowedSlots);
   }
 
   /** The same, past the caps, which have room for their reservations on average if not in each frame. */
@@ -51,10 +52,20 @@ export class Ledger {
     return true;
   }
 
+  /** Gives a relay as many of `slots` as fit, on its own hop only, for packets that it already holds. */
+  extend(book: TerminalBook, slots: number): number {
+    book.turnTo(this.frame, this.kernel.nowNs);
+    const fitting = book.outage ? 0 : Math.min(slots, this.dataRoomFor(book));
+    if (fitting <= 0) return 0;
+    this.take(book, fitting).relaySlots += fitting;
+    book.dataSlots += fitting;
+    return fitting;
+  }
+
   /** Gives a terminal one data slot that nobody asked for, if it can send it. */
   donate(book: TerminalBook): boolean {
     book.turnTo(this.frame, this.kernel.nowNs);
-    if (book.outage || this.roomFor(book) < 1 || book.dataSlots >= book.group.layout.slotsPerTerminal) return false;
+    if (book.outage || this.dataRoomFor(book) < 1) return false;
     this.take(book, 1);
     book.dataSlots++;
     return true;
@@ -68,26 +79,70 @@ export class Ledger {
     if (account.grantedSlots === account.wantedSlots) return 'maxRate';
     if (book.dataSlots >= book.cappedSlots) return 'terminalMaxRate';
     if (book.dataSlots >= slotsPerTerminal && slotsPerTerminal < slots) return 'transmitter';
-    if (book.segment && book.segment.dataSlots >= book.segment.cappedSlots) return 'segmentMaxRate';
-    return this.roomFor(book) <= 0 ? 'linkFull' : 'scheduler';
+    const fullRelay = slotsPerTerminal < slots ? this.fullRelay(book, 1) : undefined;
+    if (fullRelay) {
+      account.fullRelay = fullRelay.terminal.name;
+      return 'relayLink';
+    }
+    const fullCap = account.caps.find((cap) => cap.slotsLeft(account.ipBytesPerSlot) <= 0);
+    if (fullCap) {
+      account.fullCap = fullCap;
+      return 'sharedCap';
+    }
+    return this.fitsPath(book, 1) ? 'scheduler' : 'linkFull';
   }
 
   private roomFor(book: TerminalBook): number {
     return book.group.freeSlots - (book.allotment ? 0 : this.link.preambleSlots);
   }
 
+  private dataRoomFor(book: TerminalBook): number {
+    return Math.min(book.group.layout.slotsPerTerminal - book.dataSlots, this.roomFor(book));
+  }
+
+  /** The first relay that could not send on what that many more of a terminal's slots carry. */
+  private fullRelay(book: TerminalBook, slots: number): TerminalBook | undefined {
+    const bytes = slots * book.mode.bytesPerSlot;
+    let relay = book.parent;
+    while (relay && relay.dataSlots + relay.slotsToRelay(bytes) <= book.group.layout.slotsPerTerminal)
+      relay = relay.parent;
+    return relay;
+  }
+
+  private fitsPath(book: TerminalBook, slots: number): boolean {
+    let leftSlots = this.roomFor(book) - slots;
+    for (let relay = book.parent; relay; relay = relay.parent) {
+      leftSlots -= relay.slotsToRelay(slots * book.mode.bytesPerSlot) + (relay.allotment ? 0 : this.link.preambleSlots);
+    }
+    return leftSlots >= 0 && !this.fullRelay(book, slots);
+  }
+
+  /** Books the relays for as many of a terminal's slots as they can all pass on, and returns how many. */
+  private enterPath(book: TerminalBook, slots: number): number {
+    let fitting = this.fitsPath(book, slots) ? slots : 0;
+    for (let tooMany = slots; tooMany - fitting > 1; ) {
+      const middle = (fitting + tooMany) >> 1;
+      if (this.fitsPath(book, middle)) fitting = middle;
+      else tooMany = middle;
+    }
+    const bytes = fitting * book.mode.bytesPerSlot;
+    for (let relay = book.parent; relay && bytes > 0; relay = relay.parent) {
+      const relaySlots = relay.slotsToRelay(bytes);
+      this.take(relay, relaySlots).relaySlots += relaySlots;
+      relay.dataSlots += relaySlots;
+      relay.relayedBytes += bytes;
+    }
+    return fitting;
+  }
+
   private enter(account: Account, slots: number): number {
     const { book } = account;
-    const fitting = Math.min(
-      slots,
-      account.wantedSlots - account.grantedSlots,
-      book.group.layout.slotsPerTerminal - book.dataSlots,
-      this.roomFor(book),
-    );
+    let fitting = Math.min(slots, account.wantedSlots - account.grantedSlots, this.dataRoomFor(book));
+    if (book.parent && fitting > 0) fitting = this.enterPath(book, fitting);
     if (fitting <= 0) return 0;
     this.take(book, fitting);
     book.dataSlots += fitting;
-    if (book.segment) book.segment.dataSlots += fitting;
+    for (const cap of account.caps) cap.grantedBytes += fitting * account.ipBytesPerSlot;
     account.grantedSlots += fitting;
     account.demand.grantedSlots = account.grantedSlots;
     return fitting;
@@ -98,7 +153,7 @@ export class Ledger {
     this.freeSlots -= takenSlots;
     book.group.freeSlots -= takenSlots;
     if (!book.allotment) {
-      book.allotment = { terminal: book.terminal, mode: book.mode, controlSlots: 0, grants: [] };
+      book.allotment = { terminal: book.terminal, mode: book.mode, controlSlots: 0, relaySlots: 0, grants: [] };
       this.allotments.push(book.allotment);
     }
     return book.allotment;

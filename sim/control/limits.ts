@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.ts';
+import { groupBy, groupByEach } from '../group-by.ts';
 import type { Limit } from '../scheduler.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
@@ -6,29 +6,48 @@ import type { Ledger } from './ledger.ts';
 /** The ledger's limits as a scheduler sees them. Among `accounts`, those of one terminal are neighbours. */
 export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[] {
   const everyone = accounts.map((_, index) => index);
-  const total = (members: readonly number[], field: 'wantedSlots' | 'grantedSlots'): number =>
-    members.reduce((slots, index) => slots + accounts[index][field], 0);
-  const frameSlots = ledger.freeSlots + total(everyone, 'grantedSlots');
-  const limits: Limit[] = [{ kind: 'frame', name: ledger.link.frameName, capacity: frameSlots, members: everyone }];
-  const add = (kind: Limit['kind'], name: string, capacity: number, members: readonly number[]): void => {
-    if (total(members, 'wantedSlots') > capacity) limits.push({ kind, name, capacity, members });
+  const total = (
+    field: 'wantedSlots' | 'grantedSlots',
+    members: readonly number[],
+    costs?: readonly number[],
+  ): number =>
+    members.reduce((slots, index, member) => slots + accounts[index][field] * (costs ? costs[member] : 1), 0);
+  const relayed = accounts.some(({ book }) => book.parent || book.terminal.relay);
+  const slotCosts = relayed ? accounts.map(({ book }) => book.slotCost) : undefined;
+  const capacity = ledger.freeSlots + total('grantedSlots', everyone, slotCosts);
+  const limits: Limit[] = [
+    { kind: 'frame', name: ledger.link.frameName, capacity, members: everyone, ...(slotCosts && { costs: slotCosts }) },
+  ];
+  const add = (limit: Limit): void => {
+    if (total('wantedSlots', limit.members, limit.costs) > limit.capacity) limits.push(limit);
   };
 
   if (ledger.groups.length > 1) {
-    for (const [group, members] of groupBy(everyone, (index) => accounts[index].book.group)) {
-      add('carrierGroup', group.name, group.freeSlots + total(members, 'grantedSlots'), members);
+    for (const [{ name, freeSlots }, members] of groupBy(everyone, (index) => accounts[index].book.group)) {
+      add({ kind: 'carrierGroup', name, capacity: freeSlots + total('grantedSlots', members), members });
     }
   }
-  const capped = everyone.filter((index) => accounts[index].book.segment?.cap);
-  for (const [segment, members] of groupBy(capped, (index) => accounts[index].book.segment)) {
-    if (segment) add('segment', segment.setup.name, Math.max(segment.cappedSlots, segment.dataSlots), members);
+  for (const [{ kind, name, allowedBytes, grantedBytes }, members] of groupByEach(
+    everyone,
+    (index) => accounts[index].caps,
+  )) {
+    const costs = members.map((index) => accounts[index].ipBytesPerSlot);
+    add({ kind, name, capacity: Math.max(allowedBytes, grantedBytes), members, costs });
+  }
+  for (const [{ terminal, mode, group }, members] of groupByEach(relayed ? everyone : [], (index) =>
+    accounts[index].book.path.filter(({ terminal }) => terminal.relay),
+  )) {
+    const { slots, slotsPerTerminal } = group.layout;
+    const costs = members.map((index) => accounts[index].book.mode.bytesPerSlot / mode.bytesPerSlot);
+    if (slotsPerTerminal < slots)
+      add({ kind: 'link', name: terminal.name, capacity: slotsPerTerminal, members, costs });
   }
   for (let first = 0, end = 0; first < accounts.length; first = end) {
     const { book } = accounts[first];
     let wantedSlots = 0;
     while (end < accounts.length && accounts[end].book === book) wantedSlots += accounts[end++].wantedSlots;
     const capacity = Math.min(book.group.layout.slotsPerTerminal, Math.max(book.cappedSlots, book.dataSlots));
-    if (capacity < wantedSlots && capacity < book.group.layout.slots) {
+    if (capacity < wantedSlots && capacity < book.group.layout.slots && !book.terminal.relay) {
       const members = end - first === 1 ? [first] : everyone.slice(first, end);
       limits.push({ kind: 'terminal', name: book.terminal.name, capacity, members });
     }

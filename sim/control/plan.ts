@@ -15,6 +15,8 @@ export interface Grant {
   readonly answeredBytes: number;
   /** The IP bytes that it is expected to carry, and that caps were charged. */
   readonly chargedBytes: number;
+  /** It leaves some of the flow's requests unanswered. */
+  readonly partial: boolean;
   readonly free: boolean;
 }
 
@@ -24,5 +26,7 @@ export interface Allotment {
   readonly mode: Mode;
   /** Slots set aside for its signalling. */
   controlSlots: number;
+  /** Slots for the packets of the terminals behind it. */
+  relaySlots: number;
   readonly grants: Grant[];
 }

@@ -18,11 +18,12 @@ export class ReservedRate {
 
   constructor(flow: FlowSetup, link: Link) {
     const { meanBytes, meanCostBytes, maxBytes } = flow.packets;
-    const { grantOverheadBytes, splitOverheadBytes } = link.encapsulation;
+    const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = link.encapsulation;
+    const { unsolicited = false, resizable = false } = flow.serviceClass;
     const intervalNs = link.grantIntervalNs?.(flow.classValues);
     this.inPackets = splitOverheadBytes > 0;
-    this.aligned = this.inPackets && flow.serviceClass.unsolicited === true && meanBytes === maxBytes;
-    this.overheadBytes = this.aligned ? 0 : grantOverheadBytes + splitOverheadBytes;
+    this.aligned = this.inPackets && unsolicited && (resizable || meanBytes === maxBytes);
+    this.overheadBytes = this.aligned ? standingOverheadBytes : grantOverheadBytes + splitOverheadBytes;
     if (intervalNs === undefined) {
       this.lotBytes = this.inPackets ? meanCostBytes : 1;
       this.lotsPerFrame = (bytesIn(link.frameNs, flow.minBps) / meanBytes) * (meanCostBytes / this.lotBytes);
@@ -34,6 +35,11 @@ export class ReservedRate {
 
   get bytesPerFrame(): number {
     return this.lotsPerFrame * this.lotBytes;
+  }
+
+  /** The largest grant that it earns in one frame. */
+  get grantBytes(): number {
+    return Math.max(1, Math.ceil(this.lotsPerFrame - ROUNDING_SLACK)) * this.lotBytes;
   }
 
   slotsFor(bytes: number, mode: Mode): number {
@@ -63,10 +69,16 @@ export class Reservation {
    * otherwise a source at exactly its reservation would never lose the queue that it built meanwhile.
    */
   missedBytes = 0;
+  /** The most that its terminal wants in one grant. */
+  sizeBytes = Infinity;
+  /** The extra share that its terminal has asked for on the next lots, and the part of a lot that such pleas have earned. */
+  private slipShare = 0;
+  private slipLots = 0;
   /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
   private frame = -1;
   private lotShare: number;
   private readonly splitOverheadBytes: number;
+  private readonly makeUpOverheadBytes: number;
   /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
   private readonly bankBytes: number;
   /** No more can be waiting than its buffer holds. */
@@ -79,6 +91,7 @@ export class Reservation {
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
     this.splitOverheadBytes = link.encapsulation.splitOverheadBytes;
+    this.makeUpOverheadBytes = this.splitOverheadBytes + (link.encapsulation.standingOverheadBytes ?? 0);
     this.bankBytes = this.rate.bytesPerFrame + link.encapsulation.costBytes(maxBytes);
     this.mostMissedBytes = flow.serviceClass.unsolicited ? (flow.bufferBytes * meanCostBytes) / meanBytes : 0;
   }
@@ -95,7 +108,7 @@ export class Reservation {
   }
 
   missedSlots(mode: Mode): number {
-    return this.missedBytes > 0 ? Math.ceil((this.missedBytes + this.splitOverheadBytes) / mode.bytesPerSlot) : 0;
+    return this.missedBytes > 0 ? Math.ceil((this.missedBytes + this.makeUpOverheadBytes) / mode.bytesPerSlot) : 0;
   }
 
   /** Adds what has been earned up to the end of this frame. */
@@ -105,8 +118,27 @@ export class Reservation {
     const earned = this.lotShare + this.kept * lots;
     this.frame = frame;
     this.lotShare = earned % 1;
-    this.owedBytes += Math.floor(earned) * lotBytes;
-    if (this.kept < 1) this.miss((1 - this.kept) * lots * lotBytes);
+    this.owedBytes += Math.min(this.sizeBytes, Math.floor(earned) * lotBytes);
+    if (this.kept < 1 && this.sizeBytes > 0) this.miss((1 - this.kept) * lots * lotBytes);
+    if (this.slipShare === 0 || earned < 1) return;
+    this.slipLots += this.slipShare * Math.floor(earned);
+    this.miss(Math.floor(this.slipLots) * lotBytes);
+    this.slipLots %= 1;
+    this.slipShare = 0;
+  }
+
+  /** What is beyond the reservation is wanted once, from the scheduler. Grants that had stopped start again at once. */
+  resize(bytes: number): void {
+    const { lotsPerFrame, grantBytes } = this.rate;
+    if (this.sizeBytes === 0 && bytes > 0) this.lotShare = Math.max(this.lotShare, 1 - lotsPerFrame + ROUNDING_SLACK);
+    this.sizeBytes = bytes;
+    this.missedBytes = 0;
+    if (bytes > grantBytes) this.miss(bytes - grantBytes);
+  }
+
+  /** The next grant earns this share more, which is offered to the scheduler once it makes up a whole lot. */
+  slip(share: number): void {
+    this.slipShare = share;
   }
 
   miss(bytes: number): void {
@@ -123,11 +155,13 @@ export class Reservation {
   pay(slots: number, mode: Mode): void {
     const { aligned, overheadBytes, lotBytes } = this.rate;
     const extraSlots = this.missedBytes > 0 ? Math.max(0, slots - this.rate.slotsFor(this.owedBytes, mode)) : 0;
-    const madeUpBytes = Math.max(0, extraSlots * mode.bytesPerSlot - this.splitOverheadBytes);
+    const madeUpBytes = Math.max(0, extraSlots * mode.bytesPerSlot - this.makeUpOverheadBytes);
     const bytes = (slots - extraSlots) * mode.bytesPerSlot;
     this.missedBytes = Math.max(0, this.missedBytes - madeUpBytes);
     if (aligned) {
-      this.owedBytes = bytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, bytes - this.splitOverheadBytes);
+      const roomBytes = bytes - overheadBytes;
+      this.owedBytes =
+        roomBytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, roomBytes - this.splitOverheadBytes);
     } else {
       const mostAheadBytes = Math.max(mode.bytesPerSlot, lotBytes) - 1;
       this.owedBytes = Math.max(-mostAheadBytes, this.owedBytes - Math.max(0, bytes - overheadBytes));

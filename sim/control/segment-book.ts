@@ -1,20 +1,16 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 import type { Link } from '../protocol.ts';
-import { bytesIn, type FlowSetup, type SegmentSetup } from '../setup.ts';
+import { bytesIn, type SegmentSetup } from '../setup.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
-import { RateCap } from './rate-cap.ts';
 
 const MOST_TURNS_AHEAD = 4;
 
-/** A service provider's guarantee and cap, over all its terminals. */
+/** A service provider's guarantee, over all its terminals. */
 export class SegmentBook {
   readonly setup: SegmentSetup;
-  readonly cap: RateCap | undefined;
   /** Its flows that want something of this frame. */
   wanting: Account[] = [];
-  dataSlots = 0;
-  cappedSlots = Infinity;
   /** IP bytes. Negative while the scheduler gives it more than the guarantee, which then stays out of the way. */
   private owedBytes = 0;
   /** The `servedTurns` at which the last turn was given. */
@@ -23,9 +19,8 @@ export class SegmentBook {
   /** How far ahead or behind it may be. */
   private readonly slackBytes: number;
 
-  constructor(setup: SegmentSetup, flows: readonly FlowSetup[], link: Link) {
+  constructor(setup: SegmentSetup, link: Link) {
     this.setup = setup;
-    this.cap = setup.maxBps < Infinity ? new RateCap(setup.maxBps, flows, link) : undefined;
     this.bytesPerFrame = bytesIn(link.frameNs, setup.minBps);
     const slotBytes = link.groups.flatMap(({ layouts }) =>
       layouts.map(({ modes }) => modes[modes.length - 1].roomBytes),
@@ -33,15 +28,10 @@ export class SegmentBook {
     this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes);
   }
 
-  /** Called once `wanting` is complete. */
-  open(frame: number): void {
-    const { wanting, slackBytes } = this;
-    this.dataSlots = 0;
+  open(): void {
+    const { slackBytes } = this;
+    this.wanting = [];
     this.owedBytes = Math.min(slackBytes, Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame);
-    if (!this.cap) return;
-    // Its terminals' slots differ in size. The cap is charged by each one's own, which corrects this in the next frame.
-    const meanSlotBytes = wanting.reduce((sum, account) => sum + account.ipBytesPerSlot, 0) / wanting.length;
-    this.cappedSlots = wanting.length > 0 ? Math.ceil(this.cap.allowanceBytes(frame) / meanSlotBytes) : 0;
   }
 
   /** Tops its flows' own reservations up to the guarantee, giving them turns in proportion to their priorities. */
@@ -75,6 +65,5 @@ export class SegmentBook {
   /** Every grant counts towards the guarantee, the scheduler's too. */
   charge(bytes: number): void {
     this.owedBytes -= bytes;
-    this.cap?.charge(bytes);
   }
 }

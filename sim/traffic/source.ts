@@ -12,10 +12,10 @@ export interface Source {
 
 /** A traffic type with its keys filled in. Like terminals share it, and each opens a source of its own. */
 export interface Traffic {
-  /** While the source is on. */
+  /** Between its start and its stop. */
   readonly meanBps: number;
-  /** Whether it sends at exactly `meanBps`, which can then stand as its reservation. */
-  readonly constantRate: boolean;
+  /** Its rate whenever it sends, if that is even. It can then stand as its reservation. */
+  readonly steadyBps?: number;
   /** How often each packet size occurs. */
   readonly sizeCounts: ReadonlyMap<number, number>;
   open(random: Random): Source;

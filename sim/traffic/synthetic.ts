@@ -21,9 +21,10 @@ export const syntheticKeys = {
 
 type SyntheticValues = ValuesOf<typeof syntheticKeys>;
 
-interface Pace {
+export interface Pace {
   readonly bytes: number;
   readonly intervalNs: number;
+  readonly bps: number;
   readonly startNs: number;
   readonly stopNs: number;
 }
@@ -69,8 +70,7 @@ class PoissonSource implements Source {
   }
 }
 
-/** Packets of one size, evenly spaced from a random phase (cbr) or with exponential gaps (poisson). */
-export function createSynthetic(type: 'cbr' | 'poisson', values: SyntheticValues, reject: Reject): Traffic | undefined {
+export function readPace(type: string, values: SyntheticValues, reject: Reject): Pace | undefined {
   const { size: bytes, interval, rate, start: startNs, stop: stopNs = Infinity } = values;
   if (interval !== undefined && rate !== undefined) {
     reject('rate', 'give either interval or rate, not both');
@@ -78,7 +78,7 @@ export function createSynthetic(type: 'cbr' | 'poisson', values: SyntheticValues
   }
   const intervalNs = rate === undefined ? interval : (bytes * 8 * NS_PER_S) / rate;
   if (intervalNs === undefined) {
-    reject('type', `a ${type} source needs an interval or a rate`);
+    reject('type', `${type} traffic needs an interval or a rate`);
     return undefined;
   }
   const packetsPerSecond = NS_PER_S / intervalNs;
@@ -86,11 +86,18 @@ export function createSynthetic(type: 'cbr' | 'poisson', values: SyntheticValues
     reject(rate === undefined ? 'interval' : 'rate', tooFast(packetsPerSecond));
     return undefined;
   }
-  const pace = { bytes, intervalNs, startNs, stopNs };
-  return {
-    meanBps: rate ?? bitsPerSecond(bytes, intervalNs),
-    constantRate: type === 'cbr',
-    sizeCounts: new Map([[bytes, 1]]),
-    open: (random) => (type === 'cbr' ? new CbrSource(pace, random) : new PoissonSource(pace, random)),
-  };
+  return { bytes, intervalNs, bps: rate ?? bitsPerSecond(bytes, intervalNs), startNs, stopNs };
+}
+
+/** Packets of one size, evenly spaced from a random phase (cbr) or with exponential gaps (poisson). */
+export function createSynthetic(type: 'cbr' | 'poisson', values: SyntheticValues, reject: Reject): Traffic | undefined {
+  const pace = readPace(type, values, reject);
+  return (
+    pace && {
+      meanBps: pace.bps,
+      steadyBps: type === 'cbr' ? pace.bps : undefined,
+      sizeCounts: new Map([[pace.bytes, 1]]),
+      open: (random) => (type === 'cbr' ? new CbrSource(pace, random) : new PoissonSource(pace, random)),
+    }
+  );
 }

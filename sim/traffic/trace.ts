@@ -114,7 +114,6 @@ export function createPlayback(
     const bytes = trace.sizesBytes.reduce((sum, size) => sum + size, 0);
     return {
       meanBps: bitsPerSecond(bytes, periodNs || NS_PER_S),
-      constantRate: false,
       sizeCounts,
       open(random) {
         const offsetNs = offset === 'random' ? Math.floor(random() * (loop ? periodNs : spanNs)) : offset;

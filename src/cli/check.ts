@@ -1,7 +1,15 @@
 import { reservationBudget } from '../../sim/control/admission.ts';
 import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
+import { groupByEach } from '../../sim/group-by.ts';
 import type { Layout, Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, bpsPerSlot, nominalMode, type Setup, type TerminalSetup } from '../../sim/setup.ts';
+import {
+  bitsPerSecond,
+  bpsPerSlot,
+  nominalMode,
+  nominalSlotCost,
+  type Setup,
+  type TerminalSetup,
+} from '../../sim/setup.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
@@ -25,7 +33,7 @@ function capacityLines(terminals: readonly TerminalSetup[], layout: Layout, link
   ]);
 }
 
-/** Slots a frame that one terminal's sources would fill under a clear sky, flow by flow, before preambles and requests. */
+/** Slots a frame that one terminal's sources would fill under a clear sky, flow by flow, on its own hop, before preambles and requests. */
 function offeredSlots(terminal: TerminalSetup, layout: Layout, link: Link): number[] {
   const { bytesPerSlot } = nominalMode(terminal, layout);
   return terminal.flows.map((flow) => flow.traffic.meanBps / bpsPerSlot(flow, bytesPerSlot, link));
@@ -41,7 +49,7 @@ function flowLines(terminals: readonly TerminalSetup[], layout: Layout, link: Li
       formatCount(terminal.names.length),
       formatRate(traffic.meanBps),
       minBps > 0 ? formatRate(minBps) : '-',
-      formatNumber(terminal.names.length * slots[index]),
+      formatNumber(terminal.names.length * slots[index] * nominalSlotCost(terminal, layout)),
     ]);
   });
   return alignColumns(
@@ -55,7 +63,9 @@ function checkGroup({ link, terminals: all }: Setup, group: number): void {
   const terminals = all.filter((terminal) => terminal.group === group);
   const { layout, neededSlots } = reservationBudget(all, group, link);
   const slotsEach = terminals.map((terminal) => sum(offeredSlots(terminal, layout, link)));
-  const totalSlots = sum(terminals.map(({ names }, index) => names.length * slotsEach[index]));
+  const totalSlots = sum(
+    terminals.map((terminal, index) => terminal.names.length * slotsEach[index] * nominalSlotCost(terminal, layout)),
+  );
   const totalBps = sum(
     terminals.map(({ names, flows }) => names.length * sum(flows.map(({ traffic }) => traffic.meanBps))),
   );
@@ -80,6 +90,16 @@ function checkGroup({ link, terminals: all }: Setup, group: number): void {
       ? `${entry} offers ${formatShare(slotsEach[index] / layout.slotsPerTerminal)} of what its transmitter can send.`
       : [],
   );
+  const indexOf = new Map(terminals.map((terminal, index) => [terminal, index]));
+  const offeredBytes = (terminal: TerminalSetup): number =>
+    slotsEach[indexOf.get(terminal) ?? 0] * nominalMode(terminal, layout).bytesPerSlot;
+  for (const [{ name, setup }, behind] of groupByEach(terminals, (terminal) => terminal.relays)) {
+    const bytes = offeredBytes(setup) + sum(behind.map((terminal) => terminal.names.length * offeredBytes(terminal)));
+    const load = bytes / (layout.slotsPerTerminal * nominalMode(setup, layout).bytesPerSlot);
+    if (load > 1 && layout.slotsPerTerminal < layout.slots)
+      overloaded.push(`The link of relay ${name} is offered ${formatShare(load)} of what it can carry.`);
+  }
+  if (totalBps > (link.coreBps ?? Infinity)) overloaded.push('The offered load is more than the coreRate.');
   printWarnings([
     ...overloaded,
     ...(totalSlots > layout.slots ? [`The offered load is more than ${whole} can carry.`] : []),
@@ -87,10 +107,10 @@ function checkGroup({ link, terminals: all }: Setup, group: number): void {
 }
 
 export async function check(file: string, flags: ScenarioFlags): Promise<void> {
-  const { setup, scenario, warnings } = await loadWithFlags(file, flags);
+  const { setup, scenario, multiHop, warnings } = await loadWithFlags(file, flags);
   const { link } = setup;
   print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
-  print(`From request to grant: at least ${formatTime(link.schedulingLatencyNs)}`);
+  print(`From request to grant: ${multiHop ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`);
   for (const group of link.groups.keys()) checkGroup(setup, group);
   printWarnings(warnings);
 }

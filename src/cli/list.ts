@@ -6,6 +6,7 @@ import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Keys } from '../../sim/keys.ts';
 import type { Protocol } from '../../sim/protocol.ts';
 import { attenuationKeys, channelKeys } from '../scenario/channel.ts';
+import { ownTerminalKeys } from '../scenario/keys.ts';
 import { trafficTypes } from '../scenario/traffic.ts';
 import { exampleNames, examplesDir } from './examples.ts';
 import { alignColumns, print } from './output.ts';
@@ -34,7 +35,9 @@ function protocolLines(protocol: Protocol): string[] {
     entryLines({ ...entry, about: `${entry.about} Priority ${entry.priority}.` }),
   );
   const modes = Object.entries(protocol.modeSets).map(([set, names]) => `Modes (${set}): ${names.join(', ')}`);
-  return [...entryLines(protocol), ...indent([...modes, 'Classes:', ...indent(classes)])];
+  const terminal = keyLines(ownTerminalKeys(protocol));
+  const terminalLines = terminal.length > 0 ? ['Terminals also take:', ...terminal] : [];
+  return [...entryLines(protocol), ...indent([...modes, ...terminalLines, 'Classes:', ...indent(classes)])];
 }
 
 export function list(): void {

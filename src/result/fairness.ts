@@ -1,8 +1,8 @@
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
 import type { Flow } from '../../sim/flow.ts';
-import { groupBy } from '../../sim/group-by.ts';
+import { groupBy, groupByEach } from '../../sim/group-by.ts';
 import type { Layout, Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, bpsPerSlot } from '../../sim/setup.ts';
+import { bitsPerSecond, bpsPerSlot, type FlowSetup } from '../../sim/setup.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics.ts';
 import type { Terminal } from '../../sim/terminal.ts';
@@ -19,46 +19,51 @@ function meanBytesPerSlot(terminal: Terminal, { modes }: Layout): number {
   return modes.reduce((bytes, mode, index) => bytes + timeShare(terminal, index) * mode.bytesPerSlot, 0);
 }
 
-/** The rates that a proportionally fair sharing of the slots would give, for the load that each flow offered. */
+/** The rates that a proportionally fair sharing of the link would give, for the load that each flow offered. */
 function fairRatesBps({ flows, terminals, window, meter }: Outcome, link: Link): number[] {
   const layouts = link.groups.map((_, group) => meter.usualLayout(group));
   const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, layouts[terminal.setup.group]));
-  const slotBps = flows.map(({ setup, terminal }) => bpsPerSlot(setup, slotBytes[terminal.id], link));
   const offeredBps = flows.map((flow) => bitsPerSecond(flow.tally.offeredBytes, window.endNs - window.startNs));
   const weight = flows.map((flow) => flow.setup.priority);
-  const minBps = flows.map(({ id, setup }) =>
-    setup.serviceClass.unsolicited ? setup.minBps : Math.min(setup.minBps, offeredBps[id]),
-  );
-  const wantedBps = flows.map(({ id, setup }) =>
-    setup.serviceClass.unsolicited ? setup.minBps : Math.min(setup.maxBps, offeredBps[id]),
-  );
-  // Reservations may exceed a limit, by a rounding error or in a fade.
-  const limit = (capacity: number, min: readonly number[], some: readonly Flow[]): ShareLimit => ({
-    capacity: Math.max(
-      capacity,
-      some.reduce((sum, { id }) => sum + min[id], 0),
-    ),
-    members: some.map((flow) => flow.id),
-  });
+  const isStanding = ({ serviceClass }: FlowSetup): boolean =>
+    serviceClass.unsolicited === true && !serviceClass.resizable;
+  // A flow whose path was in outage throughout can have nothing.
+  const reachable = ({ terminal }: Flow): boolean => terminal.path.every(({ id }) => slotBytes[id] > 0);
+  const rates = (of: (setup: FlowSetup) => number): number[] =>
+    flows.map((flow) => {
+      if (!reachable(flow)) return 0;
+      return isStanding(flow.setup) ? flow.setup.minBps : Math.min(of(flow.setup), offeredBps[flow.id]);
+    });
+  const min = rates(({ minBps }) => minBps);
+  const max = rates(({ maxBps }) => maxBps);
 
-  // Caps are in bits and the link's limits are in slots, so they are applied in turn.
-  const caps = [
-    ...terminals.map((terminal) => limit(terminal.setup.maxBps, minBps, terminal.flows)),
-    ...[...groupBy(flows, (flow) => flow.terminal.setup.segment)].map(([segment, some]) =>
-      limit(segment?.maxBps ?? Infinity, minBps, some),
-    ),
-  ];
-  const inSlots = (bps: readonly number[]): number[] =>
-    bps.map((rate, id) => (slotBps[id] > 0 ? rate / slotBps[id] : 0));
-  const min = inSlots(minBps);
-  const max = inSlots(fairShare({ weight, min: minBps, max: wantedBps, limits: caps }).x);
-  const limits = [
-    ...terminals.map((terminal) => limit(layouts[terminal.setup.group].slotsPerTerminal, min, terminal.flows)),
-    ...[...groupBy(flows, (flow) => flow.terminal.setup.group)].map(([group, some]) =>
-      limit(layouts[group].slots, min, some),
-    ),
-  ];
-  return fairShare({ weight, min, max, limits }).x.map((slots, id) => Math.min(offeredBps[id], slots * slotBps[id]));
+  const limits: ShareLimit[] = [];
+  const add = (capacity: number, some: readonly Flow[], costOf: (flow: Flow) => number = () => 1): void => {
+    if (capacity === Infinity) return;
+    const members = some.filter(reachable);
+    // Reservations may exceed a limit, by a rounding error or in a fade.
+    const reserved = members.reduce((sum, flow) => sum + costOf(flow) * min[flow.id], 0);
+    limits.push({
+      capacity: Math.max(capacity, reserved),
+      members: members.map(({ id }) => id),
+      costs: members.map(costOf),
+    });
+  };
+  const slotsPerBps = ({ setup }: Flow, sender: Terminal): number => 1 / bpsPerSlot(setup, slotBytes[sender.id], link);
+  for (const [group, some] of groupBy(flows, (flow) => flow.terminal.setup.group)) {
+    add(layouts[group].slots, some, (flow) =>
+      flow.terminal.path.reduce((slots, sender) => slots + slotsPerBps(flow, sender), 0),
+    );
+  }
+  add(link.coreBps ?? Infinity, flows);
+  for (const [segment, some] of groupBy(flows, (flow) => flow.terminal.setup.segment))
+    add(segment?.maxBps ?? Infinity, some);
+  for (const [sender, some] of groupByEach(flows, (flow) => flow.terminal.path)) {
+    const { slots, slotsPerTerminal } = layouts[sender.setup.group];
+    if (slotsPerTerminal < slots) add(slotsPerTerminal, some, (flow) => slotsPerBps(flow, sender));
+    add(sender.setup.maxBps, some);
+  }
+  return fairShare({ weight, min, max, limits }).x.map((bps, id) => Math.min(offeredBps[id], bps));
 }
 
 /** Jain's index of each flow's throughput over its fair rate (Morell 2008, equation 4.35). */

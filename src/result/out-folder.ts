@@ -30,9 +30,12 @@ interface OutFile {
   render(result: Result, resolved: Resolved, dir: string): Iterable<string> | undefined;
 }
 
-const table = (name: string, rows: 'classes' | 'terminals' | 'flows' | 'segments' | 'carrierGroups'): OutFile => ({
+const table = (
+  name: string,
+  rows: 'classes' | 'terminals' | 'flows' | 'segments' | 'carrierGroups' | 'hops' | 'relays',
+): OutFile => ({
   name,
-  signature: /^((terminal|flow|class|segment|carrierGroup),)+packets\.offered,/,
+  signature: /^((terminal|flow|class|segment|carrierGroup|hops|relay),)+packets\.offered,/,
   render: (result) => (result[rows].length > 0 ? toCsv(result[rows]) : undefined),
 });
 
@@ -43,6 +46,8 @@ const OUT_FILES: readonly OutFile[] = [
   table('flows.csv', 'flows'),
   table('segments.csv', 'segments'),
   table('carrier-groups.csv', 'carrierGroups'),
+  table('hops.csv', 'hops'),
+  table('relays.csv', 'relays'),
   {
     name: 'scenario.yaml',
     signature: /^# Written by damasim/,

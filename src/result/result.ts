@@ -1,6 +1,7 @@
 import type { Flow } from '../../sim/flow.ts';
 import { groupBy } from '../../sim/group-by.ts';
 import type { LinkUse, SlotUse } from '../../sim/link-meter.ts';
+import type { LinkReport } from '../../sim/protocol.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { type Metrics, share, summarise } from '../../sim/statistics.ts';
 import type { Resolved } from '../scenario/resolve.ts';
@@ -24,8 +25,20 @@ export interface CarrierGroupResult extends Metrics, SlotUse {
   readonly timeslotChanges?: number;
 }
 
+/** The flows of all the terminals that are this many hops from the base station. */
+export interface HopResult extends Metrics {
+  readonly hops: number;
+}
+
+/** The packets that a relay passes on. Each counts as created when it arrives there, and delivered at the next node. */
+export interface RelayResult extends Metrics {
+  readonly relay: string;
+  readonly hops: number;
+}
+
 export interface TerminalResult extends Metrics, ModeUse {
   readonly terminal: string;
+  readonly hops: number;
 }
 
 export interface FlowResult extends Metrics {
@@ -40,8 +53,27 @@ export interface LinkResult extends LinkUse {
   readonly fairness: number | null;
   readonly throughputFairness: number | null;
   readonly shrunkFrameShare: number | null;
-  /** The protocol's own figures. */
-  readonly [field: string]: number | null;
+  /** DVB-RCS with one carrier group. */
+  readonly timeslotMs?: number;
+  readonly timeslotChanges?: number;
+  readonly lostRequests?: number;
+  readonly lostPlans?: number;
+  /** WiMAX. */
+  readonly mapBits?: number;
+  readonly symbolShares?: Readonly<
+    Record<'data' | 'headers' | 'preambles' | 'requests' | 'padding' | 'idle', number | null>
+  >;
+  /** A WiMAX cell. */
+  readonly polls?: number;
+  readonly pollMePolls?: number;
+  readonly contentionOpportunities?: number;
+  readonly contentionRequests?: number;
+  readonly collidedRequests?: number;
+  readonly collisions?: number;
+  /** A WiMAX mesh. */
+  readonly roundMs?: number;
+  /** A protocol plugin's own figures. */
+  readonly [field: string]: LinkReport['fields'][string] | undefined;
 }
 
 /** Plain JSON, and the same for the same inputs. docs/results.md defines each field. */
@@ -54,6 +86,9 @@ export interface Result {
   /** Empty when the scenario names none. */
   readonly segments: readonly SegmentResult[];
   readonly carrierGroups: readonly CarrierGroupResult[];
+  /** Empty but for a mesh. */
+  readonly hops: readonly HopResult[];
+  readonly relays: readonly RelayResult[];
   readonly link: LinkResult;
   /** Its name, and the counters that it kept. */
   readonly scheduler: {
@@ -65,7 +100,7 @@ export interface Result {
   readonly warnings: readonly string[];
 }
 
-export function buildResult({ scenario, setup, warnings }: Resolved, outcome: Outcome): Result {
+export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, outcome: Outcome): Result {
   const { flows, terminals, window, scheduler, controller, meter, linkReport } = outcome;
   const metrics = (some: readonly Flow[]): Metrics =>
     summarise(
@@ -73,6 +108,7 @@ export function buildResult({ scenario, setup, warnings }: Resolved, outcome: Ou
       window,
     );
   const byRank = [...groupBy(flows, (flow) => flow.setup.classRank)].sort(([a], [b]) => a - b);
+  const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
   const reservationShare = (flow: Flow): number | null =>
     flow.setup.minBps > 0 ? 1 - (share(controller.recordOf(flow).shrunkFrames, controller.measuredFrames) ?? 0) : null;
   const counters = Object.entries(scheduler.counters).filter(
@@ -84,6 +120,7 @@ export function buildResult({ scenario, setup, warnings }: Resolved, outcome: Ou
     classes: byRank.map(([, members]) => ({ class: members[0].label.class, ...metrics(members) })),
     terminals: terminals.map((terminal) => ({
       terminal: terminal.name,
+      hops: terminal.hops,
       ...metrics(terminal.flows),
       ...modeUse(terminal, setup.link),
     })),
@@ -96,6 +133,10 @@ export function buildResult({ scenario, setup, warnings }: Resolved, outcome: Ou
       const members = flows.filter((flow) => flow.terminal.setup.group === group);
       return { carrierGroup: name, ...metrics(members), ...meter.slotUse([group]), ...linkReport.groupFields?.[group] };
     }),
+    hops: byHops.map(([hops, members]) => ({ hops, ...metrics(members) })),
+    relays: terminals.flatMap(({ name, hops, relay }) =>
+      relay ? { relay: name, hops, ...summarise([relay.tally], window) } : [],
+    ),
     link: {
       ...meter.summarise(),
       shrunkFrameShare: share(controller.shrunkFrames, controller.measuredFrames),

@@ -10,8 +10,8 @@ import type { Setup } from '../../sim/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import { faded, timeShare } from './modes.ts';
 
-type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk';
-type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'burst' | 'shortRun';
+type Symptom = 'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk' | 'abandoned' | 'relayOverflow';
+type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun';
 
 /** Below this share of frames, going short is not what ails a flow. */
 const TELLING_SHARE = 0.02;
@@ -35,6 +35,7 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   const { startNs, endNs } = outcome.window;
   if (tally.offered > 0 && tally.delivered === 0) return 'starved';
   if (tally.drops.bufferFull > 0) return 'overflowing';
+  if (tally.drops.noGrant > 0) return 'abandoned';
   const waitedNs = queue.length > 0 ? endNs - queue.createdNsAt(0) : 0;
   if (waitedNs > patienceNs(link) && (waitedNs > (endNs - startNs) / 4 || keepsGrowing(flow, outcome)))
     return 'growing';
@@ -48,32 +49,46 @@ function findReason(flow: Flow, symptom: Symptom, { controller, window, linkRepo
   );
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
   // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
-  const outageFrames = timeShare(flow.terminal, OUTAGE) * controller.measuredFrames;
+  const outageFrames =
+    Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * controller.measuredFrames;
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
-  if (symptom === 'starved' && flow.tally.drops.bufferFull === 0 && window.endNs - oldestNs <= patienceNs(link))
+  const wentShort = frames > TELLING_SHARE * controller.measuredFrames;
+  if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
+  if (
+    symptom === 'starved' &&
+    flow.tally.drops.bufferFull + flow.tally.drops.noGrant + flow.tally.drops.relayFull === 0 &&
+    window.endNs - oldestNs <= patienceNs(link)
+  )
     return 'shortRun';
   const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
-  if (flow.setup.serviceClass.unsolicited)
+  if (flow.setup.serviceClass.unsolicited && !flow.setup.serviceClass.resizable)
     return lostSignalling && frames > controller.measuredFrames / 2 ? 'signalling' : 'reservation';
-  if (frames > TELLING_SHARE * controller.measuredFrames) return shortage;
+  if (wentShort) return shortage;
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
 
-function explain(reason: Reason, { setup, terminal }: Flow, link: Link): string {
-  const { segment, group } = terminal.setup;
-  const { name } = link.groups[group];
-  const inFade = faded(terminal) ? ', and a fade lowered its mode' : '';
+function explain(reason: Reason, flow: Flow, { controller, linkReport }: Outcome, link: Link): string {
+  const { setup, terminal } = flow;
+  const { fullCap, fullRelay } = controller.recordOf(flow);
+  const { name } = link.groups[terminal.setup.group];
+  const inFade = terminal.path.some(faded) ? ', and a fade lowered its mode' : '';
+  const capRate = formatRate(fullCap?.bps ?? 0);
   const reasons: Record<Reason, string> = {
-    outage: 'a fade put its terminal in outage',
+    outage: `a fade put its terminal${terminal.parent ? ' or a relay' : ''} in outage`,
+    hindered: linkReport.hindrance?.(flow) ?? '',
+    relayLink: `the link of relay ${fullRelay} is full${inFade}`,
     fade: 'a fade left it too little',
     signalling: 'requests or plans were lost faster than they were made up',
     linkFull: `${name ? `carrier group ${name}` : 'the link'} is full${inFade}`,
     transmitter: `it is at the terminal cap, since one transmitter sends on one carrier at a time${inFade}`,
-    segmentMaxRate: `segment ${segment?.name} is at its maxRate of ${formatRate(segment?.maxBps ?? 0)}`,
+    sharedCap:
+      fullCap?.kind === 'core'
+        ? `the base station is at its coreRate of ${capRate}`
+        : `${fullCap?.kind} ${fullCap?.name} is at its maxRate of ${capRate}`,
     terminalMaxRate: `it is at the terminal cap, a maxRate of ${formatRate(terminal.setup.maxBps)}`,
     maxRate: `it is at its maxRate of ${formatRate(setup.maxBps)}`,
     scheduler: `the scheduler left ${link.slotName}s free and did not grant them`,
@@ -97,6 +112,10 @@ function describe(symptom: Symptom, flows: readonly Flow[], { controller }: Outc
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
     case 'faded':
       return `a fade destroyed ${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets, in bursts sent before the controller could follow it`;
+    case 'abandoned':
+      return `it gave up on ${formatShare(total((flow) => flow.tally.drops.noGrant) / offered)} of packets, after asking again and again with no grant`;
+    case 'relayOverflow':
+      return `a relay's queue overflowed link.relayBuffer and dropped ${formatShare(total((flow) => flow.tally.drops.relayFull) / offered)} of packets`;
     case 'shrunk': {
       const lostShare =
         total((flow) => controller.recordOf(flow).shrunkFrames) / (flows.length * controller.measuredFrames);
@@ -125,6 +144,7 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
     });
   if (outcome.controller.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
+  if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
   return findings;
 }
 
@@ -142,7 +162,7 @@ function putInWords(alike: readonly Finding[], outcome: Outcome, link: Link): st
     alike.map((finding) => finding.flow),
     outcome,
   );
-  return [`${who}: ${what}${reason ? `: ${explain(reason, flow, link)}` : ''}.`];
+  return [`${who}: ${what}${reason ? `: ${explain(reason, flow, outcome, link)}` : ''}.`];
 }
 
 /** One warning for all the like terminals of an entry that suffer alike. */

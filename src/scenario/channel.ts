@@ -1,4 +1,5 @@
 import type { ChannelSetup } from '../../sim/channel/channel.ts';
+import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
 import type { Keys } from '../../sim/keys.ts';
@@ -12,6 +13,20 @@ export const channelKeys = {
   snr: { type: 'decibels', min: -Infinity, about: 'Es/N0 under a clear sky. Required, unless a file holds the SNR.' },
   margin: { type: 'decibels', min: 0, default: '0.5 dB', about: "Kept above the chosen mode's threshold." },
   hysteresis: { type: 'decibels', min: 0, default: '0.5 dB', about: 'Needed on top of the margin to step up a mode.' },
+  fading: {
+    type: 'group',
+    about: "Multipath fading around that SNR, on top of any attenuation. Each terminal's is its own.",
+    keys: {
+      type: { type: 'choice', of: ['rayleigh', 'rician'], required: true, about: 'rician has a direct path as well.' },
+      doppler: {
+        type: 'frequency',
+        max: 1e4,
+        required: true,
+        about: 'The largest Doppler shift, which sets its speed.',
+      },
+      kFactor: { type: 'decibels', min: -100, max: 100, about: "For rician: the direct path's power over the rest." },
+    },
+  },
 } as const satisfies Keys;
 
 export const attenuationKeys = {
@@ -77,9 +92,27 @@ async function resolveAttenuation(
   if (!points?.timesNs.length) return undefined;
   return {
     common: stagger === 0,
-    open: (index) => interpolate(points, offset - index * stagger, loop),
+    open: ({ index }) => interpolate(points, offset - index * stagger, loop),
     leastDb: points.valuesDb.reduce((least, value) => Math.min(least, value)),
   };
+}
+
+function withFading(
+  { values: { fading }, reject }: Section<typeof channelKeys>,
+  attenuation: Attenuation,
+): Attenuation {
+  if (!fading) return attenuation;
+  const { type, doppler: dopplerHz, kFactor } = fading;
+  if (type === 'rician' && kFactor === undefined) reject('fading', 'rician fading needs a kFactor, such as 6 dB');
+  if (type === 'rayleigh' && kFactor !== undefined)
+    reject(['fading', 'kFactor'], 'rayleigh fading has no direct path; use rician');
+  const multipath = { dopplerHz, directRatio: kFactor === undefined ? 0 : 10 ** (kFactor / 10) };
+  const open: Attenuation['open'] = (terminal, streams) => {
+    const slow = attenuation.open(terminal, streams);
+    const fast = multipathSeries(multipath, streams(terminal.name, '', 'fading'));
+    return (timeNs) => slow(timeNs) + fast(timeNs);
+  };
+  return { ...attenuation, common: false, open };
 }
 
 export async function resolveChannel(
@@ -102,11 +135,11 @@ export async function resolveChannel(
     checker.warnings.push(`${inner.values.file} holds the SNR itself, so the channel's snr is not used.`);
   if (!attenuation || (!fileHoldsSnr && snr === undefined)) return { setup: undefined, written };
 
-  const { common, open, leastDb } = attenuation;
+  const { common, open, leastDb } = withFading(section, attenuation);
   if (!fileHoldsSnr) return { setup: { clearSkyDb: snr ?? 0, marginDb, hysteresisDb, common, open }, written };
   // The best SNR in the file stands for the clear sky, under which reservations are admitted.
-  const fromBest: ChannelSetup['open'] = (index, streams) => {
-    const series = open(index, streams);
+  const fromBest: ChannelSetup['open'] = (terminal, streams) => {
+    const series = open(terminal, streams);
     return (timeNs) => series(timeNs) - leastDb;
   };
   return { setup: { clearSkyDb: -leastDb, marginDb, hysteresisDb, common, open: fromBest }, written };

@@ -1,4 +1,4 @@
-import { formatRate, formatSize } from '../../sim/format.ts';
+import { formatRate, formatSize, listOf } from '../../sim/format.ts';
 import type { Keys } from '../../sim/keys.ts';
 import type { Protocol, ServiceClass } from '../../sim/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/setup.ts';
@@ -42,23 +42,23 @@ function readFlowKeys(
   for (const key of new Set(classKeys)) {
     if (!own || key in keys || section.given[key] === undefined) continue;
     const takers = protocol?.classes.filter((other) => other.keys?.[key]).map((other) => other.name);
-    checker.report([...path, key], `this key is for ${takers?.join(' and ')} flows, not for ${own.name}`, 'key');
+    checker.report([...path, key], `this key is for ${listOf(takers ?? [])} flows, not for ${own.name}`, 'key');
   }
   return section;
 }
 
-/** The guaranteed rate, which for an unsolicited class is all that the flow is ever granted. */
+/** The guaranteed rate, which an unsolicited class is granted without asking. */
 function resolveMinRate(section: FlowSection, serviceClass: ServiceClass, traffic: Traffic): number {
   const { minRate, maxRate = Infinity } = section.values;
   let minBps = minRate ?? 0;
-  if (serviceClass.unsolicited && minRate === undefined && traffic.constantRate) {
-    minBps = Math.min(traffic.meanBps, maxRate);
+  if (serviceClass.unsolicited && minRate === undefined && traffic.steadyBps !== undefined) {
+    minBps = Math.min(traffic.steadyBps, maxRate);
     section.written.minRate = writeQuantity(minBps, 'rate');
   } else if (serviceClass.unsolicited && minBps === 0) {
     const mean = formatRate(traffic.meanBps);
     section.reject(
       'minRate',
-      `a ${serviceClass.name} flow never asks, so it needs a minRate (its source averages ${mean})`,
+      `${serviceClass.name} is granted a standing rate, so the flow needs a minRate (its source averages ${mean})`,
     );
   }
   if (minBps > maxRate) section.reject('minRate', `this is more than the flow's maxRate of ${formatRate(maxRate)}`);

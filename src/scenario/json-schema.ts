@@ -3,7 +3,7 @@ import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Key, Keys, NumericKey } from '../../sim/keys.ts';
 import type { Protocol } from '../../sim/protocol.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
-import { flowKeys, scenarioKeys, terminalKeys } from './keys.ts';
+import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';
 import { trafficTypes } from './traffic.ts';
 import { dimensions, isDimension } from './units.ts';
 
@@ -90,7 +90,10 @@ function protocolSchema(protocol: Protocol): Schema {
     examples: [...new Set(Object.values(protocol.modeSets).flat())],
   };
   const channel = mapping(channelKeys, { attenuation: mapping(attenuationKeys) });
-  const terminal = mapping(terminalKeys, { mode, channel, flows: { type: 'array', items: flow } });
+  const terminal = mapping(
+    { ...terminalKeys, ...ownTerminalKeys(protocol) },
+    { mode, channel, flows: { type: 'array', items: flow } },
+  );
   return when(
     'link',
     { type: 'object', properties: { protocol: names([protocol.name]) }, required: ['protocol'] },

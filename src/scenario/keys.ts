@@ -2,10 +2,12 @@
 
 import { NS_PER_S } from '../../sim/kernel.ts';
 import type { Keys } from '../../sim/keys.ts';
+import type { Protocol } from '../../sim/protocol.ts';
 import { rainCellKeys } from './rain-cells.ts';
 
 export const MAX_FLOWS = 200_000;
 export const MAX_TERMINALS = 200_000;
+export const MAX_HOPS = 32;
 const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;
 
 export const scenarioKeys = {
@@ -34,8 +36,18 @@ export const terminalKeys = {
   mode: { type: 'text', about: "A fixed PHY mode. With neither this nor a channel, the link's most robust." },
   segment: { type: 'text', about: 'Its service provider.' },
   carrierGroup: { type: 'text', about: 'Required on a link with more than one.' },
-  maxRate: { type: 'rate', about: 'A cap on the IP rate of all its flows together.' },
+  maxRate: { type: 'rate', about: 'A cap on the IP rate of all its flows together, and of those that it relays.' },
 } as const satisfies Keys;
+
+/** On a link with relays. */
+export const parentKeys = {
+  parent: { type: 'text', about: 'The terminal that relays for it. Without it, it sends to the base station.' },
+} as const satisfies Keys;
+
+/** The keys that terminals take on this protocol's links, besides those that they take on all. */
+export function ownTerminalKeys({ multiHop, terminalKeys }: Protocol): Keys {
+  return { ...(multiHop && parentKeys), ...terminalKeys };
+}
 
 export const flowKeys = {
   name: { type: 'text', about: 'Unique within the terminal. Without it, the class.' },
@@ -46,7 +58,8 @@ export const flowKeys = {
   minRate: {
     type: 'rate',
     min: 0,
-    about: "A guaranteed IP rate. For CRA and UGS, the standing reservation; without it, a cbr source's rate.",
+    about:
+      "A guaranteed IP rate. For CRA, UGS and ertPS, the standing reservation; without it, a steady source's rate.",
   },
   maxRate: { type: 'rate', about: 'A cap on its IP rate.' },
 } as const satisfies Keys;

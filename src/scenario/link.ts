@@ -1,5 +1,6 @@
 import { protocols } from '../../protocols/index.ts';
 import type { Link, Protocol } from '../../sim/protocol.ts';
+import type { TerminalSetup } from '../../sim/setup.ts';
 import { importDefault, looksLikeModule } from '../files/module.ts';
 import { causeOf } from '../input-error.ts';
 import type { Checker } from './checker.ts';
@@ -59,4 +60,21 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
     if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
     return undefined;
   }
+}
+
+/** The link as it is with these entries of `terminals` on it. Undefined if it cannot take them. */
+export function fitLink(
+  checker: Checker,
+  link: Link,
+  entries: readonly (TerminalSetup | undefined)[],
+): Link | undefined {
+  let sound = true;
+  const fitted = link.withTerminals?.(
+    entries.flatMap((terminal) => terminal ?? []),
+    (terminal, key, cause) => {
+      sound = false;
+      checker.report(['terminals', entries.indexOf(terminal), key], cause);
+    },
+  );
+  return sound ? (fitted ?? link) : undefined;
 }

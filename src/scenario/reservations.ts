@@ -1,10 +1,18 @@
 /** Refuses reservations that cannot all be met under a clear sky, with the figures. */
 
-import { exceeds, reservationBudget, reservedCapacityBps, reservedSlots } from '../../sim/control/admission.ts';
+import {
+  exceeds,
+  relayedSlots,
+  reservationBudget,
+  reservedCapacityBps,
+  reservedSlots,
+} from '../../sim/control/admission.ts';
 import { formatNumber, formatRate, plural } from '../../sim/format.ts';
+import { groupByEach } from '../../sim/group-by.ts';
 import type { Link } from '../../sim/protocol.ts';
 import { nominalMode, reservedBps, type SegmentSetup, type TerminalSetup } from '../../sim/setup.ts';
 import type { Checker } from './checker.ts';
+import type { Path } from './source.ts';
 
 /** Those of `terminals`, in order; missing where one has a fault. */
 type Entries = readonly (TerminalSetup | undefined)[];
@@ -28,6 +36,13 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
     }
     if (meanSlots * terminal.names.length > largest.slots)
       largest = { index, slots: meanSlots * terminal.names.length };
+  }
+  for (const [{ name, setup }, relayed] of relayedSlots(all, layout, link)) {
+    const meanSlots = relayed.meanSlots + reservedSlots(setup, layout, link).meanSlots;
+    if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
+      const need = `the reservations through ${name} need ${aFrame(meanSlots)} in ${nominalMode(setup, layout).name}`;
+      checker.report(['terminals', entries.indexOf(setup)], `${need}, and its link has ${layout.slotsPerTerminal}`);
+    }
   }
   if (!exceeds(neededSlots, availableSlots)) return;
 
@@ -61,14 +76,31 @@ export function checkReservations(
     if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
       checker.report(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
   }
-  for (const [index, segment] of segments.entries()) {
-    // A terminal polices its own cap, but nothing could stop a segment's terminals from filling all their reserved slots.
-    const bps = entries.reduce(
-      (sum, terminal) =>
-        terminal?.segment === segment ? sum + terminal.names.length * reservedCapacityBps(terminal, link) : sum,
-      0,
+  // A terminal polices its own cap, but nothing could stop several under one cap from filling all their reserved slots.
+  const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
+    const bps = members.reduce(
+      (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link),
+      ownBps,
     );
-    if (exceeds(bps, segment.maxBps)) checker.report(['segments', index, 'maxRate'], tooMuch(bps));
+    if (exceeds(bps, capBps)) checker.report(path, tooMuch(bps));
+  };
+  const all = entries.flatMap((terminal) => terminal ?? []);
+  for (const [index, segment] of segments.entries()) {
+    checkShared(
+      ['segments', index, 'maxRate'],
+      segment.maxBps,
+      all.filter((terminal) => terminal.segment === segment),
+    );
   }
+  for (const [{ setup }, behind] of groupByEach(all, (terminal) => terminal.relays)) {
+    if (setup.maxBps < Infinity)
+      checkShared(
+        ['terminals', entries.indexOf(setup), 'maxRate'],
+        setup.maxBps,
+        behind,
+        reservedCapacityBps(setup, link),
+      );
+  }
+  if (link.coreBps !== undefined) checkShared(['link', 'coreRate'], link.coreBps, all);
   for (const group of link.groups.keys()) checkGroup(checker, entries, group, link);
 }

@@ -3,19 +3,22 @@ import type { Setup } from '../../sim/setup.ts';
 import { Checker } from './checker.ts';
 import { resolveDeclarations } from './declarations.ts';
 import { scenarioKeys } from './keys.ts';
-import { resolveLink } from './link.ts';
+import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
 import { checkReservations } from './reservations.ts';
 import type { Scenario } from './scenario.ts';
 import { resolveScheduler } from './scheduler.ts';
 import { isMapping, type Path, type Source } from './source.ts';
 import { resolveTerminals } from './terminals.ts';
+import { joinTree } from './tree.ts';
 
 /** A scenario that has passed every check, with its files read and its plugins loaded. */
 export interface Resolved {
   /** With every default filled in. */
   readonly scenario: Scenario;
   readonly setup: Setup;
+  /** Its link may have relays. */
+  readonly multiHop: boolean;
   /** What its paths are relative to, and which keys hold them. */
   readonly baseDir: string;
   readonly filePaths: readonly Path[];
@@ -38,9 +41,10 @@ export async function resolveScenario(source: Source, changes: readonly Change[]
   checker.require(top, 'terminals');
   const declared = await resolveDeclarations(checker, top);
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
-  const setups = terminals.map((terminal) => terminal.setup);
-  if (link?.sound) checkReservations(checker, setups, [...declared.segments.values()], link.link);
-  if (!checker.clean || !link || !scheduler) throw checker.toError();
+  const setups = joinTree(checker, terminals);
+  const fitted = link?.sound ? fitLink(checker, link.link, setups) : undefined;
+  if (fitted) checkReservations(checker, setups, [...declared.segments.values()], fitted);
+  if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
   // The editor's hint is a path of the user's machine, and no part of the scenario.
   const { $schema: _, ...head } = top.written;
@@ -57,10 +61,11 @@ export async function resolveScenario(source: Source, changes: readonly Change[]
       warmupNs,
       seed,
       replication,
-      link: link.link,
+      link: fitted,
       scheduler: scheduler.setup,
       terminals: setups.flatMap((terminal) => terminal ?? []),
     },
+    multiHop: link.protocol.multiHop === true,
     baseDir: source.baseDir,
     filePaths: checker.filePaths,
     warnings: checker.warnings,

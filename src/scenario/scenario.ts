@@ -16,9 +16,17 @@ export interface ScenarioTerminal {
   name: string;
   count?: number;
   mode?: string;
-  channel?: { snr?: string; margin?: string; hysteresis?: string; attenuation?: Record<string, unknown> };
+  channel?: {
+    snr?: string;
+    margin?: string;
+    hysteresis?: string;
+    attenuation?: Record<string, unknown>;
+    fading?: { type: string; doppler: string; kFactor?: string };
+  };
   segment?: string;
   carrierGroup?: string;
+  parent?: string;
+  distance?: string;
   maxRate?: string;
   flows?: ScenarioFlow[];
   [key: string]: unknown;

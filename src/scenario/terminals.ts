@@ -1,23 +1,47 @@
+import { protocols } from '../../protocols/index.ts';
 import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
-import { formatCount } from '../../sim/format.ts';
-import type { Link, Mode } from '../../sim/protocol.ts';
-import type { SegmentSetup, TerminalSetup } from '../../sim/setup.ts';
+import { formatCount, listOf } from '../../sim/format.ts';
+import { groupByEach } from '../../sim/group-by.ts';
+import type { Link, Mode, Protocol } from '../../sim/protocol.ts';
+import type { SegmentSetup } from '../../sim/setup.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import { type ResolvedFlow, resolveFlow } from './flows.ts';
-import { MAX_FLOWS, MAX_TERMINALS, terminalKeys } from './keys.ts';
+import { MAX_FLOWS, MAX_TERMINALS, ownTerminalKeys, type parentKeys, terminalKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
 import { matchName, unknownName } from './names.ts';
-import type { Mapping } from './source.ts';
+import { isMapping, type Mapping } from './source.ts';
+import type { Branch } from './tree.ts';
 
-export interface ResolvedTerminal {
-  /** Missing if the entry has a fault. */
-  readonly setup: TerminalSetup | undefined;
+export interface ResolvedTerminal extends Branch {
   readonly written: Mapping;
 }
 
-type TerminalSection = Section<typeof terminalKeys>;
+type TerminalSection = Section<typeof terminalKeys & typeof parentKeys>;
+
+function readTerminalKeys(
+  checker: Checker,
+  index: number,
+  given: unknown,
+  protocol: Protocol | undefined,
+): TerminalSection {
+  const keys = { ...terminalKeys, ...(protocol && ownTerminalKeys(protocol)) };
+  const takers = groupByEach(protocols, (other) => Object.keys(ownTerminalKeys(other)).filter((key) => !(key in keys)));
+  const foreign = isMapping(given) ? [...takers].filter(([key]) => given[key] !== undefined) : [];
+  for (const [key, others] of protocol ? foreign : []) {
+    checker.report(
+      ['terminals', index, key],
+      `this key is for ${listOf(others.map(({ name }) => name))}, not for ${protocol?.name}`,
+      'key',
+    );
+  }
+  return checker.section(['terminals', index], given, keys, [
+    'channel',
+    'flows',
+    ...foreign.map(([key]) => key),
+  ]) as TerminalSection;
+}
 
 function resolveGroup(checker: Checker, { path, values }: TerminalSection, { groups }: Link): number | undefined {
   const names = groups.map((group) => group.name);
@@ -150,9 +174,12 @@ async function resolveTerminal(
   };
   const sound = section.sound && names.length > 0 && group !== undefined;
   return {
+    entry,
+    names,
+    parent: values.parent,
     setup:
       sound && modeIndex !== undefined
-        ? { entry, names, group, modeIndex, channel: channel?.setup, segment, maxBps, flows }
+        ? { entry, names, group, modeIndex, channel: channel?.setup, segment, maxBps, flows, linkValues: values }
         : undefined,
     written: { ...head, ...section.written, ...head, flows: resolved.map((flow) => flow.written) },
   };
@@ -167,9 +194,7 @@ export async function resolveTerminals(
   const entries = checker.list(['terminals'], given);
   if (Array.isArray(given) && entries.length === 0)
     checker.report(['terminals'], 'a scenario needs at least one terminal');
-  const sections = entries.map((entry, index) =>
-    checker.section(['terminals', index], entry, terminalKeys, ['channel', 'flows']),
-  );
+  const sections = entries.map((entry, index) => readTerminalKeys(checker, index, entry, link?.protocol));
   const fits = withinLimits(checker, sections);
   const taken = new Set<string>();
   const terminals: ResolvedTerminal[] = [];

@@ -1,4 +1,5 @@
 import type { Keys, ValuesOf } from '../../sim/keys.ts';
+import { createOnOff, onOffKeys } from '../../sim/traffic/on-off.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';
 import { createSynthetic, syntheticKeys } from '../../sim/traffic/synthetic.ts';
 import { createPlayback, playbackKeys } from '../../sim/traffic/trace.ts';
@@ -29,6 +30,13 @@ function synthetic(name: 'cbr' | 'poisson', about: string): TrafficType {
 export const trafficTypes: readonly TrafficType[] = [
   synthetic('cbr', 'Packets of one size at a constant rate, from a random phase.'),
   synthetic('poisson', 'Packets of one size with exponential gaps.'),
+  {
+    name: 'on-off',
+    about: 'A constant rate that comes and goes, in periods of exponential length.',
+    keys: onOffKeys,
+    create: ({ values, reject, sound }) =>
+      sound ? createOnOff(values as ValuesOf<typeof onOffKeys>, reject) : undefined,
+  },
   {
     name: 'trace',
     about: 'Plays a file of times and sizes.',

@@ -95,7 +95,7 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     example: '10 MHz',
     units: 'Hz, kHz or MHz',
     baseUnit: 'Hz',
-    fractions: 'refuse',
+    fractions: 'keep',
     unit: (text) => simpleUnit(text, 'hz|hertz'),
     format: (hertz) => formatRate(hertz).replace('bit/s', 'Hz'),
   },
@@ -107,6 +107,15 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     fractions: 'keep',
     unit: (text) => (/^db$/i.test(text) ? unit(1) : undefined),
     format: (decibels) => `${decibels} dB`,
+  },
+  distance: {
+    noun: 'a distance',
+    example: '5 km',
+    units: 'm or km',
+    baseUnit: 'm',
+    fractions: 'keep',
+    unit: (text) => (/^(k|kilo)?(m|met(re|er)s?)$/i.test(text) ? unit(1, /^k/i.test(text) ? 3 : 0) : undefined),
+    format: (metres) => (metres < 1000 ? `${metres} m` : `${metres / 1000} km`),
   },
 };
 

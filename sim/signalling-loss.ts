@@ -1,7 +1,7 @@
-import type { Random, Streams } from '../../sim/random.ts';
-import type { Terminal } from '../../sim/terminal.ts';
+import type { Random, Streams } from './random.ts';
+import type { Terminal } from './terminal.ts';
 
-/** Decides whether a terminal's message of one superframe is lost. All that the message holds is lost together. */
+/** Decides whether a terminal's message of one frame is lost. All that the message holds is lost together. */
 export class SignallingLoss {
   /** By terminal, made on first use. */
   private readonly draws = new Map<Terminal, { random: Random; frame: number; lost: boolean }>();

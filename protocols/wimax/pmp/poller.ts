@@ -1,10 +1,13 @@
 import FastPriorityQueue from 'fastpriorityqueue';
-import type { Flow } from '../../sim/flow.ts';
-import type { Host, Mode } from '../../sim/protocol.ts';
-import type { Terminal } from '../../sim/terminal.ts';
-import { pollIntervalNs } from './classes.ts';
-import { REQUEST_HEADER_BYTES } from './mac.ts';
-import type { PmpSettings } from './pmp-keys.ts';
+import type { Flow } from '../../../sim/flow.ts';
+import { formatShare } from '../../../sim/format.ts';
+import type { Host, LinkReport, Mode } from '../../../sim/protocol.ts';
+import type { Terminal } from '../../../sim/terminal.ts';
+import { pollIntervalNs } from '../classes.ts';
+import { REQUEST_HEADER_BYTES } from '../mac.ts';
+import type { PmpSettings } from './keys.ts';
+
+const LATE_POLLS_WORTH_A_WARNING = 0.05;
 
 interface Connection {
   readonly flow: Flow;
@@ -19,9 +22,13 @@ interface Connection {
 export class Poller {
   /** Those of the frame being planned. */
   polled = new Map<Terminal, Flow[]>();
+  /** The stations that are polled in it because they asked to be, and those that are still waiting for that. */
+  readonly invited = new Set<Terminal>();
+  private readonly asking = new Set<Terminal>();
   /** Within the window; late ones came a whole interval after they were due. */
-  polls = 0;
-  latePolls = 0;
+  private polls = 0;
+  private pollMePolls = 0;
+  private latePolls = 0;
   private readonly byFlow: (Connection | undefined)[];
   private readonly queue = new FastPriorityQueue<Connection>((a, b) =>
     a.checkNs === b.checkNs ? a.flow.id < b.flow.id : a.checkNs < b.checkNs,
@@ -43,15 +50,49 @@ export class Poller {
     });
   }
 
-  beginFrame(): void {
-    if (this.polled.size > 0) this.polled = new Map();
+  get fields(): LinkReport['fields'] {
+    return { polls: this.polls, pollMePolls: this.pollMePolls };
   }
 
-  /** Polls those that are due, until it has taken `mostSlots` or the frame is full. */
+  get warnings(): string[] {
+    const lateShare = this.latePolls / (this.polls - this.pollMePolls);
+    const warning =
+      `${formatShare(lateShare)} of polls came a whole pollInterval late, for want of room in the uplink. ` +
+      'Lengthen pollInterval, or raise link.maxPollShare.';
+    return lateShare > LATE_POLLS_WORTH_A_WARNING ? [warning] : [];
+  }
+
+  beginFrame(): void {
+    if (this.polled.size > 0) this.polled = new Map();
+    if (this.invited.size > 0) this.invited.clear();
+  }
+
+  /** The station has set its poll-me bit. */
+  notePollMe(terminal: Terminal): void {
+    this.asking.add(terminal);
+  }
+
+  /** Polls those that are due and then those that have asked, until it has taken `mostSlots` or the frame is full. */
   poll(mostSlots: number): void {
+    const { kernel, controller, window } = this.host;
+    const floorSlots = controller.freeSlots - mostSlots;
+    this.pollDue(floorSlots);
+    for (const terminal of this.asking) {
+      if (controller.modeOf(terminal)) {
+        if (controller.freeSlots <= floorSlots || !controller.setAside(terminal, 1)) return;
+        this.invited.add(terminal);
+        if (kernel.nowNs >= window.startNs) {
+          this.polls++;
+          this.pollMePolls++;
+        }
+      }
+      this.asking.delete(terminal);
+    }
+  }
+
+  private pollDue(floorSlots: number): void {
     const { kernel, controller } = this.host;
     const { queue } = this;
-    const floorSlots = controller.freeSlots - mostSlots;
     for (let connection = queue.peek(); connection && connection.checkNs <= kernel.nowNs; connection = queue.peek()) {
       const dueNs = this.dueNs(connection);
       if (dueNs <= kernel.nowNs) {
@@ -76,8 +117,14 @@ export class Poller {
   }
 
   private dueNs({ flow, intervalNs, lastChanceNs }: Connection): number {
-    const waiting = this.host.controller.backlogBytes(flow) > 0;
-    return lastChanceNs + (waiting ? Math.max(intervalNs, this.settings.backlogPollInterval) : intervalNs);
+    return (
+      lastChanceNs + (this.awaitsGrant(flow) ? Math.max(intervalNs, this.settings.backlogPollInterval) : intervalNs)
+    );
+  }
+
+  private awaitsGrant(flow: Flow): boolean {
+    const { controller } = this.host;
+    return controller.backlogBytes(flow) > 0 || controller.hasStandingGrants(flow);
   }
 
   /** A station's requests share its poll symbols. */
@@ -93,10 +140,10 @@ export class Poller {
   }
 
   private count({ flow, intervalNs, checkNs }: Connection, dueNs: number): void {
-    const { kernel, controller, window } = this.host;
+    const { kernel, window } = this.host;
     if (kernel.nowNs < window.startNs) return;
     this.polls++;
     const lateNs = kernel.nowNs - Math.max(dueNs, checkNs);
-    if (lateNs >= Math.max(intervalNs, this.settings.frame) && controller.backlogBytes(flow) === 0) this.latePolls++;
+    if (lateNs >= Math.max(intervalNs, this.settings.frame) && !this.awaitsGrant(flow)) this.latePolls++;
   }
 }

@@ -1,0 +1,65 @@
+import { plural } from '../../../sim/format.ts';
+import type { Reject } from '../../../sim/keys.ts';
+import type { Mode } from '../../../sim/protocol.ts';
+import { layOutOfdm, modes } from '../ofdm.ts';
+import type { MeshSettings } from './keys.ts';
+
+const OPPORTUNITY_SYMBOLS = 7;
+const MOST_MINISLOTS = 256;
+
+/** A control subframe and then a data subframe. */
+export interface MeshFrame {
+  readonly symbols: number;
+  readonly symbolNs: number;
+  readonly controlSymbols: number;
+  readonly minislots: number;
+  readonly minislotSymbols: number;
+  readonly guardSlots: number;
+  /** With the bytes of a minislot. */
+  readonly modes: readonly Mode[];
+  /** From the start of the frame. */
+  opportunityNs(opportunity: number): number;
+  minislotNs(minislot: number): number;
+}
+
+export function layOutFrame(settings: MeshSettings, reject: Reject): MeshFrame {
+  const { symbolsPerFrame: symbols, symbolNs } = layOutOfdm(settings, reject);
+  const controlSymbols = OPPORTUNITY_SYMBOLS * settings.controlOpportunities;
+  const dataSymbols = Math.max(0, symbols - controlSymbols);
+  const minislotSymbols = Math.max(1, Math.ceil(dataSymbols / MOST_MINISLOTS));
+  const minislots = Math.floor(dataSymbols / minislotSymbols);
+  const guardSlots = Math.ceil(settings.guardSymbols / minislotSymbols);
+  if (minislots <= guardSlots) {
+    const left = `${dataSymbols} of the frame's ${plural(symbols, 'symbol')}`;
+    reject(
+      'controlOpportunities',
+      `${settings.controlOpportunities} of them leave ${left} for data, too few for a guard and a minislot`,
+    );
+  }
+  return {
+    symbols,
+    symbolNs,
+    controlSymbols,
+    minislots,
+    minislotSymbols,
+    guardSlots,
+    modes: modes.map((mode) => ({
+      ...mode,
+      roomBytes: minislotSymbols * mode.roomBytes,
+      bytesPerSlot: minislotSymbols * mode.bytesPerSlot,
+    })),
+    opportunityNs: (opportunity) => Math.round(OPPORTUNITY_SYMBOLS * opportunity * symbolNs),
+    minislotNs: (minislot) => Math.round((controlSymbols + minislot * minislotSymbols) * symbolNs),
+  };
+}
+
+/** A round of centralised scheduling: a request from every station, then a grant from the base station and every relay. */
+export interface Round {
+  readonly frames: number;
+  readonly requests: number;
+  readonly grants: number;
+}
+
+export function roundOf(stations: number, relays: number, { controlOpportunities }: MeshSettings): Round {
+  return { frames: Math.ceil((stations + relays + 1) / controlOpportunities), requests: stations, grants: relays + 1 };
+}

@@ -1,0 +1,94 @@
+import { formatTime, plural } from '../../../sim/format.ts';
+import type { Reject } from '../../../sim/keys.ts';
+import type { Link, Protocol, RejectTerminal } from '../../../sim/protocol.ts';
+import { nominalMode, type TerminalSetup } from '../../../sim/setup.ts';
+import { classes, grantIntervalNs } from '../classes.ts';
+import { createMac, DATA_PER_PREAMBLE } from '../mac.ts';
+import { modeSets } from '../ofdm.ts';
+import { layOutFrame, type MeshFrame, roundOf } from './frame.ts';
+import { type MeshSettings, meshKeys } from './keys.ts';
+import { Mesh } from './mesh.ts';
+
+function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, relays: number): Link {
+  const { minislots, minislotSymbols, guardSlots, modes } = frame;
+  const round = roundOf(stations, relays, settings);
+  const shared = settings.channels === 'shared';
+  // On a channel of its own a node has one burst a frame, so its guard can be left out of the books.
+  const slotsPerTerminal = shared ? minislots : minislots - guardSlots;
+  return {
+    frameNs: settings.frame,
+    groups: [
+      {
+        name: '',
+        weight: 1,
+        layouts: [{ slots: shared ? minislots : stations * slotsPerTerminal, slotsPerTerminal, modes }],
+      },
+    ],
+    preambleSlots: shared ? guardSlots : 0,
+    minBurstSlots: DATA_PER_PREAMBLE * Math.max(1, guardSlots),
+    slotName: 'minislot',
+    frameName: 'frame',
+    schedulingLatencyNs: round.frames * settings.frame,
+    reportDelayNs: Math.ceil(round.requests / settings.controlOpportunities) * settings.frame,
+    coreBps: settings.coreRate,
+    relayBufferBytes: settings.relayBuffer,
+    encapsulation: createMac(settings.crc, 0),
+    requestSlots: 0,
+    summary: [
+      `OFDM symbols: ${frame.symbols} of ${formatTime(frame.symbolNs)}, as ${frame.controlSymbols} for control and ` +
+        `${plural(minislots, 'minislot')} of ${minislotSymbols}, on ${shared ? 'one shared channel' : 'each link'}`,
+      `A round of scheduling: ${plural(round.requests, 'request')} and ${plural(round.grants, 'grant')}, in ${plural(round.frames, 'frame')}`,
+    ],
+    grantIntervalNs,
+    start: (host) => new Mesh(host, settings, frame, round).report,
+  };
+}
+
+/** A grant is booked on all its hops in one frame, so a frame must hold the smallest. */
+function checkPath(terminal: TerminalSetup, link: Link, reject: RejectTerminal): void {
+  const [layout] = link.groups[0].layouts;
+  const { bytesPerSlot, name } = nominalMode(terminal, layout);
+  const hopSlots = [
+    1,
+    ...terminal.relays.map(({ setup }) => Math.ceil(bytesPerSlot / nominalMode(setup, layout).bytesPerSlot)),
+  ];
+  const shared = layout.slots === layout.slotsPerTerminal;
+  const neededSlots = shared
+    ? hopSlots.reduce((sum, slots) => sum + slots + link.preambleSlots, 0)
+    : Math.max(...hopSlots);
+  if (terminal.flows.length === 0 || neededSlots <= layout.slotsPerTerminal) return;
+  reject(
+    terminal,
+    'parent',
+    `one minislot of its data in ${name} needs ${neededSlots} on its way to the base station, and a frame has ` +
+      `${layout.slotsPerTerminal}; use a longer frame, a wider channel or faster relays`,
+  );
+}
+
+function configure(settings: MeshSettings, reject: Reject): Link {
+  const frame = layOutFrame(settings, reject);
+  return {
+    ...createLink(settings, frame, 1, 0),
+    withTerminals(terminals, rejectTerminal) {
+      const stations = terminals.reduce((count, { names }) => count + names.length, 0);
+      const link = createLink(
+        settings,
+        frame,
+        Math.max(1, stations),
+        new Set(terminals.flatMap(({ relays }) => relays)).size,
+      );
+      for (const terminal of terminals) checkPath(terminal, link, rejectTerminal);
+      return link;
+    },
+  };
+}
+
+export const wimaxMesh: Protocol = {
+  name: 'wimax-mesh',
+  about: 'The uplink of an IEEE 802.16 OFDM mesh: a tree of relays, scheduled by its base station.',
+  keys: meshKeys,
+  multiHop: true,
+  classes,
+  modeSets,
+  configure,
+};

@@ -1,0 +1,34 @@
+import type { Keys, ValuesOf } from '../../../sim/keys.ts';
+import { macKeys } from '../mac.ts';
+import { ofdmKeys } from '../ofdm.ts';
+
+export const meshKeys = {
+  ...ofdmKeys,
+  channels: {
+    type: 'choice',
+    of: ['shared', 'per-link'],
+    default: 'shared',
+    about: 'One channel on which one node sends at a time, or a channel for each link.',
+  },
+  controlOpportunities: {
+    type: 'integer',
+    min: 1,
+    default: 4,
+    about: 'Open each frame. Each lasts 7 symbols and carries one message of the schedule.',
+  },
+  guardSymbols: {
+    type: 'integer',
+    min: 0,
+    max: 16,
+    default: 2,
+    about: 'Go before each burst, rounded up to minislots.',
+  },
+  ...macKeys,
+  coreRate: {
+    type: 'rate',
+    about: "The IP rate of the base station's link to the core network. Without it, no limit.",
+  },
+  relayBuffer: { type: 'size', max: 1e10, default: '1 MB', about: 'IP bytes of each class that a relay can hold.' },
+} as const satisfies Keys;
+
+export type MeshSettings = ValuesOf<typeof meshKeys>;

@@ -1,0 +1,122 @@
+import type { Allotment } from '../../../sim/control/plan.ts';
+import type { Flow } from '../../../sim/flow.ts';
+import type { Host } from '../../../sim/protocol.ts';
+import type { Terminal } from '../../../sim/terminal.ts';
+import { type Bursts, type DataChannels, grantedSlots } from './bursts.ts';
+import type { MeshFrame } from './frame.ts';
+
+/** A relay's own grant lapses beyond this many frames of its link. */
+const MOST_DEFERRED_FRAMES = 4;
+
+/** A child's burst, as its parent expects it. */
+interface Incoming {
+  readonly endSlot: number;
+  readonly bytes: number;
+}
+
+/**
+ * Every link has a channel of its own, so all nodes may send at once. The schedule bounds what enters the tree. No other
+ * node could use the rest of a relay's link, so the relay forwards in it whatever it holds.
+ */
+export class LinkChannels implements DataChannels {
+  /** By relay, deepest first: the bytes of its own flows' grants that forwarded packets have put off, oldest first. */
+  private readonly deferred: ReadonlyMap<Terminal, Map<Flow, number>>;
+  private readonly linkSlots: number;
+  private readonly host: Host;
+  private readonly bursts: Bursts;
+  private readonly frame: MeshFrame;
+
+  constructor(host: Host, relays: readonly Terminal[], bursts: Bursts, frame: MeshFrame) {
+    this.host = host;
+    this.bursts = bursts;
+    this.frame = frame;
+    this.linkSlots = frame.minislots - frame.guardSlots;
+    this.deferred = new Map(relays.map((relay) => [relay, new Map()]));
+  }
+
+  plan(): void {
+    this.host.controller.schedule();
+  }
+
+  transmit(frame: number, allotments: readonly Allotment[]): void {
+    const incoming = new Map<Terminal, Incoming[]>();
+    const send = (allotment: Allotment, firstSlot: number, dataSlots: number): void => {
+      const { terminal, mode } = allotment;
+      if (dataSlots === 0) return;
+      this.bursts.schedule(frame, allotment, terminal.id, firstSlot, dataSlots, () =>
+        this.fill(allotment, dataSlots * mode.roomBytes),
+      );
+      if (!terminal.parent) return;
+      if (!incoming.has(terminal.parent)) incoming.set(terminal.parent, []);
+      incoming
+        .get(terminal.parent)
+        ?.push({ endSlot: firstSlot + this.frame.guardSlots + dataSlots, bytes: dataSlots * mode.roomBytes });
+    };
+    const planned = new Map<Terminal, Allotment>();
+    for (const allotment of allotments) {
+      if (allotment.terminal.relay) planned.set(allotment.terminal, allotment);
+      else send(allotment, 0, grantedSlots(allotment));
+    }
+    for (const relay of this.deferred.keys()) {
+      const allotment = planned.get(relay) ?? this.unplanned(relay);
+      if (allotment) send(allotment, ...this.place(allotment, incoming.get(relay) ?? []));
+    }
+  }
+
+  /** Undefined in an outage. */
+  private unplanned(terminal: Terminal): Allotment | undefined {
+    const mode = this.frame.modes[terminal.channel?.reportedAt(this.host.kernel.nowNs) ?? terminal.setup.modeIndex];
+    return mode && { terminal, mode, controlSlots: 0, relaySlots: 0, grants: [] };
+  }
+
+  /** A relay waits for as many of its children's bursts as it can still pass on in this frame. */
+  private place(allotment: Allotment, incoming: Incoming[]): [firstSlot: number, dataSlots: number] {
+    const { terminal, mode } = allotment;
+    const { grantOverheadBytes } = this.host.link.encapsulation;
+    const ownSlots = grantedSlots(allotment);
+    const slotsFor = (bytes: number): number =>
+      ownSlots + (bytes > 0 ? Math.ceil((bytes + grantOverheadBytes) / mode.roomBytes) : 0);
+    let bytes = terminal.relay?.heldBytes ?? 0;
+    let firstSlot = 0;
+    for (const deferredBytes of this.deferred.get(terminal)?.values() ?? []) bytes += deferredBytes;
+    for (const burst of incoming.sort((a, b) => a.endSlot - b.endSlot)) {
+      if (burst.endSlot + slotsFor(bytes + burst.bytes) > this.linkSlots) break;
+      bytes += burst.bytes;
+      firstSlot = burst.endSlot;
+    }
+    return [firstSlot, Math.min(this.linkSlots, slotsFor(bytes))];
+  }
+
+  /** Unsolicited grants first, then forwarded packets, whose own slots may have come a frame before they did. */
+  private fill({ terminal, mode, grants }: Allotment, roomBytes: number): number {
+    const deferred = this.deferred.get(terminal);
+    let usedBytes = 0;
+    let grantedBytes = 0;
+    for (const { flow, slots } of grants) {
+      const bytes = slots * mode.roomBytes;
+      if (deferred && !flow.setup.serviceClass.unsolicited) {
+        deferred.set(
+          flow,
+          Math.min(MOST_DEFERRED_FRAMES * this.linkSlots * mode.roomBytes, (deferred.get(flow) ?? 0) + bytes),
+        );
+      } else {
+        usedBytes += flow.send(bytes);
+        grantedBytes += bytes;
+      }
+    }
+    let spareBytes = grantedBytes - usedBytes;
+    usedBytes += terminal.relay?.forward(roomBytes - usedBytes) ?? 0;
+    for (const [flow, bytes] of deferred ?? []) {
+      const takenBytes = Math.min(bytes, roomBytes - usedBytes);
+      const sentBytes = flow.send(takenBytes);
+      usedBytes += sentBytes;
+      if (takenBytes < bytes && flow.queue.length > 0) {
+        deferred?.set(flow, bytes - sentBytes);
+      } else {
+        deferred?.delete(flow);
+        spareBytes += bytes - sentBytes;
+      }
+    }
+    return usedBytes + terminal.lend(Math.min(spareBytes, roomBytes - usedBytes));
+  }
+}

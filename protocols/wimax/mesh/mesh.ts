@@ -1,0 +1,122 @@
+import type { Allotment } from '../../../sim/control/plan.ts';
+import { NS_PER_MS } from '../../../sim/kernel.ts';
+import type { Host, LinkReport } from '../../../sim/protocol.ts';
+import type { Terminal } from '../../../sim/terminal.ts';
+import { AirMeter } from '../air-meter.ts';
+import { createSizers, type GrantSizer } from '../grant-sizer.ts';
+import { REQUEST_HEADER_BYTES } from '../mac.ts';
+import { Signalling } from '../signalling.ts';
+import { Bursts, type DataChannels } from './bursts.ts';
+import type { MeshFrame, Round } from './frame.ts';
+import type { MeshSettings } from './keys.ts';
+import { LinkChannels } from './link-channels.ts';
+import { SharedChannel } from './shared-channel.ts';
+
+/**
+ * Centralised scheduling. In each round the requests climb the tree, deepest station first, and the grants come down it
+ * breadth first. They cover the frames of the next round.
+ */
+export class Mesh {
+  private readonly plans = new Map<number, readonly Allotment[]>();
+  private readonly deepestFirst: readonly Terminal[];
+  /** The place of each relay's message among the grants. The base station's is 0. */
+  private readonly grantOrder: ReadonlyMap<Terminal | undefined, number>;
+  private readonly sizers: readonly (GrantSizer | undefined)[];
+  private readonly air: AirMeter;
+  private readonly signalling: Signalling;
+  private readonly channels: DataChannels;
+  private readonly host: Host;
+  private readonly settings: MeshSettings;
+  private readonly frame: MeshFrame;
+  private readonly round: Round;
+  private readonly channelCount: number;
+
+  constructor(host: Host, settings: MeshSettings, frame: MeshFrame, round: Round) {
+    const shared = settings.channels === 'shared';
+    this.host = host;
+    this.settings = settings;
+    this.frame = frame;
+    this.round = round;
+    this.channelCount = shared ? 1 : host.terminals.length;
+    this.deepestFirst = host.terminals.toSorted((a, b) => b.hops - a.hops);
+    const relays = this.deepestFirst.filter(({ relay }) => relay);
+    this.grantOrder = new Map([undefined, ...relays.toReversed()].map((relay, place) => [relay, place]));
+    this.sizers = createSizers(host.flows, host.link);
+    this.air = new AirMeter(host.meter, this.channelCount * frame.symbols, frame.minislotSymbols);
+    this.signalling = new Signalling(settings.signallingLoss, host.streams);
+    const bursts = new Bursts(host, this.air, this.signalling, frame, round);
+    this.channels = shared
+      ? new SharedChannel(host, relays, bursts, frame)
+      : new LinkChannels(host, relays, bursts, frame);
+    // The first schedule is out before the traffic starts. A UGS flow that waited for it would never catch up.
+    host.kernel.everyFrame(settings.frame, -round.frames, (index) => this.beginFrame(index));
+  }
+
+  readonly report = (): LinkReport => ({
+    fields: { roundMs: (this.round.frames * this.settings.frame) / NS_PER_MS, ...this.air.fields },
+    warnings: [],
+  });
+
+  /** When a round's opportunity of this number begins, or with `after` 1, ends. */
+  private opportunityNs(round: number, opportunity: number, after = 0): number {
+    const { controlOpportunities, frame } = this.settings;
+    const index = round * this.round.frames + Math.floor(opportunity / controlOpportunities);
+    return index * frame + this.frame.opportunityNs((opportunity % controlOpportunities) + after);
+  }
+
+  private beginFrame(index: number): void {
+    const { kernel } = this.host;
+    const { controlOpportunities, mapEntry } = this.settings;
+    const { frames, requests } = this.round;
+    const round = Math.floor(index / frames);
+    const first = (index - round * frames) * controlOpportunities;
+    for (
+      let opportunity = first;
+      opportunity < first + controlOpportunities && opportunity <= requests;
+      opportunity++
+    ) {
+      const timeNs = this.opportunityNs(round, opportunity);
+      if (opportunity === requests) kernel.schedule(timeNs, () => this.makeSchedule(round));
+      else if (round >= 0)
+        kernel.schedule(timeNs, () => this.sendRequests(this.deepestFirst[opportunity], round, index));
+    }
+    const plan = this.plans.get(index);
+    if (!plan) return;
+    this.plans.delete(index);
+    this.air.beginFrame(index, 8 * mapEntry * plan.length, this.channelCount * this.frame.controlSymbols);
+    kernel.schedule(kernel.nowNs + this.frame.minislotNs(0), () => this.channels.transmit(index, plan));
+  }
+
+  /** A station states its queues. Its relays pass that on in their own messages, in the most robust mode. */
+  private sendRequests(terminal: Terminal, round: number, frame: number): void {
+    const lost =
+      this.signalling.losesRequests(terminal, round) ||
+      terminal.path.some((node) => !node.reaches(this.frame.modes[0]));
+    const arrivesNs = this.opportunityNs(round, this.round.requests);
+    for (const flow of terminal.flows) {
+      const sizer = this.sizers[flow.id];
+      if (flow.setup.serviceClass.unsolicited && !sizer) continue;
+      flow.catchUp();
+      if (!sizer && flow.queue.length === 0 && flow.requestedBytes === 0) continue;
+      const bytes = sizer ? sizer.sizeBytes(frame) : flow.queue.backlogBytes;
+      this.host.controller.request(flow, sizer ? 'grantSize' : 'aggregate', bytes, arrivesNs, lost);
+      this.air.countRequest(terminal.hops * REQUEST_HEADER_BYTES, lost);
+    }
+    if (terminal.relay && !lost) this.channels.hear?.(terminal.relay);
+  }
+
+  private makeSchedule(round: number): void {
+    const { controller, window } = this.host;
+    const { frames, requests } = this.round;
+    const arrival = ({ parent }: Terminal): number =>
+      this.opportunityNs(round, requests + (this.grantOrder.get(parent) ?? 0), 1);
+    const end = Math.min((round + 2) * frames, window.endNs / this.settings.frame);
+    for (let frame = (round + 1) * frames; frame < end; frame++) {
+      controller.open(frame);
+      this.channels.plan(frame);
+      const allotments = controller.close(arrival);
+      this.channels.notePlan?.(allotments);
+      this.plans.set(frame, allotments);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import type { Allotment } from '../../../sim/control/plan.ts';
+import type { Host } from '../../../sim/protocol.ts';
+import type { Relay } from '../../../sim/relay.ts';
+import type { Terminal } from '../../../sim/terminal.ts';
+import { type Bursts, type DataChannels, grantedSlots } from './bursts.ts';
+import type { MeshFrame } from './frame.ts';
+import { HeldPackets } from './held-packets.ts';
+
+/** One node sends at a time, the deepest first, so that a packet can cross all its hops in the frame that books them. */
+export class SharedChannel implements DataChannels {
+  private readonly held: HeldPackets;
+  private readonly host: Host;
+  private readonly bursts: Bursts;
+  private readonly frame: MeshFrame;
+
+  constructor(host: Host, relays: readonly Terminal[], bursts: Bursts, frame: MeshFrame) {
+    this.host = host;
+    this.bursts = bursts;
+    this.frame = frame;
+    this.held = new HeldPackets(host, relays);
+  }
+
+  hear(relay: Relay): void {
+    this.held.hear(relay);
+  }
+
+  plan(frame: number): void {
+    this.held.grant(frame, 'overdue');
+    this.host.controller.schedule();
+    this.held.grant(frame, 'all');
+  }
+
+  notePlan(allotments: readonly Allotment[]): void {
+    for (const { grants } of allotments) for (const grant of grants) this.held.noteGrant(grant);
+  }
+
+  transmit(frame: number, allotments: readonly Allotment[]): void {
+    this.held.noteAired(frame);
+    let nextSlot = 0;
+    for (const allotment of allotments.toSorted((a, b) => b.terminal.hops - a.terminal.hops)) {
+      const dataSlots = grantedSlots(allotment) + allotment.relaySlots;
+      this.bursts.schedule(frame, allotment, 0, nextSlot, dataSlots, () => fill(allotment));
+      nextSlot += this.frame.guardSlots + dataSlots;
+    }
+  }
+}
+
+/**
+ * Its own flows keep to their own slots, since the relays above it are booked for no more. Behind a relay, they begin no
+ * packet in padding: the relay would get it whole in a later frame, with slots for only the rest of it.
+ */
+function fill(allotment: Allotment): number {
+  const { terminal, mode, grants, relaySlots } = allotment;
+  const relayed = terminal.parent !== undefined;
+  const ownBytes = grantedSlots(allotment) * mode.roomBytes;
+  let usedBytes = 0;
+  for (const { flow, slots, partial } of grants) {
+    usedBytes += flow.send(slots * mode.roomBytes, 0, relayed && !partial && !flow.setup.serviceClass.unsolicited);
+  }
+  usedBytes += terminal.lend(ownBytes - usedBytes, relayed);
+  return usedBytes + (terminal.relay?.forward(ownBytes + relaySlots * mode.roomBytes - usedBytes) ?? 0);
+}

@@ -1,0 +1,149 @@
+import type { Allotment } from '../../../sim/control/plan.ts';
+import type { Host, LinkReport } from '../../../sim/protocol.ts';
+import type { Terminal } from '../../../sim/terminal.ts';
+import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
+import { Signalling } from '../signalling.ts';
+import { Contention } from './contention.ts';
+import { type PmpSettings, propagationNs } from './keys.ts';
+import { Poller } from './poller.ts';
+import { type Passage, Requester } from './requester.ts';
+import { Stations } from './stations.ts';
+import type { Uplink } from './uplink.ts';
+
+/** Bursts run before the next frame's allocation, should they ever share its time. */
+const BURST_PRIORITY = -1;
+
+/** A station's place in the uplink. It starts early by its propagation, so as to arrive in that place. */
+interface Turn {
+  readonly allotment: Allotment;
+  readonly firstSlot: number;
+  readonly dataSlots: number;
+  readonly startNs: number;
+}
+
+/** A base station and its stations. Each frame's map is made as the frame starts, and governs the uplink at its end. */
+export class Cell {
+  private frameStartNs = 0;
+  /** In the order in which they start. */
+  private turns: Turn[] = [];
+  private nextTurn = 0;
+  private readonly passage: Passage = { frame: 0, arrivesNs: 0, lost: false, collided: false };
+  /** By terminal. */
+  private readonly propagationNs: readonly number[];
+  private readonly farthestNs: number;
+  private readonly air: AirMeter;
+  private readonly signalling: Signalling;
+  private readonly poller: Poller;
+  private readonly contention: Contention;
+  private readonly stations: Stations;
+  private readonly host: Host;
+  private readonly settings: PmpSettings;
+  private readonly uplink: Uplink;
+  private readonly contentionSymbols: number;
+
+  constructor(host: Host, settings: PmpSettings, uplink: Uplink, opportunities: number) {
+    this.host = host;
+    this.settings = settings;
+    this.uplink = uplink;
+    this.contentionSymbols = opportunities * uplink.requestSymbols;
+    this.propagationNs = host.terminals.map(({ setup }) => propagationNs(setup));
+    this.farthestNs = this.propagationNs.reduce((most, timeNs) => Math.max(most, timeNs), 0);
+    this.air = new AirMeter(host.meter, uplink.symbols, 1);
+    this.signalling = new Signalling(settings.signallingLoss, host.streams);
+    const requester = new Requester(host, this.air, settings);
+    this.poller = new Poller(host, settings);
+    this.contention = new Contention(host, requester, this.signalling, settings, opportunities);
+    this.stations = new Stations(host, requester, this.poller, this.contention, settings);
+    host.kernel.everyFrame(settings.frame, 0, (frame) => this.allocate(frame));
+  }
+
+  readonly report = (): LinkReport => {
+    const { poller, contention, air } = this;
+    return {
+      fields: { ...poller.fields, ...contention.fields, ...air.fields },
+      warnings: [...contention.warnings, ...poller.warnings],
+      hindrance: (flow) => contention.hindrance(flow),
+    };
+  };
+
+  private allocate(frame: number): void {
+    const { kernel, controller } = this.host;
+    const { poller, settings, contentionSymbols } = this;
+    this.frameStartNs = kernel.nowNs;
+    this.passage.frame = frame;
+    controller.open(frame);
+    poller.beginFrame();
+    poller.poll(settings.maxPollShare * this.uplink.symbols);
+    controller.schedule();
+    poller.poll(Infinity);
+    const allotments = controller.close(this.mapArrivalNs);
+    for (const { grants } of allotments) for (const { flow } of grants) poller.noteGrant(flow);
+
+    const mapEntries = allotments.length + (contentionSymbols > 0 ? 1 : 0);
+    this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);
+    if (contentionSymbols > 0) kernel.schedule(this.arrivalNs(0) - this.farthestNs, this.contend, BURST_PRIORITY);
+    this.layOut(allotments);
+    this.scheduleBurst();
+  }
+
+  private readonly mapArrivalNs = (terminal: Terminal): number => this.frameStartNs + this.propagationNs[terminal.id];
+
+  private arrivalNs(symbol: number): number {
+    return this.frameStartNs + this.uplink.offsetNs(symbol);
+  }
+
+  private layOut(allotments: readonly Allotment[]): void {
+    let nextSlot = this.contentionSymbols;
+    this.nextTurn = 0;
+    this.turns = allotments.map((allotment) => {
+      const firstSlot = nextSlot;
+      let dataSlots = 0;
+      for (const grant of allotment.grants) dataSlots += grant.slots;
+      nextSlot += this.settings.preambleSymbols + allotment.controlSlots + dataSlots;
+      return {
+        allotment,
+        firstSlot,
+        dataSlots,
+        startNs: this.arrivalNs(firstSlot) - this.propagationNs[allotment.terminal.id],
+      };
+    });
+    if (this.farthestNs > 0) this.turns.sort((a, b) => a.startNs - b.startNs);
+  }
+
+  private readonly contend = (): void => {
+    this.contention.contend(this.passage.frame, (opportunity) =>
+      this.arrivalNs((opportunity + 1) * this.uplink.requestSymbols),
+    );
+  };
+
+  private scheduleBurst(): void {
+    if (this.nextTurn < this.turns.length)
+      this.host.kernel.schedule(this.turns[this.nextTurn].startNs, this.sendBurst, BURST_PRIORITY);
+  }
+
+  private readonly sendBurst = (): void => {
+    const { allotment, firstSlot, dataSlots } = this.turns[this.nextTurn++];
+    const { terminal, mode, controlSlots, grants } = allotment;
+    const { passage, stations, signalling, air } = this;
+    const { preambleSymbols } = this.settings;
+    const slots = preambleSymbols + controlSlots + dataSlots;
+    const receivedNs = this.arrivalNs(firstSlot + slots);
+    let bytes = NOTHING_SENT;
+    let pollBytes = 0;
+    if (signalling.missesMap(terminal, passage.frame)) {
+      for (const grant of grants) this.host.controller.miss(grant, receivedNs);
+      air.countLostPlan();
+    } else {
+      terminal.beginBurst(mode, receivedNs);
+      passage.arrivesNs = receivedNs;
+      passage.lost = signalling.losesRequests(terminal, passage.frame) || terminal.burstLost;
+      stations.fillGrants(allotment, dataSlots, passage);
+      bytes = stations.bytes;
+      if (controlSlots > 0) pollBytes = stations.answerPolls(allotment, passage);
+    }
+    const endNs = receivedNs - this.propagationNs[terminal.id];
+    const burst = { terminal, mode, carrier: 0, firstSlot, slots, endNs, usedBytes: bytes.usedBytes + pollBytes };
+    air.countBurst(burst, preambleSymbols, controlSlots, dataSlots, bytes);
+    this.scheduleBurst();
+  };
+}

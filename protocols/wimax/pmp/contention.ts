@@ -1,0 +1,152 @@
+/** Requests in shared opportunities, with truncated binary exponential backoff. Each flow contends on its own. */
+
+import { ActiveFlows } from '../../../sim/active-flows.ts';
+import type { Flow } from '../../../sim/flow.ts';
+import { formatShare } from '../../../sim/format.ts';
+import { groupBy } from '../../../sim/group-by.ts';
+import type { Host, LinkReport } from '../../../sim/protocol.ts';
+import type { Random } from '../../../sim/random.ts';
+import { contends } from '../classes.ts';
+import { modes } from '../ofdm.ts';
+import type { Signalling } from '../signalling.ts';
+import type { PmpSettings } from './keys.ts';
+import type { Requester } from './requester.ts';
+
+/** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
+const COLLAPSE_SHARE = 1 - 1 / Math.E;
+const FEWEST_TO_JUDGE = 50;
+
+interface Contender {
+  readonly flow: Flow;
+  readonly random: Random;
+  /** Requests that it has sent in contention since its last grant. */
+  attempts: number;
+  /** Opportunities that it will still let pass; -1 when it is not deferring. */
+  deferring: number;
+  /** It waits for a grant until then. */
+  timeoutNs: number;
+  /** Within the window: its requests that would have been news to the base station, and those that collided. */
+  needed: number;
+  neededAndCollided: number;
+}
+
+export class Contention {
+  /** Within the window. A collision is an opportunity that several requests took. */
+  private readonly counts = { contentionRequests: 0, collidedRequests: 0, collisions: 0 };
+  private readonly byFlow: readonly (Contender | undefined)[];
+  private readonly active: ActiveFlows;
+  private readonly host: Host;
+  private readonly requester: Requester;
+  private readonly signalling: Signalling;
+  private readonly settings: PmpSettings;
+  private readonly opportunities: number;
+
+  constructor(host: Host, requester: Requester, signalling: Signalling, settings: PmpSettings, opportunities: number) {
+    this.host = host;
+    this.requester = requester;
+    this.signalling = signalling;
+    this.settings = settings;
+    this.opportunities = opportunities;
+    this.byFlow = host.flows.map((flow) => {
+      if (!contends(flow.setup)) return undefined;
+      const random = host.streams(flow.terminal.name, flow.setup.name, 'backoff');
+      return { flow, random, attempts: 0, deferring: -1, timeoutNs: 0, needed: 0, neededAndCollided: 0 };
+    });
+    this.active = new ActiveFlows(host.flows.filter((flow) => this.byFlow[flow.id]));
+  }
+
+  get fields(): LinkReport['fields'] {
+    return { contentionOpportunities: this.host.meter.frames * this.opportunities, ...this.counts };
+  }
+
+  /** Requests that only repeat what the base station knows may collide for nothing, and do no harm of their own. */
+  get warnings(): string[] {
+    const total = (of: 'needed' | 'neededAndCollided'): number =>
+      this.byFlow.reduce((sum, one) => sum + (one?.[of] ?? 0), 0);
+    const collidedShare = total('neededAndCollided') / total('needed');
+    if (total('needed') < FEWEST_TO_JUDGE || collidedShare <= COLLAPSE_SHARE) return [];
+    return [
+      `Contention has collapsed: ${formatShare(collidedShare)} of the requests that the base station needed collided. ` +
+        'Raise link.contentionOpportunities, link.backoffEnd or link.t16, or move flows to a polled class.',
+    ];
+  }
+
+  hindrance(flow: Flow): string | undefined {
+    const contender = this.byFlow[flow.id];
+    return contender && contender.neededAndCollided > contender.needed / 2 ? 'its requests collided' : undefined;
+  }
+
+  /** The frame's opportunities begin. `endNs` gives the time at which each has reached the base station. */
+  contend(frame: number, endNs: (opportunity: number) => number): void {
+    const senders: Contender[] = [];
+    this.active.visit(this.host.kernel.nowNs, (flow) => {
+      const contender = this.byFlow[flow.id] as Contender;
+      if (!this.signalling.missesMap(flow.terminal, frame) && this.takesTurn(contender)) senders.push(contender);
+      if (flow.queue.length === 0 && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
+      return flow.queue.length > 0;
+    });
+    for (const [opportunity, rivals] of groupBy(senders, (contender) => contender.deferring)) {
+      const collided = rivals.length > 1;
+      if (collided && this.host.meter.measuring) this.counts.collisions++;
+      for (const contender of rivals) this.send(contender, frame, endNs(opportunity), collided);
+    }
+  }
+
+  /** The flow has had a grant, which is all the answer that a request gets. */
+  noteGrant(flow: Flow): void {
+    const contender = this.byFlow[flow.id];
+    if (!contender) return;
+    this.restart(contender);
+    if (flow.requestedBytes > 0) this.wait(contender);
+  }
+
+  /** The flow has asked in a poll. */
+  notePoll(flow: Flow): void {
+    const contender = this.byFlow[flow.id];
+    if (contender && flow.requestedBytes > 0) this.wait(contender);
+  }
+
+  /** Whether its backoff runs out in this frame. */
+  private takesTurn(contender: Contender): boolean {
+    const { flow, random } = contender;
+    const { backoffStart, backoffEnd, requestRetries } = this.settings;
+    if (contender.deferring < 0 && flow.queue.length > 0 && this.host.kernel.nowNs >= contender.timeoutNs) {
+      if (contender.attempts > requestRetries) {
+        flow.abandonHead();
+        contender.attempts = 0;
+      }
+      contender.deferring = Math.floor(random() * 2 ** Math.min(backoffEnd, backoffStart + contender.attempts));
+    }
+    if (contender.deferring < 0 || flow.queue.length === 0) return false;
+    if (contender.deferring < this.opportunities) return true;
+    contender.deferring -= this.opportunities;
+    return false;
+  }
+
+  /** Opportunities are in the most robust mode. */
+  private send(contender: Contender, frame: number, arrivesNs: number, collided: boolean): void {
+    const { flow } = contender;
+    const { controller, meter } = this.host;
+    const lost = this.signalling.losesRequests(flow.terminal, frame) || !flow.terminal.reaches(modes[0]);
+    this.requester.sendHeader(flow, { frame, arrivesNs, lost, collided });
+    contender.attempts++;
+    this.wait(contender);
+    if (!meter.measuring) return;
+    this.counts.contentionRequests++;
+    if (collided) this.counts.collidedRequests++;
+    if (controller.backlogBytes(flow) > 0 || controller.hasStandingGrants(flow)) return;
+    contender.needed++;
+    if (collided) contender.neededAndCollided++;
+  }
+
+  private wait(contender: Contender): void {
+    contender.deferring = -1;
+    contender.timeoutNs = this.host.kernel.nowNs + this.settings.t16;
+  }
+
+  private restart(contender: Contender): void {
+    contender.attempts = 0;
+    contender.deferring = -1;
+    contender.timeoutNs = 0;
+  }
+}

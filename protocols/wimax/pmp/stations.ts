@@ -1,0 +1,112 @@
+import type { Allotment, Grant } from '../../../sim/control/plan.ts';
+import type { Flow } from '../../../sim/flow.ts';
+import type { Host } from '../../../sim/protocol.ts';
+import type { BurstBytes } from '../air-meter.ts';
+import { ERTPS, UGS } from '../classes.ts';
+import { MANAGEMENT_BYTES, REQUEST_HEADER_BYTES } from '../mac.ts';
+import type { Contention } from './contention.ts';
+import type { PmpSettings } from './keys.ts';
+import type { Poller } from './poller.ts';
+import type { Passage, Requester } from './requester.ts';
+
+/** What a station does with its burst: serves each flow up to its grant, lends out what is left, and asks for more. */
+export class Stations {
+  /** Of the last burst. */
+  readonly bytes: BurstBytes = { usedBytes: 0, ipBytes: 0, requestBytes: 0 };
+  /** By grant: the bytes that it spends on asking, in a subheader or in a header of its own. */
+  private readonly askingBytes: number[] = [];
+  private readonly host: Host;
+  private readonly requester: Requester;
+  private readonly poller: Poller;
+  private readonly contention: Contention;
+  private readonly settings: PmpSettings;
+
+  constructor(host: Host, requester: Requester, poller: Poller, contention: Contention, settings: PmpSettings) {
+    this.host = host;
+    this.requester = requester;
+    this.poller = poller;
+    this.contention = contention;
+    this.settings = settings;
+  }
+
+  fillGrants(allotment: Allotment, dataSlots: number, passage: Passage): void {
+    const { terminal, mode, grants } = allotment;
+    const { bytes, askingBytes } = this;
+    const sentBefore = terminal.sentBytes;
+    bytes.usedBytes = 0;
+    bytes.requestBytes = 0;
+    for (let index = 0; index < grants.length; index++) askingBytes[index] = this.serve(grants[index]);
+    bytes.usedBytes += terminal.lend(dataSlots * mode.roomBytes - bytes.usedBytes);
+    bytes.ipBytes = terminal.sentBytes - sentBefore;
+    let mayAskForPoll = false;
+    for (let index = 0; index < grants.length; index++) {
+      this.ask(grants[index], askingBytes[index], passage);
+      mayAskForPoll ||= grants[index].flow.setup.serviceClass === UGS && askingBytes[index] > 0;
+    }
+    if (!mayAskForPoll || terminal.flows.length === 1 || !this.settings.pollMe || passage.lost) return;
+    if (terminal.flows.some((flow) => this.wantsPoll(flow, allotment))) this.poller.notePollMe(terminal);
+  }
+
+  /** Returns the bytes sent. A poll that the station asked for goes to whichever flows need it, in class order. */
+  answerPolls({ terminal, mode, controlSlots }: Allotment, passage: Passage): number {
+    const { requester, poller } = this;
+    let usedBytes = 0;
+    const answer = (flow: Flow): void => {
+      flow.catchUp();
+      if (flow.queue.length === 0 && flow.requestedBytes === 0) return;
+      usedBytes += REQUEST_HEADER_BYTES;
+      requester.sendHeader(flow, passage);
+      this.contention.notePoll(flow);
+    };
+    for (const flow of poller.polled.get(terminal) ?? []) answer(flow);
+    for (const flow of poller.invited.has(terminal) ? terminal.inClassOrder : []) {
+      if (usedBytes + REQUEST_HEADER_BYTES > controlSlots * mode.roomBytes) break;
+      if (flow.setup.serviceClass !== UGS && requester.isUnheard(flow)) answer(flow);
+    }
+    return usedBytes;
+  }
+
+  private wantsPoll(flow: Flow, { terminal }: Allotment): boolean {
+    const polled = this.poller.invited.has(terminal) || this.poller.polled.get(terminal)?.includes(flow);
+    return flow.setup.serviceClass !== UGS && !polled && this.requester.isUnheard(flow);
+  }
+
+  /** Sends the flow's data, and returns the room that it keeps for asking. */
+  private serve(grant: Grant): number {
+    const { flow, slots, mode } = grant;
+    const roomBytes = slots * mode.roomBytes;
+    this.host.controller.use(grant);
+    if (this.takesHeader(flow, roomBytes)) {
+      this.bytes.usedBytes += flow.send(roomBytes - REQUEST_HEADER_BYTES) + REQUEST_HEADER_BYTES;
+      return REQUEST_HEADER_BYTES;
+    }
+    const sentBytes = flow.send(roomBytes, MANAGEMENT_BYTES);
+    // With no data to ride on, an ertPS flow gives its grant's size in a header.
+    const askingBytes = sentBytes > 0 ? MANAGEMENT_BYTES : flow.setup.serviceClass === ERTPS ? REQUEST_HEADER_BYTES : 0;
+    this.bytes.usedBytes += sentBytes || askingBytes;
+    return askingBytes;
+  }
+
+  /** An aggregate request waits for a grant in which it holds back no packet that would otherwise finish the queue. */
+  private takesHeader(flow: Flow, roomBytes: number): boolean {
+    if (flow.setup.serviceClass.unsolicited || !this.requester.aggregateIsDue(flow)) return false;
+    flow.catchUp();
+    const spareBytes = roomBytes - flow.queue.backlogBytes - 1;
+    return flow.queue.length > 0 && (spareBytes < 0 || spareBytes >= REQUEST_HEADER_BYTES);
+  }
+
+  private ask({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void {
+    const { requester, bytes } = this;
+    if (flow.setup.serviceClass === UGS) {
+      // More than another grant's worth is still waiting.
+      const slipping = askingBytes > 0 && flow.queue.backlogBytes > slots * mode.roomBytes;
+      if (slipping && this.settings.slipShare > 0) requester.slip(flow, passage);
+    } else if (askingBytes === MANAGEMENT_BYTES) {
+      requester.piggyback(flow, passage);
+    } else if (askingBytes === REQUEST_HEADER_BYTES) {
+      requester.sendHeader(flow, passage);
+    }
+    bytes.requestBytes += askingBytes;
+    this.contention.noteGrant(flow);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Streams } from '../../sim/random.ts';
+import { SignallingLoss } from '../../sim/signalling-loss.ts';
+import type { Terminal } from '../../sim/terminal.ts';
+
+/** Which messages are lost, in a frame of a cell or a round of a mesh. A relay's loss is that of all behind it too. */
+export class Signalling {
+  private readonly requests: SignallingLoss;
+  private readonly maps: SignallingLoss;
+
+  constructor(probability: number, streams: Streams) {
+    this.requests = new SignallingLoss(probability, 'requests', streams);
+    this.maps = new SignallingLoss(probability, 'plans', streams);
+  }
+
+  losesRequests(terminal: Terminal, turn: number): boolean {
+    return (
+      this.requests.strikes(terminal, turn) ||
+      (terminal.parent !== undefined && this.losesRequests(terminal.parent, turn))
+    );
+  }
+
+  missesMap(terminal: Terminal, turn: number): boolean {
+    return (
+      this.maps.strikes(terminal, turn) || (terminal.parent !== undefined && this.missesMap(terminal.parent, turn))
+    );
+  }
+}

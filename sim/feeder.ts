@@ -1,0 +1,57 @@
+import { PacketQueue } from './packet-queue.ts';
+import type { Encapsulation, Outbox } from './protocol.ts';
+import type { Terminal } from './terminal.ts';
+
+/** A queue that feeds a terminal's bursts: a flow's own, or one of packets that it relays. */
+export abstract class Feeder implements Outbox {
+  readonly terminal: Terminal;
+  readonly queue: PacketQueue;
+  protected readonly encapsulation: Encapsulation;
+  /** A fragment of the first packet went in a burst that was lost. */
+  private headDamaged = false;
+
+  constructor(terminal: Terminal, capacityBytes: number, encapsulation: Encapsulation) {
+    this.terminal = terminal;
+    this.queue = new PacketQueue(capacityBytes);
+    this.encapsulation = encapsulation;
+  }
+
+  get headBytes(): number {
+    return this.queue.headBytes;
+  }
+
+  get headSentBytes(): number {
+    return this.queue.headSentBytes;
+  }
+
+  abstract ready(): boolean;
+
+  sendFragment(bytes: number): void {
+    this.terminal.sentBytes += Math.min(bytes, this.unsentBytes);
+    this.queue.headSentBytes += bytes;
+    this.headDamaged ||= this.terminal.burstLost;
+  }
+
+  sendRest(): void {
+    const { queue, terminal } = this;
+    const lost = terminal.burstLost || this.headDamaged;
+    const createdNs = queue.createdNsAt(0);
+    const bytes = queue.headBytes;
+    terminal.sentBytes += this.unsentBytes;
+    this.removeHead();
+    this.depart(createdNs, bytes, lost);
+  }
+
+  /** The last byte of a packet has gone into the burst. */
+  protected abstract depart(createdNs: number, bytes: number, lost: boolean): void;
+
+  protected removeHead(): void {
+    this.queue.removeHead(this.encapsulation.costBytes(this.headBytes));
+    this.headDamaged = false;
+  }
+
+  /** Of the first packet's IP bytes, which go ahead of any trailer. */
+  private get unsentBytes(): number {
+    return Math.max(0, this.queue.headBytes - this.queue.headSentBytes);
+  }
+}

@@ -1,0 +1,114 @@
+/** A result as the tables and lines that `run` prints. */
+
+import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
+import type { Setup } from '../../sim/setup.ts';
+import type { Metrics } from '../../sim/statistics.ts';
+import type { Result } from '../result/result.ts';
+import { alignColumns } from './output.ts';
+
+const orDash = (value: number | null, format: (value: number) => string): string =>
+  value === null ? '-' : format(value);
+const tenths = (value: number): string => value.toFixed(1);
+
+/** The first column's heading, and a row of metrics under each name. */
+function table(heading: string, rows: readonly (readonly [name: string, metrics: Metrics])[]): string[] {
+  if (rows.length === 0) return [];
+  const withDeadlines = rows.some(([, row]) => row.deadlineMissShare !== null);
+  const cells = [
+    [heading, 'offered', 'throughput', 'queue mean', 'queue p95', 'end to end', 'loss', 'missed'],
+    ['', 'kbit/s', 'kbit/s', 'ms', 'ms', 'mean ms', '', 'deadline'],
+    ...rows.map(([name, row]) => [
+      name,
+      tenths(row.offeredBps / 1000),
+      tenths(row.throughputBps / 1000),
+      orDash(row.queueDelayMs.mean, tenths),
+      orDash(row.queueDelayMs.p95, tenths),
+      orDash(row.delayMs.mean, tenths),
+      orDash(row.lossShare, formatShare),
+      orDash(row.deadlineMissShare, formatShare),
+    ]),
+  ];
+  return [...alignColumns(cells.map((row) => (withDeadlines ? row : row.slice(0, -1)))), ''];
+}
+
+function relayTable(relays: Result['relays']): string[] {
+  if (relays.length === 0) return [];
+  const rows = relays.map(({ relay, hops, throughputBps, queueDelayMs, lossShare }) => [
+    relay,
+    String(hops),
+    tenths(throughputBps / 1000),
+    orDash(queueDelayMs.mean, tenths),
+    orDash(queueDelayMs.p95, tenths),
+    orDash(lossShare, formatShare),
+  ]);
+  return [
+    ...alignColumns([
+      ['relay', 'hops', 'forwarded', 'queue mean', 'queue p95', 'loss'],
+      ['', '', 'kbit/s', 'ms', 'ms', ''],
+      ...rows,
+    ]),
+    '',
+  ];
+}
+
+function wimaxLines({ link }: Result): string[] {
+  const { symbolShares, polls, contentionRequests, collidedRequests = 0, roundMs } = link;
+  const shares = Object.entries(symbolShares ?? {}).map(([use, share]) => `${use} ${orDash(share, formatShare)}`);
+  const contention = contentionRequests
+    ? `, contention requests ${formatCount(contentionRequests)}, of which ${formatShare(collidedRequests / contentionRequests)} collided`
+    : '';
+  return [
+    ...(symbolShares ? [`Symbols: ${shares.join(', ')}`] : []),
+    ...(polls === undefined ? [] : [`Polls ${formatCount(polls)}${contention}`]),
+    ...(roundMs === undefined ? [] : [`A round of scheduling takes ${formatNumber(roundMs)} ms`]),
+  ];
+}
+
+/** Lines for what only some scenarios have: a timeslot that the link chose, and fading channels. */
+function adaptationLines({ scenario, link, terminals }: Result): string[] {
+  const lines: string[] = [];
+  const { timeslotMs, timeslotChanges } = link;
+  if (timeslotMs && ['max-min', 'optimal'].includes(String(scenario.link.timeslot))) {
+    const changes = timeslotChanges ? ` on average, with ${plural(timeslotChanges, 'change')}` : '';
+    lines.push(`Timeslot ${formatNumber(timeslotMs)} ms${changes}`);
+  }
+  const changes = terminals.reduce((sum, row) => sum + row.modeChanges, 0);
+  const outage = terminals.reduce((sum, row) => sum + row.outageShare, 0) / terminals.length;
+  if (scenario.terminals.some(({ channel }) => channel)) {
+    lines.push(
+      `Mode changes ${formatCount(changes)}, outage ${formatShare(outage)}, bursts lost ${formatCount(link.lostBursts)}`,
+    );
+  }
+  return lines;
+}
+
+export function summary(result: Result, { durationNs, warmupNs, seed }: Setup): string[] {
+  const { classes, segments, carrierGroups, hops, relays, link } = result;
+  const warmup = warmupNs > 0 ? ` after ${formatTime(warmupNs)} of warm-up` : '';
+  return [
+    `${result.scenario.link.protocol}, ${plural(result.terminals.length, 'terminal')}, scheduler ${result.scheduler.name}, ` +
+      `${formatTime(durationNs - warmupNs)}${warmup}, seed ${seed}`,
+    '',
+    ...table(
+      'class',
+      classes.map((row) => [row.class, row]),
+    ),
+    ...table(
+      'segment',
+      segments.map((row) => [row.segment, row]),
+    ),
+    ...table(
+      'carrier group',
+      carrierGroups.map((row) => [row.carrierGroup, row]),
+    ),
+    ...table(
+      'hops',
+      hops.map((row) => [String(row.hops), row]),
+    ),
+    ...relayTable(relays),
+    `Link use ${orDash(link.utilisation, formatShare)}, unused grants ${orDash(link.unusedGrantShare, formatShare)}, ` +
+      `fairness ${orDash(link.fairness, (index) => index.toFixed(3))}, signalling ${formatRate(link.signallingBps)}`,
+    ...wimaxLines(result),
+    ...adaptationLines(result),
+  ];
+}

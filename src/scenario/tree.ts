@@ -1,0 +1,74 @@
+/** Joins terminals to their parents. */
+
+import type { RelaySetup, TerminalSetup } from '../../sim/setup.ts';
+import type { Checker } from './checker.ts';
+import { MAX_HOPS } from './keys.ts';
+import { unknownName } from './names.ts';
+
+/** An entry of `terminals`, before its path is known. */
+export interface Branch {
+  readonly entry: string | undefined;
+  readonly names: readonly string[];
+  readonly parent: string | undefined;
+  /** Missing if the entry has a fault. */
+  readonly setup: Omit<TerminalSetup, 'relays'> | undefined;
+}
+
+const BASE_STATION = /^(bs|base|base[-_ ]?station|root|hub|gateway)$/i;
+
+function unknownParent(parent: string, branches: readonly Branch[]): string {
+  const several = branches.find(({ entry }) => entry === parent)?.names;
+  if (several)
+    return `"${parent}" is ${several.length} terminals; name one of them, from ${several[0]} to ${several.at(-1)}`;
+  if (BASE_STATION.test(parent))
+    return `no terminal is named "${parent}"; one with no parent sends to the base station`;
+  return unknownName(
+    'parent',
+    parent,
+    branches.flatMap(({ names }) => names),
+  );
+}
+
+/** The entries' setups, in order. One is missing if it has a fault, or lies behind one that has. */
+export function joinTree(checker: Checker, branches: readonly Branch[]): (TerminalSetup | undefined)[] {
+  const indexOf = new Map(branches.flatMap(({ names }, index) => names.map((name) => [name, index] as const)));
+  const report = (index: number, cause: string): void => checker.report(['terminals', index, 'parent'], cause);
+  const setups = new Map<number, TerminalSetup | undefined>();
+  const relays = new Map<string, RelaySetup>();
+
+  /** Its parent's entry is settled already. */
+  const settle = (index: number): TerminalSetup | undefined => {
+    const { parent, setup } = branches[index];
+    if (parent === undefined) return setup && { ...setup, relays: [] };
+    const above = setups.get(indexOf.get(parent) ?? -1);
+    // With a faulty name somewhere, an unknown one proves nothing.
+    if (!indexOf.has(parent) && branches.every(({ names }) => names.length > 0))
+      report(index, unknownParent(parent, branches));
+    if (!above || !setup) return undefined;
+    if (above.relays.length + 2 > MAX_HOPS) {
+      report(index, `this puts it ${MAX_HOPS + 1} hops from the base station; the limit is ${MAX_HOPS}`);
+      return undefined;
+    }
+    const relay = relays.get(parent) ?? { name: parent, setup: above };
+    relays.set(parent, relay);
+    return { ...setup, relays: [relay, ...above.relays] };
+  };
+
+  for (const start of branches.keys()) {
+    const climbed = new Set<number>();
+    let at: number | undefined = start;
+    for (; at !== undefined && !setups.has(at) && !climbed.has(at); at = indexOf.get(branches[at].parent ?? ''))
+      climbed.add(at);
+    const path = [...climbed];
+    if (at !== undefined && climbed.has(at)) {
+      const cycle = path.slice(path.indexOf(at)).map((index) => branches[index].parent);
+      const shown = cycle.length > MAX_HOPS ? [...cycle.slice(0, 3), '...', cycle.at(-1)] : cycle;
+      report(
+        at,
+        `the parents form a cycle that never reaches the base station: ${[cycle.at(-1), ...shown].join(' -> ')}`,
+      );
+    }
+    for (const index of path.reverse()) setups.set(index, settle(index));
+  }
+  return branches.map((_, index) => setups.get(index));
+}
