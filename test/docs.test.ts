@@ -1,20 +1,24 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { dvbRcs } from '../protocols/dvb-rcs/index.ts';
+import { protocols } from '../protocols/index.ts';
 import { schedulers } from '../protocols/schedulers/index.ts';
-import { wimaxPmp } from '../protocols/wimax/pmp/index.ts';
 import { simulate } from '../src/index.ts';
 import { attenuationKeys, channelKeys } from '../src/scenario/channel.ts';
-import { flowKeys, scenarioKeys, terminalKeys } from '../src/scenario/keys.ts';
+import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from '../src/scenario/keys.ts';
 import { trafficTypes } from '../src/scenario/traffic.ts';
-import { cbr, damasim, dvb, folder, root, wimax } from './helpers.ts';
+import { cbr, damasim, dvb, folder, mesh, root, wimax } from './helpers.ts';
 
 const page = (...names) => names.map((name) => readFileSync(join(root, name), 'utf8')).join('\n');
 const blocks = (text, language) =>
   [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
 const namesIn = (keys = {}) => Object.entries(keys).flatMap(([name, key]) => [name, ...namesIn(key.keys)]);
-const ofProtocol = ({ keys, classes }) => [keys, ...classes.map((entry) => entry.keys)];
+const [dvbRcs, wimaxPmp, wimaxMesh] = protocols;
+const ofProtocol = (protocol) => [
+  protocol.keys,
+  ownTerminalKeys(protocol),
+  ...protocol.classes.map((entry) => entry.keys),
+];
 
 it.each([
   [
@@ -23,6 +27,7 @@ it.each([
   ],
   [['dvb-rcs'], ofProtocol(dvbRcs)],
   [['wimax'], ofProtocol(wimaxPmp)],
+  [['wimax', 'mesh'], ofProtocol(wimaxMesh)],
   [['schedulers'], schedulers.map(({ name, keys }) => ({ [name]: { keys } }))],
 ])('%j names every key', (pages, declarations) => {
   const code = page(...pages.map((name) => `docs/${name}.md`))
@@ -36,10 +41,17 @@ it('the page on results defines every field', async () => {
   const text = page('docs/results.md');
   for (const scenario of [
     dvb([{ flows: [{ class: 'CRA', traffic: cbr(200, 20) }] }]),
-    wimax([{ flows: [{ class: 'UGS', traffic: cbr(200, 20) }] }]),
+    ...[wimax, mesh].map((make) => make([{ flows: [{ class: 'UGS', traffic: cbr(200, 20) }] }])),
   ]) {
     const result = await simulate(scenario);
-    const fields = [result, result.link, result.flows[0], result.terminals[0]].flatMap(Object.keys);
+    const fields = [
+      result,
+      result.link,
+      result.flows[0],
+      result.terminals[0],
+      result.flows[0].dropsByCause,
+      result.link.symbolShares ?? {},
+    ].flatMap(Object.keys);
     expect(fields.filter((field) => !text.includes(`\`${field}\``))).toEqual([]);
   }
 });

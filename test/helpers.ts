@@ -34,6 +34,28 @@ const scenarioFor =
   });
 export const dvb = scenarioFor('dvb-rcs');
 export const wimax = scenarioFor('wimax-pmp');
+export const mesh = scenarioFor('wimax-mesh');
+
+/** Bytes a symbol. */
+export const WIMAX_MODES = {
+  'bpsk-1/2': 12,
+  'qpsk-1/2': 24,
+  'qpsk-3/4': 36,
+  '16qam-1/2': 48,
+  '16qam-3/4': 72,
+  '64qam-2/3': 96,
+  '64qam-3/4': 108,
+};
+
+/** Voice with silences: on for 40% of the time. */
+export const talk = (bytes, more = {}) => ({
+  type: 'on-off',
+  size: `${bytes} B`,
+  interval: '20 ms',
+  meanOn: '1 s',
+  meanOff: '1.5 s',
+  ...more,
+});
 
 export function expectWithin(actual, expected, share) {
   expect(Math.abs(actual / expected - 1), `${actual} against ${expected}`).toBeLessThanOrEqual(share);

@@ -3,10 +3,16 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { parseQuantity } from '../src/scenario/units.ts';
 import { cbr, dvb, groupBy, poisson, record, runs, sum, wimax } from './helpers.ts';
-import { builtIn, dvbScenarios, schedulers, wimaxScenarios } from './random-scenarios.ts';
+import { builtIn, dvbScenarios, meshScenarios, schedulers, wimaxScenarios } from './random-scenarios.ts';
 
 const flowKey = ({ terminal, flow }) => `${terminal}/${flow}`;
 const ns = (text) => parseQuantity(text, 'time');
+
+const entryOf = ({ scenario }, terminal) => scenario.terminals.find(({ name }) => name === terminal.split('-')[0]);
+const pathOf = (result, terminal) => (terminal ? [terminal, ...pathOf(result, entryOf(result, terminal).parent)] : []);
+const propagationNs = (result, terminal) =>
+  ns(result.scenario.link.propagation ?? 0) +
+  Math.round(parseQuantity(entryOf(result, terminal).distance ?? 0, 'distance') / 0.299792458);
 
 /** One failed expectation among a hundred thousand events is found faster this way. */
 function expectNone(items, isFault) {
@@ -44,26 +50,65 @@ function checkConservation({ result, arrival, packet, drop }) {
   }
 }
 
+/** With no warm-up, a relay takes in just what got over the links below it, and that never reached the base station. */
+function checkRelays({ result, packet, burst }) {
+  for (const relay of result.relays) {
+    const { offered, delivered, dropped, pending } = relay.packets;
+    expect(offered).toBe(delivered + dropped + pending);
+    if (ns(result.scenario.warmup) > 0) continue;
+    const behind = result.flows.filter(({ terminal }) => pathOf(result, terminal).indexOf(relay.relay) > 0);
+    const total = (field) => sum(behind.map(({ packets }) => packets[field]));
+    if (relay.hops === 1) expect(delivered).toBe(total('delivered'));
+    expect(delivered).toBeGreaterThanOrEqual(total('delivered'));
+    expect(pending).toBeLessThanOrEqual(total('pending'));
+    expect(dropped).toBeLessThanOrEqual(total('dropped'));
+    const below = result.relays.filter((other) => entryOf(result, other.relay).parent === relay.relay);
+    expect(offered).toBeGreaterThanOrEqual(sum(below.map(({ packets }) => packets.delivered)));
+  }
+  // No node is on one channel twice at once, whether as the sender or as the receiver.
+  const atNodes = burst.flatMap((event) =>
+    pathOf(result, event.terminal)
+      .slice(0, 2)
+      .map((node) => ({ ...event, node })),
+  );
+  expectNoOverlap(atNodes, ({ node, carrier }) => `${node} ${carrier}`);
+  expectNone(packet, (p) => p.queuedNs < 0 || p.createdNs + p.queuedNs > p.sentNs);
+}
+
 function checkAir({ result, burst, packet, grant }) {
   const { link } = result.scenario;
   const frameNs = ns(link.superframe ?? link.frame);
-  expectNoOverlap(burst, ({ carrier }) => carrier);
+  const asReceived = burst
+    .map((b) => ({
+      ...b,
+      timeNs: b.timeNs + propagationNs(result, b.terminal),
+      endNs: b.endNs + propagationNs(result, b.terminal),
+    }))
+    .sort((a, b) => a.timeNs - b.timeNs);
+  expectNoOverlap(asReceived, ({ carrier }) => carrier);
   expectNoOverlap(burst, ({ terminal }) => terminal);
-  expectNone(
-    burst,
-    (b) => b.carrier >= (link.carriers ?? 1) * (link.carrierGroups?.length ?? 1) || b.usedBytes > b.capacityBytes,
-  );
+  const carriers =
+    link.channels === 'per-link' ? result.terminals.length : (link.carriers ?? 1) * (link.carrierGroups?.length ?? 1);
+  expectNone(burst, (b) => b.carrier >= carriers || b.usedBytes > b.capacityBytes);
   expectNone(burst, (b) => b.timeNs < b.frame * frameNs || b.endNs > (b.frame + 1) * frameNs);
 
   const grants = groupBy(grant, ({ terminal, frame }) => `${terminal} ${frame}`);
   const starts = new Set(burst.filter(({ lost }) => !lost).map(({ terminal, timeNs }) => `${terminal} ${timeNs}`));
-  expectNone(packet, (p) => p.sentNs < p.createdNs || !starts.has(`${p.terminal} ${p.sentNs}`));
-  expectNone(grant, (g) => g.arrivesNs !== g.timeNs + ns(link.propagation ?? 0) || g.arrivesNs > g.frame * frameNs);
-  expectNone([...groupBy(burst, ({ terminal, frame }) => `${terminal} ${frame}`)], ([key, bursts]) => {
+  expectNone(packet, (p) => p.sentNs < p.createdNs || !starts.has(`${pathOf(result, p.terminal).at(-1)} ${p.sentNs}`));
+  expectNone(grant, (g) =>
+    link.channels ? g.arrivesNs <= g.timeNs : g.arrivesNs !== g.timeNs + propagationNs(result, g.terminal),
+  );
+  expectNone(burst, (b) => grants.get(`${b.terminal} ${b.frame}`)?.some(({ arrivesNs }) => arrivesNs > b.timeNs));
+  const relays = new Set(result.relays.map(({ relay }) => relay));
+  const ownBursts = burst.filter(({ terminal }) => !relays.has(terminal));
+  expectNone([...groupBy(ownBursts, ({ terminal, frame }) => `${terminal} ${frame}`)], ([key, bursts]) => {
     const grantedBytes = sum((grants.get(key) ?? []).map(({ bytes }) => bytes));
     // Three requests of 6 B may come on top, in answer to polls.
-    return sum(bursts.map(({ usedBytes }) => usedBytes)) > grantedBytes + (link.superframe ? 0 : 18);
+    return sum(bursts.map(({ usedBytes }) => usedBytes)) > grantedBytes + (link.uplinkShare ? 18 : 0);
   });
+  if (!result.link.symbolShares) return;
+  expectNone(Object.values(result.link.symbolShares), (share) => share < 0);
+  expect(sum(Object.values(result.link.symbolShares))).toBeCloseTo(1, 9);
 }
 
 function checkKnowledge({ request, grant, all }) {
@@ -72,7 +117,7 @@ function checkKnowledge({ request, grant, all }) {
     request.filter(({ lost }) => !lost),
     flowKey,
   );
-  const solicited = grant.filter((event) => !event.free && !['CRA', 'UGS'].includes(event.class));
+  const solicited = grant.filter((event) => !event.free && !['CRA', 'UGS', 'ertPS'].includes(event.class));
   expectNone(solicited, (event) => !(requests.get(flowKey(event))?.[0].arrivesNs <= event.timeNs));
 }
 
@@ -82,31 +127,35 @@ function checkRates({ result, packet, burst }) {
   const bytesAt = (rate, timeNs) => (parseQuantity(rate, 'rate') * timeNs) / 8e9;
   const byFlow = groupBy(packet, flowKey);
   const slotBytes = burst.reduce((most, { capacityBytes, slots }) => Math.max(most, capacityBytes / slots), 0);
-  const entryOf = (terminal) => terminals[Number(/\d+/.exec(terminal))];
   const sizeOf = (flow) => parseQuantity(flow.traffic.size, 'size');
   // A cap lets through a burst: a few frames or one grant interval, and a few packets and slots. The longest timeslot is three of the shortest.
   const mostBytes = (rate, flows) =>
     bytesAt(rate, ns(duration) + 3 * frameNs + 80e6) + 3 * sum(flows.map(sizeOf)) + 3 * flows.length * (slotBytes + 50);
-  for (const { name, maxRate } of result.scenario.segments.filter((segment) => segment.maxRate)) {
-    const flows = result.terminals
-      .map(({ terminal }) => entryOf(terminal))
-      .flatMap((entry) => (entry.segment === name ? entry.flows : []));
-    const bytes = sum(packet.filter(({ terminal }) => entryOf(terminal).segment === name).map((event) => event.bytes));
-    expect(bytes).toBeLessThanOrEqual(mostBytes(maxRate, flows));
-  }
+  const expectCapped = (rate, covers) => {
+    const covered = new Set(result.terminals.map(({ terminal }) => terminal).filter(covers));
+    const flows = [...covered].flatMap((terminal) => entryOf(result, terminal).flows);
+    const bytes = sum(packet.filter(({ terminal }) => covered.has(terminal)).map((event) => event.bytes));
+    if (rate) expect(bytes).toBeLessThanOrEqual(mostBytes(rate, flows));
+  };
+  expectCapped(link.coreRate, () => true);
+  for (const { name, maxRate } of result.scenario.segments)
+    expectCapped(maxRate, (terminal) => entryOf(result, terminal).segment === name);
   for (const { terminal } of result.terminals) {
-    const entry = entryOf(terminal);
+    const entry = entryOf(result, terminal);
+    expectCapped(entry.maxRate, (other) => pathOf(result, other).includes(terminal));
     const sentBytes = (flow) => sum((byFlow.get(`${terminal}/${flow.name}`) ?? []).map(({ bytes }) => bytes));
-    if (entry.maxRate)
-      expect(sum(entry.flows.map(sentBytes))).toBeLessThanOrEqual(mostBytes(entry.maxRate, entry.flows));
     for (const flow of entry.flows) {
       if (flow.maxRate) expect(sentBytes(flow)).toBeLessThanOrEqual(mostBytes(flow.maxRate, [flow]));
       // Fades and lost signalling may cost a reservation some of its rate.
       if (!flow.minRate || link.signallingLoss || terminals.some(({ channel }) => channel)) continue;
+      // So may collisions and a relay's small buffer.
+      if (result.link.collisions > 0 || link.relayBuffer === '4 kB') continue;
       // It sends at its minRate, so it may be behind by the trips and a few packets, and no more.
       // A rate that the link had no room for is asked for again a round trip later.
       const trips = { CRA: 1, RBDC: 5 }[flow.class] ?? 3;
-      const waitNs = ns(flow.grantInterval ?? flow.pollInterval ?? link.requestPeriod ?? 0);
+      const backoffNs = flow.class === 'BE' && link.t16 ? ns(link.t16) + 8 * frameNs : 0;
+      const intervalNs = ns(flow.grantInterval ?? flow.pollInterval?.replace('never', '0') ?? link.requestPeriod ?? 0);
+      const waitNs = intervalNs + backoffNs + 2e6 * (result.link.roundMs ?? 0);
       const behindNs = trips * ns(link.propagation ?? 0) + 2 * waitNs + 10 * frameNs;
       expect(sentBytes(flow), `${terminal}/${flow.name}`).toBeGreaterThanOrEqual(
         bytesAt(flow.minRate, ns(duration) - behindNs) - 3 * sizeOf(flow) - 500,
@@ -123,6 +172,7 @@ function skipIfOverbooked(error) {
 describe.each([
   ['DVB-RCS', dvbScenarios],
   ['WiMAX', wimaxScenarios],
+  ['mesh', meshScenarios],
 ])('random %s scenarios under a random scheduler', (_, scenarios) => {
   it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, async () => {
     await fc.assert(
@@ -130,6 +180,7 @@ describe.each([
         const run = await record(scenario, { scheduler }).catch(skipIfOverbooked);
         checkConservation(run);
         checkAir(run);
+        checkRelays(run);
         checkKnowledge(run);
         checkRates(run);
         // Listening changes nothing, and the same inputs give the same bytes.
@@ -145,10 +196,17 @@ describe.each([
       fc.asyncProperty(scenarios, fc.constantFrom(...builtIn), async (scenario, scheduler) => {
         // Small buffers and no rain, so that the slowest cap can drain its queues in the time.
         const stopping = (flow) => ({ ...flow, buffer: '4 kB', traffic: { ...flow.traffic, stop: '4 s' } });
-        const terminals = scenario.terminals
-          .filter(({ channel }) => !channel?.attenuation.rain)
-          .map((entry) => ({ ...entry, flows: entry.flows.map(stopping) }));
-        fc.pre(terminals.length > 0);
+        const passing = (channel) =>
+          channel && {
+            ...channel,
+            fading: undefined,
+            attenuation: channel.attenuation.rain ? undefined : channel.attenuation,
+          };
+        const terminals = scenario.terminals.map((entry) => ({
+          ...entry,
+          channel: passing(entry.channel),
+          flows: entry.flows.map(stopping),
+        }));
         const result = await simulate({ ...scenario, terminals, duration: '70 s' }, { scheduler }).catch(
           skipIfOverbooked,
         );

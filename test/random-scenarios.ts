@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { dvb, wimax } from './helpers.ts';
+import { dvb, mesh, WIMAX_MODES, wimax } from './helpers.ts';
 
 const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const between = (min, max, unit) => fc.integer({ min, max }).map((value) => `${value} ${unit}`);
@@ -43,6 +43,12 @@ const channel = fc.record({
       stagger: between(0, 200, 'ms'),
     }),
     fc.constant({ rain: 'cell' }),
+  ),
+  fading: fc.constantFrom(
+    undefined,
+    undefined,
+    { type: 'rayleigh', doppler: '3 Hz' },
+    { type: 'rician', doppler: '1 Hz', kFactor: '9 dB' },
   ),
 });
 
@@ -150,27 +156,84 @@ export const dvbScenarios = fc
     ),
   );
 
-export const wimaxScenarios = fc
-  .tuple(
-    terminals(
-      ['bpsk-1/2', 'qpsk-1/2', 'qpsk-3/4', '16qam-1/2', '16qam-3/4', '64qam-2/3', '64qam-3/4'],
-      flow(
+const wimaxTerminals = (more) =>
+  terminals(
+    Object.keys(WIMAX_MODES),
+    flow(
+      fc.oneof(
         fc.record({ class: fc.constant('UGS'), grantInterval: optional(between(5, 80, 'ms')) }),
-        fc.record({ class: fc.constant('rtPS'), pollInterval: between(5, 60, 'ms') }),
-        1000,
+        fc.record({
+          class: fc.constant('ertPS'),
+          grantInterval: optional(between(5, 80, 'ms')),
+          pollInterval: fc.constantFrom('20 ms', 'never'),
+        }),
+      ),
+      fc.oneof(
+        fc.record({ class: fc.constantFrom('rtPS', 'nrtPS'), pollInterval: between(5, 60, 'ms') }),
+        fc.constant({ class: 'BE' }),
       ),
       1000,
     ),
+    1000,
+    more,
+  );
+
+const ofdm = {
+  bandwidth: fc.constantFrom('3.5 MHz', '7 MHz', '10 MHz'),
+  frame: fc.constantFrom('5 ms', '10 ms', '12.5 ms', '20 ms'),
+  crc: fc.boolean(),
+  signallingLoss: fc.constantFrom(0, 0, 0.2),
+};
+
+export const wimaxScenarios = fc
+  .tuple(
+    wimaxTerminals({ distance: optional(between(0, 50, 'km')) }),
     top(
       fc.record({
-        bandwidth: fc.constantFrom('3.5 MHz', '7 MHz', '10 MHz'),
-        frame: fc.constantFrom('5 ms', '10 ms', '12.5 ms', '20 ms'),
+        ...ofdm,
         uplinkShare: fc.constantFrom(0.3, 0.5, 1),
         preambleSymbols: fc.constantFrom(1, 1, 0, 2),
+        contentionOpportunities: optional(fc.integer({ min: 2, max: 4 })),
+        backoffStart: fc.integer({ min: 1, max: 4 }),
+        t16: between(20, 100, 'ms'),
+        aggregatePeriod: between(10, 1000, 'ms'),
+        pollMe: fc.boolean(),
       }),
     ),
   )
-  .map(([entries, rest]) => wimax(entries, rest));
+  .map(([entries, rest]) =>
+    wimax(
+      entries.map((entry) => ({ ...entry, distance: rest.link.uplinkShare < 1 ? entry.distance : undefined })),
+      rest,
+    ),
+  );
+
+/** Each entry hangs off the base station or the first terminal of an earlier one. */
+export const meshScenarios = fc
+  .tuple(
+    wimaxTerminals({ parent: fc.nat() }),
+    top(
+      fc.record({
+        ...ofdm,
+        bandwidth: fc.constantFrom('7 MHz', '10 MHz'),
+        channels: fc.constantFrom('shared', 'per-link'),
+        controlOpportunities: fc.integer({ min: 2, max: 6 }),
+        guardSymbols: fc.constantFrom(2, 3, 0),
+        coreRate: optional(between(300, 3000, 'kbit/s')),
+        relayBuffer: fc.constantFrom('1 MB', '1 MB', '4 kB'),
+      }),
+    ),
+  )
+  .map(([entries, rest]) => {
+    const nameOf = (index) => (index < 0 ? undefined : `t${index}${entries[index].count > 1 ? '-1' : ''}`);
+    return mesh(
+      entries.map((entry, index) => ({
+        ...entry,
+        parent: nameOf(Math.max(entry.parent % (index + 1), (entry.parent >> 4) % (index + 1)) - 1),
+      })),
+      rest,
+    );
+  });
 
 /** Asks for any amount for any demand, several times over. */
 function erratic(_, { random }) {

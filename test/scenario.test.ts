@@ -108,7 +108,10 @@ terminals:
     [dvb([{ flows: [web] }], { link: { requestPeriod: '1 s', rbdcTimeout: '0.5 s' } }), /expire before the next/],
     [dvb([{ flows: [web] }], { scheduler: { options: { alfa: 2 } } }), /did you mean "alpha"/],
     [wimax([{ flows: [web] }]), /choose from UGS/],
-    [wimax([{ flows: [{ ...web, class: 'UGS', pollInterval: '1 s' }] }]), /for rtPS.* flows, not for UGS/],
+    [
+      wimax([{ flows: [{ ...web, class: 'UGS', pollInterval: '1 s' }] }]),
+      /for ertPS, rtPS and nrtPS flows, not for UGS/,
+    ],
     [wimax([{}], { link: { frame: '7 ms' } }), /2.5, 4, 5, 8, 10, 12.5, 20 ms/],
   ])('case %#', async (scenario, message) => {
     expect(await refusal(scenario)).toMatch(message);

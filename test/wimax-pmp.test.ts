@@ -2,17 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { createMac } from '../protocols/wimax/mac.ts';
 import { layOutOfdm } from '../protocols/wimax/ofdm.ts';
 import { simulate } from '../src/index.ts';
-import { cbr, cbrAt, expectBetween, expectWithin, poisson, record, wimax } from './helpers.ts';
-
-const MODES = [
-  ['bpsk-1/2', 12],
-  ['qpsk-1/2', 24],
-  ['qpsk-3/4', 36],
-  ['16qam-1/2', 48],
-  ['16qam-3/4', 72],
-  ['64qam-2/3', 96],
-  ['64qam-3/4', 108],
-];
+import { cbr, cbrAt, expectBetween, expectWithin, poisson, record, sum, WIMAX_MODES, wimax } from './helpers.ts';
 
 describe('OFDM', () => {
   // A symbol is (1 + G) x 256 / Fs, with Fs = floor(n x bandwidth / 8000) x 8000.
@@ -31,7 +21,7 @@ describe('OFDM', () => {
 });
 
 describe('MAC', () => {
-  function pack(sizes, rooms, subheaderBytes = 0) {
+  function pack(sizes, rooms, subheaderBytes = 0, crc = false) {
     const left = [...sizes];
     const outbox = {
       headSentBytes: 0,
@@ -47,12 +37,13 @@ describe('MAC', () => {
         this.headSentBytes = 0;
       },
     };
-    const used = rooms.map((room) => createMac(false, 2).pack(outbox, room, subheaderBytes));
+    const used = rooms.map((room) => createMac(crc, 2).pack(outbox, room, subheaderBytes));
     return { used, left: left.length, sent: outbox.headSentBytes };
   }
 
   it('adds a header to a lone packet', () => expect(pack([200], [500])).toEqual({ used: [206], left: 0, sent: 0 }));
   it('adds a piggyback request once', () => expect(pack([1500, 1500], [5000], 2).used).toEqual([2 + 2 * 1506]));
+  it('adds a CRC to each PDU', () => expect(pack([200], [107, 500], 0, true).used).toEqual([107, 115]));
   it('packs for 2 B a packet', () => expect(pack([40, 40, 40], [500]).used).toEqual([6 + 3 * 42]));
   it('fragments for 7 B a piece', () => expect(pack([200], [107, 500]).used).toEqual([107, 107]));
   it('packs a fragment after a packet', () =>
@@ -62,7 +53,7 @@ describe('MAC', () => {
 });
 
 describe('capacity', () => {
-  describe.each(MODES)('%s carries %i B a symbol', (mode, symbolBytes) => {
+  describe.each(Object.entries(WIMAX_MODES))('%s carries %i B a symbol', (mode, symbolBytes) => {
     // 180 symbols less the preamble. A burst has a piggyback request and a header for each 2,047 B or so, and each
     // packet, the one cut at its end included, a packing subheader.
     const burstBytes = 179 * symbolBytes;
@@ -75,6 +66,29 @@ describe('capacity', () => {
     });
   });
 
+  // ns-3.37, one UGS station with 200 B of UDP payload: the most that it carries without loss, in Mbit/s of payload.
+  const NS3_MBPS = [1.22, 2.78, 4.18, 5.57, 8.35, 11.14, 12.53];
+  it.each(Object.entries(WIMAX_MODES).map((entry, index) => [...entry, NS3_MBPS[index]]))(
+    '%s, at %i B a symbol, differs from the %f Mbit/s of ns-3 by their overheads',
+    async (mode, symbolBytes, ns3Mbps) => {
+      const run = async (name, kbps) =>
+        (
+          await simulate(
+            wimax([{ mode, flows: [{ class: name, traffic: cbrAt(228, kbps) }] }], { duration: '4 s', warmup: '1 s' }),
+          )
+        ).classes[0];
+      const asUgs = await run('UGS', ns3Mbps * 1000 * (228 / 200));
+      expect(asUgs.packets.dropped).toBe(0);
+      expect(asUgs.queueDelayMs.max).toBeLessThan(21);
+      // ns-3 spends 242 B on each packet, with LLC and a header of its own, and fills 175.5 symbols. In BPSK it never gets
+      // more than 8 packets into a frame, and its figure is 7.6. We pack 8 packets of 230 B under a header, in 179 symbols.
+      const ns3Packets = mode === 'bpsk-1/2' ? 7.6 : (175.5 * symbolBytes) / 242;
+      const ourPackets = (179 * symbolBytes - 8) / (230 + 6 / 8);
+      const payloadMbps = ((await run('rtPS', 20_000)).throughputBps * (200 / 228)) / 1e6;
+      expectWithin(payloadMbps / ns3Mbps, ourPackets / ns3Packets, 0.005);
+    },
+  );
+
   it.each([1.5, 15])('five stations pay five preambles, at %f times the capacity', async (load) => {
     // 175 symbols of 48 B. Each burst: a piggyback request, a header, and 2 B for each of its 1000 B packets and one cut.
     const capacityBps = (175 * 48 - 5 * (2 + 6 + 2)) * (1000 / 1002) * 8 * 100;
@@ -85,18 +99,45 @@ describe('capacity', () => {
   });
 
   it('fills the frame with UGS', async () => {
-    // 234 B and a header are 5 symbols, and 6 with the preamble: 30 stations take all 180.
-    const flows = [{ class: 'UGS', traffic: cbr(234, 10) }];
+    // 232 B, a header and a subheader are 5 symbols, and 6 with the preamble: 30 stations take all 180.
+    const flows = [{ class: 'UGS', traffic: cbr(232, 10) }];
     const result = await simulate(wimax([{ count: 30, mode: '16qam-1/2', flows }], { warmup: '1 s' }));
-    expect(result.classes[0].throughputBps).toBe(30 * 234 * 8 * 100);
+    expect(result.classes[0].throughputBps).toBe(30 * 232 * 8 * 100);
     expect(result.link.utilisation).toBe(1);
   });
 
-  it.each([200, 1000])('delivers 0.7 of the raw rate to %i backlogged stations, fairly', async (count) => {
-    const flows = [{ class: 'rtPS', buffer: '20 kB', traffic: cbrAt(500, 20_000 / count) }];
-    const result = await simulate(wimax([{ count, mode: '16qam-1/2', flows }], { duration: '60 s', warmup: '10 s' }));
+  it.each([
+    [200, 'rtPS'],
+    [200, 'BE'],
+    [1000, 'rtPS'],
+    [1000, 'nrtPS'],
+  ])('delivers 0.7 of the raw rate to %i backlogged %s stations, fairly', async (count, name) => {
+    const flows = [{ class: name, buffer: '20 kB', traffic: cbrAt(500, 20_000 / count) }];
+    const result = await simulate(wimax([{ count, mode: '16qam-1/2', flows }], { duration: '70 s', warmup: '20 s' }));
     expect(result.classes[0].throughputBps).toBeGreaterThan(0.7 * 180 * 48 * 8 * 100);
     expect(result.link.throughputFairness).toBeGreaterThan(0.995);
+    expect(result.warnings.join()).not.toMatch(/collapsed/);
+  });
+
+  it("splits the uplink's symbols by what they carried", async () => {
+    // Each frame: 4 opportunities of 2 symbols; and 10 bursts of a preamble and 5 symbols of 48 B, which hold a packet
+    // of 200 B, a header and CRC of 10 B, a subheader of 2 B, and 28 B of padding.
+    const terminals = [
+      { count: 10, mode: '16qam-1/2', flows: [{ class: 'UGS', traffic: cbr(200, 10) }] },
+      { flows: [{ class: 'BE', traffic: cbr(200, 10, { start: '1 h' }) }] },
+    ];
+    const { link } = await simulate(wimax(terminals, { link: { crc: true }, duration: '3 s', warmup: '1 s' }));
+    const symbols = {
+      data: 2000 / 48,
+      headers: 100 / 48,
+      preambles: 10,
+      requests: 8 + 20 / 48,
+      padding: 280 / 48,
+      idle: 112,
+    };
+    for (const [use, count] of Object.entries(symbols)) expect(link.symbolShares[use]).toBeCloseTo(count / 180, 9);
+    expect(sum(Object.values(link.symbolShares))).toBeCloseTo(1, 9);
+    expect(link.mapBits).toBe(200 * 11 * 48);
   });
 });
 
@@ -119,7 +160,7 @@ describe('delay', () => {
     const { grant, result } = await record(
       wimax([{ mode: 'qpsk-1/2', flows: [{ class: 'UGS', traffic: cbr(200, 30) }] }]),
     );
-    expect(new Set(grant.map(({ slots }) => slots))).toEqual(new Set([Math.ceil(206 / 24)]));
+    expect(new Set(grant.map(({ slots }) => slots))).toEqual(new Set([Math.ceil(208 / 24)]));
     expect(new Set(grant.slice(1).map(({ frame }, index) => frame - grant[index].frame))).toEqual(new Set([3]));
     expect(result.classes[0].queueDelayMs.max).toBeLessThan(30);
   });

@@ -84,7 +84,8 @@ export class Ledger {
       account.fullRelay = fullRelay.terminal.name;
       return 'relayLink';
     }
-    const fullCap = account.caps.find((cap) => cap.slotsLeft(account.ipBytesPerSlot) <= 0);
+    // Whole slots seldom fill a cap to its last byte.
+    const fullCap = account.caps.find((cap) => cap.slotsLeft(account.ipBytesPerSlot) <= 1);
     if (fullCap) {
       account.fullCap = fullCap;
       return 'sharedCap';

@@ -33,13 +33,14 @@ function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
 function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefined {
   const { tally, queue } = flow;
   const { startNs, endNs } = outcome.window;
-  if (tally.offered > 0 && tally.delivered === 0) return 'starved';
+  if (tally.offered > 0 && tally.receivedBytes === 0) return 'starved';
   if (tally.drops.bufferFull > 0) return 'overflowing';
   if (tally.drops.noGrant > 0) return 'abandoned';
   const waitedNs = queue.length > 0 ? endNs - queue.createdNsAt(0) : 0;
   if (waitedNs > patienceNs(link) && (waitedNs > (endNs - startNs) / 4 || keepsGrowing(flow, outcome)))
     return 'growing';
-  return tally.offered === 0 ? 'silent' : undefined;
+  if (tally.delivered > 0) return undefined;
+  return tally.offered === 0 ? 'silent' : 'starved';
 }
 
 function findReason(flow: Flow, symptom: Symptom, { controller, window, linkReport }: Outcome, link: Link): Reason {
@@ -84,7 +85,7 @@ function explain(reason: Reason, flow: Flow, { controller, linkReport }: Outcome
     fade: 'a fade left it too little',
     signalling: 'requests or plans were lost faster than they were made up',
     linkFull: `${name ? `carrier group ${name}` : 'the link'} is full${inFade}`,
-    transmitter: `it is at the terminal cap, since one transmitter sends on one carrier at a time${inFade}`,
+    transmitter: `it is at the terminal cap, since its one transmitter is sending all the time${inFade}`,
     sharedCap:
       fullCap?.kind === 'core'
         ? `the base station is at its coreRate of ${capRate}`

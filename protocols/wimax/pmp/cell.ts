@@ -81,7 +81,7 @@ export class Cell {
 
     const mapEntries = allotments.length + (contentionSymbols > 0 ? 1 : 0);
     this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);
-    if (contentionSymbols > 0) kernel.schedule(this.arrivalNs(0) - this.farthestNs, this.contend, BURST_PRIORITY);
+    if (contentionSymbols > 0) this.scheduleContention(frame, allotments);
     this.layOut(allotments);
     this.scheduleBurst();
   }
@@ -110,11 +110,18 @@ export class Cell {
     if (this.farthestNs > 0) this.turns.sort((a, b) => a.startNs - b.startNs);
   }
 
-  private readonly contend = (): void => {
-    this.contention.contend(this.passage.frame, (opportunity) =>
-      this.arrivalNs((opportunity + 1) * this.uplink.requestSymbols),
+  /** Every station's request says what it held when the farthest would begin the first opportunity. */
+  private scheduleContention(frame: number, allotments: readonly Allotment[]): void {
+    const { contention, poller, uplink } = this;
+    for (const { grants } of allotments) for (const { flow } of grants) contention.noteMapped(flow, frame);
+    for (const flows of poller.polled.values()) for (const flow of flows) contention.noteMapped(flow, frame);
+    const endNs = (opportunity: number): number => this.arrivalNs((opportunity + 1) * uplink.requestSymbols);
+    this.host.kernel.schedule(
+      this.arrivalNs(0) - this.farthestNs,
+      () => contention.contend(frame, endNs),
+      BURST_PRIORITY,
     );
-  };
+  }
 
   private scheduleBurst(): void {
     if (this.nextTurn < this.turns.length)

@@ -92,6 +92,14 @@ export class Contention {
     }
   }
 
+  /** The map that has just come gives the flow a grant or a poll, so it need not contend in this frame. */
+  noteMapped(flow: Flow, frame: number): void {
+    const contender = this.byFlow[flow.id];
+    if (!contender || this.signalling.missesMap(flow.terminal, frame)) return;
+    contender.deferring = -1;
+    contender.timeoutNs = Math.max(contender.timeoutNs, this.host.kernel.nowNs + this.settings.frame);
+  }
+
   /** The flow has had a grant, which is all the answer that a request gets. */
   noteGrant(flow: Flow): void {
     const contender = this.byFlow[flow.id];
@@ -128,7 +136,7 @@ export class Contention {
     const { flow } = contender;
     const { controller, meter } = this.host;
     const lost = this.signalling.losesRequests(flow.terminal, frame) || !flow.terminal.reaches(modes[0]);
-    this.requester.sendHeader(flow, { frame, arrivesNs, lost, collided });
+    this.requester.contend(flow, { frame, arrivesNs, lost, collided });
     contender.attempts++;
     this.wait(contender);
     if (!meter.measuring) return;

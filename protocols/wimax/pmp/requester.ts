@@ -50,6 +50,12 @@ export class Requester {
     this.nextAggregateNs[flow.id] = this.host.kernel.nowNs + this.settings.aggregatePeriod;
   }
 
+  /** The station cannot tell whether this one arrives, so its next grant must state the queue again. */
+  contend(flow: Flow, passage: Passage): void {
+    this.sendHeader(flow, passage);
+    this.nextAggregateNs[flow.id] = 0;
+  }
+
   /** A request in the subheader that went with the flow's data. */
   piggyback(flow: Flow, passage: Passage): void {
     const sizer = this.sizers[flow.id];
