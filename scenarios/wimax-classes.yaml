@@ -1,4 +1,4 @@
-description: All five WiMAX classes in one full cell. Try --scheduler strict-priority, or --set terminals.homes.flows.talk.class=UGS.
+description: All five WiMAX classes in one busy cell. Try --set link.t16=30ms, or --set terminals.homes.flows.talk.class=UGS.
 duration: 60 s
 warmup: 5 s
 link:

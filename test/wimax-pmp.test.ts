@@ -111,9 +111,13 @@ describe('capacity', () => {
     [200, 'BE'],
     [1000, 'rtPS'],
     [1000, 'nrtPS'],
-  ])('delivers 0.7 of the raw rate to %i backlogged %s stations, fairly', async (count, name) => {
+    // With the default window, contention among so many collapses.
+    [1000, 'BE', { backoffStart: 10 }],
+  ])('delivers 0.7 of the raw rate to %i backlogged %s stations, fairly', async (count, name, link) => {
     const flows = [{ class: name, buffer: '20 kB', traffic: cbrAt(500, 20_000 / count) }];
-    const result = await simulate(wimax([{ count, mode: '16qam-1/2', flows }], { duration: '70 s', warmup: '20 s' }));
+    const result = await simulate(
+      wimax([{ count, mode: '16qam-1/2', flows }], { link, duration: '90 s', warmup: '40 s' }),
+    );
     expect(result.classes[0].throughputBps).toBeGreaterThan(0.7 * 180 * 48 * 8 * 100);
     expect(result.link.throughputFairness).toBeGreaterThan(0.995);
     expect(result.warnings.join()).not.toMatch(/collapsed/);

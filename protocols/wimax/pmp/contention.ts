@@ -67,7 +67,7 @@ export class Contention {
     if (total('needed') < FEWEST_TO_JUDGE || collidedShare <= COLLAPSE_SHARE) return [];
     return [
       `Contention has collapsed: ${formatShare(collidedShare)} of the requests that the base station needed collided. ` +
-        'Raise link.contentionOpportunities, link.backoffEnd or link.t16, or move flows to a polled class.',
+        'Raise link.contentionOpportunities, link.backoffStart (and link.backoffEnd) or link.t16, or use a polled class.',
     ];
   }
 
