@@ -6,6 +6,8 @@ import type { Terminal } from './terminal.ts';
 export abstract class Feeder implements Outbox {
   readonly terminal: Terminal;
   readonly queue: PacketQueue;
+  /** IP bytes that it has got over its terminal's hop so far, fragments included. */
+  carriedBytes = 0;
   protected readonly encapsulation: Encapsulation;
   /** A fragment of the first packet went in a burst that was lost. */
   private headDamaged = false;
@@ -27,7 +29,7 @@ export abstract class Feeder implements Outbox {
   abstract ready(): boolean;
 
   sendFragment(bytes: number): void {
-    this.terminal.sentBytes += Math.min(bytes, this.unsentBytes);
+    this.count(bytes);
     this.queue.headSentBytes += bytes;
     this.headDamaged ||= this.terminal.burstLost;
   }
@@ -37,7 +39,7 @@ export abstract class Feeder implements Outbox {
     const lost = terminal.burstLost || this.headDamaged;
     const createdNs = queue.createdNsAt(0);
     const bytes = queue.headBytes;
-    terminal.sentBytes += this.unsentBytes;
+    this.count(bytes);
     this.removeHead();
     this.depart(createdNs, bytes, lost);
   }
@@ -50,8 +52,10 @@ export abstract class Feeder implements Outbox {
     this.headDamaged = false;
   }
 
-  /** Of the first packet's IP bytes, which go ahead of any trailer. */
-  private get unsentBytes(): number {
-    return Math.max(0, this.queue.headBytes - this.queue.headSentBytes);
+  /** Up to that many more of the first packet's IP bytes are sent. They go ahead of any trailer. */
+  private count(mostBytes: number): void {
+    const bytes = Math.max(0, Math.min(mostBytes, this.queue.headBytes - this.queue.headSentBytes));
+    this.terminal.sentBytes += bytes;
+    if (!this.terminal.burstLost) this.carriedBytes += bytes;
   }
 }

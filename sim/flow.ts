@@ -32,8 +32,6 @@ export class Flow extends Feeder {
   arrivedBytes = 0;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes = 0;
-  /** IP bytes of the packets that it has got over its first hop so far. */
-  deliveredBytes = 0;
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
   private packetsLeft = -1;
@@ -85,6 +83,8 @@ export class Flow extends Feeder {
 
   /** The same, in room that was granted to another of the terminal's flows. */
   borrow(roomBytes: number, whole: boolean): number {
+    // No terminal could tell whether the flows of its class, all together, are within their cap.
+    if ((this.setup.classLimit?.maxBps ?? Infinity) < Infinity) return 0;
     this.borrowing = true;
     const usedBytes = this.send(roomBytes, 0, whole);
     this.borrowing = false;
@@ -146,14 +146,13 @@ export class Flow extends Feeder {
   }
 
   protected depart(createdNs: number, bytes: number, lost: boolean): void {
-    if (!lost) this.deliveredBytes += bytes;
     this.cross(this.terminal, createdNs, bytes, this.world.kernel.nowNs - createdNs, lost);
   }
 
   /** How many of the first packets are sure to fit. */
   private packetsWithin(roomBytes: number): number {
     const { queue, encapsulation } = this;
-    let leftBytes = roomBytes - encapsulation.grantOverheadBytes + queue.headSentBytes;
+    let leftBytes = roomBytes + (queue.headSentBytes > 0 ? queue.headSentBytes - encapsulation.grantOverheadBytes : 0);
     let count = 0;
     for (; count < queue.length; count++) {
       leftBytes -= encapsulation.costBytes(queue.bytesAt(count));

@@ -38,8 +38,8 @@ export interface Demand {
 
 /** The `grantedSlots` of the members, each times its cost, add up to `capacity` at most. */
 export interface Limit {
-  /** A `link` is a relay's own channel. `segment`, `relay` and `core` are rate caps, and count IP bytes. */
-  readonly kind: 'frame' | 'carrierGroup' | 'terminal' | 'link' | 'segment' | 'relay' | 'core';
+  /** A `link` is a relay's own channel. Those after it are rate caps, and count IP bytes. */
+  readonly kind: 'frame' | 'carrierGroup' | 'terminal' | 'link' | 'segment' | 'class' | 'relay' | 'core';
   readonly name: string;
   readonly capacity: number;
   /** Indices into `frame.demands`. */
@@ -62,6 +62,11 @@ export interface Frame {
   readonly preambleSlots: number;
   /** The fewest slots worth a burst of their own: 1 on a link with no preambles. */
   readonly minBurstSlots: number;
+  /**
+   * Only in a mesh with `priceRounds`, on the first frame of each schedule: how often prices go out and answers come back
+   * for it, and the frames that it covers. Elsewhere the controller holds every request, and needs no messages.
+   */
+  readonly negotiation?: { readonly rounds: number; readonly frames: number };
   /** Gives the demand up to that many more slots, and returns how many fitted within every limit. */
   grant(demand: Demand, slots: number): number;
 }
@@ -75,6 +80,8 @@ export interface Scheduler {
 export interface SchedulerContext {
   /** A seeded stream of numbers between 0 and 1, apart from the traffic's. */
   random(): number;
+  /** Adds a sentence to the result's warnings, once however often it is given. */
+  warn(message: string): void;
   /** Add to these, or set others of your own: they appear under `scheduler` in the result. */
   readonly counters: { iterations: number; messages: number; [name: string]: number };
 }

@@ -21,6 +21,8 @@ export interface FlowSetup {
   readonly classRank: number;
   /** The values of the class's own keys. */
   readonly classValues: Values;
+  /** Its class's entry of `classLimits`. */
+  readonly classLimit: PoolSetup | undefined;
   readonly priority: number;
   readonly bufferBytes: number;
   /** Infinity when there is none. */
@@ -32,8 +34,9 @@ export interface FlowSetup {
   readonly packets: PacketProfile;
 }
 
-/** A service provider. */
-export interface SegmentSetup {
+/** Flows with rates for all of them together: a service provider's, or those of a class. */
+export interface PoolSetup {
+  readonly kind: 'segment' | 'class';
   readonly name: string;
   readonly priority: number;
   readonly minBps: number;
@@ -49,7 +52,7 @@ export interface TerminalSetup {
   /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
   readonly modeIndex: number;
   readonly channel: ChannelSetup | undefined;
-  readonly segment: SegmentSetup | undefined;
+  readonly segment: PoolSetup | undefined;
   /** For a relay, it covers what it forwards too. */
   readonly maxBps: number;
   readonly flows: readonly FlowSetup[];
@@ -96,6 +99,10 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): 
     maxBytes = Math.max(maxBytes, size);
   }
   return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
+}
+
+export function poolsOf({ segment }: TerminalSetup, { classLimit }: FlowSetup): PoolSetup[] {
+  return [segment, classLimit].flatMap((pool) => pool ?? []);
 }
 
 export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {

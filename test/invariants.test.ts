@@ -132,12 +132,16 @@ function checkRates({ result, packet, burst }) {
   const mostBytes = (rate, flows) =>
     bytesAt(rate, ns(duration) + 3 * frameNs + 80e6) + 3 * sum(flows.map(sizeOf)) + 3 * flows.length * (slotBytes + 50);
   const expectCapped = (rate, covers) => {
-    const covered = new Set(result.terminals.map(({ terminal }) => terminal).filter(covers));
-    const flows = [...covered].flatMap((terminal) => entryOf(result, terminal).flows);
-    const bytes = sum(packet.filter(({ terminal }) => covered.has(terminal)).map((event) => event.bytes));
-    if (rate) expect(bytes).toBeLessThanOrEqual(mostBytes(rate, flows));
+    if (!rate) return;
+    const covered = result.flows.filter((flow) => covers(flow.terminal, flow.class));
+    const flows = covered.map(({ terminal, flow }) =>
+      entryOf(result, terminal).flows.find(({ name }) => name === flow),
+    );
+    const bytes = sum(covered.flatMap((flow) => byFlow.get(flowKey(flow)) ?? []).map((event) => event.bytes));
+    expect(bytes).toBeLessThanOrEqual(mostBytes(rate, flows));
   };
   expectCapped(link.coreRate, () => true);
+  for (const limit of result.scenario.classLimits ?? []) expectCapped(limit.maxRate, (_, name) => name === limit.class);
   for (const { name, maxRate } of result.scenario.segments)
     expectCapped(maxRate, (terminal) => entryOf(result, terminal).segment === name);
   for (const { terminal } of result.terminals) {

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { schedulers as builtInSchedulers } from '../protocols/schedulers/index.ts';
 import { dvb, mesh, WIMAX_MODES, wimax } from './helpers.ts';
 
 const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
@@ -73,9 +74,18 @@ function terminals(modes, flows, mostKbps, more = {}) {
   );
 }
 
-const top = (link) =>
+const top = (askingClass, link) =>
   fc.record({
     link,
+    classLimits: optional(
+      fc.tuple(
+        fc.record({
+          class: fc.constant(askingClass),
+          minRate: optional(between(0, 100, 'kbit/s')),
+          maxRate: optional(between(100, 900, 'kbit/s')),
+        }),
+      ),
+    ),
     seed: fc.nat(),
     duration: fc.constant('6 s'),
     warmup: fc.constantFrom('0 s', '1 s'),
@@ -118,6 +128,7 @@ export const dvbScenarios = fc
       { carrierGroup: fc.constantFrom('x', 'y') },
     ),
     top(
+      'VBDC',
       fc.record({
         carriers: fc.integer({ min: 1, max: 5 }),
         propagation: optional(between(0, 300, 'ms')),
@@ -189,6 +200,7 @@ export const wimaxScenarios = fc
   .tuple(
     wimaxTerminals({ distance: optional(between(0, 50, 'km')) }),
     top(
+      'BE',
       fc.record({
         ...ofdm,
         uplinkShare: fc.constantFrom(0.3, 0.5, 1),
@@ -213,11 +225,13 @@ export const meshScenarios = fc
   .tuple(
     wimaxTerminals({ parent: fc.nat() }),
     top(
+      'BE',
       fc.record({
         ...ofdm,
         bandwidth: fc.constantFrom('7 MHz', '10 MHz'),
         channels: fc.constantFrom('shared', 'per-link'),
         controlOpportunities: fc.integer({ min: 2, max: 6 }),
+        priceRounds: fc.constantFrom(0, 0, 1, 2),
         guardSymbols: fc.constantFrom(2, 3, 0),
         coreRate: optional(between(300, 3000, 'kbit/s')),
         relayBuffer: fc.constantFrom('1 MB', '1 MB', '4 kB'),
@@ -247,5 +261,8 @@ function erratic(_, { random }) {
   };
 }
 
-export const builtIn = ['coupled', 'round-robin', 'strict-priority', 'hierarchical', 'opportunistic'];
-export const schedulers = fc.constantFrom(erratic, erratic, ...builtIn, () => ({ allocate() {} }));
+export const builtIn = builtInSchedulers.map(({ name }) => name);
+export const schedulers = fc.oneof(
+  fc.constantFrom(erratic, erratic, 'coupled', () => ({ allocate() {} })),
+  fc.constantFrom(...builtIn),
+);

@@ -1,19 +1,15 @@
-import { solveNested } from './nested.ts';
-import { solveOverlapping } from './overlapping.ts';
-import { checkProblem, type FairShareProblem, type FairShareSolution } from './problem.ts';
+import { iterate } from './iterate.ts';
+import { checkOptions, type Solution, type SolveOptions } from './method.ts';
+import { checkSeparable, type SeparableProblem } from './separable.ts';
 
-export type { FairShareProblem, FairShareSolution, ShareLimit } from './problem.ts';
+export { type FairShareSolution, type FairShareStep, fairShare } from './fair/fair-share.ts';
+export type { FairShareProblem } from './fair/problem.ts';
+export type { ShareLimit } from './limits.ts';
+export { type MethodName, ShapeError, type Solution, type SolveOptions, type Step } from './method.ts';
+export type { Constraint, SeparableProblem, Subproblem } from './separable.ts';
 
-export interface FairShareOptions {
-  readonly method?: 'coupled';
-}
-
-/** Weighted alpha-fair shares within the users' bounds and the limits. Throws if the minimums do not fit. */
-export function fairShare(given: FairShareProblem, { method = 'coupled' }: FairShareOptions = {}): FairShareSolution {
-  if (method !== 'coupled') throw new RangeError(`unknown method "${method}"; the methods are: coupled`);
-  const problem = checkProblem(given);
-  const work = { iterations: 0, messages: 0 };
-  const nested = solveNested(problem, work);
-  const { x, prices, converged } = nested ? { ...nested, converged: true } : solveOverlapping(problem, work);
-  return { x, prices, iterations: work.iterations, messages: work.messages, converged };
+/** Minimises a sum of convex costs under linear limits, by asking the subproblems. */
+export function solve(given: SeparableProblem, options: SolveOptions = {}): Solution {
+  const problem = checkSeparable(given);
+  return iterate(problem, checkOptions(options, problem.min.length, problem.limits.length));
 }

@@ -25,7 +25,7 @@ const isCap = ({ kind }: Limit): boolean => kind !== 'frame' && kind !== 'carrie
 export const hierarchical: SchedulerFactory = (_, { counters }) => {
   const grantShares = createSlotRounder();
   const solve = (problem: FairShareProblem): number[] => {
-    const { x, iterations, messages } = fairShare(problem);
+    const { x, iterations, messages } = fairShare(problem, { fallbackAfter: 0 });
     counters.iterations += iterations;
     counters.messages += messages;
     return x;

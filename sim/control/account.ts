@@ -10,6 +10,7 @@ import { RateCap } from './rate-cap.ts';
 import { RateRequest, VolumeBacklog } from './requests.ts';
 import { Reservation } from './reservation.ts';
 import type { SharedCap } from './shared-cap.ts';
+import type { SharedFloor } from './shared-floor.ts';
 
 /** Why a flow got less of a frame than it asked for. */
 export type Shortage =
@@ -20,6 +21,7 @@ export class Account {
   readonly flow: Flow;
   readonly book: TerminalBook;
   readonly caps: readonly SharedCap[];
+  readonly floors: readonly SharedFloor[];
   readonly unsolicited: boolean;
   readonly backlog = new VolumeBacklog();
   readonly reservation: Reservation | undefined;
@@ -48,8 +50,6 @@ export class Account {
   dueSlots = 0;
   grantedSlots = 0;
   reservedSlots = 0;
-  /** Slots granted over its priority. The lowest is next in line for its segment's guarantee. */
-  servedTurns = 0;
   /** Running totals of the requested bytes answered: in all plans, and in those whose frame has begun. */
   airedBytes = 0;
   private answeredBytes = 0;
@@ -58,11 +58,18 @@ export class Account {
   private readonly cap: RateCap | undefined;
   private readonly link: Link;
 
-  constructor(flow: Flow, book: TerminalBook, link: Link, reservationOrder: number) {
+  constructor(
+    flow: Flow,
+    book: TerminalBook,
+    { caps, floors }: Pick<Account, 'caps' | 'floors'>,
+    link: Link,
+    reservationOrder: number,
+  ) {
     const { setup, terminal } = flow;
     this.flow = flow;
     this.book = book;
-    this.caps = book.caps[flow.id - terminal.flows[0].id];
+    this.caps = caps;
+    this.floors = floors;
     this.link = link;
     this.unsolicited = setup.serviceClass.unsolicited === true;
     this.reservation = setup.minBps > 0 ? new Reservation(setup, link, book.mode, reservationOrder) : undefined;
@@ -162,7 +169,7 @@ export class Account {
   /** Enters what it holds of the frame, and returns that as a grant if it is anything. */
   settle(frame: number): Grant | undefined {
     const { flow, grantedSlots: slots, reservation } = this;
-    const { mode, cap, segment } = this.book;
+    const { mode, cap } = this.book;
     this.rateRequest?.pay(slots, mode.bytesPerSlot);
     reservation?.pay(slots, mode);
     if (!this.unsolicited && slots === this.askedSlots) reservation?.lapse(frame + 1);
@@ -173,10 +180,9 @@ export class Account {
     const answeredBytes = byVolume ? this.backlog.answer(capacityBytes, this.link.encapsulation) : 0;
     const chargedBytes = this.ipBytesIn(byVolume ? answeredBytes : capacityBytes);
     this.answeredBytes += answeredBytes;
-    this.servedTurns += slots / flow.setup.priority;
     this.cap?.charge(chargedBytes);
     cap?.charge(chargedBytes);
-    segment?.charge(chargedBytes);
+    for (const floor of this.floors) floor.charge(this, chargedBytes);
     for (const shared of this.caps) shared.charge(chargedBytes);
     const steadySlots = this.unsolicited && reservation ? Math.min(slots, reservation.steadySlots(mode)) : 0;
     return {

@@ -5,9 +5,10 @@ import {
   type FlowSetup,
   nominalMode,
   nominalSlotCost,
+  type PoolSetup,
+  poolsOf,
   type RelaySetup,
   reservedBps,
-  type SegmentSetup,
   type TerminalSetup,
 } from '../setup.ts';
 import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
@@ -98,23 +99,31 @@ export function anyoneAsks(terminals: readonly TerminalSetup[]): boolean {
   return terminals.some(({ flows }) => flows.some((flow) => !flow.serviceClass.unsolicited));
 }
 
-/** Slots of one group that a segment's guarantee takes beyond its flows' own, when they share it by priority. */
+export const flowsIn = (pool: PoolSetup, terminal: TerminalSetup): FlowSetup[] =>
+  terminal.flows.filter((flow) => poolsOf(terminal, flow).includes(pool));
+
+/** The segments and classes of these terminals' flows that have a guarantee. */
+export function guaranteedPools(terminals: readonly TerminalSetup[]): PoolSetup[] {
+  const pools = terminals.flatMap((terminal) => terminal.flows.flatMap((flow) => poolsOf(terminal, flow)));
+  return [...new Set(pools)].filter(({ minBps }) => minBps > 0);
+}
+
+/** Slots of one group that a shared guarantee takes beyond its flows' own, when they share it by priority. */
 function guaranteedSlots(
-  segment: SegmentSetup,
+  pool: PoolSetup,
   all: readonly TerminalSetup[],
   group: number,
   layout: Layout,
   link: Link,
 ): number {
-  let leftBps = segment.minBps;
+  let leftBps = pool.minBps;
   let weightedBps = 0;
   let weightHere = 0;
   for (const terminal of all) {
-    if (terminal.segment !== segment) continue;
     const here = terminal.group === group;
     const mode = nominalMode(terminal, here ? layout : link.groups[terminal.group].layouts[0]);
-    leftBps -= terminal.names.length * reservedBps(terminal);
-    for (const flow of terminal.flows) {
+    for (const flow of flowsIn(pool, terminal)) {
+      leftBps -= terminal.names.length * flow.minBps;
       const weight = flow.serviceClass.unsolicited ? 0 : terminal.names.length * flow.priority;
       weightedBps += weight * bpsPerSlot(flow, mode.bytesPerSlot, link);
       if (here) weightHere += weight * nominalSlotCost(terminal, layout);
@@ -135,7 +144,7 @@ export interface Budget {
 /** For the first of the group's layouts in which its reservations fit, or else the one that comes nearest. */
 export function reservationBudget(all: readonly TerminalSetup[], group: number, link: Link): Budget {
   const terminals = all.filter((terminal) => terminal.group === group);
-  const segments = new Set(terminals.flatMap(({ segment }) => (segment?.minBps ? segment : [])));
+  const pools = guaranteedPools(terminals);
   const budgets = link.groups[group].layouts.map((layout) => {
     const sum = noLoad();
     let mostSlots = 0;
@@ -157,7 +166,7 @@ export function reservationBudget(all: readonly TerminalSetup[], group: number, 
     }
     for (const load of relayedSlots(terminals, layout, link).values()) addLoad(sum, load);
     let neededSlots = sum.meanSlots;
-    for (const segment of segments) neededSlots += guaranteedSlots(segment, all, group, layout, link);
+    for (const pool of pools) neededSlots += guaranteedSlots(pool, all, group, layout, link);
     const availableSlots = reservableSlots(layout, link, sum.peakSlots, mostCutSlots, anyoneAsks(all));
     const fits = !exceeds(neededSlots, availableSlots) && !exceeds(mostSlots, layout.slotsPerTerminal);
     return { layout, neededSlots, availableSlots, fits };
@@ -167,9 +176,9 @@ export function reservationBudget(all: readonly TerminalSetup[], group: number, 
 }
 
 /** The IP rate that a terminal's reserved slots can carry. Padding and grants of whole packets make it more than it reserves. */
-export function reservedCapacityBps(terminal: TerminalSetup, link: Link): number {
+export function reservedCapacityBps(terminal: TerminalSetup, link: Link, flows = terminal.flows): number {
   const mode = nominalMode(terminal, link.groups[terminal.group].layouts[0]);
-  return terminal.flows.reduce((bps, flow) => {
+  return flows.reduce((bps, flow) => {
     if (!flow.serviceClass.unsolicited) return bps + flow.minBps;
     return bps + new ReservedRate(flow, link).load(mode).meanSlots * bpsPerSlot(flow, mode.bytesPerSlot, link);
   }, 0);

@@ -6,7 +6,6 @@ import { nominalMode } from '../setup.ts';
 import type { Terminal } from '../terminal.ts';
 import type { Allotment } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
-import type { SegmentBook } from './segment-book.ts';
 import type { SharedCap, SharedCaps } from './shared-cap.ts';
 
 export class GroupBook {
@@ -23,11 +22,10 @@ export class GroupBook {
 export class TerminalBook {
   readonly terminal: Terminal;
   readonly group: GroupBook;
-  readonly segment: SegmentBook | undefined;
   /** Its own `maxRate`. A relay's is a shared cap instead. */
   readonly cap: RateCap | undefined;
-  /** The caps that each of its flows is under, and whether any of them is under a cap that it shares with another. */
-  readonly caps: readonly (readonly SharedCap[])[];
+  /** The shared caps that are over all its flows; and whether any cap is over several flows, one of them its own. */
+  readonly caps: readonly SharedCap[];
   readonly capped: boolean;
   parent: TerminalBook | undefined = undefined;
   frame = -1;
@@ -46,15 +44,15 @@ export class TerminalBook {
   /** Present once it has a burst in this frame. */
   allotment: Allotment | undefined = undefined;
 
-  constructor(terminal: Terminal, group: GroupBook, segment: SegmentBook | undefined, caps: SharedCaps, link: Link) {
+  constructor(terminal: Terminal, group: GroupBook, caps: SharedCaps, link: Link) {
     const { maxBps, flows } = terminal.setup;
     this.terminal = terminal;
     this.group = group;
-    this.segment = segment;
     this.mode = nominalMode(terminal.setup, group.layout);
     this.cap = maxBps < Infinity && !terminal.relay ? new RateCap(maxBps, flows, link) : undefined;
-    this.caps = terminal.flows.map((flow) => caps.of(flow));
-    this.capped = this.cap !== undefined || this.caps.some((some) => some.length > 0);
+    const byFlow = terminal.flows.map((flow) => caps.of(flow));
+    this.caps = byFlow[0]?.filter(({ kind }) => kind !== 'class') ?? [];
+    this.capped = this.cap !== undefined || byFlow.some((some) => some.length > 0);
   }
 
   /** Itself, and then the relays that its packets pass. */

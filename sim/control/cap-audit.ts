@@ -16,7 +16,7 @@ export class CapAudit {
   /** Since the last audit: what each cap has been charged, as a refund, and the terminals that have sent. */
   private bytes = new Map<RateCap, number>();
   private readonly senders = new Set<TerminalBook>();
-  /** By flow: its `deliveredBytes` at the last audit. */
+  /** By flow: its `carriedBytes` at the last audit. */
   private readonly auditedBytes: Float64Array;
   private readonly inFlight: Corrections[] = [];
   private readonly accounts: readonly Account[];
@@ -30,15 +30,15 @@ export class CapAudit {
     if (!book.capped) return;
     this.senders.add(book);
     this.add(book.cap, free ? 0 : -chargedBytes);
-    for (const cap of caps) this.add(cap, -chargedBytes);
+    for (const cap of free ? book.caps : caps) this.add(cap, -chargedBytes);
   }
 
   /** Called between frames. What has been sent is known at `arrivesNs`. */
   audit(nowNs: number, arrivesNs: number): void {
     for (const book of this.senders) {
-      for (const { id, deliveredBytes } of book.terminal.flows) {
-        const bytes = deliveredBytes - this.auditedBytes[id];
-        this.auditedBytes[id] = deliveredBytes;
+      for (const { id, carriedBytes } of book.terminal.flows) {
+        const bytes = carriedBytes - this.auditedBytes[id];
+        this.auditedBytes[id] = carriedBytes;
         this.add(book.cap, bytes);
         for (const cap of this.accounts[id].caps) this.add(cap, bytes);
       }

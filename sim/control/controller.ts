@@ -2,6 +2,8 @@ import { OUTAGE } from '../channel/channel.ts';
 import type { RequestKind } from '../events.ts';
 import type { Flow, World } from '../flow.ts';
 import type { Layout, Mode } from '../protocol.ts';
+import type { Frame } from '../scheduler.ts';
+import { poolsOf } from '../setup.ts';
 import type { Terminal } from '../terminal.ts';
 import { Account } from './account.ts';
 import { TerminalBook } from './books.ts';
@@ -13,7 +15,6 @@ import { Inbox } from './inbox.ts';
 import { Ledger } from './ledger.ts';
 import type { Allotment, Grant } from './plan.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
-import { SegmentBook } from './segment-book.ts';
 import { SharedCaps } from './shared-cap.ts';
 
 /** What a flow would take of a frame, in link bytes, as the controller knows it. */
@@ -54,30 +55,23 @@ export class Controller {
     this.scheduler = scheduler;
     this.ledger = new Ledger(link, kernel);
     const setups = [...new Set(terminals.map((terminal) => terminal.setup))];
-    const segments = new Map(
-      [...new Set(setups.map(({ segment }) => segment))].map((segment) => [
-        segment,
-        segment && new SegmentBook(segment, link),
-      ]),
-    );
+    this.guarantor = new Guarantor(this.ledger, setups);
     this.caps = new SharedCaps(world.flows, link);
-    this.books = terminals.map((terminal) => {
-      const { group, segment } = terminal.setup;
-      return new TerminalBook(terminal, this.ledger.groups[group], segments.get(segment), this.caps, link);
-    });
+    this.books = terminals.map(
+      (terminal) => new TerminalBook(terminal, this.ledger.groups[terminal.setup.group], this.caps, link),
+    );
     for (const { id, parent } of terminals) this.books[id].parent = parent && this.books[parent.id];
     let reservations = 0;
-    this.accounts = this.books.flatMap((book) =>
-      book.terminal.flows.map((flow) => new Account(flow, book, link, flow.setup.minBps > 0 ? reservations++ : 0)),
-    );
+    this.accounts = world.flows.map((flow) => {
+      const shared = {
+        caps: this.caps.of(flow),
+        floors: this.guarantor.floorsOf(poolsOf(flow.terminal.setup, flow.setup)),
+      };
+      return new Account(flow, this.books[flow.terminal.id], shared, link, flow.setup.minBps > 0 ? reservations++ : 0);
+    });
     this.capAudit = new CapAudit(this.accounts);
     this.active = this.accounts.filter((account) => account.unsolicited);
     for (const account of this.active) account.active = true;
-    this.guarantor = new Guarantor(
-      this.ledger,
-      setups,
-      [...segments.values()].flatMap((book) => book ?? []),
-    );
     this.freeCapacity = link.freeCapacity ? this.ledger.groups.map((group) => new FreeCapacity(group, this.books)) : [];
   }
 
@@ -159,9 +153,9 @@ export class Controller {
   }
 
   /** Lets the scheduler share out what is left. */
-  schedule(): void {
+  schedule(negotiation?: Frame['negotiation']): void {
     const wanting = this.active.filter((account) => account.wantedSlots > 0);
-    const view = new FrameView(this.ledger, wanting, this.accounts);
+    const view = new FrameView(this.ledger, wanting, this.accounts, negotiation);
     this.scheduler.allocate(view);
     view.close();
   }

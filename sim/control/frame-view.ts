@@ -10,6 +10,7 @@ export class FrameView implements Frame {
   readonly durationMs: number;
   readonly preambleSlots: number;
   readonly minBurstSlots: number;
+  readonly negotiation: Frame['negotiation'];
   readonly demands: readonly Demand[];
   readonly grant: Frame['grant'];
   readonly #ledger: Ledger;
@@ -17,12 +18,18 @@ export class FrameView implements Frame {
   #limits: readonly Limit[] | undefined;
   #closed = false;
 
-  constructor(ledger: Ledger, wanting: readonly Account[], accounts: readonly Account[]) {
+  constructor(
+    ledger: Ledger,
+    wanting: readonly Account[],
+    accounts: readonly Account[],
+    negotiation: Frame['negotiation'],
+  ) {
     const { link } = ledger;
     this.index = ledger.frame;
     this.durationMs = link.frameNs / NS_PER_MS;
     this.preambleSlots = link.preambleSlots;
     this.minBurstSlots = link.minBurstSlots;
+    this.negotiation = negotiation;
     this.demands = wanting.map((account) => account.demand);
     this.#ledger = ledger;
     this.#wanting = wanting;

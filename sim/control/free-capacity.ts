@@ -24,7 +24,7 @@ export class FreeCapacity {
     let at = this.next;
     for (let refusals = 0; refusals < books.length && group.freeSlots > 0; ) {
       const book = books[at];
-      const [caps] = book.caps;
+      const { caps } = book;
       at = (at + 1) % books.length;
       if (caps.some((cap) => cap.allowanceBytes(ledger.frame) === 0) || !ledger.donate(book)) {
         refusals++;

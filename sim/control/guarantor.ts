@@ -1,49 +1,53 @@
-import type { TerminalSetup } from '../setup.ts';
+import type { PoolSetup, TerminalSetup } from '../setup.ts';
 import type { Account } from './account.ts';
-import { anyoneAsks } from './admission.ts';
+import { anyoneAsks, guaranteedPools } from './admission.ts';
 import type { Ledger } from './ledger.ts';
-import type { SegmentBook } from './segment-book.ts';
+import { SharedFloor } from './shared-floor.ts';
 import { shrinkReservations } from './shrink.ts';
 
-/** Grants what is promised, before the scheduler runs: unsolicited flows, then other flows' `minRate`, then segments'. */
+/** Grants what is promised, before the scheduler runs: unsolicited flows, then other flows' `minRate`, then shared ones. */
 export class Guarantor {
   private readonly ledger: Ledger;
-  private readonly segments: readonly SegmentBook[];
+  private readonly floors: ReadonlyMap<PoolSetup, SharedFloor>;
   /** With fixed modes, what was admitted always fits. */
   private readonly mayShrink: boolean;
   private readonly someoneAsks: boolean;
   private readonly relayed: boolean;
 
-  constructor(ledger: Ledger, terminals: readonly TerminalSetup[], segments: readonly SegmentBook[]) {
+  constructor(ledger: Ledger, terminals: readonly TerminalSetup[]) {
     this.ledger = ledger;
-    this.segments = segments;
+    this.floors = new Map(guaranteedPools(terminals).map((pool) => [pool, new SharedFloor(pool, ledger.link)]));
     this.mayShrink = terminals.some(({ channel, flows }) => channel && flows.some((flow) => flow.minBps > 0));
     this.someoneAsks = anyoneAsks(terminals);
     this.relayed = terminals.some(({ relays }) => relays.length > 0);
   }
 
+  floorsOf(pools: readonly PoolSetup[]): SharedFloor[] {
+    return pools.flatMap((pool) => this.floors.get(pool) ?? []);
+  }
+
   /** Opens the accounts for the ledger's frame. */
   open(accounts: readonly Account[], nowNs: number): void {
-    const { ledger, segments } = this;
+    const { ledger } = this;
+    const floors = [...this.floors.values()];
     const { frame, link } = ledger;
     for (const { book } of accounts) book.turnTo(frame, nowNs);
     if (this.mayShrink) shrinkReservations(accounts, link, this.someoneAsks);
-    for (const segment of segments) segment.open();
+    for (const floor of floors) floor.open();
     const unsolicited: Account[] = [];
     const guaranteed: Account[] = [];
     for (const account of accounts) {
       account.open(frame, nowNs);
-      if (account.wantedSlots > 0) account.book.segment?.wanting.push(account);
+      if (account.wantedSlots > 0) for (const floor of account.floors) floor.wanting.push(account);
       if (account.dueSlots > 0) (account.unsolicited ? unsolicited : guaranteed).push(account);
     }
     this.reserve(unsolicited);
     this.reserve(guaranteed);
-    // Should a fade leave too little for all their guarantees, the segments of highest priority have theirs, and equals take turns.
-    const first = frame % Math.max(1, segments.length);
-    const inTurn = [...segments.slice(first), ...segments.slice(0, first)];
-    for (const segment of inTurn.sort((a, b) => b.setup.priority - a.setup.priority)) {
-      segment.guarantee(ledger, link.minBurstSlots);
-    }
+    // Should a fade leave too little for all of these, those of highest priority have theirs, and equals take turns.
+    const first = frame % Math.max(1, floors.length);
+    const inTurn = [...floors.slice(first), ...floors.slice(0, first)];
+    for (const floor of inTurn.sort((a, b) => b.setup.priority - a.setup.priority))
+      floor.guarantee(ledger, link.minBurstSlots);
   }
 
   /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */

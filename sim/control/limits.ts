@@ -27,12 +27,17 @@ export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[
       add({ kind: 'carrierGroup', name, capacity: freeSlots + total('grantedSlots', members), members });
     }
   }
-  for (const [{ kind, name, allowedBytes, grantedBytes }, members] of groupByEach(
-    everyone,
-    (index) => accounts[index].caps,
-  )) {
-    const costs = members.map((index) => accounts[index].ipBytesPerSlot);
-    add({ kind, name, capacity: Math.max(allowedBytes, grantedBytes), members, costs });
+  for (const [{ kind, name, allowedBytes }, members] of groupByEach(everyone, (index) => accounts[index].caps)) {
+    // In a tree, all the flows' headers are taken to be alike. The costs then keep the proportions that they have on its links.
+    const inTree = kind === 'relay' || kind === 'core';
+    const expansion = members.reduce(
+      (least, index) => Math.min(least, accounts[index].flow.setup.packets.expansion),
+      Infinity,
+    );
+    const costs = members.map((index) =>
+      inTree ? accounts[index].book.mode.bytesPerSlot / expansion : accounts[index].ipBytesPerSlot,
+    );
+    add({ kind, name, capacity: Math.max(allowedBytes, total('grantedSlots', members, costs)), members, costs });
   }
   for (const [{ terminal, mode, group }, members] of groupByEach(relayed ? everyone : [], (index) =>
     accounts[index].book.path.filter(({ terminal }) => terminal.relay),

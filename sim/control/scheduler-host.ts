@@ -2,6 +2,8 @@ import type { Random } from '../random.ts';
 import type { Frame, Scheduler, SchedulerContext } from '../scheduler.ts';
 import type { SchedulerSetup } from '../setup.ts';
 
+const MOST_WARNINGS = 20;
+
 /** A scheduler ended the run. `cause` is what it threw, with its own stack. */
 export class SchedulerError extends Error {
   override readonly name = 'SchedulerError';
@@ -21,11 +23,15 @@ export class SchedulerError extends Error {
 export class SchedulerHost {
   readonly name: string;
   readonly counters: SchedulerContext['counters'] = { iterations: 0, messages: 0 };
+  readonly warnings = new Set<string>();
   private readonly plugin: Scheduler;
 
   constructor({ name, create, options }: SchedulerSetup, random: Random) {
     this.name = name;
-    const context = { random, counters: this.counters };
+    const warn = (message: string): void => {
+      if (this.warnings.size < MOST_WARNINGS) this.warnings.add(`scheduler "${this.name}": ${message}`);
+    };
+    const context = { random, warn, counters: this.counters };
     this.plugin = this.guard(undefined, 'its factory', () => create(structuredClone(options), context));
     if (typeof this.plugin?.allocate !== 'function') {
       throw new SchedulerError(name, undefined, 'its factory must return an object with an allocate(frame) function');

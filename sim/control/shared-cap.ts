@@ -1,9 +1,9 @@
 import type { Flow } from '../flow.ts';
-import { groupBy } from '../group-by.ts';
+import { groupByEach } from '../group-by.ts';
 import type { Link } from '../protocol.ts';
 import { flowsThroughRelays } from '../relay.ts';
 import type { Limit } from '../scheduler.ts';
-import type { FlowSetup } from '../setup.ts';
+import { type FlowSetup, poolsOf } from '../setup.ts';
 import { RateCap } from './rate-cap.ts';
 
 /** A cap on the IP rate of flows of several terminals. Their slots differ in size, so it counts each by its bytes. */
@@ -47,8 +47,10 @@ export class SharedCaps {
       for (const { id } of members) this.byFlow[id].push(cap);
     };
     for (const [relay, members] of flowsThroughRelays(flows)) add('relay', relay.name, relay.setup.maxBps, members);
-    for (const [segment, members] of groupBy(flows, (flow) => flow.terminal.setup.segment)) {
-      if (segment) add('segment', segment.name, segment.maxBps, members);
+    for (const [{ kind, name, maxBps }, members] of groupByEach(flows, ({ terminal, setup }) =>
+      poolsOf(terminal.setup, setup),
+    )) {
+      add(kind, name, maxBps, members);
     }
     add('core', 'core', link.coreBps ?? Infinity, flows);
   }

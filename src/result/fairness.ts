@@ -2,7 +2,7 @@ import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.
 import type { Flow } from '../../sim/flow.ts';
 import { groupBy, groupByEach } from '../../sim/group-by.ts';
 import type { Layout, Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, bpsPerSlot, type FlowSetup } from '../../sim/setup.ts';
+import { bitsPerSecond, bpsPerSlot, type FlowSetup, poolsOf } from '../../sim/setup.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics.ts';
 import type { Terminal } from '../../sim/terminal.ts';
@@ -56,14 +56,16 @@ function fairRatesBps({ flows, terminals, window, meter }: Outcome, link: Link):
     );
   }
   add(link.coreBps ?? Infinity, flows);
-  for (const [segment, some] of groupBy(flows, (flow) => flow.terminal.setup.segment))
-    add(segment?.maxBps ?? Infinity, some);
+  for (const [{ maxBps }, some] of groupByEach(flows, (flow) => poolsOf(flow.terminal.setup, flow.setup)))
+    add(maxBps, some);
   for (const [sender, some] of groupByEach(flows, (flow) => flow.terminal.path)) {
     const { slots, slotsPerTerminal } = layouts[sender.setup.group];
     if (slotsPerTerminal < slots) add(slotsPerTerminal, some, (flow) => slotsPerBps(flow, sender));
     add(sender.setup.maxBps, some);
   }
-  return fairShare({ weight, min, max, limits }).x.map((bps, id) => Math.min(offeredBps[id], bps));
+  return fairShare({ weight, min, max, limits }, { fallbackAfter: 0 }).x.map((bps, id) =>
+    Math.min(offeredBps[id], bps),
+  );
 }
 
 /** Jain's index of each flow's throughput over its fair rate (Morell 2008, equation 4.35). */

@@ -145,6 +145,6 @@ export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, o
       ...linkReport.fields,
     },
     scheduler: { name: scheduler.name, iterations: 0, messages: 0, ...Object.fromEntries(counters) },
-    warnings: [...warnings, ...linkReport.warnings, ...findWarnings(outcome, setup)],
+    warnings: [...warnings, ...linkReport.warnings, ...scheduler.warnings, ...findWarnings(outcome, setup)],
   };
 }

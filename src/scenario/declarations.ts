@@ -1,14 +1,18 @@
-/** What terminals refer to by name: segments and rain cells. */
+/** What terminals and flows refer to by name: segments, class limits and rain cells. */
 
 import type { RainModel } from '../../sim/channel/rain.ts';
 import { formatRate } from '../../sim/format.ts';
-import type { SegmentSetup } from '../../sim/setup.ts';
+import type { Protocol } from '../../sim/protocol.ts';
+import type { PoolSetup } from '../../sim/setup.ts';
 import type { Checker, Section } from './checker.ts';
 import type { scenarioKeys } from './keys.ts';
+import { matchName, unknownName } from './names.ts';
 import { fitRainCell } from './rain-cells.ts';
 
 export interface Declarations {
-  readonly segments: Map<string, SegmentSetup>;
+  readonly segments: Map<string, PoolSetup>;
+  /** By the name of the class. */
+  readonly classLimits: ReadonlyMap<string, PoolSetup>;
   /** With no list of segments, a terminal's `segment` makes one, with no guarantee and no cap. */
   readonly segmentsListed: boolean;
   /** Undefined for one that has a fault. */
@@ -17,19 +21,57 @@ export interface Declarations {
   readonly complete: boolean;
 }
 
+interface PoolEntry {
+  readonly name: string;
+  readonly priority: number;
+  readonly minRate: number | undefined;
+  readonly maxRate: number | undefined;
+}
+
+function resolvePools(
+  checker: Checker,
+  kind: PoolSetup['kind'],
+  entries: readonly PoolEntry[],
+): Map<string, PoolSetup> {
+  const [list, nameKey] = kind === 'segment' ? ['segments', 'name'] : ['classLimits', 'class'];
+  const pools = new Map<string, PoolSetup>();
+  for (const [index, { name, priority, minRate: minBps = 0, maxRate: maxBps = Infinity }] of entries.entries()) {
+    if (pools.has(name))
+      checker.report(
+        [list, index, nameKey],
+        kind === 'segment' ? 'another segment has this name' : 'this class has limits already',
+      );
+    if (minBps > maxBps)
+      checker.report([list, index, 'minRate'], `this is more than its maxRate of ${formatRate(maxBps)}`);
+    pools.set(name, { kind, name, priority, minBps, maxBps });
+  }
+  return pools;
+}
+
+function readClassLimits(checker: Checker, { values }: Section<typeof scenarioKeys>, protocol: Protocol): PoolEntry[] {
+  const names = protocol.classes.map(({ name }) => name);
+  return (values.classLimits ?? []).map(({ class: given, ...rates }, index) => {
+    const serviceClass = protocol.classes.find(({ name }) => name === matchName(given, names));
+    if (!serviceClass)
+      checker.report(['classLimits', index, 'class'], unknownName(`${protocol.name} class`, given, names));
+    if (serviceClass?.unsolicited && rates.minRate) {
+      checker.report(
+        ['classLimits', index, 'minRate'],
+        `${serviceClass.name} flows are granted their own minRate, and ask for no more`,
+      );
+    }
+    return { ...rates, name: serviceClass?.name ?? given, priority: serviceClass?.priority ?? 1 };
+  });
+}
+
 export async function resolveDeclarations(
   checker: Checker,
-  { values, given, faulty }: Section<typeof scenarioKeys>,
+  top: Section<typeof scenarioKeys>,
+  protocol: Protocol | undefined,
 ): Promise<Declarations> {
-  const segments = new Map<string, SegmentSetup>();
-  for (const [index, { name, priority, minRate: minBps = 0, maxRate: maxBps = Infinity }] of (
-    values.segments ?? []
-  ).entries()) {
-    if (segments.has(name)) checker.report(['segments', index, 'name'], 'another segment has this name');
-    if (minBps > maxBps)
-      checker.report(['segments', index, 'minRate'], `this is more than its maxRate of ${formatRate(maxBps)}`);
-    segments.set(name, { name, priority, minBps, maxBps });
-  }
+  const { values, given, faulty } = top;
+  const segments = resolvePools(checker, 'segment', values.segments ?? []);
+  const classLimits = resolvePools(checker, 'class', protocol ? readClassLimits(checker, top, protocol) : []);
   const rainCells = new Map<string, RainModel | undefined>();
   for (const [index, cell] of (values.rainCells ?? []).entries()) {
     if (rainCells.has(cell.name)) checker.report(['rainCells', index, 'name'], 'another rain cell has this name');
@@ -39,5 +81,5 @@ export async function resolveDeclarations(
     );
   }
   const complete = !faulty.includes('segments') && !faulty.includes('rainCells');
-  return { segments, segmentsListed: given.segments !== undefined, rainCells, complete };
+  return { segments, classLimits, segmentsListed: given.segments !== undefined, rainCells, complete };
 }

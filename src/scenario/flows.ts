@@ -4,6 +4,7 @@ import type { Protocol, ServiceClass } from '../../sim/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/setup.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';
 import type { Checker, Section } from './checker.ts';
+import type { Declarations } from './declarations.ts';
 import { flowKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
 import { matchName, unknownName } from './names.ts';
@@ -69,6 +70,7 @@ export async function resolveFlow(
   checker: Checker,
   path: Path,
   given: unknown,
+  { classLimits }: Declarations,
   link?: ResolvedLink,
 ): Promise<ResolvedFlow> {
   const serviceClass = findClass(link?.protocol, given);
@@ -91,6 +93,7 @@ export async function resolveFlow(
     serviceClass,
     classRank: link.protocol.classes.indexOf(serviceClass),
     classValues: values,
+    classLimit: classLimits.get(serviceClass.name),
     priority: values.priority ?? serviceClass.priority,
     bufferBytes: values.buffer,
     deadlineNs: values.deadline ?? Infinity,

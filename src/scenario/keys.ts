@@ -10,6 +10,11 @@ export const MAX_TERMINALS = 200_000;
 export const MAX_HOPS = 32;
 const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;
 
+const sharedRateKeys = {
+  minRate: { type: 'rate', min: 0, about: 'An IP rate that it is guaranteed when it asks for that much.' },
+  maxRate: { type: 'rate', about: 'A cap on the IP rate that it is granted.' },
+} as const satisfies Keys;
+
 export const scenarioKeys = {
   $schema: { type: 'text', about: 'For editors; the simulator ignores it.' },
   description: { type: 'text', about: 'What the scenario is for.' },
@@ -22,9 +27,16 @@ export const scenarioKeys = {
     about: 'Service providers, each with rates for all its terminals together.',
     keys: {
       name: { type: 'text', required: true, about: "What a terminal's segment calls it." },
-      minRate: { type: 'rate', min: 0, about: 'An IP rate that it is guaranteed when it asks for that much.' },
-      maxRate: { type: 'rate', about: 'A cap on the IP rate that it is granted.' },
+      ...sharedRateKeys,
       priority: { type: 'number', min: 1e-6, max: 1e6, default: 1, about: 'Its weight in the hierarchical scheduler.' },
+    },
+  },
+  classLimits: {
+    type: 'list',
+    about: 'Rates for all the flows of a class together.',
+    keys: {
+      class: { type: 'text', required: true, about: "One of the protocol's service classes." },
+      ...sharedRateKeys,
     },
   },
   rainCells: { type: 'list', about: 'Rain that terminals share, synthesised as in ITU-R P.1853.', keys: rainCellKeys },

@@ -2,6 +2,8 @@
 
 import {
   exceeds,
+  flowsIn,
+  guaranteedPools,
   relayedSlots,
   reservationBudget,
   reservedCapacityBps,
@@ -10,8 +12,9 @@ import {
 import { formatNumber, formatRate, plural } from '../../sim/format.ts';
 import { groupByEach } from '../../sim/group-by.ts';
 import type { Link } from '../../sim/protocol.ts';
-import { nominalMode, reservedBps, type SegmentSetup, type TerminalSetup } from '../../sim/setup.ts';
+import { nominalMode, reservedBps, type TerminalSetup } from '../../sim/setup.ts';
 import type { Checker } from './checker.ts';
+import type { Declarations } from './declarations.ts';
 import type { Path } from './source.ts';
 
 /** Those of `terminals`, in order; missing where one has a fault. */
@@ -47,15 +50,15 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
   if (!exceeds(neededSlots, availableSlots)) return;
 
   const own = all.filter((terminal) => terminal.group === group);
-  const guaranteed = [...new Set(own.flatMap(({ segment }) => (segment?.minBps ? segment : [])))];
+  const guaranteed = guaranteedPools(own);
   const rates = [
     ...(totalBps(own) > 0 ? [formatRate(totalBps(own))] : []),
-    ...guaranteed.map(({ name, minBps }) => `the ${formatRate(minBps)} of segment ${name}`),
+    ...guaranteed.map(({ kind, name, minBps }) => `the ${formatRate(minBps)} of ${kind} ${name}`),
   ];
   const { name } = link.groups[group];
   const kept = layout.slots - availableSlots;
   checker.report(
-    largest.slots > 0 ? ['terminals', largest.index] : ['segments'],
+    largest.slots > 0 ? ['terminals', largest.index] : [guaranteed[0]?.kind === 'class' ? 'classLimits' : 'segments'],
     `the reservations do not fit: ${rates.join(' with ')} needs ${aFrame(neededSlots)}, and ` +
       `${name ? `carrier group ${name}` : 'the link'} has ${layout.slots}` +
       (kept > 0 ? `, of which ${kept} are kept for requests and fragments` : '') +
@@ -68,7 +71,7 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
 export function checkReservations(
   checker: Checker,
   entries: Entries,
-  segments: readonly SegmentSetup[],
+  { segments, classLimits }: Declarations,
   link: Link,
 ): void {
   const tooMuch = (bps: number): string => `its flows reserve ${formatRate(bps)} between them, which is more than this`;
@@ -85,12 +88,14 @@ export function checkReservations(
     if (exceeds(bps, capBps)) checker.report(path, tooMuch(bps));
   };
   const all = entries.flatMap((terminal) => terminal ?? []);
-  for (const [index, segment] of segments.entries()) {
-    checkShared(
-      ['segments', index, 'maxRate'],
-      segment.maxBps,
-      all.filter((terminal) => terminal.segment === segment),
-    );
+  for (const [key, pools] of Object.entries({ segments, classLimits })) {
+    for (const [index, pool] of [...pools.values()].entries()) {
+      const bps = all.reduce(
+        (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link, flowsIn(pool, terminal)),
+        0,
+      );
+      checkShared([key, index, 'maxRate'], pool.maxBps, [], bps);
+    }
   }
   for (const [{ setup }, behind] of groupByEach(all, (terminal) => terminal.relays)) {
     if (setup.maxBps < Infinity)

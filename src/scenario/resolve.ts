@@ -39,11 +39,11 @@ export async function resolveScenario(source: Source, changes: readonly Change[]
   const scheduler = await resolveScheduler(checker, data.scheduler);
   const link = checker.require(top, 'link') ? await resolveLink(checker, data.link) : undefined;
   checker.require(top, 'terminals');
-  const declared = await resolveDeclarations(checker, top);
+  const declared = await resolveDeclarations(checker, top, link?.protocol);
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
   const setups = joinTree(checker, terminals);
   const fitted = link?.sound ? fitLink(checker, link.link, setups) : undefined;
-  if (fitted) checkReservations(checker, setups, [...declared.segments.values()], fitted);
+  if (fitted) checkReservations(checker, setups, declared, fitted);
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
   // The editor's hint is a path of the user's machine, and no part of the scenario.

@@ -7,6 +7,7 @@ export interface Scenario {
   replication?: number;
   scheduler?: string | { use: string; options?: Record<string, unknown> };
   segments?: { name: string; minRate?: string; maxRate?: string; priority?: number }[];
+  classLimits?: { class: string; minRate?: string; maxRate?: string }[];
   rainCells?: { name: string; [key: string]: unknown }[];
   link: { protocol: string; [key: string]: unknown };
   terminals: ScenarioTerminal[];

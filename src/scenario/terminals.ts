@@ -3,7 +3,7 @@ import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel
 import { formatCount, listOf } from '../../sim/format.ts';
 import { groupByEach } from '../../sim/group-by.ts';
 import type { Link, Mode, Protocol } from '../../sim/protocol.ts';
-import type { SegmentSetup } from '../../sim/setup.ts';
+import type { PoolSetup } from '../../sim/setup.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
@@ -87,22 +87,28 @@ function resolveSegment(
   checker: Checker,
   { path, values }: TerminalSection,
   declared: Declarations,
-): SegmentSetup | undefined {
+): PoolSetup | undefined {
   const { segments, segmentsListed, complete } = declared;
   const { segment: name } = values;
   if (name === undefined) return undefined;
-  if (!segmentsListed && !segments.has(name)) segments.set(name, { name, priority: 1, minBps: 0, maxBps: Infinity });
+  if (!segmentsListed && !segments.has(name))
+    segments.set(name, { kind: 'segment', name, priority: 1, minBps: 0, maxBps: Infinity });
   if (complete && !segments.has(name))
     checker.report([...path, 'segment'], unknownName('segment', name, [...segments.keys()]));
   return segments.get(name);
 }
 
-async function resolveFlows(checker: Checker, terminal: TerminalSection, link?: ResolvedLink): Promise<ResolvedFlow[]> {
+async function resolveFlows(
+  checker: Checker,
+  terminal: TerminalSection,
+  declared: Declarations,
+  link?: ResolvedLink,
+): Promise<ResolvedFlow[]> {
   const flows: ResolvedFlow[] = [];
   const names = new Set<string>();
   for (const [index, given] of checker.list([...terminal.path, 'flows'], terminal.given.flows).entries()) {
     const path = [...terminal.path, 'flows', index];
-    const flow = await resolveFlow(checker, path, given, link);
+    const flow = await resolveFlow(checker, path, given, declared, link);
     if (flow.name !== undefined && names.has(flow.name)) {
       checker.report(
         [...path, 'name'],
@@ -164,7 +170,7 @@ async function resolveTerminal(
     modeIndex = channel
       ? channel.setup && clearSkyMode(channel.setup, modes)
       : resolveFixedMode(checker, section, modes, link);
-  const resolved = await resolveFlows(checker, section, link);
+  const resolved = await resolveFlows(checker, section, declared, link);
 
   const flows = resolved.flatMap((flow) => flow.setup ?? []);
   const head = {

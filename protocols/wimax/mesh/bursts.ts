@@ -9,8 +9,8 @@ import type { MeshFrame, Round } from './frame.ts';
 export interface DataChannels {
   /** A relay's message, which the base station will get, leaves now. */
   hear?(relay: Relay): void;
-  /** Has the scheduler share out a frame that the controller has opened. */
-  plan(frame: number): void;
+  /** Grants what relays need of a frame that the controller has opened, before and after it calls the scheduler. */
+  plan(frame: number, schedule: () => void): void;
   notePlan?(allotments: readonly Allotment[]): void;
   /** The frame's data subframe starts now. */
   transmit(frame: number, allotments: readonly Allotment[]): void;

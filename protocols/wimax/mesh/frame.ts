@@ -53,13 +53,19 @@ export function layOutFrame(settings: MeshSettings, reject: Reject): MeshFrame {
   };
 }
 
-/** A round of centralised scheduling: a request from every station, then a grant from the base station and every relay. */
+/**
+ * A round of scheduling, in control opportunities: a request from every station, and a grant from the base station and
+ * every relay. Between the two, each round of prices takes as many messages again.
+ */
 export interface Round {
   readonly frames: number;
   readonly requests: number;
+  readonly prices: number;
   readonly grants: number;
 }
 
-export function roundOf(stations: number, relays: number, { controlOpportunities }: MeshSettings): Round {
-  return { frames: Math.ceil((stations + relays + 1) / controlOpportunities), requests: stations, grants: relays + 1 };
+export function roundOf(stations: number, relays: number, { controlOpportunities, priceRounds }: MeshSettings): Round {
+  const grants = relays + 1;
+  const prices = priceRounds * (stations + grants);
+  return { frames: Math.ceil((stations + prices + grants) / controlOpportunities), requests: stations, prices, grants };
 }

@@ -16,6 +16,14 @@ export const meshKeys = {
     default: 4,
     about: 'Open each frame. Each lasts 7 symbols and carries one message of the schedule.',
   },
+  priceRounds: {
+    type: 'integer',
+    min: 0,
+    max: 1000,
+    default: 0,
+    about:
+      'Above 0, the nodes work out each schedule between them: prices go down the tree and answers up, this often.',
+  },
   guardSymbols: {
     type: 'integer',
     min: 0,

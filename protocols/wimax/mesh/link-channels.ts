@@ -34,8 +34,8 @@ export class LinkChannels implements DataChannels {
     this.deferred = new Map(relays.map((relay) => [relay, new Map()]));
   }
 
-  plan(): void {
-    this.host.controller.schedule();
+  plan(_frame: number, schedule: () => void): void {
+    schedule();
   }
 
   transmit(frame: number, allotments: readonly Allotment[]): void {

@@ -67,18 +67,14 @@ export class Mesh {
   private beginFrame(index: number): void {
     const { kernel } = this.host;
     const { controlOpportunities, mapEntry } = this.settings;
-    const { frames, requests } = this.round;
+    const { frames, requests, prices } = this.round;
     const round = Math.floor(index / frames);
     const first = (index - round * frames) * controlOpportunities;
-    for (
-      let opportunity = first;
-      opportunity < first + controlOpportunities && opportunity <= requests;
-      opportunity++
-    ) {
+    for (let opportunity = first; opportunity < first + controlOpportunities; opportunity++) {
       const timeNs = this.opportunityNs(round, opportunity);
-      if (opportunity === requests) kernel.schedule(timeNs, () => this.makeSchedule(round));
-      else if (round >= 0)
-        kernel.schedule(timeNs, () => this.sendRequests(this.deepestFirst[opportunity], round, index));
+      const asking = round >= 0 ? this.deepestFirst[opportunity] : undefined;
+      if (asking) kernel.schedule(timeNs, () => this.sendRequests(asking, round, index));
+      else if (opportunity === requests + prices) kernel.schedule(timeNs, () => this.makeSchedule(round));
     }
     const plan = this.plans.get(index);
     if (!plan) return;
@@ -107,13 +103,16 @@ export class Mesh {
 
   private makeSchedule(round: number): void {
     const { controller, window } = this.host;
-    const { frames, requests } = this.round;
+    const { frames, requests, prices } = this.round;
+    const { priceRounds } = this.settings;
+    const negotiation = priceRounds > 0 ? { rounds: priceRounds, frames } : undefined;
+    const first = (round + 1) * frames;
     const arrival = ({ parent }: Terminal): number =>
-      this.opportunityNs(round, requests + (this.grantOrder.get(parent) ?? 0), 1);
+      this.opportunityNs(round, requests + prices + (this.grantOrder.get(parent) ?? 0), 1);
     const end = Math.min((round + 2) * frames, window.endNs / this.settings.frame);
-    for (let frame = (round + 1) * frames; frame < end; frame++) {
+    for (let frame = first; frame < end; frame++) {
       controller.open(frame);
-      this.channels.plan(frame);
+      this.channels.plan(frame, () => controller.schedule(frame === first ? negotiation : undefined));
       const allotments = controller.close(arrival);
       this.channels.notePlan?.(allotments);
       this.plans.set(frame, allotments);

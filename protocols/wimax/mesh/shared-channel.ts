@@ -9,12 +9,10 @@ import { HeldPackets } from './held-packets.ts';
 /** One node sends at a time, the deepest first, so that a packet can cross all its hops in the frame that books them. */
 export class SharedChannel implements DataChannels {
   private readonly held: HeldPackets;
-  private readonly host: Host;
   private readonly bursts: Bursts;
   private readonly frame: MeshFrame;
 
   constructor(host: Host, relays: readonly Terminal[], bursts: Bursts, frame: MeshFrame) {
-    this.host = host;
     this.bursts = bursts;
     this.frame = frame;
     this.held = new HeldPackets(host, relays);
@@ -24,9 +22,9 @@ export class SharedChannel implements DataChannels {
     this.held.hear(relay);
   }
 
-  plan(frame: number): void {
+  plan(frame: number, schedule: () => void): void {
     this.held.grant(frame, 'overdue');
-    this.host.controller.schedule();
+    schedule();
     this.held.grant(frame, 'all');
   }
 
@@ -55,7 +53,9 @@ function fill(allotment: Allotment): number {
   const ownBytes = grantedSlots(allotment) * mode.roomBytes;
   let usedBytes = 0;
   for (const { flow, slots, partial } of grants) {
-    usedBytes += flow.send(slots * mode.roomBytes, 0, relayed && !partial && !flow.setup.serviceClass.unsolicited);
+    const whole = relayed && !partial && !flow.setup.serviceClass.unsolicited;
+    // A grant that holds no whole packet must carry part of one, or the flow could be granted too little for ever.
+    usedBytes += flow.send(slots * mode.roomBytes, 0, whole) || flow.send(slots * mode.roomBytes);
   }
   usedBytes += terminal.lend(ownBytes - usedBytes, relayed);
   return usedBytes + (terminal.relay?.forward(ownBytes + relaySlots * mode.roomBytes - usedBytes) ?? 0);

@@ -1,0 +1,111 @@
+/**
+ * A large limit is not asked in full round after round. A sample gives the level to within a few per cent. One pass then
+ * adds up the members that stay at a bound, or stay free, anywhere near that level, and only the rest go on answering.
+ */
+
+import { costOf, type Limit, userOf } from '../limits.ts';
+import { Rounds } from './rounds.ts';
+import { coupledLevel, type LevelFinder, type Users } from './water-level.ts';
+
+const LARGE = 4096;
+const SAMPLE_STRIDE = 47;
+/** The band around the sample's level, in units of one over the root of its size: several standard errors. */
+const BAND = 6;
+
+interface Reduced {
+  readonly users: Users;
+  readonly limit: Limit;
+}
+
+/** These members, and others after them if there is `spare` room, each scaled by its cost. */
+function gather(
+  { slope, min, max }: Users,
+  { members, costs }: Limit,
+  chosen: ArrayLike<number>,
+  spare: number,
+  capacity: number,
+) {
+  const size = chosen.length + spare;
+  const users = { slope: new Float64Array(size), min: new Float64Array(size), max: new Float64Array(size) };
+  for (let place = 0; place < chosen.length; place++) {
+    const user = userOf(members, chosen[place]);
+    const cost = costOf(costs, chosen[place]);
+    users.slope[place] = cost * slope[user];
+    users.min[place] = cost * min[user];
+    users.max[place] = cost * max[user];
+  }
+  return { users, limit: { capacity, members: undefined, size, costs: undefined, equality: false } };
+}
+
+/** Adds each member to `sums` by its state from `low` to `high`, and returns how many it has listed as `undecided`. */
+function sort(
+  { slope, min, max }: Users,
+  { members, costs, size }: Limit,
+  low: number,
+  high: number,
+  sums: Float64Array,
+  undecided: Int32Array,
+): number {
+  let count = 0;
+  // Indexing by state costs far less here than a branch that cannot be foreseen.
+  const terms = new Float64Array(4);
+  for (let member = 0; member < size; member++) {
+    const user = userOf(members, member);
+    const least = min[user];
+    const most = max[user];
+    const atLow = slope[user] * low;
+    const atHigh = slope[user] * high;
+    const state = Number(atLow > least) + Number(atLow > most);
+    const changes = Number(state !== Number(atHigh > least) + Number(atHigh > most));
+    terms[0] = least;
+    terms[1] = slope[user];
+    terms[2] = most;
+    sums[state | (3 * changes)] += costOf(costs, member) * terms[state];
+    undecided[count] = member;
+    count += changes;
+  }
+  return count;
+}
+
+/** The same load as the whole limit has at any level from `low` to `high`. */
+function reduce(all: Users, whole: Limit, low: number, high: number): Reduced {
+  // By state: at its min, free, at its max, undecided.
+  const sums = new Float64Array(4);
+  const undecided = new Int32Array(whole.size + 1);
+  const count = sort(all, whole, low, high, sums, undecided);
+  const { users, limit } = gather(
+    all,
+    whole,
+    undecided.subarray(0, count),
+    sums[1] > 0 ? 1 : 0,
+    whole.capacity - sums[0] - sums[2],
+  );
+  if (sums[1] > 0) [users.slope[count], users.max[count]] = [sums[1], Infinity];
+  return { users, limit };
+}
+
+function sampleLevel(users: Users, limit: Limit, rounds: Rounds): { level: number; band: number } {
+  const chosen = new Int32Array(Math.floor(limit.size / SAMPLE_STRIDE)).map((_, place) => place * SAMPLE_STRIDE);
+  const sample = gather(users, limit, chosen, 0, (limit.capacity * chosen.length) / limit.size);
+  const unrecorded = new Rounds({ ...rounds.settings, maxIterations: 20 });
+  unrecorded.begin(sample.limit, undefined, undefined);
+  const level = coupledLevel(sample.users, sample.limit, unrecorded);
+  rounds.messages += unrecorded.messages;
+  return { level, band: 1 + BAND / Math.sqrt(chosen.length) };
+}
+
+export const narrowedLevel: LevelFinder = (users, limit, rounds) => {
+  const { trajectory, maxIterations } = rounds.settings;
+  if (limit.size < LARGE || trajectory || maxIterations < 100) return coupledLevel(users, limit, rounds);
+  const { level, band } = sampleLevel(users, limit, rounds);
+  if (level > 0 && level * band < Infinity && rounds.take()) {
+    const reduced = reduce(users, limit, level / band, level * band);
+    if (reduced.limit.size > 0 && reduced.limit.capacity > 0) {
+      rounds.begin(reduced.limit, level, undefined);
+      const found = coupledLevel(reduced.users, reduced.limit, rounds);
+      if (found >= level / band && found <= level * band) return found;
+    }
+  }
+  rounds.begin(limit, level, undefined);
+  return coupledLevel(users, limit, rounds);
+};

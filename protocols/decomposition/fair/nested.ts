@@ -1,0 +1,141 @@
+/** Limits that form a tree, such as terminals within a frame, or the links of a mesh. */
+
+import { clamp, costOf, type Limit, loadOf, paidBy, userOf } from '../limits.ts';
+import type { Point } from '../method.ts';
+import type { Problem } from './problem.ts';
+import type { Rounds } from './rounds.ts';
+import { type LevelFinder, loadAt, sharesAt, type Users } from './water-level.ts';
+
+/** Slopes are kept within e^300 of 1, so that their sums and ratios stay finite. */
+const MAX_LOG_SLOPE = 300;
+const SAME = 1e-12;
+
+/**
+ * The members' slopes relative to a reference weight, which it also returns. With a small alpha no one reference suits
+ * all (1e5^100 is beyond a double), so it is moved by bisection to where the price will be.
+ */
+function slopesFor(problem: Problem, max: ArrayLike<number>, limit: Limit, room: () => Float64Array): [Users, number] {
+  const { weight, min, alpha } = problem;
+  const { members, costs, size, capacity } = limit;
+  if (alpha === 1 && !costs) return [{ slope: weight, min, max }, 1];
+  const users = { slope: room(), min, max };
+  const worth = (member: number): number => weight[userOf(members, member)] / costOf(costs, member);
+  const writeFor = (reference: number): void => {
+    for (let member = 0; member < size; member++) {
+      const ratio = worth(member) / reference;
+      users.slope[userOf(members, member)] =
+        alpha === 1 ? ratio : Math.exp(clamp(Math.log(ratio) / alpha, -MAX_LOG_SLOPE, MAX_LOG_SLOPE));
+    }
+  };
+  let low = Infinity;
+  let high = 0;
+  for (let member = 0; member < size; member++) {
+    low = Math.min(low, worth(member));
+    high = Math.max(high, worth(member));
+  }
+  while (Math.log(high / low) / alpha > MAX_LOG_SLOPE / 2 && high > low * (1 + 4 * Number.EPSILON)) {
+    const middle = Math.sqrt(low) * Math.sqrt(high);
+    writeFor(middle);
+    if (loadAt(users, limit, 1) > capacity) low = middle;
+    else high = middle;
+  }
+  writeFor(high);
+  return [users, high];
+}
+
+/** The limits that bind, as they are found from the inside out. */
+class Tree {
+  /** By limit: the one around it or -1, and what a unit of its own capacity takes of that one's. */
+  readonly parents: Int32Array;
+  readonly exchange: Float64Array;
+  private readonly enclosed: Int32Array;
+  /** By user: its outermost limit so far, and its cost there. */
+  private readonly outermost: Int32Array;
+  private readonly outermostCost: Float64Array;
+  private readonly limits: readonly Limit[];
+
+  constructor({ weight, limits }: Problem) {
+    this.limits = limits;
+    this.parents = new Int32Array(limits.length).fill(-1);
+    this.exchange = new Float64Array(limits.length);
+    this.enclosed = new Int32Array(limits.length);
+    this.outermost = new Int32Array(weight.length).fill(-1);
+    this.outermostCost = new Float64Array(weight.length);
+  }
+
+  /** False if the limit cuts through one inside it, or weighs that one's members in other proportions. */
+  add(index: number): boolean {
+    const { parents, exchange, enclosed, outermost, outermostCost } = this;
+    const { members, costs, size } = this.limits[index];
+    let cutThrough = 0;
+    for (let member = 0; member < size; member++) {
+      const user = userOf(members, member);
+      const inner = outermost[user];
+      if (inner >= 0) {
+        const rate = costOf(costs, member) / outermostCost[user];
+        if (enclosed[inner]++ === 0) {
+          cutThrough++;
+          parents[inner] = index;
+          exchange[inner] = rate;
+        }
+        if (Math.abs(rate - exchange[inner]) > SAME * rate) return false;
+        if (enclosed[inner] === this.limits[inner].size) cutThrough--;
+      }
+      outermost[user] = index;
+      outermostCost[user] = costOf(costs, member);
+    }
+    return cutThrough === 0;
+  }
+}
+
+/**
+ * Each limit is solved on its own, innermost first, and what it gives its members becomes their maximum further out.
+ * That is exact: an outer limit can only raise the price that they pay (Morell 2008, 5.3.3). Undefined if the limits
+ * that bind are no tree.
+ */
+export function solveNested(problem: Problem, findLevel: LevelFinder, rounds: Rounds): Point | undefined {
+  const { min, alpha, limits } = problem;
+  const { start, trajectory } = rounds.settings;
+  const tree = limits.length > 1 ? new Tree(problem) : undefined;
+  const innerFirst = limits.map((_, index) => index).sort((a, b) => limits[a].size - limits[b].size || b - a);
+  const startPrices =
+    start?.prices && Array.from(start.prices, (price) => (Number.isFinite(price) ? Number(price) : 0));
+  const startPaid = startPrices && paidBy(limits, startPrices, min.length);
+  let slopes: Float64Array | undefined;
+  const room = (): Float64Array => (slopes ??= new Float64Array(min.length));
+  /** By limit: the price at which it fills, on its own. */
+  const alone = limits.map(() => 0);
+  const pricesNow = (): number[] => {
+    const paid = [...alone];
+    const prices = limits.map(() => 0);
+    for (const index of innerFirst.toReversed()) {
+      const parent = tree?.parents[index] ?? -1;
+      const outer = tree && parent >= 0 ? paid[parent] * (alpha === Infinity ? 1 : tree.exchange[index]) : 0;
+      if (paid[index] > outer) prices[index] = alpha === Infinity ? paid[index] : paid[index] - outer;
+      else paid[index] = outer;
+    }
+    return prices;
+  };
+
+  let x: number[] | undefined;
+  for (const index of innerFirst) {
+    const limit = limits[index];
+    const max = x ?? problem.max;
+    if (limit.size === 0 || loadOf(limit, max) <= limit.capacity) continue;
+    if (tree && !tree.add(index)) return undefined;
+    const [users, reference] = slopesFor(problem, max, limit, room);
+    const settle = (level: number, into: number[] | undefined): number[] => {
+      alone[index] = alpha === Infinity ? 1 / level : reference * level ** -alpha;
+      return sharesAt(users, limit, level, into);
+    };
+    const paid = startPaid && startPaid[userOf(limit.members, 0)] / costOf(limit.costs, 0);
+    const startLevel = paid && (alpha === Infinity ? 1 / startPrices[index] : (reference / paid) ** (1 / alpha));
+    rounds.begin(
+      limit,
+      startLevel,
+      trajectory ? (level) => ({ x: settle(level, undefined), prices: pricesNow() }) : undefined,
+    );
+    x = settle(findLevel(users, limit, rounds), x);
+  }
+  return { x: x ?? Array.from(problem.max), prices: pricesNow() };
+}

@@ -1,0 +1,166 @@
+/** Weighted alpha-fair shares (Morell 2008, 4.4.2), by any of the decomposition methods. */
+
+import type { Keys } from '../../sim/keys.ts';
+import type { Frame, Limit, SchedulerContext, SchedulerFactory } from '../../sim/scheduler.ts';
+import {
+  type FairShareProblem,
+  type FairShareSolution,
+  fairShare,
+  type MethodName,
+  ShapeError,
+  type SolveOptions,
+} from '../decomposition/index.ts';
+import { rescale } from './rescale.ts';
+import { boundsOf, createSlotRounder } from './slot-rounder.ts';
+
+const alpha = {
+  type: 'number',
+  min: 0.05,
+  default: 1,
+  about: '1 shares slots by priority; less favours good channels; more evens out the rates.',
+} as const;
+const iterationsPerFrame = {
+  type: 'integer',
+  min: 1,
+  about: 'The most that it may take. Prices carry over to the next frame.',
+} as const;
+
+/** For the methods that find a level, and so can do max-min fairness too. */
+export const exactKeys = { alpha: { ...alpha, or: ['Infinity'] } } as const satisfies Keys;
+export const searchKeys = { ...exactKeys, iterationsPerFrame } as const satisfies Keys;
+export const gradientKeys = {
+  alpha: { ...alpha, max: 100 },
+  iterationsPerFrame: { ...iterationsPerFrame, default: 20 },
+} as const satisfies Keys;
+export const excessiveGapKeys = {
+  ...gradientKeys,
+  algorithm: {
+    type: 'integer',
+    min: 1,
+    max: 3,
+    default: 1,
+    about: '1: primal steps. 2: primal and dual in turn. 3: strongly convex.',
+  },
+} as const satisfies Keys;
+
+interface Options {
+  readonly alpha: number | 'Infinity';
+  readonly iterationsPerFrame?: number;
+  readonly algorithm?: 1 | 2 | 3;
+}
+
+/** A hundredth of a slot in a hundred. */
+const GOOD_ENOUGH = 1e-4;
+
+/** The prices and shares of the last frames, by limit and by flow. */
+class WarmStart {
+  private readonly prices = new Map<string, number>();
+  private readonly shares = new Map<number, number>();
+
+  recall({ limits, demands }: Frame): SolveOptions['start'] {
+    return {
+      prices: limits.map((limit) => this.prices.get(keyOf(limit))),
+      x: demands.map(({ id }) => this.shares.get(id)),
+    };
+  }
+
+  /** A limit that holds all it is asked for says nothing of what it will cost when it is next full. */
+  keep({ limits, demands }: Frame, { max }: Bounds, { x, prices }: FairShareSolution): void {
+    for (const [index, limit] of limits.entries()) {
+      const wanted = limit.members.reduce((sum, demand, member) => sum + max[demand] * (limit.costs?.[member] ?? 1), 0);
+      if (wanted > limit.capacity) this.prices.set(keyOf(limit), prices[index]);
+    }
+    for (const [index, { id }] of demands.entries()) this.shares.set(id, x[index]);
+  }
+}
+
+const keyOf = ({ kind, name }: Limit): string => `${kind} ${name}`;
+
+/** Newton's method gives the shares of the several-limit coupled method, in far less time. */
+const QUICKEST = { method: 'coupled', fallbackAfter: 0 } as const;
+
+function solveOrFallBack(
+  problem: FairShareProblem,
+  options: SolveOptions,
+  { counters, warn }: SchedulerContext,
+): FairShareSolution {
+  try {
+    return fairShare(problem, options);
+  } catch (error) {
+    if (!(error instanceof ShapeError)) throw error;
+    counters.framesByCoupled = (counters.framesByCoupled ?? 0) + 1;
+    warn(`${error.message}, so "coupled" shared out those frames; see scheduler.framesByCoupled.`);
+    return fairShare(problem, QUICKEST);
+  }
+}
+
+type Bounds = NonNullable<ReturnType<typeof boundsOf>>;
+
+/** Returns a function that gives each demand's share of a frame, in slots. */
+function createSolver(
+  method: MethodName,
+  options: Options,
+  context: SchedulerContext,
+): (frame: Frame, bounds: Bounds) => number[] {
+  const { counters } = context;
+  const alpha = Number(options.alpha);
+  const tolerance = method === 'coupled' || method === 'breakpoint' ? undefined : GOOD_ENOUGH;
+  const warmStart = new WarmStart();
+  let overlapped = false;
+  return (frame, bounds) => {
+    const inSlots = { weight: frame.demands.map((demand) => demand.priority), ...bounds, alpha, limits: frame.limits };
+    // Utility is of the rate. With alpha 1, the size of a flow's slots only adds a constant to it.
+    const sizes = alpha === 1 ? undefined : frame.demands.map((demand) => demand.bytesPerSlot);
+    const maxIterations = frame.negotiation?.rounds ?? options.iterationsPerFrame;
+    const limited = maxIterations !== undefined;
+    const start = limited || overlapped ? warmStart.recall(frame) : undefined;
+    const solution = solveOrFallBack(
+      sizes ? rescale(inSlots, sizes) : inSlots,
+      { method, algorithm: options.algorithm, tolerance, start, maxIterations, fallbackAfter: limited ? undefined : 0 },
+      context,
+    );
+    counters.iterations += solution.iterations;
+    counters.messages += solution.messages;
+    if (!solution.converged) counters.unconvergedFrames = (counters.unconvergedFrames ?? 0) + 1;
+    if (!solution.converged && !limited)
+      context.warn('it did not converge in some frames; see scheduler.unconvergedFrames.');
+    overlapped = solution.fallback;
+    if (limited || overlapped) warmStart.keep(frame, bounds, solution);
+    return sizes ? solution.x.map((bytes, index) => bytes / sizes[index]) : solution.x;
+  };
+}
+
+export function byMethod(method: MethodName): SchedulerFactory<Options> {
+  return (options, context) => {
+    const sharesOf = createSolver(method, options, context);
+    const grantShares = createSlotRounder();
+    /** By flow: the slots beyond its guarantee that the last negotiation gave it in each frame of its schedule. */
+    let agreed: Map<number, number> | undefined;
+    return {
+      name: method,
+      allocate(frame) {
+        const { demands, negotiation } = frame;
+        const bounds = boundsOf(frame);
+        if (negotiation) {
+          const min = demands.map((demand) => demand.grantedSlots);
+          const shares = bounds ? sharesOf(frame, { min, max: spreadOver(negotiation.frames, frame, bounds) }) : min;
+          agreed = new Map(demands.map(({ id }, index) => [id, shares[index] - min[index]]));
+        }
+        if (!bounds) return;
+        grantShares(
+          frame,
+          agreed
+            ? demands.map(({ id, grantedSlots }) => grantedSlots + (agreed?.get(id) ?? 0))
+            : sharesOf(frame, bounds),
+        );
+      },
+    };
+  };
+}
+
+/** The most that each flow wants of every frame, if what it has asked for is to last that many. */
+function spreadOver(frames: number, { demands }: Frame, { min, max }: Bounds): number[] {
+  return demands.map(({ backlogBytes, bytesPerSlot }, index) =>
+    Math.min(max[index], min[index] + (Math.max(max[index], backlogBytes / bytesPerSlot) - min[index]) / frames),
+  );
+}

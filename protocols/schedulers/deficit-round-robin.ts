@@ -1,0 +1,33 @@
+/** Turns of equal bytes, weighted by priority (Shreedhar and Varghese, "Efficient fair queuing using deficit round robin", 1996). */
+
+import type { Keys, ValuesOf } from '../../sim/keys.ts';
+import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import { createTurns } from './turns.ts';
+
+export const deficitRoundRobinKeys = {
+  quantum: {
+    type: 'size',
+    min: 16,
+    default: '1500 B',
+    about: 'The link bytes in a turn of the waiting flow of lowest priority.',
+  },
+} as const satisfies Keys;
+
+export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRobinKeys>> = ({ quantum }) => {
+  const serveInTurns = createTurns();
+  return {
+    name: 'deficit-round-robin',
+    allocate(frame) {
+      const lowest = frame.demands.reduce(
+        (least, { priority, grantedSlots, wantedSlots }) =>
+          grantedSlots < wantedSlots ? Math.min(least, priority) : least,
+        Infinity,
+      );
+      serveInTurns(
+        frame,
+        frame.demands,
+        ({ priority, bytesPerSlot }) => (quantum * priority) / (lowest * bytesPerSlot),
+      );
+    },
+  };
+};

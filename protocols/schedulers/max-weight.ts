@@ -1,0 +1,7 @@
+/** The largest backlog times rate first, which keeps queues stable if anything can (Tassiulas and Ephremides 1992). */
+
+import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import { byRank } from './turns.ts';
+
+export const maxWeight: SchedulerFactory = () =>
+  byRank('max-weight', ({ backlogBytes, bytesPerSlot, slotCost }) => (backlogBytes * bytesPerSlot) / slotCost);

@@ -1,0 +1,34 @@
+/** Every flow gets the same share of what it asks for beyond its guarantee. */
+
+import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import { fairShare } from '../decomposition/index.ts';
+import { boundsOf, createSlotRounder } from './slot-rounder.ts';
+
+export const proportionalDemand: SchedulerFactory = () => {
+  const grantShares = createSlotRounder();
+  return {
+    name: 'proportional-demand',
+    allocate(frame) {
+      const bounds = boundsOf(frame);
+      if (!bounds) return;
+      const { demands } = frame;
+      const max = bounds.max.map((most, index) => most - bounds.min[index]);
+      const limits = frame.limits.map((limit) => {
+        const held = limit.members.reduce(
+          (sum, index, member) => sum + bounds.min[index] * (limit.costs?.[member] ?? 1),
+          0,
+        );
+        return { ...limit, capacity: Math.max(0, limit.capacity - held) };
+      });
+      // Proportionally fair shares go by weight over cost, until a transmitter or a cap holds one back.
+      const weight = demands.map(
+        ({ wantedSlots, grantedSlots, slotCost }) => slotCost * (wantedSlots - grantedSlots || 1),
+      );
+      const { x } = fairShare({ weight, max, limits }, { fallbackAfter: 0 });
+      grantShares(
+        frame,
+        x.map((share, index) => bounds.min[index] + share),
+      );
+    },
+  };
+};
