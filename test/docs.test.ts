@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -71,4 +72,14 @@ it('the scenario and the plugins that the docs show run', () => {
   });
   for (const plugin of ['a.js', 'b.ts'])
     expect(damasim(dir, 'run', 's.yaml', '--scheduler', plugin)).toMatchObject({ status: 0, stderr: '' });
+});
+
+it("the solver's examples print what their comments say", () => {
+  for (const code of blocks(page('docs/solver.md'), 'js')) {
+    const { stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', code], {
+      cwd: root,
+      encoding: 'utf8',
+    });
+    expect(stdout).toBe(`${/\/\/ (\[.*)/.exec(code)[1]}\n`);
+  }
 });

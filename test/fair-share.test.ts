@@ -108,17 +108,6 @@ describe.each(METHODS)('%j', (options) => {
     expectClose(scaled(fairShare(inBits, few).x, 2 ** -20), fairShare(problem, few).x, 6);
   });
 
-  it.skipIf(options.method === 'breakpoint')('gains from a warm start', () => {
-    const [{ problem, x, prices }] = REFERENCES;
-    const moved = { ...problem, limits: [{ capacity: 100.2 }] };
-    const exact = fairShare(moved).x;
-    const error = (start) =>
-      Math.hypot(
-        ...fairShare(moved, { ...options, start, maxIterations: 1 }).x.map((share, user) => share - exact[user]),
-      );
-    expect(error({ x, prices })).toBeLessThan(error(undefined));
-  });
-
   it('is always feasible, and never says that it has converged on a wrong answer', { timeout: 600_000 }, () => {
     const shapes = searches ? ['one', 'nested'] : ['one', 'nested', 'overlapping'];
     const any = fc.oneof(
@@ -136,6 +125,17 @@ describe.each(METHODS)('%j', (options) => {
       runs(slow ? 60 : 300),
     );
   });
+});
+
+it.each(METHODS.filter(({ method }) => method !== 'breakpoint'))('%j gains from a warm start', (options) => {
+  const [{ problem, x, prices }] = REFERENCES;
+  const moved = { ...problem, limits: [{ capacity: 100.2 }] };
+  const exact = fairShare(moved).x;
+  const error = (start) =>
+    Math.hypot(
+      ...fairShare(moved, { ...options, start, maxIterations: 1 }).x.map((share, user) => share - exact[user]),
+    );
+  expect(error({ x, prices })).toBeLessThan(error(undefined));
 });
 
 describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {

@@ -101,7 +101,7 @@ type Question = 'answerPrice' | 'answerAllocation' | 'proximalStep';
 export function checkSeparable({ subproblems, limits: given }: SeparableProblem): Separable {
   const min = subproblems.flatMap((subproblem) => subproblem.min);
   const givenMax = subproblems.flatMap((subproblem, index) => {
-    if ([subproblem.max].flat().length === [subproblem.min].flat().length) return subproblem.max;
+    if ((subproblem.max as Shares)?.length === (subproblem.min as Shares)?.length) return subproblem.max;
     throw new RangeError(`subproblems[${index}] has a min and a max of different lengths`);
   });
   const limits = checkLimits(given, min.length, true);
@@ -120,20 +120,28 @@ export function checkSeparable({ subproblems, limits: given }: SeparableProblem)
     if (!subproblems.every((subproblem) => subproblem[question])) return undefined;
     return (...lists) => {
       const answers: number[] = [];
-      subproblems.forEach((subproblem, index) => {
-        const first = answers.length;
-        const size = typeof subproblem.min === 'number' ? undefined : subproblem.min.length;
-        const own = lists.map((list) => (size === undefined ? list[first] : list.slice(first, first + size)));
-        const answer = (subproblem[question] as (...shares: (number | Shares)[]) => number | Shares)(...own);
-        for (let offset = 0; offset < (size ?? 1); offset++) {
-          const value = size === undefined ? answer : (answer as Shares)?.[offset];
-          if (typeof value !== 'number' || Number.isNaN(value)) {
-            throw new RangeError(`subproblems[${index}].${question}(${own.join('; ')}) gave ${answer}`);
-          }
-          answers.push(
-            question === 'answerAllocation' ? value : clamp(value, min[first + offset], max[first + offset]),
+      const take = (value: unknown, index: number): void => {
+        const user = answers.length;
+        if (typeof value !== 'number' || Number.isNaN(value)) {
+          throw new RangeError(
+            `subproblems[${index}].${question} gave ${value} for ${lists.map((list) => list[user]).join(', ')}`,
           );
         }
+        answers.push(question === 'answerAllocation' ? value : clamp(value, min[user], max[user]));
+      };
+      subproblems.forEach((subproblem, index) => {
+        const first = answers.length;
+        const ask = subproblem[question] as (...shares: (number | Shares)[]) => unknown;
+        if (typeof subproblem.min === 'number') {
+          take(ask.call(subproblem, lists[0][first], lists[1]?.[first], lists[2]?.[first]), index);
+          return;
+        }
+        const end = first + subproblem.min.length;
+        const answer = ask.apply(
+          subproblem,
+          lists.map((list) => list.slice(first, end)),
+        ) as Shares | undefined;
+        while (answers.length < end) take(answer?.[answers.length - first], index);
       });
       return answers;
     };

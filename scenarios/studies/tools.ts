@@ -45,7 +45,10 @@ export function sum(values: Iterable<number>): number {
 export const mean = (values: readonly number[]): number => sum(values) / values.length;
 export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const dot = (a: readonly number[], b: readonly number[]): number =>
-  sum(a.map((value, index) => value * b[index]));
+  a.reduce((total, value, index) => total + value * b[index], 0);
+
+export const jainIndex = (values: readonly number[]): number =>
+  sum(values) ** 2 / (values.length * dot(values, values));
 
 /** The distance from `exact`, over the length of `exact`. */
 export function relativeError(x: readonly number[], exact: readonly number[]): number {
