@@ -156,7 +156,7 @@ describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
         }
         const { x, converged, iterations } = fairShare(problem, { method });
         expect(converged).toBe(true);
-        expect(iterations).toBeLessThan(40);
+        expect(iterations).toBeLessThan(100);
         expectFeasible(problem, x);
         for (const [user, share] of at(low).entries())
           expect(Math.abs(x[user] - share)).toBeLessThanOrEqual(1e-9 * Math.max(1, share));

@@ -15,6 +15,12 @@ import type { Responder, Separable } from './separable.ts';
 const DAMPING = 1e-11;
 const EXACT = 1e-13;
 const MOST_STEPS = 200;
+const MOST_CUT_SHORT = 6;
+/**
+ * Where prices lie dozens of decades apart, a step that they take together can undo the small ones, while a sweep treats
+ * each on its own scale. So in each cycle of steps, Newton's stop at one point and those along the drift at a later one.
+ */
+const CYCLE = { steps: 50, newton: 30, drift: 40 };
 
 interface Market extends Pick<Separable, 'min' | 'max' | 'limits'> {
   readonly responder: Responder;
@@ -24,10 +30,20 @@ function answerAll({ min, limits, responder }: Market, prices: number[]): Point 
   return { x: paidBy(limits, prices, min.length).map((paid, user) => responder.answer(user, paid)), prices };
 }
 
-const excessOf = ({ limits }: Market, { x }: Point): number[] =>
-  limits.map((limit) => loadOf(limit, x) - limit.capacity);
+/** Rounding counts as none. At a price 1e20 times another's, it would outweigh all of that one's excess. */
+function excessOf(market: Market, { x }: Point): number[] {
+  return market.limits.map((limit) => {
+    const excess = loadOf(limit, x) - limit.capacity;
+    return Math.abs(excess) > 1e-6 * Math.abs(limit.capacity) ||
+      Math.abs(excess) > 10 * EXACT * scaleOf(limit, market, x)
+      ? excess
+      : 0;
+  });
+}
 
-function directionAt(market: Market, { x, prices }: Point, excess: readonly number[]): number[] {
+function directionAt(market: Market, point: Point): number[] {
+  const { x, prices } = point;
+  const excess = excessOf(market, point);
   const { min, max, limits, responder } = market;
   const slopes = paidBy(limits, prices, x.length).map((paid, user) =>
     x[user] > min[user] && x[user] < max[user] ? responder.slope(user, paid, x[user]) : 0,
@@ -48,12 +64,10 @@ function directionAt(market: Market, { x, prices }: Point, excess: readonly numb
   }
 }
 
-/** Goes along Newton's direction until the dual function stops falling, or a price reaches 0. */
-function stepFrom(market: Market, point: Point): Point {
+/** Goes on until the dual function stops falling, or a price reaches 0. */
+function moveAlong(market: Market, point: Point, direction: readonly number[]): Point {
   const { limits } = market;
-  const excess = excessOf(market, point);
-  const direction = directionAt(market, point, excess);
-  const descent = dot(direction, excess);
+  const descent = dot(direction, excessOf(market, point));
   if (!(descent > 0 && descent < Infinity)) return point;
   const reachesZero = limits.map((limit, index) =>
     !limit.equality && direction[index] < 0 ? -point.prices[index] / direction[index] : Infinity,
@@ -104,11 +118,20 @@ function sweep(market: Market, point: Point): Point {
 export function* newton(market: Market, prices: number[]): Generator<Point, void> {
   let point = answerAll(market, prices);
   let error = limitError(market, point);
-  for (let steps = 0; steps < MOST_STEPS; steps++) {
-    point = stepFrom(market, point);
+  for (let steps = 0, cutShort = 0; steps < MOST_STEPS; steps++) {
+    const before = point.prices;
+    if (steps % CYCLE.steps < CYCLE.newton) point = moveAlong(market, point, directionAt(market, point));
+    // A step that ended at a price of 0 goes on without that limit. A sweep now could only bring its price back.
+    cutShort = point.prices.some((price, index) => price === 0 && before[index] > 0)
+      ? (cutShort + 1) % MOST_CUT_SHORT
+      : 0;
     let nextError = limitError(market, point);
-    if (nextError > Math.max(error / 2, 10 * EXACT)) {
-      point = sweep(market, point);
+    if (cutShort === 0 && nextError > Math.max(error / 2, 10 * EXACT)) {
+      const once = sweep(market, point);
+      point = sweep(market, once);
+      // Limits whose members are all at a bound pass a price between them in tiny steps. This takes those at once.
+      const drift = point.prices.map((price, index) => price && price - once.prices[index]);
+      if (steps % 2 === 1 && steps % CYCLE.steps < CYCLE.drift) point = sweep(market, moveAlong(market, point, drift));
       nextError = limitError(market, point);
     }
     error = nextError;
