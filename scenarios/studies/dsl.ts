@@ -33,7 +33,7 @@ export const dsl: Study = (small) => {
   }));
   const exact = solve({ subproblems, limits }, { method: 'dual' }).x;
   const runs = ([1, 2] as const).map((algorithm) => {
-    const steps = runAsPrinted({ subproblems, limits }, algorithm, small ? 3000 : 1500);
+    const steps = runAsPrinted({ subproblems, limits }, algorithm, small ? 3000 : 600);
     const gaps = steps.map(({ x }) =>
       relativeError(
         limits.map(({ members }) => sum(members.map((member) => x[member]))),

@@ -38,7 +38,7 @@ function track(subcarriers: number, steps: number, coherence: number, snrDb: num
 }
 
 export const fadingChannel: Study = (small) => {
-  const snrs = small ? [0, 20] : [0, 5, 10, 15, 20];
+  const snrs = small ? [0, 20] : [0, 10, 20];
   const coherences = [10, 100, 1000];
   const nmse = coherences.map((coherence) =>
     snrs.map((snrDb) => track(small ? 64 : 512, small ? 40 : 120, coherence, snrDb)),
