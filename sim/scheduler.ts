@@ -48,6 +48,14 @@ export interface Limit {
   readonly costs?: readonly number[];
 }
 
+/** How much of a limit its members take, if each demand has the slots that `slotsOf` gives for its index. */
+export function loadOn(
+  { members, costs }: Pick<Limit, 'members' | 'costs'>,
+  slotsOf: (index: number) => number,
+): number {
+  return members.reduce((load, index, member) => load + slotsOf(index) * (costs?.[member] ?? 1), 0);
+}
+
 export interface Frame {
   /** The frame being planned, counted from 0. */
   readonly index: number;

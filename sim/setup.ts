@@ -101,6 +101,11 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): 
   return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
 }
 
+/** Its grants are its reservation, whatever it has to send. */
+export function hasFixedGrants({ serviceClass }: FlowSetup): boolean {
+  return serviceClass.unsolicited === true && !serviceClass.resizable;
+}
+
 export function poolsOf({ segment }: TerminalSetup, { classLimit }: FlowSetup): PoolSetup[] {
   return [segment, classLimit].flatMap((pool) => pool ?? []);
 }

@@ -61,6 +61,11 @@ export class Terminal {
     parent.relay ??= new Relay(parent, this.world);
   }
 
+  /** The index of its mode as the controller knows it now, or OUTAGE. */
+  get reportedModeIndex(): number {
+    return this.channel?.reportedAt(this.world.kernel.nowNs) ?? this.setup.modeIndex;
+  }
+
   /** Whether something sent now in this mode gets through. */
   reaches(mode: Mode): boolean {
     return this.channel?.carries(mode, this.world.kernel.nowNs) ?? true;

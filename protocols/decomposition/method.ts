@@ -2,7 +2,7 @@
 
 import type { Separable } from './separable.ts';
 
-export const METHOD_NAMES = [
+const METHOD_NAMES = [
   'coupled',
   'bisection',
   'breakpoint',

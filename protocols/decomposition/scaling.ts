@@ -22,7 +22,7 @@ export function givesOf({ min, max, guess, answerAllocation, convexity }: Separa
 }
 
 /** For each variable, the number of limits that it is under. */
-export function degreesOf({ limits, min }: Pick<Separable, 'limits' | 'min'>): number[] {
+function degreesOf({ limits, min }: Pick<Separable, 'limits' | 'min'>): number[] {
   const degrees = min.map(() => 0);
   for (const limit of limits) eachMember(limit, (user) => degrees[user]++);
   return degrees;

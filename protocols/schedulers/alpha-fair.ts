@@ -1,7 +1,7 @@
 /** Weighted alpha-fair shares (Morell 2008, 4.4.2), by any of the decomposition methods. */
 
 import type { Keys } from '../../sim/keys.ts';
-import type { Frame, Limit, SchedulerContext, SchedulerFactory } from '../../sim/scheduler.ts';
+import { type Frame, type Limit, loadOn, type SchedulerContext, type SchedulerFactory } from '../../sim/scheduler.ts';
 import {
   type FairShareProblem,
   type FairShareSolution,
@@ -67,8 +67,7 @@ class WarmStart {
   /** A limit that holds all it is asked for says nothing of what it will cost when it is next full. */
   keep({ limits, demands }: Frame, { max }: Bounds, { x, prices }: FairShareSolution): void {
     for (const [index, limit] of limits.entries()) {
-      const wanted = limit.members.reduce((sum, demand, member) => sum + max[demand] * (limit.costs?.[member] ?? 1), 0);
-      if (wanted > limit.capacity) this.prices.set(keyOf(limit), prices[index]);
+      if (loadOn(limit, (demand) => max[demand]) > limit.capacity) this.prices.set(keyOf(limit), prices[index]);
     }
     for (const [index, { id }] of demands.entries()) this.shares.set(id, x[index]);
   }

@@ -1,6 +1,6 @@
 /** Every flow gets the same share of what it asks for beyond its guarantee. */
 
-import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import { loadOn, type SchedulerFactory } from '../../sim/scheduler.ts';
 import { fairShare } from '../decomposition/index.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 
@@ -13,13 +13,10 @@ export const proportionalDemand: SchedulerFactory = () => {
       if (!bounds) return;
       const { demands } = frame;
       const max = bounds.max.map((most, index) => most - bounds.min[index]);
-      const limits = frame.limits.map((limit) => {
-        const held = limit.members.reduce(
-          (sum, index, member) => sum + bounds.min[index] * (limit.costs?.[member] ?? 1),
-          0,
-        );
-        return { ...limit, capacity: Math.max(0, limit.capacity - held) };
-      });
+      const limits = frame.limits.map((limit) => ({
+        ...limit,
+        capacity: Math.max(0, limit.capacity - loadOn(limit, (index) => bounds.min[index])),
+      }));
       // Proportionally fair shares go by weight over cost, until a transmitter or a cap holds one back.
       const weight = demands.map(
         ({ wantedSlots, grantedSlots, slotCost }) => slotCost * (wantedSlots - grantedSlots || 1),

@@ -1,5 +1,5 @@
 import FastPriorityQueue from 'fastpriorityqueue';
-import type { Demand, Frame, Limit } from '../../sim/scheduler.ts';
+import { type Demand, type Frame, type Limit, loadOn } from '../../sim/scheduler.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
@@ -30,9 +30,7 @@ function writeOff(claims: readonly Claim[], slots: number): void {
 
 /** The links of relays that these shares fill, innermost first. */
 function fullLinks({ limits }: Frame, shares: ArrayLike<number>): Limit[] {
-  const isFull = ({ members, costs, capacity }: Limit): boolean =>
-    members.reduce((slots, index, member) => slots + shares[index] * (costs?.[member] ?? 1), ROUNDING_SLACK) >=
-    capacity;
+  const isFull = (limit: Limit): boolean => loadOn(limit, (index) => shares[index]) + ROUNDING_SLACK >= limit.capacity;
   return limits
     .filter((limit) => limit.kind === 'link' && isFull(limit))
     .sort((a, b) => a.members.length - b.members.length);

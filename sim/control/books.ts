@@ -60,15 +60,10 @@ export class TerminalBook {
     return [this, ...(this.parent?.path ?? [])];
   }
 
-  /** The index of its mode as the controller knows it, or OUTAGE. */
-  modeIndex(nowNs: number): number {
-    return this.terminal.channel?.reportedAt(nowNs) ?? this.terminal.setup.modeIndex;
-  }
-
   /** Books are cleared on first use in a frame, so idle terminals cost nothing. */
-  turnTo(frame: number, nowNs: number): void {
+  turnTo(frame: number): void {
     if (this.frame === frame) return;
-    const modeIndex = this.modeIndex(nowNs);
+    const modeIndex = this.terminal.reportedModeIndex;
     this.frame = frame;
     this.outage = modeIndex === OUTAGE;
     if (!this.outage) this.mode = this.group.layout.modes[modeIndex];
@@ -77,7 +72,7 @@ export class TerminalBook {
     if (this.cap) this.cappedSlots = this.cap.allowedSlots(frame, this.mode);
     this.relayedBytes = 0;
     if (!this.parent) return;
-    this.parent.turnTo(frame, nowNs);
+    this.parent.turnTo(frame);
     this.outage ||= this.parent.outage;
     this.slotCost = 1 + (this.parent.slotCost * this.mode.bytesPerSlot) / this.parent.mode.bytesPerSlot;
   }

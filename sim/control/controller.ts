@@ -50,10 +50,10 @@ export class Controller {
   private readonly active: Account[];
 
   constructor(world: World, terminals: readonly Terminal[], scheduler: SchedulerHost) {
-    const { link, kernel } = world;
+    const { link } = world;
     this.world = world;
     this.scheduler = scheduler;
-    this.ledger = new Ledger(link, kernel);
+    this.ledger = new Ledger(link);
     const setups = [...new Set(terminals.map((terminal) => terminal.setup))];
     this.guarantor = new Guarantor(this.ledger, setups);
     this.caps = new SharedCaps(world.flows, link);
@@ -116,7 +116,7 @@ export class Controller {
   /** A terminal's mode in the frame being planned; undefined in an outage. */
   modeOf(terminal: Terminal): Mode | undefined {
     const book = this.books[terminal.id];
-    book.turnTo(this.ledger.frame, this.world.kernel.nowNs);
+    book.turnTo(this.ledger.frame);
     return book.outage ? undefined : book.mode;
   }
 
@@ -124,7 +124,7 @@ export class Controller {
   needs(): Need[] {
     this.readInbox(this.ledger.frame + 1);
     return this.active
-      .map(({ flow, book, need }) => ({ flow, modeIndex: book.modeIndex(this.world.kernel.nowNs), ...need }))
+      .map(({ flow, need }) => ({ flow, modeIndex: flow.terminal.reportedModeIndex, ...need }))
       .filter(({ modeIndex, bytes }) => modeIndex !== OUTAGE && bytes > 0);
   }
 

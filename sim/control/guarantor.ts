@@ -8,7 +8,7 @@ import { shrinkReservations } from './shrink.ts';
 /** Grants what is promised, before the scheduler runs: unsolicited flows, then other flows' `minRate`, then shared ones. */
 export class Guarantor {
   private readonly ledger: Ledger;
-  private readonly floors: ReadonlyMap<PoolSetup, SharedFloor>;
+  private readonly floors: readonly SharedFloor[];
   /** With fixed modes, what was admitted always fits. */
   private readonly mayShrink: boolean;
   private readonly someoneAsks: boolean;
@@ -16,22 +16,21 @@ export class Guarantor {
 
   constructor(ledger: Ledger, terminals: readonly TerminalSetup[]) {
     this.ledger = ledger;
-    this.floors = new Map(guaranteedPools(terminals).map((pool) => [pool, new SharedFloor(pool, ledger.link)]));
+    this.floors = guaranteedPools(terminals).map((pool) => new SharedFloor(pool, ledger.link));
     this.mayShrink = terminals.some(({ channel, flows }) => channel && flows.some((flow) => flow.minBps > 0));
     this.someoneAsks = anyoneAsks(terminals);
     this.relayed = terminals.some(({ relays }) => relays.length > 0);
   }
 
   floorsOf(pools: readonly PoolSetup[]): SharedFloor[] {
-    return pools.flatMap((pool) => this.floors.get(pool) ?? []);
+    return this.floors.filter(({ setup }) => pools.includes(setup));
   }
 
   /** Opens the accounts for the ledger's frame. */
   open(accounts: readonly Account[], nowNs: number): void {
-    const { ledger } = this;
-    const floors = [...this.floors.values()];
+    const { ledger, floors } = this;
     const { frame, link } = ledger;
-    for (const { book } of accounts) book.turnTo(frame, nowNs);
+    for (const { book } of accounts) book.turnTo(frame);
     if (this.mayShrink) shrinkReservations(accounts, link, this.someoneAsks);
     for (const floor of floors) floor.open();
     const unsolicited: Account[] = [];

@@ -1,4 +1,3 @@
-import type { Kernel } from '../kernel.ts';
 import type { Layout, Link } from '../protocol.ts';
 import type { Account, Shortage } from './account.ts';
 import { GroupBook, type TerminalBook } from './books.ts';
@@ -12,11 +11,9 @@ export class Ledger {
   allotments: Allotment[] = [];
   readonly groups: readonly GroupBook[];
   readonly link: Link;
-  private readonly kernel: Kernel;
 
-  constructor(link: Link, kernel: Kernel) {
+  constructor(link: Link) {
     this.link = link;
-    this.kernel = kernel;
     this.groups = link.groups.map((group) => new GroupBook(group));
   }
 
@@ -46,7 +43,7 @@ export class Ledger {
 
   /** Gives a terminal slots for signalling: all of them, or none. */
   setAside(book: TerminalBook, slots: number): boolean {
-    book.turnTo(this.frame, this.kernel.nowNs);
+    book.turnTo(this.frame);
     if (book.outage || this.roomFor(book) < slots) return false;
     this.take(book, slots).controlSlots += slots;
     return true;
@@ -54,7 +51,7 @@ export class Ledger {
 
   /** Gives a relay as many of `slots` as fit, on its own hop only, for packets that it already holds. */
   extend(book: TerminalBook, slots: number): number {
-    book.turnTo(this.frame, this.kernel.nowNs);
+    book.turnTo(this.frame);
     const fitting = book.outage ? 0 : Math.min(slots, this.dataRoomFor(book));
     if (fitting <= 0) return 0;
     this.take(book, fitting).relaySlots += fitting;
@@ -64,7 +61,7 @@ export class Ledger {
 
   /** Gives a terminal one data slot that nobody asked for, if it can send it. */
   donate(book: TerminalBook): boolean {
-    book.turnTo(this.frame, this.kernel.nowNs);
+    book.turnTo(this.frame);
     if (book.outage || this.dataRoomFor(book) < 1) return false;
     this.take(book, 1);
     book.dataSlots++;

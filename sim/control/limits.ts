@@ -1,5 +1,5 @@
 import { groupBy, groupByEach } from '../group-by.ts';
-import type { Limit } from '../scheduler.ts';
+import { type Limit, loadOn } from '../scheduler.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
 
@@ -10,8 +10,7 @@ export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[
     field: 'wantedSlots' | 'grantedSlots',
     members: readonly number[],
     costs?: readonly number[],
-  ): number =>
-    members.reduce((slots, index, member) => slots + accounts[index][field] * (costs ? costs[member] : 1), 0);
+  ): number => loadOn({ members, costs }, (index) => accounts[index][field]);
   const relayed = accounts.some(({ book }) => book.parent || book.terminal.relay);
   const slotCosts = relayed ? accounts.map(({ book }) => book.slotCost) : undefined;
   const capacity = ledger.freeSlots + total('grantedSlots', everyone, slotCosts);
@@ -39,13 +38,14 @@ export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[
     );
     add({ kind, name, capacity: Math.max(allowedBytes, total('grantedSlots', members, costs)), members, costs });
   }
-  for (const [{ terminal, mode, group }, members] of groupByEach(relayed ? everyone : [], (index) =>
+  const onOwnLinks =
+    relayed && ledger.groups.some(({ layout }) => layout.slotsPerTerminal < layout.slots) ? everyone : [];
+  const byRelay = groupByEach(onOwnLinks, (index) =>
     accounts[index].book.path.filter(({ terminal }) => terminal.relay),
-  )) {
-    const { slots, slotsPerTerminal } = group.layout;
+  );
+  for (const [{ terminal, mode, group }, members] of byRelay) {
     const costs = members.map((index) => accounts[index].book.mode.bytesPerSlot / mode.bytesPerSlot);
-    if (slotsPerTerminal < slots)
-      add({ kind: 'link', name: terminal.name, capacity: slotsPerTerminal, members, costs });
+    add({ kind: 'link', name: terminal.name, capacity: group.layout.slotsPerTerminal, members, costs });
   }
   for (let first = 0, end = 0; first < accounts.length; first = end) {
     const { book } = accounts[first];

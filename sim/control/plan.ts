@@ -30,3 +30,6 @@ export interface Allotment {
   relaySlots: number;
   readonly grants: Grant[];
 }
+
+/** The slots of the terminal's own flows. */
+export const grantedSlots = ({ grants }: Allotment): number => grants.reduce((slots, grant) => slots + grant.slots, 0);

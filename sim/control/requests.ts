@@ -1,6 +1,16 @@
 import type { Encapsulation } from '../protocol.ts';
 import { Ring } from '../ring.ts';
 
+/** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */
+export function sureToCarry(
+  capacityBytes: number,
+  waitingBytes: number,
+  { grantOverheadBytes, splitOverheadBytes }: Encapsulation,
+): number {
+  const roomBytes = capacityBytes - grantOverheadBytes;
+  return roomBytes >= waitingBytes ? waitingBytes : Math.max(0, roomBytes - splitOverheadBytes);
+}
+
 /** The volume that a flow has asked for and not been granted, oldest request first. */
 export class VolumeBacklog {
   bytes = 0;
@@ -29,9 +39,8 @@ export class VolumeBacklog {
   }
 
   /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */
-  answer(capacityBytes: number, { grantOverheadBytes, splitOverheadBytes }: Encapsulation): number {
-    const roomBytes = capacityBytes - grantOverheadBytes;
-    const bytes = roomBytes >= this.bytes ? this.bytes : Math.max(0, roomBytes - splitOverheadBytes);
+  answer(capacityBytes: number, encapsulation: Encapsulation): number {
+    const bytes = sureToCarry(capacityBytes, this.bytes, encapsulation);
     this.retire(bytes);
     return bytes;
   }

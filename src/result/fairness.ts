@@ -2,7 +2,7 @@ import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.
 import type { Flow } from '../../sim/flow.ts';
 import { groupBy, groupByEach } from '../../sim/group-by.ts';
 import type { Layout, Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, bpsPerSlot, type FlowSetup, poolsOf } from '../../sim/setup.ts';
+import { bitsPerSecond, bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/setup.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics.ts';
 import type { Terminal } from '../../sim/terminal.ts';
@@ -25,14 +25,12 @@ function fairRatesBps({ flows, terminals, window, meter }: Outcome, link: Link):
   const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, layouts[terminal.setup.group]));
   const offeredBps = flows.map((flow) => bitsPerSecond(flow.tally.offeredBytes, window.endNs - window.startNs));
   const weight = flows.map((flow) => flow.setup.priority);
-  const isStanding = ({ serviceClass }: FlowSetup): boolean =>
-    serviceClass.unsolicited === true && !serviceClass.resizable;
   // A flow whose path was in outage throughout can have nothing.
   const reachable = ({ terminal }: Flow): boolean => terminal.path.every(({ id }) => slotBytes[id] > 0);
   const rates = (of: (setup: FlowSetup) => number): number[] =>
     flows.map((flow) => {
       if (!reachable(flow)) return 0;
-      return isStanding(flow.setup) ? flow.setup.minBps : Math.min(of(flow.setup), offeredBps[flow.id]);
+      return hasFixedGrants(flow.setup) ? flow.setup.minBps : Math.min(of(flow.setup), offeredBps[flow.id]);
     });
   const min = rates(({ minBps }) => minBps);
   const max = rates(({ maxBps }) => maxBps);

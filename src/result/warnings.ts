@@ -6,7 +6,7 @@ import type { Flow } from '../../sim/flow.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/format.ts';
 import { groupBy } from '../../sim/group-by.ts';
 import type { Link } from '../../sim/protocol.ts';
-import type { Setup } from '../../sim/setup.ts';
+import { hasFixedGrants, type Setup } from '../../sim/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import { faded, timeShare } from './modes.ts';
 
@@ -65,7 +65,7 @@ function findReason(flow: Flow, symptom: Symptom, { controller, window, linkRepo
     return 'shortRun';
   const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
-  if (flow.setup.serviceClass.unsolicited && !flow.setup.serviceClass.resizable)
+  if (hasFixedGrants(flow.setup))
     return lostSignalling && frames > controller.measuredFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';

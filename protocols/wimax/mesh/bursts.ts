@@ -16,8 +16,6 @@ export interface DataChannels {
   transmit(frame: number, allotments: readonly Allotment[]): void;
 }
 
-export const grantedSlots = ({ grants }: Allotment): number => grants.reduce((slots, grant) => slots + grant.slots, 0);
-
 /** Puts bursts on the air. */
 export class Bursts {
   private readonly host: Host;

@@ -4,6 +4,7 @@
  */
 
 import type { Grant } from '../../../sim/control/plan.ts';
+import { sureToCarry } from '../../../sim/control/requests.ts';
 import type { Flow } from '../../../sim/flow.ts';
 import type { Host } from '../../../sim/protocol.ts';
 import type { Relay } from '../../../sim/relay.ts';
@@ -58,7 +59,7 @@ export class HeldPackets {
 
   grant(frame: number, which: 'overdue' | 'all'): void {
     const { controller, link } = this.host;
-    const { costBytes, grantOverheadBytes, splitOverheadBytes } = link.encapsulation;
+    const { costBytes, grantOverheadBytes } = link.encapsulation;
     for (const { terminal, setup } of this.finished) {
       (this.holdings.get(terminal.parent) as Holding).bytes += costBytes(setup.packets.maxBytes);
     }
@@ -68,8 +69,7 @@ export class HeldPackets {
       const mode = wantedBytes > 0 ? controller.modeOf(holding.relay) : undefined;
       if (!mode) continue;
       const slots = controller.extend(holding.relay, Math.ceil((wantedBytes + grantOverheadBytes) / mode.bytesPerSlot));
-      const roomBytes = slots * mode.bytesPerSlot - grantOverheadBytes;
-      const bytes = roomBytes >= wantedBytes ? wantedBytes : Math.max(0, roomBytes - splitOverheadBytes);
+      const bytes = sureToCarry(slots * mode.bytesPerSlot, wantedBytes, link.encapsulation);
       holding.bytes -= bytes;
       holding.overdueBytes = Math.max(0, holding.overdueBytes - bytes);
       holding.grantedBytes += bytes;

@@ -1,8 +1,8 @@
-import type { Allotment } from '../../../sim/control/plan.ts';
+import { type Allotment, grantedSlots } from '../../../sim/control/plan.ts';
 import type { Flow } from '../../../sim/flow.ts';
 import type { Host } from '../../../sim/protocol.ts';
 import type { Terminal } from '../../../sim/terminal.ts';
-import { type Bursts, type DataChannels, grantedSlots } from './bursts.ts';
+import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 
 /** A relay's own grant lapses beyond this many frames of its link. */
@@ -65,7 +65,7 @@ export class LinkChannels implements DataChannels {
 
   /** Undefined in an outage. */
   private unplanned(terminal: Terminal): Allotment | undefined {
-    const mode = this.frame.modes[terminal.channel?.reportedAt(this.host.kernel.nowNs) ?? terminal.setup.modeIndex];
+    const mode = this.frame.modes[terminal.reportedModeIndex];
     return mode && { terminal, mode, controlSlots: 0, relaySlots: 0, grants: [] };
   }
 

@@ -1,6 +1,7 @@
 import type { Allotment } from '../../../sim/control/plan.ts';
 import { NS_PER_MS } from '../../../sim/kernel.ts';
 import type { Host, LinkReport } from '../../../sim/protocol.ts';
+import { hasFixedGrants } from '../../../sim/setup.ts';
 import type { Terminal } from '../../../sim/terminal.ts';
 import { AirMeter } from '../air-meter.ts';
 import { createSizers, type GrantSizer } from '../grant-sizer.ts';
@@ -91,7 +92,7 @@ export class Mesh {
     const arrivesNs = this.opportunityNs(round, this.round.requests);
     for (const flow of terminal.flows) {
       const sizer = this.sizers[flow.id];
-      if (flow.setup.serviceClass.unsolicited && !sizer) continue;
+      if (hasFixedGrants(flow.setup)) continue;
       flow.catchUp();
       if (!sizer && flow.queue.length === 0 && flow.requestedBytes === 0) continue;
       const bytes = sizer ? sizer.sizeBytes(frame) : flow.queue.backlogBytes;

@@ -1,8 +1,8 @@
-import type { Allotment } from '../../../sim/control/plan.ts';
+import { type Allotment, grantedSlots } from '../../../sim/control/plan.ts';
 import type { Host } from '../../../sim/protocol.ts';
 import type { Relay } from '../../../sim/relay.ts';
 import type { Terminal } from '../../../sim/terminal.ts';
-import { type Bursts, type DataChannels, grantedSlots } from './bursts.ts';
+import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 import { HeldPackets } from './held-packets.ts';
 

@@ -1,4 +1,4 @@
-import type { Allotment } from '../../../sim/control/plan.ts';
+import { type Allotment, grantedSlots } from '../../../sim/control/plan.ts';
 import type { Host, LinkReport } from '../../../sim/protocol.ts';
 import type { Terminal } from '../../../sim/terminal.ts';
 import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
@@ -97,8 +97,7 @@ export class Cell {
     this.nextTurn = 0;
     this.turns = allotments.map((allotment) => {
       const firstSlot = nextSlot;
-      let dataSlots = 0;
-      for (const grant of allotment.grants) dataSlots += grant.slots;
+      const dataSlots = grantedSlots(allotment);
       nextSlot += this.settings.preambleSymbols + allotment.controlSlots + dataSlots;
       return {
         allotment,
