@@ -1,16 +1,16 @@
 import { Channel } from './channel/channel.ts';
-import { Controller } from './control/controller.ts';
-import { SchedulerHost } from './control/scheduler-host.ts';
-import { type Emitter, Journal } from './events.ts';
-import type { Flow, World } from './flow.ts';
-import { Kernel } from './kernel.ts';
-import { LinkMeter } from './link-meter.ts';
-import type { LinkReport } from './protocol.ts';
-import { createStreams } from './random.ts';
-import type { Setup } from './setup.ts';
-import type { Window } from './statistics.ts';
-import { Terminal } from './terminal.ts';
-import type { Timeline } from './timeline.ts';
+import { type Emitter, Journal } from './contracts/events.ts';
+import type { LinkReport } from './contracts/protocol.ts';
+import type { Setup } from './contracts/setup.ts';
+import { Controller } from './controller/controller.ts';
+import { SchedulerHost } from './controller/scheduler-host.ts';
+import { Kernel } from './kernel/kernel.ts';
+import { createStreams } from './kernel/random.ts';
+import { LinkMeter } from './statistics/link-meter.ts';
+import type { Window } from './statistics/tally.ts';
+import type { Timeline } from './statistics/timeline.ts';
+import type { Flow, World } from './terminal/flow.ts';
+import { Terminal } from './terminal/terminal.ts';
 
 /** How often in a run every queue is looked at, to tell one that keeps growing. */
 export const QUEUE_SAMPLES = 16;

@@ -1,4 +1,4 @@
-import { SchedulerError } from '../sim/control/scheduler-host.ts';
+import { SchedulerError } from '../sim/controller/scheduler-host.ts';
 import { TrafficError } from '../sim/traffic/plugin.ts';
 import { causeOf } from './input-error.ts';
 import { packageRoot } from './package-root.ts';

@@ -1,5 +1,4 @@
 export { createSlotRounder } from '../protocols/schedulers/slot-rounder.ts';
-export { SchedulerError } from '../sim/control/scheduler-host.ts';
 export type {
   ArrivalEvent,
   BurstEvent,
@@ -9,10 +8,18 @@ export type {
   ProgressEvent,
   RequestEvent,
   SimulationEvents,
-} from '../sim/events.ts';
-export type { Encapsulation, Host, Link, Protocol } from '../sim/protocol.ts';
-export type { Demand, Frame, Limit, Scheduler, SchedulerContext, SchedulerFactory } from '../sim/scheduler.ts';
-export type { DelaySummary } from '../sim/statistics.ts';
+} from '../sim/contracts/events.ts';
+export type { Encapsulation, Host, Link, Protocol } from '../sim/contracts/protocol.ts';
+export type {
+  Demand,
+  Frame,
+  Limit,
+  Scheduler,
+  SchedulerContext,
+  SchedulerFactory,
+} from '../sim/contracts/scheduler.ts';
+export { SchedulerError } from '../sim/controller/scheduler-host.ts';
+export type { DelaySummary } from '../sim/statistics/tally.ts';
 export { type TrafficContext, TrafficError, type TrafficFactory, type TrafficPacket } from '../sim/traffic/plugin.ts';
 export { InputError, type Problem } from './input-error.ts';
 export type {

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
-import type { Emitter, SimulationEvents } from '../sim/events.ts';
-import type { SchedulerFactory } from '../sim/scheduler.ts';
+import type { Emitter, SimulationEvents } from '../sim/contracts/events.ts';
+import type { SchedulerFactory } from '../sim/contracts/scheduler.ts';
 import { type Outcome, runSimulation } from '../sim/simulation.ts';
-import type { Timeline } from '../sim/timeline.ts';
+import type { Timeline } from '../sim/statistics/timeline.ts';
 import { thrownBy } from './failure.ts';
 import { restoreStack } from './files/module.ts';
 import { buildResult, type Result } from './result/result.ts';

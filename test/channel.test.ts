@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { interpolate } from '../sim/channel/points.ts';
 import { rainSeries } from '../sim/channel/rain.ts';
-import { createStreams } from '../sim/random.ts';
+import { createStreams } from '../sim/kernel/random.ts';
 import { simulate } from '../src/index.ts';
 import { fitRainCell } from '../src/scenario/rain-cells.ts';
 import {

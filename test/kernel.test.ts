@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Kernel } from '../sim/kernel.ts';
-import { createStreams } from '../sim/random.ts';
-import { Ring } from '../sim/ring.ts';
+import { Kernel } from '../sim/kernel/kernel.ts';
+import { createStreams } from '../sim/kernel/random.ts';
+import { Ring } from '../sim/kernel/ring.ts';
 import { mean, runs } from './helpers.ts';
 
 it('runs events by time, then priority, then first come', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { multipathSeries } from '../sim/channel/multipath.ts';
-import { createStreams } from '../sim/random.ts';
+import { createStreams } from '../sim/kernel/random.ts';
 import { simulate } from '../src/index.ts';
 import { cbr, dvb, expectWithin, mean, refusal, sum, wimax } from './helpers.ts';
 

@@ -1,8 +1,8 @@
 import { DDSketch } from '@datadog/sketches-js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Heap } from '../sim/heap.ts';
-import { Sketch } from '../sim/sketch.ts';
+import { Heap } from '../sim/kernel/heap.ts';
+import { Sketch } from '../sim/statistics/sketch.ts';
 import { runs, sum } from './helpers.ts';
 
 it('a heap gives its items in order of key, and then of item', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { createStreams, normal } from '../sim/random.ts';
+import { createStreams, normal } from '../sim/kernel/random.ts';
 import { measureAxis, parseAxis } from '../src/batch/axis.ts';
 import { estimate, excludesZero } from '../src/batch/interval.ts';
 import { pack, unpack } from '../src/batch/parcel.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Kernel } from '../sim/kernel.ts';
+import { Kernel } from '../sim/kernel/kernel.ts';
 import { cubic, newReno } from '../sim/tcp/congestion.ts';
 import { Receiver } from '../sim/tcp/receiver.ts';
 import { RoundTrip } from '../sim/tcp/round-trip.ts';

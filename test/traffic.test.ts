@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { createStreams } from '../sim/random.ts';
+import { createStreams } from '../sim/kernel/random.ts';
 import { simulate } from '../src/index.ts';
 import { meanOpinionScore, rFactor } from '../src/result/e-model.ts';
 import { resolveScenario } from '../src/scenario/resolve.ts';

@@ -1,8 +1,8 @@
 /** The link as its keys describe it. */
 
-import { formatCount, formatTime } from '../../sim/format.ts';
-import type { Reject } from '../../sim/keys.ts';
-import type { CarrierGroup } from '../../sim/protocol.ts';
+import type { Reject } from '../../sim/contracts/keys.ts';
+import type { CarrierGroup } from '../../sim/contracts/protocol.ts';
+import { formatCount, formatTime } from '../../sim/kernel/format.ts';
 import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
 import {

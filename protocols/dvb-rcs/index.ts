@@ -1,6 +1,6 @@
-import { formatSymbolRate, formatTime, plural } from '../../sim/format.ts';
-import type { Reject } from '../../sim/keys.ts';
-import type { Link, Protocol } from '../../sim/protocol.ts';
+import type { Reject } from '../../sim/contracts/keys.ts';
+import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
+import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts';
 import { designLink, type Group } from './design.ts';
 import { CRA, keys, RBDC, type Settings, VBDC } from './keys.ts';
 import { ReturnLink } from './return-link.ts';

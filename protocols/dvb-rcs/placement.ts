@@ -1,6 +1,6 @@
-import type { Allotment, Grant } from '../../sim/control/plan.ts';
-import type { Flow } from '../../sim/flow.ts';
-import type { Terminal } from '../../sim/terminal.ts';
+import type { Allotment, Grant } from '../../sim/controller/plan.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
+import type { Terminal } from '../../sim/terminal/terminal.ts';
 import { CRA } from './keys.ts';
 
 /** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */

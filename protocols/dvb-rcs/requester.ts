@@ -1,9 +1,9 @@
-import { ActiveFlows } from '../../sim/active-flows.ts';
-import type { RequestKind } from '../../sim/events.ts';
-import type { Flow } from '../../sim/flow.ts';
-import type { Host } from '../../sim/protocol.ts';
-import { bitsPerSecond } from '../../sim/setup.ts';
-import { SignallingLoss } from '../../sim/signalling-loss.ts';
+import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { RequestKind } from '../../sim/contracts/events.ts';
+import type { Host } from '../../sim/contracts/protocol.ts';
+import { bitsPerSecond } from '../../sim/contracts/setup.ts';
+import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Design } from './design.ts';
 import { CRA, RBDC } from './keys.ts';
 import { RateAsker } from './rbdc.ts';

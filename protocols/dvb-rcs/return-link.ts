@@ -1,8 +1,8 @@
-import type { Need } from '../../sim/control/controller.ts';
-import type { Grant } from '../../sim/control/plan.ts';
-import { NS_PER_MS } from '../../sim/kernel.ts';
-import type { Host, LinkReport } from '../../sim/protocol.ts';
-import { SignallingLoss } from '../../sim/signalling-loss.ts';
+import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
+import type { Need } from '../../sim/controller/controller.ts';
+import type { Grant } from '../../sim/controller/plan.ts';
+import { NS_PER_MS } from '../../sim/kernel/kernel.ts';
 import type { Design, Group } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';

@@ -1,6 +1,6 @@
 /** The modes of the return link, before a timeslot says how much each carries. */
 
-import type { Reject } from '../../sim/keys.ts';
+import type { Reject } from '../../sim/contracts/keys.ts';
 import type { Settings } from './keys.ts';
 
 export interface Waveform {

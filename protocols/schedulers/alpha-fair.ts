@@ -1,7 +1,13 @@
 /** Weighted alpha-fair shares (Morell 2008, 4.4.2), by any of the decomposition methods. */
 
-import type { Keys } from '../../sim/keys.ts';
-import { type Frame, type Limit, loadOn, type SchedulerContext, type SchedulerFactory } from '../../sim/scheduler.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import {
+  type Frame,
+  type Limit,
+  loadOn,
+  type SchedulerContext,
+  type SchedulerFactory,
+} from '../../sim/contracts/scheduler.ts';
 import {
   type FairShareProblem,
   type FairShareSolution,

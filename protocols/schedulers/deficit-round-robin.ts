@@ -1,7 +1,7 @@
 /** Turns of equal bytes, weighted by priority (Shreedhar and Varghese, "Efficient fair queuing using deficit round robin", 1996). */
 
-import type { Keys, ValuesOf } from '../../sim/keys.ts';
-import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { createTurns } from './turns.ts';
 
 export const deficitRoundRobinKeys = {

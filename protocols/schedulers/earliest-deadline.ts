@@ -1,6 +1,6 @@
 /** Earliest deadline first (Liu and Layland 1973), by the age of each flow's oldest request. */
 
-import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { byRank } from './turns.ts';
 
 /** Flows with no deadline come after all the others, and among themselves first come, first served. */

@@ -1,7 +1,7 @@
 /** Proportionally fair shares taken a level at a time, each on the sums of the one below (Morell 2008, 4.4.3). */
 
-import { groupBy } from '../../sim/group-by.ts';
-import type { Demand, Limit, SchedulerFactory } from '../../sim/scheduler.ts';
+import type { Demand, Limit, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type FairShareProblem, fairShare } from '../decomposition/index.ts';
 import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';

@@ -1,5 +1,5 @@
-import type { Keys } from '../../sim/keys.ts';
-import type { SchedulerFactory } from '../../sim/scheduler.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import type { MethodName } from '../decomposition/index.ts';
 import { byMethod, exactKeys, excessiveGapKeys, gradientKeys, searchKeys } from './alpha-fair.ts';
 import { deficitRoundRobin, deficitRoundRobinKeys } from './deficit-round-robin.ts';

@@ -1,8 +1,8 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
 import FastPriorityQueue from 'fastpriorityqueue';
-import type { Keys, ValuesOf } from '../../sim/keys.ts';
-import type { Demand, SchedulerFactory } from '../../sim/scheduler.ts';
+import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { Demand, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 
 export const proportionalFairKeys = {
   window: { type: 'time', default: '1 s', about: 'The time constant of the average.' },

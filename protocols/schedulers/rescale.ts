@@ -1,4 +1,4 @@
-import type { Limit } from '../../sim/scheduler.ts';
+import type { Limit } from '../../sim/contracts/scheduler.ts';
 
 interface Shares {
   readonly min: readonly number[];

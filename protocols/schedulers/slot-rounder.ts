@@ -1,5 +1,5 @@
-import { Heap } from '../../sim/heap.ts';
-import { type Demand, type Frame, type Limit, loadOn } from '../../sim/scheduler.ts';
+import { type Demand, type Frame, type Limit, loadOn } from '../../sim/contracts/scheduler.ts';
+import { Heap } from '../../sim/kernel/heap.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;

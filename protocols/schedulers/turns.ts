@@ -1,5 +1,5 @@
-import { groupBy } from '../../sim/group-by.ts';
-import type { Demand, Frame, Scheduler } from '../../sim/scheduler.ts';
+import type { Demand, Frame, Scheduler } from '../../sim/contracts/scheduler.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 
 /** A flow that its transmitter or a cap holds back may make up this many rounds. */
 const MOST_ROUNDS_BEHIND = 2;

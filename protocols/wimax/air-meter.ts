@@ -1,6 +1,6 @@
-import type { Burst, LinkMeter } from '../../sim/link-meter.ts';
-import type { LinkReport } from '../../sim/protocol.ts';
-import { share } from '../../sim/statistics.ts';
+import type { LinkReport } from '../../sim/contracts/protocol.ts';
+import type { Burst, LinkMeter } from '../../sim/statistics/link-meter.ts';
+import { share } from '../../sim/statistics/tally.ts';
 
 /** The figures that cells and meshes both report: where the symbols went, and what signalling cost and lost. */
 export class AirMeter {

@@ -1,6 +1,6 @@
-import type { Flow } from '../../sim/flow.ts';
-import type { Values } from '../../sim/keys.ts';
-import type { ServiceClass } from '../../sim/protocol.ts';
+import type { Values } from '../../sim/contracts/keys.ts';
+import type { ServiceClass } from '../../sim/contracts/protocol.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
 
 const grantInterval = {
   type: 'time',

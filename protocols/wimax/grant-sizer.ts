@@ -1,6 +1,6 @@
-import { ReservedRate } from '../../sim/control/reservation.ts';
-import type { Flow } from '../../sim/flow.ts';
-import type { Link } from '../../sim/protocol.ts';
+import type { Link } from '../../sim/contracts/protocol.ts';
+import { ReservedRate } from '../../sim/controller/reservation.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
 
 /** How an ertPS station chooses the size of its grants. The standard leaves this to the vendor. */
 export class GrantSizer {

@@ -1,8 +1,8 @@
 /** The OFDM-256 physical layer of IEEE 802.16. */
 
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel.ts';
-import type { Keys, Reject, ValuesOf } from '../../sim/keys.ts';
-import type { Mode } from '../../sim/protocol.ts';
+import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { Mode } from '../../sim/contracts/protocol.ts';
+import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/kernel.ts';
 
 const FFT_SIZE = 256;
 const DATA_SUBCARRIERS = 192;

@@ -1,7 +1,7 @@
 /** What the studies share. */
 
 import seedrandom from 'seedrandom';
-import { normal } from '../../sim/random.ts';
+import { normal } from '../../sim/kernel/random.ts';
 
 /** One line of the table of paper against ours. */
 export interface Finding {

@@ -1,6 +1,6 @@
-import type { Mode } from '../protocol.ts';
-import type { Streams } from '../random.ts';
-import { Ring } from '../ring.ts';
+import type { Mode } from '../contracts/protocol.ts';
+import type { Streams } from '../kernel/random.ts';
+import { Ring } from '../kernel/ring.ts';
 
 /** Decibels against time. It is only ever asked about times that do not fall. */
 export type Series = (timeNs: number) => number;

@@ -1,9 +1,9 @@
 /** A flow's connections, one after another: data up the simulated link, and acknowledgements down a plain delay. */
 
-import type { Random } from '../random.ts';
-import { Ring } from '../ring.ts';
-import { bitsPerSecond } from '../setup.ts';
-import { Sketch } from '../sketch.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import type { Random } from '../kernel/random.ts';
+import { Ring } from '../kernel/ring.ts';
+import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
 import type { Socket } from '../traffic/source.ts';

@@ -1,6 +1,6 @@
-import { formatSize } from '../format.ts';
-import type { Reject } from '../keys.ts';
-import { exponential, type Random } from '../random.ts';
+import type { Reject } from '../contracts/keys.ts';
+import { formatSize } from '../kernel/format.ts';
+import { exponential, type Random } from '../kernel/random.ts';
 import { type Objects, sampleObjects, wholeBytes } from '../traffic/bursts.ts';
 import { Lognormal } from '../traffic/lognormal.ts';
 import { countSizes, type Traffic } from '../traffic/source.ts';

@@ -1,4 +1,4 @@
-import type { Keys, ValuesOf } from '../keys.ts';
+import type { Keys, ValuesOf } from '../contracts/keys.ts';
 import { activeKeys, MAX_PACKET_BYTES } from '../traffic/source.ts';
 
 /** TCP and IPv4, with no options. */

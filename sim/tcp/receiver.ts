@@ -1,4 +1,4 @@
-import type { Kernel } from '../kernel.ts';
+import type { Kernel } from '../kernel/kernel.ts';
 import { SYN } from './sender.ts';
 import { Timer } from './timer.ts';
 

@@ -1,6 +1,6 @@
 /** One connection's sending end: RFC 5681 with limited transmit (3042), and recovery with SACK (6675) or without (6582). */
 
-import type { Kernel } from '../kernel.ts';
+import type { Kernel } from '../kernel/kernel.ts';
 import type { CongestionControl } from './congestion.ts';
 import { RoundTrip } from './round-trip.ts';
 import { DUPLICATES_FOR_LOSS, Scoreboard } from './scoreboard.ts';

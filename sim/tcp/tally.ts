@@ -1,6 +1,6 @@
-import { bitsPerSecond } from '../setup.ts';
-import type { Sketch } from '../sketch.ts';
-import { type DelaySummary, summariseDelays, type Window } from '../statistics.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import type { Sketch } from '../statistics/sketch.ts';
+import { type DelaySummary, summariseDelays, type Window } from '../statistics/tally.ts';
 
 /** What a flow's connections did within the window. */
 export class TcpTally {

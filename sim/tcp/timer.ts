@@ -1,4 +1,4 @@
-import type { Kernel } from '../kernel.ts';
+import type { Kernel } from '../kernel/kernel.ts';
 
 /** A timer that is mostly put off. Putting it off costs no event: the one that is waiting finds that it came early. */
 export class Timer {

@@ -1,4 +1,4 @@
-import { normal, type Random } from '../random.ts';
+import { normal, type Random } from '../kernel/random.ts';
 
 /** Enough for five digits of a mean. */
 const STEPS = 400;

@@ -1,6 +1,6 @@
-import { formatTime } from '../format.ts';
-import type { Keys, Reject, ValuesOf } from '../keys.ts';
-import { exponential, type Random } from '../random.ts';
+import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { formatTime } from '../kernel/format.ts';
+import { exponential, type Random } from '../kernel/random.ts';
 import { type Source, type Traffic, until } from './source.ts';
 import { type Pace, readPace, syntheticKeys } from './synthetic.ts';
 

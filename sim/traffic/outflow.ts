@@ -1,4 +1,4 @@
-import { Ring } from '../ring.ts';
+import { Ring } from '../kernel/ring.ts';
 import type { Socket, Source } from './source.ts';
 
 /** A source that makes its packets as things happen, and holds them until its queue next looks. */

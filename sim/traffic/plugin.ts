@@ -1,9 +1,9 @@
 /** A user's module as a traffic source. */
 
-import { NS_PER_MS, NS_PER_S } from '../kernel.ts';
-import type { Values } from '../keys.ts';
-import { fixedStream, type Random } from '../random.ts';
-import { bitsPerSecond } from '../setup.ts';
+import type { Values } from '../contracts/keys.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import { NS_PER_MS, NS_PER_S } from '../kernel/kernel.ts';
+import { fixedStream, type Random } from '../kernel/random.ts';
 import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, type Source, type Traffic, until } from './source.ts';
 
 const SAMPLED_PACKETS = 5000;

@@ -1,4 +1,4 @@
-import type { Keys, ValuesOf } from '../keys.ts';
+import type { Keys, ValuesOf } from '../contracts/keys.ts';
 import { Outflow } from './outflow.ts';
 import { activeKeys, MAX_PACKETS_PER_SECOND, type Socket, type Traffic } from './source.ts';
 import { syntheticKeys } from './synthetic.ts';

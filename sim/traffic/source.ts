@@ -1,8 +1,8 @@
-import { formatCount } from '../format.ts';
-import type { Kernel } from '../kernel.ts';
-import type { Keys } from '../keys.ts';
-import type { Random } from '../random.ts';
-import type { Window } from '../statistics.ts';
+import type { Keys } from '../contracts/keys.ts';
+import { formatCount } from '../kernel/format.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import type { Random } from '../kernel/random.ts';
+import type { Window } from '../statistics/tally.ts';
 import type { TcpTally } from '../tcp/tally.ts';
 import type { Call } from './voice.ts';
 

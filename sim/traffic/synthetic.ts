@@ -1,7 +1,7 @@
-import { NS_PER_S } from '../kernel.ts';
-import type { Keys, Reject, ValuesOf } from '../keys.ts';
-import { exponential, type Random } from '../random.ts';
-import { bitsPerSecond } from '../setup.ts';
+import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import { NS_PER_S } from '../kernel/kernel.ts';
+import { exponential, type Random } from '../kernel/random.ts';
 import {
   activeKeys,
   MAX_PACKET_BYTES,

@@ -1,6 +1,6 @@
-import { NS_PER_S } from '../kernel.ts';
-import type { Keys, Reject, ValuesOf } from '../keys.ts';
-import { bitsPerSecond } from '../setup.ts';
+import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import { NS_PER_S } from '../kernel/kernel.ts';
 import {
   activeKeys,
   countSizes,

@@ -1,6 +1,6 @@
-import { NS_PER_MS } from '../kernel.ts';
-import type { Keys, Reject, ValuesOf } from '../keys.ts';
-import { bytesIn } from '../setup.ts';
+import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { bytesIn } from '../contracts/setup.ts';
+import { NS_PER_MS } from '../kernel/kernel.ts';
 import { createOnOff, onOffKeys } from './on-off.ts';
 import { activeKeys, type Traffic } from './source.ts';
 import { createSynthetic } from './synthetic.ts';

@@ -1,7 +1,7 @@
 /** The values that `--vary` gives a key. */
 
 import { parse } from 'yaml';
-import { formatCount } from '../../sim/format.ts';
+import { formatCount } from '../../sim/kernel/format.ts';
 import { InputError } from '../input-error.ts';
 import { dimensions, scaleOf } from '../scenario/units.ts';
 

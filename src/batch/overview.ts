@@ -1,6 +1,6 @@
 /** A comparison as the tables and lines that a person reads. */
 
-import { formatCount, plural } from '../../sim/format.ts';
+import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Summary, Table } from '../result/summary.ts';
 import { showValue } from './axis.ts';
 import { type Comparand, type Comparison, OVERALL, TELLING_SHARE } from './comparison.ts';

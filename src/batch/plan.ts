@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import { schedulers as builtIns } from '../../protocols/schedulers/index.ts';
-import { formatCount } from '../../sim/format.ts';
+import { formatCount } from '../../sim/kernel/format.ts';
 import { InputError, type Problem } from '../input-error.ts';
 import { matchName } from '../scenario/names.ts';
 import type { Change } from '../scenario/overrides.ts';

@@ -1,7 +1,4 @@
-import { reservationBudget } from '../../sim/control/admission.ts';
-import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
-import { groupByEach } from '../../sim/group-by.ts';
-import type { Layout, Link } from '../../sim/protocol.ts';
+import type { Layout, Link } from '../../sim/contracts/protocol.ts';
 import {
   bitsPerSecond,
   bpsPerSlot,
@@ -9,7 +6,10 @@ import {
   nominalSlotCost,
   type Setup,
   type TerminalSetup,
-} from '../../sim/setup.ts';
+} from '../../sim/contracts/setup.ts';
+import { reservationBudget } from '../../sim/controller/admission.ts';
+import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
+import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 

@@ -1,4 +1,4 @@
-import { Timeline } from '../../sim/timeline.ts';
+import { Timeline } from '../../sim/statistics/timeline.ts';
 import { InputError } from '../input-error.ts';
 import { writeReport } from '../report/report-files.ts';
 import { openEventLog } from '../result/event-log.ts';

@@ -1,6 +1,6 @@
 /** `compare` is a sweep of one point. */
 
-import { formatCount, plural } from '../../sim/format.ts';
+import { formatCount, plural } from '../../sim/kernel/format.ts';
 import { parseAxis, showValue } from '../batch/axis.ts';
 import { Comparison } from '../batch/comparison.ts';
 import type { Digest } from '../batch/digest.ts';

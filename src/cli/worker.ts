@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { plural } from '../../sim/format.ts';
+import { plural } from '../../sim/kernel/format.ts';
 import type { Parcels } from '../batch/cargo.ts';
 import type { Job } from '../batch/job.ts';
 import { sharedBytes } from '../batch/parcel.ts';

@@ -1,6 +1,6 @@
 import type { Points } from '../../sim/channel/points.ts';
-import { formatNumber, formatTime, plural } from '../../sim/format.ts';
-import type { Keys } from '../../sim/keys.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { withFile } from './bytes.ts';
 import type { Notes } from './inputs.ts';
 import type { ColumnKind } from './layout.ts';

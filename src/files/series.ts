@@ -1,8 +1,8 @@
 /** Reads a table of times and values, streaming, and refuses whatever could be read in two ways. */
 
 import { stat } from 'node:fs/promises';
-import { NS_PER_S } from '../../sim/kernel.ts';
-import type { Keys } from '../../sim/keys.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import { NS_PER_S } from '../../sim/kernel/kernel.ts';
 import { InputError } from '../input-error.ts';
 import { type OpenFile, readChunks } from './bytes.ts';
 import {

@@ -2,7 +2,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { formatSize } from '../../sim/format.ts';
+import { formatSize } from '../../sim/kernel/format.ts';
 import { InputError } from '../input-error.ts';
 import { CHUNK_BYTES, readChunks } from './bytes.ts';
 

@@ -1,4 +1,4 @@
-import { formatCount, listOf } from '../../sim/format.ts';
+import { formatCount, listOf } from '../../sim/kernel/format.ts';
 
 /** A list of records that grows in typed arrays, at 12 bytes each, and a count of those that were left out. */
 export class TraceBuilder {

@@ -1,5 +1,5 @@
-import { formatRate, formatSize, formatTime, plural } from '../../sim/format.ts';
-import type { Keys, ValuesOf } from '../../sim/keys.ts';
+import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
+import { formatRate, formatSize, formatTime, plural } from '../../sim/kernel/format.ts';
 import { meanBpsOf, periodOf, type Trace } from '../../sim/traffic/trace.ts';
 import { InputError } from '../input-error.ts';
 import { dimensions, scaleOf } from '../scenario/units.ts';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { formatShare } from '../../sim/format.ts';
+import { formatShare } from '../../sim/kernel/format.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import type { LinkResult, Result } from '../result/result.ts';
 import { summarise } from '../result/summary.ts';

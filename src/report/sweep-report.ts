@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { groupBy } from '../../sim/group-by.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
 import { type Comparison, OVERALL, TELLING_SHARE } from '../batch/comparison.ts';
 import { CLASS_HEADLINES, type Headline, LINK_HEADLINES, overview, sweepWarnings } from '../batch/overview.ts';

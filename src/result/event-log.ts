@@ -1,8 +1,8 @@
 /** `run --trace`: a row for each event, written as the run goes. */
 
 import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
-import type { SimulationEvents } from '../../sim/events.ts';
-import type { Setup } from '../../sim/setup.ts';
+import type { SimulationEvents } from '../../sim/contracts/events.ts';
+import type { Setup } from '../../sim/contracts/setup.ts';
 import { causeOf, InputError } from '../input-error.ts';
 import { unknownName } from '../scenario/names.ts';
 import { refuseForeign } from './own-files.ts';

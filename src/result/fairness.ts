@@ -1,11 +1,11 @@
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
-import type { Flow } from '../../sim/flow.ts';
-import { groupBy, groupByEach } from '../../sim/group-by.ts';
-import type { Layout, Link } from '../../sim/protocol.ts';
-import { bitsPerSecond, bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/setup.ts';
+import type { Layout, Link } from '../../sim/contracts/protocol.ts';
+import { bitsPerSecond, bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
+import { groupBy, groupByEach } from '../../sim/kernel/group-by.ts';
 import type { Outcome } from '../../sim/simulation.ts';
-import { share } from '../../sim/statistics.ts';
-import type { Terminal } from '../../sim/terminal.ts';
+import { share } from '../../sim/statistics/tally.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
+import type { Terminal } from '../../sim/terminal/terminal.ts';
 import { timeShare } from './modes.ts';
 
 export function jainIndex(values: readonly number[]): number | null {

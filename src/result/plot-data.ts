@@ -1,13 +1,13 @@
 /** What a run's report draws besides its result. Its size is bounded, whatever the scenario's. */
 
-import type { Flow } from '../../sim/flow.ts';
-import { groupBy } from '../../sim/group-by.ts';
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel.ts';
-import { bitsPerSecond, type Setup } from '../../sim/setup.ts';
+import { bitsPerSecond, type Setup } from '../../sim/contracts/setup.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
+import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/kernel.ts';
 import type { Outcome } from '../../sim/simulation.ts';
-import { delayPercentilesMs } from '../../sim/statistics.ts';
-import type { Terminal } from '../../sim/terminal.ts';
-import type { MappedBurst, Timeline } from '../../sim/timeline.ts';
+import { delayPercentilesMs } from '../../sim/statistics/tally.ts';
+import type { MappedBurst, Timeline } from '../../sim/statistics/timeline.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
+import type { Terminal } from '../../sim/terminal/terminal.ts';
 import { byClass } from './result.ts';
 
 const PERCENTS = [...Array.from({ length: 100 }, (_, percent) => percent), 99.5, 99.9, 100];

@@ -1,10 +1,10 @@
-import type { Flow } from '../../sim/flow.ts';
-import { groupBy } from '../../sim/group-by.ts';
-import type { LinkUse, SlotUse } from '../../sim/link-meter.ts';
-import type { LinkReport } from '../../sim/protocol.ts';
+import type { LinkReport } from '../../sim/contracts/protocol.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Outcome } from '../../sim/simulation.ts';
-import { type PacketMetrics, share, summarise } from '../../sim/statistics.ts';
+import type { LinkUse, SlotUse } from '../../sim/statistics/link-meter.ts';
+import { type PacketMetrics, share, summarise } from '../../sim/statistics/tally.ts';
 import { summariseTcp, type TcpMetrics } from '../../sim/tcp/tally.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';

@@ -1,7 +1,7 @@
 /** A result as the tables and lines that `run` prints and its report begins with. */
 
-import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/format.ts';
-import { share } from '../../sim/statistics.ts';
+import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
+import { share } from '../../sim/statistics/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
 import type { Metrics, Result } from './result.ts';

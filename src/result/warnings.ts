@@ -1,13 +1,13 @@
 /** Says which flows the delays flatter, since only delivered packets have one, and why. */
 
 import { OUTAGE } from '../../sim/channel/channel.ts';
-import { SHORTAGE, type Shortage } from '../../sim/control/account.ts';
-import type { Flow } from '../../sim/flow.ts';
-import { formatCount, formatRate, formatShare, formatTime } from '../../sim/format.ts';
-import { groupBy } from '../../sim/group-by.ts';
-import type { Link } from '../../sim/protocol.ts';
-import { hasFixedGrants, type Setup } from '../../sim/setup.ts';
+import type { Link } from '../../sim/contracts/protocol.ts';
+import { hasFixedGrants, type Setup } from '../../sim/contracts/setup.ts';
+import { SHORTAGE, type Shortage } from '../../sim/controller/account.ts';
+import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
+import type { Flow } from '../../sim/terminal/flow.ts';
 import { faded, timeShare } from './modes.ts';
 
 type Symptom =

@@ -2,7 +2,7 @@ import type { ChannelSetup } from '../../sim/channel/channel.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
-import type { Keys } from '../../sim/keys.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
 import { channelFileKeys, readChannelFile } from '../files/channel-file.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';

@@ -1,5 +1,5 @@
 import { basename, extname, isAbsolute, relative, resolve, sep } from 'node:path';
-import type { Key, Keys, Reject, ValuesOf } from '../../sim/keys.ts';
+import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { Inputs, NamedFile, Notes, Reading } from '../files/inputs.ts';
 import { InputError, type Problem } from '../input-error.ts';
 import { nearestName, unknownName } from './names.ts';

@@ -1,9 +1,9 @@
 /** What terminals and flows take from the top of the scenario: the load, segments, class limits and rain cells. */
 
 import type { RainModel } from '../../sim/channel/rain.ts';
-import { formatRate } from '../../sim/format.ts';
-import type { Protocol } from '../../sim/protocol.ts';
-import type { PoolSetup } from '../../sim/setup.ts';
+import type { Protocol } from '../../sim/contracts/protocol.ts';
+import type { PoolSetup } from '../../sim/contracts/setup.ts';
+import { formatRate } from '../../sim/kernel/format.ts';
 import type { Checker, Section } from './checker.ts';
 import type { scenarioKeys } from './keys.ts';
 import { matchName, unknownName } from './names.ts';

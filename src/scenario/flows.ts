@@ -1,7 +1,7 @@
-import { formatRate, formatSize, listOf } from '../../sim/format.ts';
-import type { Keys } from '../../sim/keys.ts';
-import type { Protocol, ServiceClass } from '../../sim/protocol.ts';
-import { type FlowSetup, profilePackets } from '../../sim/setup.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import type { Protocol, ServiceClass } from '../../sim/contracts/protocol.ts';
+import { type FlowSetup, profilePackets } from '../../sim/contracts/setup.ts';
+import { formatRate, formatSize, listOf } from '../../sim/kernel/format.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';

@@ -1,7 +1,7 @@
 import { protocols } from '../../protocols/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
-import type { Key, Keys, NumericKey } from '../../sim/keys.ts';
-import type { Protocol } from '../../sim/protocol.ts';
+import type { Key, Keys, NumericKey } from '../../sim/contracts/keys.ts';
+import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { activeKeys } from '../../sim/traffic/source.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';

@@ -1,8 +1,8 @@
 /** The keys that every scenario has, whatever its protocol. */
 
-import { NS_PER_S } from '../../sim/kernel.ts';
-import type { Keys } from '../../sim/keys.ts';
-import type { Protocol } from '../../sim/protocol.ts';
+import type { Keys } from '../../sim/contracts/keys.ts';
+import type { Protocol } from '../../sim/contracts/protocol.ts';
+import { NS_PER_S } from '../../sim/kernel/kernel.ts';
 import { rainCellKeys } from './rain-cells.ts';
 
 export const MAX_FLOWS = 200_000;

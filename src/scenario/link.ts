@@ -1,6 +1,6 @@
 import { protocols } from '../../protocols/index.ts';
-import type { Link, Protocol } from '../../sim/protocol.ts';
-import type { TerminalSetup } from '../../sim/setup.ts';
+import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
+import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import { causeOf } from '../input-error.ts';
 import type { Checker } from './checker.ts';

@@ -1,5 +1,5 @@
 import type { RainModel } from '../../sim/channel/rain.ts';
-import type { Keys, Reject, ValuesOf } from '../../sim/keys.ts';
+import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 
 export const rainCellKeys = {
   name: { type: 'text', required: true, about: "What a channel's attenuation.rain calls it." },

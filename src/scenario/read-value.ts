@@ -1,5 +1,5 @@
-import { formatCount } from '../../sim/format.ts';
-import type { Key, NumericKey } from '../../sim/keys.ts';
+import type { Key, NumericKey } from '../../sim/contracts/keys.ts';
+import { formatCount } from '../../sim/kernel/format.ts';
 import { matchName, unknownName } from './names.ts';
 import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
 

@@ -1,5 +1,7 @@
 /** Refuses reservations that cannot all be met under a clear sky, with the figures. */
 
+import type { Link } from '../../sim/contracts/protocol.ts';
+import { nominalMode, reservedBps, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import {
   exceeds,
   flowsIn,
@@ -8,11 +10,9 @@ import {
   reservationBudget,
   reservedCapacityBps,
   reservedSlots,
-} from '../../sim/control/admission.ts';
-import { formatNumber, formatRate, plural } from '../../sim/format.ts';
-import { groupByEach } from '../../sim/group-by.ts';
-import type { Link } from '../../sim/protocol.ts';
-import { nominalMode, reservedBps, type TerminalSetup } from '../../sim/setup.ts';
+} from '../../sim/controller/admission.ts';
+import { formatNumber, formatRate, plural } from '../../sim/kernel/format.ts';
+import { groupByEach } from '../../sim/kernel/group-by.ts';
 import type { Checker } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import type { Path } from './source.ts';

@@ -1,5 +1,5 @@
-import { formatTime } from '../../sim/format.ts';
-import type { Setup } from '../../sim/setup.ts';
+import type { Setup } from '../../sim/contracts/setup.ts';
+import { formatTime } from '../../sim/kernel/format.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
 import { resolveDeclarations } from './declarations.ts';

@@ -1,9 +1,9 @@
 import { protocols } from '../../protocols/index.ts';
 import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
-import { formatCount, listOf } from '../../sim/format.ts';
-import { groupByEach } from '../../sim/group-by.ts';
-import type { Link, Mode, Protocol } from '../../sim/protocol.ts';
-import type { PoolSetup } from '../../sim/setup.ts';
+import type { Link, Mode, Protocol } from '../../sim/contracts/protocol.ts';
+import type { PoolSetup } from '../../sim/contracts/setup.ts';
+import { formatCount, listOf } from '../../sim/kernel/format.ts';
+import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';

@@ -1,4 +1,4 @@
-import type { Keys, Reject, ValuesOf } from '../../sim/keys.ts';
+import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 import { createTcp } from '../../sim/tcp/index.ts';
 import { tcpKeys } from '../../sim/tcp/keys.ts';
 import { createOnOff, onOffKeys } from '../../sim/traffic/on-off.ts';

@@ -1,6 +1,6 @@
 /** Joins terminals to their parents. */
 
-import type { RelaySetup, TerminalSetup } from '../../sim/setup.ts';
+import type { RelaySetup, TerminalSetup } from '../../sim/contracts/setup.ts';
 import type { Checker } from './checker.ts';
 import { MAX_HOPS } from './keys.ts';
 import { unknownName } from './names.ts';

@@ -1,5 +1,5 @@
-import { formatRate, formatSize, formatSymbolRate, formatTime } from '../../sim/format.ts';
-import type { Dimension } from '../../sim/keys.ts';
+import type { Dimension } from '../../sim/contracts/keys.ts';
+import { formatRate, formatSize, formatSymbolRate, formatTime } from '../../sim/kernel/format.ts';
 
 /** A unit is `factor` times ten to the `power` of its dimension's base unit. Powers are applied as text, so 0.1 is exact. */
 interface Unit {

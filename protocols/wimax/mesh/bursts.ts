@@ -1,6 +1,6 @@
-import type { Allotment } from '../../../sim/control/plan.ts';
-import type { Host } from '../../../sim/protocol.ts';
-import type { Relay } from '../../../sim/relay.ts';
+import type { Host } from '../../../sim/contracts/protocol.ts';
+import type { Allotment } from '../../../sim/controller/plan.ts';
+import type { Relay } from '../../../sim/terminal/relay.ts';
 import { type AirMeter, NOTHING_SENT } from '../air-meter.ts';
 import type { Signalling } from '../signalling.ts';
 import type { MeshFrame, Round } from './frame.ts';

@@ -1,6 +1,6 @@
-import { plural } from '../../../sim/format.ts';
-import type { Reject } from '../../../sim/keys.ts';
-import type { Mode } from '../../../sim/protocol.ts';
+import type { Reject } from '../../../sim/contracts/keys.ts';
+import type { Mode } from '../../../sim/contracts/protocol.ts';
+import { plural } from '../../../sim/kernel/format.ts';
 import { layOutOfdm, modes } from '../ofdm.ts';
 import type { MeshSettings } from './keys.ts';
 

@@ -1,7 +1,7 @@
-import { formatTime, plural } from '../../../sim/format.ts';
-import type { Reject } from '../../../sim/keys.ts';
-import type { Link, Protocol, RejectTerminal } from '../../../sim/protocol.ts';
-import { nominalMode, type TerminalSetup } from '../../../sim/setup.ts';
+import type { Reject } from '../../../sim/contracts/keys.ts';
+import type { Link, Protocol, RejectTerminal } from '../../../sim/contracts/protocol.ts';
+import { nominalMode, type TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { formatTime, plural } from '../../../sim/kernel/format.ts';
 import { classes, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE } from '../mac.ts';
 import { modeSets } from '../ofdm.ts';

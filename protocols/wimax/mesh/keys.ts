@@ -1,4 +1,4 @@
-import type { Keys, ValuesOf } from '../../../sim/keys.ts';
+import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
 import { macKeys } from '../mac.ts';
 import { ofdmKeys } from '../ofdm.ts';
 

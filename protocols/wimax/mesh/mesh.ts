@@ -1,8 +1,8 @@
-import type { Allotment } from '../../../sim/control/plan.ts';
-import { NS_PER_MS } from '../../../sim/kernel.ts';
-import type { Host, LinkReport } from '../../../sim/protocol.ts';
-import { hasFixedGrants } from '../../../sim/setup.ts';
-import type { Terminal } from '../../../sim/terminal.ts';
+import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
+import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
+import type { Allotment } from '../../../sim/controller/plan.ts';
+import { NS_PER_MS } from '../../../sim/kernel/kernel.ts';
+import type { Terminal } from '../../../sim/terminal/terminal.ts';
 import { AirMeter } from '../air-meter.ts';
 import { createSizers, type GrantSizer } from '../grant-sizer.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';

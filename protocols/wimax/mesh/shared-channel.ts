@@ -1,7 +1,7 @@
-import { type Allotment, grantedSlots } from '../../../sim/control/plan.ts';
-import type { Host } from '../../../sim/protocol.ts';
-import type { Relay } from '../../../sim/relay.ts';
-import type { Terminal } from '../../../sim/terminal.ts';
+import type { Host } from '../../../sim/contracts/protocol.ts';
+import { type Allotment, grantedSlots } from '../../../sim/controller/plan.ts';
+import type { Relay } from '../../../sim/terminal/relay.ts';
+import type { Terminal } from '../../../sim/terminal/terminal.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 import { HeldPackets } from './held-packets.ts';

@@ -1,6 +1,6 @@
-import { type Allotment, grantedSlots } from '../../../sim/control/plan.ts';
-import type { Host, LinkReport } from '../../../sim/protocol.ts';
-import type { Terminal } from '../../../sim/terminal.ts';
+import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
+import { type Allotment, grantedSlots } from '../../../sim/controller/plan.ts';
+import type { Terminal } from '../../../sim/terminal/terminal.ts';
 import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
 import { Signalling } from '../signalling.ts';
 import { Contention } from './contention.ts';

@@ -1,6 +1,6 @@
-import { formatTime, plural } from '../../../sim/format.ts';
-import type { Reject } from '../../../sim/keys.ts';
-import type { Link, Protocol } from '../../../sim/protocol.ts';
+import type { Reject } from '../../../sim/contracts/keys.ts';
+import type { Link, Protocol } from '../../../sim/contracts/protocol.ts';
+import { formatTime, plural } from '../../../sim/kernel/format.ts';
 import { classes, contends, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE, MANAGEMENT_BYTES } from '../mac.ts';
 import { modeSets, modes } from '../ofdm.ts';

@@ -1,8 +1,8 @@
-import type { Flow } from '../../../sim/flow.ts';
-import { formatShare } from '../../../sim/format.ts';
-import { Heap } from '../../../sim/heap.ts';
-import type { Host, LinkReport, Mode } from '../../../sim/protocol.ts';
-import type { Terminal } from '../../../sim/terminal.ts';
+import type { Host, LinkReport, Mode } from '../../../sim/contracts/protocol.ts';
+import { formatShare } from '../../../sim/kernel/format.ts';
+import { Heap } from '../../../sim/kernel/heap.ts';
+import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Terminal } from '../../../sim/terminal/terminal.ts';
 import { pollIntervalNs } from '../classes.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import type { PmpSettings } from './keys.ts';

@@ -1,6 +1,6 @@
-import type { Allotment, Grant } from '../../../sim/control/plan.ts';
-import type { Flow } from '../../../sim/flow.ts';
-import type { Host } from '../../../sim/protocol.ts';
+import type { Host } from '../../../sim/contracts/protocol.ts';
+import type { Allotment, Grant } from '../../../sim/controller/plan.ts';
+import type { Flow } from '../../../sim/terminal/flow.ts';
 import type { BurstBytes } from '../air-meter.ts';
 import { ERTPS, UGS } from '../classes.ts';
 import { MANAGEMENT_BYTES, REQUEST_HEADER_BYTES } from '../mac.ts';

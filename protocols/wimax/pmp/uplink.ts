@@ -1,4 +1,4 @@
-import type { Reject } from '../../../sim/keys.ts';
+import type { Reject } from '../../../sim/contracts/keys.ts';
 import { layOutOfdm } from '../ofdm.ts';
 import { type PmpSettings, uplinkSymbolsOf } from './keys.ts';
 

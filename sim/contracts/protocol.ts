@@ -1,0 +1,164 @@
+/** The contract between the simulator and a protocol plugin. */
+
+import type { Controller } from '../controller/controller.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import type { Streams } from '../kernel/random.ts';
+import type { LinkMeter } from '../statistics/link-meter.ts';
+import type { Window } from '../statistics/tally.ts';
+import type { Flow } from '../terminal/flow.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import type { Keys, Reject, Values } from './keys.ts';
+import type { TerminalSetup } from './setup.ts';
+
+export interface ServiceClass {
+  readonly name: string;
+  readonly about: string;
+  /** The default weight of its flows. */
+  readonly priority: number;
+  /** Its `minRate` is granted without being asked for. */
+  readonly unsolicited?: boolean;
+  /** Its terminal may change the size of those grants, with `grantSize` requests. */
+  readonly resizable?: boolean;
+  /** Keys that only flows of this class take. */
+  readonly keys?: Keys;
+}
+
+export interface Mode {
+  readonly name: string;
+  readonly codingRate: number;
+  /** The least SNR (Es/N0) at which a burst gets through. */
+  readonly snrDb: number;
+  /** Link bytes: what is left of a slot for the encapsulation to fill. */
+  readonly roomBytes: number;
+  /** How much of its packets' cost a slot is sure to carry. Less than the room where each slot has fragment headers. */
+  readonly bytesPerSlot: number;
+}
+
+/** One way to cut a carrier group's frame into slots. */
+export interface Layout {
+  readonly slots: number;
+  /** The most slots that one terminal can send in a frame. */
+  readonly slotsPerTerminal: number;
+  /** From the most robust up, and in the same order in every layout. One that carries nothing is never used. */
+  readonly modes: readonly Mode[];
+}
+
+/** A part of the link with slots of its own. Each terminal is on one. */
+export interface CarrierGroup {
+  /** '' if it is the whole link. */
+  readonly name: string;
+  /** Its size beside the other groups. */
+  readonly weight: number;
+  /** The first is the one in force unless the link names another to the controller. */
+  readonly layouts: readonly Layout[];
+}
+
+/** A flow's queue, as an encapsulation sees it while it fills a burst. */
+export interface Outbox {
+  /** Whether a packet is there and the rate caps let it go. */
+  ready(): boolean;
+  /** The IP size of the first packet. */
+  readonly headBytes: number;
+  /** How much of the first packet's cost earlier fragments have carried. */
+  readonly headSentBytes: number;
+  sendFragment(bytes: number): void;
+  /** Sends what remains of the first packet. */
+  sendRest(): void;
+}
+
+/** How IP packets become link bytes. */
+export interface Encapsulation {
+  /** Link bytes that are sure to carry a packet of this size. */
+  costBytes(ipBytes: number): number;
+  /** Link bytes that it takes among others in a full grant, the grant's own overheads aside. */
+  packedBytes(ipBytes: number): number;
+  /** What a requested grant may spend besides the cost of its packets. */
+  readonly grantOverheadBytes: number;
+  /** What an unsolicited grant of whole packets spends besides their cost. */
+  readonly standingOverheadBytes?: number;
+  /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
+  readonly splitOverheadBytes: number;
+  /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
+  pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
+}
+
+/** What a running link works with. */
+export interface Host {
+  readonly link: Link;
+  readonly kernel: Kernel;
+  readonly terminals: readonly Terminal[];
+  /** In order of `id`. */
+  readonly flows: readonly Flow[];
+  readonly controller: Controller;
+  readonly meter: LinkMeter;
+  readonly streams: Streams;
+  readonly window: Window;
+}
+
+/** What a link adds to the result. */
+export interface LinkReport {
+  readonly fields: Readonly<Record<string, number | null | Readonly<Record<string, number | null>>>>;
+  /** By carrier group. */
+  readonly groupFields?: readonly Readonly<Record<string, number>>[];
+  readonly warnings: readonly string[];
+  /** What kept a flow's requests from the controller, in words, if the link knows. */
+  hindrance?(flow: Flow): string | undefined;
+}
+
+/** Reports that an entry of `terminals` cannot be used, because of this key. */
+export type RejectTerminal = (terminal: TerminalSetup, key: string, cause: string) => void;
+
+/** A protocol with its keys filled in. It holds no state: each run calls `start`. */
+export interface Link {
+  readonly frameNs: number;
+  readonly groups: readonly CarrierGroup[];
+  /** What each terminal with a grant costs on top. */
+  readonly preambleSlots: number;
+  /** The fewest data slots worth that cost. */
+  readonly minBurstSlots: number;
+  /** The link's own words for a slot and a frame. */
+  readonly slotName: string;
+  readonly frameName: string;
+  /** From a request to the first grant that can answer it. */
+  readonly schedulingLatencyNs: number;
+  /** From a change of channel being measured to the controller hearing of it. */
+  readonly reportDelayNs: number;
+  /** From the hub or base station to a terminal, over each hop: what TCP's acknowledgements take. Without it, a frame. */
+  readonly forwardDelayNs?: number;
+  /** How long a request for a rate holds. Without it, until it is replaced. */
+  readonly rateLifetimeNs?: number;
+  /** Whether slots that nobody asked for are handed out. */
+  readonly freeCapacity?: boolean;
+  /** A cap on the IP rate of all flows together. */
+  readonly coreBps?: number;
+  /** IP bytes of each class that a relay can hold. Without it, any number. */
+  readonly relayBufferBytes?: number;
+  readonly encapsulation: Encapsulation;
+  /** Slots of each frame that reservations must leave free when some flow has to ask for capacity. */
+  readonly requestSlots: number;
+  /** Lines for `damasim check`. */
+  readonly summary: readonly string[];
+  /** The fixed period of an unsolicited flow's grants, if its keys set one. */
+  grantIntervalNs?(classValues: Values): number | undefined;
+  /** For a link whose figures depend on who is on it: the one to run in its place. Modes and encapsulation must stay. */
+  withTerminals?(terminals: readonly TerminalSetup[], reject: RejectTerminal): Link;
+  /** Schedules the link's first events. The function that it returns is called when the run is over. */
+  start(host: Host): () => LinkReport;
+}
+
+export interface Protocol {
+  readonly name: string;
+  readonly about: string;
+  /** The keys of `link`, besides `protocol`. */
+  readonly keys: Keys;
+  /** Keys that terminals take on this link only. */
+  readonly terminalKeys?: Keys;
+  /** Whether a terminal may name a `parent` that relays for it. */
+  readonly multiHop?: boolean;
+  /** In the order in which the standard serves them. */
+  readonly classes: readonly ServiceClass[];
+  /** The names of its modes, for each set that it offers. */
+  readonly modeSets: Readonly<Record<string, readonly string[]>>;
+  /** A link with a rejected key is never started, but its modes still serve to check the rest of the scenario. */
+  configure(values: Values, reject: Reject): Link;
+}

@@ -1,0 +1,142 @@
+/** A checked scenario, in numbers: all that a run needs, with no file left to read. */
+
+import type { ChannelSetup } from '../channel/channel.ts';
+import type { Traffic } from '../traffic/source.ts';
+import type { Values } from './keys.ts';
+import type { Encapsulation, Layout, Link, Mode, ServiceClass } from './protocol.ts';
+import type { SchedulerFactory } from './scheduler.ts';
+
+/** A flow's packet sizes, by which its IP rates become link rates. */
+export interface PacketProfile {
+  readonly meanBytes: number;
+  readonly meanCostBytes: number;
+  readonly maxBytes: number;
+  /** Link bytes for each IP byte, in full grants. */
+  readonly expansion: number;
+}
+
+export interface FlowSetup {
+  readonly name: string;
+  readonly serviceClass: ServiceClass;
+  readonly classRank: number;
+  /** The values of the class's own keys. */
+  readonly classValues: Values;
+  /** Its class's entry of `classLimits`. */
+  readonly classLimit: PoolSetup | undefined;
+  readonly priority: number;
+  readonly bufferBytes: number;
+  /** Infinity when there is none. */
+  readonly deadlineNs: number;
+  readonly minBps: number;
+  /** Infinity when there is none. */
+  readonly maxBps: number;
+  /** @internal */
+  readonly traffic: Traffic;
+  readonly packets: PacketProfile;
+}
+
+/** Flows with rates for all of them together: a service provider's, or those of a class. */
+export interface PoolSetup {
+  readonly kind: 'segment' | 'class';
+  readonly name: string;
+  readonly priority: number;
+  readonly minBps: number;
+  readonly maxBps: number;
+}
+
+/** One entry of `terminals`: as many like terminals as it has names. */
+export interface TerminalSetup {
+  readonly entry: string;
+  readonly names: readonly string[];
+  /** The index of its carrier group. */
+  readonly group: number;
+  /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
+  readonly modeIndex: number;
+  readonly channel: ChannelSetup | undefined;
+  readonly segment: PoolSetup | undefined;
+  /** For a relay, it covers what it forwards too. */
+  readonly maxBps: number;
+  readonly flows: readonly FlowSetup[];
+  /** The values of the protocol's `terminalKeys`. */
+  readonly linkValues: Values;
+  /** Its parent, that one's parent, and so on. Empty if it reaches the hub or base station itself. */
+  readonly relays: readonly RelaySetup[];
+}
+
+/** A terminal that others name as their parent. There is one object for each. */
+export interface RelaySetup {
+  readonly name: string;
+  readonly setup: TerminalSetup;
+}
+
+export interface SchedulerSetup {
+  /** What to call it if it does not name itself. */
+  readonly name: string;
+  readonly create: SchedulerFactory;
+  readonly options: Values;
+}
+
+export interface Setup {
+  readonly durationNs: number;
+  readonly warmupNs: number;
+  readonly seed: number;
+  readonly replication: number;
+  readonly link: Link;
+  readonly scheduler: SchedulerSetup;
+  readonly terminals: readonly TerminalSetup[];
+}
+
+export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): PacketProfile {
+  let packets = 0;
+  let bytes = 0;
+  let costBytes = 0;
+  let packedBytes = 0;
+  let maxBytes = 0;
+  for (const [size, count] of traffic.sizeCounts) {
+    packets += count;
+    bytes += count * size;
+    costBytes += count * encapsulation.costBytes(size);
+    packedBytes += count * encapsulation.packedBytes(size);
+    maxBytes = Math.max(maxBytes, size);
+  }
+  return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
+}
+
+/** Its grants are its reservation, whatever it has to send. */
+export function hasFixedGrants({ serviceClass }: FlowSetup): boolean {
+  return serviceClass.unsolicited === true && !serviceClass.resizable;
+}
+
+export function poolsOf({ segment }: TerminalSetup, { classLimit }: FlowSetup): PoolSetup[] {
+  return [segment, classLimit].flatMap((pool) => pool ?? []);
+}
+
+export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {
+  return layout.modes[terminal.modeIndex];
+}
+
+/** The slots that one of a terminal's slots takes on all its hops together, under a clear sky. */
+export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number {
+  const { bytesPerSlot } = nominalMode(terminal, layout);
+  return terminal.relays.reduce(
+    (slots, { setup }) => slots + bytesPerSlot / nominalMode(setup, layout).bytesPerSlot,
+    1,
+  );
+}
+
+export function reservedBps(terminal: TerminalSetup): number {
+  return terminal.flows.reduce((bps, flow) => bps + flow.minBps, 0);
+}
+
+/** The IP rate that one slot in every frame gives a flow. */
+export function bpsPerSlot(flow: FlowSetup, bytesPerSlot: number, link: Link): number {
+  return bitsPerSecond(bytesPerSlot / flow.packets.expansion, link.frameNs);
+}
+
+export function bytesIn(durationNs: number, bps: number): number {
+  return (bps * durationNs) / 8e9;
+}
+
+export function bitsPerSecond(bytes: number, durationNs: number): number {
+  return (bytes * 8e9) / durationNs;
+}

@@ -1,0 +1,44 @@
+import type { Link, Mode } from '../contracts/protocol.ts';
+import { bytesIn, type FlowSetup } from '../contracts/setup.ts';
+
+/** A cap saves up this many frames of its rate, and one packet. */
+export const CAP_DEPTH_FRAMES = 2;
+
+/** A `maxRate` over some flows, at the controller: a token bucket of IP bytes, which a grant's last slot may overdraw. */
+export class RateCap {
+  private tokenBytes: number;
+  private frame = 0;
+  private readonly bytesPerFrame: number;
+  private readonly depthBytes: number;
+  /** The largest of the flows'. Each is charged by its own, so a generous allowance evens out in the next frame. */
+  private readonly expansion: number;
+  /** Where cutting a packet costs a header, nothing is allowed until a whole one may go. */
+  private readonly leastBytes: number;
+  private readonly overheadBytes: number;
+
+  constructor(bps: number, flows: readonly FlowSetup[], { frameNs, encapsulation }: Link) {
+    const packetBytes = flows.reduce((most, { packets }) => Math.max(most, packets.maxBytes), 0);
+    const smallestBytes = flows.reduce((least, { packets }) => Math.min(least, packets.meanBytes), packetBytes);
+    this.bytesPerFrame = bytesIn(frameNs, bps);
+    this.depthBytes = CAP_DEPTH_FRAMES * this.bytesPerFrame + packetBytes;
+    this.tokenBytes = this.bytesPerFrame + packetBytes;
+    this.expansion = flows.reduce((most, { packets }) => Math.max(most, packets.expansion), 1);
+    this.leastBytes = encapsulation.splitOverheadBytes > 0 ? smallestBytes : 0;
+    this.overheadBytes = encapsulation.grantOverheadBytes + encapsulation.splitOverheadBytes;
+  }
+
+  allowanceBytes(frame: number): number {
+    this.tokenBytes = Math.min(this.depthBytes, this.tokenBytes + (frame - this.frame) * this.bytesPerFrame);
+    this.frame = frame;
+    return this.tokenBytes < this.leastBytes ? 0 : this.tokenBytes;
+  }
+
+  allowedSlots(frame: number, mode: Mode): number {
+    const bytes = this.allowanceBytes(frame);
+    return bytes > 0 ? Math.ceil((bytes * this.expansion + this.overheadBytes) / mode.bytesPerSlot) : 0;
+  }
+
+  charge(bytes: number): void {
+    this.tokenBytes -= bytes;
+  }
+}

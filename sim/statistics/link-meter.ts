@@ -1,0 +1,141 @@
+import type { Layout, Mode } from '../contracts/protocol.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import type { World } from '../terminal/flow.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import { share } from './tally.ts';
+
+export interface SlotUse {
+  readonly utilisation: number | null;
+  readonly grantedShare: number | null;
+  readonly unusedGrantShare: number | null;
+}
+
+export interface LinkUse extends SlotUse {
+  readonly signallingBps: number;
+  readonly requestBps: number;
+  readonly lostBursts: number;
+}
+
+/** A terminal's turn on the air. */
+export interface Burst {
+  readonly terminal: Terminal;
+  readonly mode: Mode;
+  readonly carrier: number;
+  readonly firstSlot: number;
+  /** With the preamble. */
+  readonly slots: number;
+  readonly endNs: number;
+  readonly usedBytes: number;
+}
+
+interface LayoutTally {
+  frames: number;
+  grantedSlots: number;
+  unusedSlots: number;
+}
+
+/** Measures the use of the link over the frames that lie wholly within the window. */
+export class LinkMeter {
+  /** Whether the frame now on the air counts. */
+  measuring = false;
+  frames = 0;
+  private frame = 0;
+  private planBits = 0;
+  private requestBits = 0;
+  private lostBursts = 0;
+  /** By carrier group: every layout that it has had, and the one on the air. */
+  private readonly tallies: Map<Layout, LayoutTally>[];
+  private readonly current: LayoutTally[] = [];
+  private readonly world: World;
+
+  /** @internal */
+  constructor(world: World) {
+    this.world = world;
+    this.tallies = world.link.groups.map(() => new Map());
+  }
+
+  /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
+  beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
+    const { kernel, link, window } = this.world;
+    this.frame = frame;
+    this.measuring = kernel.nowNs >= window.startNs && kernel.nowNs + link.frameNs <= window.endNs;
+    if (!this.measuring) return;
+    this.frames++;
+    this.planBits += planBits;
+    this.tallies.forEach((tallies, group) => {
+      const layout = layouts?.[group] ?? link.groups[group].layouts[0];
+      this.current[group] = tallies.get(layout) ?? { frames: 0, grantedSlots: 0, unusedSlots: 0 };
+      this.current[group].frames++;
+      tallies.set(layout, this.current[group]);
+    });
+  }
+
+  countRequest(bits: number): void {
+    if (this.measuring) this.requestBits += bits;
+  }
+
+  /** A burst starts now. */
+  countBurst(burst: Burst): void {
+    const { terminal, mode, carrier, firstSlot, slots, endNs, usedBytes } = burst;
+    const { kernel, link, journal, timeline } = this.world;
+    const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
+    const lost = usedBytes > 0 && terminal.burstLost;
+    if (this.measuring) {
+      const tally = this.current[terminal.setup.group];
+      tally.grantedSlots += slots;
+      tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
+      if (lost) this.lostBursts++;
+    }
+    timeline?.noteBurst(burst, this.frame, kernel.nowNs, capacityBytes);
+    journal?.add('burst', {
+      timeNs: kernel.nowNs,
+      endNs,
+      terminal: terminal.name,
+      frame: this.frame,
+      carrier,
+      firstSlot,
+      slots,
+      mode: mode.name,
+      capacityBytes,
+      usedBytes,
+      lost,
+    });
+  }
+
+  /** The layout that a group had for most of the window. @internal */
+  usualLayout(group: number): Layout {
+    const [usual] = [...this.tallies[group]].sort(([, a], [, b]) => b.frames - a.frames);
+    return usual?.[0] ?? this.world.link.groups[group].layouts[0];
+  }
+
+  /** Slots differ in size between groups and layouts, so each counts for its share of the link. @internal */
+  slotUse(groups: readonly number[]): SlotUse {
+    let all = 0;
+    let granted = 0;
+    let unused = 0;
+    for (const group of groups) {
+      const { weight } = this.world.link.groups[group];
+      for (const [{ slots }, { frames, grantedSlots, unusedSlots }] of this.tallies[group]) {
+        all += weight * frames;
+        granted += (weight * grantedSlots) / slots;
+        unused += (weight * unusedSlots) / slots;
+      }
+    }
+    return {
+      utilisation: share(granted - unused, all),
+      grantedShare: share(granted, all),
+      unusedGrantShare: share(unused, granted),
+    };
+  }
+
+  /** @internal */
+  summarise(): LinkUse {
+    const measuredNs = Math.max(1, this.frames) * this.world.link.frameNs;
+    return {
+      ...this.slotUse([...this.tallies.keys()]),
+      signallingBps: bitsPerSecond(this.planBits / 8, measuredNs),
+      requestBps: bitsPerSecond(this.requestBits / 8, measuredNs),
+      lostBursts: this.lostBursts,
+    };
+  }
+}

@@ -1,0 +1,178 @@
+import type { DropCause } from '../contracts/events.ts';
+import { bitsPerSecond } from '../contracts/setup.ts';
+import { NS_PER_MS } from '../kernel/kernel.ts';
+import { Sketch } from './sketch.ts';
+
+/** The part of a run that is measured: all but the warm-up. */
+export interface Window {
+  readonly startNs: number;
+  readonly endNs: number;
+}
+
+/** In milliseconds; all null when nothing was delivered. */
+export interface DelaySummary {
+  readonly min: number | null;
+  readonly mean: number | null;
+  readonly p50: number | null;
+  readonly p95: number | null;
+  readonly p99: number | null;
+  readonly max: number | null;
+}
+
+export interface PacketMetrics {
+  readonly packets: {
+    readonly offered: number;
+    readonly delivered: number;
+    readonly dropped: number;
+    readonly pending: number;
+  };
+  readonly dropsByCause: Readonly<Record<DropCause, number>>;
+  readonly lossShare: number | null;
+  readonly offeredBps: number;
+  readonly throughputBps: number;
+  readonly queueDelayMs: DelaySummary;
+  readonly delayMs: DelaySummary;
+  readonly jitterMs: number | null;
+  readonly deadlineMissShare: number | null;
+}
+
+const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0 });
+const DROP_CAUSES = Object.keys(noDrops()) as DropCause[];
+
+/** What became of one flow's packets. */
+export class FlowTally {
+  offered = 0;
+  delivered = 0;
+  pending = 0;
+  offeredBytes = 0;
+  receivedBytes = 0;
+  /** Delivered after the deadline. */
+  late = 0;
+  /** Pending, with the deadline already past. */
+  overdue = 0;
+  delayStepsNs = 0;
+  readonly drops = noDrops();
+  /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
+  queueDelaysNs: Sketch | undefined = undefined;
+  delaysNs: Sketch | undefined = undefined;
+  readonly deadlineNs: number;
+  private lastDelayNs = 0;
+  private readonly window: Window;
+
+  constructor(window: Window, deadlineNs: number) {
+    this.window = window;
+    this.deadlineNs = deadlineNs;
+  }
+
+  offer(createdNs: number, bytes: number): void {
+    if (createdNs < this.window.startNs) return;
+    this.offered++;
+    this.offeredBytes += bytes;
+  }
+
+  drop(createdNs: number, cause: DropCause): void {
+    if (createdNs >= this.window.startNs) this.drops[cause]++;
+  }
+
+  deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
+    const { startNs } = this.window;
+    if (receivedNs > startNs) this.receivedBytes += bytes;
+    if (createdNs < startNs) return;
+    const delayNs = receivedNs - createdNs;
+    this.queueDelaysNs ??= new Sketch();
+    this.delaysNs ??= new Sketch();
+    this.queueDelaysNs.add(queuedNs);
+    this.delaysNs.add(delayNs);
+    if (this.delivered++ > 0) this.delayStepsNs += Math.abs(delayNs - this.lastDelayNs);
+    this.lastDelayNs = delayNs;
+    if (delayNs > this.deadlineNs) this.late++;
+  }
+
+  leavePending(createdNs: number): void {
+    if (createdNs < this.window.startNs) return;
+    this.pending++;
+    if (this.window.endNs - createdNs > this.deadlineNs) this.overdue++;
+  }
+}
+
+export function share(part: number, whole: number): number | null {
+  return whole > 0 ? part / whole : null;
+}
+
+function merge(sketches: readonly Sketch[]): Sketch {
+  if (sketches.length === 1) return sketches[0];
+  const all = new Sketch();
+  for (const sketch of sketches) all.merge(sketch);
+  return all;
+}
+
+/** By the nearest rank. */
+function percentileMs(sketch: Sketch, percent: number): number {
+  return Math.round(sketch.valueAt(Math.ceil((percent * sketch.count) / 100))) / NS_PER_MS;
+}
+
+export function summariseDelays(sketches: readonly Sketch[]): DelaySummary {
+  if (sketches.length === 0) return { min: null, mean: null, p50: null, p95: null, p99: null, max: null };
+  const all = merge(sketches);
+  return {
+    min: all.min / NS_PER_MS,
+    mean: all.sum / all.count / NS_PER_MS,
+    p50: percentileMs(all, 50),
+    p95: percentileMs(all, 95),
+    p99: percentileMs(all, 99),
+    max: all.max / NS_PER_MS,
+  };
+}
+
+/** These percentiles of a delay, over all these flows together; none if they delivered nothing. */
+export function delayPercentilesMs(
+  tallies: readonly FlowTally[],
+  delay: 'queueDelaysNs' | 'delaysNs',
+  percents: readonly number[],
+): number[] {
+  const all = merge(tallies.flatMap((tally) => tally[delay] ?? []));
+  return all.count === 0 ? [] : percents.map((percent) => percentileMs(all, percent));
+}
+
+/** The metrics of these flows taken together. */
+export function summarise(tallies: readonly FlowTally[], window: Window): PacketMetrics {
+  const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
+  const dropsByCause = noDrops();
+  const sums = { offeredBytes: 0, receivedBytes: 0, delayStepsNs: 0, delaySteps: 0, missed: 0, judged: 0 };
+  const queueSketches: Sketch[] = [];
+  const endToEndSketches: Sketch[] = [];
+  for (const tally of tallies) {
+    let dropped = 0;
+    for (const cause of DROP_CAUSES) {
+      dropped += tally.drops[cause];
+      dropsByCause[cause] += tally.drops[cause];
+    }
+    packets.offered += tally.offered;
+    packets.delivered += tally.delivered;
+    packets.dropped += dropped;
+    packets.pending += tally.pending;
+    sums.offeredBytes += tally.offeredBytes;
+    sums.receivedBytes += tally.receivedBytes;
+    if (tally.deadlineNs < Infinity) {
+      sums.missed += tally.late + dropped + tally.overdue;
+      sums.judged += tally.delivered + dropped + tally.overdue;
+    }
+    if (!tally.delaysNs || !tally.queueDelaysNs) continue;
+    sums.delayStepsNs += tally.delayStepsNs;
+    sums.delaySteps += tally.delivered - 1;
+    queueSketches.push(tally.queueDelaysNs);
+    endToEndSketches.push(tally.delaysNs);
+  }
+  const windowNs = window.endNs - window.startNs;
+  return {
+    packets,
+    dropsByCause,
+    lossShare: share(packets.dropped, packets.offered),
+    offeredBps: bitsPerSecond(sums.offeredBytes, windowNs),
+    throughputBps: bitsPerSecond(sums.receivedBytes, windowNs),
+    queueDelayMs: summariseDelays(queueSketches),
+    delayMs: summariseDelays(endToEndSketches),
+    jitterMs: share(sums.delayStepsNs / NS_PER_MS, sums.delaySteps),
+    deadlineMissShare: share(sums.missed, sums.judged),
+  };
+}

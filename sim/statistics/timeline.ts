@@ -1,0 +1,100 @@
+/** The course of a run, in a bounded number of bins, for plots. It watches the run and never changes it. */
+
+import { type Channel, OUTAGE } from '../channel/channel.ts';
+import type { Setup } from '../contracts/setup.ts';
+import { groupBy } from '../kernel/group-by.ts';
+import type { Flow, World } from '../terminal/flow.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import type { Burst } from './link-meter.ts';
+
+const MOST_BINS = 120;
+const MAPPED_FRAMES = 4;
+
+/** Sums by bin. `backlogBytes` is a sample, taken as the bin ends. */
+type ClassBins = Record<'offeredBytes' | 'receivedBytes' | 'backlogBytes' | 'askedBytes' | 'grantedBytes', number[]>;
+
+export interface MappedBurst extends Burst {
+  readonly frame: number;
+  readonly startNs: number;
+  readonly capacityBytes: number;
+}
+
+export class Timeline {
+  /** A whole number of frames, so that no bin holds more of them than its neighbour. */
+  readonly binNs: number;
+  /** What is left of the run after the last whole bin is not shown. */
+  readonly bins: number;
+  /** By the rank of the class, with holes. */
+  readonly classes: ClassBins[] = [];
+  /** By mode, or 'outage': frames that terminals with a channel spent in it. */
+  readonly modeFrames = new Map<string, number[]>();
+  /** Those of a few frames in the middle of the window. */
+  readonly bursts: MappedBurst[] = [];
+  private readonly firstMappedFrame: number;
+  private readonly frameNs: number;
+
+  constructor({ link, durationNs, warmupNs, terminals }: Setup) {
+    this.frameNs = link.frameNs;
+    this.binNs = Math.min(durationNs, Math.ceil(durationNs / MOST_BINS / link.frameNs) * link.frameNs);
+    this.bins = Math.floor(durationNs / this.binNs);
+    this.firstMappedFrame = Math.floor((warmupNs + durationNs) / 2 / link.frameNs);
+    for (const { classRank } of terminals.flatMap(({ flows }) => flows)) {
+      this.classes[classRank] ??= {
+        offeredBytes: this.zeros(),
+        receivedBytes: this.zeros(),
+        backlogBytes: this.zeros(),
+        askedBytes: this.zeros(),
+        grantedBytes: this.zeros(),
+      };
+    }
+  }
+
+  /** Schedules the samples. */
+  watch(world: World, terminals: readonly Terminal[]): void {
+    for (let bin = 0; bin < this.bins; bin++) {
+      world.kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, terminals));
+    }
+    const byChannel = groupBy(terminals, (terminal) => terminal.channel);
+    byChannel.delete(undefined);
+    if (byChannel.size === 0) return;
+    world.kernel.everyFrame(this.frameNs, 0, () => {
+      for (const [channel, sharing] of byChannel as Map<Channel, Terminal[]>) {
+        const { modes } = world.link.groups[sharing[0].setup.group].layouts[0];
+        const name = channel.sensed === OUTAGE ? 'outage' : modes[channel.sensed].name;
+        if (!this.modeFrames.has(name)) this.modeFrames.set(name, this.zeros());
+        this.add(this.modeFrames.get(name) ?? [], world.kernel.nowNs, sharing.length);
+      }
+    });
+  }
+
+  count(what: keyof ClassBins, flow: Flow, timeNs: number, bytes: number): void {
+    this.add(this.classes[flow.setup.classRank][what], timeNs, bytes);
+  }
+
+  noteBurst(burst: Burst, frame: number, startNs: number, capacityBytes: number): void {
+    const index = frame - this.firstMappedFrame;
+    if (index >= 0 && index < MAPPED_FRAMES) this.bursts.push({ ...burst, frame, startNs, capacityBytes });
+  }
+
+  private sampleQueues(bin: number, terminals: readonly Terminal[]): void {
+    for (const { flows, relay } of terminals) {
+      for (const flow of flows) {
+        flow.catchUp();
+        this.classes[flow.setup.classRank].backlogBytes[bin] += flow.queue.bytes;
+      }
+      if (!relay) continue;
+      this.classes.forEach(({ backlogBytes }, rank) => {
+        backlogBytes[bin] += relay.queuedBytes(rank);
+      });
+    }
+  }
+
+  private add(sums: number[], timeNs: number, amount: number): void {
+    const bin = Math.floor(timeNs / this.binNs);
+    if (bin >= 0 && bin < this.bins) sums[bin] += amount;
+  }
+
+  private zeros(): number[] {
+    return new Array<number>(this.bins).fill(0);
+  }
+}
