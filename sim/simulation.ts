@@ -7,6 +7,7 @@ import { SchedulerHost } from './controller/scheduler-host.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
+import { ShortageMeter } from './statistics/shortages.ts';
 import type { Window } from './statistics/tally.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import type { Flow, World } from './terminal/flow.ts';
@@ -21,7 +22,7 @@ export interface Outcome {
   readonly window: Window;
   readonly terminals: readonly Terminal[];
   readonly flows: readonly Flow[];
-  readonly controller: Controller;
+  readonly shortages: ShortageMeter;
   readonly scheduler: SchedulerHost;
   readonly meter: LinkMeter;
   readonly linkReport: LinkReport;
@@ -69,7 +70,9 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const window = { startNs: setup.warmupNs, endNs: durationNs };
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
   const flows: Flow[] = [];
-  const world = { kernel, link, window, streams, flows, journal, timeline };
+  const flowCount = setup.terminals.reduce((count, entry) => count + entry.names.length * entry.flows.length, 0);
+  const shortages = new ShortageMeter(flowCount);
+  const world = { kernel, link, window, streams, flows, shortages, journal, timeline };
   const terminals = createTerminals(setup, world);
   followChannels(terminals, world);
   for (const terminal of terminals) for (const flow of terminal.flows) flows.push(flow);
@@ -102,5 +105,5 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   for (const { relay } of terminals) relay?.finish();
   journal?.flush(durationNs);
 
-  return { window, terminals, flows, controller, scheduler, meter, linkReport: report(), queueSamples };
+  return { window, terminals, flows, shortages, scheduler, meter, linkReport: report(), queueSamples };
 }

@@ -12,20 +12,6 @@ import { Reservation } from './reservation.ts';
 import type { SharedCap } from './shared-cap.ts';
 import type { SharedFloor } from './shared-floor.ts';
 
-/** Why a flow got less of a frame than it asked for. */
-export const SHORTAGE = {
-  outage: 0,
-  linkFull: 1,
-  transmitter: 2,
-  terminalMaxRate: 3,
-  relayLink: 4,
-  sharedCap: 5,
-  maxRate: 6,
-  scheduler: 7,
-} as const;
-
-export type Shortage = keyof typeof SHORTAGE;
-
 /** One empty list for all, which is then always at hand. */
 const NONE: readonly never[] = [];
 
@@ -43,13 +29,6 @@ export class Account {
   readonly reservation: Reservation | undefined;
   /** The scheduler's copy. Nothing is read back from it, so a plugin that writes to it misleads only itself. */
   readonly demand: { -readonly [Field in keyof Demand]: Demand[Field] };
-  /** Frames of the window in which it went short, by cause. */
-  readonly shortFrames: number[] = Object.values(SHORTAGE).fill(0);
-  /** The shared cap, and the relay whose link was full, that last held it back. */
-  fullCap: SharedCap | undefined = undefined;
-  fullRelay = '';
-  /** The parts of its reservation that fades took, added up over the frames of the window. */
-  shrunkFrames = 0;
   active = false;
   /** What it asks of this frame; what its cap leaves of that; what its reservation is due; and what it holds. */
   askedSlots = 0;

@@ -4,6 +4,7 @@ import type { Layout, Mode } from '../contracts/protocol.ts';
 import type { Frame } from '../contracts/scheduler.ts';
 import { poolsOf } from '../contracts/setup.ts';
 import { mergeById } from '../kernel/merge-by-id.ts';
+import { NO_SHORTAGE } from '../statistics/shortages.ts';
 import type { Flow, World } from '../terminal/flow.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { Account } from './account.ts';
@@ -26,18 +27,11 @@ export interface Need {
   readonly reservedBytes: number;
 }
 
-/** What the controller noted of a flow over the window. */
-export type FlowRecord = Readonly<Pick<Account, 'shortFrames' | 'shrunkFrames' | 'fullCap' | 'fullRelay'>>;
-
 /**
  * The network control centre or base station. For each frame in turn a link calls `open`, `schedule` and `close`, and
  * may set slots aside between them.
  */
 export class Controller {
-  /** Frames planned within the window, and those of them in which a fade cut some reservation. @internal */
-  measuredFrames = 0;
-  /** @internal */
-  shrunkFrames = 0;
   private readonly world: World;
   private readonly scheduler: SchedulerHost;
   private readonly ledger: Ledger;
@@ -134,11 +128,6 @@ export class Controller {
       .filter(({ modeIndex, bytes }) => modeIndex !== OUTAGE && bytes > 0);
   }
 
-  /** @internal */
-  recordOf(flow: Flow): FlowRecord {
-    return this.accounts[flow.id];
-  }
-
   /** Takes in the requests that have arrived, and grants the reservations. `layouts` is by carrier group. */
   open(frame: number, layouts?: readonly Layout[]): void {
     const { kernel, link } = this.world;
@@ -219,16 +208,14 @@ export class Controller {
   }
 
   private recordShortages(): void {
-    let shrunk = false;
+    const { shortages } = this.world;
+    shortages.beginFrame(this.ledger.frame);
     for (const account of this.active) {
-      if (account.grantedSlots < account.askedSlots) account.shortFrames[this.ledger.shortageOf(account)]++;
-      if (!account.reservation) continue;
-      const lostShare = 1 - account.reservation.kept;
-      account.shrunkFrames += lostShare;
-      shrunk ||= lostShare > 0;
+      const { id, askedSlots, wantedSlots, grantedSlots, reservation } = account;
+      const shortage = grantedSlots < askedSlots ? this.ledger.shortageOf(account, shortages) : NO_SHORTAGE;
+      shortages.noteFlow(id, askedSlots, wantedSlots, grantedSlots, account.book.mode.bytesPerSlot, shortage);
+      if (reservation) shortages.noteReservation(id, reservation.kept);
     }
-    this.measuredFrames++;
-    if (shrunk) this.shrunkFrames++;
   }
 
   private readInbox(frame: number): void {

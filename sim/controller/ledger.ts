@@ -1,5 +1,6 @@
 import type { Layout, Link } from '../contracts/protocol.ts';
-import { type Account, SHORTAGE } from './account.ts';
+import { SHORTAGE, type ShortageMeter } from '../statistics/shortages.ts';
+import type { Account } from './account.ts';
 import { GroupBook, type TerminalBook } from './books.ts';
 import type { Allotment } from './plan.ts';
 
@@ -74,7 +75,7 @@ export class Ledger {
   }
 
   /** What kept an account from getting all that it asked for, as one of SHORTAGE. */
-  shortageOf(account: Account): number {
+  shortageOf(account: Account, meter: ShortageMeter): number {
     const { book } = account;
     const { slotsPerTerminal, slots } = book.group.layout;
     if (book.outage) return SHORTAGE.outage;
@@ -83,13 +84,13 @@ export class Ledger {
     if (book.dataSlots >= slotsPerTerminal && slotsPerTerminal < slots) return SHORTAGE.transmitter;
     const fullRelay = slotsPerTerminal < slots ? this.fullRelay(book, 1) : undefined;
     if (fullRelay) {
-      account.fullRelay = fullRelay.terminal.name;
+      meter.noteFullRelay(account.id, fullRelay.terminal.name);
       return SHORTAGE.relayLink;
     }
     // Whole slots seldom fill a cap to its last byte.
     for (const cap of account.caps) {
       if (cap.slotsLeft(account.ipBytesPerSlot) > 1) continue;
-      account.fullCap = cap;
+      meter.noteFullCap(account.id, cap);
       return SHORTAGE.sharedCap;
     }
     return this.fitsPath(book, 1) ? SHORTAGE.scheduler : SHORTAGE.linkFull;

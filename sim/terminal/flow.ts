@@ -3,6 +3,7 @@ import type { Link } from '../contracts/protocol.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import type { Random, Streams } from '../kernel/random.ts';
+import type { ShortageMeter } from '../statistics/shortages.ts';
 import { FlowTally, type Window } from '../statistics/tally.ts';
 import type { Timeline } from '../statistics/timeline.ts';
 import type { Source } from '../traffic/source.ts';
@@ -18,6 +19,8 @@ export interface World {
   readonly streams: Streams;
   /** In order of `id`. */
   readonly flows: readonly Flow[];
+  /** @internal */
+  readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
   readonly timeline: Timeline | undefined;

@@ -114,7 +114,7 @@ export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][]
 
 /** @internal */
 export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, outcome: Outcome): Result {
-  const { flows, terminals, window, scheduler, controller, meter, linkReport } = outcome;
+  const { flows, terminals, window, scheduler, shortages, meter, linkReport } = outcome;
   const scores = flows.map(({ setup: { traffic }, tally }) => traffic.call && scoreCall(traffic.call, tally));
   const metrics = (some: readonly Flow[]): Metrics => {
     const connections = some.flatMap(({ source }) => source.tcp ?? []);
@@ -130,7 +130,7 @@ export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, o
   };
   const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
   const reservationShare = (flow: Flow): number | null =>
-    flow.setup.minBps > 0 ? 1 - (share(controller.recordOf(flow).shrunkFrames, controller.measuredFrames) ?? 0) : null;
+    flow.setup.minBps > 0 ? 1 - (share(shortages.recordOf(flow).shrunkFrames, shortages.measuredFrames) ?? 0) : null;
   const counters = Object.entries(scheduler.counters).filter(
     ([name, count]) => name !== 'name' && Number.isFinite(count),
   );
@@ -159,7 +159,7 @@ export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, o
     ),
     link: {
       ...meter.summarise(),
-      shrunkFrameShare: share(controller.shrunkFrames, controller.measuredFrames),
+      shrunkFrameShare: share(shortages.shrunkFrames, shortages.measuredFrames),
       fairness: fairness(outcome, setup.link),
       throughputFairness: jainIndex(flows.flatMap(({ tally }) => (tally.offered > 0 ? tally.receivedBytes : []))),
       ...linkReport.fields,

@@ -3,10 +3,10 @@
 import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants, type Setup } from '../../sim/contracts/setup.ts';
-import { SHORTAGE, type Shortage } from '../../sim/controller/account.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
+import { SHORTAGE, type Shortage } from '../../sim/statistics/shortages.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import { faded, timeShare } from './modes.ts';
 
@@ -46,18 +46,18 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   return 'starved';
 }
 
-function findReason(flow: Flow, symptom: Symptom, { controller, window, linkReport }: Outcome, link: Link): Reason {
-  const { shortFrames, shrunkFrames } = controller.recordOf(flow);
+function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkReport }: Outcome, link: Link): Reason {
+  const { shortFrames, shrunkFrames } = shortages.recordOf(flow);
   const frames = Math.max(...shortFrames);
   const shortage = Object.keys(SHORTAGE)[shortFrames.indexOf(frames)] as Shortage;
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
   // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
   const outageFrames =
-    Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * controller.measuredFrames;
+    Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * shortages.measuredFrames;
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
-  const wentShort = frames > TELLING_SHARE * controller.measuredFrames;
+  const wentShort = frames > TELLING_SHARE * shortages.measuredFrames;
   if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
   if (
     symptom === 'starved' &&
@@ -68,15 +68,15 @@ function findReason(flow: Flow, symptom: Symptom, { controller, window, linkRepo
   const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
   if (hasFixedGrants(flow.setup))
-    return lostSignalling && frames > controller.measuredFrames / 2 ? 'signalling' : 'reservation';
+    return lostSignalling && frames > shortages.measuredFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
 
-function explain(reason: Reason, flow: Flow, { controller, linkReport }: Outcome, link: Link): string {
+function explain(reason: Reason, flow: Flow, { shortages, linkReport }: Outcome, link: Link): string {
   const { setup, terminal } = flow;
-  const { fullCap, fullRelay } = controller.recordOf(flow);
+  const { fullCap, fullRelay } = shortages.recordOf(flow);
   const { name } = link.groups[terminal.setup.group];
   const inFade = terminal.path.some(faded) ? ', and a fade lowered its mode' : '';
   const capRate = formatRate(fullCap?.bps ?? 0);
@@ -103,7 +103,7 @@ function explain(reason: Reason, flow: Flow, { controller, linkReport }: Outcome
   return reasons[reason];
 }
 
-function describe(symptom: Symptom, flows: readonly Flow[], { controller }: Outcome): string {
+function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outcome): string {
   const total = (of: (flow: Flow) => number): number => flows.reduce((sum, flow) => sum + of(flow), 0);
   const offered = total((flow) => flow.tally.offered);
   switch (symptom) {
@@ -121,7 +121,7 @@ function describe(symptom: Symptom, flows: readonly Flow[], { controller }: Outc
       return `a relay's queue overflowed link.relayBuffer and dropped ${formatShare(total((flow) => flow.tally.drops.relayFull) / offered)} of packets`;
     case 'shrunk': {
       const lostShare =
-        total((flow) => controller.recordOf(flow).shrunkFrames) / (flows.length * controller.measuredFrames);
+        total((flow) => shortages.recordOf(flow).shrunkFrames) / (flows.length * shortages.measuredFrames);
       return `in a fade its reservation did not fit and shrank, by ${formatShare(lostShare)} over the run`;
     }
     case 'unfinished':
@@ -147,7 +147,7 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
       symptom,
       reason: symptom === 'silent' ? undefined : findReason(flow, symptom, outcome, link),
     });
-  if (outcome.controller.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
+  if (outcome.shortages.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
   if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
   const { startNs, endNs } = outcome.window;
