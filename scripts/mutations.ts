@@ -26,7 +26,7 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('A burst takes no time on the air', 'protocols/dvb-rcs/return-link.ts', 'endNs + this.design.settings.propagation', 'this.host.kernel.nowNs + this.design.settings.propagation', 'dvb-rcs'),
   mutation('A terminal has two transmitters', 'sim/controller/ledger.ts', 'book.group.layout.slotsPerTerminal - book.dataSlots', '2 * book.group.layout.slotsPerTerminal - book.dataSlots', 'dvb-rcs'),
   mutation('The MAC header is a byte short', 'protocols/wimax/mac.ts', 'const HEADER_BYTES = 6', 'const HEADER_BYTES = 5', 'wimax-pmp'),
-  mutation('A preamble is free', 'sim/controller/ledger.ts', 'slots + (book.allotment ? 0 : this.link.preambleSlots);\n    this.freeSlots', 'slots;\n    this.freeSlots', 'wimax-pmp'),
+  mutation('A preamble is free', 'sim/controller/ledger.ts', 'slots + (book.terminalPlan ? 0 : this.link.preambleSlots);\n    this.freeSlots', 'slots;\n    this.freeSlots', 'wimax-pmp'),
   mutation('A WiMAX burst is received a symbol early', 'protocols/wimax/pmp/cell.ts', 'this.arrivalNs(firstSlot + slots);', 'this.arrivalNs(firstSlot + slots - 1);', 'wimax-pmp'),
   mutation('A collision lets its requests through', 'protocols/wimax/pmp/requester.ts', 'lost || collided', 'lost', 'wimax-requests'),
   mutation('A relay stores a packet before it has arrived', 'sim/terminal/relay.ts', 'schedule(child.receivedNs,', 'schedule(this.world.kernel.nowNs,', 'wimax-mesh'),

@@ -1,17 +1,19 @@
 import { Channel } from './channel/channel.ts';
-import { type Emitter, Journal } from './contracts/events.ts';
+import type { Emitter } from './contracts/events.ts';
 import type { LinkReport } from './contracts/protocol.ts';
-import type { Setup } from './contracts/setup.ts';
+import type { Setup } from './contracts/scenario.ts';
 import { Controller } from './controller/controller.ts';
 import { SchedulerHost } from './controller/scheduler-host.ts';
+import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
+import { Journal } from './statistics/journal.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
-import type { Window } from './statistics/tally.ts';
 import type { Timeline } from './statistics/timeline.ts';
-import type { Flow, World } from './terminal/flow.ts';
+import type { Flow } from './terminal/flow.ts';
 import { Terminal } from './terminal/terminal.ts';
+import type { World } from './world.ts';
 
 /** How often in a run every queue is looked at, to tell one that keeps growing. */
 export const QUEUE_SAMPLES = 16;
@@ -69,19 +71,18 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const streams = createStreams(setup.seed, setup.replication);
   const window = { startNs: setup.warmupNs, endNs: durationNs };
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
-  const flows: Flow[] = [];
   const flowCount = setup.terminals.reduce((count, entry) => count + entry.names.length * entry.flows.length, 0);
   const shortages = new ShortageMeter(flowCount);
-  const world = { kernel, link, window, streams, flows, shortages, journal, timeline };
+  const world = { kernel, link, window, streams, shortages, journal, timeline };
   const terminals = createTerminals(setup, world);
   followChannels(terminals, world);
-  for (const terminal of terminals) for (const flow of terminal.flows) flows.push(flow);
+  const flows = terminals.flatMap((terminal) => terminal.flows);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
   const controller = new Controller(world, terminals, scheduler);
   const meter = new LinkMeter(world);
   const report = link.start({ link, kernel, terminals, flows, controller, meter, streams, window });
 
-  timeline?.watch(world, terminals);
+  timeline?.watch(kernel, link, terminals);
   if (journal) {
     kernel.everyFrame(link.frameNs, 0, () => {
       for (const flow of flows) flow.catchUp();

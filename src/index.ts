@@ -1,4 +1,5 @@
 export { createSlotRounder } from '../protocols/schedulers/slot-rounder.ts';
+export type { Encapsulation } from '../sim/contracts/air-interface.ts';
 export type {
   ArrivalEvent,
   BurstEvent,
@@ -9,7 +10,7 @@ export type {
   RequestEvent,
   SimulationEvents,
 } from '../sim/contracts/events.ts';
-export type { Encapsulation, Host, Link, Protocol } from '../sim/contracts/protocol.ts';
+export type { Host, Link, Protocol } from '../sim/contracts/protocol.ts';
 export type {
   Demand,
   Frame,

@@ -1,7 +1,7 @@
 /** The link as its keys describe it. */
 
+import type { CarrierGroup } from '../../sim/contracts/air-interface.ts';
 import type { Reject } from '../../sim/contracts/keys.ts';
-import type { CarrierGroup } from '../../sim/contracts/protocol.ts';
 import { formatCount, formatTime } from '../../sim/kernel/format.ts';
 import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
 import type { Settings } from './keys.ts';

@@ -1,7 +1,7 @@
 /** Joint allocation and frame design: the timeslot under which a fair allocation is worth most (Morell 2008, 4.5). */
 
+import type { Need } from '../../sim/contracts/controller.ts';
 import { exceeds } from '../../sim/controller/admission.ts';
-import type { Need } from '../../sim/controller/controller.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';

@@ -1,6 +1,6 @@
+import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { ServiceClass } from '../../sim/contracts/protocol.ts';
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/kernel.ts';
+import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 
 const carriers = { type: 'integer', min: 1, max: 100_000, about: 'Carriers of the MF-TDMA frame.' } as const;
 const symbolRate = { type: 'symbolRate', max: 1e9, about: 'Of each carrier.' } as const;

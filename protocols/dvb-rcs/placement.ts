@@ -1,6 +1,5 @@
-import type { Allotment, Grant } from '../../sim/controller/plan.ts';
-import type { Flow } from '../../sim/terminal/flow.ts';
-import type { Terminal } from '../../sim/terminal/terminal.ts';
+import type { Grant, TerminalPlan } from '../../sim/contracts/controller.ts';
+import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
 import { CRA } from './keys.ts';
 
 /** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */
@@ -99,10 +98,10 @@ export class Placer {
     this.order = spreadOrder(timeslots);
   }
 
-  place(allotments: readonly Allotment[]): Columns {
+  place(terminalPlans: readonly TerminalPlan[]): Columns {
     const grid = new Grid(this.order, this.carriers);
     const reserved: Grant[] = [];
-    for (const { grants } of allotments) for (const grant of grants) if (isCra(grant)) reserved.push(grant);
+    for (const { grants } of terminalPlans) for (const grant of grants) if (isCra(grant)) reserved.push(grant);
     reserved.sort((a, b) => a.flow.id - b.flow.id);
     // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
     for (const extras of [false, true]) {
@@ -114,7 +113,7 @@ export class Placer {
       }
     }
     let step = 0;
-    for (const { terminal, grants } of allotments) {
+    for (const { terminal, grants } of terminalPlans) {
       grid.turnTo(terminal);
       for (const grant of grants) {
         if (!isCra(grant)) for (let slot = 0; slot < grant.slots; slot++) step = grid.put(grant, step);

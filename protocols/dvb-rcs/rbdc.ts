@@ -1,5 +1,5 @@
-import { bitsPerSecond, bytesIn } from '../../sim/contracts/setup.ts';
 import { Ring } from '../../sim/kernel/ring.ts';
+import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
 import type { Design } from './design.ts';
 import { RlsPredictor } from './predictor.ts';
 import { quantiseRate } from './sac.ts';

@@ -1,9 +1,9 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
 import type { RequestKind } from '../../sim/contracts/events.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
-import { bitsPerSecond } from '../../sim/contracts/setup.ts';
+import type { Flow } from '../../sim/contracts/terminal.ts';
+import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
-import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Design } from './design.ts';
 import { CRA, RBDC } from './keys.ts';
 import { RateAsker } from './rbdc.ts';

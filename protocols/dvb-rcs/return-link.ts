@@ -1,8 +1,7 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { Grant, Need } from '../../sim/contracts/controller.ts';
 import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
-import type { Need } from '../../sim/controller/controller.ts';
-import type { Grant } from '../../sim/controller/plan.ts';
-import { NS_PER_MS } from '../../sim/kernel/kernel.ts';
+import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import type { Design, Group } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';
@@ -100,14 +99,16 @@ export class ReturnLink {
     const superframes = this.planners.map((planner) => planner.superframe);
     controller.open(frame, superframes);
     controller.schedule();
-    const allotments = controller.close(() => kernel.nowNs + this.design.settings.propagation);
+    const terminalPlans = controller.close(() => kernel.nowNs + this.design.settings.propagation);
     const columns = this.planners.map(({ placer }, index) =>
       placer.place(
-        this.planners.length === 1 ? allotments : allotments.filter(({ terminal }) => terminal.setup.group === index),
+        this.planners.length === 1
+          ? terminalPlans
+          : terminalPlans.filter(({ terminal }) => terminal.setup.group === index),
       ),
     );
     const grants: Grant[] = [];
-    for (const allotment of allotments) for (const grant of allotment.grants) grants.push(grant);
+    for (const terminalPlan of terminalPlans) for (const grant of terminalPlan.grants) grants.push(grant);
     this.plansInFlight.set(frame, { grants, superframes, columns });
   }
 

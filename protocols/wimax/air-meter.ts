@@ -1,5 +1,5 @@
+import type { Burst, LinkMeter } from '../../sim/contracts/controller.ts';
 import type { LinkReport } from '../../sim/contracts/protocol.ts';
-import type { Burst, LinkMeter } from '../../sim/statistics/link-meter.ts';
 import { share } from '../../sim/statistics/tally.ts';
 
 /** The figures that cells and meshes both report: where the symbols went, and what signalling cost and lost. */

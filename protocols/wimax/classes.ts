@@ -1,6 +1,6 @@
+import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Values } from '../../sim/contracts/keys.ts';
-import type { ServiceClass } from '../../sim/contracts/protocol.ts';
-import type { Flow } from '../../sim/terminal/flow.ts';
+import type { Flow } from '../../sim/contracts/terminal.ts';
 
 const grantInterval = {
   type: 'time',

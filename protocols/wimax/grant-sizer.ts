@@ -1,6 +1,6 @@
 import type { Link } from '../../sim/contracts/protocol.ts';
+import type { Flow } from '../../sim/contracts/terminal.ts';
 import { ReservedRate } from '../../sim/controller/reservation.ts';
-import type { Flow } from '../../sim/terminal/flow.ts';
 
 /** How an ertPS station chooses the size of its grants. The standard leaves this to the vendor. */
 export class GrantSizer {

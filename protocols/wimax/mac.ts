@@ -1,7 +1,7 @@
 /** The 802.16 MAC's protocol data units (PDUs). Link bytes are MAC bytes. */
 
+import type { Encapsulation, Outbox } from '../../sim/contracts/air-interface.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
-import type { Encapsulation, Outbox } from '../../sim/contracts/protocol.ts';
 
 const HEADER_BYTES = 6;
 const FRAGMENT_SUBHEADER_BYTES = 1;

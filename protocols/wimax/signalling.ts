@@ -1,6 +1,6 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { Terminal } from '../../sim/contracts/terminal.ts';
 import type { Streams } from '../../sim/kernel/random.ts';
-import type { Terminal } from '../../sim/terminal/terminal.ts';
 
 /** Which messages are lost, in a frame of a cell or a round of a mesh. A relay's loss is that of all behind it too. */
 export class Signalling {

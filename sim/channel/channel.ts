@@ -1,4 +1,4 @@
-import type { Mode } from '../contracts/protocol.ts';
+import type { Mode } from '../contracts/air-interface.ts';
 import type { Streams } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
 

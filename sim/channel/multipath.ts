@@ -1,7 +1,7 @@
 /** Flat fading by many scattered paths, as a sum of sinusoids (Clarke 1968; Zheng and Xiao 2002). */
 
-import { NS_PER_S } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
+import { NS_PER_S } from '../kernel/units.ts';
 import type { Series } from './channel.ts';
 
 /** For each of the two components. Deep fades are then about 2% rarer than Rayleigh's law has them. */

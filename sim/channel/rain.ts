@@ -1,7 +1,7 @@
 /** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a lognormal, first-order Markov process. */
 
-import { NS_PER_S } from '../kernel/kernel.ts';
 import { normal, type Random } from '../kernel/random.ts';
+import { NS_PER_S } from '../kernel/units.ts';
 import type { Series } from './channel.ts';
 
 const STEP_NS = NS_PER_S;

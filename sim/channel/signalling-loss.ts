@@ -1,5 +1,5 @@
+import type { Terminal } from '../contracts/terminal.ts';
 import type { Random, Streams } from '../kernel/random.ts';
-import type { Terminal } from '../terminal/terminal.ts';
 
 /** Decides whether a terminal's message of one frame is lost. All that the message holds is lost together. */
 export class SignallingLoss {

@@ -1,4 +1,3 @@
-import FastPriorityQueue from 'fastpriorityqueue';
 import type TypedEmitter from 'typed-emitter';
 
 export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull';
@@ -83,7 +82,7 @@ export interface ProgressEvent {
   readonly durationNs: number;
 }
 
-interface Payloads {
+export interface Payloads {
   arrival: ArrivalEvent;
   packet: PacketEvent;
   drop: DropEvent;
@@ -96,38 +95,3 @@ interface Payloads {
 export type SimulationEvents = { [Name in keyof Payloads]: (event: Payloads[Name]) => void };
 /** @internal */
 export type Emitter = TypedEmitter.default<SimulationEvents>;
-
-interface Entry {
-  readonly name: keyof Payloads;
-  readonly event: { readonly timeNs: number };
-  readonly sequence: number;
-}
-
-/**
- * Hands events to listeners in time order. The model learns of them out of order: arrivals are drawn only when their
- * queue is next looked at, and a reception is known as soon as its burst starts.
- */
-export class Journal {
-  private sequence = 0;
-  private readonly emitter: Emitter;
-  private readonly entries = new FastPriorityQueue<Entry>((a, b) =>
-    a.event.timeNs === b.event.timeNs ? a.sequence < b.sequence : a.event.timeNs < b.event.timeNs,
-  );
-
-  /** @internal */
-  constructor(emitter: Emitter) {
-    this.emitter = emitter;
-  }
-
-  add<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void {
-    if (this.emitter.listenerCount(name) > 0) this.entries.add({ name, event, sequence: this.sequence++ });
-  }
-
-  /** The caller promises that nothing before `untilNs` is still to be added. */
-  flush(untilNs: number): void {
-    for (let entry = this.entries.peek(); entry && entry.event.timeNs <= untilNs; entry = this.entries.peek()) {
-      this.entries.poll();
-      this.emitter.emit(entry.name, entry.event as never);
-    }
-  }
-}

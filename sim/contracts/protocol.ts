@@ -1,86 +1,12 @@
 /** The contract between the simulator and a protocol plugin. */
 
-import type { Controller } from '../controller/controller.ts';
-import type { Kernel } from '../kernel/kernel.ts';
+import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
-import type { LinkMeter } from '../statistics/link-meter.ts';
-import type { Window } from '../statistics/tally.ts';
-import type { Flow } from '../terminal/flow.ts';
-import type { Terminal } from '../terminal/terminal.ts';
+import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
+import type { Controller, LinkMeter } from './controller.ts';
 import type { Keys, Reject, Values } from './keys.ts';
 import type { TerminalSetup } from './setup.ts';
-
-export interface ServiceClass {
-  readonly name: string;
-  readonly about: string;
-  /** The default weight of its flows. */
-  readonly priority: number;
-  /** Its `minRate` is granted without being asked for. */
-  readonly unsolicited?: boolean;
-  /** Its terminal may change the size of those grants, with `grantSize` requests. */
-  readonly resizable?: boolean;
-  /** Keys that only flows of this class take. */
-  readonly keys?: Keys;
-}
-
-export interface Mode {
-  readonly name: string;
-  readonly codingRate: number;
-  /** The least SNR (Es/N0) at which a burst gets through. */
-  readonly snrDb: number;
-  /** Link bytes: what is left of a slot for the encapsulation to fill. */
-  readonly roomBytes: number;
-  /** How much of its packets' cost a slot is sure to carry. Less than the room where each slot has fragment headers. */
-  readonly bytesPerSlot: number;
-}
-
-/** One way to cut a carrier group's frame into slots. */
-export interface Layout {
-  readonly slots: number;
-  /** The most slots that one terminal can send in a frame. */
-  readonly slotsPerTerminal: number;
-  /** From the most robust up, and in the same order in every layout. One that carries nothing is never used. */
-  readonly modes: readonly Mode[];
-}
-
-/** A part of the link with slots of its own. Each terminal is on one. */
-export interface CarrierGroup {
-  /** '' if it is the whole link. */
-  readonly name: string;
-  /** Its size beside the other groups. */
-  readonly weight: number;
-  /** The first is the one in force unless the link names another to the controller. */
-  readonly layouts: readonly Layout[];
-}
-
-/** A flow's queue, as an encapsulation sees it while it fills a burst. */
-export interface Outbox {
-  /** Whether a packet is there and the rate caps let it go. */
-  ready(): boolean;
-  /** The IP size of the first packet. */
-  readonly headBytes: number;
-  /** How much of the first packet's cost earlier fragments have carried. */
-  readonly headSentBytes: number;
-  sendFragment(bytes: number): void;
-  /** Sends what remains of the first packet. */
-  sendRest(): void;
-}
-
-/** How IP packets become link bytes. */
-export interface Encapsulation {
-  /** Link bytes that are sure to carry a packet of this size. */
-  costBytes(ipBytes: number): number;
-  /** Link bytes that it takes among others in a full grant, the grant's own overheads aside. */
-  packedBytes(ipBytes: number): number;
-  /** What a requested grant may spend besides the cost of its packets. */
-  readonly grantOverheadBytes: number;
-  /** What an unsolicited grant of whole packets spends besides their cost. */
-  readonly standingOverheadBytes?: number;
-  /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
-  readonly splitOverheadBytes: number;
-  /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
-  pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
-}
+import type { Flow, Terminal } from './terminal.ts';
 
 /** What a running link works with. */
 export interface Host {

@@ -1,10 +1,10 @@
-/** A checked scenario, in numbers: all that a run needs, with no file left to read. */
+/** The terminals and flows of a checked scenario, in numbers. */
 
 import type { ChannelSetup } from '../channel/channel.ts';
+import { bitsPerSecond } from '../kernel/units.ts';
 import type { Traffic } from '../traffic/source.ts';
+import type { Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
 import type { Values } from './keys.ts';
-import type { Encapsulation, Layout, Link, Mode, ServiceClass } from './protocol.ts';
-import type { SchedulerFactory } from './scheduler.ts';
 
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {
@@ -69,23 +69,6 @@ export interface RelaySetup {
   readonly setup: TerminalSetup;
 }
 
-export interface SchedulerSetup {
-  /** What to call it if it does not name itself. */
-  readonly name: string;
-  readonly create: SchedulerFactory;
-  readonly options: Values;
-}
-
-export interface Setup {
-  readonly durationNs: number;
-  readonly warmupNs: number;
-  readonly seed: number;
-  readonly replication: number;
-  readonly link: Link;
-  readonly scheduler: SchedulerSetup;
-  readonly terminals: readonly TerminalSetup[];
-}
-
 export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): PacketProfile {
   let packets = 0;
   let bytes = 0;
@@ -129,14 +112,6 @@ export function reservedBps(terminal: TerminalSetup): number {
 }
 
 /** The IP rate that one slot in every frame gives a flow. */
-export function bpsPerSlot(flow: FlowSetup, bytesPerSlot: number, link: Link): number {
+export function bpsPerSlot(flow: FlowSetup, bytesPerSlot: number, link: { readonly frameNs: number }): number {
   return bitsPerSecond(bytesPerSlot / flow.packets.expansion, link.frameNs);
-}
-
-export function bytesIn(durationNs: number, bps: number): number {
-  return (bps * durationNs) / 8e9;
-}
-
-export function bitsPerSecond(bytes: number, durationNs: number): number {
-  return (bytes * 8e9) / durationNs;
 }

@@ -1,11 +1,10 @@
+import type { Grant } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Demand } from '../contracts/scheduler.ts';
-import { bytesIn } from '../contracts/setup.ts';
-import { NS_PER_MS } from '../kernel/kernel.ts';
+import { bytesIn, NS_PER_MS } from '../kernel/units.ts';
 import type { Flow } from '../terminal/flow.ts';
 import type { TerminalBook } from './books.ts';
 import type { Message } from './inbox.ts';
-import type { Grant } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
 import { RateRequest, VolumeBacklog } from './requests.ts';
 import { Reservation } from './reservation.ts';

@@ -1,4 +1,5 @@
-import type { Layout, Link, Mode } from '../contracts/protocol.ts';
+import type { Layout, Mode } from '../contracts/air-interface.ts';
+import type { Link } from '../contracts/protocol.ts';
 import {
   bpsPerSlot,
   type FlowSetup,

@@ -1,11 +1,12 @@
 /** What a carrier group and a terminal hold of the frame being planned. */
 
 import { OUTAGE } from '../channel/channel.ts';
-import type { CarrierGroup, Layout, Link, Mode } from '../contracts/protocol.ts';
+import type { CarrierGroup, Layout, Mode } from '../contracts/air-interface.ts';
+import type { TerminalPlan } from '../contracts/controller.ts';
+import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { nominalMode } from '../contracts/setup.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import type { Allotment } from './plan.ts';
 import { RateCap } from './rate-cap.ts';
 import type { SharedCap, SharedCaps } from './shared-cap.ts';
 
@@ -43,7 +44,7 @@ export class TerminalBook {
   /** The most data slots that its `maxRate` allows in this frame. */
   cappedSlots = Infinity;
   /** Present once it has a burst in this frame. */
-  allotment: Allotment | undefined = undefined;
+  terminalPlan: TerminalPlan | undefined = undefined;
   lastLimit: Limit | undefined = undefined;
 
   constructor(terminal: Terminal, group: GroupBook, caps: SharedCaps, link: Link) {
@@ -70,7 +71,7 @@ export class TerminalBook {
     this.outage = modeIndex === OUTAGE;
     if (!this.outage) this.mode = this.group.layout.modes[modeIndex];
     this.dataSlots = 0;
-    this.allotment = undefined;
+    this.terminalPlan = undefined;
     if (this.cap) this.cappedSlots = this.cap.allowedSlots(frame, this.mode);
     this.relayedBytes = 0;
     if (!this.parent) return;

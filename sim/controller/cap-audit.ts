@@ -1,6 +1,6 @@
+import type { Grant } from '../contracts/controller.ts';
 import type { Account } from './account.ts';
 import type { TerminalBook } from './books.ts';
-import type { Grant } from './plan.ts';
 import type { RateCap } from './rate-cap.ts';
 
 interface Corrections {

@@ -1,12 +1,14 @@
 import { OUTAGE } from '../channel/channel.ts';
+import type { Layout, Mode } from '../contracts/air-interface.ts';
+import type { Grant, Need, TerminalPlan } from '../contracts/controller.ts';
 import type { RequestKind } from '../contracts/events.ts';
-import type { Layout, Mode } from '../contracts/protocol.ts';
 import type { Frame } from '../contracts/scheduler.ts';
 import { poolsOf } from '../contracts/setup.ts';
 import { mergeById } from '../kernel/merge-by-id.ts';
 import { NO_SHORTAGE } from '../statistics/shortages.ts';
-import type { Flow, World } from '../terminal/flow.ts';
+import type { Flow } from '../terminal/flow.ts';
 import type { Terminal } from '../terminal/terminal.ts';
+import type { World } from '../world.ts';
 import { Account } from './account.ts';
 import { TerminalBook } from './books.ts';
 import { CapAudit } from './cap-audit.ts';
@@ -15,17 +17,8 @@ import { FreeCapacity } from './free-capacity.ts';
 import { Guarantor } from './guarantor.ts';
 import { Inbox } from './inbox.ts';
 import { Ledger } from './ledger.ts';
-import type { Allotment, Grant } from './plan.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
 import { SharedCaps } from './shared-cap.ts';
-
-/** What a flow would take of a frame, in link bytes, as the controller knows it. */
-export interface Need {
-  readonly flow: Flow;
-  readonly modeIndex: number;
-  readonly bytes: number;
-  readonly reservedBytes: number;
-}
 
 /**
  * The network control centre or base station. For each frame in turn a link calls `open`, `schedule` and `close`, and
@@ -56,19 +49,30 @@ export class Controller {
     );
     const setups = [...new Set(terminals.map((terminal) => terminal.setup))];
     this.guarantor = new Guarantor(this.ledger, setups);
-    this.caps = new SharedCaps(world.flows, link);
+    this.caps = new SharedCaps(
+      terminals.flatMap((terminal) => terminal.flows),
+      link,
+    );
     this.books = terminals.map(
       (terminal) => new TerminalBook(terminal, this.ledger.groups[terminal.setup.group], this.caps, link),
     );
     for (const { id, parent } of terminals) this.books[id].parent = parent && this.books[parent.id];
     let reservations = 0;
-    this.accounts = world.flows.map((flow) => {
-      const shared = {
-        caps: this.caps.of(flow),
-        floors: this.guarantor.floorsOf(poolsOf(flow.terminal.setup, flow.setup)),
-      };
-      return new Account(flow, this.books[flow.terminal.id], shared, link, flow.setup.minBps > 0 ? reservations++ : 0);
-    });
+    this.accounts = terminals
+      .flatMap((terminal) => terminal.flows)
+      .map((flow) => {
+        const shared = {
+          caps: this.caps.of(flow),
+          floors: this.guarantor.floorsOf(poolsOf(flow.terminal.setup, flow.setup)),
+        };
+        return new Account(
+          flow,
+          this.books[flow.terminal.id],
+          shared,
+          link,
+          flow.setup.minBps > 0 ? reservations++ : 0,
+        );
+      });
     this.capAudit = new CapAudit(this.accounts);
     this.active = this.accounts.filter((account) => account.unsolicited);
     for (const account of this.active) account.active = true;
@@ -157,7 +161,7 @@ export class Controller {
   }
 
   /** Returns the plan, which reaches each terminal at the time that `arrival` gives. */
-  close(arrival: (terminal: Terminal) => number): readonly Allotment[] {
+  close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[] {
     const { active, ledger } = this;
     const { kernel, link, window, timeline } = this.world;
     if (kernel.nowNs >= window.startNs) this.recordShortages();
@@ -179,7 +183,7 @@ export class Controller {
     for (const group of this.freeCapacity) {
       for (const grant of group.share(ledger)) this.issue(grant, this.books[grant.flow.terminal.id], 0, arrival);
     }
-    return ledger.allotments;
+    return ledger.terminalPlans;
   }
 
   private air(grant: Grant): Account {
@@ -191,7 +195,7 @@ export class Controller {
 
   private issue(
     grant: Grant,
-    { allotment }: TerminalBook,
+    { terminalPlan }: TerminalBook,
     reservedSlots: number,
     arrival: (terminal: Terminal) => number,
   ): void {
@@ -199,11 +203,12 @@ export class Controller {
     const { kernel, link, journal, timeline } = this.world;
     const { frame } = this.ledger;
     // Most have one grant, and a list that is pushed to takes room for seventeen.
-    if (allotment) allotment.grants = allotment.grants.length === 0 ? [grant] : [...allotment.grants, grant];
+    if (terminalPlan)
+      terminalPlan.grants = terminalPlan.grants.length === 0 ? [grant] : [...terminalPlan.grants, grant];
     const bytes = slots * mode.roomBytes;
     if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
     if (!journal) return;
-    const arrivesNs = arrival(flow.terminal);
+    const arrivesNs = arrival(this.books[flow.terminal.id].terminal);
     journal.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
   }
 

@@ -1,5 +1,5 @@
 import type { Demand, Frame, Limit } from '../contracts/scheduler.ts';
-import { NS_PER_MS } from '../kernel/kernel.ts';
+import { NS_PER_MS } from '../kernel/units.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
 import { limitsOver } from './limits.ts';

@@ -1,8 +1,8 @@
 /** Free capacity assignment: slots that nobody asked for go to the terminals in turn (Morell 2008, 4.4.4). */
 
+import type { Grant } from '../contracts/controller.ts';
 import type { GroupBook, TerminalBook } from './books.ts';
 import type { Ledger } from './ledger.ts';
-import type { Grant } from './plan.ts';
 
 export class FreeCapacity {
   private next = 0;

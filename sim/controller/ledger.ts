@@ -1,17 +1,18 @@
-import type { Layout, Link } from '../contracts/protocol.ts';
+import type { Layout } from '../contracts/air-interface.ts';
+import type { TerminalPlan } from '../contracts/controller.ts';
+import type { Link } from '../contracts/protocol.ts';
 import { SHORTAGE, type ShortageMeter } from '../statistics/shortages.ts';
 import type { Account } from './account.ts';
 import { GroupBook, type TerminalBook } from './books.ts';
-import type { Allotment } from './plan.ts';
 
-const NO_GRANTS: Allotment['grants'] = [];
+const NO_GRANTS: TerminalPlan['grants'] = [];
 
 /** The slots of the frame being planned. Every grant passes through here, so no limit can be broken. */
 export class Ledger {
   frame = -1;
   freeSlots = 0;
   /** In the order in which the terminals were first served. */
-  allotments: Allotment[] = [];
+  terminalPlans: TerminalPlan[] = [];
   readonly groups: readonly GroupBook[];
   readonly link: Link;
   /** Some terminal has a parent. */
@@ -26,7 +27,7 @@ export class Ledger {
   open(frame: number, layouts?: readonly Layout[]): void {
     this.frame = frame;
     this.freeSlots = 0;
-    this.allotments = [];
+    this.terminalPlans = [];
     this.groups.forEach((group, index) => {
       group.layout = layouts?.[index] ?? group.layout;
       group.freeSlots = group.layout.slots;
@@ -97,7 +98,7 @@ export class Ledger {
   }
 
   private roomFor(book: TerminalBook): number {
-    return book.group.freeSlots - (book.allotment ? 0 : this.link.preambleSlots);
+    return book.group.freeSlots - (book.terminalPlan ? 0 : this.link.preambleSlots);
   }
 
   private dataRoomFor(book: TerminalBook): number {
@@ -116,7 +117,8 @@ export class Ledger {
   private fitsPath(book: TerminalBook, slots: number): boolean {
     let leftSlots = this.roomFor(book) - slots;
     for (let relay = book.parent; relay; relay = relay.parent) {
-      leftSlots -= relay.slotsToRelay(slots * book.mode.bytesPerSlot) + (relay.allotment ? 0 : this.link.preambleSlots);
+      leftSlots -=
+        relay.slotsToRelay(slots * book.mode.bytesPerSlot) + (relay.terminalPlan ? 0 : this.link.preambleSlots);
     }
     return leftSlots >= 0 && !this.fullRelay(book, slots);
   }
@@ -152,14 +154,20 @@ export class Ledger {
     return fitting;
   }
 
-  private take(book: TerminalBook, slots: number): Allotment {
-    const takenSlots = slots + (book.allotment ? 0 : this.link.preambleSlots);
+  private take(book: TerminalBook, slots: number): TerminalPlan {
+    const takenSlots = slots + (book.terminalPlan ? 0 : this.link.preambleSlots);
     this.freeSlots -= takenSlots;
     book.group.freeSlots -= takenSlots;
-    if (!book.allotment) {
-      book.allotment = { terminal: book.terminal, mode: book.mode, controlSlots: 0, relaySlots: 0, grants: NO_GRANTS };
-      this.allotments.push(book.allotment);
+    if (!book.terminalPlan) {
+      book.terminalPlan = {
+        terminal: book.terminal,
+        mode: book.mode,
+        controlSlots: 0,
+        relaySlots: 0,
+        grants: NO_GRANTS,
+      };
+      this.terminalPlans.push(book.terminalPlan);
     }
-    return book.allotment;
+    return book.terminalPlan;
   }
 }

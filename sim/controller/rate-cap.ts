@@ -1,5 +1,7 @@
-import type { Link, Mode } from '../contracts/protocol.ts';
-import { bytesIn, type FlowSetup } from '../contracts/setup.ts';
+import type { Mode } from '../contracts/air-interface.ts';
+import type { Link } from '../contracts/protocol.ts';
+import type { FlowSetup } from '../contracts/setup.ts';
+import { bytesIn } from '../kernel/units.ts';
 
 /** A cap saves up this many frames of its rate, and one packet. */
 export const CAP_DEPTH_FRAMES = 2;

@@ -1,4 +1,4 @@
-import type { Encapsulation } from '../contracts/protocol.ts';
+import type { Encapsulation } from '../contracts/air-interface.ts';
 import { Ring } from '../kernel/ring.ts';
 
 /** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */

@@ -1,5 +1,7 @@
-import type { Link, Mode } from '../contracts/protocol.ts';
-import { bytesIn, type FlowSetup } from '../contracts/setup.ts';
+import type { Mode } from '../contracts/air-interface.ts';
+import type { Link } from '../contracts/protocol.ts';
+import type { FlowSetup } from '../contracts/setup.ts';
+import { bytesIn } from '../kernel/units.ts';
 
 /** Keeps a ratio that is whole on paper from rounding the wrong way. */
 export const ROUNDING_SLACK = 1e-9;

@@ -1,5 +1,5 @@
+import type { SchedulerSetup } from '../contracts/scenario.ts';
 import type { Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
-import type { SchedulerSetup } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
 
 const MOST_WARNINGS = 20;

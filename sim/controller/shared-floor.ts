@@ -1,6 +1,7 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 import type { Link } from '../contracts/protocol.ts';
-import { bytesIn, type PoolSetup } from '../contracts/setup.ts';
+import type { PoolSetup } from '../contracts/setup.ts';
+import { bytesIn } from '../kernel/units.ts';
 import type { Account } from './account.ts';
 import type { Ledger } from './ledger.ts';
 

@@ -1,7 +1,10 @@
 import FastPriorityQueue from 'fastpriorityqueue';
 
-export const NS_PER_MS = 1e6;
-export const NS_PER_S = 1e9;
+/** The part of a run that is measured: all but the warm-up. */
+export interface Window {
+  readonly startNs: number;
+  readonly endNs: number;
+}
 
 interface Scheduled {
   timeNs: number;

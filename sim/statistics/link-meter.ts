@@ -1,7 +1,7 @@
-import type { Layout, Mode } from '../contracts/protocol.ts';
-import { bitsPerSecond } from '../contracts/setup.ts';
-import type { World } from '../terminal/flow.ts';
-import type { Terminal } from '../terminal/terminal.ts';
+import type { Layout } from '../contracts/air-interface.ts';
+import type { Burst } from '../contracts/controller.ts';
+import { bitsPerSecond } from '../kernel/units.ts';
+import type { World } from '../world.ts';
 import { share } from './tally.ts';
 
 export interface SlotUse {
@@ -14,18 +14,6 @@ export interface LinkUse extends SlotUse {
   readonly signallingBps: number;
   readonly requestBps: number;
   readonly lostBursts: number;
-}
-
-/** A terminal's turn on the air. */
-export interface Burst {
-  readonly terminal: Terminal;
-  readonly mode: Mode;
-  readonly carrier: number;
-  readonly firstSlot: number;
-  /** With the preamble. */
-  readonly slots: number;
-  readonly endNs: number;
-  readonly usedBytes: number;
 }
 
 interface LayoutTally {

@@ -1,13 +1,7 @@
 import type { DropCause } from '../contracts/events.ts';
-import { bitsPerSecond } from '../contracts/setup.ts';
-import { NS_PER_MS } from '../kernel/kernel.ts';
+import type { Window } from '../kernel/kernel.ts';
+import { bitsPerSecond, NS_PER_MS } from '../kernel/units.ts';
 import { Sketch } from './sketch.ts';
-
-/** The part of a run that is measured: all but the warm-up. */
-export interface Window {
-  readonly startNs: number;
-  readonly endNs: number;
-}
 
 /** In milliseconds; all null when nothing was delivered. */
 export interface DelaySummary {

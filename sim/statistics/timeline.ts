@@ -1,11 +1,12 @@
 /** The course of a run, in a bounded number of bins, for plots. It watches the run and never changes it. */
 
 import { type Channel, OUTAGE } from '../channel/channel.ts';
-import type { Setup } from '../contracts/setup.ts';
+import type { Burst } from '../contracts/controller.ts';
+import type { Link } from '../contracts/protocol.ts';
+import type { Setup } from '../contracts/scenario.ts';
+import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { groupBy } from '../kernel/group-by.ts';
-import type { Flow, World } from '../terminal/flow.ts';
-import type { Terminal } from '../terminal/terminal.ts';
-import type { Burst } from './link-meter.ts';
+import type { Kernel } from '../kernel/kernel.ts';
 
 const MOST_BINS = 120;
 const MAPPED_FRAMES = 4;
@@ -50,19 +51,19 @@ export class Timeline {
   }
 
   /** Schedules the samples. */
-  watch(world: World, terminals: readonly Terminal[]): void {
+  watch(kernel: Kernel, link: Link, terminals: readonly Terminal[]): void {
     for (let bin = 0; bin < this.bins; bin++) {
-      world.kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, terminals));
+      kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, terminals));
     }
     const byChannel = groupBy(terminals, (terminal) => terminal.channel);
     byChannel.delete(undefined);
     if (byChannel.size === 0) return;
-    world.kernel.everyFrame(this.frameNs, 0, () => {
+    kernel.everyFrame(this.frameNs, 0, () => {
       for (const [channel, sharing] of byChannel as Map<Channel, Terminal[]>) {
-        const { modes } = world.link.groups[sharing[0].setup.group].layouts[0];
+        const { modes } = link.groups[sharing[0].setup.group].layouts[0];
         const name = channel.sensed === OUTAGE ? 'outage' : modes[channel.sensed].name;
         if (!this.modeFrames.has(name)) this.modeFrames.set(name, this.zeros());
-        this.add(this.modeFrames.get(name) ?? [], world.kernel.nowNs, sharing.length);
+        this.add(this.modeFrames.get(name) ?? [], kernel.nowNs, sharing.length);
       }
     });
   }

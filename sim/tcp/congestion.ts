@@ -1,6 +1,6 @@
 /** What tells one TCP from another: how the window shrinks at a loss, and grows once slow start is over. In segments. */
 
-import { NS_PER_S } from '../kernel/kernel.ts';
+import { NS_PER_S } from '../kernel/units.ts';
 
 export interface CongestionControl {
   /** The share of the segments in flight that is kept after a loss. */

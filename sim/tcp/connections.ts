@@ -1,8 +1,8 @@
 /** A flow's connections, one after another: data up the simulated link, and acknowledgements down a plain delay. */
 
-import { bitsPerSecond } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
+import { bitsPerSecond } from '../kernel/units.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';

@@ -1,4 +1,4 @@
-import { NS_PER_S } from '../kernel/kernel.ts';
+import { NS_PER_S } from '../kernel/units.ts';
 
 const LEAST_TIMEOUT_NS = NS_PER_S;
 const MOST_TIMEOUT_NS = 60 * NS_PER_S;

@@ -1,6 +1,7 @@
-import { bitsPerSecond } from '../contracts/setup.ts';
+import type { Window } from '../kernel/kernel.ts';
+import { bitsPerSecond } from '../kernel/units.ts';
 import type { Sketch } from '../statistics/sketch.ts';
-import { type DelaySummary, summariseDelays, type Window } from '../statistics/tally.ts';
+import { type DelaySummary, summariseDelays } from '../statistics/tally.ts';
 
 /** What a flow's connections did within the window. */
 export class TcpTally {

@@ -1,6 +1,6 @@
+import type { Flow } from '../contracts/terminal.ts';
 import { Heap } from '../kernel/heap.ts';
 import { mergeById } from '../kernel/merge-by-id.ts';
-import type { Flow } from './flow.ts';
 
 /** Lets a link look, each frame, only at flows with something going on. The others sleep until their next packet. */
 export class ActiveFlows {
@@ -33,7 +33,7 @@ export class ActiveFlows {
   }
 
   private readonly sleep = (flow: Flow): void => {
-    flow.onWake = flow.nextArrivalNs < Infinity ? undefined : this.sleep;
-    if (!flow.onWake) this.asleep.add(flow.nextArrivalNs, flow.id);
+    if (flow.nextArrivalNs < Infinity) this.asleep.add(flow.nextArrivalNs, flow.id);
+    else flow.onWake(this.sleep);
   };
 }

@@ -1,33 +1,15 @@
-import type { DropCause, Journal } from '../contracts/events.ts';
-import type { Link } from '../contracts/protocol.ts';
+import type { DropCause } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
-import type { Kernel } from '../kernel/kernel.ts';
-import type { Random, Streams } from '../kernel/random.ts';
-import type { ShortageMeter } from '../statistics/shortages.ts';
-import { FlowTally, type Window } from '../statistics/tally.ts';
-import type { Timeline } from '../statistics/timeline.ts';
+import type { Random } from '../kernel/random.ts';
+import { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
-import { Feeder } from './mac-queue.ts';
+import type { World } from '../world.ts';
+import { MacQueue } from './mac-queue.ts';
 import type { Policer } from './policer.ts';
 import type { Terminal } from './terminal.ts';
 
-/** What the parts of one run share. */
-export interface World {
-  readonly kernel: Kernel;
-  readonly link: Link;
-  readonly window: Window;
-  readonly streams: Streams;
-  /** In order of `id`. */
-  readonly flows: readonly Flow[];
-  /** @internal */
-  readonly shortages: ShortageMeter;
-  /** Absent when nobody listens, so that no event object is ever built. */
-  readonly journal: Journal | undefined;
-  readonly timeline: Timeline | undefined;
-}
-
 /** The terminal's end of a flow: its source, its queue, and the count of what became of each packet. */
-export class Flow extends Feeder {
+export class Flow extends MacQueue {
   readonly id: number;
   readonly setup: FlowSetup;
   /** @internal */
@@ -37,7 +19,7 @@ export class Flow extends Feeder {
   /** @internal */
   readonly source: Source;
   /** Set by whoever has stopped looking at it because its source had no packet in sight. @internal */
-  onWake: ((flow: Flow) => void) | undefined = undefined;
+  private wake: ((flow: Flow) => void) | undefined = undefined;
   /** Link bytes that the source has made so far, dropped packets included. */
   arrivedBytes = 0;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
@@ -70,12 +52,20 @@ export class Flow extends Feeder {
       bufferBytes: setup.bufferBytes,
       forwardDelayNs: terminal.hops * (link.forwardDelayNs ?? link.frameNs),
       stream,
-      wake: () => this.onWake?.(this),
+      wake: () => {
+        const { wake } = this;
+        this.wake = undefined;
+        wake?.(this);
+      },
     });
   }
 
   get nextArrivalNs(): number {
     return this.source.nextNs;
+  }
+
+  onWake(wake: (flow: Flow) => void): void {
+    this.wake = wake;
   }
 
   /** Queues what the source has made up to now. Nothing left the queue meanwhile, so every drop is exact. */

@@ -1,9 +1,9 @@
-import type { Encapsulation, Outbox } from '../contracts/protocol.ts';
+import type { Encapsulation, Outbox } from '../contracts/air-interface.ts';
 import { PacketQueue } from './packet-queue.ts';
 import type { Terminal } from './terminal.ts';
 
 /** A queue that feeds a terminal's bursts: a flow's own, or one of packets that it relays. */
-export abstract class Feeder implements Outbox {
+export abstract class MacQueue implements Outbox {
   readonly terminal: Terminal;
   readonly queue: PacketQueue;
   /** IP bytes that it has got over its terminal's hop so far, fragments included. @internal */

@@ -1,4 +1,4 @@
-import { NS_PER_S } from '../kernel/kernel.ts';
+import { NS_PER_S } from '../kernel/units.ts';
 
 /**
  * Holds IP packets to a rate at the terminal (the generic cell rate algorithm). The controller caps grants too, but it

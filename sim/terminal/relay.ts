@@ -3,15 +3,16 @@
 import { groupByEach } from '../kernel/group-by.ts';
 import { Ring } from '../kernel/ring.ts';
 import { FlowTally } from '../statistics/tally.ts';
-import type { Flow, World } from './flow.ts';
-import { Feeder } from './mac-queue.ts';
+import type { World } from '../world.ts';
+import type { Flow } from './flow.ts';
+import { MacQueue } from './mac-queue.ts';
 import type { Terminal } from './terminal.ts';
 
 /** A burst that ends is taken in ahead of anything else at that time, such as the start of the relay's own. */
 const RECEPTION_PRIORITY = -10;
 
 /** The packets of one class, first come, first served. */
-class ClassQueue extends Feeder {
+class ClassQueue extends MacQueue {
   /** Beside each packet: (when it came, its flow's id), and (its time in earlier queues, nothing). */
   private readonly arrivals = new Ring();
   private readonly waits = new Ring();
@@ -48,7 +49,7 @@ class ClassQueue extends Feeder {
   finish(): void {
     for (let index = 0; index < this.queue.length; index++) {
       this.relay.tally.leavePending(this.arrivals.timeAt(index));
-      this.world.flows[this.arrivals.amountAt(index)].tally.leavePending(this.queue.createdNsAt(index));
+      this.relay.flows[this.arrivals.amountAt(index)].tally.leavePending(this.queue.createdNsAt(index));
     }
   }
 
@@ -60,7 +61,7 @@ class ClassQueue extends Feeder {
     if (terminal.receivedNs > world.window.endNs) tally.leavePending(arrivedNs);
     else if (lost) tally.drop(arrivedNs, 'fade');
     else tally.deliver(arrivedNs, waitedNs, terminal.receivedNs, bytes);
-    world.flows[arrivals.amountAt(0)].cross(terminal, createdNs, bytes, waits.timeAt(0) + waitedNs, lost);
+    this.relay.flows[arrivals.amountAt(0)].cross(terminal, createdNs, bytes, waits.timeAt(0) + waitedNs, lost);
     arrivals.shift();
     waits.shift();
   }
@@ -78,6 +79,8 @@ export class Relay {
   readonly terminal: Terminal;
   /** Counts a packet as created when it arrives here, and as delivered when it reaches the next node. @internal */
   readonly tally: FlowTally;
+  /** Those whose packets it has had, by id. */
+  readonly flows: Flow[] = [];
   /** By class, with holes. */
   private readonly queues: ClassQueue[] = [];
   private readonly inbound = new Map<Terminal, Inbound>();
@@ -109,6 +112,7 @@ export class Relay {
   expect(child: Terminal, flow: Flow, createdNs: number, bytes: number, queuedNs: number): void {
     const { packets, origins, receive } = this.inbound.get(child) ?? this.listenTo(child);
     if (packets.length === 0) this.world.kernel.schedule(child.receivedNs, receive, RECEPTION_PRIORITY);
+    this.flows[flow.id] = flow;
     packets.push(createdNs, bytes);
     origins.push(queuedNs, flow.id);
   }
@@ -130,7 +134,7 @@ export class Relay {
     const origins = new Ring();
     const receive = (): void => {
       for (; packets.length > 0; packets.shift(), origins.shift()) {
-        const flow = this.world.flows[origins.amountAt(0)];
+        const flow = this.flows[origins.amountAt(0)];
         this.queues[flow.setup.classRank] ??= new ClassQueue(this, this.world);
         this.queues[flow.setup.classRank].store(flow, packets.timeAt(0), packets.amountAt(0), origins.timeAt(0));
       }

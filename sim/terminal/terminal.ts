@@ -1,8 +1,9 @@
 import type { Channel } from '../channel/channel.ts';
-import type { Mode } from '../contracts/protocol.ts';
+import type { Mode } from '../contracts/air-interface.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import { CAP_DEPTH_FRAMES } from '../controller/rate-cap.ts';
-import { Flow, type World } from './flow.ts';
+import type { World } from '../world.ts';
+import { Flow } from './flow.ts';
 import { Policer } from './policer.ts';
 import { Relay } from './relay.ts';
 

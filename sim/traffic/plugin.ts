@@ -1,9 +1,8 @@
 /** A user's module as a traffic source. */
 
 import type { Values } from '../contracts/keys.ts';
-import { bitsPerSecond } from '../contracts/setup.ts';
-import { NS_PER_MS, NS_PER_S } from '../kernel/kernel.ts';
 import { fixedStream, type Random } from '../kernel/random.ts';
+import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../kernel/units.ts';
 import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, type Source, type Traffic, until } from './source.ts';
 
 const SAMPLED_PACKETS = 5000;

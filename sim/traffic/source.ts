@@ -1,10 +1,8 @@
 import type { Keys } from '../contracts/keys.ts';
 import { formatCount } from '../kernel/format.ts';
-import type { Kernel } from '../kernel/kernel.ts';
+import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
-import type { Window } from '../statistics/tally.ts';
 import type { TcpTally } from '../tcp/tally.ts';
-import type { Call } from './voice.ts';
 
 /** A flow's packets, one at a time. The queue pulls them, so a packet costs no event. */
 export interface Source {
@@ -33,6 +31,15 @@ export interface Socket {
   stream(purpose: string): Random;
   /** Tells the link that `nextNs` is no longer Infinity. */
   wake(): void;
+}
+
+/** What the E-model needs to know of a voice flow. */
+export interface Call {
+  readonly impairment: number;
+  readonly lossRobustness: number;
+  /** From mouth to ear, all but the link and the playout buffer. */
+  readonly fixedDelayMs: number;
+  readonly packetGapMs: number;
 }
 
 /** A traffic type with its keys filled in. Like terminals share it, and each opens a source of its own. */

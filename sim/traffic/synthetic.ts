@@ -1,7 +1,6 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
-import { bitsPerSecond } from '../contracts/setup.ts';
-import { NS_PER_S } from '../kernel/kernel.ts';
 import { exponential, type Random } from '../kernel/random.ts';
+import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
 import {
   activeKeys,
   MAX_PACKET_BYTES,

@@ -1,6 +1,5 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
-import { bitsPerSecond } from '../contracts/setup.ts';
-import { NS_PER_S } from '../kernel/kernel.ts';
+import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
 import {
   activeKeys,
   countSizes,

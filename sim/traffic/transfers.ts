@@ -1,8 +1,8 @@
 /** Web browsing and file transfers, with the figures of the 3GPP and 3GPP2 evaluation methods (R1-070674). */
 
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
-import { NS_PER_MS } from '../kernel/kernel.ts';
 import { exponential, type Random } from '../kernel/random.ts';
+import { NS_PER_MS } from '../kernel/units.ts';
 import { createBursts, type Workload, wholeBytes } from './bursts.ts';
 import { Lognormal } from './lognormal.ts';
 import { activeKeys, mtuKey, type Traffic } from './source.ts';

@@ -1,8 +1,7 @@
 /** Frames at a steady pace, in a repeating group of pictures, with lognormal sizes (Krunz and Hughes 1995). */
 
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
-import { bytesIn } from '../contracts/setup.ts';
-import { NS_PER_S } from '../kernel/kernel.ts';
+import { bytesIn, NS_PER_S } from '../kernel/units.ts';
 import { createBursts, type Workload, wholeBytes } from './bursts.ts';
 import { Lognormal } from './lognormal.ts';
 import { activeKeys, mtuKey, type Traffic } from './source.ts';

@@ -1,6 +1,5 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
-import { bytesIn } from '../contracts/setup.ts';
-import { NS_PER_MS } from '../kernel/kernel.ts';
+import { bytesIn, NS_PER_MS } from '../kernel/units.ts';
 import { createOnOff, onOffKeys } from './on-off.ts';
 import { activeKeys, type Traffic } from './source.ts';
 import { createSynthetic } from './synthetic.ts';
@@ -14,15 +13,6 @@ const CODECS = {
   'G.711': { bps: 64_000, lookAheadMs: 0, impairment: 0, lossRobustness: 25.1 },
   'G.729': { bps: 8000, lookAheadMs: 5, impairment: 11, lossRobustness: 19 },
 };
-
-/** What the E-model needs to know of a voice flow. */
-export interface Call {
-  readonly impairment: number;
-  readonly lossRobustness: number;
-  /** From mouth to ear, all but the link and the playout buffer. */
-  readonly fixedDelayMs: number;
-  readonly packetGapMs: number;
-}
 
 export const voiceKeys = {
   codec: { type: 'choice', of: ['G.711', 'G.729'], default: 'G.711', about: '64 or 8 kbit/s, before headers.' },

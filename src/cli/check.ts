@@ -1,15 +1,11 @@
-import type { Layout, Link } from '../../sim/contracts/protocol.ts';
-import {
-  bitsPerSecond,
-  bpsPerSlot,
-  nominalMode,
-  nominalSlotCost,
-  type Setup,
-  type TerminalSetup,
-} from '../../sim/contracts/setup.ts';
+import type { Layout } from '../../sim/contracts/air-interface.ts';
+import type { Link } from '../../sim/contracts/protocol.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
+import { bpsPerSlot, nominalMode, nominalSlotCost, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import { reservationBudget } from '../../sim/controller/admission.ts';
 import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 

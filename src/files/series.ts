@@ -2,7 +2,7 @@
 
 import { stat } from 'node:fs/promises';
 import type { Keys } from '../../sim/contracts/keys.ts';
-import { NS_PER_S } from '../../sim/kernel/kernel.ts';
+import { NS_PER_S } from '../../sim/kernel/units.ts';
 import { InputError } from '../input-error.ts';
 import { type OpenFile, readChunks } from './bytes.ts';
 import {

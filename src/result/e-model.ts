@@ -1,7 +1,7 @@
 /** The E-model of ITU-T G.107, with its default values for all but the delay, the codec and the loss. */
 
 import { delayPercentilesMs, type FlowTally } from '../../sim/statistics/tally.ts';
-import type { Call } from '../../sim/traffic/voice.ts';
+import type { Call } from '../../sim/traffic/source.ts';
 
 /** The basic signal-to-noise ratio Ro, and the simultaneous impairments Is. */
 const SIGNAL_TO_NOISE = 94.77;

@@ -2,7 +2,7 @@
 
 import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import type { SimulationEvents } from '../../sim/contracts/events.ts';
-import type { Setup } from '../../sim/contracts/setup.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
 import { causeOf, InputError } from '../input-error.ts';
 import { unknownName } from '../scenario/names.ts';
 import { refuseForeign } from './own-files.ts';

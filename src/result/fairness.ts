@@ -1,7 +1,9 @@
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
-import type { Layout, Link } from '../../sim/contracts/protocol.ts';
-import { bitsPerSecond, bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
+import type { Layout } from '../../sim/contracts/air-interface.ts';
+import type { Link } from '../../sim/contracts/protocol.ts';
+import { bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
 import { groupBy, groupByEach } from '../../sim/kernel/group-by.ts';
+import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';

@@ -1,8 +1,8 @@
 /** What a run's report draws besides its result. Its size is bounded, whatever the scenario's. */
 
-import { bitsPerSecond, type Setup } from '../../sim/contracts/setup.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/kernel.ts';
+import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { delayPercentilesMs } from '../../sim/statistics/tally.ts';
 import type { MappedBurst, Timeline } from '../../sim/statistics/timeline.ts';

@@ -2,7 +2,8 @@
 
 import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { hasFixedGrants, type Setup } from '../../sim/contracts/setup.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
+import { hasFixedGrants } from '../../sim/contracts/setup.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';

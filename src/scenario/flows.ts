@@ -1,5 +1,6 @@
+import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
-import type { Protocol, ServiceClass } from '../../sim/contracts/protocol.ts';
+import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/contracts/setup.ts';
 import { formatRate, formatSize, listOf } from '../../sim/kernel/format.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';

@@ -2,7 +2,7 @@
 
 import type { Keys } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
-import { NS_PER_S } from '../../sim/kernel/kernel.ts';
+import { NS_PER_S } from '../../sim/kernel/units.ts';
 import { rainCellKeys } from './rain-cells.ts';
 
 export const MAX_FLOWS = 200_000;

@@ -1,4 +1,4 @@
-import type { Setup } from '../../sim/contracts/setup.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatTime } from '../../sim/kernel/format.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';

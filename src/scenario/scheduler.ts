@@ -1,6 +1,6 @@
 import { schedulers } from '../../protocols/schedulers/index.ts';
+import type { SchedulerSetup } from '../../sim/contracts/scenario.ts';
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
-import type { SchedulerSetup } from '../../sim/contracts/setup.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import type { Checker } from './checker.ts';
 import { matchName, unknownName } from './names.ts';

@@ -1,6 +1,6 @@
+import type { TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Allotment } from '../../../sim/controller/plan.ts';
-import type { Relay } from '../../../sim/terminal/relay.ts';
+import type { Relay } from '../../../sim/contracts/terminal.ts';
 import { type AirMeter, NOTHING_SENT } from '../air-meter.ts';
 import type { Signalling } from '../signalling.ts';
 import type { MeshFrame, Round } from './frame.ts';
@@ -11,9 +11,9 @@ export interface DataChannels {
   hear?(relay: Relay): void;
   /** Grants what relays need of a frame that the controller has opened, before and after it calls the scheduler. */
   plan(frame: number, schedule: () => void): void;
-  notePlan?(allotments: readonly Allotment[]): void;
+  notePlan?(terminalPlans: readonly TerminalPlan[]): void;
   /** The frame's data subframe starts now. */
-  transmit(frame: number, allotments: readonly Allotment[]): void;
+  transmit(frame: number, terminalPlans: readonly TerminalPlan[]): void;
 }
 
 /** Puts bursts on the air. */
@@ -35,7 +35,7 @@ export class Bursts {
   /** A guard starts at `firstSlot`, and `fill` fills the `dataSlots` after it and returns the bytes used. */
   schedule(
     frame: number,
-    allotment: Allotment,
+    terminalPlan: TerminalPlan,
     carrier: number,
     firstSlot: number,
     dataSlots: number,
@@ -43,7 +43,7 @@ export class Bursts {
   ): void {
     const { kernel, controller, link } = this.host;
     const { guardSlots, minislotNs } = this.frame;
-    const { terminal, mode, grants } = allotment;
+    const { terminal, mode, grants } = terminalPlan;
     const endNs = frame * link.frameNs + minislotNs(firstSlot + guardSlots + dataSlots);
     kernel.schedule(frame * link.frameNs + minislotNs(firstSlot), () => {
       let bytes = NOTHING_SENT;

@@ -1,5 +1,5 @@
+import type { Mode } from '../../../sim/contracts/air-interface.ts';
 import type { Reject } from '../../../sim/contracts/keys.ts';
-import type { Mode } from '../../../sim/contracts/protocol.ts';
 import { plural } from '../../../sim/kernel/format.ts';
 import { layOutOfdm, modes } from '../ofdm.ts';
 import type { MeshSettings } from './keys.ts';

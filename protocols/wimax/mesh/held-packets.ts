@@ -3,12 +3,10 @@
  * it, or that a lost or faded burst left behind, needs slots of its own on a shared channel.
  */
 
+import type { Grant } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Grant } from '../../../sim/controller/plan.ts';
+import type { Flow, Relay, Terminal } from '../../../sim/contracts/terminal.ts';
 import { sureToCarry } from '../../../sim/controller/requests.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
-import type { Relay } from '../../../sim/terminal/relay.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
 
 /** What the base station believes that a relay holds, in link bytes. */
 interface Holding {

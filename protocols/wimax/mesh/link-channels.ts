@@ -1,7 +1,6 @@
+import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import { type Allotment, grantedSlots } from '../../../sim/controller/plan.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
+import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 
@@ -38,13 +37,13 @@ export class LinkChannels implements DataChannels {
     schedule();
   }
 
-  transmit(frame: number, allotments: readonly Allotment[]): void {
+  transmit(frame: number, terminalPlans: readonly TerminalPlan[]): void {
     const incoming = new Map<Terminal, Incoming[]>();
-    const send = (allotment: Allotment, firstSlot: number, dataSlots: number): void => {
-      const { terminal, mode } = allotment;
+    const send = (terminalPlan: TerminalPlan, firstSlot: number, dataSlots: number): void => {
+      const { terminal, mode } = terminalPlan;
       if (dataSlots === 0) return;
-      this.bursts.schedule(frame, allotment, terminal.id, firstSlot, dataSlots, () =>
-        this.fill(allotment, dataSlots * mode.roomBytes),
+      this.bursts.schedule(frame, terminalPlan, terminal.id, firstSlot, dataSlots, () =>
+        this.fill(terminalPlan, dataSlots * mode.roomBytes),
       );
       if (!terminal.parent) return;
       if (!incoming.has(terminal.parent)) incoming.set(terminal.parent, []);
@@ -52,28 +51,28 @@ export class LinkChannels implements DataChannels {
         .get(terminal.parent)
         ?.push({ endSlot: firstSlot + this.frame.guardSlots + dataSlots, bytes: dataSlots * mode.roomBytes });
     };
-    const planned = new Map<Terminal, Allotment>();
-    for (const allotment of allotments) {
-      if (allotment.terminal.relay) planned.set(allotment.terminal, allotment);
-      else send(allotment, 0, grantedSlots(allotment));
+    const planned = new Map<Terminal, TerminalPlan>();
+    for (const terminalPlan of terminalPlans) {
+      if (terminalPlan.terminal.relay) planned.set(terminalPlan.terminal, terminalPlan);
+      else send(terminalPlan, 0, grantedSlots(terminalPlan));
     }
     for (const relay of this.deferred.keys()) {
-      const allotment = planned.get(relay) ?? this.unplanned(relay);
-      if (allotment) send(allotment, ...this.place(allotment, incoming.get(relay) ?? []));
+      const terminalPlan = planned.get(relay) ?? this.unplanned(relay);
+      if (terminalPlan) send(terminalPlan, ...this.place(terminalPlan, incoming.get(relay) ?? []));
     }
   }
 
   /** Undefined in an outage. */
-  private unplanned(terminal: Terminal): Allotment | undefined {
+  private unplanned(terminal: Terminal): TerminalPlan | undefined {
     const mode = this.frame.modes[terminal.reportedModeIndex];
     return mode && { terminal, mode, controlSlots: 0, relaySlots: 0, grants: [] };
   }
 
   /** A relay waits for as many of its children's bursts as it can still pass on in this frame. */
-  private place(allotment: Allotment, incoming: Incoming[]): [firstSlot: number, dataSlots: number] {
-    const { terminal, mode } = allotment;
+  private place(terminalPlan: TerminalPlan, incoming: Incoming[]): [firstSlot: number, dataSlots: number] {
+    const { terminal, mode } = terminalPlan;
     const { grantOverheadBytes } = this.host.link.encapsulation;
-    const ownSlots = grantedSlots(allotment);
+    const ownSlots = grantedSlots(terminalPlan);
     const slotsFor = (bytes: number): number =>
       ownSlots + (bytes > 0 ? Math.ceil((bytes + grantOverheadBytes) / mode.roomBytes) : 0);
     let bytes = terminal.relay?.heldBytes ?? 0;
@@ -88,7 +87,7 @@ export class LinkChannels implements DataChannels {
   }
 
   /** Unsolicited grants first, then forwarded packets, whose own slots may have come a frame before they did. */
-  private fill({ terminal, mode, grants }: Allotment, roomBytes: number): number {
+  private fill({ terminal, mode, grants }: TerminalPlan, roomBytes: number): number {
     const deferred = this.deferred.get(terminal);
     let usedBytes = 0;
     let grantedBytes = 0;

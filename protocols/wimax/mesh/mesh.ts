@@ -1,8 +1,8 @@
+import type { TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
-import type { Allotment } from '../../../sim/controller/plan.ts';
-import { NS_PER_MS } from '../../../sim/kernel/kernel.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
+import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import { NS_PER_MS } from '../../../sim/kernel/units.ts';
 import { AirMeter } from '../air-meter.ts';
 import { createSizers, type GrantSizer } from '../grant-sizer.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
@@ -18,7 +18,7 @@ import { SharedChannel } from './shared-channel.ts';
  * breadth first. They cover the frames of the next round.
  */
 export class Mesh {
-  private readonly plans = new Map<number, readonly Allotment[]>();
+  private readonly plans = new Map<number, readonly TerminalPlan[]>();
   private readonly deepestFirst: readonly Terminal[];
   /** The place of each relay's message among the grants. The base station's is 0. */
   private readonly grantOrder: ReadonlyMap<Terminal | undefined, number>;
@@ -114,9 +114,9 @@ export class Mesh {
     for (let frame = first; frame < end; frame++) {
       controller.open(frame);
       this.channels.plan(frame, () => controller.schedule(frame === first ? negotiation : undefined));
-      const allotments = controller.close(arrival);
-      this.channels.notePlan?.(allotments);
-      this.plans.set(frame, allotments);
+      const terminalPlans = controller.close(arrival);
+      this.channels.notePlan?.(terminalPlans);
+      this.plans.set(frame, terminalPlans);
     }
   }
 }

@@ -1,7 +1,6 @@
+import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import { type Allotment, grantedSlots } from '../../../sim/controller/plan.ts';
-import type { Relay } from '../../../sim/terminal/relay.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
+import type { Relay, Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 import { HeldPackets } from './held-packets.ts';
@@ -28,16 +27,16 @@ export class SharedChannel implements DataChannels {
     this.held.grant(frame, 'all');
   }
 
-  notePlan(allotments: readonly Allotment[]): void {
-    for (const { grants } of allotments) for (const grant of grants) this.held.noteGrant(grant);
+  notePlan(terminalPlans: readonly TerminalPlan[]): void {
+    for (const { grants } of terminalPlans) for (const grant of grants) this.held.noteGrant(grant);
   }
 
-  transmit(frame: number, allotments: readonly Allotment[]): void {
+  transmit(frame: number, terminalPlans: readonly TerminalPlan[]): void {
     this.held.noteAired(frame);
     let nextSlot = 0;
-    for (const allotment of allotments.toSorted((a, b) => b.terminal.hops - a.terminal.hops)) {
-      const dataSlots = grantedSlots(allotment) + allotment.relaySlots;
-      this.bursts.schedule(frame, allotment, 0, nextSlot, dataSlots, () => fill(allotment));
+    for (const terminalPlan of terminalPlans.toSorted((a, b) => b.terminal.hops - a.terminal.hops)) {
+      const dataSlots = grantedSlots(terminalPlan) + terminalPlan.relaySlots;
+      this.bursts.schedule(frame, terminalPlan, 0, nextSlot, dataSlots, () => fill(terminalPlan));
       nextSlot += this.frame.guardSlots + dataSlots;
     }
   }
@@ -47,10 +46,10 @@ export class SharedChannel implements DataChannels {
  * Its own flows keep to their own slots, since the relays above it are booked for no more. Behind a relay, they begin no
  * packet in padding: the relay would get it whole in a later frame, with slots for only the rest of it.
  */
-function fill(allotment: Allotment): number {
-  const { terminal, mode, grants, relaySlots } = allotment;
+function fill(terminalPlan: TerminalPlan): number {
+  const { terminal, mode, grants, relaySlots } = terminalPlan;
   const relayed = terminal.parent !== undefined;
-  const ownBytes = grantedSlots(allotment) * mode.roomBytes;
+  const ownBytes = grantedSlots(terminalPlan) * mode.roomBytes;
   let usedBytes = 0;
   for (const { flow, slots, partial } of grants) {
     const whole = relayed && !partial && !flow.setup.serviceClass.unsolicited;

@@ -1,6 +1,6 @@
+import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import { type Allotment, grantedSlots } from '../../../sim/controller/plan.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
+import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
 import { Signalling } from '../signalling.ts';
 import { Contention } from './contention.ts';
@@ -15,7 +15,7 @@ const BURST_PRIORITY = -1;
 
 /** A station's place in the uplink. It starts early by its propagation, so as to arrive in that place. */
 interface Turn {
-  readonly allotment: Allotment;
+  readonly terminalPlan: TerminalPlan;
   readonly firstSlot: number;
   readonly dataSlots: number;
   readonly startNs: number;
@@ -76,13 +76,13 @@ export class Cell {
     poller.poll(settings.maxPollShare * this.uplink.symbols);
     controller.schedule();
     poller.poll(Infinity);
-    const allotments = controller.close(this.mapArrivalNs);
-    for (const { grants } of allotments) for (const { flow } of grants) poller.noteGrant(flow);
+    const terminalPlans = controller.close(this.mapArrivalNs);
+    for (const { grants } of terminalPlans) for (const { flow } of grants) poller.noteGrant(flow);
 
-    const mapEntries = allotments.length + (contentionSymbols > 0 ? 1 : 0);
+    const mapEntries = terminalPlans.length + (contentionSymbols > 0 ? 1 : 0);
     this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);
-    if (contentionSymbols > 0) this.scheduleContention(frame, allotments);
-    this.layOut(allotments);
+    if (contentionSymbols > 0) this.scheduleContention(frame, terminalPlans);
+    this.layOut(terminalPlans);
     this.scheduleBurst();
   }
 
@@ -92,27 +92,27 @@ export class Cell {
     return this.frameStartNs + this.uplink.offsetNs(symbol);
   }
 
-  private layOut(allotments: readonly Allotment[]): void {
+  private layOut(terminalPlans: readonly TerminalPlan[]): void {
     let nextSlot = this.contentionSymbols;
     this.nextTurn = 0;
-    this.turns = allotments.map((allotment) => {
+    this.turns = terminalPlans.map((terminalPlan) => {
       const firstSlot = nextSlot;
-      const dataSlots = grantedSlots(allotment);
-      nextSlot += this.settings.preambleSymbols + allotment.controlSlots + dataSlots;
+      const dataSlots = grantedSlots(terminalPlan);
+      nextSlot += this.settings.preambleSymbols + terminalPlan.controlSlots + dataSlots;
       return {
-        allotment,
+        terminalPlan,
         firstSlot,
         dataSlots,
-        startNs: this.arrivalNs(firstSlot) - this.propagationNs[allotment.terminal.id],
+        startNs: this.arrivalNs(firstSlot) - this.propagationNs[terminalPlan.terminal.id],
       };
     });
     if (this.farthestNs > 0) this.turns.sort((a, b) => a.startNs - b.startNs);
   }
 
   /** Every station's request says what it held when the farthest would begin the first opportunity. */
-  private scheduleContention(frame: number, allotments: readonly Allotment[]): void {
+  private scheduleContention(frame: number, terminalPlans: readonly TerminalPlan[]): void {
     const { contention, poller, uplink } = this;
-    for (const { grants } of allotments) for (const { flow } of grants) contention.noteMapped(flow, frame);
+    for (const { grants } of terminalPlans) for (const { flow } of grants) contention.noteMapped(flow, frame);
     for (const flows of poller.polled.values()) for (const flow of flows) contention.noteMapped(flow, frame);
     const endNs = (opportunity: number): number => this.arrivalNs((opportunity + 1) * uplink.requestSymbols);
     this.host.kernel.schedule(
@@ -128,8 +128,8 @@ export class Cell {
   }
 
   private readonly sendBurst = (): void => {
-    const { allotment, firstSlot, dataSlots } = this.turns[this.nextTurn++];
-    const { terminal, mode, controlSlots, grants } = allotment;
+    const { terminalPlan, firstSlot, dataSlots } = this.turns[this.nextTurn++];
+    const { terminal, mode, controlSlots, grants } = terminalPlan;
     const { passage, stations, signalling, air } = this;
     const { preambleSymbols } = this.settings;
     const slots = preambleSymbols + controlSlots + dataSlots;
@@ -143,9 +143,9 @@ export class Cell {
       terminal.beginBurst(mode, receivedNs);
       passage.arrivesNs = receivedNs;
       passage.lost = signalling.losesRequests(terminal, passage.frame) || terminal.burstLost;
-      stations.fillGrants(allotment, dataSlots, passage);
+      stations.fillGrants(terminalPlan, dataSlots, passage);
       bytes = stations.bytes;
-      if (controlSlots > 0) pollBytes = stations.answerPolls(allotment, passage);
+      if (controlSlots > 0) pollBytes = stations.answerPolls(terminalPlan, passage);
     }
     const endNs = receivedNs - this.propagationNs[terminal.id];
     const burst = { terminal, mode, carrier: 0, firstSlot, slots, endNs, usedBytes: bytes.usedBytes + pollBytes };

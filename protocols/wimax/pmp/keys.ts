@@ -1,6 +1,6 @@
 import type { Keys, Values, ValuesOf } from '../../../sim/contracts/keys.ts';
 import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { NS_PER_S } from '../../../sim/kernel/kernel.ts';
+import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { macKeys } from '../mac.ts';
 import { layOutOfdm, ofdmKeys } from '../ofdm.ts';
 

@@ -1,8 +1,8 @@
-import type { Host, LinkReport, Mode } from '../../../sim/contracts/protocol.ts';
+import type { Mode } from '../../../sim/contracts/air-interface.ts';
+import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
+import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
 import { formatShare } from '../../../sim/kernel/format.ts';
 import { Heap } from '../../../sim/kernel/heap.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
 import { pollIntervalNs } from '../classes.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import type { PmpSettings } from './keys.ts';

@@ -1,6 +1,6 @@
 import type { RequestKind } from '../../../sim/contracts/events.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/contracts/terminal.ts';
 import type { AirMeter } from '../air-meter.ts';
 import { createSizers, type GrantSizer } from '../grant-sizer.ts';
 import { MANAGEMENT_BYTES, MAX_HEADER_REQUEST, MAX_PIGGYBACK_REQUEST, REQUEST_HEADER_BYTES } from '../mac.ts';

@@ -1,6 +1,6 @@
+import type { Grant, TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Allotment, Grant } from '../../../sim/controller/plan.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/contracts/terminal.ts';
 import type { BurstBytes } from '../air-meter.ts';
 import { ERTPS, UGS } from '../classes.ts';
 import { MANAGEMENT_BYTES, REQUEST_HEADER_BYTES } from '../mac.ts';
@@ -29,8 +29,8 @@ export class Stations {
     this.settings = settings;
   }
 
-  fillGrants(allotment: Allotment, dataSlots: number, passage: Passage): void {
-    const { terminal, mode, grants } = allotment;
+  fillGrants(terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void {
+    const { terminal, mode, grants } = terminalPlan;
     const { bytes, askingBytes } = this;
     const sentBefore = terminal.sentBytes;
     bytes.usedBytes = 0;
@@ -44,11 +44,11 @@ export class Stations {
       mayAskForPoll ||= grants[index].flow.setup.serviceClass === UGS && askingBytes[index] > 0;
     }
     if (!mayAskForPoll || terminal.flows.length === 1 || !this.settings.pollMe || passage.lost) return;
-    if (terminal.flows.some((flow) => this.wantsPoll(flow, allotment))) this.poller.notePollMe(terminal);
+    if (terminal.flows.some((flow) => this.wantsPoll(flow, terminalPlan))) this.poller.notePollMe(terminal);
   }
 
   /** Returns the bytes sent. A poll that the station asked for goes to whichever flows need it, in class order. */
-  answerPolls({ terminal, mode, controlSlots }: Allotment, passage: Passage): number {
+  answerPolls({ terminal, mode, controlSlots }: TerminalPlan, passage: Passage): number {
     const { requester, poller } = this;
     let usedBytes = 0;
     const answer = (flow: Flow): void => {
@@ -66,7 +66,7 @@ export class Stations {
     return usedBytes;
   }
 
-  private wantsPoll(flow: Flow, { terminal }: Allotment): boolean {
+  private wantsPoll(flow: Flow, { terminal }: TerminalPlan): boolean {
     const polled = this.poller.invited.has(terminal) || this.poller.polled.get(terminal)?.includes(flow);
     return flow.setup.serviceClass !== UGS && !polled && this.requester.isUnheard(flow);
   }

@@ -1,6 +1,6 @@
 import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
 import { formatCount, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { NS_PER_S } from '../../../sim/kernel/kernel.ts';
+import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { periodOf, type Trace } from '../../../sim/traffic/trace.ts';
 import { InputError } from '../../input-error.ts';
 import { MAX_DURATION_NS } from '../../scenario/keys.ts';

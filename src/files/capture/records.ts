@@ -1,7 +1,7 @@
 /** The records of a pcap or pcapng file. Every length is checked before anything is read or kept on its word. */
 
 import { formatCount } from '../../../sim/kernel/format.ts';
-import { NS_PER_S } from '../../../sim/kernel/kernel.ts';
+import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { CutShortError } from '../bytes.ts';
 
 /** Far above any real frame, even one that a network card has yet to split. */

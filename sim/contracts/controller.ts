@@ -1,0 +1,103 @@
+/** The hub's or base station's side of a run, as a protocol plugin sees it. */
+
+import type { Layout, Mode } from './air-interface.ts';
+import type { RequestKind } from './events.ts';
+import type { Frame } from './scheduler.ts';
+import type { Flow, Terminal } from './terminal.ts';
+
+/** The slots that one flow has in one frame. */
+export interface Grant {
+  /** Free capacity is the whole terminal's, and is entered under its first flow. */
+  readonly flow: Flow;
+  readonly mode: Mode;
+  readonly slots: number;
+  /** Those of `slots` that an unsolicited flow has in every frame. */
+  readonly steadySlots: number;
+  /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
+  readonly answeredBytes: number;
+  /** The IP bytes that it is expected to carry, and that caps were charged; 0 if it is under none. @internal */
+  readonly chargedBytes: number;
+  /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
+  readonly partial: boolean;
+  readonly free: boolean;
+}
+
+/** One terminal's part of a frame's plan: its entries in the burst time plan (TBTP) or the UL-MAP. */
+export interface TerminalPlan {
+  readonly terminal: Terminal;
+  readonly mode: Mode;
+  /** Slots set aside for its signalling. */
+  controlSlots: number;
+  /** Slots for the packets of the terminals behind it. */
+  relaySlots: number;
+  grants: readonly Grant[];
+}
+
+/** The slots of the terminal's own flows. */
+export const grantedSlots = ({ grants }: TerminalPlan): number =>
+  grants.reduce((slots, grant) => slots + grant.slots, 0);
+
+/** What a flow would take of a frame, in link bytes, as the controller knows it. */
+export interface Need {
+  readonly flow: Flow;
+  readonly modeIndex: number;
+  readonly bytes: number;
+  readonly reservedBytes: number;
+}
+
+/**
+ * The network control centre (NCC) or base station, which runs DAMA. For each frame in turn a link calls `open`, `schedule`
+ * and `close`, and may set slots aside between them.
+ */
+export interface Controller {
+  /** Slots of the frame being planned that nobody holds yet. */
+  get freeSlots(): number;
+  /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
+  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
+  /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
+  use(grant: Grant): void;
+  /** A grant's time has come, and its terminal never had the plan. The controller sees the silence at `noticedNs`. */
+  miss(grant: Grant, noticedNs: number): void;
+  /** The requested bytes of this flow that the controller knows of and has not granted. */
+  backlogBytes(flow: Flow): number;
+  /** Whether the flow's unsolicited grants go on, as far as the controller has heard. */
+  hasStandingGrants(flow: Flow): boolean;
+  /** A terminal's mode in the frame being planned; undefined in an outage. */
+  modeOf(terminal: Terminal): Mode | undefined;
+  /** What the flows need of the next frame, for a link that designs its frames to suit them. */
+  needs(): Need[];
+  /** Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. */
+  open(frame: number, layouts?: readonly Layout[]): void;
+  /** Gives a terminal slots for its signalling, if they fit. */
+  setAside(terminal: Terminal, slots: number): boolean;
+  /** Gives a relay as many of `slots` as fit, for packets that it already holds, and returns how many. */
+  extend(relay: Terminal, slots: number): number;
+  /** Lets the scheduler share out what is left. */
+  schedule(negotiation?: Frame['negotiation']): void;
+  /** Returns the plan, which reaches each terminal at the time that `arrival` gives. */
+  close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[];
+}
+
+/** A terminal's turn on the air. */
+export interface Burst {
+  readonly terminal: Terminal;
+  readonly mode: Mode;
+  readonly carrier: number;
+  readonly firstSlot: number;
+  /** With the preamble. */
+  readonly slots: number;
+  readonly endNs: number;
+  readonly usedBytes: number;
+}
+
+/** Measures the use of the link over the frames that lie wholly within the measured time. */
+export interface LinkMeter {
+  /** Whether the frame now on the air counts. */
+  measuring: boolean;
+  frames: number;
+  /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
+  beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void;
+  countRequest(bits: number): void;
+  /** A burst starts now. */
+  countBurst(burst: Burst): void;
+}

@@ -1,0 +1,23 @@
+/** A checked scenario, in numbers: all that a run needs, with no file left to read. */
+
+import type { Values } from './keys.ts';
+import type { Link } from './protocol.ts';
+import type { SchedulerFactory } from './scheduler.ts';
+import type { TerminalSetup } from './setup.ts';
+
+export interface SchedulerSetup {
+  /** What to call it if it does not name itself. */
+  readonly name: string;
+  readonly create: SchedulerFactory;
+  readonly options: Values;
+}
+
+export interface Setup {
+  readonly durationNs: number;
+  readonly warmupNs: number;
+  readonly seed: number;
+  readonly replication: number;
+  readonly link: Link;
+  readonly scheduler: SchedulerSetup;
+  readonly terminals: readonly TerminalSetup[];
+}

@@ -1,0 +1,88 @@
+/** The terminals' side of a run, as a protocol plugin sees it. */
+
+import type { Channel } from '../channel/channel.ts';
+import type { PacketQueue } from '../terminal/packet-queue.ts';
+import type { Mode, Outbox } from './air-interface.ts';
+import type { FlowSetup, TerminalSetup } from './setup.ts';
+
+/** A queue that feeds a terminal's bursts: a flow's own, or one of packets that the terminal relays. */
+export interface MacQueue extends Outbox {
+  readonly terminal: Terminal;
+  readonly queue: PacketQueue;
+  get headBytes(): number;
+  get headSentBytes(): number;
+  ready(): boolean;
+  sendFragment(bytes: number): void;
+  sendRest(): void;
+}
+
+/** The terminal's end of a flow: a traffic source and its queue. */
+export interface Flow extends MacQueue {
+  readonly id: number;
+  readonly setup: FlowSetup;
+  /** How events name it. @internal */
+  readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
+  /** Link bytes that the source has made so far, dropped packets included. */
+  arrivedBytes: number;
+  /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
+  requestedBytes: number;
+  /** When the source makes its next packet; Infinity if none is in sight. */
+  get nextArrivalNs(): number;
+  /** Has `wake` called once, when the source next has a packet in sight. @internal */
+  onWake(wake: (flow: Flow) => void): void;
+  /** Queues the packets that the source has made up to now. */
+  catchUp(): void;
+  /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */
+  send(roomBytes: number, subheaderBytes?: number, whole?: boolean): number;
+  ready(): boolean;
+  sendFragment(bytes: number): void;
+  sendRest(): void;
+  /** Drops the first packet, for which no grant has come. */
+  abandonHead(): void;
+}
+
+/** The packets that a mesh station holds for the stations behind it. */
+export interface Relay {
+  readonly terminal: Terminal;
+  /** Link bytes that it would take to send all that it holds, counting whole any packet that it has begun. */
+  get heldBytes(): number;
+  /** When the packet that it has held longest arrived; Infinity if it holds none. */
+  get oldestNs(): number;
+  /** The IP bytes that it holds of the class of this rank. @internal */
+  queuedBytes(classRank: number): number;
+  /** Fills up to `roomBytes` of the terminal's burst, in class order. Returns the bytes used. */
+  forward(roomBytes: number): number;
+}
+
+/** A satellite terminal (RCST) or a WiMAX subscriber station. */
+export interface Terminal {
+  readonly id: number;
+  readonly name: string;
+  readonly setup: TerminalSetup;
+  /** Absent when its mode is fixed. Its bursts then always get through. */
+  readonly channel: Channel | undefined;
+  readonly flows: readonly Flow[];
+  /** When the burst that it is sending reaches the far end. */
+  receivedNs: number;
+  /** Whether the channel destroys that burst. A link with an error model of its own sets this after `beginBurst`. */
+  burstLost: boolean;
+  /** IP bytes that it has put into bursts so far, those that it relays included. */
+  sentBytes: number;
+  /** The terminal that it sends to, if that is not the hub or base station. */
+  parent: Terminal | undefined;
+  /** Present if other terminals send to it. */
+  relay: Relay | undefined;
+  /** Its flows by class, then by priority, then by name. */
+  readonly inClassOrder: readonly Flow[];
+  get hops(): number;
+  /** Itself, and then the relays that its packets pass. */
+  get path(): Terminal[];
+  /** The index of its mode as the controller knows it now, or -1 in an outage. */
+  get reportedModeIndex(): number;
+  /** Whether something sent now in this mode gets through. */
+  reaches(mode: Mode): boolean;
+  /** Starts a burst now, which its flows then fill. */
+  beginBurst(mode: Mode, receivedNs: number): void;
+  /** Gives room that flows left in their own grants to any flow: by class, then by priority. Returns the bytes used. */
+  lend(roomBytes: number, whole?: boolean): number;
+}

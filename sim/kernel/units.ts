@@ -1,0 +1,12 @@
+/** Time is in nanoseconds, sizes are in bytes, and rates are in bit/s. */
+
+export const NS_PER_MS = 1e6;
+export const NS_PER_S = 1e9;
+
+export function bytesIn(durationNs: number, bps: number): number {
+  return (bps * durationNs) / 8e9;
+}
+
+export function bitsPerSecond(bytes: number, durationNs: number): number {
+  return (bytes * 8e9) / durationNs;
+}

@@ -1,0 +1,18 @@
+import type { Link } from './contracts/protocol.ts';
+import type { Kernel, Window } from './kernel/kernel.ts';
+import type { Streams } from './kernel/random.ts';
+import type { Journal } from './statistics/journal.ts';
+import type { ShortageMeter } from './statistics/shortages.ts';
+import type { Timeline } from './statistics/timeline.ts';
+
+/** What the parts of one run share. */
+export interface World {
+  readonly kernel: Kernel;
+  readonly link: Link;
+  readonly window: Window;
+  readonly streams: Streams;
+  readonly shortages: ShortageMeter;
+  /** Absent when nobody listens, so that no event object is ever built. */
+  readonly journal: Journal | undefined;
+  readonly timeline: Timeline | undefined;
+}
