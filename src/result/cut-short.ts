@@ -1,0 +1,71 @@
+/** The rule for a figure that leaves out too many of its cases. `run`, `compare` and `sweep` all mark by it. */
+
+/** A figure that leaves out more of its cases than this is marked. */
+export const MOST_LEFT_OUT = 0.05;
+
+/** What a table puts after such a figure, and the line under the table that explains it. */
+export const CUT_SHORT_MARK = '!';
+export const CUT_SHORT_NOTE =
+  `${CUT_SHORT_MARK} marks a figure that leaves out over ${100 * MOST_LEFT_OUT}% of its cases: packets dropped or ` +
+  'still waiting, or transfers not finished.';
+
+/** Gives a row's count by its dotted name, such as `packets.offered`: for one run, or summed over several. 0 if absent. */
+export type Counts = (name: string) => number;
+
+type Rule = (count: Counts) => { covered: number; all: number };
+
+const allPackets = (count: Counts): number => count('packets.offered') + count('stuckSinceWarmup.packets');
+
+const deliveredPackets: Rule = (count) => ({ covered: count('packets.delivered'), all: allPackets(count) });
+
+/** A pending packet counts as not lost, though its fate is unknown. */
+const settledPackets: Rule = (count) => ({
+  covered: count('packets.delivered') + count('packets.dropped'),
+  all: allPackets(count),
+});
+
+const finishedTransfers: Rule = (count) => ({
+  covered: count('tcp.transfersCompleted'),
+  all: count('tcp.transfersStarted') + count('stuckSinceWarmup.transfers'),
+});
+
+/** By the field of a row. A rule covers all the figures under its field, such as `delayMs.p95`. */
+const RULES: readonly (readonly [field: string, rule: Rule])[] = [
+  ['queueDelayMs', deliveredPackets],
+  ['delayMs', deliveredPackets],
+  ['delayPartsMs', deliveredPackets],
+  ['jitterMs', deliveredPackets],
+  ['lossShare', settledPackets],
+  ['completionMs', finishedTransfers],
+  ['voice.mouthToEarMs', deliveredPackets],
+];
+
+/** The share of its cases that a figure such as `completionMs.mean` leaves out. 0 for one that counts them all. */
+export function leftOutShare(figure: string, count: Counts): number {
+  const rule = RULES.find(([field]) => figure === field || figure.startsWith(`${field}.`))?.[1];
+  const { covered, all } = rule?.(count) ?? { covered: 0, all: 0 };
+  return all > 0 ? (all - covered) / all : 0;
+}
+
+export function isCutShort(figure: string, count: Counts): boolean {
+  return leftOutShare(figure, count) > MOST_LEFT_OUT;
+}
+
+function valueAt(row: object, name: string): unknown {
+  return name.split('.').reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
+}
+
+/** The counts of one row of a result. */
+export function countsOf(row: object): Counts {
+  return (name) => Number(valueAt(row, name) ?? 0);
+}
+
+/** Those of a row's fields that are cut short. */
+export function cutShortFields(row: object): string[] {
+  const count = countsOf(row);
+  const verdicts = new Map<Rule, boolean>();
+  return RULES.flatMap(([field, rule]) => {
+    if (!verdicts.has(rule)) verdicts.set(rule, isCutShort(field, count));
+    return verdicts.get(rule) && valueAt(row, field) !== undefined ? field : [];
+  });
+}
