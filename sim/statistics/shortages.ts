@@ -1,6 +1,11 @@
 /** Counts, for each flow, the frames in which it got less than it asked for, and why. It never changes the run. */
 
+import { OUTAGE } from '../channel/channel.ts';
+import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
+import type { Flow, Terminal } from '../contracts/terminal.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import { CompetitionMeter } from './competition.ts';
 
 /** Why a flow got less of a frame than it asked for. */
 export const SHORTAGE = {
@@ -20,6 +25,15 @@ export type Shortage = keyof typeof SHORTAGE;
 export const NO_SHORTAGE = -1;
 
 const CAUSES = Object.keys(SHORTAGE).length;
+
+/** Longer than a packet waits on a link with room for it. */
+export function patienceNs(link: Link): number {
+  return 2 * link.schedulingLatencyNs + 10 * link.frameNs;
+}
+
+function inOutage(terminal: Terminal | undefined): boolean {
+  return terminal !== undefined && (terminal.reportedModeIndex === OUTAGE || inOutage(terminal.parent));
+}
 
 /** A `maxRate` over the flows of several terminals. */
 export interface NamedCap {
@@ -45,42 +59,77 @@ export class ShortageMeter {
   measuredFrames = 0;
   /** Those of them in which a fade cut some reservation. */
   shrunkFrames = 0;
+  competition: CompetitionMeter | undefined = undefined;
   private shrunkNow = false;
+  private frameOpen = false;
+  /** The flows whose reservations a fade may cut while the controller hears nothing from them. */
+  private exposed: readonly Flow[] = [];
+  private patienceFrames = 0;
+  private kernel: Kernel | undefined = undefined;
   /** By flow. */
   private readonly shortFrames: Int32Array;
   private readonly lostShares: Float64Array;
+  /** By flow: the last frame in which the controller weighed its reservation, and the share that it lost there. */
+  private readonly weighedFrames: Int32Array;
+  private readonly lastLostShares: Float64Array;
   private readonly fullCaps = new Map<number, NamedCap>();
   private readonly fullRelays = new Map<number, string>();
 
   constructor(flows: number) {
     this.shortFrames = new Int32Array(flows * CAUSES);
     this.lostShares = new Float64Array(flows);
+    this.weighedFrames = new Int32Array(flows);
+    this.lastLostShares = new Float64Array(flows);
+  }
+
+  /** Called once, before the first frame. */
+  watch(flows: readonly Flow[], kernel: Kernel, link: Link): void {
+    this.kernel = kernel;
+    this.patienceFrames = patienceNs(link) / link.frameNs;
+    this.competition = new CompetitionMeter(flows, link);
+    if (flows.some(({ terminal }) => terminal.channel)) this.exposed = flows.filter(({ setup }) => setup.minBps > 0);
   }
 
   /** The controller has allocated this frame, within the measured time. `noteFlow` follows for each flow that is not idle. */
   beginFrame(_frame: number): void {
+    this.endFrame();
     this.measuredFrames++;
     this.shrunkNow = false;
+    this.frameOpen = true;
+    this.competition?.beginFrame(this.measuredFrames);
   }
 
   /** `wantedSlots` is what an outage and the flow's own `maxRate` leave of `askedSlots`. */
   noteFlow(
     flowId: number,
     _askedSlots: number,
-    _wantedSlots: number,
-    _grantedSlots: number,
-    _bytesPerSlot: number,
+    wantedSlots: number,
+    grantedSlots: number,
+    bytesPerSlot: number,
     shortage: number,
   ): void {
     if (shortage !== NO_SHORTAGE) this.shortFrames[flowId * CAUSES + shortage]++;
+    const atTerminalLimit = shortage === SHORTAGE.transmitter || shortage === SHORTAGE.terminalMaxRate;
+    this.competition?.noteFlow(flowId, wantedSlots, grantedSlots, bytesPerSlot, atTerminalLimit);
   }
 
   /** A fade leaves the flow this share of its `minRate` in the frame. */
   noteReservation(flowId: number, keptShare: number): void {
-    if (keptShare === 1) return;
-    this.lostShares[flowId] += 1 - keptShare;
-    if (!this.shrunkNow) this.shrunkFrames++;
-    this.shrunkNow = true;
+    if (this.exposed.length > 0) {
+      this.weighedFrames[flowId] = this.measuredFrames;
+      this.lastLostShares[flowId] = 1 - keptShare;
+    }
+    this.lose(flowId, 1 - keptShare);
+  }
+
+  /** Completes the counts of the frame last begun. `beginFrame` does so too, so only the run's last frame needs the call. */
+  endFrame(): void {
+    if (!this.frameOpen) return;
+    this.frameOpen = false;
+    this.competition?.endFrame();
+    for (const flow of this.exposed) {
+      if (this.weighedFrames[flow.id] !== this.measuredFrames) this.lose(flow.id, this.lostShareUnheard(flow));
+    }
   }
 
   noteFullCap(flowId: number, cap: NamedCap): void {
@@ -98,5 +147,23 @@ export class ShortageMeter {
       fullCap: this.fullCaps.get(id),
       fullRelay: this.fullRelays.get(id) ?? '',
     };
+  }
+
+  /** An outage silences a flow's requests too. Between two requests, the last cut to its reservation still stands. */
+  private lostShareUnheard({ id, terminal, queue, nextArrivalNs }: Flow): number {
+    const askedLately =
+      this.weighedFrames[id] > 0 && this.measuredFrames - this.weighedFrames[id] <= this.patienceFrames;
+    if (inOutage(terminal)) {
+      return askedLately || queue.length > 0 || nextArrivalNs <= (this.kernel?.nowNs ?? 0) ? 1 : 0;
+    }
+    // A whole loss was an outage, which is over.
+    return askedLately && this.lastLostShares[id] < 1 ? this.lastLostShares[id] : 0;
+  }
+
+  private lose(flowId: number, lostShare: number): void {
+    if (lostShare === 0) return;
+    this.lostShares[flowId] += lostShare;
+    if (!this.shrunkNow) this.shrunkFrames++;
+    this.shrunkNow = true;
   }
 }

@@ -38,8 +38,13 @@ export class FlowTally {
   offered = 0;
   delivered = 0;
   pending = 0;
+  /** Created in the warm-up, and still not delivered at the end. */
+  pendingSinceWarmup = 0;
   offeredBytes = 0;
+  /** Received in the window, whenever created; and the sum of those packets' delays. */
   receivedBytes = 0;
+  receivedPackets = 0;
+  receivedDelayNs = 0;
   /** Delivered after the deadline. */
   late = 0;
   /** Pending, with the deadline already past. */
@@ -70,9 +75,13 @@ export class FlowTally {
 
   deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
     const { startNs } = this.window;
-    if (receivedNs > startNs) this.receivedBytes += bytes;
-    if (createdNs < startNs) return;
     const delayNs = receivedNs - createdNs;
+    if (receivedNs > startNs) {
+      this.receivedBytes += bytes;
+      this.receivedPackets++;
+      this.receivedDelayNs += delayNs;
+    }
+    if (createdNs < startNs) return;
     this.queueDelaysNs ??= new Sketch();
     this.delaysNs ??= new Sketch();
     this.queueDelaysNs.add(queuedNs);
@@ -83,7 +92,10 @@ export class FlowTally {
   }
 
   leavePending(createdNs: number): void {
-    if (createdNs < this.window.startNs) return;
+    if (createdNs < this.window.startNs) {
+      this.pendingSinceWarmup++;
+      return;
+    }
     this.pending++;
     if (this.window.endNs - createdNs > this.deadlineNs) this.overdue++;
   }
