@@ -138,6 +138,7 @@ export const dvbScenarios = fc
         rlsOrder: fc.integer({ min: 1, max: 8 }),
         rlsForgetting: fc.constantFrom(0.9, 0.995, 1),
         sectionOverhead: between(0, 20, 'B'),
+        tbtpEntry: between(1, 6, 'B'),
         avbdcPeriod: between(30, 1000, 'ms'),
         timeslotPeriod: between(100, 2000, 'ms'),
         signallingLoss: fc.constantFrom(0, 0, 0.2),

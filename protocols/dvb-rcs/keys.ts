@@ -127,6 +127,7 @@ export const keys = {
     default: 0,
     about: "The probability that a terminal's SAC field, or its copy of a plan, is lost.",
   },
+  tbtpEntry: { type: 'size', max: 100, default: '6 B', about: 'What each assigned slot adds to the burst time plan.' },
   freeCapacity: { type: 'boolean', default: false, about: 'Hands out the slots that nobody asked for.' },
 } as const satisfies Keys;
 

@@ -2,6 +2,7 @@ import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
 import type { Grant, Need } from '../../sim/contracts/controller.ts';
 import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
+import { BurstTimePlanMeter } from './burst-time-plan.ts';
 import type { Design, Group } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';
@@ -38,6 +39,7 @@ export class ReturnLink {
   private readonly planners: readonly Planner[];
   private readonly requester: Requester;
   private readonly planLoss: SignallingLoss;
+  private readonly burstTimePlan: BurstTimePlanMeter;
   private readonly host: Host;
   private readonly design: Design;
 
@@ -47,6 +49,7 @@ export class ReturnLink {
     this.design = design;
     this.requester = new Requester(host, design);
     this.planLoss = new SignallingLoss(settings.signallingLoss, 'plans', host.streams);
+    this.burstTimePlan = new BurstTimePlanMeter(settings);
     this.planners = groups.map((group) => {
       const [superframe] = group.layouts;
       return {
@@ -70,8 +73,16 @@ export class ReturnLink {
       timeslotMs: Math.round(frames > 0 ? totalTimeslotNs / frames : superframe.timeslotNs) / NS_PER_MS,
       timeslotChanges: changes,
     }));
-    const losses = { lostRequests: this.requester.lostRequests, lostPlans: this.lostPlans };
-    return { fields: { ...(groupFields.length === 1 ? groupFields[0] : {}), ...losses }, groupFields, warnings: [] };
+    const signalling = {
+      burstTimePlanBps: this.burstTimePlan.meanBps,
+      lostRequests: this.requester.lostRequests,
+      lostPlans: this.lostPlans,
+    };
+    return {
+      fields: { ...(groupFields.length === 1 ? groupFields[0] : {}), ...signalling },
+      groupFields,
+      warnings: [],
+    };
   };
 
   /** A new timeslot goes out with a plan, so it takes effect a plan's delay after it is chosen. */
@@ -125,6 +136,8 @@ export class ReturnLink {
       0,
     );
     meter.beginFrame(frame, planBits, plan.superframes);
+    const slotsIn = (columns: Columns): number => columns.reduce((slots, column) => slots + column.length, 0);
+    if (meter.measuring) this.burstTimePlan.count(plan.columns.map(slotsIn));
 
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
     this.requester.sendRequests(frame);
