@@ -1,4 +1,3 @@
-import { Channel } from './channel/channel.ts';
 import type { Emitter } from './contracts/events.ts';
 import type { LinkReport } from './contracts/protocol.ts';
 import type { Setup } from './contracts/scenario.ts';
@@ -7,12 +6,16 @@ import { SchedulerHost } from './controller/scheduler-host.ts';
 import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
+import { Slab } from './kernel/ring.ts';
 import { Journal } from './statistics/journal.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
+import { createTerminals } from './terminal/create-terminals.ts';
 import type { Flow } from './terminal/flow.ts';
-import { Terminal } from './terminal/terminal.ts';
+import { InFlight } from './terminal/in-flight.ts';
+import { Receiver } from './terminal/receiver.ts';
+import type { Terminal } from './terminal/terminal.ts';
 import type { World } from './world.ts';
 
 /** How often in a run every queue is looked at, to tell one that keeps growing. */
@@ -30,28 +33,6 @@ export interface Outcome {
   readonly linkReport: LinkReport;
   /** IP bytes queued, at `flow.id * QUEUE_SAMPLES + sample`. */
   readonly queueSamples: Float64Array;
-}
-
-function createTerminals(setup: Setup, world: World): Terminal[] {
-  const terminals: Terminal[] = [];
-  let flowCount = 0;
-  for (const entry of setup.terminals) {
-    const { modes } = setup.link.groups[entry.group].layouts[0];
-    let channel: Channel | undefined;
-    for (const [index, name] of entry.names.entries()) {
-      if (entry.channel && !(channel && entry.channel.common)) {
-        channel = new Channel(entry.channel, entry.channel.open({ index, name }, world.streams), modes);
-      }
-      terminals.push(new Terminal(terminals.length, name, entry, channel, flowCount, world));
-      flowCount += entry.flows.length;
-    }
-  }
-  const byName = new Map(terminals.map((terminal) => [terminal.name, terminal]));
-  for (const terminal of terminals) {
-    const parent = byName.get(terminal.setup.relays[0]?.name);
-    if (parent) terminal.attachTo(parent);
-  }
-  return terminals;
 }
 
 /** Every channel is measured as each frame starts. */
@@ -73,10 +54,15 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
   const flowCount = setup.terminals.reduce((count, entry) => count + entry.names.length * entry.flows.length, 0);
   const shortages = new ShortageMeter(flowCount);
-  const world = { kernel, link, window, streams, shortages, journal, timeline };
-  const terminals = createTerminals(setup, world);
+  const receive = (): void => {
+    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs))
+      receiver.settle(fragment);
+  };
+  const inFlight = new InFlight(kernel, receive);
+  const world = { kernel, link, window, streams, queueMemory: new Slab(), inFlight, shortages, journal, timeline };
+  const { terminals, flows } = createTerminals(setup.terminals, world);
+  const receiver = new Receiver(world, terminals, flows);
   followChannels(terminals, world);
-  const flows = terminals.flatMap((terminal) => terminal.flows);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
   const controller = new Controller(world, terminals, scheduler);
   const meter = new LinkMeter(world);
@@ -86,6 +72,7 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   if (journal) {
     kernel.everyFrame(link.frameNs, 0, () => {
       for (const flow of flows) flow.catchUp();
+      receive();
       journal.flush(kernel.nowNs - 1);
     });
   }
@@ -93,6 +80,7 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const queueSamples = new Float64Array(flows.length * QUEUE_SAMPLES);
   for (let step = 1; step <= PROGRESS_STEPS; step++) {
     kernel.run(Math.round(durationNs * (step / PROGRESS_STEPS)));
+    receive();
     const sample = (step * QUEUE_SAMPLES) / PROGRESS_STEPS - 1;
     if (Number.isInteger(sample)) {
       for (const flow of flows) {
@@ -103,7 +91,7 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
     emitter.emit('progress', { timeNs: kernel.nowNs, durationNs });
   }
   for (const flow of flows) flow.finish();
-  for (const { relay } of terminals) relay?.finish();
+  receiver.finish();
   journal?.flush(durationNs);
 
   return { window, terminals, flows, shortages, scheduler, meter, linkReport: report(), queueSamples };

@@ -1,9 +1,11 @@
 import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
+import type { Slab } from './kernel/ring.ts';
 import type { Journal } from './statistics/journal.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
+import type { InFlight } from './terminal/in-flight.ts';
 
 /** What the parts of one run share. */
 export interface World {
@@ -11,6 +13,9 @@ export interface World {
   readonly link: Link;
   readonly window: Window;
   readonly streams: Streams;
+  /** For the flows' queues. */
+  readonly queueMemory: Slab;
+  readonly inFlight: InFlight;
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;

@@ -22,6 +22,8 @@ export interface Flow extends MacQueue {
   readonly setup: FlowSetup;
   /** How events name it. @internal */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
+  /** @internal */
+  carriedBytes: number;
   /** Link bytes that the source has made so far, dropped packets included. */
   arrivedBytes: number;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */

@@ -1,8 +1,8 @@
 import type { Grant } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Demand } from '../contracts/scheduler.ts';
+import type { Flow } from '../contracts/terminal.ts';
 import { bytesIn, NS_PER_MS } from '../kernel/units.ts';
-import type { Flow } from '../terminal/flow.ts';
 import type { TerminalBook } from './books.ts';
 import type { Message } from './inbox.ts';
 import { RateCap } from './rate-cap.ts';

@@ -6,7 +6,7 @@ import type { TerminalPlan } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { nominalMode } from '../contracts/setup.ts';
-import type { Terminal } from '../terminal/terminal.ts';
+import type { Terminal } from '../contracts/terminal.ts';
 import { RateCap } from './rate-cap.ts';
 import type { SharedCap, SharedCaps } from './shared-cap.ts';
 

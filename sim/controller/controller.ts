@@ -4,10 +4,9 @@ import type { Grant, Need, TerminalPlan } from '../contracts/controller.ts';
 import type { RequestKind } from '../contracts/events.ts';
 import type { Frame } from '../contracts/scheduler.ts';
 import { poolsOf } from '../contracts/setup.ts';
+import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { mergeById } from '../kernel/merge-by-id.ts';
 import { NO_SHORTAGE } from '../statistics/shortages.ts';
-import type { Flow } from '../terminal/flow.ts';
-import type { Terminal } from '../terminal/terminal.ts';
 import type { World } from '../world.ts';
 import { Account } from './account.ts';
 import { TerminalBook } from './books.ts';
@@ -208,7 +207,7 @@ export class Controller {
     const bytes = slots * mode.roomBytes;
     if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
     if (!journal) return;
-    const arrivesNs = arrival(this.books[flow.terminal.id].terminal);
+    const arrivesNs = arrival(flow.terminal);
     journal.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
   }
 

@@ -48,14 +48,8 @@ export class VolumeBacklog {
   private retire(bytes: number): void {
     const { requests } = this;
     this.bytes -= bytes;
-    let leftBytes = bytes;
-    while (requests.length > 0 && requests.amountAt(0) <= leftBytes) {
-      leftBytes -= requests.amountAt(0);
-      requests.shift();
-    }
-    if (requests.length === 0) return;
-    requests.setFirstAmount(requests.amountAt(0) - leftBytes);
-    this.oldestNs = requests.timeAt(0);
+    requests.removeOldest(bytes);
+    if (requests.length > 0) this.oldestNs = requests.timeAt(0);
   }
 }
 

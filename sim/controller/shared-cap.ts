@@ -1,9 +1,8 @@
 import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { type FlowSetup, poolsOf } from '../contracts/setup.ts';
+import type { Flow } from '../contracts/terminal.ts';
 import { groupByEach } from '../kernel/group-by.ts';
-import type { Flow } from '../terminal/flow.ts';
-import { flowsThroughRelays } from '../terminal/relay.ts';
 import { RateCap } from './rate-cap.ts';
 
 /** A cap on the IP rate of flows of several terminals. Their slots differ in size, so it counts each by its bytes. */
@@ -46,7 +45,8 @@ export class SharedCaps {
       this.all.push(cap);
       for (const { id } of members) this.byFlow[id].push(cap);
     };
-    for (const [relay, members] of flowsThroughRelays(flows)) add('relay', relay.name, relay.setup.maxBps, members);
+    for (const [relay, members] of groupByEach(flows, ({ terminal }) => terminal.path.filter(({ relay }) => relay)))
+      add('relay', relay.name, relay.setup.maxBps, members);
     for (const [{ kind, name, maxBps }, members] of groupByEach(flows, ({ terminal, setup }) =>
       poolsOf(terminal.setup, setup),
     )) {

@@ -13,7 +13,9 @@ export class Heap {
   }
 
   get first(): number {
-    return this.cells[1] | 0;
+    const item = this.cells[1];
+    // As a small integer where it is one, which callers can keep without boxing it.
+    return item < 2 ** 31 ? item | 0 : item;
   }
 
   add(key: number, item: number): void {

@@ -1,98 +1,81 @@
 import type { DropCause } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
-import type { Random } from '../kernel/random.ts';
-import { FlowTally } from '../statistics/tally.ts';
+import type * as contract from '../contracts/terminal.ts';
+import type { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
-import { MacQueue } from './mac-queue.ts';
+import { MacQueue, type Sender } from './mac-queue.ts';
 import type { Policer } from './policer.ts';
-import type { Terminal } from './terminal.ts';
 
-/** The terminal's end of a flow: its source, its queue, and the count of what became of each packet. */
-export class Flow extends MacQueue {
+/** The parts of a flow that only its packets touch. They are made first, so that the flows lie close together in memory. */
+export interface FlowParts {
   readonly id: number;
   readonly setup: FlowSetup;
-  /** @internal */
-  readonly tally: FlowTally;
-  /** How events name it. @internal */
-  readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
-  /** @internal */
+  readonly label: contract.Flow['label'];
   readonly source: Source;
-  /** Set by whoever has stopped looking at it because its source had no packet in sight. @internal */
-  private wake: ((flow: Flow) => void) | undefined = undefined;
-  /** Link bytes that the source has made so far, dropped packets included. */
+  readonly tally: FlowTally;
+}
+
+/** The terminal's end of a flow: its source, its queue, and the count of what became of each packet. */
+export class Flow extends MacQueue implements contract.Flow {
+  readonly id: number;
+  readonly setup: FlowSetup;
+  readonly label: contract.Flow['label'];
+  readonly source: Source;
+  readonly tally: FlowTally;
   arrivedBytes = 0;
-  /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes = 0;
+  /** A copy of the source's, which saves a look at the source in each frame. */
+  nextArrivalNs: number;
+  private wake: ((flow: Flow) => void) | undefined = undefined;
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
   private packetsLeft = -1;
-  private readonly world: World;
   private readonly cap: Policer | undefined;
   /** Tells the packets within an unsolicited `minRate`, which the terminal's cap must not hold back. */
   private readonly floor: Policer | undefined;
 
-  /** @internal */
-  constructor(id: number, terminal: Terminal, setup: FlowSetup, world: World) {
-    super(terminal, setup.bufferBytes, world.link.encapsulation);
+  constructor({ id, setup, label, source, tally }: FlowParts, terminal: Sender, world: World) {
+    super(terminal, setup.bufferBytes, world);
     this.id = id;
     this.setup = setup;
-    this.world = world;
-    this.tally = new FlowTally(world.window, setup.deadlineNs);
-    this.label = { terminal: terminal.name, flow: setup.name, class: setup.serviceClass.name };
+    this.label = label;
+    this.source = source;
+    this.tally = tally;
+    this.nextArrivalNs = source.nextNs;
     this.cap = terminal.policerFor(setup.maxBps, [setup]);
     this.floor =
       terminal.cap && setup.serviceClass.unsolicited ? terminal.policerFor(setup.minBps, [setup]) : undefined;
-    const { kernel, window, link, streams } = world;
-    const stream = (purpose: string): Random => streams(terminal.name, setup.name, purpose);
-    this.source = setup.traffic.open(stream('traffic'), {
-      name: `${terminal.name}/${setup.name}`,
-      kernel,
-      window,
-      bufferBytes: setup.bufferBytes,
-      forwardDelayNs: terminal.hops * (link.forwardDelayNs ?? link.frameNs),
-      stream,
-      wake: () => {
-        const { wake } = this;
-        this.wake = undefined;
-        wake?.(this);
-      },
-    });
   }
 
-  get nextArrivalNs(): number {
-    return this.source.nextNs;
+  protected get headFlowId(): number {
+    return this.id;
   }
 
   onWake(wake: (flow: Flow) => void): void {
     this.wake = wake;
   }
 
-  /** Queues what the source has made up to now. Nothing left the queue meanwhile, so every drop is exact. */
-  catchUp(): void {
-    const { source, world } = this;
-    const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
-    while (source.nextNs <= untilNs) {
-      const { nextNs: createdNs, nextBytes: bytes } = source;
-      const costBytes = this.encapsulation.costBytes(bytes);
-      this.arrivedBytes += costBytes;
-      this.tally.offer(createdNs, bytes);
-      world.timeline?.count('offeredBytes', this, createdNs, bytes);
-      world.journal?.add('arrival', { timeNs: createdNs, ...this.label, bytes, aheadBytes: this.queue.bytes });
-      if (!this.queue.offer(createdNs, bytes, costBytes)) this.drop(createdNs, createdNs, bytes, 'bufferFull');
-      source.advance();
-    }
+  /** The source, which had no packet in sight, now has one. */
+  noteSourceAwake(): void {
+    const { wake } = this;
+    this.nextArrivalNs = this.source.nextNs;
+    this.wake = undefined;
+    wake?.(this);
   }
 
-  /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */
+  catchUp(): void {
+    if (this.nextArrivalNs <= this.world.kernel.nowNs) this.queueArrivals();
+  }
+
   send(roomBytes: number, subheaderBytes = 0, whole = false): number {
     this.catchUp();
     if (this.queue.length === 0) return 0;
     this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
-    return this.encapsulation.pack(this, roomBytes, subheaderBytes);
+    return this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
   }
 
-  /** The same, in room that was granted to another of the terminal's flows. @internal */
+  /** As `send`, in room that was granted to another of the terminal's flows. */
   borrow(roomBytes: number, whole: boolean): number {
     // No terminal could tell whether the flows of its class, all together, are within their cap.
     if ((this.setup.classLimit?.maxBps ?? Infinity) < Infinity) return 0;
@@ -123,40 +106,36 @@ export class Flow extends MacQueue {
     super.sendRest();
   }
 
-  /** One of its packets, queued for `queuedNs` on its hops so far, has gone into the burst of `sender`. @internal */
-  cross(sender: Terminal, createdNs: number, bytes: number, queuedNs: number, lost: boolean): void {
-    const { kernel, window, journal, timeline } = this.world;
-    const { receivedNs, parent } = sender;
-    if (receivedNs > window.endNs) {
-      this.tally.leavePending(createdNs);
-    } else if (lost) {
-      this.drop(receivedNs, createdNs, bytes, 'fade');
-    } else if (parent?.relay) {
-      parent.relay.expect(sender, this, createdNs, bytes, queuedNs);
-    } else {
-      this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
-      this.source.delivered?.(createdNs, receivedNs);
-      timeline?.count('receivedBytes', this, receivedNs, bytes);
-      journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs: kernel.nowNs, queuedNs });
-    }
-  }
-
-  /** Gives up on the first packet, for which no grant has come. */
   abandonHead(): void {
     this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, 'noGrant');
     this.removeHead();
   }
 
-  /** @internal */
+  /** One of its packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
+  deliver(createdNs: number, bytes: number, queuedNs: number, sentNs: number, receivedNs: number): void {
+    const { journal, timeline } = this.world;
+    this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
+    this.source.delivered?.(createdNs, receivedNs);
+    timeline?.count('receivedBytes', this, receivedNs, bytes);
+    journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs, queuedNs });
+  }
+
   drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
     this.tally.drop(createdNs, cause);
     this.world.journal?.add('drop', { timeNs, ...this.label, bytes, createdNs, cause });
   }
 
-  /** Counts what is still queued when the run ends. @internal */
+  /** Counts what is still queued when the run ends. */
   finish(): void {
     this.catchUp();
     for (let index = 0; index < this.queue.length; index++) this.tally.leavePending(this.queue.createdNsAt(index));
+  }
+
+  protected endPacket(): void {
+    const { inFlight } = this.world;
+    const createdNs = this.queue.createdNsAt(0);
+    inFlight.endPacket(this.headBytes, createdNs, createdNs, 0);
+    if (this.terminal.parent || this.source.delivered) inFlight.receiveOnTime();
   }
 
   protected override removeHead(): void {
@@ -164,13 +143,27 @@ export class Flow extends MacQueue {
     this.source.dequeued?.();
   }
 
-  protected depart(createdNs: number, bytes: number, lost: boolean): void {
-    this.cross(this.terminal, createdNs, bytes, this.world.kernel.nowNs - createdNs, lost);
+  /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
+  private queueArrivals(): void {
+    const { source, world } = this;
+    const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
+    while (source.nextNs <= untilNs) {
+      const { nextNs: createdNs, nextBytes: bytes } = source;
+      const costBytes = world.link.encapsulation.costBytes(bytes);
+      this.arrivedBytes += costBytes;
+      this.tally.offer(createdNs, bytes);
+      world.timeline?.count('offeredBytes', this, createdNs, bytes);
+      world.journal?.add('arrival', { timeNs: createdNs, ...this.label, bytes, aheadBytes: this.queue.bytes });
+      if (!this.queue.offer(createdNs, bytes, costBytes)) this.drop(createdNs, createdNs, bytes, 'bufferFull');
+      source.advance();
+    }
+    this.nextArrivalNs = source.nextNs;
   }
 
   /** How many of the first packets are sure to fit. */
   private packetsWithin(roomBytes: number): number {
-    const { queue, encapsulation } = this;
+    const { queue } = this;
+    const { encapsulation } = this.world.link;
     let leftBytes = roomBytes + (queue.headSentBytes > 0 ? queue.headSentBytes - encapsulation.grantOverheadBytes : 0);
     let count = 0;
     for (; count < queue.length; count++) {

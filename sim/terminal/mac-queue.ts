@@ -1,22 +1,26 @@
-import type { Encapsulation, Outbox } from '../contracts/air-interface.ts';
+import type * as contract from '../contracts/terminal.ts';
+import type { World } from '../world.ts';
 import { PacketQueue } from './packet-queue.ts';
-import type { Terminal } from './terminal.ts';
+import type { Policer } from './policer.ts';
 
-/** A queue that feeds a terminal's bursts: a flow's own, or one of packets that it relays. */
-export abstract class MacQueue implements Outbox {
-  readonly terminal: Terminal;
+/** A terminal, as its own queues see it. */
+export interface Sender extends contract.Terminal {
+  readonly cap: Policer | undefined;
+  policerFor(bps: number, flows: readonly contract.Flow['setup'][]): Policer | undefined;
+  countSent(ipBytes: number): void;
+}
+
+/** Moves packets from a queue into the burst that its terminal has begun, as an encapsulation directs. */
+export abstract class MacQueue implements contract.MacQueue {
+  readonly terminal: Sender;
   readonly queue: PacketQueue;
-  /** IP bytes that it has got over its terminal's hop so far, fragments included. @internal */
   carriedBytes = 0;
-  protected readonly encapsulation: Encapsulation;
-  /** A fragment of the first packet went in a burst that was lost. */
-  private headDamaged = false;
+  protected readonly world: World;
 
-  /** @internal */
-  constructor(terminal: Terminal, capacityBytes: number, encapsulation: Encapsulation) {
+  constructor(terminal: Sender, capacityBytes: number, world: World) {
     this.terminal = terminal;
-    this.queue = new PacketQueue(capacityBytes);
-    this.encapsulation = encapsulation;
+    this.queue = new PacketQueue(capacityBytes, world.queueMemory);
+    this.world = world;
   }
 
   get headBytes(): number {
@@ -27,36 +31,35 @@ export abstract class MacQueue implements Outbox {
     return this.queue.headSentBytes;
   }
 
+  /** The flow that the first packet belongs to. */
+  protected abstract get headFlowId(): number;
+
   abstract ready(): boolean;
 
   sendFragment(bytes: number): void {
-    this.count(bytes);
-    this.queue.headSentBytes += bytes;
-    this.headDamaged ||= this.terminal.burstLost;
+    this.post(bytes);
+    this.queue.advanceHead(bytes);
   }
 
   sendRest(): void {
-    const { queue, terminal } = this;
-    const lost = terminal.burstLost || this.headDamaged;
-    const createdNs = queue.createdNsAt(0);
-    const bytes = queue.headBytes;
-    this.count(bytes);
+    this.post(this.queue.headBytes);
+    this.endPacket();
     this.removeHead();
-    this.depart(createdNs, bytes, lost);
   }
 
-  /** The last byte of a packet has gone into the burst. */
-  protected abstract depart(createdNs: number, bytes: number, lost: boolean): void;
+  /** Tells the receiver what it must know of the first packet, whose last byte has just been posted. */
+  protected abstract endPacket(): void;
 
   protected removeHead(): void {
-    this.queue.removeHead(this.encapsulation.costBytes(this.headBytes));
-    this.headDamaged = false;
+    this.queue.removeHead(this.world.link.encapsulation.costBytes(this.headBytes));
   }
 
-  /** Up to that many more of the first packet's IP bytes are sent. They go ahead of any trailer. */
-  private count(mostBytes: number): void {
-    const bytes = Math.max(0, Math.min(mostBytes, this.queue.headBytes - this.queue.headSentBytes));
-    this.terminal.sentBytes += bytes;
+  /** Sends up to that many more of the first packet's IP bytes. They go ahead of any trailer. */
+  private post(mostBytes: number): void {
+    const { headBytes, headSentBytes } = this.queue;
+    const bytes = Math.max(0, Math.min(mostBytes, headBytes - headSentBytes));
+    this.terminal.countSent(bytes);
     if (!this.terminal.burstLost) this.carriedBytes += bytes;
+    this.world.inFlight.post(this.terminal, this.headFlowId, bytes, headSentBytes === 0);
   }
 }

@@ -1,4 +1,4 @@
-import { Ring } from '../kernel/ring.ts';
+import { Ring, type Slab } from '../kernel/ring.ts';
 
 /** A tail-drop queue of IP packets. The first may leave in fragments, and takes up its room until the last has gone. */
 export class PacketQueue {
@@ -10,11 +10,12 @@ export class PacketQueue {
   /** How much of the first packet's cost has been sent. */
   headSentBytes = 0;
   private costBytes = 0;
-  private readonly packets = new Ring();
+  private readonly packets: Ring;
   private readonly capacityBytes: number;
 
   /** @internal */
-  constructor(capacityBytes: number) {
+  constructor(capacityBytes: number, memory: Slab) {
+    this.packets = new Ring(memory);
     this.capacityBytes = capacityBytes;
   }
 
@@ -40,6 +41,11 @@ export class PacketQueue {
     this.bytes += bytes;
     this.costBytes += costBytes;
     return true;
+  }
+
+  /** That much more of the first packet's cost has been sent. @internal */
+  advanceHead(bytes: number): void {
+    this.headSentBytes += bytes;
   }
 
   /** @internal */

@@ -2,12 +2,12 @@ import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.
 import type { Layout } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
+import type { Terminal } from '../../sim/contracts/terminal.ts';
 import { groupBy, groupByEach } from '../../sim/kernel/group-by.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share } from '../../sim/statistics/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
-import type { Terminal } from '../../sim/terminal/terminal.ts';
 import { timeShare } from './modes.ts';
 
 export function jainIndex(values: readonly number[]): number | null {

@@ -1,6 +1,6 @@
 import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import type { Terminal } from '../../sim/terminal/terminal.ts';
+import type { Terminal } from '../../sim/contracts/terminal.ts';
 
 export interface ModeUse {
   /** The share of the time for which each mode suited its channel. Those never chosen are left out. */

@@ -1,0 +1,40 @@
+/** A set of small whole numbers, such as the ids of flows, that lists them in rising order without sorting. */
+export class IdSet {
+  private readonly bits: Int32Array;
+  private readonly listed: Int32Array;
+  /** The part of `listed` in use; undefined if the set has changed since it was written. */
+  private current: Int32Array | undefined;
+
+  /** It holds numbers from 0 to `bound` - 1. */
+  constructor(bound: number) {
+    this.bits = new Int32Array(Math.ceil(bound / 32));
+    this.listed = new Int32Array(bound);
+  }
+
+  has(id: number): boolean {
+    return (this.bits[id >> 5] & (1 << id)) !== 0;
+  }
+
+  add(id: number): void {
+    this.bits[id >> 5] |= 1 << id;
+    this.current = undefined;
+  }
+
+  delete(id: number): void {
+    this.bits[id >> 5] &= ~(1 << id);
+    this.current = undefined;
+  }
+
+  /** The set may be changed while this is read. The next call then writes over it. */
+  list(): Int32Array {
+    if (this.current) return this.current;
+    const { bits, listed } = this;
+    let count = 0;
+    for (let word = 0; word < bits.length; word++) {
+      for (let left = bits[word]; left !== 0; left &= left - 1)
+        listed[count++] = 32 * word + 31 - Math.clz32(left & -left);
+    }
+    this.current = listed.subarray(0, count);
+    return this.current;
+  }
+}

@@ -1,0 +1,128 @@
+/** The packets and fragments in bursts that have been sent and have not yet arrived. */
+
+import type { Terminal } from '../contracts/terminal.ts';
+import { ARRIVES_NS, DelayLine, FIRST_FIELD } from '../kernel/delay-line.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+
+/** What one burst carries of one packet: all of it, or a fragment. */
+export interface Fragment {
+  flowId: number;
+  senderId: number;
+  /** The packet's IP bytes that are in this burst. */
+  bytes: number;
+  /** Whether it begins its packet, and whether it ends it. */
+  first: boolean;
+  last: boolean;
+  /** The channel destroyed its burst. */
+  lost: boolean;
+  packetBytes: number;
+  createdNs: number;
+  /** When the packet joined the sender's queue, and how long it had waited in queues before that one. */
+  queuedSinceNs: number;
+  earlierWaitNs: number;
+  sentNs: number;
+  receivedNs: number;
+}
+
+const FLOW = FIRST_FIELD;
+const SENDER = FLOW + 1;
+const BYTES = FLOW + 2;
+const FLAGS = FLOW + 3;
+const PACKET_BYTES = FLOW + 4;
+const CREATED_NS = FLOW + 5;
+const QUEUED_SINCE_NS = FLOW + 6;
+const EARLIER_WAIT_NS = FLOW + 7;
+const SENT_NS = FLOW + 8;
+
+const FIRST = 1;
+const LAST = 2;
+const LOST = 4;
+
+/** A burst that ends is taken in ahead of anything else at that time, such as the start of a relay's own. */
+const RECEPTION_PRIORITY = -10;
+
+export class InFlight {
+  private readonly line = new DelayLine(SENT_NS + 1);
+  /** Where the fragment that was last posted lies in the line. */
+  private newest = 0;
+  private lastEventNs = Number.NaN;
+  private readonly taken: Fragment = {
+    flowId: 0,
+    senderId: 0,
+    bytes: 0,
+    first: false,
+    last: false,
+    lost: false,
+    packetBytes: 0,
+    createdNs: 0,
+    queuedSinceNs: 0,
+    earlierWaitNs: 0,
+    sentNs: 0,
+    receivedNs: 0,
+  };
+  private readonly kernel: Kernel;
+  private readonly receive: () => void;
+
+  /** `receive` takes all that has arrived. */
+  constructor(kernel: Kernel, receive: () => void) {
+    this.kernel = kernel;
+    this.receive = receive;
+  }
+
+  /** These IP bytes of a packet go into the burst that `sender` has begun. */
+  post(sender: Terminal, flowId: number, bytes: number, first: boolean): void {
+    const at = this.line.post(sender.receivedNs);
+    const { cells } = this.line;
+    cells[at + FLOW] = flowId;
+    cells[at + SENDER] = sender.id;
+    cells[at + BYTES] = bytes;
+    cells[at + FLAGS] = (first ? FIRST : 0) | (sender.burstLost ? LOST : 0);
+    cells[at + SENT_NS] = this.kernel.nowNs;
+    this.newest = at;
+  }
+
+  /** The fragment just posted ends its packet. */
+  endPacket(packetBytes: number, createdNs: number, queuedSinceNs: number, earlierWaitNs: number): void {
+    const { cells } = this.line;
+    const at = this.newest;
+    cells[at + FLAGS] += LAST;
+    cells[at + PACKET_BYTES] = packetBytes;
+    cells[at + CREATED_NS] = createdNs;
+    cells[at + QUEUED_SINCE_NS] = queuedSinceNs;
+    cells[at + EARLIER_WAIT_NS] = earlierWaitNs;
+  }
+
+  /**
+   * Has the fragment just posted received at the moment that it arrives, since a relay or TCP will act on it. Any other can
+   * wait to be received with the rest of its frame, which saves an event.
+   */
+  receiveOnTime(): void {
+    const receivedNs = this.line.cells[this.newest + ARRIVES_NS];
+    if (receivedNs === this.lastEventNs && receivedNs > this.kernel.nowNs) return;
+    this.lastEventNs = receivedNs;
+    this.kernel.schedule(receivedNs, this.receive, RECEPTION_PRIORITY);
+  }
+
+  /** The next fragment that has arrived by `nowNs`. It is valid until the next is taken. */
+  take(nowNs: number): Readonly<Fragment> | undefined {
+    const at = this.line.take(nowNs);
+    if (at < 0) return undefined;
+    const { taken } = this;
+    const { cells } = this.line;
+    const flags = cells[at + FLAGS] | 0;
+    taken.flowId = cells[at + FLOW] | 0;
+    taken.senderId = cells[at + SENDER] | 0;
+    taken.bytes = cells[at + BYTES];
+    taken.first = (flags & FIRST) !== 0;
+    taken.last = (flags & LAST) !== 0;
+    taken.lost = (flags & LOST) !== 0;
+    taken.sentNs = cells[at + SENT_NS];
+    taken.receivedNs = cells[at + ARRIVES_NS];
+    if (!taken.last) return taken;
+    taken.packetBytes = cells[at + PACKET_BYTES] | 0;
+    taken.createdNs = cells[at + CREATED_NS];
+    taken.queuedSinceNs = cells[at + QUEUED_SINCE_NS];
+    taken.earlierWaitNs = cells[at + EARLIER_WAIT_NS];
+    return taken;
+  }
+}
