@@ -7,6 +7,7 @@ import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { Slab } from './kernel/ring.ts';
+import { BatchMeter } from './statistics/batches.ts';
 import { Journal } from './statistics/journal.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
@@ -28,6 +29,7 @@ export interface Outcome {
   readonly terminals: readonly Terminal[];
   readonly flows: readonly Flow[];
   readonly shortages: ShortageMeter;
+  readonly batches: BatchMeter;
   readonly scheduler: SchedulerHost;
   readonly meter: LinkMeter;
   readonly linkReport: LinkReport;
@@ -61,7 +63,10 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const inFlight = new InFlight(kernel, receive);
   const world = { kernel, link, window, streams, queueMemory: new Slab(), inFlight, shortages, journal, timeline };
   const { terminals, flows } = createTerminals(setup.terminals, world);
+  shortages.watch(flows, kernel, link);
+  const batches = new BatchMeter(flows, kernel, window);
   const receiver = new Receiver(world, terminals, flows);
+  kernel.everyFrame(link.frameNs, 0, receive);
   followChannels(terminals, world);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
   const controller = new Controller(world, terminals, scheduler);
@@ -72,7 +77,6 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   if (journal) {
     kernel.everyFrame(link.frameNs, 0, () => {
       for (const flow of flows) flow.catchUp();
-      receive();
       journal.flush(kernel.nowNs - 1);
     });
   }
@@ -94,5 +98,5 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   receiver.finish();
   journal?.flush(durationNs);
 
-  return { window, terminals, flows, shortages, scheduler, meter, linkReport: report(), queueSamples };
+  return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport: report(), queueSamples };
 }
