@@ -7,6 +7,7 @@ import type { Grant } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Flow, Relay, Terminal } from '../../../sim/contracts/terminal.ts';
 import { sureToCarry } from '../../../sim/controller/requests.ts';
+import type { Rotation } from '../order.ts';
 
 /** What the base station believes that a relay holds, in link bytes. */
 interface Holding {
@@ -26,12 +27,15 @@ export class HeldPackets {
   private readonly cut = new Set<Flow>();
   private finished: Flow[] = [];
   private readonly changesByFrame = new Map<number, [Holding, number][]>();
+  /** Relays of one depth take turns to be first, in case the frame has too few slots for all. */
+  private readonly relays: Rotation;
   private readonly host: Host;
 
-  constructor(host: Host, deepestFirst: readonly Terminal[]) {
+  constructor(host: Host, relays: Rotation) {
+    this.relays = relays;
     this.host = host;
     this.holdings = new Map(
-      deepestFirst.map((relay) => [relay, { relay, bytes: 0, overdueBytes: 0, grantedBytes: 0, plannedBytes: 0 }]),
+      relays.line(0).map((relay) => [relay, { relay, bytes: 0, overdueBytes: 0, grantedBytes: 0, plannedBytes: 0 }]),
     );
   }
 
@@ -62,7 +66,8 @@ export class HeldPackets {
       (this.holdings.get(terminal.parent) as Holding).bytes += costBytes(setup.packets.maxBytes);
     }
     if (this.finished.length > 0) this.finished = [];
-    for (const holding of this.holdings.values()) {
+    for (let place = 0; place < this.relays.length; place++) {
+      const holding = this.holdings.get(this.relays.at(place, frame)) as Holding;
       const wantedBytes = which === 'all' ? holding.bytes : holding.overdueBytes;
       const mode = wantedBytes > 0 ? controller.modeOf(holding.relay) : undefined;
       if (!mode) continue;

@@ -1,6 +1,7 @@
 import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
+import type { BurstOrder, Rotation } from '../order.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 
@@ -18,19 +19,23 @@ interface Incoming {
  * node could use the rest of a relay's link, so the relay forwards in it whatever it holds.
  */
 export class LinkChannels implements DataChannels {
-  /** By relay, deepest first: the bytes of its own flows' grants that forwarded packets have put off, oldest first. */
+  /** By relay: the bytes granted to its own flows that it has put off to make room for forwarded packets, oldest first. */
   private readonly deferred: ReadonlyMap<Terminal, Map<Flow, number>>;
   private readonly linkSlots: number;
+  private readonly relays: Rotation;
+  private readonly order: BurstOrder;
   private readonly host: Host;
   private readonly bursts: Bursts;
   private readonly frame: MeshFrame;
 
-  constructor(host: Host, relays: readonly Terminal[], bursts: Bursts, frame: MeshFrame) {
+  constructor(host: Host, relays: Rotation, order: BurstOrder, bursts: Bursts, frame: MeshFrame) {
+    this.relays = relays;
+    this.order = order;
     this.host = host;
     this.bursts = bursts;
     this.frame = frame;
     this.linkSlots = frame.minislots - frame.guardSlots;
-    this.deferred = new Map(relays.map((relay) => [relay, new Map()]));
+    this.deferred = new Map(relays.line(0).map((relay) => [relay, new Map()]));
   }
 
   plan(_frame: number, schedule: () => void): void {
@@ -52,11 +57,12 @@ export class LinkChannels implements DataChannels {
         ?.push({ endSlot: firstSlot + this.frame.guardSlots + dataSlots, bytes: dataSlots * mode.roomBytes });
     };
     const planned = new Map<Terminal, TerminalPlan>();
-    for (const terminalPlan of terminalPlans) {
+    // Bursts that reach a relay at the same instant join its queue in the order in which they are sent here.
+    for (const terminalPlan of this.order.sortBursts(terminalPlans)) {
       if (terminalPlan.terminal.relay) planned.set(terminalPlan.terminal, terminalPlan);
       else send(terminalPlan, 0, grantedSlots(terminalPlan));
     }
-    for (const relay of this.deferred.keys()) {
+    for (const relay of this.relays.line(frame)) {
       const terminalPlan = planned.get(relay) ?? this.unplanned(relay);
       if (terminalPlan) send(terminalPlan, ...this.place(terminalPlan, incoming.get(relay) ?? []));
     }
@@ -86,12 +92,15 @@ export class LinkChannels implements DataChannels {
     return [firstSlot, Math.min(this.linkSlots, slotsFor(bytes))];
   }
 
-  /** Unsolicited grants first, then forwarded packets, whose own slots may have come a frame before they did. */
+  /**
+   * Sends the station's unsolicited grants, then forwarded packets, then its requested grants. Forwarded packets go ahead
+   * because the slots booked for them may have come a frame before the packets did. Returns the bytes used.
+   */
   private fill({ terminal, mode, grants }: TerminalPlan, roomBytes: number): number {
     const deferred = this.deferred.get(terminal);
     let usedBytes = 0;
     let grantedBytes = 0;
-    for (const { flow, slots } of grants) {
+    for (const { flow, slots } of this.order.sortGrants(grants)) {
       const bytes = slots * mode.roomBytes;
       if (deferred && !flow.setup.serviceClass.unsolicited) {
         deferred.set(

@@ -6,6 +6,7 @@ import { NS_PER_MS } from '../../../sim/kernel/units.ts';
 import { AirMeter } from '../air-meter.ts';
 import { createSizers, type GrantSizer } from '../grant-sizer.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
+import { BurstOrder, Rotation } from '../order.ts';
 import { Signalling } from '../signalling.ts';
 import { Bursts, type DataChannels } from './bursts.ts';
 import type { MeshFrame, Round } from './frame.ts';
@@ -19,7 +20,8 @@ import { SharedChannel } from './shared-channel.ts';
  */
 export class Mesh {
   private readonly plans = new Map<number, readonly TerminalPlan[]>();
-  private readonly deepestFirst: readonly Terminal[];
+  /** A station that asks late in a round has a shorter wait for its grants, so those of one depth take turns. */
+  private readonly requestOrder: Rotation;
   /** The place of each relay's message among the grants. The base station's is 0. */
   private readonly grantOrder: ReadonlyMap<Terminal | undefined, number>;
   private readonly sizers: readonly (GrantSizer | undefined)[];
@@ -39,16 +41,20 @@ export class Mesh {
     this.frame = frame;
     this.round = round;
     this.channelCount = shared ? 1 : host.terminals.length;
-    this.deepestFirst = host.terminals.toSorted((a, b) => b.hops - a.hops);
-    const relays = this.deepestFirst.filter(({ relay }) => relay);
-    this.grantOrder = new Map([undefined, ...relays.toReversed()].map((relay, place) => [relay, place]));
+    this.requestOrder = new Rotation(host.terminals, host);
+    const relays = new Rotation(
+      host.terminals.filter(({ relay }) => relay),
+      host,
+    );
+    this.grantOrder = new Map([undefined, ...relays.line(0).toReversed()].map((relay, place) => [relay, place]));
     this.sizers = createSizers(host.flows, host.link);
     this.air = new AirMeter(host.meter, this.channelCount * frame.symbols, frame.minislotSymbols);
     this.signalling = new Signalling(settings.signallingLoss, host.streams);
     const bursts = new Bursts(host, this.air, this.signalling, frame, round);
+    const order = new BurstOrder(host);
     this.channels = shared
-      ? new SharedChannel(host, relays, bursts, frame)
-      : new LinkChannels(host, relays, bursts, frame);
+      ? new SharedChannel(host, relays, order, bursts, frame)
+      : new LinkChannels(host, relays, order, bursts, frame);
     // The first schedule is out before the traffic starts. A UGS flow that waited for it would never catch up.
     host.kernel.everyFrame(settings.frame, -round.frames, (index) => this.beginFrame(index));
   }
@@ -73,7 +79,7 @@ export class Mesh {
     const first = (index - round * frames) * controlOpportunities;
     for (let opportunity = first; opportunity < first + controlOpportunities; opportunity++) {
       const timeNs = this.opportunityNs(round, opportunity);
-      const asking = round >= 0 ? this.deepestFirst[opportunity] : undefined;
+      const asking = round >= 0 && opportunity < this.requestOrder.length && this.requestOrder.at(opportunity, round);
       if (asking) kernel.schedule(timeNs, () => this.sendRequests(asking, round, index));
       else if (opportunity === requests + prices) kernel.schedule(timeNs, () => this.makeSchedule(round));
     }

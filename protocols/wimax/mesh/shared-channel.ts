@@ -1,6 +1,7 @@
 import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Relay, Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Relay } from '../../../sim/contracts/terminal.ts';
+import type { BurstOrder, Rotation } from '../order.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 import { HeldPackets } from './held-packets.ts';
@@ -8,10 +9,12 @@ import { HeldPackets } from './held-packets.ts';
 /** One node sends at a time, the deepest first, so that a packet can cross all its hops in the frame that books them. */
 export class SharedChannel implements DataChannels {
   private readonly held: HeldPackets;
+  private readonly order: BurstOrder;
   private readonly bursts: Bursts;
   private readonly frame: MeshFrame;
 
-  constructor(host: Host, relays: readonly Terminal[], bursts: Bursts, frame: MeshFrame) {
+  constructor(host: Host, relays: Rotation, order: BurstOrder, bursts: Bursts, frame: MeshFrame) {
+    this.order = order;
     this.bursts = bursts;
     this.frame = frame;
     this.held = new HeldPackets(host, relays);
@@ -34,24 +37,25 @@ export class SharedChannel implements DataChannels {
   transmit(frame: number, terminalPlans: readonly TerminalPlan[]): void {
     this.held.noteAired(frame);
     let nextSlot = 0;
-    for (const terminalPlan of terminalPlans.toSorted((a, b) => b.terminal.hops - a.terminal.hops)) {
+    for (const terminalPlan of this.order.sortBursts(terminalPlans)) {
       const dataSlots = grantedSlots(terminalPlan) + terminalPlan.relaySlots;
-      this.bursts.schedule(frame, terminalPlan, 0, nextSlot, dataSlots, () => fill(terminalPlan));
+      this.bursts.schedule(frame, terminalPlan, 0, nextSlot, dataSlots, () => fill(terminalPlan, this.order));
       nextSlot += this.frame.guardSlots + dataSlots;
     }
   }
 }
 
 /**
- * Its own flows keep to their own slots, since the relays above it are booked for no more. Behind a relay, they begin no
- * packet in padding: the relay would get it whole in a later frame, with slots for only the rest of it.
+ * Fills a station's burst, and returns the bytes used. The station's own flows keep to their own slots, since the relays
+ * above are booked for no more. Behind a relay, a flow does not begin a packet in the padding of a requested grant: the
+ * relay would have the whole packet to send in a later frame, and slots for only its last fragment.
  */
-function fill(terminalPlan: TerminalPlan): number {
+function fill(terminalPlan: TerminalPlan, order: BurstOrder): number {
   const { terminal, mode, grants, relaySlots } = terminalPlan;
   const relayed = terminal.parent !== undefined;
   const ownBytes = grantedSlots(terminalPlan) * mode.roomBytes;
   let usedBytes = 0;
-  for (const { flow, slots, partial } of grants) {
+  for (const { flow, slots, partial } of order.sortGrants(grants)) {
     const whole = relayed && !partial && !flow.setup.serviceClass.unsolicited;
     // A grant that holds no whole packet must carry part of one, or the flow could be granted too little for ever.
     usedBytes += flow.send(slots * mode.roomBytes, 0, whole) || flow.send(slots * mode.roomBytes);

@@ -2,6 +2,7 @@ import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controll
 import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
+import { BurstOrder } from '../order.ts';
 import { Signalling } from '../signalling.ts';
 import { Contention } from './contention.ts';
 import { type PmpSettings, propagationNs } from './keys.ts';
@@ -21,7 +22,7 @@ interface Turn {
   readonly startNs: number;
 }
 
-/** A base station and its stations. Each frame's map is made as the frame starts, and governs the uplink at its end. */
+/** A base station and its stations. Each frame's UL-MAP is made as the frame starts, and governs the uplink at its end. */
 export class Cell {
   private frameStartNs = 0;
   /** In the order in which they start. */
@@ -32,6 +33,7 @@ export class Cell {
   private readonly propagationNs: readonly number[];
   private readonly farthestNs: number;
   private readonly air: AirMeter;
+  private readonly order: BurstOrder;
   private readonly signalling: Signalling;
   private readonly poller: Poller;
   private readonly contention: Contention;
@@ -49,6 +51,7 @@ export class Cell {
     this.propagationNs = host.terminals.map(({ setup }) => propagationNs(setup));
     this.farthestNs = this.propagationNs.reduce((most, timeNs) => Math.max(most, timeNs), 0);
     this.air = new AirMeter(host.meter, uplink.symbols, 1);
+    this.order = new BurstOrder(host);
     this.signalling = new Signalling(settings.signallingLoss, host.streams);
     const requester = new Requester(host, this.air, settings);
     this.poller = new Poller(host, settings);
@@ -82,7 +85,7 @@ export class Cell {
     const mapEntries = terminalPlans.length + (contentionSymbols > 0 ? 1 : 0);
     this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);
     if (contentionSymbols > 0) this.scheduleContention(frame, terminalPlans);
-    this.layOut(terminalPlans);
+    this.layOut(this.order.sortBursts(terminalPlans));
     this.scheduleBurst();
   }
 

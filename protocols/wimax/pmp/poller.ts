@@ -2,9 +2,11 @@ import type { Mode } from '../../../sim/contracts/air-interface.ts';
 import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
 import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
 import { formatShare } from '../../../sim/kernel/format.ts';
+import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { Heap } from '../../../sim/kernel/heap.ts';
 import { pollIntervalNs } from '../classes.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
+import { drawOrder } from '../order.ts';
 import type { PmpSettings } from './keys.ts';
 
 const LATE_POLLS_WORTH_A_WARNING = 0.05;
@@ -18,17 +20,20 @@ interface Connection {
 
 /** Decides which connections the base station polls in each frame, longest overdue first. */
 export class Poller {
-  /** Those of the frame being planned. */
+  /** The flows that are polled in the frame being planned, by station. */
   polled = new Map<Terminal, Flow[]>();
-  /** The stations that are polled in it because they asked to be, and those that are still waiting for that. */
+  /** The stations that are polled in that frame because they set the poll-me bit. */
   readonly invited = new Set<Terminal>();
+  /** The stations that have set the bit and are still waiting for their poll, earliest first. */
   private readonly asking = new Set<Terminal>();
   /** Within the window; late ones came a whole interval after they were due. */
   private polls = 0;
   private pollMePolls = 0;
   private latePolls = 0;
+  /** In an order drawn at random, which settles ties between polls that fall due together. */
+  private readonly connections: Connection[] = [];
   private readonly byFlow: (Connection | undefined)[];
-  /** Flows by when each is next looked at, which is never later than its next poll. */
+  /** Indices into `connections`, by when each is next looked at, which is never later than its next poll. */
   private readonly queue = new Heap();
   private readonly host: Host;
   private readonly settings: PmpSettings;
@@ -36,14 +41,21 @@ export class Poller {
   constructor(host: Host, settings: PmpSettings) {
     this.host = host;
     this.settings = settings;
-    this.byFlow = host.flows.map((flow) => {
-      const intervalNs = pollIntervalNs(flow.setup.classValues);
-      if (intervalNs === undefined) return undefined;
-      // First polls are staggered, or every station's would fall in one frame for ever after.
-      const checkNs = (this.queue.size % Math.ceil(intervalNs / settings.frame)) * settings.frame;
-      this.queue.add(checkNs, flow.id);
-      return { flow, intervalNs, lastChanceNs: checkNs - intervalNs };
-    });
+    this.byFlow = host.flows.map(() => undefined);
+    const polledFlows = drawOrder(
+      host.flows.filter(({ setup }) => pollIntervalNs(setup.classValues) !== undefined),
+      ({ terminal, setup }) => host.streams(terminal.name, setup.name, 'polls')(),
+    );
+    for (const [intervalNs = 0, flows] of groupBy(polledFlows, ({ setup }) => pollIntervalNs(setup.classValues))) {
+      // The first polls of each interval are spread over its frames, or they would all fall in one frame for ever after.
+      for (const [index, flow] of flows.entries()) {
+        const firstPollNs = (index % Math.ceil(intervalNs / settings.frame)) * settings.frame;
+        const connection = { flow, intervalNs, lastChanceNs: firstPollNs - intervalNs };
+        this.queue.add(firstPollNs, this.connections.length);
+        this.connections.push(connection);
+        this.byFlow[flow.id] = connection;
+      }
+    }
   }
 
   get fields(): LinkReport['fields'] {
@@ -90,7 +102,7 @@ export class Poller {
     const { kernel, controller } = this.host;
     const { queue } = this;
     while (queue.firstKey <= kernel.nowNs) {
-      const connection = this.byFlow[queue.first] as Connection;
+      const connection = this.connections[queue.first];
       let dueNs = this.dueNs(connection);
       if (dueNs <= kernel.nowNs) {
         // A station in outage misses its turn.
@@ -103,7 +115,7 @@ export class Poller {
       }
       // A backlog may clear at any time, so look again after one plain interval at the latest.
       const nextNs = Math.min(dueNs, kernel.nowNs + connection.intervalNs);
-      queue.replaceFirst(Math.max(nextNs, kernel.nowNs + 1), connection.flow.id);
+      queue.replaceFirst(Math.max(nextNs, kernel.nowNs + 1), queue.first);
     }
   }
 
