@@ -162,6 +162,26 @@ describe('the bits of a UGS burst', () => {
     expect((await run(false)).classes[1].queueDelayMs.mean).toBeGreaterThan(100);
   });
 
+  it('poll-me rescues a request that collided', async () => {
+    const office = [
+      { class: 'UGS', traffic: cbr(200, 20) },
+      { class: 'nrtPS', traffic: poisson(1500, 200) },
+    ];
+    const terminals = [
+      { count: 4, mode: '64qam-2/3', flows: office },
+      { count: 12, mode: '16qam-3/4', flows: [{ class: 'BE', traffic: poisson(1000, 110) }] },
+    ];
+    const run = (pollMe) => simulate(wimax(terminals, { link: { pollMe }, warmup: '5 s' }));
+    // The bit goes within 20 ms, the poll is in the next frame, and the grant in the one after: 30 ms on average, and
+    // at most 40 and an uplink. A packet is quicker if its own request gets through, or rides on an earlier packet.
+    const { classes, link } = await run(true);
+    expect(link.collisions).toBeGreaterThan(100);
+    expectBetween(classes[1].delayMs.mean, 15, 30);
+    expect(classes[1].delayMs.max).toBeLessThan(45);
+    // Without the bit, each collision costs T16.
+    expect((await run(false)).classes[1].delayMs.p95).toBeGreaterThan(100);
+  });
+
   it.each([
     [0.01, 1.005, 1.005],
     [0.01, 1.05, 1.01],

@@ -25,6 +25,8 @@ interface Contender {
   deferring: number;
   /** It waits for a grant until then. */
   timeoutNs: number;
+  /** Until then its station trusts that the base station has its requests. A request in contention ends that trust. */
+  confirmedUntilNs: number;
   /** Within the window: its requests that would have been news to the base station, and those that collided. */
   needed: number;
   neededAndCollided: number;
@@ -50,7 +52,16 @@ export class Contention {
     this.byFlow = host.flows.map((flow) => {
       if (!contends(flow.setup)) return undefined;
       const random = host.streams(flow.terminal.name, flow.setup.name, 'backoff');
-      return { flow, random, attempts: 0, deferring: -1, timeoutNs: 0, needed: 0, neededAndCollided: 0 };
+      return {
+        flow,
+        random,
+        attempts: 0,
+        deferring: -1,
+        timeoutNs: 0,
+        confirmedUntilNs: 0,
+        needed: 0,
+        neededAndCollided: 0,
+      };
     });
     this.active = new ActiveFlows(host.flows.filter((flow) => this.byFlow[flow.id]));
   }
@@ -100,18 +111,27 @@ export class Contention {
     contender.timeoutNs = Math.max(contender.timeoutNs, this.host.kernel.nowNs + this.settings.frame);
   }
 
-  /** The flow has had a grant, which is all the answer that a request gets. */
+  /**
+   * Whether the flow's last request may have gone astray: it was sent in contention and neither a grant nor a poll has
+   * followed, or T16 has run out since one did.
+   */
+  isUnconfirmed(flow: Flow): boolean {
+    const contender = this.byFlow[flow.id];
+    return contender !== undefined && this.host.kernel.nowNs >= contender.confirmedUntilNs;
+  }
+
+  /** The flow has had a grant, which is the only acknowledgement that a request gets. */
   noteGrant(flow: Flow): void {
     const contender = this.byFlow[flow.id];
     if (!contender) return;
     this.restart(contender);
-    if (flow.requestedBytes > 0) this.wait(contender);
+    if (flow.requestedBytes > 0) this.confirm(contender);
   }
 
   /** The flow has asked in a poll. */
   notePoll(flow: Flow): void {
     const contender = this.byFlow[flow.id];
-    if (contender && flow.requestedBytes > 0) this.wait(contender);
+    if (contender && flow.requestedBytes > 0) this.confirm(contender);
   }
 
   /** Whether its backoff runs out in this frame. */
@@ -138,6 +158,7 @@ export class Contention {
     const lost = this.signalling.losesRequests(flow.terminal, frame) || !flow.terminal.reaches(modes[0]);
     this.requester.contend(flow, { frame, arrivesNs, lost, collided });
     contender.attempts++;
+    contender.confirmedUntilNs = 0;
     this.wait(contender);
     if (!meter.measuring) return;
     this.counts.contentionRequests++;
@@ -150,6 +171,11 @@ export class Contention {
   private wait(contender: Contender): void {
     contender.deferring = -1;
     contender.timeoutNs = this.host.kernel.nowNs + this.settings.t16;
+  }
+
+  private confirm(contender: Contender): void {
+    this.wait(contender);
+    contender.confirmedUntilNs = contender.timeoutNs;
   }
 
   private restart(contender: Contender): void {

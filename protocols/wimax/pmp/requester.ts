@@ -32,12 +32,6 @@ export class Requester {
     this.nextAggregateNs = new Float64Array(host.flows.length);
   }
 
-  /** Whether it has packets, and expects no grant in which to ask for them. */
-  isUnheard(flow: Flow): boolean {
-    flow.catchUp();
-    return flow.queue.length > 0 && flow.requestedBytes <= 0;
-  }
-
   aggregateIsDue(flow: Flow): boolean {
     return this.host.kernel.nowNs >= this.nextAggregateNs[flow.id];
   }

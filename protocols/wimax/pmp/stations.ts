@@ -9,6 +9,12 @@ import type { PmpSettings } from './keys.ts';
 import type { Poller } from './poller.ts';
 import type { Passage, Requester } from './requester.ts';
 
+/** By class, then by priority, then the longest waiting first. Both flows have packets. */
+const byUrgency = (a: Flow, b: Flow): number =>
+  a.setup.classRank - b.setup.classRank ||
+  b.setup.priority - a.setup.priority ||
+  a.queue.createdNsAt(0) - b.queue.createdNsAt(0);
+
 /** What a station does with its burst: serves each flow up to its grant, lends out what is left, and asks for more. */
 export class Stations {
   /** Of the last burst. */
@@ -47,7 +53,7 @@ export class Stations {
     if (terminal.flows.some((flow) => this.wantsPoll(flow, terminalPlan))) this.poller.notePollMe(terminal);
   }
 
-  /** Returns the bytes sent. A poll that the station asked for goes to whichever flows need it, in class order. */
+  /** Returns the bytes sent. A poll that answers the poll-me bit goes to whichever of the station's flows need it. */
   answerPolls({ terminal, mode, controlSlots }: TerminalPlan, passage: Passage): number {
     const { requester, poller } = this;
     let usedBytes = 0;
@@ -59,16 +65,24 @@ export class Stations {
       this.contention.notePoll(flow);
     };
     for (const flow of poller.polled.get(terminal) ?? []) answer(flow);
-    for (const flow of poller.invited.has(terminal) ? terminal.inClassOrder : []) {
+    if (!poller.invited.has(terminal)) return usedBytes;
+    for (const flow of terminal.inClassOrder.filter((flow) => this.needsPoll(flow)).sort(byUrgency)) {
       if (usedBytes + REQUEST_HEADER_BYTES > controlSlots * mode.roomBytes) break;
-      if (flow.setup.serviceClass !== UGS && requester.isUnheard(flow)) answer(flow);
+      answer(flow);
     }
     return usedBytes;
   }
 
   private wantsPoll(flow: Flow, { terminal }: TerminalPlan): boolean {
     const polled = this.poller.invited.has(terminal) || this.poller.polled.get(terminal)?.includes(flow);
-    return flow.setup.serviceClass !== UGS && !polled && this.requester.isUnheard(flow);
+    return !polled && this.needsPoll(flow);
+  }
+
+  /** Whether the flow has packets, and cannot count on a grant in which to ask for them. */
+  private needsPoll(flow: Flow): boolean {
+    if (flow.setup.serviceClass === UGS) return false;
+    flow.catchUp();
+    return flow.queue.length > 0 && (flow.requestedBytes <= 0 || this.contention.isUnconfirmed(flow));
   }
 
   /** Sends the flow's data, and returns the room that it keeps for asking. */
