@@ -4,11 +4,12 @@ import { ReservedRate } from '../../sim/controller/reservation.ts';
 
 /** How an ertPS station chooses the size of its grants. The standard leaves this to the vendor. */
 export class GrantSizer {
+  /** The size of a grant at the flow's whole reservation. */
+  readonly fullBytes: number;
   /** Link bytes that arrived in the last two spans, each a grant interval or more. One empty span may be only jitter. */
   private lastBytes: number;
   private earlierBytes: number;
   private spanStart = { frame: 0, arrivedBytes: 0 };
-  private readonly fullBytes: number;
   private readonly intervalFrames: number;
   private readonly flow: Flow;
 

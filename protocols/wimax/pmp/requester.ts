@@ -15,6 +15,10 @@ export interface Passage {
   collided: boolean;
 }
 
+/** The headers that state this many bytes. Beyond the first, they leave half of the grant for data. */
+const headersFor = (bytes: number, roomBytes: number): number =>
+  Math.max(1, Math.min(Math.ceil(bytes / MAX_HEADER_REQUEST), Math.floor(roomBytes / (2 * REQUEST_HEADER_BYTES))));
+
 /** What the stations' requests say. Polls, contention and grants decide when they can be sent. */
 export class Requester {
   /** By flow. */
@@ -32,40 +36,86 @@ export class Requester {
     this.nextAggregateNs = new Float64Array(host.flows.length);
   }
 
-  aggregateIsDue(flow: Flow): boolean {
-    return this.host.kernel.nowNs >= this.nextAggregateNs[flow.id];
+  /**
+   * How many request headers the flow puts in a grant of `roomBytes`. With none, it asks in a piggyback subheader. It needs
+   * headers when an aggregate request is due, and when it has more to ask for than a subheader can state.
+   */
+  headersIn(flow: Flow, roomBytes: number): number {
+    flow.catchUp();
+    const leftBytes = flow.queue.backlogBytes - roomBytes;
+    if (flow.setup.serviceClass.unsolicited) return this.sizers[flow.id] && leftBytes > MAX_PIGGYBACK_REQUEST ? 1 : 0;
+    if (this.aggregateIsDue(flow)) {
+      // The header waits for a later grant if it would hold back the last bytes of the queue.
+      const holdsBack = leftBytes < 0 && leftBytes >= -REQUEST_HEADER_BYTES;
+      return flow.queue.length === 0 || holdsBack ? 0 : headersFor(flow.queue.backlogBytes, roomBytes);
+    }
+    const unrequestedBytes = leftBytes - flow.requestedBytes;
+    return unrequestedBytes > MAX_PIGGYBACK_REQUEST
+      ? headersFor(flow.queue.backlogBytes - flow.requestedBytes, roomBytes)
+      : 0;
   }
 
-  /** A request in a header of its own, which replaces all earlier ones. */
-  sendHeader(flow: Flow, passage: Passage): void {
-    const sizer = this.sizers[flow.id];
-    const bytes = Math.min(MAX_HEADER_REQUEST, sizer ? sizer.sizeBytes(passage.frame) : flow.queue.backlogBytes);
-    this.send(flow, sizer ? 'grantSize' : 'aggregate', bytes, REQUEST_HEADER_BYTES, passage);
-    this.nextAggregateNs[flow.id] = this.host.kernel.nowNs + this.settings.aggregatePeriod;
+  /** Sends the requests that `headersIn` made room for. */
+  askInGrant(flow: Flow, headers: number, passage: Passage): void {
+    if (this.sizers[flow.id] || this.aggregateIsDue(flow)) this.sendTotal(flow, headers, passage);
+    else this.sendIncrements(flow, flow.queue.backlogBytes - flow.requestedBytes, headers, passage);
   }
 
-  /** The station cannot tell whether this one arrives, so its next grant must state the queue again. */
+  /** Asks in a poll or in contention, in at most this many headers. Returns how many it sent. */
+  askWithoutGrant(flow: Flow, headers: number, passage: Passage): number {
+    const { backlogBytes } = flow.queue;
+    if (this.sizers[flow.id] || flow.requestedBytes <= 0 || backlogBytes <= headers * MAX_HEADER_REQUEST)
+      return this.sendTotal(flow, headers, passage);
+    // An aggregate that is cut off would make the base station forget the rest of the queue. The flow adds to its earlier
+    // requests instead, by one packet at least in case they were all lost, and states its total in its next grant.
+    this.nextAggregateNs[flow.id] = 0;
+    return this.sendIncrements(flow, Math.max(flow.headBytes, backlogBytes - flow.requestedBytes), headers, passage);
+  }
+
+  /** The station cannot tell whether a request in contention arrives, so its next grant must state the queue again. */
   contend(flow: Flow, passage: Passage): void {
-    this.sendHeader(flow, passage);
+    this.askWithoutGrant(flow, 1, passage);
     this.nextAggregateNs[flow.id] = 0;
   }
 
-  /** A request in the subheader that went with the flow's data. */
+  /** A request in the grant management subheader that went with the flow's data. */
   piggyback(flow: Flow, passage: Passage): void {
     const sizer = this.sizers[flow.id];
-    const bytes = sizer ? sizer.sizeBytes(passage.frame) : flow.queue.backlogBytes - flow.requestedBytes;
-    if (bytes <= 0 && !sizer) return;
-    this.send(
-      flow,
-      sizer ? 'grantSize' : 'incremental',
-      Math.min(MAX_PIGGYBACK_REQUEST, bytes),
-      MANAGEMENT_BYTES,
-      passage,
-    );
+    if (sizer) {
+      // The subheader's largest value stands for the whole reservation, where that is more.
+      const bytes = sizer.sizeBytes(passage.frame);
+      const statedBytes = bytes > MAX_PIGGYBACK_REQUEST ? Math.max(MAX_PIGGYBACK_REQUEST, sizer.fullBytes) : bytes;
+      this.send(flow, 'grantSize', statedBytes, MANAGEMENT_BYTES, passage);
+    } else {
+      const bytes = Math.min(MAX_PIGGYBACK_REQUEST, flow.queue.backlogBytes - flow.requestedBytes);
+      if (bytes > 0) this.send(flow, 'incremental', bytes, MANAGEMENT_BYTES, passage);
+    }
   }
 
   slip(flow: Flow, passage: Passage): void {
     this.send(flow, 'slip', this.settings.slipShare, MANAGEMENT_BYTES, passage);
+  }
+
+  private aggregateIsDue(flow: Flow): boolean {
+    return this.host.kernel.nowNs >= this.nextAggregateNs[flow.id];
+  }
+
+  /** Replaces all the flow's earlier requests. A total too large for one header goes on in incremental ones. */
+  private sendTotal(flow: Flow, headers: number, passage: Passage): number {
+    const sizer = this.sizers[flow.id];
+    const totalBytes = sizer ? sizer.sizeBytes(passage.frame) : flow.queue.backlogBytes;
+    const firstBytes = Math.min(MAX_HEADER_REQUEST, totalBytes);
+    this.send(flow, sizer ? 'grantSize' : 'aggregate', firstBytes, REQUEST_HEADER_BYTES, passage);
+    this.nextAggregateNs[flow.id] = this.host.kernel.nowNs + this.settings.aggregatePeriod;
+    return sizer ? 1 : 1 + this.sendIncrements(flow, totalBytes - firstBytes, headers - 1, passage);
+  }
+
+  /** Returns the number of headers sent. */
+  private sendIncrements(flow: Flow, bytes: number, headers: number, passage: Passage): number {
+    let sent = 0;
+    for (let leftBytes = bytes; leftBytes > 0 && sent < headers; leftBytes -= MAX_HEADER_REQUEST, sent++)
+      this.send(flow, 'incremental', Math.min(MAX_HEADER_REQUEST, leftBytes), REQUEST_HEADER_BYTES, passage);
+    return sent;
   }
 
   private send(

@@ -19,7 +19,7 @@ const byUrgency = (a: Flow, b: Flow): number =>
 export class Stations {
   /** Of the last burst. */
   readonly bytes: BurstBytes = { usedBytes: 0, ipBytes: 0, requestBytes: 0 };
-  /** By grant: the bytes that it spends on asking, in a subheader or in a header of its own. */
+  /** By grant: the bytes that it spends on asking, in a piggyback subheader or in request headers. */
   private readonly askingBytes: number[] = [];
   private readonly host: Host;
   private readonly requester: Requester;
@@ -56,21 +56,22 @@ export class Stations {
   /** Returns the bytes sent. A poll that answers the poll-me bit goes to whichever of the station's flows need it. */
   answerPolls({ terminal, mode, controlSlots }: TerminalPlan, passage: Passage): number {
     const { requester, poller } = this;
-    let usedBytes = 0;
-    const answer = (flow: Flow): void => {
+    const polled = poller.polled.get(terminal) ?? [];
+    const invited = poller.invited.has(terminal)
+      ? terminal.inClassOrder.filter((flow) => !polled.includes(flow) && this.needsPoll(flow))
+      : [];
+    const flows = invited.length > 0 ? [...polled, ...invited.sort(byUrgency)] : polled;
+    const headers = Math.floor((controlSlots * mode.roomBytes) / REQUEST_HEADER_BYTES);
+    let sent = 0;
+    for (let index = 0; index < flows.length && sent < headers; index++) {
+      const flow = flows[index];
       flow.catchUp();
-      if (flow.queue.length === 0 && flow.requestedBytes === 0) return;
-      usedBytes += REQUEST_HEADER_BYTES;
-      requester.sendHeader(flow, passage);
+      if (flow.queue.length === 0 && flow.requestedBytes === 0) continue;
+      // A long queue may take several headers, but it leaves one for each flow after it.
+      sent += requester.askWithoutGrant(flow, Math.max(1, headers - sent - (flows.length - 1 - index)), passage);
       this.contention.notePoll(flow);
-    };
-    for (const flow of poller.polled.get(terminal) ?? []) answer(flow);
-    if (!poller.invited.has(terminal)) return usedBytes;
-    for (const flow of terminal.inClassOrder.filter((flow) => this.needsPoll(flow)).sort(byUrgency)) {
-      if (usedBytes + REQUEST_HEADER_BYTES > controlSlots * mode.roomBytes) break;
-      answer(flow);
     }
-    return usedBytes;
+    return sent * REQUEST_HEADER_BYTES;
   }
 
   private wantsPoll(flow: Flow, { terminal }: TerminalPlan): boolean {
@@ -85,28 +86,21 @@ export class Stations {
     return flow.queue.length > 0 && (flow.requestedBytes <= 0 || this.contention.isUnconfirmed(flow));
   }
 
-  /** Sends the flow's data, and returns the room that it keeps for asking. */
+  /** Sends the flow's data, and returns the bytes that it keeps for its requests. */
   private serve(grant: Grant): number {
     const { flow, slots, mode } = grant;
     const roomBytes = slots * mode.roomBytes;
     this.host.controller.use(grant);
-    if (this.takesHeader(flow, roomBytes)) {
-      this.bytes.usedBytes += flow.send(roomBytes - REQUEST_HEADER_BYTES) + REQUEST_HEADER_BYTES;
-      return REQUEST_HEADER_BYTES;
+    const headerBytes = REQUEST_HEADER_BYTES * this.requester.headersIn(flow, roomBytes);
+    if (headerBytes > 0) {
+      this.bytes.usedBytes += flow.send(roomBytes - headerBytes) + headerBytes;
+      return headerBytes;
     }
     const sentBytes = flow.send(roomBytes, MANAGEMENT_BYTES);
     // With no data to ride on, an ertPS flow gives its grant's size in a header.
     const askingBytes = sentBytes > 0 ? MANAGEMENT_BYTES : flow.setup.serviceClass === ERTPS ? REQUEST_HEADER_BYTES : 0;
     this.bytes.usedBytes += sentBytes || askingBytes;
     return askingBytes;
-  }
-
-  /** An aggregate request waits for a grant in which it holds back no packet that would otherwise finish the queue. */
-  private takesHeader(flow: Flow, roomBytes: number): boolean {
-    if (flow.setup.serviceClass.unsolicited || !this.requester.aggregateIsDue(flow)) return false;
-    flow.catchUp();
-    const spareBytes = roomBytes - flow.queue.backlogBytes - 1;
-    return flow.queue.length > 0 && (spareBytes < 0 || spareBytes >= REQUEST_HEADER_BYTES);
   }
 
   private ask({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void {
@@ -117,8 +111,8 @@ export class Stations {
       if (slipping && this.settings.slipShare > 0) requester.slip(flow, passage);
     } else if (askingBytes === MANAGEMENT_BYTES) {
       requester.piggyback(flow, passage);
-    } else if (askingBytes === REQUEST_HEADER_BYTES) {
-      requester.sendHeader(flow, passage);
+    } else if (askingBytes > 0) {
+      requester.askInGrant(flow, askingBytes / REQUEST_HEADER_BYTES, passage);
     }
     bytes.requestBytes += askingBytes;
     this.contention.noteGrant(flow);
