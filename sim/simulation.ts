@@ -1,8 +1,8 @@
 import type { Emitter } from './contracts/events.ts';
 import type { LinkReport } from './contracts/protocol.ts';
 import type { Setup } from './contracts/scenario.ts';
-import { Controller } from './controller/controller.ts';
 import { SchedulerHost } from './controller/scheduler-host.ts';
+import { FrameCycle } from './frame-cycle.ts';
 import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
@@ -56,10 +56,7 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
   const flowCount = setup.terminals.reduce((count, entry) => count + entry.names.length * entry.flows.length, 0);
   const shortages = new ShortageMeter(flowCount);
-  const receive = (): void => {
-    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs))
-      receiver.settle(fragment);
-  };
+  const receive = (): void => controller.receive();
   const inFlight = new InFlight(kernel, receive);
   const world = { kernel, link, window, streams, queueMemory: new Slab(), inFlight, shortages, journal, timeline };
   const { terminals, flows } = createTerminals(setup.terminals, world);
@@ -69,7 +66,7 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   kernel.everyFrame(link.frameNs, 0, receive);
   followChannels(terminals, world);
   const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
-  const controller = new Controller(world, terminals, scheduler);
+  const controller = new FrameCycle(world, receiver, scheduler);
   const meter = new LinkMeter(world);
   const report = link.start({ link, kernel, terminals, flows, controller, meter, streams, window });
 

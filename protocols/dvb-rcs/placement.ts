@@ -1,4 +1,4 @@
-import type { Grant, TerminalPlan } from '../../sim/contracts/controller.ts';
+import type { Grant } from '../../sim/contracts/controller.ts';
 import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
 import { CRA } from './keys.ts';
 
@@ -98,11 +98,10 @@ export class Placer {
     this.order = spreadOrder(timeslots);
   }
 
-  place(terminalPlans: readonly TerminalPlan[]): Columns {
+  /** Among `grants`, those of one terminal are neighbours. */
+  place(grants: readonly Grant[]): Columns {
     const grid = new Grid(this.order, this.carriers);
-    const reserved: Grant[] = [];
-    for (const { grants } of terminalPlans) for (const grant of grants) if (isCra(grant)) reserved.push(grant);
-    reserved.sort((a, b) => a.flow.id - b.flow.id);
+    const reserved = grants.filter(isCra).sort((a, b) => a.flow.id - b.flow.id);
     // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
     for (const extras of [false, true]) {
       for (const grant of reserved) {
@@ -113,11 +112,10 @@ export class Placer {
       }
     }
     let step = 0;
-    for (const { terminal, grants } of terminalPlans) {
-      grid.turnTo(terminal);
-      for (const grant of grants) {
-        if (!isCra(grant)) for (let slot = 0; slot < grant.slots; slot++) step = grid.put(grant, step);
-      }
+    for (const grant of grants) {
+      if (isCra(grant)) continue;
+      grid.turnTo(grant.flow.terminal);
+      for (let slot = 0; slot < grant.slots; slot++) step = grid.put(grant, step);
     }
     return grid.columns;
   }

@@ -25,7 +25,7 @@ interface Planner {
 
 interface Plan {
   /** Those of one terminal are neighbours. */
-  readonly grants: readonly Grant[];
+  readonly grants: Grant[];
   /** By carrier group. */
   readonly superframes: readonly Superframe[];
   readonly columns: readonly Columns[];
@@ -36,6 +36,8 @@ export class ReturnLink {
   private lostPlans = 0;
   private nextDesignNs = 0;
   private readonly plansInFlight = new Map<number, Plan>();
+  /** Those of the superframe last put on the air. The next plan is made when that is over, and reuses them. */
+  private spentGrants: Grant[] | undefined = undefined;
   private readonly planners: readonly Planner[];
   private readonly requester: Requester;
   private readonly planLoss: SignallingLoss;
@@ -110,16 +112,14 @@ export class ReturnLink {
     const superframes = this.planners.map((planner) => planner.superframe);
     controller.open(frame, superframes);
     controller.schedule();
-    const terminalPlans = controller.close(() => kernel.nowNs + this.design.settings.propagation);
+    const grants = this.spentGrants ?? [];
+    this.spentGrants = undefined;
+    controller.closeInto(grants, () => kernel.nowNs + this.design.settings.propagation);
     const columns = this.planners.map(({ placer }, index) =>
       placer.place(
-        this.planners.length === 1
-          ? terminalPlans
-          : terminalPlans.filter(({ terminal }) => terminal.setup.group === index),
+        this.planners.length === 1 ? grants : grants.filter(({ flow }) => flow.terminal.setup.group === index),
       ),
     );
-    const grants: Grant[] = [];
-    for (const terminalPlan of terminalPlans) for (const grant of terminalPlan.grants) grants.push(grant);
     this.plansInFlight.set(frame, { grants, superframes, columns });
   }
 
@@ -127,6 +127,7 @@ export class ReturnLink {
     const plan = this.plansInFlight.get(frame);
     if (!plan) return;
     this.plansInFlight.delete(frame);
+    this.spentGrants = plan.grants;
     const { kernel, controller, meter } = this.host;
     const { superframe: superframeNs, propagation } = this.design.settings;
     const carriersInUse = (columns: Columns): number =>
@@ -169,20 +170,11 @@ export class ReturnLink {
     });
   }
 
-  private sendBurst(
-    { flow, mode, free }: Grant,
-    frame: number,
-    carrier: number,
-    firstSlot: number,
-    endNs: number,
-  ): void {
-    const { terminal } = flow;
-    let usedBytes = 0;
-    if (!this.planLoss.strikes(terminal, frame)) {
-      terminal.beginBurst(mode, endNs + this.design.settings.propagation);
-      if (!free) usedBytes = flow.send(mode.roomBytes);
-      usedBytes += terminal.lend(mode.roomBytes - usedBytes);
-    }
-    this.host.meter.countBurst({ terminal, mode, carrier, firstSlot, slots: 1, endNs, usedBytes });
+  private sendBurst(grant: Grant, frame: number, carrier: number, firstSlot: number, endNs: number): void {
+    const { controller, meter } = this.host;
+    const { terminal } = grant.flow;
+    const hasPlan = !this.planLoss.strikes(terminal, frame);
+    const usedBytes = hasPlan ? controller.transmit(grant, 1, endNs + this.design.settings.propagation) : 0;
+    meter.countBurst({ terminal, mode: grant.mode, carrier, firstSlot, slots: 1, endNs, usedBytes });
   }
 }

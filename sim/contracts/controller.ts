@@ -76,6 +76,13 @@ export interface Controller {
   schedule(negotiation?: Frame['negotiation']): void;
   /** Returns the plan, which reaches each terminal at the time that `arrival` gives. */
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[];
+  /**
+   * As `close`, with all the grants in one list and a terminal's together. It writes over the objects in `grants`, so a link
+   * that hands back the list of a frame that is over makes no garbage. @internal
+   */
+  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number): void;
+  /** Starts a burst in that many of a grant's slots, fills it, and returns the bytes used. @internal */
+  transmit(grant: Grant, slots: number, receivedNs: number): number;
 }
 
 /** A terminal's turn on the air. */

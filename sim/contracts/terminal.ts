@@ -3,6 +3,7 @@
 import type { Channel } from '../channel/channel.ts';
 import type { PacketQueue } from '../terminal/packet-queue.ts';
 import type { Mode, Outbox } from './air-interface.ts';
+import type { RequestKind } from './events.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** A queue that feeds a terminal's bursts: a flow's own, or one of packets that the terminal relays. */
@@ -32,6 +33,10 @@ export interface Flow extends MacQueue {
   get nextArrivalNs(): number;
   /** Has `wake` called once, when the source next has a packet in sight. @internal */
   onWake(wake: (flow: Flow) => void): void;
+  /** Keeps `requestedBytes` up to date as the terminal sends a request. @internal */
+  noteRequest(kind: RequestKind, amount: number): void;
+  /** The terminal is about to use this grant. @internal */
+  noteGrant(grant: { readonly answeredBytes: number }): void;
   /** Queues the packets that the source has made up to now. */
   catchUp(): void;
   /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */

@@ -1,53 +1,38 @@
-/** Free capacity assignment: slots that nobody asked for go to the terminals in turn (Morell 2008, 4.4.4). */
+/** Free capacity assignment (FCA): slots that nobody asked for go to the terminals in turn (Morell 2008, 4.4.4). */
 
-import type { Grant } from '../contracts/controller.ts';
-import type { GroupBook, TerminalBook } from './books.ts';
-import type { Ledger } from './ledger.ts';
+import type { Parts } from './parts.ts';
 
 export class FreeCapacity {
-  private next = 0;
-  private readonly group: GroupBook;
-  private readonly books: readonly TerminalBook[];
+  /** By carrier group: its terminals that have flows, and the place among them of the one whose turn is next. */
+  private readonly members: readonly (readonly number[])[];
+  private readonly next: number[];
+  private readonly parts: Parts;
 
-  constructor(group: GroupBook, books: readonly TerminalBook[]) {
-    this.group = group;
-    this.books = books.filter((book) => book.group === group && book.terminal.flows.length > 0);
+  constructor(parts: Parts) {
+    const senders = parts.topology.terminals.filter(({ flows }) => flows.length > 0);
+    this.parts = parts;
+    this.members = parts.link.groups.map((_, group) =>
+      senders.flatMap(({ id, setup }) => (setup.group === group ? id : [])),
+    );
+    this.next = this.members.map(() => 0);
   }
 
-  /**
-   * A flow's or a terminal's cap is policed where the slots are used. A shared one has no such place, so it is charged
-   * here, as if they will be.
-   */
-  share(ledger: Ledger): Grant[] {
-    const { books, group } = this;
-    const given = new Map<TerminalBook, number>();
-    let at = this.next;
-    for (let refusals = 0; refusals < books.length && group.freeSlots > 0; ) {
-      const book = books[at];
-      const { caps } = book;
-      at = (at + 1) % books.length;
-      if (caps.some((cap) => cap.allowanceBytes(ledger.frame) === 0) || !ledger.donate(book)) {
-        refusals++;
-        continue;
+  share(): void {
+    const { allocation, caps, topology } = this.parts;
+    this.members.forEach((terminals, group) => {
+      let at = this.next[group];
+      for (let refusals = 0; refusals < terminals.length && allocation.groupFreeSlots[group] > 0; ) {
+        const terminal = terminals[at];
+        const over = caps.overTerminal(terminal);
+        at = (at + 1) % terminals.length;
+        if (over.some((cap) => cap.allowanceBytes(allocation.frame) === 0) || !allocation.giveSpare(terminal)) {
+          refusals++;
+          continue;
+        }
+        refusals = 0;
+        this.next[group] = at;
+        for (const cap of over) cap.charge(caps.ipBytesPerSlot(topology.firstFlowOf[terminal]));
       }
-      refusals = 0;
-      this.next = at;
-      given.set(book, (given.get(book) ?? 0) + 1);
-      for (const cap of caps) cap.charge(ipBytesPerSlot(book));
-    }
-    return Array.from(given, ([book, slots]) => ({
-      flow: book.terminal.flows[0],
-      mode: book.mode,
-      slots,
-      steadySlots: 0,
-      answeredBytes: 0,
-      chargedBytes: slots * ipBytesPerSlot(book),
-      partial: false,
-      free: true,
-    }));
+    });
   }
-}
-
-function ipBytesPerSlot({ mode, terminal }: TerminalBook): number {
-  return mode.bytesPerSlot / terminal.setup.flows[0].packets.expansion;
 }

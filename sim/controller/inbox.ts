@@ -1,5 +1,5 @@
 import type { RequestKind } from '../contracts/events.ts';
-import { Ring } from '../kernel/ring.ts';
+import { ARRIVES_NS, DelayLine, FIRST_FIELD } from '../kernel/delay-line.ts';
 
 export interface Message {
   flowId: number;
@@ -7,36 +7,42 @@ export interface Message {
   kind: RequestKind | 'silence';
   amount: number;
   arrivesNs: number;
-  /** The account's `airedBytes` when it was sent. */
+  /** When it was sent: the requested bytes that all the flow's grants so far had answered, of those whose time had come. */
   airedBytes: number;
 }
 
 const KINDS: readonly Message['kind'][] = ['incremental', 'aggregate', 'rate', 'grantSize', 'slip', 'silence'];
 
-/** What is on its way to the controller. Messages must be posted in the order in which they arrive. */
+const FLOW = FIRST_FIELD;
+const KIND = FLOW + 1;
+const AMOUNT = FLOW + 2;
+const AIRED_BYTES = FLOW + 3;
+
+/** The messages on their way to the controller. Each is read once it has arrived, whatever its own delay was. */
 export class Inbox {
-  /** Each message is (arrivesNs, amount), and (airedBytes, its flow and kind in one number). */
-  private readonly contents = new Ring();
-  private readonly senders = new Ring();
+  private readonly line = new DelayLine(AIRED_BYTES + 1);
   private readonly taken: Message = { flowId: 0, kind: 'silence', amount: 0, arrivesNs: 0, airedBytes: 0 };
 
   post(flowId: number, kind: Message['kind'], amount: number, arrivesNs: number, airedBytes: number): void {
-    this.contents.push(arrivesNs, amount);
-    this.senders.push(airedBytes, flowId * KINDS.length + KINDS.indexOf(kind));
+    const at = this.line.post(arrivesNs);
+    const { cells } = this.line;
+    cells[at + FLOW] = flowId;
+    cells[at + KIND] = KINDS.indexOf(kind);
+    cells[at + AMOUNT] = amount;
+    cells[at + AIRED_BYTES] = airedBytes;
   }
 
   /** The next message that has arrived by `nowNs`. It is valid until the next is taken. */
   take(nowNs: number): Readonly<Message> | undefined {
-    const { contents, senders, taken } = this;
-    if (contents.length === 0 || contents.timeAt(0) > nowNs) return undefined;
-    const sender = senders.amountAt(0) | 0;
-    taken.flowId = (sender / KINDS.length) | 0;
-    taken.kind = KINDS[sender % KINDS.length];
-    taken.amount = contents.amountAt(0);
-    taken.arrivesNs = contents.timeAt(0);
-    taken.airedBytes = senders.timeAt(0);
-    contents.shift();
-    senders.shift();
+    const at = this.line.take(nowNs);
+    if (at < 0) return undefined;
+    const { taken } = this;
+    const { cells } = this.line;
+    taken.flowId = cells[at + FLOW] | 0;
+    taken.kind = KINDS[cells[at + KIND] | 0];
+    taken.amount = cells[at + AMOUNT];
+    taken.arrivesNs = cells[at + ARRIVES_NS];
+    taken.airedBytes = cells[at + AIRED_BYTES];
     return taken;
   }
 }

@@ -1,76 +1,116 @@
 import { type Limit, loadOn } from '../contracts/scheduler.ts';
 import { groupBy, groupByEach } from '../kernel/group-by.ts';
-import type { Account } from './account.ts';
-import type { TerminalBook } from './books.ts';
-import type { Ledger } from './ledger.ts';
+import type { Parts } from './parts.ts';
 
-/** The ledger's limits as a scheduler sees them. Among `accounts`, those of one terminal are neighbours. */
-export function limitsOver(accounts: readonly Account[], ledger: Ledger): Limit[] {
-  const everyone = accounts.map((_, index) => index);
-  const total = (
-    field: 'wantedSlots' | 'grantedSlots',
-    members: readonly number[],
-    costs?: readonly number[],
-  ): number => loadOn({ members, costs }, (index) => accounts[index][field]);
-  const relayed = ledger.relayed && accounts.some(({ book }) => book.parent || book.terminal.relay);
-  const slotCosts = relayed ? accounts.map(({ book }) => book.slotCost) : undefined;
-  const capacity =
-    ledger.freeSlots +
-    accounts.reduce((slots, { grantedSlots }, index) => slots + grantedSlots * (slotCosts?.[index] ?? 1), 0);
-  const limits: Limit[] = [
-    { kind: 'frame', name: ledger.link.frameName, capacity, members: everyone, ...(slotCosts && { costs: slotCosts }) },
-  ];
-  const add = (limit: Limit): void => {
-    if (total('wantedSlots', limit.members, limit.costs) > limit.capacity) limits.push(limit);
-  };
+/** Describes the limits that `Allocation` enforces, in the form that a scheduler can plan with. */
+export class Limits {
+  /** By terminal. Under congestion its limit is the same frame after frame, so the last one is kept. */
+  private readonly lastOfTerminal: (Limit | undefined)[];
+  private readonly anyCaps: boolean;
+  private readonly parts: Parts;
 
-  if (ledger.groups.length > 1) {
-    for (const [{ name, freeSlots }, members] of groupBy(everyone, (index) => accounts[index].book.group)) {
-      add({ kind: 'carrierGroup', name, capacity: freeSlots + total('grantedSlots', members), members });
+  constructor(parts: Parts) {
+    this.parts = parts;
+    this.lastOfTerminal = parts.topology.terminals.map(() => undefined);
+    this.anyCaps = parts.caps.covers.includes(1);
+  }
+
+  /** `flows` are the ids of the frame's demands, in rising order. A limit's members are places in that list. */
+  over(flows: Int32Array): Limit[] {
+    const { link, topology, modes, allocation } = this.parts;
+    const { terminals, terminalOf, groupOf } = topology;
+    const everyone = new Array<number>(flows.length);
+    for (let index = 0; index < flows.length; index++) everyone[index] = index;
+    const terminalAt = (index: number): number => terminalOf[flows[index]];
+    const granted = (index: number): number => allocation.grantedSlots[flows[index]];
+    const wanted = (index: number): number => allocation.wantedSlots[flows[index]];
+
+    const inTree = (index: number): boolean =>
+      Boolean(terminals[terminalAt(index)].parent ?? terminals[terminalAt(index)].relay);
+    const costs =
+      topology.hasRelays && everyone.some(inTree)
+        ? everyone.map((index) => modes.slotCost[terminalAt(index)])
+        : undefined;
+    const capacity = allocation.freeSlots + loadOn({ members: everyone, costs }, granted);
+    const limits: Limit[] = [
+      { kind: 'frame', name: link.frameName, capacity, members: everyone, ...(costs && { costs }) },
+    ];
+    const addIfBinding = (limit: Limit): void => {
+      if (loadOn(limit, wanted) > limit.capacity) limits.push(limit);
+    };
+
+    if (link.groups.length > 1) {
+      for (const [group, members] of groupBy(everyone, (index) => groupOf[terminalAt(index)])) {
+        const capacity = allocation.groupFreeSlots[group] + loadOn({ members }, granted);
+        addIfBinding({ kind: 'carrierGroup', name: link.groups[group].name, capacity, members });
+      }
+    }
+    if (this.anyCaps) for (const limit of this.ofSharedCaps(flows, everyone)) addIfBinding(limit);
+    if (costs) for (const limit of this.ofRelayLinks(flows, everyone)) addIfBinding(limit);
+    this.addTerminals(flows, limits);
+    return limits;
+  }
+
+  private ofSharedCaps(flows: Int32Array, everyone: readonly number[]): Limit[] {
+    const { topology, modes, caps, allocation } = this.parts;
+    const byCap = groupByEach(everyone, (index) => caps.shared[flows[index]]);
+    return Array.from(byCap, ([{ kind, name, allowedBytes }, members]) => {
+      // In a tree, all the flows' headers are taken to be alike. The costs then keep the proportions that they have on its links.
+      const inTree = kind === 'relay' || kind === 'core';
+      const expansion = members.reduce(
+        (least, index) => Math.min(least, topology.flows[flows[index]].setup.packets.expansion),
+        Infinity,
+      );
+      const costs = members.map((index) =>
+        inTree
+          ? modes.mode[topology.terminalOf[flows[index]]].bytesPerSlot / expansion
+          : caps.ipBytesPerSlot(flows[index]),
+      );
+      const grantedBytes = loadOn({ members, costs }, (index) => allocation.grantedSlots[flows[index]]);
+      return { kind, name, capacity: Math.max(allowedBytes, grantedBytes), members, costs };
+    });
+  }
+
+  /** Only where each link has a channel of its own. On a shared channel, the frame's limit says it all. */
+  private ofRelayLinks(flows: Int32Array, everyone: readonly number[]): Limit[] {
+    const { topology, modes } = this.parts;
+    if (modes.layouts.every((layout) => layout.slotsPerTerminal >= layout.slots)) return [];
+    const byRelay = groupByEach(everyone, (index) =>
+      topology.flows[flows[index]].terminal.path.filter(({ relay }) => relay),
+    );
+    return Array.from(byRelay, ([{ id, name }, members]) => {
+      const costs = members.map(
+        (index) => modes.mode[topology.terminalOf[flows[index]]].bytesPerSlot / modes.mode[id].bytesPerSlot,
+      );
+      return { kind: 'link', name, capacity: modes.layoutOf(id).slotsPerTerminal, members, costs };
+    });
+  }
+
+  /** For each terminal whose flows want more than its transmitter or its `maxRate` allows. */
+  private addTerminals(flows: Int32Array, limits: Limit[]): void {
+    const { topology, modes, caps, allocation } = this.parts;
+    const { terminalOf, terminals, hasRelays } = topology;
+    for (let first = 0, end = 0; first < flows.length; first = end) {
+      const terminal = terminalOf[flows[first]];
+      let wantedSlots = 0;
+      while (end < flows.length && terminalOf[flows[end]] === terminal)
+        wantedSlots += allocation.wantedSlots[flows[end++]];
+      const { slots, slotsPerTerminal } = modes.layoutOf(terminal);
+      const capacity = this.anyCaps
+        ? Math.min(slotsPerTerminal, Math.max(caps.terminalSlots(terminal), allocation.dataSlots[terminal]))
+        : slotsPerTerminal;
+      if (capacity < wantedSlots && capacity < slots && !(hasRelays && terminals[terminal].relay))
+        limits.push(this.terminalLimit(terminal, capacity, first, end));
     }
   }
-  for (const [{ kind, name, allowedBytes }, members] of groupByEach(
-    everyone.filter((index) => accounts[index].capped),
-    (index) => accounts[index].caps,
-  )) {
-    // In a tree, all the flows' headers are taken to be alike. The costs then keep the proportions that they have on its links.
-    const inTree = kind === 'relay' || kind === 'core';
-    const expansion = members.reduce(
-      (least, index) => Math.min(least, accounts[index].flow.setup.packets.expansion),
-      Infinity,
-    );
-    const costs = members.map((index) =>
-      inTree ? accounts[index].book.mode.bytesPerSlot / expansion : accounts[index].ipBytesPerSlot,
-    );
-    add({ kind, name, capacity: Math.max(allowedBytes, total('grantedSlots', members, costs)), members, costs });
-  }
-  const onOwnLinks =
-    relayed && ledger.groups.some(({ layout }) => layout.slotsPerTerminal < layout.slots) ? everyone : [];
-  const byRelay = groupByEach(onOwnLinks, (index) =>
-    accounts[index].book.path.filter(({ terminal }) => terminal.relay),
-  );
-  for (const [{ terminal, mode, group }, members] of byRelay) {
-    const costs = members.map((index) => accounts[index].book.mode.bytesPerSlot / mode.bytesPerSlot);
-    add({ kind: 'link', name: terminal.name, capacity: group.layout.slotsPerTerminal, members, costs });
-  }
-  for (let first = 0, end = 0; first < accounts.length; first = end) {
-    const { book } = accounts[first];
-    let wantedSlots = 0;
-    while (end < accounts.length && accounts[end].book === book) wantedSlots += accounts[end++].wantedSlots;
-    const capacity = Math.min(book.group.layout.slotsPerTerminal, Math.max(book.cappedSlots, book.dataSlots));
-    if (capacity < wantedSlots && capacity < book.group.layout.slots && !book.terminal.relay) {
-      limits.push(terminalLimit(book, capacity, first, end));
-    }
-  }
-  return limits;
-}
 
-/** Under congestion it is the same frame after frame, for every terminal, so the last one is kept. */
-function terminalLimit(book: TerminalBook, capacity: number, first: number, end: number): Limit {
-  const last = book.lastLimit;
-  if (last?.capacity === capacity && last.members[0] === first && last.members.length === end - first) return last;
-  const members = [first];
-  for (let index = first + 1; index < end; index++) members.push(index);
-  book.lastLimit = { kind: 'terminal', name: book.terminal.name, capacity, members };
-  return book.lastLimit;
+  private terminalLimit(terminal: number, capacity: number, first: number, end: number): Limit {
+    const last = this.lastOfTerminal[terminal];
+    if (last?.capacity === capacity && last.members[0] === first && last.members.length === end - first) return last;
+    const members = [first];
+    for (let index = first + 1; index < end; index++) members.push(index);
+    const limit: Limit = { kind: 'terminal', name: this.parts.topology.terminals[terminal].name, capacity, members };
+    this.lastOfTerminal[terminal] = limit;
+    return limit;
+  }
 }

@@ -103,6 +103,10 @@ export class Reservation {
     return this.owedBytes / this.rate.bytesPerFrame;
   }
 
+  keep(share: number): void {
+    this.kept = share;
+  }
+
   /** The slots that it is due in every frame. */
   steadySlots(mode: Mode): number {
     const { inPackets, bytesPerFrame } = this.rate;

@@ -1,44 +1,51 @@
 /** Cuts back reservations that were admitted under a clear sky and that a fade has made too large. */
 
-import type { Link } from '../contracts/protocol.ts';
+import type { Layout } from '../contracts/air-interface.ts';
+import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { groupBy, groupByEach } from '../kernel/group-by.ts';
-import type { Account } from './account.ts';
 import { cutSlots, exceeds, reservableSlots } from './admission.ts';
-import type { GroupBook, TerminalBook } from './books.ts';
+import type { Parts } from './parts.ts';
 import type { Reservation } from './reservation.ts';
 
+interface Reserved {
+  readonly flow: Flow;
+  readonly reservation: Reservation;
+}
+
+/** What a reservation takes of a frame in full, on its first hop, and the share of that which it keeps. */
 interface Claim {
   readonly reservation: Reservation;
-  readonly book: TerminalBook;
+  readonly terminal: Terminal;
   readonly priority: number;
-  /** In full, on its first hop: its data, and its part of a preamble. */
   readonly dataSlots: number;
+  /** Its part of its terminal's preamble. */
   readonly preambleSlots: number;
+  kept: number;
 }
 
 /** The lowest priority is cut first, and equals by the same proportion. */
 function fit(claims: readonly Claim[], roomSlots: number, slotsOf: (claim: Claim) => number): void {
-  const total = (some: readonly Claim[]): number =>
-    some.reduce((sum, claim) => sum + claim.reservation.kept * slotsOf(claim), 0);
+  const total = (some: readonly Claim[]): number => some.reduce((sum, claim) => sum + claim.kept * slotsOf(claim), 0);
   if (!exceeds(total(claims), roomSlots)) return;
   let leftSlots = roomSlots;
   for (const [, equals] of [...groupBy(claims, (claim) => claim.priority)].sort(([a], [b]) => b - a)) {
     const neededSlots = total(equals);
     const kept = neededSlots <= leftSlots ? 1 : leftSlots / neededSlots;
     leftSlots = Math.max(0, leftSlots - neededSlots);
-    for (const claim of equals) claim.reservation.kept *= kept;
+    for (const claim of equals) claim.kept *= kept;
   }
 }
 
-function shrinkGroup(group: GroupBook, accounts: readonly Account[], link: Link, someoneAsks: boolean): void {
-  const { layout } = group;
+function shrinkGroup(layout: Layout, members: readonly Reserved[], { link, modes }: Parts, someoneAsks: boolean): void {
   let peakSlots = 0;
   let mostCutSlots = 0;
-  const claims = [...groupBy(accounts, (account) => account.book)].flatMap(([book, own]) => {
-    const { mode, slotCost, terminal } = book;
-    const loads = own.flatMap(({ reservation, flow }) =>
-      reservation ? { reservation, flow: flow.setup, ...reservation.rate.load(mode) } : [],
-    );
+  const claims = [...groupBy(members, ({ flow }) => flow.terminal)].flatMap(([terminal, own]): Claim[] => {
+    const [mode, slotCost] = [modes.mode[terminal.id], modes.slotCost[terminal.id]];
+    const loads = own.map(({ reservation, flow }) => ({
+      reservation,
+      flow: flow.setup,
+      ...reservation.rate.load(mode),
+    }));
     // A terminal's reservations share one preamble a frame.
     const grants = loads.reduce((sum, load) => sum + load.grantsPerFrame, 0);
     peakSlots += loads.reduce((sum, load) => sum + load.peakSlots * slotCost, terminal.hops * link.preambleSlots);
@@ -46,44 +53,55 @@ function shrinkGroup(group: GroupBook, accounts: readonly Account[], link: Link,
       mostCutSlots = Math.max(mostCutSlots, cutSlots(flow, mode, terminal.hops, slotCost, link));
     return loads.map(({ reservation, flow, meanSlots, grantsPerFrame }) => ({
       reservation,
-      book,
+      terminal,
       priority: flow.priority,
       dataSlots: meanSlots,
       preambleSlots: (grantsPerFrame * link.preambleSlots) / Math.max(1, grants),
+      kept: 1,
     }));
   });
-  const senders = [...groupByEach(claims, ({ book }) => book.path)].sort(
-    ([a], [b]) => b.terminal.hops - a.terminal.hops,
-  );
-  for (const [{ mode }, sent] of senders) {
+  const slotBytes = ({ id }: Terminal): number => modes.mode[id].bytesPerSlot;
+  const senders = [...groupByEach(claims, ({ terminal }) => terminal.path)].sort(([a], [b]) => b.hops - a.hops);
+  for (const [sender, sent] of senders) {
     fit(
       sent,
       layout.slotsPerTerminal,
-      ({ book, dataSlots, preambleSlots }) => (dataSlots * book.mode.bytesPerSlot) / mode.bytesPerSlot + preambleSlots,
+      ({ terminal, dataSlots, preambleSlots }) => (dataSlots * slotBytes(terminal)) / slotBytes(sender) + preambleSlots,
     );
   }
   // A relay sends one burst for all that it carries, so the claims through it share its preamble too.
   const preambleShare = new Map(
-    senders.map(([book, sent]) => [
-      book,
+    senders.map(([sender, sent]) => [
+      sender,
       Math.min(1, link.preambleSlots / sent.reduce((sum, claim) => sum + claim.preambleSlots, 0) || 0),
     ]),
   );
   fit(
     claims,
     reservableSlots(layout, link, peakSlots, mostCutSlots, someoneAsks),
-    ({ book, dataSlots, preambleSlots }) =>
-      book.path.reduce(
+    ({ terminal, dataSlots, preambleSlots }) =>
+      terminal.path.reduce(
         (slots, sender) => slots + preambleSlots * (preambleShare.get(sender) ?? 1),
-        dataSlots * book.slotCost,
+        dataSlots * modes.slotCost[terminal.id],
       ),
   );
+  for (const { reservation, kept } of claims) reservation.keep(kept);
 }
 
-/** Sets the share that each reservation of these accounts keeps in this frame. */
-export function shrinkReservations(accounts: readonly Account[], link: Link, someoneAsks: boolean): void {
-  for (const { reservation, book } of accounts) if (reservation) reservation.kept = book.outage ? 0 : 1;
-  const claiming = accounts.filter(({ reservation, book }) => reservation && !book.outage);
-  for (const [group, members] of groupBy(claiming, ({ book }) => book.group))
-    shrinkGroup(group, members, link, someoneAsks);
+/** Sets the share that the reservation of each of these flows keeps. `reservations` is by flow. */
+export function shrinkReservations(
+  flowIds: readonly number[],
+  reservations: readonly (Reservation | undefined)[],
+  parts: Parts,
+  someoneAsks: boolean,
+): void {
+  const { topology, modes } = parts;
+  const reachable: Reserved[] = [];
+  for (const id of flowIds) {
+    const reservation = reservations[id] as Reservation;
+    if (modes.outage[topology.terminalOf[id]]) reservation.keep(0);
+    else reachable.push({ flow: topology.flows[id], reservation });
+  }
+  for (const [group, members] of groupBy(reachable, ({ flow }) => flow.terminal.setup.group))
+    shrinkGroup(modes.layouts[group], members, parts, someoneAsks);
 }

@@ -18,6 +18,10 @@ export class Heap {
     return item < 2 ** 31 ? item | 0 : item;
   }
 
+  clear(): void {
+    this.size = 0;
+  }
+
   add(key: number, item: number): void {
     if (2 * this.size === this.cells.length) {
       const wider = new Float64Array(4 * this.size);

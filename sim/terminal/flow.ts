@@ -1,4 +1,4 @@
-import type { DropCause } from '../contracts/events.ts';
+import type { DropCause, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
 import type { FlowTally } from '../statistics/tally.ts';
@@ -62,6 +62,15 @@ export class Flow extends MacQueue implements contract.Flow {
     this.nextArrivalNs = this.source.nextNs;
     this.wake = undefined;
     wake?.(this);
+  }
+
+  noteRequest(kind: RequestKind, amount: number): void {
+    if (kind === 'incremental') this.requestedBytes += amount;
+    else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = amount;
+  }
+
+  noteGrant({ answeredBytes }: { readonly answeredBytes: number }): void {
+    this.requestedBytes -= answeredBytes;
   }
 
   catchUp(): void {

@@ -8,8 +8,8 @@ import type { Terminal } from './terminal.ts';
 export class Receiver {
   /** Packets that have lost a fragment and have more to come, by hop and flow. */
   private readonly damaged = new Set<number>();
-  private readonly flows: readonly Flow[];
-  private readonly terminals: readonly Terminal[];
+  readonly flows: readonly Flow[];
+  readonly terminals: readonly Terminal[];
   private readonly world: World;
 
   constructor(world: World, terminals: readonly Terminal[], flows: readonly Flow[]) {

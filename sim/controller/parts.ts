@@ -1,0 +1,14 @@
+import type { Link } from '../contracts/protocol.ts';
+import type { Allocation } from './allocation.ts';
+import type { Caps } from './caps.ts';
+import type { ReportedModes } from './reported-modes.ts';
+import type { Topology } from './topology.ts';
+
+/** What every stage of an allocation works with. */
+export interface Parts {
+  readonly link: Link;
+  readonly topology: Topology;
+  readonly modes: ReportedModes;
+  readonly caps: Caps;
+  readonly allocation: Allocation;
+}

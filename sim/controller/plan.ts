@@ -1,0 +1,149 @@
+/** Turns a finished allocation into the plan that goes out to the terminals: the burst time plan (TBTP) or UL-MAP. */
+
+import type { Grant, TerminalPlan } from '../contracts/controller.ts';
+import type { Terminal } from '../contracts/terminal.ts';
+import type { World } from '../world.ts';
+import type { Demands } from './demands.ts';
+import type { Parts } from './parts.ts';
+import type { SharedGuarantees } from './shared-guarantee.ts';
+
+type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };
+
+export class PlanWriter {
+  /** By flow, for its grant in this frame. */
+  private readonly answeredBytes: Float64Array;
+  private readonly chargedBytes: Float64Array;
+  private readonly parts: Parts;
+  private readonly demands: Demands;
+  private readonly guarantees: SharedGuarantees;
+  private readonly world: World;
+
+  constructor(world: World, parts: Parts, demands: Demands, guarantees: SharedGuarantees) {
+    this.world = world;
+    this.parts = parts;
+    this.demands = demands;
+    this.guarantees = guarantees;
+    this.answeredBytes = new Float64Array(parts.topology.flows.length);
+    this.chargedBytes = new Float64Array(parts.topology.flows.length);
+  }
+
+  /** Makes an active flow's slots final: they are taken off its demand, and charged to its caps and guarantees. */
+  settle(flow: number): void {
+    const { demands, guarantees } = this;
+    const { caps, allocation } = this.parts;
+    const byVolume = demands.volumes.bytes[flow] > 0;
+    this.answeredBytes[flow] = demands.pay(flow);
+    if (allocation.grantedSlots[flow] === 0 || !(caps.covers[flow] || guarantees.covers(flow))) return;
+    const bytes = this.expectedIpBytes(flow, byVolume);
+    this.chargedBytes[flow] = bytes;
+    caps.charge(flow, bytes);
+    guarantees.charge(flow, bytes);
+  }
+
+  /** Each terminal's part, in the order in which the terminals were first served. */
+  byTerminal(arrival: (terminal: Terminal) => number): TerminalPlan[] {
+    const { topology, modes, allocation } = this.parts;
+    const plans: TerminalPlan[] = [];
+    for (let index = 0; index < allocation.senderCount; index++) {
+      const id = allocation.senders[index];
+      // Made with room for one grant, which is what most terminals have. V8 would grow an empty list to 17 places.
+      const grants = new Array<Grant>(1);
+      grants.length = this.writeGrants(id, grants, 0, arrival);
+      plans.push({
+        terminal: topology.terminals[id],
+        mode: modes.mode[id],
+        controlSlots: allocation.controlSlots[id],
+        relaySlots: allocation.relaySlots[id],
+        grants,
+      });
+    }
+    return plans;
+  }
+
+  /** All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. */
+  intoList(grants: Grant[], arrival: (terminal: Terminal) => number): void {
+    const { senders, senderCount } = this.parts.allocation;
+    let count = 0;
+    for (let index = 0; index < senderCount; index++) count = this.writeGrants(senders[index], grants, count, arrival);
+    grants.length = count;
+  }
+
+  private expectedIpBytes(flow: number, byVolume: boolean): number {
+    const { topology, modes, allocation } = this.parts;
+    const { expansion, meanBytes, meanCostBytes } = topology.flows[flow].setup.packets;
+    const capacityBytes = allocation.grantedSlots[flow] * modes.mode[topology.terminalOf[flow]].bytesPerSlot;
+    const linkBytes = byVolume ? this.answeredBytes[flow] : capacityBytes;
+    if (!this.demands.reservations[flow]?.rate.aligned) return linkBytes / expansion;
+    return (Math.min(this.demands.askedBytes[flow], linkBytes) * meanBytes) / meanCostBytes;
+  }
+
+  /** Writes the terminal's grants into the list from place `from` on, and returns the place after them. */
+  private writeGrants(
+    terminal: number,
+    grants: Grant[],
+    from: number,
+    arrival: (terminal: Terminal) => number,
+  ): number {
+    const { topology, modes, caps, allocation } = this.parts;
+    const { demands } = this;
+    const firstFlow = topology.firstFlowOf[terminal];
+    let place = from;
+    for (let flow = firstFlow; flow < topology.firstFlowOf[terminal + 1]; flow++) {
+      const slots = allocation.grantedSlots[flow];
+      if (slots === 0) continue;
+      const grant = this.blankGrant(grants, place++, flow, slots);
+      const standing = demands.unsolicited[flow] ? demands.reservations[flow] : undefined;
+      if (standing) grant.steadySlots = Math.min(slots, standing.steadySlots(modes.mode[terminal]));
+      grant.answeredBytes = this.answeredBytes[flow];
+      grant.chargedBytes = this.chargedBytes[flow];
+      grant.partial = demands.volumes.bytes[flow] > 0;
+      this.announce(grant, allocation.reservedSlots[flow], arrival);
+    }
+    if (allocation.spareSlots[terminal] === 0) return place;
+    const grant = this.blankGrant(grants, place, firstFlow, allocation.spareSlots[terminal]);
+    grant.chargedBytes = grant.slots * caps.ipBytesPerSlot(firstFlow);
+    grant.free = true;
+    this.announce(grant, 0, arrival);
+    return place + 1;
+  }
+
+  private blankGrant(grants: Grant[], place: number, flowId: number, slots: number): WritableGrant {
+    const { topology, modes } = this.parts;
+    const flow = topology.flows[flowId];
+    const mode = modes.mode[topology.terminalOf[flowId]];
+    const grant: WritableGrant | undefined = place < grants.length ? grants[place] : undefined;
+    if (!grant) {
+      grants[place] = {
+        flow,
+        mode,
+        slots,
+        steadySlots: 0,
+        answeredBytes: 0,
+        chargedBytes: 0,
+        partial: false,
+        free: false,
+      };
+      return grants[place];
+    }
+    grant.flow = flow;
+    grant.mode = mode;
+    grant.slots = slots;
+    grant.steadySlots = 0;
+    grant.answeredBytes = 0;
+    grant.partial = false;
+    grant.free = false;
+    return grant;
+  }
+
+  private announce(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
+    const { kernel, link, journal, timeline } = this.world;
+    if (!journal && !timeline) return;
+    const { flow, mode, slots, free } = grant;
+    const { frame } = this.parts.allocation;
+    const bytes = slots * mode.roomBytes;
+    if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
+    if (!journal) return;
+    const arrivesNs = arrival(flow.terminal);
+    journal.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
+  }
+}

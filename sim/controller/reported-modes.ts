@@ -1,0 +1,76 @@
+import { OUTAGE } from '../channel/channel.ts';
+import type { Layout, Mode } from '../contracts/air-interface.ts';
+import type { Link } from '../contracts/protocol.ts';
+import { nominalMode } from '../contracts/setup.ts';
+import { HUB, type Topology } from './topology.ts';
+
+/**
+ * Adaptive coding and modulation (ACM) at the controller: each terminal's mode (MODCOD or burst profile) in the frame being
+ * planned, by the last channel report that has arrived. Call `refresh` for a terminal before reading its entries.
+ */
+export class ReportedModes {
+  /** By carrier group. */
+  readonly layouts: Layout[];
+  /** By terminal. In an outage, the mode before it. */
+  readonly mode: Mode[];
+  /** By terminal: 1 if its own link, or one further up its path, is in outage. */
+  readonly outage: Uint8Array;
+  /** By terminal: the slots that one of its own takes on all its hops together. */
+  readonly slotCost: Float64Array;
+  /** Rises with every change to any of these, so that what is worked out from them can be kept until then. */
+  changes = 0;
+  private frames = 0;
+  /** The count of frames when a layout last changed. A terminal with a fixed mode and no relay needs a look only then. */
+  private layoutsSince = 0;
+  private readonly fixed: Uint8Array;
+  private readonly refreshedAt: Float64Array;
+  private readonly topology: Topology;
+
+  constructor(topology: Topology, link: Link) {
+    const { terminals } = topology;
+    this.topology = topology;
+    this.layouts = link.groups.map(({ layouts }) => layouts[0]);
+    this.mode = terminals.map(({ setup }) => nominalMode(setup, this.layouts[setup.group]));
+    this.outage = new Uint8Array(terminals.length);
+    this.slotCost = new Float64Array(terminals.length).fill(1);
+    this.fixed = Uint8Array.from(terminals, ({ channel, parent }) => Number(!channel && !parent));
+    this.refreshedAt = new Float64Array(terminals.length);
+  }
+
+  /** A new frame is planned, with these layouts if they are given. */
+  open(layouts: readonly Layout[] | undefined): void {
+    this.frames++;
+    for (let group = 0; layouts && group < this.layouts.length; group++) {
+      if (!layouts[group] || layouts[group] === this.layouts[group]) continue;
+      this.layouts[group] = layouts[group];
+      this.layoutsSince = this.frames;
+      this.changes++;
+    }
+  }
+
+  /** Only terminals that have something to send are looked at, so idle ones cost nothing. */
+  refresh(terminal: number): void {
+    if (this.refreshedAt[terminal] < (this.fixed[terminal] ? this.layoutsSince : this.frames)) this.read(terminal);
+  }
+
+  layoutOf(terminal: number): Layout {
+    return this.layouts[this.topology.groupOf[terminal]];
+  }
+
+  private read(terminal: number): void {
+    const { terminals, parentOf } = this.topology;
+    const modeIndex = terminals[terminal].reportedModeIndex;
+    const mode = modeIndex === OUTAGE ? this.mode[terminal] : this.layoutOf(terminal).modes[modeIndex];
+    const parent = parentOf[terminal];
+    let outage = Number(modeIndex === OUTAGE);
+    if (parent !== HUB) {
+      this.refresh(parent);
+      outage |= this.outage[parent];
+      this.slotCost[terminal] = 1 + (this.slotCost[parent] * mode.bytesPerSlot) / this.mode[parent].bytesPerSlot;
+    }
+    if (mode !== this.mode[terminal] || outage !== this.outage[terminal]) this.changes++;
+    this.mode[terminal] = mode;
+    this.outage[terminal] = outage;
+    this.refreshedAt[terminal] = this.frames;
+  }
+}

@@ -1,0 +1,118 @@
+/** The `minRate` of a segment or a class: a committed information rate (CIR) for all its flows together. */
+
+import { type PoolSetup, poolsOf } from '../contracts/setup.ts';
+import { Heap } from '../kernel/heap.ts';
+import { bytesIn } from '../kernel/units.ts';
+import { guaranteedPools } from './admission.ts';
+import type { Parts } from './parts.ts';
+
+const MOST_TURNS_AHEAD = 4;
+
+class SharedGuarantee {
+  readonly pool: PoolSetup;
+  /** IP bytes. Negative while the scheduler gives its flows more than the guarantee, which then stays out of the way. */
+  private owedBytes = 0;
+  /** By flow: the slots that it has been granted, over its priority. The flow with the least is next in line. */
+  private readonly servedTurns = new Map<number, number>();
+  /** That figure for the flow that had the last turn. */
+  private turn = 0;
+  private readonly line = new Heap();
+  private readonly bytesPerFrame: number;
+  /** How far ahead or behind it may be. */
+  private readonly slackBytes: number;
+  private readonly parts: Parts;
+
+  constructor(pool: PoolSetup, parts: Parts) {
+    const { link } = parts;
+    this.pool = pool;
+    this.parts = parts;
+    this.bytesPerFrame = bytesIn(link.frameNs, pool.minBps);
+    const slotBytes = link.groups.flatMap(({ layouts }) =>
+      layouts.map(({ modes }) => modes[modes.length - 1].roomBytes),
+    );
+    this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes);
+  }
+
+  /** Tops what these flows hold up to the guarantee, giving them turns in proportion to their priorities. */
+  grant(wanting: readonly number[]): void {
+    const { link, caps, allocation } = this.parts;
+    const { line, slackBytes, servedTurns } = this;
+    this.owedBytes = Math.min(slackBytes, Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame);
+    let leftBytes = wanting.reduce(
+      (left, flow) => left - allocation.grantedSlots[flow] * caps.ipBytesPerSlot(flow),
+      this.owedBytes,
+    );
+    if (leftBytes <= 0) return;
+    line.clear();
+    for (const flow of wanting) {
+      // A flow saves up no turns while it is away, and pays for only a few that it had while the guarantee was idle.
+      const latest = this.turn + (MOST_TURNS_AHEAD * link.minBurstSlots) / this.priorityOf(flow);
+      const served = Math.min(latest, Math.max(servedTurns.get(flow) ?? 0, this.turn));
+      servedTurns.set(flow, served);
+      line.add(served + allocation.grantedSlots[flow] / this.priorityOf(flow), flow);
+    }
+    while (line.size > 0 && leftBytes > 0) {
+      const flow = line.first;
+      const slots = allocation.guarantee(flow, link.minBurstSlots);
+      if (slots === 0) {
+        line.removeFirst();
+        continue;
+      }
+      leftBytes -= slots * caps.ipBytesPerSlot(flow);
+      this.turn = line.firstKey;
+      line.replaceFirst(this.turn + slots / this.priorityOf(flow), flow);
+    }
+  }
+
+  /** Every grant counts towards the guarantee, the scheduler's too. */
+  charge(flow: number, bytes: number): void {
+    const turns = this.parts.allocation.grantedSlots[flow] / this.priorityOf(flow);
+    this.owedBytes -= bytes;
+    this.servedTurns.set(flow, (this.servedTurns.get(flow) ?? 0) + turns);
+  }
+
+  private priorityOf(flow: number): number {
+    return this.parts.topology.flows[flow].setup.priority;
+  }
+}
+
+const NONE: readonly SharedGuarantee[] = [];
+
+/** The stage that grants the guarantees of all segments and classes. */
+export class SharedGuarantees {
+  /** By flow: those that it is under. */
+  private readonly byFlow: readonly (readonly SharedGuarantee[])[];
+  private readonly all: readonly SharedGuarantee[];
+  private readonly parts: Parts;
+
+  constructor(parts: Parts) {
+    const { terminals, flows } = parts.topology;
+    const pools = guaranteedPools([...new Set(terminals.map(({ setup }) => setup))]);
+    this.parts = parts;
+    this.all = pools.map((pool) => new SharedGuarantee(pool, parts));
+    this.byFlow = flows.map(({ terminal, setup }) =>
+      pools.length === 0 ? NONE : this.all.filter(({ pool }) => poolsOf(terminal.setup, setup).includes(pool)),
+    );
+  }
+
+  covers(flow: number): boolean {
+    return this.all.length > 0 && this.byFlow[flow].length > 0;
+  }
+
+  grant(active: Int32Array): void {
+    const { all, byFlow } = this;
+    if (all.length === 0) return;
+    const { frame, wantedSlots } = this.parts.allocation;
+    const wanting = new Map(all.map((guarantee): [SharedGuarantee, number[]] => [guarantee, []]));
+    for (const flow of active) if (wantedSlots[flow] > 0) for (const own of byFlow[flow]) wanting.get(own)?.push(flow);
+    // Should a fade leave too little for all of them, those of highest priority have theirs, and equals take turns.
+    const first = frame % all.length;
+    const inTurn = [...all.slice(first), ...all.slice(0, first)].sort((a, b) => b.pool.priority - a.pool.priority);
+    for (const guarantee of inTurn) guarantee.grant(wanting.get(guarantee) ?? []);
+  }
+
+  /** The flow's grant is final, and is expected to carry these IP bytes. */
+  charge(flow: number, bytes: number): void {
+    for (const guarantee of this.byFlow[flow]) guarantee.charge(flow, bytes);
+  }
+}

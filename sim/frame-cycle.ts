@@ -1,0 +1,206 @@
+/**
+ * Demand-assigned multiple access (DAMA), one frame at a time: hear, allocate, transmit, receive. Every link runs on these
+ * four steps. A link decides only when each happens, and where in the frame each burst goes.
+ */
+
+import type { Layout, Mode } from './contracts/air-interface.ts';
+import type { Controller, Grant, Need, TerminalPlan } from './contracts/controller.ts';
+import type { RequestKind } from './contracts/events.ts';
+import type { Frame } from './contracts/scheduler.ts';
+import type { Flow, Terminal } from './contracts/terminal.ts';
+import { Allocation } from './controller/allocation.ts';
+import { Caps } from './controller/caps.ts';
+import { Demands } from './controller/demands.ts';
+import { FreeCapacity } from './controller/free-capacity.ts';
+import { Inbox } from './controller/inbox.ts';
+import type { Parts } from './controller/parts.ts';
+import { PlanWriter } from './controller/plan.ts';
+import { ReportedModes } from './controller/reported-modes.ts';
+import { ReservationStage } from './controller/reservation-stage.ts';
+import type { SchedulerHost } from './controller/scheduler-host.ts';
+import { SchedulerStage } from './controller/scheduler-stage.ts';
+import { SharedGuarantees } from './controller/shared-guarantee.ts';
+import { Topology } from './controller/topology.ts';
+import { NO_SHORTAGE } from './statistics/shortages.ts';
+import type { Receiver } from './terminal/receiver.ts';
+import type { World } from './world.ts';
+
+/** The contract (contracts/controller.ts) describes the methods that a link calls. */
+export class FrameCycle implements Controller {
+  private readonly inbox = new Inbox();
+  private readonly world: World;
+  private readonly parts: Parts;
+  private readonly demands: Demands;
+  private readonly reservations: ReservationStage;
+  private readonly guarantees: SharedGuarantees;
+  private readonly scheduler: SchedulerStage;
+  private readonly freeCapacity: FreeCapacity | undefined;
+  private readonly plan: PlanWriter;
+  private readonly receiver: Receiver;
+
+  constructor(world: World, receiver: Receiver, scheduler: SchedulerHost) {
+    const { link } = world;
+    const topology = new Topology(receiver.terminals, receiver.flows);
+    const modes = new ReportedModes(topology, link);
+    const caps = new Caps(topology, modes, link);
+    const parts = { link, topology, modes, caps, allocation: new Allocation(topology, modes, caps, link) };
+    this.world = world;
+    this.receiver = receiver;
+    this.parts = parts;
+    this.demands = new Demands(parts);
+    this.reservations = new ReservationStage(parts, this.demands);
+    this.guarantees = new SharedGuarantees(parts);
+    this.scheduler = new SchedulerStage(parts, this.demands, scheduler);
+    this.freeCapacity = link.freeCapacity ? new FreeCapacity(parts) : undefined;
+    this.plan = new PlanWriter(world, parts, this.demands, this.guarantees);
+  }
+
+  // 1. Hear. Requests are messages, and the controller reads each once it has arrived.
+
+  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    const { kernel, journal } = this.world;
+    flow.noteRequest(kind, amount);
+    if (!lost) this.inbox.post(flow.id, kind, amount, arrivesNs, this.demands.volumes.airedBytes[flow.id]);
+    journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
+  }
+
+  private hear(frame: number): void {
+    const { inbox, demands } = this;
+    const { nowNs } = this.world.kernel;
+    for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
+  }
+
+  // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees, the scheduler, spare capacity.
+
+  open(frame: number, layouts?: readonly Layout[]): void {
+    const { kernel, link } = this.world;
+    const { topology, modes, caps, allocation } = this.parts;
+    caps.audit(kernel.nowNs, kernel.nowNs + link.reportDelayNs);
+    this.hear(frame);
+    modes.open(layouts);
+    caps.open(frame);
+    allocation.open(frame);
+    const active = this.demands.active.list();
+    for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
+    this.reservations.fit(active);
+    for (let index = 0; index < active.length; index++) this.demands.open(active[index], kernel.nowNs);
+    this.reservations.grant();
+    this.guarantees.grant(active);
+  }
+
+  setAside(terminal: Terminal, slots: number): boolean {
+    return this.parts.allocation.setAside(terminal.id, slots);
+  }
+
+  extend(relay: Terminal, slots: number): number {
+    return this.parts.allocation.extend(relay.id, slots);
+  }
+
+  schedule(negotiation?: Frame['negotiation']): void {
+    this.scheduler.grant(this.demands.active.list(), this.world.kernel.nowNs, negotiation);
+  }
+
+  close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[] {
+    this.settle();
+    return this.plan.byTerminal(arrival);
+  }
+
+  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number): void {
+    this.settle();
+    this.plan.intoList(grants, arrival);
+  }
+
+  private settle(): void {
+    const active = this.demands.active.list();
+    this.measure(active);
+    for (let index = 0; index < active.length; index++) {
+      this.plan.settle(active[index]);
+      this.demands.restIfIdle(active[index]);
+    }
+    this.freeCapacity?.share();
+  }
+
+  // 3. Transmit. A terminal fills a burst from the grant's own flow, and then from its others by class and priority.
+
+  use(grant: Grant): void {
+    this.air(grant);
+    grant.flow.noteGrant(grant);
+  }
+
+  miss(grant: Grant, noticedNs: number): void {
+    const { flow, slots, mode, free } = grant;
+    this.air(grant);
+    // Other flows ask again, but an unsolicited one cannot.
+    if (this.demands.unsolicited[flow.id] && !free)
+      this.inbox.post(flow.id, 'silence', slots * mode.bytesPerSlot, noticedNs, 0);
+  }
+
+  transmit({ flow, mode, free }: Grant, slots: number, receivedNs: number): number {
+    const roomBytes = slots * mode.roomBytes;
+    flow.terminal.beginBurst(mode, receivedNs);
+    const ownBytes = free ? 0 : flow.send(roomBytes);
+    return ownBytes === roomBytes ? ownBytes : ownBytes + flow.terminal.lend(roomBytes - ownBytes);
+  }
+
+  private air({ flow, answeredBytes, chargedBytes, free }: Grant): void {
+    this.demands.volumes.noteAired(flow.id, answeredBytes);
+    this.parts.caps.noteAired(flow.id, chargedBytes, free);
+  }
+
+  // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.
+
+  receive(): void {
+    const { inFlight, kernel } = this.world;
+    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs))
+      this.receiver.settle(fragment);
+  }
+
+  // What a link may ask the controller, and what the statistics are told.
+
+  get freeSlots(): number {
+    return this.parts.allocation.freeSlots;
+  }
+
+  backlogBytes(flow: Flow): number {
+    return this.demands.volumes.bytes[flow.id];
+  }
+
+  hasStandingGrants({ id }: Flow): boolean {
+    return this.demands.unsolicited[id] === 1 && this.demands.reservations[id]?.sizeBytes !== 0;
+  }
+
+  modeOf({ id }: Terminal): Mode | undefined {
+    const { modes } = this.parts;
+    modes.refresh(id);
+    return modes.outage[id] ? undefined : modes.mode[id];
+  }
+
+  needs(): Need[] {
+    this.hear(this.parts.allocation.frame + 1);
+    return this.demands.needs();
+  }
+
+  private measure(active: Int32Array): void {
+    const { kernel, link, window, shortages, timeline } = this.world;
+    const { topology, modes, allocation } = this.parts;
+    const { askedSlots, reservations } = this.demands;
+    const measured = kernel.nowNs >= window.startNs;
+    if (measured) shortages.beginFrame(allocation.frame);
+    for (let index = 0; (measured || timeline) && index < active.length; index++) {
+      const flow = active[index];
+      const { bytesPerSlot, roomBytes } = modes.mode[topology.terminalOf[flow]];
+      timeline?.count(
+        'askedBytes',
+        topology.flows[flow],
+        allocation.frame * link.frameNs,
+        askedSlots[flow] * roomBytes,
+      );
+      if (!measured) continue;
+      const grantedSlots = allocation.grantedSlots[flow];
+      const shortage = grantedSlots < askedSlots[flow] ? allocation.shortageOf(flow, shortages) : NO_SHORTAGE;
+      shortages.noteFlow(flow, askedSlots[flow], allocation.wantedSlots[flow], grantedSlots, bytesPerSlot, shortage);
+      const reservation = reservations[flow];
+      if (reservation) shortages.noteReservation(flow, reservation.kept);
+    }
+  }
+}
