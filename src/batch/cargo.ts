@@ -1,8 +1,9 @@
 /** The data files and plugins of a sweep, read once as it is planned. Its runs read nothing from a disk. */
 
 import { type Bundle, bundlePlugin } from '../files/bundle.ts';
-import type { Inputs, NamedFile, Reading } from '../files/inputs.ts';
+import type { Inputs, Reading } from '../files/inputs.ts';
 import { loadBundle } from '../files/module.ts';
+import type { NamedFile } from '../files/named-file.ts';
 import { InputError } from '../input-error.ts';
 import { fingerprint, pack, unpack } from './parcel.ts';
 

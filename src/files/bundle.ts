@@ -6,7 +6,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildFailure, Plugin } from 'esbuild';
 import { causeOf, InputError, type Problem } from '../input-error.ts';
-import type { NamedFile } from './inputs.ts';
+import type { NamedFile } from './named-file.ts';
 
 const MODULE_EXTENSION = /\.[cm]?[jt]s$/i;
 

@@ -1,14 +1,6 @@
 import { bundlePlugin } from './bundle.ts';
 import { loadBundle } from './module.ts';
-
-/** A file that a scenario names. */
-export interface NamedFile {
-  readonly absolute: string;
-  /** As the user wrote it, for messages. */
-  readonly given: string;
-  /** As the resolved scenario names it, from the scenario's folder. */
-  readonly written: string;
-}
+import type { NamedFile } from './named-file.ts';
 
 /** What a reader has to say of a file: its guesses and omissions, and a line on what it found. */
 export interface Notes {

@@ -3,7 +3,7 @@ import { dirname, extname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { causeOf, InputError } from '../input-error.ts';
 import type { Bundle } from './bundle.ts';
-import type { NamedFile } from './inputs.ts';
+import type { NamedFile } from './named-file.ts';
 
 /** A plugin that imports damasim gets the copy that is running it, installed beside the plugin or not. */
 const OWN_MODULES: Readonly<Record<string, string>> = {

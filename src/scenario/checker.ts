@@ -1,6 +1,7 @@
 import { basename, extname, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { Inputs, NamedFile, Notes, Reading } from '../files/inputs.ts';
+import type { Inputs, Notes, Reading } from '../files/inputs.ts';
+import type { NamedFile } from '../files/named-file.ts';
 import { InputError, type Problem } from '../input-error.ts';
 import { nearestName, unknownName } from './names.ts';
 import { entryName, type Override } from './overrides.ts';
