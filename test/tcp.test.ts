@@ -60,8 +60,15 @@ describe('a sender', () => {
     ]);
   });
 
-  it('grows by half each round trip if every second segment is acknowledged', () => {
-    expect(connect({ initialWindow: 16, delayedAckMs: 200, untilS: 0.35 }).rounds).toEqual([16, 24, 36, 54]);
+  it('doubles it too if every second segment is acknowledged', () => {
+    expect(connect({ initialWindow: 16, delayedAckMs: 200, untilS: 0.35 }).rounds).toEqual([16, 32, 64, 128]);
+  });
+
+  it('does not leap when one acknowledgement covers all that waited behind a hole', () => {
+    // Segment 0 is lost until the timeout. Its acknowledgement then covers 40 segments, and opens the window from 1 to 3.
+    const loses = ({ segment, timeMs }) => segment === 0 && timeMs < 500;
+    const { sent } = connect({ initialWindow: 40, receiveWindow: 40, loses, untilS: 1.25 });
+    expect(sent.filter(({ timeMs }) => timeMs > 1100).map(({ segment }) => segment)).toEqual([40, 41, 42]);
   });
 
   it('mends one loss in a round trip, halves its window, and then adds a segment a round trip', () => {
@@ -287,6 +294,65 @@ describe('over a link', () => {
       expect(result.link.fairness).toBeGreaterThan(0.99);
     },
   );
+
+  it('sends 1 MB in the seven rounds that doubling takes, with delayed acknowledgements', async () => {
+    // 10 + 20 + ... + 320 = 630 of the 685 segments go in six rounds. With the SYN's, that is 7.5 round trips of 500 ms.
+    const link = { modes: 'rcs2-long', symbolRate: '16000 kBd', freeCapacity: true };
+    const flows = [flow({ size: '1 MB', transfers: 1 }, { class: 'CRA', minRate: '30 Mbit/s', buffer: '10 MB' })];
+    const { completionMs } = await first(dvb([{ mode: '16qam-3/4', flows }], { link, duration: '5 s' }));
+    expectBetween(completionMs.mean, 3750, 3850);
+  });
+
+  it.each([
+    // min(10 MSS, max(2 MSS, 14,600 B))
+    [{ mss: '536 B' }, 10],
+    [{ mss: '1460 B' }, 10],
+    [{ mss: '1461 B' }, 9],
+    [{ mss: '4000 B' }, 3],
+    [{ mss: '8960 B' }, 2],
+    [{ mss: '60 kB' }, 2],
+    [{ mss: '8960 B', initialWindow: 10 }, 10],
+  ])('with %j opens with %i segments (RFC 6928)', async (keys, segments) => {
+    const { packets } = await first(dvb([{ flows: [flow({ ...keys, handshake: false })] }], { duration: '0.4 s' }));
+    expect(packets.offered).toBe(segments);
+  });
+
+  describe('with no handshake', () => {
+    const traffic = { size: '50 kB', pause: '5 s', handshake: false };
+
+    it('a transfer takes a round trip less', async () => {
+      const link = { modes: 'rcs2', carriers: 2, symbolRate: '1024 kBd' };
+      const meanMs = async (handshake) =>
+        (await first(dvb([{ mode: '8psk-3/4', flows: [flow({ ...traffic, handshake })] }], { link, duration: '60 s' })))
+          .completionMs.mean;
+      // Two trips, the scheduling latency of 530 ms, and up to a superframe.
+      expectBetween((await meanMs(true)) - (await meanMs(false)), 1030 - 10, 1057 + 10);
+    });
+
+    it.each([
+      ['VBDC', dvb, {}, {}],
+      ['RBDC', dvb, { class: 'RBDC' }, {}],
+      ['a long path', dvb, {}, { propagation: '2 s' }],
+      ['rare requests', dvb, {}, { requestPeriod: '4 s' }],
+      ['a slow reservation', dvb, { class: 'CRA', minRate: '4 kbit/s' }, {}],
+      ['rare polls', wimax, { class: 'rtPS', pollInterval: '5 s' }, {}],
+      ['a mesh with long rounds', mesh, { class: 'BE' }, { priceRounds: 500 }],
+    ])('the first timer does not fire on an idle link: %s', async (_, make, keys, link) => {
+      for (const more of [{ size: '100 B' }, { size: '5 kB' }, { size: '5 kB', extraDelay: '3 s' }]) {
+        const flows = [flow({ ...traffic, ...more, pause: '1 s', transfers: 2 }, keys)];
+        const { tcp } = await first(make([{ flows }], { link, duration: '60 s' }));
+        expect(tcp).toMatchObject({ transfersCompleted: 2, timeouts: 0, retransmissions: 0 });
+      }
+    });
+
+    it('a first segment that is lost is sent again, three expected round trips after it left', async () => {
+      const flows = [flow({ size: '100 B', handshake: false, loss: 0.5 })];
+      const { arrival, packet, result } = await record(dvb([{ flows }], { duration: '60 s' }));
+      const waitsNs = packet.map(({ sentNs }, index) => arrival[index + 1]?.timeNs - sentNs);
+      expect(waitsNs).toContain(3 * (500 + 200) * MS);
+      expect(result.flows[0].tcp.transfersCompleted).toBeGreaterThan(1);
+    });
+  });
 
   it('has its acknowledgements take a frame for each hop of a mesh', async () => {
     const flows = [flow({ size: '8 B', transfers: 1 }, { class: 'UGS', minRate: '100 kbit/s' })];

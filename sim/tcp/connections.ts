@@ -50,6 +50,10 @@ export class Connections extends Outflow {
     this.planTransfer(start);
   }
 
+  dequeued(): void {
+    this.connection?.sender.leftTerminal();
+  }
+
   /** A link keeps a flow's packets in order, so those made before this one and not yet delivered are lost. */
   delivered(createdNs: number, receivedNs: number): void {
     const { onLink, values } = this;
@@ -88,6 +92,7 @@ export class Connections extends Outflow {
     const setup = {
       control: algorithm === 'CUBIC' ? cubic() : newReno(),
       handshake,
+      expectedRoundTripNs: handshake ? undefined : 2 * (forwardDelayNs + extraDelay) + delayedAck,
       sack: this.values.sack,
       segments,
       initialWindow,

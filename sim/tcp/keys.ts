@@ -4,6 +4,9 @@ import { activeKeys, MAX_PACKET_BYTES } from '../traffic/source.ts';
 /** TCP and IPv4, with no options. */
 export const HEADER_BYTES = 40;
 
+/** RFC 6928, section 2: min(10 MSS, max(2 MSS, 14,600 B)), in whole segments. */
+const initialSegments = (mssBytes: number): number => Math.min(10, Math.max(2, Math.floor(14_600 / mssBytes)));
+
 export const tcpKeys = {
   algorithm: { type: 'choice', of: ['CUBIC', 'NewReno'], default: 'CUBIC', about: 'The congestion control.' },
   size: {
@@ -28,7 +31,15 @@ export const tcpKeys = {
     about: 'The payload of a full segment.',
   },
   receiveWindow: { type: 'size', max: 2 ** 30, default: '1 MB', about: 'The most payload that may be unacknowledged.' },
-  initialWindow: { type: 'integer', max: 10_000, default: 10, about: 'In segments.' },
+  initialWindow: {
+    type: 'integer',
+    max: 10_000,
+    default: {
+      about: '10, or with a larger mss what 14,600 B hold, and at least 2',
+      from: ({ mss }) => initialSegments(Number(mss)),
+    },
+    about: 'In segments.',
+  },
   delayedAck: {
     type: 'time',
     min: 0,

@@ -8,8 +8,13 @@ const GRANULARITY_NS = 1e6;
 export class RoundTrip {
   /** Zero until the first sample. */
   smoothedNs = 0;
-  timeoutNs = LEAST_TIMEOUT_NS;
+  timeoutNs: number;
   private variationNs = 0;
+
+  /** The first timeout is what a sample of `expectedNs` would make it. */
+  constructor(expectedNs = 0) {
+    this.timeoutNs = Math.max(LEAST_TIMEOUT_NS, 3 * expectedNs);
+  }
 
   sample(timeNs: number): void {
     const first = this.smoothedNs === 0;

@@ -9,9 +9,17 @@ import { Timer } from './timer.ts';
 /** Segments are numbered from 0, and the SYN comes before them. An acknowledgement names the next that is due. */
 export const SYN = -1;
 
+/** A receiver acknowledges every second segment. More in one acknowledgement had arrived earlier, behind a hole (RFC 3465). */
+const MOST_SEGMENTS_PER_ACK = 2;
+
 export interface SenderSetup {
   readonly control: CongestionControl;
   readonly handshake: boolean;
+  /**
+   * With no handshake to time the path: the round trip that it expects, from the moment that a segment leaves the terminal.
+   * The first timer then waits for `leftTerminal`, since nothing tells how long the first grant will take.
+   */
+  readonly expectedRoundTripNs?: number;
   readonly sack: boolean;
   /** All three in segments. */
   readonly segments: number;
@@ -37,11 +45,12 @@ export class Sender {
   /** The first segment sent after the last loss was noticed. Losses before it are no news. */
   private recover = SYN;
   private timeoutsInARow = 0;
+  private awaitingFirstGrant: boolean;
   /** One segment at a time is timed, and none that is sent twice (Karn). */
   private timed: number | undefined;
   private timedNs = 0;
   private readonly board: Scoreboard;
-  private readonly roundTrip = new RoundTrip();
+  private readonly roundTrip: RoundTrip;
   private readonly timer: Timer;
   private readonly kernel: Kernel;
   private readonly setup: SenderSetup;
@@ -52,6 +61,8 @@ export class Sender {
     this.setup = setup;
     this.port = port;
     this.window = setup.initialWindow;
+    this.awaitingFirstGrant = setup.expectedRoundTripNs !== undefined;
+    this.roundTrip = new RoundTrip(setup.expectedRoundTripNs);
     this.board = new Scoreboard(setup.handshake ? SYN : 0);
     this.timer = new Timer(kernel, () => this.timeOut());
   }
@@ -91,10 +102,17 @@ export class Sender {
     else this.port.finished();
   }
 
+  /** A segment has left the terminal's queue. */
+  leftTerminal(): void {
+    if (!this.awaitingFirstGrant) return;
+    this.awaitingFirstGrant = false;
+    if (this.board.oldest < this.board.fresh) this.timer.start(this.roundTrip.timeoutNs);
+  }
+
   private transmit(segment: number, again: boolean): void {
     if (!again && this.timed === undefined) this.timedNs = this.kernel.nowNs;
     this.timed = again ? undefined : (this.timed ?? segment);
-    if (!this.timer.running) this.timer.start(this.roundTrip.timeoutNs);
+    if (!this.timer.running && !this.awaitingFirstGrant) this.timer.start(this.roundTrip.timeoutNs);
     this.port.transmit(segment, again);
   }
 
@@ -123,7 +141,7 @@ export class Sender {
     } else if (this.window < receiveWindow) {
       const slowly = this.window < this.threshold;
       this.window = slowly
-        ? this.window + 1
+        ? Math.min(this.threshold, this.window + Math.min(acked, MOST_SEGMENTS_PER_ACK))
         : control.grow(this.window, acked, this.kernel.nowNs, roundTrip.smoothedNs);
     }
     if (due < board.fresh) this.timer.start(roundTrip.timeoutNs);
