@@ -1,7 +1,7 @@
 import { sum, WIMAX_MODES } from './helpers.ts';
 
-/** Of full bursts of 1000 B packets: two to a PDU, each with a packing subheader. */
-export const slotsBps = (slots, mode = '16qam-1/2') => slots * 2 * WIMAX_MODES[mode] * (2000 / 2010) * 8 * 100;
+/** Of full bursts of 1000 B packets: two to a PDU with 6 + 2 B of headers, each with a packing subheader. */
+export const slotsBps = (slots, mode = '16qam-1/2') => slots * 2 * WIMAX_MODES[mode] * (2000 / 2012) * 8 * 100;
 
 /** Kelly's optimum by many small steps on the links' prices, with none of the simulator's code. */
 function proportionallyFair(weights, links) {

@@ -111,7 +111,7 @@ describe('a shared channel', () => {
   });
 
   it('finishes a packet that is too large for one frame without waiting a round on each hop', async () => {
-    // 1,506 B are 63 minislots of BPSK on each of three hops, so it needs two frames at the least.
+    // 1,508 B are 63 minislots of BPSK on each of three hops, so it needs two frames at the least.
     const flows = [{ class: 'rtPS', traffic: cbr(1500, 1003.7) }];
     const { classes } = await simulate(mesh(chain(3, flows, 'bpsk-1/2'), { link: { controlOpportunities: 1 } }));
     expect(classes[0].delayMs.max).toBeLessThan(2 * 60 + 4 * 10);
@@ -237,8 +237,8 @@ describe('refusals', () => {
     [[{ parent: 'bs' }], /one with no parent sends to the base station/],
     [chain(40, []), /^terminals.t32.parent: this puts it 33 hops from the base station; the limit is 32$/],
     [[{ distance: '1 km' }], /this key is for wimax-pmp, not for wimax-mesh/],
-    // 12 or 13 packets a frame are 26 or 28 minislots, and a guard, on each of 7 hops.
-    [chain(7, voice), /reservations do not fit: 2 Mbit\/s needs 196 minislots a frame, and the link has 166/],
+    // 12 or 13 packets a frame of 208 B are 26 or 29 minislots, and a guard, on each of 7 hops.
+    [chain(7, voice), /reservations do not fit: 2 Mbit\/s needs 199.5 minislots a frame, and the link has 166/],
     [
       [{ mode: 'qpsk-1/2' }, { count: 4, parent: 't0', mode: '64qam-3/4', flows: voice }],
       /reservations through t0 need/,

@@ -60,9 +60,9 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): n
   return payloadBytes;
 }
 
-/** Each grant spends `managementBytes` on a subheader. */
-export function createMac(crc: boolean, managementBytes: number): Encapsulation {
-  const frameBytes = HEADER_BYTES + (crc ? CRC_BYTES : 0);
+/** Each grant spends `managementBytes` on a subheader, and in a mesh each PDU spends `meshBytes` on another. */
+export function createMac(crc: boolean, managementBytes: number, meshBytes = 0): Encapsulation {
+  const frameBytes = HEADER_BYTES + meshBytes + (crc ? CRC_BYTES : 0);
   const fragmentBytes = frameBytes + FRAGMENT_SUBHEADER_BYTES;
   return {
     costBytes: (ipBytes) =>

@@ -32,7 +32,7 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
     reportDelayNs: Math.ceil((round.requests + round.prices) / settings.controlOpportunities) * settings.frame,
     coreBps: settings.coreRate,
     relayBufferBytes: settings.relayBuffer,
-    encapsulation: createMac(settings.crc, 0),
+    encapsulation: createMac(settings.crc, 0, settings.meshSubheader),
     requestSlots: 0,
     summary: [
       `OFDM symbols: ${frame.symbols} of ${formatTime(frame.symbolNs)}, as ${frame.controlSymbols} for control and ` +

@@ -32,6 +32,7 @@ export const meshKeys = {
     about: 'Go before each burst, rounded up to minislots.',
   },
   ...macKeys,
+  meshSubheader: { type: 'size', min: 0, max: 2, default: '2 B', about: 'Names the sending node in every PDU.' },
   coreRate: {
     type: 'rate',
     about: "The IP rate of the base station's link to the core network. Without it, no limit.",
