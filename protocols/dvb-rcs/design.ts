@@ -94,7 +94,7 @@ export function designLink(settings: Settings, reject: Reject): Design {
   if (rbdcTimeout < requestPeriod) {
     reject('rbdcTimeout', `a request would expire before the next is sent, ${formatTime(requestPeriod)} later`);
   }
-  const framing = { atm, mpeg: mpeg(settings.sectionOverhead), rle }[encapsulation];
+  const framing = { atm, mpeg: mpeg(settings.sectionOverhead), rle: rle(settings.rleTrailer) }[encapsulation];
   // Even with no delay at all, a message is too late for the superframe that starts as it is sent.
   const requestDelayNs = Math.max(1, overhead + propagation);
   const planFrames = Math.max(1, Math.ceil(propagation / superframe));

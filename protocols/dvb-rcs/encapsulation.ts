@@ -61,21 +61,28 @@ export function mpeg(sectionOverheadBytes: number): Framing {
 
 const RLE_HEADER_BYTES = 2;
 const RLE_FIRST_FRAGMENT_BYTES = 4;
+const RLE_TRAILER_BYTES = { sequence: 1, crc: 4, none: 0 };
 
-/** DVB-RCS2's return link encapsulation. */
-export const rle: Framing = {
-  encapsulation: {
-    costBytes: (ipBytes) => ipBytes + RLE_HEADER_BYTES,
-    packedBytes: (ipBytes) => ipBytes + RLE_HEADER_BYTES,
+/**
+ * DVB-RCS2's return link encapsulation. Only a packet that is cut has a trailer, but nobody knows beforehand which will be,
+ * so the cost of every packet allows for one.
+ */
+export function rle(trailer: keyof typeof RLE_TRAILER_BYTES): Framing {
+  const trailerBytes = RLE_TRAILER_BYTES[trailer];
+  const costBytes = (ipBytes: number): number => RLE_HEADER_BYTES + ipBytes + trailerBytes;
+  const encapsulation: Encapsulation = {
+    costBytes,
+    packedBytes: costBytes,
     grantOverheadBytes: 0,
     splitOverheadBytes: 0,
     pack(outbox, roomBytes) {
       let usedBytes = 0;
       while (outbox.ready()) {
-        const restBytes = RLE_HEADER_BYTES + outbox.headBytes - outbox.headSentBytes;
+        const { headBytes, headSentBytes } = outbox;
+        const restBytes = headSentBytes > 0 ? costBytes(headBytes) - headSentBytes : RLE_HEADER_BYTES + headBytes;
         if (usedBytes + restBytes > roomBytes) {
           const fragmentBytes =
-            roomBytes - usedBytes - (outbox.headSentBytes > 0 ? RLE_HEADER_BYTES : RLE_FIRST_FRAGMENT_BYTES);
+            roomBytes - usedBytes - (headSentBytes > 0 ? RLE_HEADER_BYTES : RLE_FIRST_FRAGMENT_BYTES);
           if (fragmentBytes <= 0) break;
           outbox.sendFragment(fragmentBytes);
           return roomBytes;
@@ -85,12 +92,15 @@ export const rle: Framing = {
       }
       return usedBytes;
     },
-  },
-  requests: RCS2_REQUESTS,
-  containerBytes: 1,
-  payloadBytes: 1,
-  burstOverheadBytes: 1,
-  // A cut makes one header into two: that of a first fragment, and a plain one.
-  cutBytes: RLE_FIRST_FRAGMENT_BYTES,
-  stepBytes: 53,
-};
+  };
+  return {
+    encapsulation,
+    requests: RCS2_REQUESTS,
+    containerBytes: 1,
+    payloadBytes: 1,
+    burstOverheadBytes: 1,
+    // A cut makes one header into two: that of a first fragment, and a plain one.
+    cutBytes: RLE_FIRST_FRAGMENT_BYTES,
+    stepBytes: 53,
+  };
+}

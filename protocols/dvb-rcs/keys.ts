@@ -43,6 +43,12 @@ export const keys = {
   overhead: {
     type: 'time',
     min: 0,
+  rleTrailer: {
+    type: 'choice',
+    of: ['sequence', 'crc', 'none'],
+    default: 'sequence',
+    about: 'What ends a packet that rle has fragmented: a 1 B sequence number, a 4 B CRC, or nothing.',
+  },
     default: '1.06 ms',
     about: 'The start of each superframe, kept for synchronisation and requests.',
   },
