@@ -23,11 +23,11 @@ describe('with a fifth of the signalling lost', () => {
     expectWithin(result.link.lostRequests / request.length, 0.2, 0.1);
   });
 
-  // CRA's losses are made good a round trip later, and VBDC's a round trip after the next AVBDC. RBDC gets 0.8 x 0.96
-  // of the rate R that it asks for, and R = 1.1 a + (Q - R x 530 ms) / 530 ms, so its queue Q settles at 797 ms of arrivals a.
+  // CRA's losses are made good a round trip later, and VBDC's a round trip after the next AVBDC. RBDC gets 0.8 x (1 - 0.2^3)
+  // of the rate R that it asks for, and R = 1.1 a + (Q - R x 530 ms) / 530 ms, so its queue Q settles at 753 ms of arrivals a.
   it.each([
     ['CRA', 0, 530],
-    ['RBDC', 0.95 * 797, 1.05 * 797],
+    ['RBDC', 0.95 * 753, 1.05 * 753],
     ['VBDC', 530, 2 * 530 + 500],
   ])('%s keeps up, with a queue that does not grow', async (name, leastMs, mostMs) => {
     const flows = [{ class: name, traffic: cbr(200, 20, { stop: '200 s' }) }];
@@ -37,9 +37,11 @@ describe('with a fifth of the signalling lost', () => {
     expectBetween(mean(late.map(({ sentNs, createdNs }) => (sentNs - createdNs) / 1e6)), leastMs, mostMs);
   });
 
-  it('an RBDC rate outlives one lost request, and no more', async () => {
+  it('an RBDC rate with a timeout of two superframes outlives one lost request, and no more', async () => {
     const flows = [{ class: 'RBDC', traffic: cbr(200, 13.25) }];
-    const { request, grant } = await record(dvb([{ flows }], { link: { ...link, signallingLoss: 0.5 } }));
+    const { request, grant } = await record(
+      dvb([{ flows }], { link: { ...link, signallingLoss: 0.5, rbdcTimeout: '53 ms' } }),
+    );
     const heard = new Set(request.filter(({ lost }) => !lost).map(({ timeNs }) => timeNs / 26.5e6 + 20));
     const expected = new Set([...heard].flatMap((frame) => [frame, frame + 1]).filter((frame) => frame < 700));
     expect(new Set(grant.map(({ frame }) => frame).filter((frame) => frame < 700))).toEqual(expected);
@@ -62,6 +64,62 @@ it('AVBDC counts no grant twice when more is in flight than one request can stat
   const cells = 21 * result.classes[0].packets.delivered;
   // Large requests are rounded up to 16 cells.
   expectBetween(sum(grant.map(({ slots }) => slots)), cells, cells + 6 * 16);
+});
+
+describe("RBDC's defaults", () => {
+  it.each([
+    [{}, 10, '79.5 ms'],
+    [{ rbdcPredictor: 'rls' }, 1, '79.5 ms'],
+    [{ superframe: '10 ms' }, 27, '30 ms'],
+    [{ superframe: '100 ms' }, 3, '300 ms'],
+    [{ requestPeriod: '530 ms' }, 1, '1.59 s'],
+    [{ superframe: '1 s', requestPeriod: '60 s' }, 1, '180 s'],
+  ])('with %j are a window of %i periods and a timeout of %s', async (link, rbdcWindow, rbdcTimeout) => {
+    const { scenario } = await simulate(dvb([{}], { link, duration: '1 s' }));
+    expect(scenario.link).toMatchObject({ rbdcWindow, rbdcTimeout });
+  });
+
+  it.each([1, 1.1])("queue Poisson traffic for at most 0.65 of VBDC's time, at load %f", async (load) => {
+    const terminals = ['RBDC', 'VBDC'].map((name) => ({
+      count: 8,
+      mode: 'qpsk-5/6',
+      flows: [{ class: name, traffic: poisson(1000, 128) }],
+    }));
+    const { classes } = await simulate(
+      dvb(terminals, { link: { carriers: 4 }, load, duration: '60 s', warmup: '10 s' }),
+    );
+    expect(classes[0].queueDelayMs.mean).toBeLessThan(0.65 * Math.min(classes[1].queueDelayMs.mean, 583));
+  });
+
+  it.each([
+    ['26.5 ms', 26.5],
+    ['100 ms', 100],
+    ['530 ms', 530],
+  ])('keep a rate through two lost requests, with a requestPeriod of %s', async (requestPeriod, periodMs) => {
+    // A slot in every superframe, or more.
+    const flows = [{ class: 'RBDC', traffic: cbr(200, 13.25) }];
+    const link = { requestPeriod, signallingLoss: 0.3 };
+    const { request, grant } = await record(dvb([{ flows }], { link, duration: `${200 * periodMs + 3000} ms` }));
+    const granted = new Set(grant.map(({ frame }) => frame));
+    const answerFrame = ({ timeNs }) => timeNs / 26.5e6 + 20;
+    const steady = request.filter((one) => one.timeNs > 1.5e9 && answerFrame(one) < grant.at(-1).frame);
+    const gapless = (from, to) =>
+      Array.from({ length: answerFrame(to) - answerFrame(from) }).every((_, n) => granted.has(answerFrame(from) + n));
+    const heard = steady.flatMap(({ lost }, index) => (lost ? [] : index));
+    const outcomes = heard.slice(1).map((to, n) => [to - heard[n] - 1, gapless(steady[heard[n]], steady[to])]);
+    expect(outcomes.filter(([losses]) => losses === 2).length).toBeGreaterThan(0);
+    expect(outcomes.filter(([losses, held]) => held !== losses <= 2)).toEqual([]);
+  });
+
+  it('keep a steady source near the delay of CRA when a twentieth of its rare requests is lost', async () => {
+    const flows = [{ class: 'RBDC', traffic: cbrAt(200, 64) }];
+    const link = { carriers: 4, requestPeriod: '530 ms', signallingLoss: 0.05 };
+    const { classes } = await simulate(
+      dvb([{ count: 5, mode: 'qpsk-3/4', flows }], { link, duration: '60 s', warmup: '10 s' }),
+    );
+    // CRA's one to two superframes, and up to one more for the plans that are lost.
+    expectBetween(classes[0].queueDelayMs.mean, 26.5, 3 * 26.5);
+  });
 });
 
 describe('free capacity', () => {

@@ -200,7 +200,7 @@ describe('requests', () => {
     const flows = [{ class: 'RBDC', traffic: { type: 'trace', file: 'burst.csv' } }];
     const firstBps = async (link) => (await record(dvb([{ flows }], { link }), { baseDir })).request[0].amount;
     // Ten slots of 96 B are 289.8 kbit/s. Over 20 periods, 1,536 B make 23.2 kbit/s, asked for 1.1 times and once more as queue.
-    expect([await firstBps({}), await firstBps({ rbdcWindow: 20 })]).toEqual([290_000, 50_000]);
+    expect([await firstBps({ rbdcWindow: 1 }), await firstBps({ rbdcWindow: 20 })]).toEqual([290_000, 50_000]);
   });
 
   it('a rate that nothing replaces expires', () => {
@@ -217,9 +217,10 @@ describe('requests', () => {
 
   it('holds an RBDC rate between requests that are 100 ms apart', async () => {
     const flows = [{ class: 'RBDC', traffic: cbr(200, 20) }];
-    const { request, result } = await record(dvb([{ flows }], { link: { requestPeriod: '100 ms' }, warmup: '10 s' }));
+    const { request, result } = await record(
+      dvb([{ flows }], { link: { requestPeriod: '100 ms', rbdcTimeout: '100 ms' }, warmup: '10 s' }),
+    );
     expectBetween(request.length, 199, 200);
-    expect(result.scenario.link.rbdcTimeout).toBe('100 ms');
     expect(result.classes[0].queueDelayMs.mean).toBeLessThan(2 * SUPERFRAME_MS);
   });
 

@@ -10,6 +10,10 @@ const timeslot = {
   about: 'The unit of allocation. max-min suits the worst-served mode best; optimal follows the demand.',
 } as const;
 
+/** RBDC's defaults, as scenarios/studies/rbdc-defaults.ts chooses them. The timeout outlasts two lost requests in a row. */
+const RBDC_WINDOW_NS = 265 * NS_PER_MS;
+const RBDC_TIMEOUT_PERIODS = 3;
+
 const isRcs2 = ({ modes }: Values): boolean =>
   Array.isArray(modes)
     ? modes.every((mode: Values) => mode.burstSymbols !== undefined)
@@ -39,16 +43,16 @@ export const keys = {
     about: 'How IP packets are carried.',
   },
   sectionOverhead: { type: 'size', min: 0, max: 1000, default: '16 B', about: 'What mpeg adds to each packet.' },
-  superframe: { type: 'time', min: NS_PER_MS, max: 10 * NS_PER_S, default: '26.5 ms', about: 'One plan covers one.' },
-  overhead: {
-    type: 'time',
-    min: 0,
   rleTrailer: {
     type: 'choice',
     of: ['sequence', 'crc', 'none'],
     default: 'sequence',
     about: 'What ends a packet that rle has fragmented: a 1 B sequence number, a 4 B CRC, or nothing.',
   },
+  superframe: { type: 'time', min: NS_PER_MS, max: 10 * NS_PER_S, default: '26.5 ms', about: 'One plan covers one.' },
+  overhead: {
+    type: 'time',
+    min: 0,
     default: '1.06 ms',
     about: 'The start of each superframe, kept for synchronisation and requests.',
   },
@@ -86,26 +90,31 @@ export const keys = {
     default: { about: 'one superframe', from: (link) => Number(link.superframe) },
     about: "The time between a terminal's requests.",
   },
-  rbdcWindow: {
-    type: 'integer',
-    min: 1,
-    max: 10_000,
-    default: 1,
-    about: 'Request periods over which RBDC averages the arrival rate.',
-  },
-  rbdcTimeout: {
-    type: 'time',
-    default: {
-      about: 'two superframes, or requestPeriod if longer',
-      from: (link) => Math.max(2 * Number(link.superframe), Number(link.requestPeriod)),
-    },
-    about: 'How long an RBDC request holds if none replaces it.',
-  },
   rbdcPredictor: {
     type: 'choice',
     of: ['none', 'rls'],
     default: 'none',
     about: 'rls asks for the arrival rate that recursive least squares predicts a round trip ahead.',
+  },
+  rbdcWindow: {
+    type: 'integer',
+    min: 1,
+    max: 10_000,
+    default: {
+      about: 'the number nearest to 265 ms, and at least 1; or 1 for a predictor',
+      // Averaging would hide from a predictor the pattern that it is there to learn.
+      from: (link) =>
+        link.rbdcPredictor === 'rls' ? 1 : Math.max(1, Math.round(RBDC_WINDOW_NS / Number(link.requestPeriod))),
+    },
+    about: 'Request periods over which RBDC averages the arrival rate.',
+  },
+  rbdcTimeout: {
+    type: 'time',
+    default: {
+      about: 'three request periods',
+      from: (link) => RBDC_TIMEOUT_PERIODS * Number(link.requestPeriod),
+    },
+    about: 'How long an RBDC request holds if none replaces it.',
   },
   rlsOrder: {
     type: 'integer',

@@ -11,6 +11,7 @@ import { hierarchical } from './hierarchical.ts';
 import { loadSpillage } from './load-spillage.ts';
 import { networkFlow } from './network-flow.ts';
 import { rateControl } from './rate-control.ts';
+import { rbdcDefaults } from './rbdc-defaults.ts';
 import { severalLimits } from './several-limits.ts';
 import { threeRadios } from './three-radios.ts';
 import type { Study } from './tools.ts';
@@ -33,4 +34,5 @@ export const studies: Readonly<Record<string, Study>> = {
   'excessive-gap': excessiveGap,
   dsl: dsl,
   'convergence-delay': convergenceDelay,
+  'rbdc-defaults': rbdcDefaults,
 };

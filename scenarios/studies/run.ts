@@ -19,8 +19,9 @@ if (names.length === 0 || unknown !== undefined) {
 
 mkdirSync(FOLDER, { recursive: true });
 for (const name of names) {
-  const { source, findings, charts } = await studies[name](false);
+  const { source, findings, tables = [], charts } = await studies[name](false);
   console.log(`${name} (${source})\n`);
+  for (const table of tables) console.table(table);
   for (const { claim, paper, ours, holds } of findings) {
     console.log(`${claim}\n  paper: ${paper}\n  ours:  ${ours}${holds ? '' : '  (does not reproduce)'}`);
   }

@@ -22,6 +22,8 @@ export interface Chart {
 export interface Outcome {
   readonly source: string;
   readonly findings: readonly Finding[];
+  /** The figures behind the findings. Each row maps a column's heading to its text. */
+  readonly tables?: readonly (readonly Record<string, string>[])[];
   readonly charts: readonly Chart[];
 }
 
