@@ -205,12 +205,12 @@ it('files have their sizes, pauses and peak rate', async () => {
   expect(Math.max(...files)).toBeLessThanOrEqual(50e3);
 });
 
-it.each([{ type: 'voice' }, { type: 'video', rate: '200 kbit/s' }, { type: 'web' }, { type: 'files', size: '50 kB' }])(
+it.each([{ type: 'video', rate: '200 kbit/s' }, { type: 'web' }, { type: 'files', size: '50 kB' }])(
   'a load of 2 doubles the rate of $type',
   async (keys) => {
     const [once, twice] = await Promise.all([1, 2].map((load) => trafficOf(keys, { load })));
     expectWithin(twice.meanBps, 2 * once.meanBps, 1e-12);
-    // The same draws, if the load runs its clock faster; or else the same frames and talkspurts.
+    // The same draws, if the load runs its clock faster; or else the same frames.
     const faster = ['web', 'files'].includes(keys.type);
     expectWithin(bytesOf(draw(twice, faster ? 500 : 1000)), (faster ? 1 : 2) * bytesOf(draw(once, 1000)), 0.01);
   },

@@ -25,7 +25,8 @@ export const voiceKeys = {
   ...activeKeys,
 } as const satisfies Keys;
 
-export function createVoice(values: ValuesOf<typeof voiceKeys>, load: number, reject: Reject): Traffic | undefined {
+/** The scenario's `load` leaves it alone: its codec sets its packets, and more of them would be another codec. */
+export function createVoice(values: ValuesOf<typeof voiceKeys>, reject: Reject): Traffic | undefined {
   const { codec, interval, silences, extraDelay } = values;
   const { bps, lookAheadMs, impairment, lossRobustness } = CODECS[codec];
   if (interval % CODEC_FRAME_NS !== 0) {
@@ -34,13 +35,14 @@ export function createVoice(values: ValuesOf<typeof voiceKeys>, load: number, re
   }
   const paced = { ...values, size: HEADER_BYTES + bytesIn(interval, bps), rate: undefined };
   const traffic = silences
-    ? createOnOff({ ...paced, periods: 'exponential', shape: onOffKeys.shape.default }, load, reject)
-    : createSynthetic('cbr', paced, load, reject);
+    ? createOnOff({ ...paced, periods: 'exponential', shape: onOffKeys.shape.default }, 1, reject)
+    : createSynthetic('cbr', paced, 1, reject);
   const fixedDelayMs = (interval + extraDelay) / NS_PER_MS + lookAheadMs;
   return (
     traffic && {
       ...traffic,
-      call: { impairment, lossRobustness, fixedDelayMs, packetGapMs: interval / load / NS_PER_MS },
+      followsLoad: false,
+      call: { impairment, lossRobustness, fixedDelayMs, packetGapMs: interval / NS_PER_MS },
     }
   );
 }

@@ -22,7 +22,7 @@ export const scenarioKeys = {
   warmup: { type: 'time', min: 0, default: '0 s', about: 'Time at the start that the results leave out.' },
   seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
   replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },
-  load: { type: 'number', max: 1e6, default: 1, about: 'Multiplies the rate of every synthetic source.' },
+  load: { type: 'number', max: 1e6, default: 1, about: 'Multiplies the rate of every synthetic source but calls.' },
   segments: {
     type: 'list',
     about: 'Service providers, each with rates for all its terminals together.',

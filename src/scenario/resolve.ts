@@ -54,7 +54,10 @@ export async function resolveScenario(
 
   const scales = setups.some((terminal) => terminal?.flows.some(({ traffic }) => traffic.followsLoad));
   if (top.values.load !== 1 && !scales)
-    checker.warnings.add('The load changes nothing: it scales synthetic sources, and there are none.');
+    checker.warnings.add(
+      'The load changes nothing: it leaves alone calls, traces, saturating sources and TCP with no pauses, which are all that there is. ' +
+        "Vary the terminals' count instead.",
+    );
 
   // The editor's hint is a path of the user's machine, and no part of the scenario.
   const { $schema: _, ...head } = top.written;

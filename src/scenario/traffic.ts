@@ -49,7 +49,9 @@ export const trafficTypes: readonly TrafficType[] = [
     createSynthetic('poisson', ...given),
   ),
   model('on-off', 'A constant rate that comes and goes.', onOffKeys, createOnOff),
-  model('voice', 'One side of a call, which gets an E-model score.', voiceKeys, createVoice),
+  model('voice', 'One side of a call, which gets an E-model score.', voiceKeys, (values, _, reject) =>
+    createVoice(values, reject),
+  ),
   model('video', 'Frames in groups of pictures.', videoKeys, createVideo),
   model('web', 'Pages and the time spent reading them, with no TCP.', webKeys, createWeb),
   model('files', 'Files with pauses between them, with no TCP.', filesKeys, createFiles),
