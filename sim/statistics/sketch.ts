@@ -3,8 +3,11 @@
  * since a large run spends its time waiting for memory, and adds to two sketches for each packet.
  */
 
-/** Inside the 1% that the result promises. */
-const ACCURACY = 0.008;
+/**
+ * The most by which `valueAt` misses, as a share of the true value: inside the 1% that the result promises. It gives
+ * the middle of a bin. To interpolate would double the error where values cluster, as delays on a slotted link do.
+ */
+export const ACCURACY = 0.008;
 const RATIO = (1 + ACCURACY) / (1 - ACCURACY);
 const BINS_AN_OCTAVE = Math.LN2 / Math.log(RATIO);
 const SPARE_BINS = 16;

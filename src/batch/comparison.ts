@@ -1,21 +1,24 @@
 /** A sweep's runs, put together: means over replications, and paired differences from the first scheduler. */
 
+import { type Counts, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { Digest, Digests, Figures } from './digest.ts';
-import { type Estimate, estimate } from './interval.ts';
+import { rangeOf, sketchError } from './figure-limits.ts';
+import { type Interval, intervalOf, ROUNDING, type Sample } from './interval.ts';
 import type { Case, Sweep } from './plan.ts';
 
 /** In place of a class: the figures of the whole link. */
 export const OVERALL = '';
 
-/** A delay that leaves out more of its class's packets than this is marked. */
-export const TELLING_SHARE = 0.05;
-
 export interface Comparand {
-  /** It is a delay, and too many packets were dropped or still waiting to have one. */
-  readonly flattered: boolean;
-  readonly value: Estimate | undefined;
+  /** The share of its packets or transfers that the figure leaves out, over all the runs. */
+  readonly leftOutShare: number;
+  /** Whether that is too many. A difference is cut short if either of its figures is. */
+  readonly cutShort: { readonly value: boolean; readonly difference: boolean };
+  /** It is the fairness of runs in which no flows competed, and so says nothing. */
+  readonly uncontended: boolean;
+  readonly value: Interval | undefined;
   /** Replication by replication, less the first scheduler's at the same point. */
-  readonly difference: Estimate | undefined;
+  readonly difference: Interval | undefined;
 }
 
 /** The name that each gives itself, unless that would not tell it from another. */
@@ -30,6 +33,31 @@ function labelSchedulers({ schedulers, cases }: Sweep, digests: Digests): string
     names.indexOf(name) === names.lastIndexOf(name) ? name : schedulers[index].given,
   );
   return labels.map((label, index) => (labels.indexOf(label) === index ? label : `${label} (${index + 1})`));
+}
+
+const countsOver =
+  (runs: readonly (Figures | undefined)[]): Counts =>
+  (name) =>
+    runs.reduce((sum, figures) => sum + (figures?.[name] ?? 0), 0);
+
+/** A result of release 0.1 does not say, and is taken as it stands. */
+const isUncontended = (figures: Figures | undefined, metric: string): boolean =>
+  metric === 'link.fairness' && figures?.['link.competingFlows'] === 0;
+
+function sampleOf(figures: Figures | undefined, metric: string): Sample | undefined {
+  const value = figures?.[metric];
+  return figures && typeof value === 'number' ? { value, error: sketchError(figures, metric) } : undefined;
+}
+
+function differenceOf(figures: Figures | undefined, baseline: Figures | undefined, metric: string): Sample | undefined {
+  const [own, base] = [sampleOf(figures, metric), sampleOf(baseline, metric)];
+  if (!own || !base) return undefined;
+  const equal = Math.abs(own.value - base.value) <= ROUNDING * Math.abs(base.value);
+  const error = own.error + base.error;
+  // Runs that agree in every figure, down to the jitter, treated each packet alike, so their errors cancel.
+  const cancels =
+    equal && error > 0 && Object.keys(figures ?? {}).every((name) => figures?.[name] === baseline?.[name]);
+  return { value: equal ? 0 : own.value - base.value, error: cancels ? 0 : error };
 }
 
 export class Comparison {
@@ -68,21 +96,25 @@ export class Comparison {
   /** Of the case with this index. A run that has no such figure is left out, and so is its pair. */
   compare(index: number, className: string, metric: string): Comparand {
     const { cases } = this.sweep;
-    const valuesOf = (entry: Case, name = metric): (number | undefined)[] =>
-      this.runsOf(entry).map(
-        (run) => (className === OVERALL ? run?.overall : run?.classes.get(className))?.[name] ?? undefined,
-      );
-    const total = (name: string): number =>
-      valuesOf(cases[index], name).reduce((sum: number, value) => sum + (value ?? 0), 0);
-    const flattered =
-      /^(queueDelay|delay)Ms/.test(metric) &&
-      total('packets.delivered') < (1 - TELLING_SHARE) * total('packets.offered');
+    const figuresOf = (entry: Case): (Figures | undefined)[] =>
+      this.runsOf(entry).map((run) => (className === OVERALL ? run?.overall : run?.classes.get(className)));
+    const runs = figuresOf(cases[index]);
     const { scheduler } = cases[index];
-    const values = valuesOf(cases[index]);
-    const baseline = scheduler > 0 ? valuesOf(cases[index - scheduler]) : [];
-    const differences = baseline.flatMap((base, repeat) =>
-      base === undefined || values[repeat] === undefined ? [] : values[repeat] - base,
+    const baseline = scheduler > 0 ? figuresOf(cases[index - scheduler]) : [];
+    const telling = (figures: Figures | undefined) => (isUncontended(figures, metric) ? undefined : figures);
+    const uncontended = runs.some(Boolean) && !runs.some(telling);
+    const samples = runs.flatMap((figures) => sampleOf(uncontended ? figures : telling(figures), metric) ?? []);
+    const differences = baseline.flatMap(
+      (base, repeat) => differenceOf(telling(runs[repeat]), telling(base), metric) ?? [],
     );
-    return { flattered, value: estimate(values.flatMap((value) => value ?? [])), difference: estimate(differences) };
+    const [ownCut, baselineCut] = [runs, baseline].map((some) => isCutShort(metric, countsOver(some)));
+    const [least, most] = rangeOf(metric);
+    return {
+      leftOutShare: leftOutShare(metric, countsOver(runs)),
+      cutShort: { value: ownCut, difference: ownCut || baselineCut },
+      uncontended,
+      value: intervalOf(samples, [least, most]),
+      difference: intervalOf(differences, [least - most, most - least]),
+    };
   }
 }

@@ -1,8 +1,10 @@
 /** The little of a result that a sweep keeps in memory. */
 
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Result } from '../result/result.ts';
+import { kindOf } from './warning-kind.ts';
 
-const WARNINGS_KEPT = 3;
+const WARNINGS_KEPT = 10;
 
 /** By the field's dotted name. */
 export type Figures = Readonly<Record<string, number | null>>;
@@ -13,7 +15,9 @@ export interface Digest {
   readonly classes: ReadonlyMap<string, Figures>;
   /** Those of the whole link, and the scheduler's counters. */
   readonly overall: Figures;
-  readonly warnings: readonly string[];
+  /** One of each kind, by that kind. */
+  readonly warnings: ReadonlyMap<string, string>;
+  readonly warningsLeftOut: boolean;
   readonly warningCount: number;
 }
 
@@ -31,12 +35,15 @@ function figuresOf(fields: object, prefix = ''): [string, number | null][] {
 export function digestOf(json: Uint8Array): Digest | undefined {
   try {
     const { scenario, classes, link, scheduler, warnings }: Result = JSON.parse(new TextDecoder().decode(json));
+    const entries = new Set(scenario.terminals.map(({ name }) => name));
+    const kinds = [...groupBy(warnings, (warning) => kindOf(warning, entries))];
     return {
       scheduler: scheduler.name,
       replication: scenario.replication ?? 0,
       classes: new Map(classes.map((row) => [row.class, Object.fromEntries(figuresOf(row))])),
       overall: Object.fromEntries(figuresOf({ link, scheduler })),
-      warnings: warnings.slice(0, WARNINGS_KEPT),
+      warnings: new Map(kinds.slice(0, WARNINGS_KEPT).map(([kind, [first]]) => [kind, first])),
+      warningsLeftOut: kinds.length > WARNINGS_KEPT,
       warningCount: warnings.length,
     };
   } catch {

@@ -1,4 +1,5 @@
 import jStat from 'jstat';
+import { type Range, UNBOUNDED } from './figure-limits.ts';
 
 /** A mean over replications. */
 export interface Estimate {
@@ -7,6 +8,23 @@ export interface Estimate {
   /** Half the width of its 95% interval. One replication gives none. */
   readonly ci95: number | null;
 }
+
+/** One run's figure, and the most by which it may be off. */
+export interface Sample {
+  readonly value: number;
+  readonly error: number;
+}
+
+/** An estimate with the ends of its interval, which stop where the figure's range does. Both are the mean if it has none. */
+export interface Interval extends Estimate {
+  readonly low: number;
+  readonly high: number;
+  /** The range has cut it, so it is not `mean` ± `ci95`. */
+  readonly cut: boolean;
+}
+
+/** Floating point can put a share a little above 1, or make two equal figures differ. */
+export const ROUNDING = 1e-12;
 
 const quantiles: number[] = [];
 
@@ -20,6 +38,21 @@ export function estimate(values: readonly number[]): Estimate | undefined {
   const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (replications - 1);
   quantiles[replications] ??= jStat.studentt.inv(0.975, replications - 1);
   return { replications, mean, ci95: quantiles[replications] * Math.sqrt(variance / replications) };
+}
+
+/** The samples' errors are added whole, since every run may be off in the same direction. */
+export function intervalOf(samples: readonly Sample[], range: Range): Interval | undefined {
+  const found = estimate(samples.map(({ value }) => value));
+  if (!found) return undefined;
+  const { mean, replications } = found;
+  const ci95 =
+    found.ci95 === null ? null : found.ci95 + samples.reduce((sum, { error }) => sum + error, 0) / replications;
+  // A protocol plugin's figure may not be what its name suggests.
+  const [least, most] = samples.every(({ value }) => value >= range[0] - ROUNDING && value <= range[1] + ROUNDING)
+    ? range
+    : UNBOUNDED;
+  const [low, high] = [mean - (ci95 ?? 0), mean + (ci95 ?? 0)];
+  return { ...found, ci95, low: Math.max(least, low), high: Math.min(most, high), cut: low < least || high > most };
 }
 
 export function excludesZero({ mean, ci95 }: Estimate): boolean {

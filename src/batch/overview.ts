@@ -1,14 +1,14 @@
 /** A comparison as the tables and lines that a person reads. */
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
+import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/cut-short.ts';
 import type { Summary, Table } from '../result/summary.ts';
 import { showValue } from './axis.ts';
-import { type Comparand, type Comparison, OVERALL, TELLING_SHARE } from './comparison.ts';
-import { type Estimate, excludesZero } from './interval.ts';
-import { describePoint } from './plan.ts';
+import { type Comparand, type Comparison, OVERALL } from './comparison.ts';
+import { excludesZero, type Interval } from './interval.ts';
 
 const MOST_ROWS = 300;
-const MOST_WARNINGS = 20;
+const UNCONTENDED = 'uncontended';
 
 export interface Headline {
   readonly metric: string;
@@ -47,15 +47,18 @@ export const LINK_HEADLINES: readonly Headline[] = [
 ];
 
 /** With as many decimals as its interval's first digit takes. */
-function showEstimate(found: Estimate, { factor, metric }: Headline, signed: boolean): string {
-  const { mean, ci95 } = found;
+function showEstimate(found: Interval, { factor, metric }: Headline, signed: boolean): string {
+  const { mean, ci95, low, high, cut } = found;
   const least = { 'link.fairness': 3, 'voice.mos': 2 }[metric] ?? 1;
   const most = least + (signed && excludesZero(found) ? 5 : 1);
   const finest = Math.abs(factor * (ci95 || mean)) || 1;
   const decimals = Math.min(most, Math.max(least, -Math.floor(Math.log10(finest))));
-  const size = Math.abs(factor * mean).toFixed(decimals);
-  const sign = Number(size) === 0 ? '' : mean < 0 ? '-' : signed ? '+' : '';
-  return sign + size + (ci95 === null ? '' : ` ± ${(factor * ci95).toFixed(decimals)}`);
+  const show = (value: number): string => {
+    const size = Math.abs(factor * value).toFixed(decimals);
+    return (Number(size) === 0 ? '' : value < 0 ? '-' : signed ? '+' : '') + size;
+  };
+  if (ci95 === null) return show(mean);
+  return `${show(mean)} ${cut ? `[${show(low)}, ${show(high)}]` : `± ${(factor * ci95).toFixed(decimals)}`}`;
 }
 
 function table(
@@ -71,12 +74,15 @@ function table(
   const headlines = all.filter(({ metric }) =>
     classes.some((name) => shown.some(([index]) => comparison.compare(index, name, metric)[part])),
   );
+  // Room after each figure for its marks, so that the figures line up.
+  const mark = (text: string, marks = ''): string => `${text} ${marks.padEnd(signed ? 2 : 1)}`;
   const cell = (comparand: Comparand, of: Headline): string => {
     const found = comparand[part];
-    if (!found) return '-  ';
+    if (!found) return mark('-');
+    if (comparand.uncontended) return mark(UNCONTENDED);
     const fewer = found.replications < replications ? ` (n=${found.replications})` : '';
-    const mark = signed ? excludesZero(found) && '*' : comparand.flattered && '!';
-    return `${showEstimate(found, of, signed)}${fewer} ${mark || ' '}`;
+    const marks = (signed && excludesZero(found) ? '*' : '') + (comparand.cutShort[part] ? CUT_SHORT_MARK : '');
+    return mark(showEstimate(found, of, signed) + fewer, marks);
   };
   const byClass = classes[0] !== OVERALL;
   const rows = classes.flatMap((name) =>
@@ -88,10 +94,9 @@ function table(
     ]),
   );
   const names = [...(byClass ? ['class'] : []), ...sweep.axes.map(({ path }) => path), 'scheduler'];
-  const pad = (text: string): string => `${text}  `;
   const head = [
-    [...names, ...headlines.map(({ heading }) => pad(heading))],
-    [...names.map(() => ''), ...headlines.map(({ unit }) => pad(unit))],
+    [...names, ...headlines.map(({ heading }) => mark(heading))],
+    [...names.map(() => ''), ...headlines.map(({ unit }) => mark(unit))],
   ];
   const caption = signed && byClass ? `Difference from ${schedulers[0]}, on the same traffic` : undefined;
   return headlines.length > 0 ? [{ caption, head, rows, textColumns: names.length }] : [];
@@ -113,35 +118,21 @@ export function overview(comparison: Comparison): Summary {
     tables.some(({ rows }) => rows.some((row) => row.some((cell) => mark.test(cell))));
   const lines = [
     replications > 1
-      ? 'Means, with 95% intervals over the replications. Each percentile is itself only within 1%.'
+      ? 'Means, with 95% intervals over the replications. Those of percentiles and MOS include the error of the bins.'
       : 'One replication gives no interval.',
+    shows(/\d \[[-+\d]/) && '[low, high] is an interval that stops at the end of what its figure can be.',
     replications > 1 &&
       schedulers.length > 1 &&
       '* marks a difference whose interval excludes zero. One in twenty does by chance.',
-    shows(/ !$/) &&
-      `! marks a delay that leaves out over ${100 * TELLING_SHARE}% of the class's packets, dropped or still waiting.`,
+    shows(/[ *]! ?$/) && CUT_SHORT_NOTE,
+    shows(new RegExp(`^${UNCONTENDED} `)) &&
+      `${UNCONTENDED}: no flows competed in any run, so there is no fairness to measure.`,
     shows(/\(n=/) &&
-      '(n=...) counts the runs that have the figure. Leaving out those that delivered nothing flatters a delay.',
+      '(n=...) counts the runs that have the figure. One that delivered nothing has no delay, and an uncontended one no fairness.',
     missingRuns > 0 &&
       `${formatCount(missingRuns)} of ${formatCount(sweep.cases.length * replications)} runs have no result.`,
     sweep.cases.length * classes.length > MOST_ROWS &&
       'These are the first points only. summary.csv, under --out, has all.',
   ];
   return { title, tables, lines: lines.filter((line) => line !== false) };
-}
-
-/** For each case that has any, those of its first run that has any. */
-export function sweepWarnings(comparison: Comparison): string[] {
-  const { sweep, schedulers, replications } = comparison;
-  const byCase = sweep.cases.flatMap((entry) => {
-    const warned = comparison.runsOf(entry).filter((run) => run?.warningCount);
-    const place = [schedulers[entry.scheduler], describePoint(sweep.axes, entry.point)].filter(Boolean).join(', ');
-    const head = `${place} (warnings in ${warned.length} of ${plural(replications, 'run')})`;
-    return warned.length > 0 ? [warned[0]?.warnings.map((warning) => `${head}: ${warning}`) ?? []] : [];
-  });
-  const all = byCase.flat();
-  const shown = all.length > MOST_WARNINGS ? byCase.slice(0, MOST_WARNINGS).map(([first]) => first) : all;
-  const more =
-    shown.length < all.length ? ["There are more warnings. runs.csv counts each run's, and its result has them."] : [];
-  return [...shown, ...more];
 }

@@ -1,9 +1,11 @@
 /** The rows of runs.csv and summary.csv. */
 
+import { isCutShort } from '../result/cut-short.ts';
 import { csvParts } from '../result/serialise.ts';
 import { showValue } from './axis.ts';
 import { type Comparison, OVERALL } from './comparison.ts';
-import { type Estimate, excludesZero } from './interval.ts';
+import type { Figures } from './digest.ts';
+import { excludesZero, type Interval } from './interval.ts';
 import type { Case, Sweep } from './plan.ts';
 
 export const resultFileOf = (id: string): string => `results/${id}.json`;
@@ -13,6 +15,12 @@ function pointCells({ axes }: Sweep, { point }: Case): unknown[] {
     const value = values[point[axis]];
     return typeof value === 'number' ? value : showValue(value);
   });
+}
+
+/** Such as `delayMs` for all the figures under it. */
+function cutShortNames(figures: Figures): string | null {
+  const metrics = Object.keys(figures).filter((metric) => isCutShort(metric, (name) => figures[name] ?? 0));
+  return [...new Set(metrics.map((metric) => metric.replace(/(?<=Ms)\.\w+$/, '')))].join(' ') || null;
 }
 
 export function runsCsv(comparison: Comparison): Iterable<string> {
@@ -27,19 +35,23 @@ export function runsCsv(comparison: Comparison): Iterable<string> {
             ...own.map((metric) => figures[metric]),
             ...overall.map((metric) => run?.overall[metric]),
             ...[run?.warningCount, resultFileOf(entry.runs[repeat])],
+            cutShortNames(figures),
           ];
         }
       }
     }
   }
   const paths = sweep.axes.map(({ path }) => path);
-  return csvParts(['scheduler', 'class', 'replication', ...paths, ...own, ...overall, 'warnings', 'result'], rows());
+  return csvParts(
+    ['scheduler', 'class', 'replication', ...paths, ...own, ...overall, 'warnings', 'result', 'cutShort'],
+    rows(),
+  );
 }
 
-function bounds(found: Estimate | undefined): (number | null)[] {
+function bounds(found: Interval | undefined): (number | null)[] {
   if (!found) return [null, null, null, null, null];
-  const { replications, mean, ci95 } = found;
-  return [replications, mean, ci95, ...[-1, 1].map((side) => (ci95 === null ? null : mean + side * ci95))];
+  const { replications, mean, ci95, low, high } = found;
+  return [replications, mean, ci95, ...(ci95 === null ? [null, null] : [low, high])];
 }
 
 export function summaryColumns({ axes }: Sweep): string[] {
@@ -47,6 +59,7 @@ export function summaryColumns({ axes }: Sweep): string[] {
     ...['scheduler', 'class', 'metric', ...axes.map(({ path }) => path)],
     ...['replications', 'mean', 'ci95', 'low', 'high'],
     ...['pairs', 'difference', 'differenceCi95', 'differenceLow', 'differenceHigh', 'significant'],
+    ...['leftOutShare', 'cutShort', 'differenceCutShort'],
   ];
 }
 
@@ -56,11 +69,12 @@ export function* summaryRows(comparison: Comparison): Generator<unknown[]> {
   for (const [index, entry] of sweep.cases.entries()) {
     for (const name of [...classes, OVERALL]) {
       for (const metric of name === OVERALL ? overall : own) {
-        const { value, difference } = comparison.compare(index, name, metric);
+        const { value, difference, leftOutShare, cutShort } = comparison.compare(index, name, metric);
         if (!value) continue;
         const significant = !difference || difference.ci95 === null ? null : excludesZero(difference);
         const names = [schedulers[entry.scheduler], name || null, metric, ...pointCells(sweep, entry)];
-        yield [...names, ...bounds(value), ...bounds(difference), significant];
+        const marks = [leftOutShare, cutShort.value, difference ? cutShort.difference : null];
+        yield [...names, ...bounds(value), ...bounds(difference), significant, ...marks];
       }
     }
   }

@@ -6,10 +6,11 @@ import { Comparison } from '../batch/comparison.ts';
 import type { Digest } from '../batch/digest.ts';
 import { execute } from '../batch/execute.ts';
 import type { Runner } from '../batch/job.ts';
-import { overview, sweepWarnings } from '../batch/overview.ts';
+import { overview } from '../batch/overview.ts';
 import { type Plan, planSweep, type Run, type SweepRequest } from '../batch/plan.ts';
 import { openSweepFolder, readSaved, saveResult, writeSweepFiles } from '../batch/sweep-folder.ts';
 import { summaryColumns, summaryRows } from '../batch/tables.ts';
+import { sweepWarnings } from '../batch/warnings.ts';
 import { causeOf, InputError } from '../input-error.ts';
 import { readSource } from '../scenario/source.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
@@ -150,12 +151,12 @@ export async function sweep(file: string, flags: SweepFlags): Promise<void> {
   const request = await readRequest(file, flags);
   const startRunner = await chooseRunner(flags, request.source.baseDir);
   const plan = await planSweep(request);
-  printWarnings(plan.notes);
   if (out !== undefined) await openSweepFolder(out, plan.sweep);
   const digests = out === undefined ? new Map<string, Digest>() : await readSaved(out, plan.sweep);
   const failures = await runMissing(plan, digests, startRunner, out);
   const comparison = new Comparison(plan.sweep, digests);
   if (digests.size > 0) printComparison(comparison, json);
+  printWarnings(plan.notes);
   if (out !== undefined) await writeSweepFiles(out, comparison);
   if (failures.size > 0) throw new Error(describeFailures(file, plan, failures));
 }

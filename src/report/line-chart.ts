@@ -13,8 +13,9 @@ export interface Point {
   readonly x: number;
   /** NaN leaves a gap. */
   readonly y: number;
-  /** Half the length of its error bar. */
-  readonly error?: number;
+  /** The ends of its error bar. */
+  readonly low?: number;
+  readonly high?: number;
   readonly ringed?: boolean;
 }
 
@@ -54,12 +55,8 @@ function marksOf(series: Series, chart: LineChart): Plot.Markish[] {
   const { index, points } = series;
   const colour = colourOf(index);
   const dx = categories ? Math.min(10, 50 / all.length) * (all.indexOf(series) - (all.length - 1) / 2) : 0;
-  const barred = points.filter(({ error }) => error);
-  const ends = {
-    x: 'x',
-    y1: ({ y, error = 0 }: Point) => Math.max(0, y - error),
-    y2: ({ y, error = 0 }: Point) => y + error,
-  };
+  const barred = points.filter(({ low, high }) => low !== high);
+  const ends = { x: 'x', y1: 'low', y2: 'high' };
   const few = points.length <= MOST_MARKED || categories;
   return [
     few

@@ -66,11 +66,12 @@ function tableHtml({ caption, head, rows, textColumns }: Table): string {
 <thead>${rowsHtml(head, 'th')}</thead><tbody>${rowsHtml(rows.slice(0, MOST_ROWS), 'td')}</tbody></table></div>${more}`;
 }
 
-/** One file, which fetches nothing. The tables and the warnings come first. */
+/** One file, which fetches nothing. The tables come first, and the warnings after the first table or last of all. */
 export function page(
   { title, tables, lines }: Summary,
   warnings: readonly string[],
   sections: readonly Section[],
+  warningsGo: 'early' | 'last' = 'early',
 ): Report {
   const plots = new Map<string, string>();
   let plotBytes = 0;
@@ -94,15 +95,20 @@ export function page(
   const long = tables.findIndex(({ rows }) => rows.length > MOST_ROWS_ON_TOP);
   const [first, ...others] = tables.slice(0, long < 0 ? undefined : long).map(tableHtml);
   const below = long < 0 ? [] : ['<h2>Tables</h2>', ...tables.slice(long).map(tableHtml)];
+  const warningsHtml =
+    warnings.length > 0 &&
+    `<ul class="warnings">${warnings.map((warning) => `<li>${text(warning)}</li>`).join('\n')}</ul>`;
+  const warnsLast = warningsGo === 'last' && warningsHtml;
   const body = [
     `<h1>${text(title)}</h1>`,
     first,
-    warnings.length > 0 &&
-      `<ul class="warnings">${warnings.map((warning) => `<li>${text(warning)}</li>`).join('\n')}</ul>`,
+    warningsGo === 'early' && warningsHtml,
     ...others,
     ...lines.map((line) => `<p>${text(line)}</p>`),
+    warnsLast && '<p>Read the <a href="#warnings">warnings</a> before you quote these figures.</p>',
     ...sectionsHtml,
     ...below,
+    warnsLast && `<h2 id="warnings">Warnings</h2>\n${warningsHtml}`,
     leftOut > 0 && `<p>${leftOut} more plots are left out, to keep this page small. summary.csv has their figures.</p>`,
   ];
   const html = `<!doctype html>

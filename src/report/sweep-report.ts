@@ -1,27 +1,27 @@
 import * as Plot from '@observablehq/plot';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
-import { type Comparison, OVERALL, TELLING_SHARE } from '../batch/comparison.ts';
-import { CLASS_HEADLINES, type Headline, LINK_HEADLINES, overview, sweepWarnings } from '../batch/overview.ts';
+import { type Comparison, OVERALL } from '../batch/comparison.ts';
+import { CLASS_HEADLINES, type Headline, LINK_HEADLINES, overview } from '../batch/overview.ts';
 import { describePoint } from '../batch/plan.ts';
+import { sweepWarnings } from '../batch/warnings.ts';
+import { MOST_LEFT_OUT } from '../result/cut-short.ts';
 import { COLOUR_COUNT, colourOf, draw, figure, LETTER_PX, shorten } from './draw.ts';
 import { type LineChart, lineChart, WIDE_RATIO } from './line-chart.ts';
 import { type Figure, page, type Section } from './page.ts';
 import type { Report } from './report-files.ts';
 
 /** A mean and its error bar, by the index of the case. NaN where there is none. */
-type Reader = (index: number) => { y: number; error: number | undefined; ringed: boolean };
+type Reader = (index: number) => { y: number; low?: number; high?: number; ringed: boolean };
 
-const FLATTERED = `leaves out over ${100 * TELLING_SHARE}% of the packets`;
+const CUT_SHORT = `leaves out over ${100 * MOST_LEFT_OUT}% of its cases`;
 
 /** With no varied key: a bar for each scheduler. */
 function drawBars({ schedulers }: Comparison, read: Reader, label: string): string {
   const bars = schedulers
     .map((_, index) => ({ index, ...read(index), fill: colourOf(index) }))
     .filter(({ y }) => !Number.isNaN(y));
-  type Bar = (typeof bars)[number];
   const names = schedulers.map((name, index) => (read(index).ringed ? '○ ' : '') + shorten(name, 28));
-  const ends = { x1: ({ y, error = 0 }: Bar) => Math.max(0, y - error), x2: ({ y, error = 0 }: Bar) => y + error };
   return draw(
     {
       height: 52 + 26 * names.length,
@@ -39,12 +39,12 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
       marks: [
         Plot.barX(bars, { x: 'y', y: 'index', fill: 'fill' }),
         Plot.ruleY(
-          bars.filter(({ error }) => error),
-          { ...ends, y: 'index', stroke: 'black', marker: 'tick' },
+          bars.filter(({ low, high }) => low !== high),
+          { x1: 'low', x2: 'high', y: 'index', stroke: 'black', marker: 'tick' },
         ),
       ],
     },
-    bars.some(({ ringed }) => ringed) ? [{ name: `○ ${FLATTERED}`, colour: 'none' }] : [],
+    bars.some(({ ringed }) => ringed) ? [{ name: `○ ${CUT_SHORT}`, colour: 'none' }] : [],
   );
 }
 
@@ -79,16 +79,14 @@ function drawLines(
       .map((member) => ({ x: places[sweep.cases[member].point[0]], ...read(member) }))
       .sort((a, b) => a.x - b.x),
   }));
-  const lows = series.flatMap(({ points }) =>
-    points.flatMap((point) => (Number.isNaN(point.y) ? [] : point.y - (point.error ?? 0))),
-  );
+  const lows = series.flatMap(({ points }) => points.flatMap(({ low }) => low ?? []));
   const [least, most] = [Math.min, Math.max].map((pick) => lows.reduce((a, b) => pick(a, b)));
   return lineChart({
     ...along,
     y,
     series,
     marked: true,
-    ring: FLATTERED,
+    ring: CUT_SHORT,
     logY: y.endsWith('(ms)') && least > 0 && most > WIDE_RATIO * least,
   });
 }
@@ -107,11 +105,13 @@ export function sweepReport(comparison: Comparison): Report {
     { metric, title, stem, unit, factor }: Headline,
   ): Figure[] => {
     const read: Reader = (index) => {
-      const { value, flattered } = comparison.compare(index, name, metric);
+      const found = comparison.compare(index, name, metric);
+      const value = found.uncontended ? undefined : found.value;
       return {
         y: factor * (value?.mean ?? Number.NaN),
-        error: value?.ci95 ? factor * value.ci95 : undefined,
-        ringed: flattered,
+        low: value && factor * value.low,
+        high: value && factor * value.high,
+        ringed: found.cutShort.value && value !== undefined,
       };
     };
     // The tables say as much of a figure that is zero throughout.
@@ -133,5 +133,5 @@ export function sweepReport(comparison: Comparison): Report {
       figures: (name === OVERALL ? LINK_HEADLINES : CLASS_HEADLINES).flatMap((of) => figureOf(some, name, of)),
     })),
   );
-  return page(overview(comparison), sweepWarnings(comparison), sections);
+  return page(overview(comparison), sweepWarnings(comparison), sections, 'last');
 }

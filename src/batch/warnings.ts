@@ -1,0 +1,77 @@
+/** A sweep's warnings, with like ones said once. */
+
+import { formatCount, listOf, plural } from '../../sim/kernel/format.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
+import { showValue } from './axis.ts';
+import type { Comparison } from './comparison.ts';
+import { type Case, describePoint } from './plan.ts';
+
+const MOST_WARNINGS = 20;
+const MOST_POINTS_NAMED = 6;
+
+interface Alike {
+  /** The first of them, and the case that it came from. */
+  readonly text: string;
+  readonly first: Case;
+  readonly cases: Set<Case>;
+  runs: number;
+  /** Their figures are not all the same. */
+  differ: boolean;
+}
+
+function gather(comparison: Comparison): Alike[] {
+  const byKind = new Map<string, Alike>();
+  for (const entry of comparison.sweep.cases) {
+    for (const [kind, text] of comparison.runsOf(entry).flatMap((run) => [...(run?.warnings ?? [])])) {
+      const alike = byKind.get(kind) ?? { text, first: entry, cases: new Set(), runs: 0, differ: false };
+      byKind.set(kind, alike);
+      alike.cases.add(entry);
+      alike.runs++;
+      alike.differ ||= text !== alike.text;
+    }
+  }
+  return [...byKind.values()];
+}
+
+/** Empty if these are all the points. */
+function namePoints({ sweep: { axes, cases }, schedulers }: Comparison, some: readonly Case[]): string {
+  if (some.length === cases.length / schedulers.length) return '';
+  if (some.length > MOST_POINTS_NAMED) {
+    const [first, last] = [some[0], some[some.length - 1]].map(({ point }) => describePoint(axes, point));
+    return `at ${plural(some.length, 'point')} from ${first} to ${last}`;
+  }
+  if (axes.length > 1) return `at ${listOf(some.map(({ point }) => `(${describePoint(axes, point)})`))}`;
+  return `at ${axes[0].path}=${listOf(some.map(({ point }) => showValue(axes[0].values[point[0]])))}`;
+}
+
+/** Schedulers that have it at the same points are named together. Empty if these are all the cases. */
+function nameCases(comparison: Comparison, cases: Iterable<Case>): string {
+  const { schedulers } = comparison;
+  const byScheduler = [...groupBy(cases, ({ scheduler }) => scheduler)].sort(([a], [b]) => a - b);
+  const byPoints = groupBy(byScheduler, ([, own]) => own.map(({ point }) => point).join(' '));
+  return Array.from(byPoints.values(), (together) => {
+    const names = together.map(([scheduler]) => schedulers[scheduler]);
+    const who = names.length < schedulers.length ? `with ${listOf(names)}` : '';
+    return `${who} ${namePoints(comparison, together[0][1])}`.trim();
+  }).join('; ');
+}
+
+function putInWords(comparison: Comparison, { text, first, cases, runs, differ }: Alike): string {
+  const where = nameCases(comparison, cases);
+  const example = cases.size > 1 ? `one run ${nameCases(comparison, [first])}` : 'the first';
+  return `${text} (In ${plural(runs, 'run')}${where && `, ${where}`}.${differ ? ` The figures are from ${example}.` : ''})`;
+}
+
+/** The commonest first, after a count of the runs that have any. */
+export function sweepWarnings(comparison: Comparison): string[] {
+  const runs = comparison.sweep.cases.flatMap((entry) => comparison.runsOf(entry).flatMap((run) => run ?? []));
+  const warned = runs.filter(({ warningCount }) => warningCount > 0);
+  if (warned.length === 0) return [];
+  const all = gather(comparison).sort((a, b) => b.runs - a.runs);
+  const leftOut = all.length > MOST_WARNINGS || warned.some(({ warningsLeftOut }) => warningsLeftOut);
+  return [
+    `There are warnings in ${formatCount(warned.length)} of ${plural(runs.length, 'run')}.`,
+    ...all.slice(0, MOST_WARNINGS).map((alike) => putInWords(comparison, alike)),
+    ...(leftOut ? ["There are more warnings. runs.csv counts each run's, and its result has them."] : []),
+  ];
+}
