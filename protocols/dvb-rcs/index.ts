@@ -4,6 +4,7 @@ import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts
 import { designLink, type Group } from './design.ts';
 import { CRA, keys, RBDC, type Settings, VBDC } from './keys.ts';
 import { ReturnLink } from './return-link.ts';
+import { quantiseRate } from './sac.ts';
 import { waveformSets } from './waveforms.ts';
 
 function describe({ name, carriers, symbolRate, layouts }: Group): string {
@@ -27,6 +28,10 @@ function configure(settings: Settings, reject: Reject): Link {
     reportDelayNs: design.requestDelayNs,
     forwardDelayNs: settings.propagation,
     rateLifetimeNs: settings.rbdcTimeout,
+    requestPeriodNs: settings.requestPeriod,
+    // A volume may be spread over many requests, but a rate is one.
+    mostRequestedBps: (serviceClass) =>
+      serviceClass === RBDC ? quantiseRate(Infinity, design.framing.requests) : Infinity,
     freeCapacity: settings.freeCapacity,
     encapsulation: design.framing.encapsulation,
     requestSlots: 0,

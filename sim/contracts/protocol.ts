@@ -31,6 +31,12 @@ export interface LinkReport {
   hindrance?(flow: Flow): string | undefined;
 }
 
+/** What `damasim check` prints of how a link will fare with its traffic. */
+export interface Forecast {
+  readonly lines: readonly string[];
+  readonly warnings: readonly string[];
+}
+
 /** Reports that an entry of `terminals` cannot be used, because of this key. */
 export type RejectTerminal = (terminal: TerminalSetup, key: string, cause: string) => void;
 
@@ -64,6 +70,12 @@ export interface Link {
   readonly requestSlots: number;
   /** Lines for `damasim check`. */
   readonly summary: readonly string[];
+  /** The time between a flow's chances to ask, if that is more than a frame and no part of the latency. */
+  readonly requestPeriodNs?: number;
+  /** The most, in link bits a second, that a flow of this class can keep asking for. Without it, any rate. */
+  mostRequestedBps?(serviceClass: ServiceClass): number;
+  /** Called by `damasim check` alone, so a run never waits for it. */
+  forecast?(terminals: readonly TerminalSetup[], durationNs: number): Forecast;
   /** The fixed period of an unsolicited flow's grants, if its keys set one. */
   grantIntervalNs?(classValues: Values): number | undefined;
   /** For a link whose figures depend on who is on it: the one to run in its place. Modes and encapsulation must stay. */

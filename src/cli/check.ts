@@ -1,109 +1,195 @@
 import type { Layout } from '../../sim/contracts/air-interface.ts';
-import type { Link } from '../../sim/contracts/protocol.ts';
+import type { Forecast, Link } from '../../sim/contracts/protocol.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
-import { bpsPerSlot, nominalMode, nominalSlotCost, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import {
+  type FlowSetup,
+  nominalMode,
+  nominalSlotCost,
+  poolsOf,
+  type TerminalSetup,
+} from '../../sim/contracts/setup.ts';
 import { reservationBudget } from '../../sim/controller/admission.ts';
-import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
+import {
+  formatCount,
+  formatNumber,
+  formatRate,
+  formatShare,
+  formatSize,
+  formatTime,
+  plural,
+} from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
-import { bitsPerSecond } from '../../sim/kernel/units.ts';
+import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
+import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps } from '../scenario/capacity.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
+/** A carrier group, in the layout that its reservations fit. */
+interface Group {
+  readonly link: Link;
+  readonly layouts: readonly Layout[];
+  readonly layout: Layout;
+  readonly terminals: readonly TerminalSetup[];
+}
+
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+const senders = (terminals: readonly TerminalSetup[]): number =>
+  sum(terminals.map(({ names, flows }) => (flows.length > 0 ? names.length : 0)));
+const isElastic = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined;
+
+/** A link that chooses among layouts takes this one when its queues are full, and all in this mode. */
+function bestLayout({ layouts, layout }: Group, modeIndex: number): Layout {
+  const bytes = ({ slots, modes }: Layout): number => slots * modes[modeIndex].bytesPerSlot;
+  return layouts.reduce((best, next) => (bytes(next) > bytes(best) ? next : best), layout);
+}
 
 /** The modes that these terminals have, or may fade into. */
-function capacityLines(terminals: readonly TerminalSetup[], layout: Layout, link: Link): string[] {
-  const modes = layout.modes.filter((_, index) =>
-    terminals.some(({ modeIndex, channel }) => index === modeIndex || (channel && index < modeIndex)),
-  );
-  const rate = (slots: number, bytes: number): string => formatRate(bitsPerSecond(slots * bytes, link.frameNs));
-  return alignColumns([
-    ['mode', 'needs', `bytes a ${link.slotName}`, `all ${link.slotName}s`, 'one terminal'],
-    ...modes.map(({ name, snrDb, roomBytes }) => [
-      name,
-      `${snrDb} dB`,
-      String(roomBytes),
-      rate(layout.slots, roomBytes),
-      rate(layout.slotsPerTerminal - link.preambleSlots, roomBytes),
-    ]),
-  ]);
-}
-
-/** Slots a frame that one terminal's sources would fill under a clear sky, flow by flow, on its own hop, before preambles and requests. */
-function offeredSlots(terminal: TerminalSetup, layout: Layout, link: Link): number[] {
-  const { bytesPerSlot } = nominalMode(terminal, layout);
-  return terminal.flows.map((flow) => (flow.traffic.meanBps ?? 0) / bpsPerSlot(flow, bytesPerSlot, link));
-}
-
-function flowLines(terminals: readonly TerminalSetup[], layout: Layout, link: Link): string[] {
-  const rows = terminals.flatMap((terminal) => {
-    const slots = offeredSlots(terminal, layout, link);
-    return terminal.flows.map(({ name, serviceClass, traffic, minBps }, index) => [
-      `${terminal.entry}/${name}`,
-      serviceClass.name,
-      nominalMode(terminal, layout).name + (terminal.channel ? ' if clear' : ''),
-      formatCount(terminal.names.length),
-      traffic.meanBps === undefined ? 'elastic' : formatRate(traffic.meanBps),
-      minBps > 0 ? formatRate(minBps) : '-',
-      traffic.meanBps === undefined
-        ? '-'
-        : formatNumber(terminal.names.length * slots[index] * nominalSlotCost(terminal, layout)),
-    ]);
+function capacityLines(group: Group): string[] {
+  const { link, layouts, terminals } = group;
+  const count = senders(terminals);
+  const rows = group.layout.modes.flatMap((_, index) => {
+    const users = terminals.filter(({ modeIndex, channel }) => index === modeIndex || (channel && index < modeIndex));
+    if (users.length === 0 || count === 0) return [];
+    const layout = bestLayout(group, index);
+    const mode = layout.modes[index];
+    const grossBps = bitsPerSecond(layout.slots * mode.roomBytes, link.frameNs);
+    // A relay with no flow of its own carries the packets of others.
+    const sizes = mixOf(senders(users) > 0 ? users : terminals, grossBps);
+    const meanBytes = sum(Array.from(sizes, ([bytes, times]) => bytes * times)) / sum([...sizes.values()]);
+    const rates = [sharedBps(link, layout, mode, sizes, count), oneTerminalBps(link, layout, mode, sizes)];
+    const cells = [
+      `${mode.snrDb} dB`,
+      String(mode.roomBytes),
+      formatRate(grossBps),
+      `${formatCount(Math.round(meanBytes))} B`,
+    ];
+    return [[mode.name, ...cells, ...rates.map(formatRate)]];
   });
-  return alignColumns(
-    [['flow', 'class', 'mode', 'terminals', 'offered, each', 'reserved, each', `${link.slotName}s, all`], ...rows],
-    3,
+  const head = ['mode', 'needs', `bytes a ${link.slotName}`, 'before overheads', 'mean packet'];
+  const bursts = burstsPerFrame(link, group.layout, count);
+  return [
+    ...alignColumns([[...head, `IP, all ${link.slotName}s`, 'IP, one terminal'], ...rows]),
+    '',
+    `The IP rates are of full queues${terminals.some(({ relays }) => relays.length > 0) ? ', over one hop' : ''}` +
+      (link.preambleSlots > 0 && bursts > 1 ? `, with all ${link.slotName}s cut into ${plural(bursts, 'burst')}` : '') +
+      (layouts.length > 1 ? `, with the ${link.slotName} that is best for each mode.` : '.'),
+  ];
+}
+
+/** What one flow would get of an otherwise idle link, under a clear sky and within its caps. */
+function aloneBps(group: Group, terminal: TerminalSetup, flow: FlowSetup): number {
+  const capped = [flow, terminal, ...terminal.relays.map(({ setup }) => setup), ...poolsOf(terminal, flow)];
+  return Math.min(
+    pathBps(group.link, bestLayout(group, terminal.modeIndex), terminal, flow.traffic.sizeCounts),
+    group.link.coreBps ?? Infinity,
+    (group.link.mostRequestedBps?.(flow.serviceClass) ?? Infinity) / flow.packets.expansion,
+    ...capped.map(({ maxBps }) => maxBps),
   );
 }
 
-function checkGroup({ link, terminals: all }: Setup, group: number): void {
-  const { name } = link.groups[group];
-  const terminals = all.filter((terminal) => terminal.group === group);
-  const { layout, neededSlots } = reservationBudget(all, group, link);
-  const slotsEach = terminals.map((terminal) => sum(offeredSlots(terminal, layout, link)));
-  const totalSlots = sum(
-    terminals.map((terminal, index) => terminal.names.length * slotsEach[index] * nominalSlotCost(terminal, layout)),
+/** One flow of an entry of `terminals`, under a clear sky. */
+interface Offer {
+  readonly terminal: TerminalSetup;
+  readonly flow: FlowSetup;
+  /** Slots a frame that the entry's sources would fill on all their hops, with the overheads of a full link. */
+  readonly slots: number;
+  readonly aloneBps: number;
+}
+
+function offersOf(group: Group): Offer[] {
+  const { link, layout, terminals } = group;
+  const count = senders(terminals);
+  return terminals.flatMap((terminal) =>
+    terminal.flows.map((flow) => {
+      const { meanBps = 0, sizeCounts } = flow.traffic;
+      const share = meanBps && meanBps / sharedBps(link, layout, nominalMode(terminal, layout), sizeCounts, count);
+      const slots = terminal.names.length * share * layout.slots * nominalSlotCost(terminal, layout);
+      return { terminal, flow, slots, aloneBps: aloneBps(group, terminal, flow) };
+    }),
   );
-  const totalBps = sum(
-    terminals.map(({ names, flows }) => names.length * sum(flows.map(({ traffic }) => traffic.meanBps ?? 0))),
-  );
+}
+
+function flowLines({ link, layout }: Group, offers: readonly Offer[]): string[] {
+  const rows = offers.map(({ terminal, flow, slots, aloneBps }) => [
+    `${terminal.entry}/${flow.name}`,
+    flow.serviceClass.name,
+    nominalMode(terminal, layout).name + (terminal.channel ? ' if clear' : ''),
+    formatCount(terminal.names.length),
+    flow.traffic.meanBps === undefined ? 'elastic' : formatRate(flow.traffic.meanBps),
+    flow.minBps > 0 ? formatRate(flow.minBps) : '-',
+    flow.serviceClass.unsolicited ? '-' : formatRate(aloneBps),
+    isElastic(flow) ? '-' : formatNumber(slots),
+  ]);
+  const head = ['flow', 'class', 'mode', 'terminals', 'offered, each', 'reserved, each', 'most, alone'];
+  return alignColumns([[...head, `${link.slotName}s, all`], ...rows], 3);
+}
+
+/** A request for a volume names only what is queued, so a flow gets at most its buffer in each round of requests. */
+function bufferLines({ link }: Group, offers: readonly Offer[]): string[] {
+  const roundNs = link.schedulingLatencyNs + (link.requestPeriodNs ?? link.frameNs);
+  return offers.flatMap(({ terminal, flow, aloneBps }) => {
+    const neededBytes = bytesIn(roundNs, Math.min(aloneBps, flow.traffic.meanBps ?? Infinity));
+    if (flow.serviceClass.unsolicited || flow.bufferBytes >= neededBytes) return [];
+    return (
+      `${terminal.entry}/${flow.name} needs a buffer of about ${formatSize(neededBytes)}: to ask for all that its ` +
+      `${formatSize(flow.bufferBytes)} hold brings it only about ${formatRate(bitsPerSecond(flow.bufferBytes, roundNs))}.`
+    );
+  });
+}
+
+/** Terminals and relays that are offered more than their own transmitter sends. */
+function transmitterWarnings({ link, layout, terminals }: Group): string[] {
+  if (layout.slotsPerTerminal >= layout.slots) return [];
+  const loadOn = (sender: TerminalSetup, { flows }: TerminalSetup): number =>
+    sum(
+      flows.map(
+        ({ traffic: { meanBps = 0, sizeCounts } }) =>
+          meanBps && meanBps / oneTerminalBps(link, layout, nominalMode(sender, layout), sizeCounts),
+      ),
+    );
+  const own = terminals.flatMap((terminal) => {
+    const load = loadOn(terminal, terminal);
+    return load > 1 ? `${terminal.entry} offers ${formatShare(load)} of what its transmitter can send.` : [];
+  });
+  const relayed = [...groupByEach(terminals, ({ relays }) => relays)].flatMap(([{ name, setup }, behind]) => {
+    const load = loadOn(setup, setup) + sum(behind.map((terminal) => terminal.names.length * loadOn(setup, terminal)));
+    return load > 1 ? `The link of relay ${name} is offered ${formatShare(load)} of what it can carry.` : [];
+  });
+  return [...own, ...relayed];
+}
+
+function checkGroup({ link, terminals: all }: Setup, index: number): Forecast {
+  const { name, layouts } = link.groups[index];
+  const { layout, neededSlots } = reservationBudget(all, index, link);
+  const group = { link, layouts, layout, terminals: all.filter((terminal) => terminal.group === index) };
+  const offers = offersOf(group);
+  const totalSlots = sum(offers.map(({ slots }) => slots));
+  const totalBps = sum(offers.map(({ terminal, flow }) => terminal.names.length * (flow.traffic.meanBps ?? 0)));
   const whole = name ? `carrier group ${name}` : 'the link';
   const ofWhole = (slots: number): string =>
     `${plural(slots, link.slotName)} a ${link.frameName}, ${formatShare(slots / layout.slots)} of ${whole}`;
-  const elastic = terminals.some(({ flows }) => flows.some(({ traffic }) => traffic.meanBps === undefined));
+  const elastic = offers.some(({ flow }) => isElastic(flow));
   const sections = [
     [
       `Capacity of ${whole}: ${plural(layout.slots, link.slotName)} in each ${link.frameName} of ${formatTime(link.frameNs)}`,
     ],
-    capacityLines(terminals, layout, link),
-    flowLines(terminals, layout, link),
+    capacityLines(group),
+    flowLines(group, offers),
     [
       `Reservations: ${ofWhole(neededSlots)}`,
       `Offered load: ${formatRate(totalBps)} with every source on, or ${ofWhole(totalSlots)}`,
       ...(elastic ? ['That leaves out the elastic sources, which send what the link lets them.'] : []),
+      ...bufferLines(group, offers),
     ],
   ];
-  for (const lines of sections) print('', lines.join('\n'));
-
-  const overloaded = terminals.flatMap(({ entry }, index) =>
-    slotsEach[index] > layout.slotsPerTerminal && layout.slotsPerTerminal < layout.slots
-      ? `${entry} offers ${formatShare(slotsEach[index] / layout.slotsPerTerminal)} of what its transmitter can send.`
-      : [],
-  );
-  const indexOf = new Map(terminals.map((terminal, index) => [terminal, index]));
-  const offeredBytes = (terminal: TerminalSetup): number =>
-    slotsEach[indexOf.get(terminal) ?? 0] * nominalMode(terminal, layout).bytesPerSlot;
-  for (const [{ name, setup }, behind] of groupByEach(terminals, (terminal) => terminal.relays)) {
-    const bytes = offeredBytes(setup) + sum(behind.map((terminal) => terminal.names.length * offeredBytes(terminal)));
-    const load = bytes / (layout.slotsPerTerminal * nominalMode(setup, layout).bytesPerSlot);
-    if (load > 1 && layout.slotsPerTerminal < layout.slots)
-      overloaded.push(`The link of relay ${name} is offered ${formatShare(load)} of what it can carry.`);
-  }
-  if (totalBps > (link.coreBps ?? Infinity)) overloaded.push('The offered load is more than the coreRate.');
-  printWarnings([
-    ...overloaded,
-    ...(totalSlots > layout.slots ? [`The offered load is more than ${whole} can carry.`] : []),
-  ]);
+  return {
+    lines: sections.flatMap((lines) => ['', ...lines]),
+    warnings: [
+      ...transmitterWarnings(group),
+      ...(totalBps > (link.coreBps ?? Infinity) ? ['The offered load is more than the coreRate.'] : []),
+      ...(totalSlots > layout.slots ? [`The offered load is more than ${whole} can carry.`] : []),
+    ],
+  };
 }
 
 export async function check(file: string, flags: ScenarioFlags): Promise<void> {
@@ -112,6 +198,8 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
   print(`From request to grant: ${multiHop ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`);
   if (fileSummaries.length > 0) print('', fileSummaries.join('\n'));
-  for (const group of link.groups.keys()) checkGroup(setup, group);
-  printWarnings(warnings);
+  const forecasts = link.groups.map((_, index) => checkGroup(setup, index));
+  if (link.forecast) forecasts.push(link.forecast(setup.terminals, setup.durationNs));
+  print(forecasts.flatMap(({ lines }) => lines).join('\n'));
+  printWarnings([...forecasts.flatMap((forecast) => forecast.warnings), ...warnings]);
 }

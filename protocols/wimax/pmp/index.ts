@@ -5,6 +5,7 @@ import { classes, contends, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE, MANAGEMENT_BYTES } from '../mac.ts';
 import { modeSets, modes } from '../ofdm.ts';
 import { Cell } from './cell.ts';
+import { forecastContention } from './contention-forecast.ts';
 import { type PmpSettings, pmpKeys, propagationNs, stationKeys } from './keys.ts';
 import { layOutUplink, type Uplink } from './uplink.ts';
 
@@ -28,6 +29,7 @@ function createLink(settings: PmpSettings, uplink: Uplink, opportunities: number
         ? [`Contention takes ${symbols - slots} of those, for ${plural(opportunities, 'request')} a frame`]
         : []),
     ],
+    forecast: (terminals, durationNs) => forecastContention(terminals, { settings, uplink, opportunities }, durationNs),
     grantIntervalNs,
     start: (host) => new Cell(host, settings, uplink, opportunities).report,
   };

@@ -1,0 +1,137 @@
+/**
+ * Truncated binary exponential backoff as a birth-death chain, whose state is the number of flows that have collided
+ * and are trying again. Time is in frames.
+ */
+
+/** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
+export const COLLAPSE_SHARE = 1 - 1 / Math.E;
+
+/** Collision chances and loads depend on each other. Each state starts from those of the last, so a few rounds settle them. */
+const SETTLING_ROUNDS = 4;
+/** A longer series of retries is taken as this long, since hardly any request gets further short of a collapse. */
+const MOST_RETRIES = 32;
+
+export interface Backoff {
+  /** In each frame. */
+  readonly opportunities: number;
+  /** The first and the widest window are 2 to these powers. */
+  readonly backoffStart: number;
+  readonly backoffEnd: number;
+  readonly requestRetries: number;
+  readonly timeoutFrames: number;
+}
+
+/** What the flows do while this many of them are retrying. */
+export interface Pressure {
+  readonly retrying: number;
+  /** First attempts of the others, and polls that end a flow's retries. */
+  readonly requestsPerFrame: number;
+  readonly pollsPerFrame: number;
+}
+
+export interface Outlook {
+  /** Of all attempts, where the chain first settles. */
+  readonly collidedShare: number;
+  /** The mean time from an empty cell to a collapse; Infinity if no collapse would last. */
+  readonly collapseFrames: number;
+}
+
+/** The first attempt, or one of the retries. */
+interface Attempt {
+  /** The chance that it takes each opportunity of a frame. A narrow window never reaches the later ones. */
+  readonly spread: readonly number[];
+  /** The mean time since the attempt before it. */
+  readonly waitFrames: number;
+  collisionChance: number;
+  perFrame: number;
+}
+
+interface State {
+  readonly retrying: number;
+  /** Flows a frame that begin to retry, and that stop. */
+  readonly joining: number;
+  readonly leaving: number;
+  readonly collidedShare: number;
+}
+
+const total = <Item>(items: readonly Item[], of: (item: Item, index: number) => number): number =>
+  items.reduce((sum, item, index) => sum + of(item, index), 0);
+
+function attemptsOf({ opportunities, backoffStart, backoffEnd, requestRetries, timeoutFrames }: Backoff): Attempt[] {
+  return Array.from({ length: 1 + Math.min(MOST_RETRIES, requestRetries) }, (_, retry) => {
+    const window = 2 ** Math.min(backoffEnd, backoffStart + retry);
+    // Of the draws 0 to window - 1, how many fall on each opportunity. The k-th of them waits k frames.
+    const draws = Array.from({ length: opportunities }, (_, at) =>
+      Math.max(0, Math.ceil((window - at) / opportunities)),
+    );
+    return {
+      spread: draws.map((count) => count / window),
+      waitFrames: timeoutFrames + total(draws, (count) => (count * (count - 1)) / 2) / window,
+      collisionChance: 0,
+      perFrame: 0,
+    };
+  });
+}
+
+/** Sets each attempt's rate and chance of collision, given the first attempts' rate and the flows that are retrying. */
+function settle(attempts: readonly Attempt[], firstPerFrame: number, retrying: number, flows: number): void {
+  const [first, ...retries] = attempts;
+  first.perFrame = firstPerFrame;
+  for (let round = 0; round < SETTLING_ROUNDS; round++) {
+    let reached = 1;
+    for (const retry of retries) {
+      retry.perFrame = reached;
+      reached *= retry.collisionChance;
+    }
+    // Little's law: the flows that are retrying are the retries' rates times their waits.
+    const scale = retrying / total(retries, ({ perFrame, waitFrames }) => perFrame * waitFrames);
+    for (const retry of retries) retry.perFrame *= scale;
+    const taken = first.spread.map((_, at) => {
+      const load = total(attempts, ({ perFrame, spread }) => perFrame * spread[at]);
+      return 1 - (1 - Math.min(1, load / flows)) ** (flows - 1);
+    });
+    for (const attempt of attempts) attempt.collisionChance = total(attempt.spread, (chance, at) => chance * taken[at]);
+  }
+}
+
+function statesOf(pressures: readonly Pressure[], flows: number, backoff: Backoff): State[] {
+  const attempts = attemptsOf(backoff);
+  const [first, ...retries] = attempts;
+  const sent = (some: readonly Attempt[]): number => total(some, ({ perFrame }) => perFrame);
+  const collided = (some: readonly Attempt[]): number => total(some, (one) => one.perFrame * one.collisionChance);
+  return (retries.length > 0 ? pressures : pressures.slice(0, 1)).map(
+    ({ retrying, requestsPerFrame, pollsPerFrame }) => {
+      settle(attempts, requestsPerFrame, retrying, flows);
+      const givingUp = collided(retries.slice(-1));
+      return {
+        retrying,
+        joining: collided([first]),
+        leaving: sent(retries) - collided(retries) + givingUp + pollsPerFrame,
+        collidedShare: collided(attempts) / sent(attempts),
+      };
+    },
+  );
+}
+
+/** `pressures` rise in small steps from none retrying, and there are `flows` in all. */
+export function outlookOf(pressures: readonly Pressure[], flows: number, backoff: Backoff): Outlook {
+  const states = statesOf(pressures, flows, backoff);
+  // From the top down, so that each state knows where the chain would climb to from it.
+  let settled = states[states.length - 1];
+  let tipping: State | undefined;
+  for (const state of states.toReversed()) {
+    const climbs = state.joining > state.leaving;
+    if (!climbs) settled = state;
+    if (climbs && settled.collidedShare > COLLAPSE_SHARE)
+      tipping = state.collidedShare > COLLAPSE_SHARE ? state : (tipping ?? settled);
+  }
+  let collapseFrames = tipping ? 0 : Infinity;
+  // The mean time to gain one more retrying flow, with all the falls back on the way.
+  let stepFrames = 0;
+  for (let retrying = 0, at = 0; retrying < (tipping?.retrying ?? 0); retrying++) {
+    while (states[at].retrying < retrying) at++;
+    stepFrames = (1 + states[at].leaving * stepFrames) / states[at].joining;
+    collapseFrames += stepFrames;
+  }
+  return { collidedShare: settled.collidedShare, collapseFrames };
+}

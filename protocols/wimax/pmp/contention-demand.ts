@@ -1,0 +1,140 @@
+/** How often a cell's flows would contend, from samples of their sources. */
+
+import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { groupBy } from '../../../sim/kernel/group-by.ts';
+import { fixedStream } from '../../../sim/kernel/random.ts';
+import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
+import { samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
+import { contends, pollIntervalNs, UGS } from '../classes.ts';
+import { modes } from '../ofdm.ts';
+import type { Pressure } from './backoff-chain.ts';
+import type { PmpSettings } from './keys.ts';
+import type { Uplink } from './uplink.ts';
+
+/** The most packets sampled for each flow of the scenario file, and for all together. */
+const SAMPLED_PACKETS = 20_000;
+const SAMPLED_PACKETS_IN_ALL = 500_000;
+const SAMPLED_SOURCES = 200;
+/** A slow source is watched beyond the run's end, for this many of its mean gaps. */
+const FEWEST_SAMPLED_GAPS = 20;
+/** An ertPS flow keeps its grants through this many of their intervals without a packet. */
+const STANDING_INTERVALS = 2;
+/** The mean time that collisions add to a request goes up from this, by this ratio at a time. */
+const SHORTEST_HOLD_FRAMES = 0.01;
+const HOLD_RATIO = 1.03;
+
+export interface CellSetup {
+  readonly settings: PmpSettings;
+  readonly uplink: Uplink;
+  readonly opportunities: number;
+}
+
+/** Gaps of about one length between a flow's requests, and how often they occur. */
+interface RequestGaps {
+  readonly frames: number;
+  readonly perFrame: number;
+}
+
+/** The like flows of an entry of `terminals`. */
+export interface Contenders {
+  readonly count: number;
+  readonly gaps: readonly RequestGaps[];
+  readonly pollsPerFrame: number;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+const packetGapNs = ({ packets }: FlowSetup, bps: number): number => (8 * NS_PER_S * packets.meanBytes) / bps;
+
+/** With no collisions. A packet that comes before the flow's next grant is asked for in that grant. */
+function requestGapsOf(
+  flow: FlowSetup,
+  terminal: TerminalSetup,
+  cell: CellSetup,
+  durationNs: number,
+  mostPackets: number,
+): RequestGaps[] {
+  const { frame: frameNs, backoffStart } = cell.settings;
+  const { traffic, bufferBytes, serviceClass } = flow;
+  const windowFrames = 2 ** backoffStart / cell.opportunities;
+  const link = {
+    bps: bitsPerSecond(cell.uplink.symbols * modes[terminal.modeIndex].roomBytes, frameNs),
+    delayNs: Math.ceil(2 + windowFrames / 2) * frameNs,
+    bufferBytes,
+  };
+  const meanGapNs = traffic.meanBps && packetGapNs(flow, traffic.meanBps);
+  const watchedNs = Math.max(durationNs, FEWEST_SAMPLED_GAPS * (meanGapNs ?? 0));
+  const standingFrames = serviceClass.unsolicited ? (STANDING_INTERVALS * packetGapNs(flow, flow.minBps)) / frameNs : 0;
+  const random = fixedStream();
+  const gaps: number[] = [];
+  let packets = 0;
+  let sampledNs = 0;
+  for (let sources = 0; sources < SAMPLED_SOURCES && packets < mostPackets; sources++) {
+    const timesNs = samplePacketTimesNs(traffic, link, watchedNs, mostPackets, random);
+    let lastRequestNs = -watchedNs;
+    let lastGrantFrame = -Infinity;
+    for (const timeNs of timesNs) {
+      let frame = Math.ceil(timeNs / frameNs);
+      if (frame > lastGrantFrame) {
+        gaps.push((timeNs - lastRequestNs) / frameNs);
+        lastRequestNs = timeNs;
+        frame += Math.floor(random() * windowFrames);
+      }
+      lastGrantFrame = Math.max(lastGrantFrame, frame + 1 + standingFrames);
+    }
+    packets += timesNs.length;
+    sampledNs += timesNs.length < mostPackets ? watchedNs : timesNs[mostPackets - 1] + frameNs;
+  }
+  // A source's own mean rate is more exact than the sample's, and holds while it is on.
+  const sampledFrames = (meanGapNs ? packets * meanGapNs : sampledNs) / frameNs;
+  // TCP waits for each answer before it sends more, so a request that is held up puts off the next, and never replaces it.
+  if (!meanGapNs && gaps.length > 0)
+    return [{ frames: sampledFrames / gaps.length, perFrame: gaps.length / sampledFrames }];
+  return Array.from(groupBy(gaps, (frames) => Math.round(Math.log2(frames))).values(), (alike) => ({
+    frames: sum(alike) / alike.length,
+    perFrame: alike.length / sampledFrames,
+  }));
+}
+
+/** Its own polls, or those that its station's UGS bursts ask for. */
+function pollsPerFrame(flow: FlowSetup, { flows }: TerminalSetup, { frame, pollMe }: PmpSettings): number {
+  const pollMeGapsNs = flows.flatMap((other) =>
+    pollMe && other.serviceClass === UGS ? packetGapNs(other, other.minBps) + frame : [],
+  );
+  return frame / Math.min(pollIntervalNs(flow.classValues) ?? Infinity, ...pollMeGapsNs);
+}
+
+export function contendersOf(terminals: readonly TerminalSetup[], cell: CellSetup, durationNs: number): Contenders[] {
+  const flows = terminals.flatMap((terminal) => terminal.flows.filter(contends).map((flow) => ({ flow, terminal })));
+  const mostPackets = Math.min(SAMPLED_PACKETS, Math.ceil(SAMPLED_PACKETS_IN_ALL / flows.length));
+  return flows
+    .map(({ flow, terminal }) => ({
+      count: terminal.names.length,
+      gaps: requestGapsOf(flow, terminal, cell, durationNs, mostPackets),
+      pollsPerFrame: pollsPerFrame(flow, terminal, cell.settings),
+    }))
+    .filter(({ gaps }) => gaps.length > 0);
+}
+
+/**
+ * A flow that is retrying asks for its new packets in the same request. So if collisions hold each request up for an
+ * exponential time, a gap ends in a new request only if it outlasts that time.
+ */
+function pressureAt(contenders: readonly Contenders[], holdFrames: number): Pressure {
+  const pressure = { retrying: 0, requestsPerFrame: 0, pollsPerFrame: 0 };
+  for (const { count, gaps, pollsPerFrame } of contenders) {
+    const requests = count * sum(gaps.map(({ frames, perFrame }) => -perFrame * Math.expm1(-frames / holdFrames)));
+    const retrying = Math.min(count, requests * holdFrames);
+    pressure.retrying += retrying;
+    pressure.requestsPerFrame += requests;
+    pressure.pollsPerFrame += retrying * pollsPerFrame;
+  }
+  return pressure;
+}
+
+/** From requests that never collide to ones that are held up for `longestFrames`. */
+export function pressuresOf(contenders: readonly Contenders[], longestFrames: number): Pressure[] {
+  const pressures = [pressureAt(contenders, 0)];
+  for (let holdFrames = SHORTEST_HOLD_FRAMES; holdFrames < longestFrames; holdFrames *= HOLD_RATIO)
+    pressures.push(pressureAt(contenders, holdFrames));
+  return pressures;
+}

@@ -1,0 +1,121 @@
+/** The IP rates that a link carries when its queues are full, found by packing bursts with its own encapsulation. */
+
+import type { Encapsulation, Layout, Mode, Outbox } from '../../sim/contracts/air-interface.ts';
+import type { Link } from '../../sim/contracts/protocol.ts';
+import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { bitsPerSecond } from '../../sim/kernel/units.ts';
+
+/** How often each packet size occurs. */
+export type Sizes = ReadonlyMap<number, number>;
+
+const PACKED_PACKETS = 300;
+const PACKED_BURSTS = 100;
+/** Its multiples spread evenly over 0 to 1, so a short series has each size in about its right share. */
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/** A queue that never runs out. */
+class FullQueue implements Outbox {
+  headBytes = 0;
+  headSentBytes = 0;
+  sentPackets = 0;
+  sentBytes = 0;
+  private readonly sizes: readonly (readonly [bytes: number, count: number])[];
+  private readonly count: number;
+
+  constructor(sizes: Sizes) {
+    this.sizes = [...sizes].sort(([a], [b]) => a - b);
+    this.count = this.sizes.reduce((sum, [, count]) => sum + count, 0);
+    this.drawHead();
+  }
+
+  ready(): boolean {
+    return true;
+  }
+
+  sendFragment(bytes: number): void {
+    this.headSentBytes += bytes;
+  }
+
+  sendRest(): void {
+    this.sentBytes += this.headBytes;
+    this.sentPackets++;
+    this.headSentBytes = 0;
+    this.drawHead();
+  }
+
+  private drawHead(): void {
+    let place = ((this.sentPackets * GOLDEN_RATIO) % 1) * this.count;
+    for (const [bytes, count] of this.sizes) {
+      this.headBytes = bytes;
+      place -= count;
+      if (place < 0) return;
+    }
+  }
+}
+
+function ipBytesPerBurst(encapsulation: Encapsulation, sizes: Sizes, roomBytes: number): number {
+  const queue = new FullQueue(sizes);
+  let bursts = 0;
+  for (; queue.sentPackets < PACKED_PACKETS || bursts < PACKED_BURSTS; bursts++)
+    if (encapsulation.pack(queue, roomBytes, encapsulation.standingOverheadBytes ?? 0) === 0) return 0;
+  return (queue.sentBytes + Math.min(queue.headBytes, queue.headSentBytes)) / bursts;
+}
+
+/** What `slots` of every frame carry when they are cut into this many bursts, each with its preamble. */
+function burstsBps(link: Link, mode: Mode, sizes: Sizes, slots: number, bursts: number): number {
+  const dataSlots = slots - bursts * link.preambleSlots;
+  if (dataSlots <= 0) return 0;
+  // Where each slot has fragment headers of its own, each is packed alone.
+  const packedSlots = mode.bytesPerSlot < mode.roomBytes ? 1 : Math.max(1, Math.round(dataSlots / bursts));
+  const bytesPerSlot = ipBytesPerBurst(link.encapsulation, sizes, packedSlots * mode.roomBytes) / packedSlots;
+  return bitsPerSecond(dataSlots * bytesPerSlot, link.frameNs);
+}
+
+/** A burst for each terminal, or as many as are worth their preambles, which is how the built-in schedulers gather them. */
+export function burstsPerFrame(link: Link, { slots, slotsPerTerminal }: Layout, terminals: number): number {
+  const worthwhile = Math.ceil(slots / (link.minBurstSlots + link.preambleSlots));
+  return Math.max(Math.ceil(slots / slotsPerTerminal), Math.min(terminals, worthwhile));
+}
+
+/** All the slots of a layout in one mode, shared by this many terminals. */
+export function sharedBps(link: Link, layout: Layout, mode: Mode, sizes: Sizes, terminals: number): number {
+  return burstsBps(link, mode, sizes, layout.slots, burstsPerFrame(link, layout, terminals));
+}
+
+export function oneTerminalBps(link: Link, layout: Layout, mode: Mode, sizes: Sizes): number {
+  return burstsBps(link, mode, sizes, layout.slotsPerTerminal, 1);
+}
+
+/** What a terminal that has the link to itself gets over all its hops, under a clear sky. */
+export function pathBps(link: Link, layout: Layout, terminal: TerminalSetup, sizes: Sizes): number {
+  const modes = [terminal, ...terminal.relays.map(({ setup }) => setup)].map((hop) => nominalMode(hop, layout));
+  // Each hop takes whole slots for the same bytes, in the same frame.
+  for (let ownSlots = layout.slotsPerTerminal - link.preambleSlots; ownSlots > 0; ownSlots--) {
+    const hopSlots = modes.map(
+      ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((ownSlots * modes[0].bytesPerSlot) / bytesPerSlot),
+    );
+    if (
+      Math.max(...hopSlots) <= layout.slotsPerTerminal &&
+      hopSlots.reduce((sum, slots) => sum + slots) <= layout.slots
+    )
+      return Math.min(...modes.map((mode, hop) => burstsBps(link, mode, sizes, hopSlots[hop], 1)));
+  }
+  return 0;
+}
+
+/** The packets of these terminals together. The elastic flows share what the others leave of `capacityBps`. */
+export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number): Sizes {
+  const flows = terminals.flatMap(({ flows, names }) => flows.map((flow) => ({ flow, count: names.length })));
+  const total = (of: (flow: FlowSetup) => number): number =>
+    flows.reduce((sum, { flow, count }) => sum + count * of(flow), 0);
+  const spareBps = Math.max(0, capacityBps - total(({ traffic }) => traffic.meanBps ?? 0));
+  const elasticBps = spareBps / total(({ traffic }) => Number(traffic.meanBps === undefined));
+  const mix = new Map<number, number>();
+  for (const { flow, count } of flows) {
+    const { meanBps = elasticBps, sizeCounts } = flow.traffic;
+    const allBytes = [...sizeCounts].reduce((sum, [bytes, times]) => sum + bytes * times, 0);
+    for (const [bytes, times] of sizeCounts)
+      mix.set(bytes, (mix.get(bytes) ?? 0) + (count * meanBps * times) / allBytes);
+  }
+  return mix;
+}
