@@ -52,6 +52,8 @@ const MOST_PASSES = 8;
 
 export class CompetitionMeter {
   contendedFrames = 0;
+  /** By carrier group: the sum of the fair levels of those frames. */
+  readonly levelSums: Float64Array;
   private frame = 0;
   private someoneShort = false;
   private entriesEnd = 0;
@@ -87,6 +89,7 @@ export class CompetitionMeter {
     );
     this.grantedSlots = byGroup();
     this.levels = byGroup();
+    this.levelSums = byGroup();
     this.slotsToShare = byGroup();
     this.sharingPriority = byGroup();
   }
@@ -188,11 +191,12 @@ export class CompetitionMeter {
       }
       rising = false;
       for (let group = 0; group < levels.length; group++) {
-        const level = sharingPriority[group] > 0 ? slotsToShare[group] / sharingPriority[group] : Infinity;
-        if (level > 1.001 * levels[group] && level < Infinity) rising = true;
+        const level = sharingPriority[group] > 0 ? slotsToShare[group] / sharingPriority[group] : 0;
+        if (level > 1.001 * levels[group]) rising = true;
         levels[group] = Math.max(levels[group], level);
       }
     }
+    for (let group = 0; group < levels.length; group++) this.levelSums[group] += levels[group];
   }
 
   private countContended(): void {

@@ -1,79 +1,151 @@
+/** Jain's indices: of the plain throughputs, and of throughput over a proportionally fair reference. */
+
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
-import type { Layout } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { bpsPerSlot, type FlowSetup, hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
+import { hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
-import { groupBy, groupByEach } from '../../sim/kernel/group-by.ts';
-import { bitsPerSecond } from '../../sim/kernel/units.ts';
+import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { bytesIn } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
+import { patienceNs } from '../../sim/statistics/shortages.ts';
 import { share } from '../../sim/statistics/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
-import { timeShare } from './modes.ts';
+import { type Claim, findClaims } from './claims.ts';
+import { meanBytesPerSlot } from './modes.ts';
+
+/** Headers and whole slots keep flows a little under any limit. One that they came this close to counts as full. */
+const FULL_SHARE = 0.9;
+/** Less than this share of a flow's bytes is the solver's rounding. */
+const ROUNDING = 1e-4;
+
+export interface Fairness {
+  /** 1 if no flows competed. */
+  readonly fairness: number | null;
+  /** How many flows `fairness` compares; 0 if nothing was contended. */
+  readonly competingFlows: number;
+}
+
+const total = <Item>(items: readonly Item[], of: (item: Item) => number): number =>
+  items.reduce((sum, item) => sum + of(item), 0);
 
 export function jainIndex(values: readonly number[]): number | null {
-  const sum = values.reduce((total, value) => total + value, 0);
-  const index = share(sum * sum, values.length * values.reduce((total, value) => total + value * value, 0));
+  const index = share(total(values, (value) => value) ** 2, values.length * total(values, (value) => value * value));
   return index && Math.min(1, index);
 }
 
-/** An outage counts as a mode that carries nothing. */
-function meanBytesPerSlot(terminal: Terminal, { modes }: Layout): number {
-  return modes.reduce((bytes, mode, index) => bytes + timeShare(terminal, index) * mode.bytesPerSlot, 0);
+const competingBytes = ({ receivedBytes, modestBytes }: Claim): number => receivedBytes - modestBytes;
+
+/** One kind of limit: which ones a flow is under, what each allows in a frame, and what an IP byte takes of it. */
+interface LimitKind<Key> {
+  over(flow: Flow): readonly Key[];
+  perFrame(key: Key): number;
+  cost?(flow: Flow, key: Key): number;
 }
 
-/** The rates that a proportionally fair sharing of the link would give, for the load that each flow offered. */
-function fairRatesBps({ flows, terminals, window, meter }: Outcome, link: Link): number[] {
+/** The limits of one kind, on the claims' competing bytes. What the flows did get fits them all. */
+function limitsOf<Key>(
+  kind: LimitKind<Key>,
+  claims: readonly Claim[],
+  fixed: readonly Flow[],
+  link: Link,
+): ShareLimit[] {
+  const fixedByKey = groupByEach(fixed, kind.over);
+  return [...groupByEach([...claims.keys()], (place) => kind.over(claims[place].flow))].flatMap(([key, members]) => {
+    if (kind.perFrame(key) === Infinity) return [];
+    const cost = (flow: Flow): number => kind.cost?.(flow, key) ?? 1;
+    const loadOf = (bytes: (claim: Claim) => number): number =>
+      total(members, (place) => cost(claims[place].flow) * bytes(claims[place]));
+    const reserved = total(fixedByKey.get(key) ?? [], (flow) => cost(flow) * bytesIn(link.frameNs, flow.setup.minBps));
+    const frames = members.reduce((most, place) => Math.max(most, claims[place].frames), 0);
+    const room = (kind.perFrame(key) - reserved) * frames - loadOf((claim) => claim.modestBytes);
+    const load = loadOf(competingBytes);
+    const capacity = load >= FULL_SHARE * room ? load : room;
+    return { capacity, members, costs: members.map((place) => cost(claims[place].flow)) };
+  });
+}
+
+/** What a proportionally fair sharing of the same slots would have given each claim, within the caps. */
+function fairBytes(
+  claims: readonly Claim[],
+  fixed: readonly Flow[],
+  slotsPerByte: SlotCost,
+  { meter }: Outcome,
+  link: Link,
+): number[] {
   const layouts = link.groups.map((_, group) => meter.usualLayout(group));
-  const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, layouts[terminal.setup.group]));
-  const offeredBps = flows.map(
-    ({ source, tally }) => source.wantedBps ?? bitsPerSecond(tally.offeredBytes, window.endNs - window.startNs),
+  const limit = <Key>(kind: LimitKind<Key>): ShareLimit[] => limitsOf(kind, claims, fixed, link);
+  const inFrame = (bps: number): number => bytesIn(link.frameNs, bps);
+  const limits = [
+    // With no room of its own, a limit is what the flows took of it: the reference shares out the slots that were used.
+    limit({
+      over: ({ terminal }) => [terminal.setup.group],
+      perFrame: () => 0,
+      cost: (flow) => total(flow.terminal.path, (sender) => slotsPerByte(flow, sender)),
+    }),
+    limit({ over: () => ['core'], perFrame: () => inFrame(link.coreBps ?? Infinity) }),
+    limit({ over: ({ terminal, setup }) => poolsOf(terminal.setup, setup), perFrame: ({ maxBps }) => inFrame(maxBps) }),
+    limit({
+      over: ({ terminal }) => terminal.path,
+      perFrame: ({ setup: { group } }) =>
+        layouts[group].slotsPerTerminal < layouts[group].slots ? layouts[group].slotsPerTerminal : Infinity,
+      cost: slotsPerByte,
+    }),
+    limit({ over: ({ terminal }) => terminal.path, perFrame: ({ setup }) => inFrame(setup.maxBps) }),
+  ].flat();
+  const min = claims.map(({ flow, receivedBytes, modestBytes, reservedFrames }) =>
+    Math.max(0, Math.min(receivedBytes, reservedFrames * inFrame(flow.setup.minBps)) - modestBytes),
   );
-  const weight = flows.map((flow) => flow.setup.priority);
+  const max = claims.map(
+    ({ flow, receivedBytes, modestBytes, unmetBytes, frames }) =>
+      Math.max(receivedBytes, Math.min(receivedBytes + unmetBytes, frames * inFrame(flow.setup.maxBps))) - modestBytes,
+  );
+  const { x } = fairShare({ weight: claims.map(({ weight }) => weight), min, max, limits }, { fallbackAfter: 0 });
+  return x.map((bytes, place) => bytes + claims[place].modestBytes);
+}
+
+/** The slots that one IP byte of a flow takes on the hop from `sender`. */
+type SlotCost = (flow: Flow, sender: Terminal) => number;
+
+/**
+ * Jain's index of throughput over the fair rate (Morell 2008, equation 4.35), while the link was contended. It compares
+ * the flows that were left wanting and those that got more than their share. The rest would only hide a starved flow.
+ */
+export function fairness(outcome: Outcome, link: Link): Fairness {
+  const uncontended = { fairness: 1, competingFlows: 0 };
+  const found = findClaims(outcome, link);
+  if (!found.some(({ unmetBytes }) => unmetBytes > 0)) return uncontended;
+
+  const { terminals, flows, meter } = outcome;
+  const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, meter.usualLayout(terminal.setup.group)));
+  const ownSlotBytes = new Map(found.map(({ flow, bytesPerSlot }) => [flow, bytesPerSlot]));
+  const slotsPerByte: SlotCost = (flow, sender) =>
+    flow.setup.packets.expansion / ((sender === flow.terminal && ownSlotBytes.get(flow)) || slotBytes[sender.id]);
   // A flow whose path was in outage throughout can have nothing.
   const reachable = ({ terminal }: Flow): boolean => terminal.path.every(({ id }) => slotBytes[id] > 0);
-  const rates = (of: (setup: FlowSetup) => number): number[] =>
-    flows.map((flow) => {
-      if (!reachable(flow)) return 0;
-      return hasFixedGrants(flow.setup) ? flow.setup.minBps : Math.min(of(flow.setup), offeredBps[flow.id]);
-    });
-  const min = rates(({ minBps }) => minBps);
-  const max = rates(({ maxBps }) => maxBps);
-
-  const limits: ShareLimit[] = [];
-  const add = (capacity: number, some: readonly Flow[], costOf: (flow: Flow) => number = () => 1): void => {
-    if (capacity === Infinity) return;
-    const members = some.filter(reachable);
-    // Reservations may exceed a limit, by a rounding error or in a fade.
-    const reserved = members.reduce((sum, flow) => sum + costOf(flow) * min[flow.id], 0);
-    limits.push({
-      capacity: Math.max(capacity, reserved),
-      members: members.map(({ id }) => id),
-      costs: members.map(costOf),
-    });
-  };
-  const slotsPerBps = ({ setup }: Flow, sender: Terminal): number => 1 / bpsPerSlot(setup, slotBytes[sender.id], link);
-  for (const [group, some] of groupBy(flows, (flow) => flow.terminal.setup.group)) {
-    add(layouts[group].slots, some, (flow) =>
-      flow.terminal.path.reduce((slots, sender) => slots + slotsPerBps(flow, sender), 0),
-    );
-  }
-  add(link.coreBps ?? Infinity, flows);
-  for (const [{ maxBps }, some] of groupByEach(flows, (flow) => poolsOf(flow.terminal.setup, flow.setup)))
-    add(maxBps, some);
-  for (const [sender, some] of groupByEach(flows, (flow) => flow.terminal.path)) {
-    const { slots, slotsPerTerminal } = layouts[sender.setup.group];
-    if (slotsPerTerminal < slots) add(slotsPerTerminal, some, (flow) => slotsPerBps(flow, sender));
-    add(sender.setup.maxBps, some);
-  }
-  return fairShare({ weight, min, max, limits }, { fallbackAfter: 0 }).x.map((bps, id) =>
-    Math.min(offeredBps[id], bps),
+  const claims = found.filter(
+    ({ flow, receivedBytes, unmetBytes }) => receivedBytes + unmetBytes > 0 && reachable(flow),
   );
+  if (claims.length < 2) return uncontended;
+  const fixed = flows.filter((flow) => hasFixedGrants(flow.setup) && reachable(flow));
+
+  const fair = fairBytes(claims, fixed, slotsPerByte, outcome, link);
+  const starvedOf = ({ receivedBytes }: Claim, bytes: number): number => Math.max(0, bytes / 2 - receivedBytes);
+  const starvedBytes = total([...claims.keys()], (place) => starvedOf(claims[place], fair[place]));
+  const ratios = claims.flatMap(({ receivedBytes, unmetBytes }, place) => {
+    // What a large flow took from a starved small one counts, however little it is to the large one.
+    const tolerance = Math.min(ROUNDING * fair[place], starvedBytes / claims.length || Infinity);
+    return unmetBytes > 0 || receivedBytes - fair[place] > tolerance
+      ? receivedBytes && receivedBytes / fair[place]
+      : [];
+  });
+  return ratios.length > 0 ? { fairness: jainIndex(ratios), competingFlows: ratios.length } : uncontended;
 }
 
-/** Jain's index of each flow's throughput over its fair rate (Morell 2008, equation 4.35). */
-export function fairness(outcome: Outcome, link: Link): number | null {
-  const fairBps = fairRatesBps(outcome, link);
-  return jainIndex(
-    outcome.flows.flatMap(({ id, tally }) => (fairBps[id] > 0 ? tally.receivedBytes / fairBps[id] : [])),
-  );
+/** Over the flows that had something to send in the window, even if they made it all in the warm-up. */
+export function throughputFairness({ flows, shortages }: Outcome, link: Link): number | null {
+  const lastOfWarmup = patienceNs(link) / link.frameNs;
+  const hadTraffic = ({ id, tally }: Flow): boolean =>
+    tally.offered + tally.pendingSinceWarmup > 0 ||
+    (tally.receivedBytes > 0 && (shortages.competition?.recordOf(id).lastFrame ?? 0) > lastOfWarmup);
+  return jainIndex(flows.filter(hadTraffic).map(({ tally }) => tally.receivedBytes));
 }

@@ -1,4 +1,5 @@
 import { OUTAGE } from '../../sim/channel/channel.ts';
+import type { Layout } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
 
@@ -14,6 +15,12 @@ export function timeShare({ channel, setup }: Terminal, modeIndex: number): numb
   const frames = channel?.frames.reduce((sum, count) => sum + count, 0) ?? 0;
   if (channel && frames > 0) return channel.frames[modeIndex - OUTAGE] / frames;
   return Number(modeIndex === (channel?.sensed ?? setup.modeIndex));
+}
+
+/** Over the time that it was not in outage; 0 if there was none. */
+export function meanBytesPerSlot(terminal: Terminal, { modes }: Layout): number {
+  const bytes = modes.reduce((sum, mode, index) => sum + timeShare(terminal, index) * mode.bytesPerSlot, 0);
+  return bytes && bytes / (1 - timeShare(terminal, OUTAGE));
 }
 
 export function modeUse(terminal: Terminal, link: Link): ModeUse {

@@ -1,5 +1,6 @@
 import type { LinkReport } from '../../sim/contracts/protocol.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import type { Window } from '../../sim/kernel/kernel.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import type { LinkUse, SlotUse } from '../../sim/statistics/link-meter.ts';
 import { type PacketMetrics, share, summarise } from '../../sim/statistics/tally.ts';
@@ -7,14 +8,19 @@ import { summariseTcp, type TcpMetrics } from '../../sim/tcp/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
+import { cutShortFields } from './cut-short.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
-import { fairness, jainIndex } from './fairness.ts';
+import { fairness, throughputFairness } from './fairness.ts';
 import { type ModeUse, modeUse } from './modes.ts';
 import { findWarnings } from './warnings.ts';
 
 /** Of a flow, or of some together. The optional fields are there if any of them is TCP, or a voice call. */
 export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
   readonly voice?: VoiceMetrics;
+  /** What began in the warm-up and was still not through at the end. Absent if nothing was. */
+  readonly stuckSinceWarmup?: { readonly packets: number; readonly transfers: number };
+  /** The fields that leave out over 5% of their cases. Absent if none does. */
+  readonly cutShort?: readonly string[];
 }
 
 export interface ClassResult extends Metrics {
@@ -39,6 +45,7 @@ export interface HopResult extends Metrics {
 
 /** The packets that a relay passes on. Each counts as created when it arrives there, and delivered at the next node. */
 export interface RelayResult extends PacketMetrics {
+  readonly cutShort?: readonly string[];
   readonly relay: string;
   readonly hops: number;
 }
@@ -58,11 +65,15 @@ export interface FlowResult extends Metrics {
 
 export interface LinkResult extends LinkUse {
   readonly fairness: number | null;
+  /** How many flows `fairness` compares. With 0, nothing was contended and `fairness` is 1. Results of 0.1 lack it. */
+  readonly competingFlows?: number;
   readonly throughputFairness: number | null;
   readonly shrunkFrameShare: number | null;
   /** DVB-RCS with one carrier group. */
   readonly timeslotMs?: number;
   readonly timeslotChanges?: number;
+  /** DVB-RCS: the burst time plan (TBTP), which `signallingBps` leaves out. */
+  readonly burstTimePlanBps?: number;
   readonly lostRequests?: number;
   readonly lostPlans?: number;
   /** WiMAX. */
@@ -112,21 +123,38 @@ export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][]
   return [...groupBy(flows, (flow) => flow.setup.classRank)].sort(([a], [b]) => a - b);
 }
 
+function marked<Row extends object>(row: Row): Row & Pick<Metrics, 'cutShort'> {
+  const cutShort = cutShortFields(row);
+  return cutShort.length > 0 ? { ...row, cutShort } : row;
+}
+
+function stuckSinceWarmup(flows: readonly Flow[], { startNs }: Window): Pick<Metrics, 'stuckSinceWarmup'> {
+  const stuck = { packets: 0, transfers: 0 };
+  for (const { tally, source } of flows) {
+    stuck.packets += tally.pendingSinceWarmup;
+    if (source.tcp && source.tcp.unfinishedSinceNs < startNs) stuck.transfers++;
+  }
+  return stuck.packets + stuck.transfers > 0 ? { stuckSinceWarmup: stuck } : {};
+}
+
 /** @internal */
-export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, outcome: Outcome): Result {
+export function buildResult(resolved: Resolved, outcome: Outcome): Result {
+  const { scenario, setup, multiHop, warnings } = resolved;
   const { flows, terminals, window, scheduler, shortages, meter, linkReport } = outcome;
+  shortages.endFrame();
   const scores = flows.map(({ setup: { traffic }, tally }) => traffic.call && scoreCall(traffic.call, tally));
   const metrics = (some: readonly Flow[]): Metrics => {
     const connections = some.flatMap(({ source }) => source.tcp ?? []);
     const calls = some.flatMap(({ id }) => scores[id] ?? []);
-    return {
+    return marked({
       ...summarise(
         some.map((flow) => flow.tally),
         window,
       ),
       ...(connections.length > 0 && summariseTcp(connections, window)),
       ...(calls.length > 0 && { voice: summariseCalls(calls) }),
-    };
+      ...stuckSinceWarmup(some, window),
+    });
   };
   const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
   const reservationShare = (flow: Flow): number | null =>
@@ -155,13 +183,13 @@ export function buildResult({ scenario, setup, multiHop, warnings }: Resolved, o
     }),
     hops: byHops.map(([hops, members]) => ({ hops, ...metrics(members) })),
     relays: terminals.flatMap(({ name, hops, relay }) =>
-      relay ? { relay: name, hops, ...summarise([relay.tally], window) } : [],
+      relay ? { relay: name, hops, ...marked(summarise([relay.tally], window)) } : [],
     ),
     link: {
       ...meter.summarise(),
       shrunkFrameShare: share(shortages.shrunkFrames, shortages.measuredFrames),
-      fairness: fairness(outcome, setup.link),
-      throughputFairness: jainIndex(flows.flatMap(({ tally }) => (tally.offered > 0 ? tally.receivedBytes : []))),
+      ...fairness(outcome, setup.link),
+      throughputFairness: throughputFairness(outcome, setup.link),
       ...linkReport.fields,
     },
     scheduler: { name: scheduler.name, iterations: 0, messages: 0, ...Object.fromEntries(counters) },

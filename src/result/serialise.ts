@@ -40,7 +40,8 @@ function findColumns(rows: readonly Fields[]): [field: string, key?: string][] {
   for (const row of rows) {
     for (const field in row) {
       const value = row[field];
-      if (!fields.has(field)) fields.set(field, typeof value === 'object' && value !== null ? new Set() : undefined);
+      const nested = typeof value === 'object' && value !== null && !Array.isArray(value);
+      if (!fields.has(field)) fields.set(field, nested ? new Set() : undefined);
       const keys = fields.get(field);
       if (keys) for (const key in value as Fields) keys.add(key);
     }
@@ -63,9 +64,12 @@ export function* csvParts(header: readonly string[], rows: Iterable<unknown[]>):
 
 export function toCsv(table: readonly object[]): Iterable<string> {
   const columns = findColumns(table as Fields[]);
+  const plain = (value: unknown): unknown => (Array.isArray(value) ? value.join(' ') : value);
   function* rows(): Generator<unknown[]> {
     for (const row of table as Fields[])
-      yield columns.map(([field, key]) => (key === undefined ? row[field] : (row[field] as Fields | null)?.[key]));
+      yield columns.map(([field, key]) =>
+        key === undefined ? plain(row[field]) : (row[field] as Fields | null)?.[key],
+      );
   }
   return csvParts(
     columns.map((column) => column.join('.')),

@@ -4,7 +4,8 @@ import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural 
 import { share } from '../../sim/statistics/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
-import type { Metrics, Result } from './result.ts';
+import { CUT_SHORT_MARK, CUT_SHORT_NOTE, countsOf, isCutShort } from './cut-short.ts';
+import type { LinkResult, Metrics, Result } from './result.ts';
 
 export interface Table {
   readonly caption?: string;
@@ -25,6 +26,24 @@ const orDash = (value: number | null, format: (value: number) => string): string
   value === null ? '-' : format(value);
 const tenths = (value: number): string => value.toFixed(1);
 
+const MARKED = ` ${CUT_SHORT_MARK}`;
+
+/** A cell for a figure of a row, marked if it leaves out too many cases. The row's counts tell, in old results too. */
+function cell(row: object, field: string, value: number | null, format = tenths): string {
+  return orDash(value, format) + (value !== null && isCutShort(field, countsOf(row)) ? MARKED : '');
+}
+
+const isMarked = ({ rows, textColumns }: Table, column: number): boolean =>
+  column >= textColumns && rows.some((row) => row[column].endsWith(MARKED));
+
+/** Keeps the digits of a column in line when only some of its cells are marked. */
+function alignMarks(table: Table): Table {
+  const marked = table.head[0].map((_, column) => isMarked(table, column));
+  const pad = (row: readonly string[]): string[] =>
+    row.map((text, column) => (marked[column] && !text.endsWith(MARKED) ? text + ' '.repeat(MARKED.length) : text));
+  return { ...table, head: table.head.map(pad), rows: table.rows.map(pad) };
+}
+
 /** The first column's heading, and a row of metrics under each name. */
 function table(heading: string, rows: readonly (readonly [name: string, metrics: Metrics])[]): Table[] {
   if (rows.length === 0) return [];
@@ -36,10 +55,10 @@ function table(heading: string, rows: readonly (readonly [name: string, metrics:
       name,
       tenths(row.offeredBps / 1000),
       tenths(row.throughputBps / 1000),
-      orDash(row.queueDelayMs.mean, tenths),
-      orDash(row.queueDelayMs.p95, tenths),
-      orDash(row.delayMs.mean, tenths),
-      orDash(row.lossShare, formatShare),
+      cell(row, 'queueDelayMs', row.queueDelayMs.mean),
+      cell(row, 'queueDelayMs', row.queueDelayMs.p95),
+      cell(row, 'delayMs', row.delayMs.mean),
+      cell(row, 'lossShare', row.lossShare, formatShare),
       orDash(row.deadlineMissShare, formatShare),
     ]),
   ];
@@ -48,8 +67,9 @@ function table(heading: string, rows: readonly (readonly [name: string, metrics:
 }
 
 function tcpTable(classes: Result['classes']): Table[] {
-  const rows = classes.flatMap(({ class: name, tcp, completionMs }) =>
-    tcp && completionMs
+  const rows = classes.flatMap((row) => {
+    const { class: name, tcp, completionMs } = row;
+    return tcp && completionMs
       ? [
           [
             name,
@@ -59,12 +79,12 @@ function tcpTable(classes: Result['classes']): Table[] {
             tcp.transfersStarted > 0
               ? `${formatCount(tcp.transfersCompleted)} of ${formatCount(tcp.transfersStarted)}`
               : '-',
-            orDash(completionMs.mean, tenths),
-            orDash(completionMs.p95, tenths),
+            cell(row, 'completionMs', completionMs.mean),
+            cell(row, 'completionMs', completionMs.p95),
           ],
         ]
-      : [],
-  );
+      : [];
+  });
   const head = [
     ['TCP', 'goodput', 'sent again', 'timeouts', 'transfers', 'completion', 'completion'],
     ['', 'kbit/s', '', '', 'completed', 'mean ms', 'p95 ms'],
@@ -73,19 +93,20 @@ function tcpTable(classes: Result['classes']): Table[] {
 }
 
 function voiceTable(classes: Result['classes']): Table[] {
-  const rows = classes.flatMap(({ class: name, voice }) =>
-    voice
+  const rows = classes.flatMap((row) => {
+    const { class: name, voice } = row;
+    return voice
       ? [
           [
             name,
             tenths(voice.rFactor),
             voice.mos.toFixed(2),
             voice.worstMos.toFixed(2),
-            orDash(voice.mouthToEarMs, tenths),
+            cell(row, 'voice.mouthToEarMs', voice.mouthToEarMs),
           ],
         ]
-      : [],
-  );
+      : [];
+  });
   const head = [
     ['voice', 'R factor', 'MOS', 'MOS', 'mouth to ear'],
     ['', 'mean', 'mean', 'worst', 'mean ms'],
@@ -95,19 +116,30 @@ function voiceTable(classes: Result['classes']): Table[] {
 
 function relayTable(relays: Result['relays']): Table[] {
   if (relays.length === 0) return [];
-  const rows = relays.map(({ relay, hops, throughputBps, queueDelayMs, lossShare }) => [
-    relay,
-    String(hops),
-    tenths(throughputBps / 1000),
-    orDash(queueDelayMs.mean, tenths),
-    orDash(queueDelayMs.p95, tenths),
-    orDash(lossShare, formatShare),
+  const rows = relays.map((row) => [
+    row.relay,
+    String(row.hops),
+    tenths(row.throughputBps / 1000),
+    cell(row, 'queueDelayMs', row.queueDelayMs.mean),
+    cell(row, 'queueDelayMs', row.queueDelayMs.p95),
+    cell(row, 'lossShare', row.lossShare, formatShare),
   ]);
   const head = [
     ['relay', 'hops', 'forwarded', 'queue mean', 'queue p95', 'loss'],
     ['', '', 'kbit/s', 'ms', 'ms', ''],
   ];
   return [{ head, rows, textColumns: 1 }];
+}
+
+function linkLine(link: LinkResult): string {
+  const { utilisation, unusedGrantShare, fairness, competingFlows, signallingBps, burstTimePlanBps } = link;
+  return [
+    `Link use ${orDash(utilisation, formatShare)}`,
+    `unused grants ${orDash(unusedGrantShare, formatShare)}`,
+    `fairness ${competingFlows === 0 ? '- (nothing was contended)' : orDash(fairness, (index) => index.toFixed(3))}`,
+    `signalling ${formatRate(signallingBps + (burstTimePlanBps ?? 0))}` +
+      (burstTimePlanBps === undefined ? '' : ` (burst time plan ${formatRate(burstTimePlanBps)})`),
+  ].join(', ');
 }
 
 function wimaxLines({ link }: Result): string[] {
@@ -177,10 +209,10 @@ export function summarise(result: Result): Summary {
     ...relayTable(relays),
   ];
   const lines = [
-    `Link use ${orDash(link.utilisation, formatShare)}, unused grants ${orDash(link.unusedGrantShare, formatShare)}, ` +
-      `fairness ${orDash(link.fairness, (index) => index.toFixed(3))}, signalling ${formatRate(link.signallingBps)}`,
+    linkLine(link),
     ...wimaxLines(result),
     ...adaptationLines(result),
+    ...(tables.some((shown) => shown.head[0].some((_, column) => isMarked(shown, column))) ? [CUT_SHORT_NOTE] : []),
   ];
-  return { title, tables, lines };
+  return { title, tables: tables.map(alignMarks), lines };
 }
