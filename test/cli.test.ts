@@ -23,7 +23,8 @@ describe('run', () => {
   it('prints a row for each class, and warnings apart', () => {
     const { status, stdout, stderr } = damasim(folder({ 's.json': BEAM }), 'run', 's.json', '--set', 'duration=20s');
     expect(status).toBe(0);
-    expect(stdout).toMatch(/^VBDC +1200\.0 +\d+\.\d( +\d+\.\d){3} +\d+\.\d%$/m);
+    // The link is overloaded, so the delays and the loss leave out the many packets that are still waiting.
+    expect(stdout).toMatch(/^VBDC +1200\.0 +\d+\.\d( +\d+\.\d !){3} +\d+\.\d% !$/m);
     expect(stdout).toMatch(/Link use 9\d\.\d%/);
     expect(stderr).toMatch(/^warning: .*link is full/);
   });
