@@ -2,7 +2,7 @@ import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatTime } from '../../sim/kernel/format.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
-import { resolveDeclarations } from './declarations.ts';
+import { type Declarations, resolveDeclarations } from './declarations.ts';
 import { scenarioKeys } from './keys.ts';
 import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
@@ -20,6 +20,7 @@ export interface Resolved {
   readonly setup: Setup;
   /** Its link may have relays. */
   readonly multiHop: boolean;
+  readonly rainCells: Declarations['rainCells'];
   /** What its paths are relative to, and which keys hold them. */
   readonly baseDir: string;
   readonly filePaths: readonly Path[];
@@ -79,6 +80,7 @@ export async function resolveScenario(
       terminals: setups.flatMap((terminal) => terminal ?? []),
     },
     multiHop: link.protocol.multiHop === true,
+    rainCells: declared.rainCells,
     baseDir: source.baseDir,
     filePaths: checker.filePaths,
     warnings: [...checker.warnings],
