@@ -84,8 +84,8 @@ describe('the frame and the round', () => {
 describe('a shared channel', () => {
   it.each([1, 2, 3, 4, 6])('gives one saturated flow over %i hops that fraction of one hop', async (hops) => {
     const { classes } = await simulate(mesh(chain(hops, [greedy()]), steady));
-    // Each hop has a guard of its own, and whole minislots.
-    expectBetween(classes[0].throughputBps, 0.997 * slotsBps(Math.floor(166 / hops - 1)), slotsBps(166 / hops - 1));
+    // Each hop has a guard of its own, and whole minislots of 96 B. The cut at a burst's end costs up to 6 + 2 + 2 B.
+    expectBetween(classes[0].throughputBps, slotsBps(Math.floor(166 / hops - 1) - 10 / 96), slotsBps(166 / hops - 1));
     expectWithin(classes[0].throughputBps, slotsBps(165) / hops, 0.06);
   });
 
