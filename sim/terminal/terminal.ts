@@ -4,6 +4,7 @@ import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import { CAP_DEPTH_FRAMES } from '../controller/rate-cap.ts';
 import type { World } from '../world.ts';
 import { Flow, type FlowParts } from './flow.ts';
+import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
 import { Policer } from './policer.ts';
 import { Relay } from './relay.ts';
@@ -29,6 +30,8 @@ export class Terminal implements Sender {
   sentBytes = 0;
   parent: Terminal | undefined = undefined;
   relay: Relay | undefined = undefined;
+  /** Made on first use. */
+  private lending: Lending | undefined = undefined;
   private readonly world: World;
 
   constructor(id: number, { name, setup, channel, flows }: TerminalParts, world: World) {
@@ -39,7 +42,7 @@ export class Terminal implements Sender {
     this.world = world;
     this.cap = this.policerFor(setup.maxBps, setup.flows);
     this.flows = flows.map((parts) => new Flow(parts, this, world));
-    this.inClassOrder = this.flows.toSorted((a, b) => a.setup.classRank - b.setup.classRank);
+    this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
 
   get hops(): number {
@@ -73,12 +76,10 @@ export class Terminal implements Sender {
   }
 
   lend(roomBytes: number, whole = false): number {
-    let usedBytes = 0;
-    for (const flow of this.inClassOrder) {
-      if (usedBytes === roomBytes) break;
-      usedBytes += flow.borrow(roomBytes - usedBytes, whole);
-    }
-    return usedBytes;
+    if (roomBytes <= 0) return 0;
+    if (this.flows.length === 1) return this.flows[0].borrow(roomBytes, whole);
+    this.lending ??= new Lending(this.inClassOrder);
+    return this.lending.lend(roomBytes, whole);
   }
 
   /** A policer just loose enough to pass all that the controller's cap grants, wherever in the frame it falls. */

@@ -1,0 +1,57 @@
+/** Who gets the room in a terminal's burst that the granted flow leaves: by class, then by priority, and equals in turns. */
+
+import { groupBy } from '../kernel/group-by.ts';
+import type { Flow } from './flow.ts';
+
+/** The order of a scenario's lines must decide nothing, so the last tie goes by name. */
+export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): number {
+  return a.classRank - b.classRank || b.priority - a.priority || (a.name < b.name ? -1 : 1);
+}
+
+interface Borrower {
+  readonly flow: Flow;
+  borrowedBytes: number;
+}
+
+/** Flows of one class and priority. The one that has borrowed least goes first (start-time fair queueing). */
+class Equals {
+  private readonly borrowers: Borrower[];
+  /** What the flow that was last served had borrowed before that. A flow that has been idle starts again from here. */
+  private servedBytes = 0;
+
+  constructor(flows: readonly Flow[]) {
+    this.borrowers = flows.map((flow) => ({ flow, borrowedBytes: 0 }));
+  }
+
+  lend(roomBytes: number, whole: boolean): number {
+    const { borrowers } = this;
+    let usedBytes = 0;
+    for (let index = 0; index < borrowers.length && usedBytes < roomBytes; index++) {
+      const borrower = borrowers[index];
+      const bytes = borrower.flow.borrow(roomBytes - usedBytes, whole);
+      if (bytes === 0) continue;
+      this.servedBytes = Math.max(this.servedBytes, borrower.borrowedBytes);
+      borrower.borrowedBytes = this.servedBytes + bytes;
+      usedBytes += bytes;
+    }
+    if (usedBytes > 0 && borrowers.length > 1) borrowers.sort((a, b) => a.borrowedBytes - b.borrowedBytes);
+    return usedBytes;
+  }
+}
+
+export class Lending {
+  private readonly ranks: readonly Equals[];
+
+  /** `flows` are sorted by `byClassAndPriority`. */
+  constructor(flows: readonly Flow[]) {
+    const alike = groupBy(flows, ({ setup }) => `${setup.classRank} ${setup.priority}`);
+    this.ranks = Array.from(alike.values(), (equals) => new Equals(equals));
+  }
+
+  /** Returns the bytes used. */
+  lend(roomBytes: number, whole: boolean): number {
+    let usedBytes = 0;
+    for (const equals of this.ranks) if (usedBytes < roomBytes) usedBytes += equals.lend(roomBytes - usedBytes, whole);
+    return usedBytes;
+  }
+}
