@@ -68,6 +68,7 @@ export class FrameCycle implements Controller {
     const { inbox, demands } = this;
     const { nowNs } = this.world.kernel;
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
+    demands.volumes.endReading();
   }
 
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees, the scheduler, spare capacity.

@@ -204,7 +204,7 @@ describe('requests', () => {
   });
 
   it('a rate that nothing replaces expires', () => {
-    const request = new RateRequest();
+    const request = new RateRequest(530e6);
     request.replace(100, 53e6);
     const dueAt = (nowNs) => {
       request.accrue(nowNs);

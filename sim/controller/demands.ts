@@ -54,7 +54,7 @@ export class Demands {
     } else if (kind === 'aggregate') {
       this.volumes.replace(flow, arrivesNs, amount, airedBytes);
     } else if (kind === 'rate') {
-      this.rates[flow] ??= new RateRequest();
+      this.rates[flow] ??= new RateRequest(link.schedulingLatencyNs);
       this.rates[flow].replace(bytesIn(link.frameNs, amount), nowNs + (link.rateLifetimeNs ?? Infinity));
     } else if (kind === 'grantSize') {
       reservation?.resize(amount);
@@ -99,7 +99,7 @@ export class Demands {
   sinceNs(flow: number, nowNs: number): number {
     const { volumes } = this;
     const volumeNs = volumes.bytes[flow] > 0 ? volumes.oldestNs[flow] : nowNs;
-    return Math.min(nowNs, volumeNs, this.rates[flow]?.shortSinceNs ?? nowNs);
+    return Math.min(nowNs, volumeNs, this.rates[flow]?.oldestNs ?? nowNs);
   }
 
   /** Takes the flow's slots in this frame off what it wants. Returns the bytes asked for by volume that they answer. */

@@ -20,9 +20,11 @@ export class VolumeRequests {
   readonly airedBytes: Float64Array;
   private readonly answeredBytes: Float64Array;
   private readonly requests: readonly Ring[];
-  /** A total too large for one request goes on in increments. Grants in flight that exceed its first part cover those. */
-  private readonly surplusBytes: Float64Array;
-  private readonly surplusNs: Float64Array;
+  /** By flow: by how much its backlog exceeds the total that it has just stated, and when that total arrived. */
+  private readonly excessBytes: Float64Array;
+  private readonly totalNs: Float64Array;
+  /** The flows that may have such an excess. */
+  private readonly restated: number[] = [];
   private readonly encapsulation: Encapsulation;
 
   constructor(flows: number, encapsulation: Encapsulation) {
@@ -32,29 +34,46 @@ export class VolumeRequests {
     this.oldestNs = new Float64Array(flows);
     this.airedBytes = new Float64Array(flows);
     this.answeredBytes = new Float64Array(flows);
-    this.surplusBytes = new Float64Array(flows);
-    this.surplusNs = new Float64Array(flows);
+    this.excessBytes = new Float64Array(flows);
+    this.totalNs = new Float64Array(flows);
     this.requests = Array.from({ length: flows }, () => new Ring(memory));
   }
 
-  /** An incremental request has arrived. */
+  /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */
   add(flow: number, arrivedNs: number, bytes: number): void {
-    const coveredBytes = arrivedNs === this.surplusNs[flow] ? Math.min(bytes, this.surplusBytes[flow]) : 0;
-    this.surplusBytes[flow] -= coveredBytes;
-    if (bytes <= coveredBytes) return;
+    let newBytes = bytes;
+    if (this.excessBytes[flow] > 0 && arrivedNs !== this.totalNs[flow]) this.dropExcess(flow);
+    if (this.excessBytes[flow] > 0) {
+      const knownBytes = Math.min(bytes, this.excessBytes[flow]);
+      this.excessBytes[flow] -= knownBytes;
+      newBytes -= knownBytes;
+    }
+    if (newBytes <= 0) return;
     if (this.requests[flow].length === 0) this.oldestNs[flow] = arrivedNs;
-    this.requests[flow].push(arrivedNs, bytes - coveredBytes);
-    this.bytes[flow] += bytes - coveredBytes;
+    this.requests[flow].push(arrivedNs, newBytes);
+    this.bytes[flow] += newBytes;
   }
 
-  /** An aggregate request (AVBDC) has arrived, which was sent when `airedBytes` stood at that figure. */
+  /**
+   * A total (AVBDC, or an aggregate request) has arrived, which was sent when `airedBytes` stood at that figure. Bytes that
+   * the controller already knew of keep their age. A total too large for one request goes on in increments, so nothing is
+   * forgotten until those have been read too.
+   */
   replace(flow: number, arrivedNs: number, statedBytes: number, airedBytes: number): void {
+    this.dropExcess(flow);
     // It was sent before the terminal had used the grants in flight, so it still counts what they will carry.
-    const bytes = statedBytes - (this.answeredBytes[flow] - airedBytes);
-    this.surplusNs[flow] = arrivedNs;
-    this.surplusBytes[flow] = Math.max(0, -bytes);
-    if (bytes >= this.bytes[flow]) this.add(flow, arrivedNs, bytes - this.bytes[flow]);
-    else this.retire(flow, this.bytes[flow] - Math.max(0, bytes));
+    const newBytes = statedBytes - (this.answeredBytes[flow] - airedBytes) - this.bytes[flow];
+    this.add(flow, arrivedNs, newBytes);
+    if (newBytes >= 0) return;
+    this.excessBytes[flow] = -newBytes;
+    this.totalNs[flow] = arrivedNs;
+    this.restated.push(flow);
+  }
+
+  /** All the requests that have arrived have been read. */
+  endReading(): void {
+    for (const flow of this.restated) this.dropExcess(flow);
+    this.restated.length = 0;
   }
 
   /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */
@@ -68,6 +87,13 @@ export class VolumeRequests {
   /** The time has come of a grant that answered these bytes. */
   noteAired(flow: number, answeredBytes: number): void {
     this.airedBytes[flow] += answeredBytes;
+  }
+
+  /** The terminal has sent these bytes in room that was not granted for them, and a queue sends its oldest first. */
+  private dropExcess(flow: number): void {
+    if (this.excessBytes[flow] === 0) return;
+    this.retire(flow, Math.min(this.excessBytes[flow], this.bytes[flow]));
+    this.excessBytes[flow] = 0;
   }
 
   private retire(flow: number, bytes: number): void {

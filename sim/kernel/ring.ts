@@ -60,6 +60,14 @@ export class Ring {
     if (this.length > 0) this.cells[this.place(0) + 1] -= left;
   }
 
+  /** As `removeOldest`, from the last pair back. */
+  removeNewest(amount: number): void {
+    let left = amount;
+    for (; this.length > 0 && this.amountAt(this.length - 1) <= left; this.length--)
+      left -= this.amountAt(this.length - 1);
+    if (this.length > 0) this.cells[this.place(this.length - 1) + 1] -= left;
+  }
+
   private place(index: number): number {
     return this.base + ((this.head + 2 * index) & this.mask);
   }
