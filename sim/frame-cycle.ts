@@ -27,6 +27,8 @@ import type { World } from './world.ts';
 
 /** The contract (contracts/controller.ts) describes the methods that a link calls. */
 export class FrameCycle implements Controller {
+  /** Whether the guarantees of the frame being planned have been granted. */
+  private guaranteed = false;
   private readonly inbox = new Inbox();
   private readonly world: World;
   private readonly parts: Parts;
@@ -86,7 +88,7 @@ export class FrameCycle implements Controller {
     this.reservations.fit(active);
     for (let index = 0; index < active.length; index++) this.demands.open(active[index], kernel.nowNs);
     this.reservations.grant();
-    this.guarantees.grant(active);
+    this.guaranteed = false;
   }
 
   setAside(terminal: Terminal, slots: number): boolean {
@@ -98,6 +100,7 @@ export class FrameCycle implements Controller {
   }
 
   schedule(negotiation?: Frame['negotiation']): void {
+    this.guarantee();
     this.scheduler.grant(this.demands.active.list(), this.world.kernel.nowNs, negotiation);
   }
 
@@ -111,7 +114,15 @@ export class FrameCycle implements Controller {
     this.plan.intoList(grants, arrival);
   }
 
+  /** A class's guarantee may take all that is left, so it waits until the link has set aside its polls. */
+  private guarantee(): void {
+    if (this.guaranteed) return;
+    this.guaranteed = true;
+    this.guarantees.grant(this.demands.active.list(), this.measuring);
+  }
+
   private settle(): void {
+    this.guarantee();
     const active = this.demands.active.list();
     this.measure(active);
     for (let index = 0; index < active.length; index++) {
@@ -181,11 +192,20 @@ export class FrameCycle implements Controller {
     return this.demands.needs();
   }
 
+  /** When the run is over: what the controller could not do, in sentences. */
+  get warnings(): string[] {
+    return this.guarantees.warnings;
+  }
+
+  private get measuring(): boolean {
+    return this.world.kernel.nowNs >= this.world.window.startNs;
+  }
+
   private measure(active: Int32Array): void {
-    const { kernel, link, window, shortages, timeline } = this.world;
+    const { link, shortages, timeline } = this.world;
     const { topology, modes, allocation } = this.parts;
     const { askedSlots, reservations } = this.demands;
-    const measured = kernel.nowNs >= window.startNs;
+    const measured = this.measuring;
     if (measured) shortages.beginFrame(allocation.frame);
     for (let index = 0; (measured || timeline) && index < active.length; index++) {
       const flow = active[index];

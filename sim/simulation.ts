@@ -95,5 +95,11 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   receiver.finish();
   journal?.flush(durationNs);
 
-  return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport: report(), queueSamples };
+  const own = report();
+  const linkReport = {
+    ...own,
+    hindrance: own.hindrance?.bind(own),
+    warnings: [...own.warnings, ...controller.warnings],
+  };
+  return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, queueSamples };
 }

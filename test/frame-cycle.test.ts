@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
-import { dvb, expectBetween, expectWithin, folder, poisson, root } from './helpers.ts';
+import { dvb, expectBetween, expectWithin, folder, poisson, root, step, wimax } from './helpers.ts';
 
 /** A folder with the TDMA example as link.ts, with one piece of its text replaced. */
 function tdmaWith(from, to) {
@@ -15,11 +15,42 @@ describe('hearing', () => {
   it('a request is not held up by a slower one that was posted before it', async () => {
     const delay = "newBytes, kernel.nowNs + (flow.terminal.name === 'far' ? 250e6 : propagation)";
     const baseDir = tdmaWith('newBytes, kernel.nowNs + propagation', delay);
-    const entry = (name, kbps) => ({ name, flows: [{ class: 'demand', traffic: poisson(200, kbps) }] });
+    // A packet fills a slot, so none can ride in the padding of an earlier one's grant.
+    const entry = (name, kbps) => ({ name, flows: [{ class: 'demand', traffic: poisson(250, kbps) }] });
     const top = { duration: '200 s', warmup: '2 s', link: { protocol: './link.ts' } };
     const [near, far] = (await simulate(dvb([entry('near', 16), entry('far', 160)], top), { baseDir })).flows;
     // Half a frame until the request, a frame until it is read, and a frame until its plan applies.
     expectBetween(near.queueDelayMs.mean, 25, 26);
     expectWithin(far.queueDelayMs.mean, 5 + 250 + 10, 0.01);
+  });
+});
+
+describe("a class's or a segment's guarantee", () => {
+  const voice = { mode: '64qam-3/4', flows: [{ class: 'rtPS', minRate: '80 kbit/s', traffic: { type: 'voice' } }] };
+  const crowd = { segment: 'crowd', flows: [{ class: 'BE', traffic: { type: 'saturating' } }] };
+  const guarantees = (minRate) => [
+    { classLimits: [{ class: 'BE', minRate }] },
+    { segments: [{ name: 'crowd', minRate }] },
+  ];
+
+  it.each([
+    ['in a fade', { count: 4, channel: step('26 dB', 2, '16 dB') }, '5 Mbit/s'],
+    ['under a clear sky', { count: 10, mode: '16qam-1/2' }, '6.4 Mbit/s'],
+  ])('leaves room for polls %s, and says that it fell short', async (_, radio, minRate) => {
+    const run = (top) => simulate(wimax([voice, { ...crowd, ...radio }], { duration: '30 s', warmup: '5 s', ...top }));
+    const [alone] = (await run({})).flows;
+    for (const top of guarantees(minRate)) {
+      const { flows, warnings } = await run(top);
+      expectWithin(flows[0].throughputBps, alone.throughputBps, 0.005);
+      expectWithin(flows[0].queueDelayMs.mean, alone.queueDelayMs.mean, 0.1);
+      expect(warnings.join()).toMatch(/The minRate of (class BE|segment crowd), [\d.]+ Mbit\/s, was [\d.]+% short/);
+    }
+  });
+
+  it('that is met draws no warning', async () => {
+    for (const top of guarantees('5 Mbit/s')) {
+      const { warnings } = await simulate(wimax([voice, { ...crowd, count: 10, mode: '16qam-1/2' }], top));
+      expect(warnings.join()).not.toMatch('short:');
+    }
   });
 });

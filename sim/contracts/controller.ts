@@ -72,7 +72,7 @@ export interface Controller {
   setAside(terminal: Terminal, slots: number): boolean;
   /** Gives a relay as many of `slots` as fit, for packets that it already holds, and returns how many. */
   extend(relay: Terminal, slots: number): number;
-  /** Lets the scheduler share out what is left. */
+  /** Grants the guarantees of segments and classes, and lets the scheduler share out what is left. */
   schedule(negotiation?: Frame['negotiation']): void;
   /** Returns the plan, which reaches each terminal at the time that `arrival` gives. */
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[];

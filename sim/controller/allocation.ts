@@ -136,6 +136,12 @@ export class Allocation {
     return this.groupFreeSlots[this.topology.groupOf[terminal]] - this.preambleDue(terminal);
   }
 
+  /** Whether the frame has no room for one more slot of the flow's, on all its hops. */
+  isFullFor(flow: number): boolean {
+    const terminal = this.topology.terminalOf[flow];
+    return this.paths ? !this.paths.fits(terminal, 1) : this.roomFor(terminal) < 1;
+  }
+
   /** What kept a flow from getting all that it asked for, as one of SHORTAGE. It tells `meter` which cap or relay it was. */
   shortageOf(flow: number, meter: ShortageMeter): number {
     const { caps, paths } = this;
@@ -157,7 +163,7 @@ export class Allocation {
       meter.noteFullCap(flow, fullCap);
       return SHORTAGE.sharedCap;
     }
-    return (paths?.fits(terminal, 1) ?? this.roomFor(terminal) >= 1) ? SHORTAGE.scheduler : SHORTAGE.linkFull;
+    return this.isFullFor(flow) ? SHORTAGE.linkFull : SHORTAGE.scheduler;
   }
 
   /** A terminal has one transmitter, so it can use no more than one carrier's slots. */

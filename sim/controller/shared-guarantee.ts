@@ -1,12 +1,14 @@
 /** The `minRate` of a segment or a class: a committed information rate (CIR) for all its flows together. */
 
 import { type PoolSetup, poolsOf } from '../contracts/setup.ts';
+import { formatRate, formatShare } from '../kernel/format.ts';
 import { Heap } from '../kernel/heap.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { guaranteedPools } from './admission.ts';
 import type { Parts } from './parts.ts';
 
 const MOST_TURNS_AHEAD = 4;
+const SHORTFALL_WORTH_A_WARNING = 0.01;
 
 class SharedGuarantee {
   readonly pool: PoolSetup;
@@ -16,6 +18,11 @@ class SharedGuarantee {
   private readonly servedTurns = new Map<number, number>();
   /** That figure for the flow that had the last turn. */
   private turn = 0;
+  /** In the measured frames: the IP bytes that it guaranteed, and those that its flows wanted and never got. */
+  private promisedBytes = 0;
+  private shortBytes = 0;
+  /** In the last frame, its flows wanted more of it than there were slots for. */
+  private crowdedOut = false;
   private readonly line = new Heap();
   private readonly bytesPerFrame: number;
   /** How far ahead or behind it may be. */
@@ -33,11 +40,25 @@ class SharedGuarantee {
     this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes);
   }
 
+  get warning(): string | undefined {
+    const { kind, name, minBps } = this.pool;
+    const shortShare = this.shortBytes / this.promisedBytes;
+    if (!(shortShare > SHORTFALL_WORTH_A_WARNING)) return undefined;
+    return (
+      `The minRate of ${kind} ${name}, ${formatRate(minBps)}, was ${formatShare(shortShare)} short: ` +
+      'there were too few slots for it, after fades, signalling, headers and other reservations.'
+    );
+  }
+
   /** Tops what these flows hold up to the guarantee, giving them turns in proportion to their priorities. */
-  grant(wanting: readonly number[]): void {
+  grant(wanting: readonly number[], measuring: boolean): void {
     const { link, caps, allocation } = this.parts;
     const { line, slackBytes, servedTurns } = this;
-    this.owedBytes = Math.min(slackBytes, Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame);
+    const earnedBytes = Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame;
+    this.owedBytes = Math.min(slackBytes, earnedBytes);
+    if (measuring) this.promisedBytes += this.bytesPerFrame;
+    if (measuring && this.crowdedOut) this.shortBytes += earnedBytes - this.owedBytes;
+    this.crowdedOut = false;
     let leftBytes = wanting.reduce(
       (left, flow) => left - allocation.grantedSlots[flow] * caps.ipBytesPerSlot(flow),
       this.owedBytes,
@@ -55,6 +76,7 @@ class SharedGuarantee {
       const flow = line.first;
       const slots = allocation.guarantee(flow, link.minBurstSlots);
       if (slots === 0) {
+        this.crowdedOut ||= allocation.grantedSlots[flow] < allocation.wantedSlots[flow] && allocation.isFullFor(flow);
         line.removeFirst();
         continue;
       }
@@ -99,7 +121,11 @@ export class SharedGuarantees {
     return this.all.length > 0 && this.byFlow[flow].length > 0;
   }
 
-  grant(active: Int32Array): void {
+  get warnings(): string[] {
+    return this.all.flatMap(({ warning }) => warning ?? []);
+  }
+
+  grant(active: Int32Array, measuring: boolean): void {
     const { all, byFlow } = this;
     if (all.length === 0) return;
     const { frame, wantedSlots } = this.parts.allocation;
@@ -108,7 +134,7 @@ export class SharedGuarantees {
     // Should a fade leave too little for all of them, those of highest priority have theirs, and equals take turns.
     const first = frame % all.length;
     const inTurn = [...all.slice(first), ...all.slice(0, first)].sort((a, b) => b.pool.priority - a.pool.priority);
-    for (const guarantee of inTurn) guarantee.grant(wanting.get(guarantee) ?? []);
+    for (const guarantee of inTurn) guarantee.grant(wanting.get(guarantee) ?? [], measuring);
   }
 
   /** The flow's grant is final, and is expected to carry these IP bytes. */
