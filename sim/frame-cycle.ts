@@ -76,12 +76,12 @@ export class FrameCycle implements Controller {
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees, the scheduler, spare capacity.
 
   open(frame: number, layouts?: readonly Layout[]): void {
-    const { kernel, link } = this.world;
+    const { kernel } = this.world;
     const { topology, modes, caps, allocation } = this.parts;
-    caps.audit(kernel.nowNs, kernel.nowNs + link.reportDelayNs);
+    this.receive();
     this.hear(frame);
     modes.open(layouts);
-    caps.open(frame);
+    caps.open(frame, kernel.nowNs);
     allocation.open(frame);
     const active = this.demands.active.list();
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
@@ -136,7 +136,11 @@ export class FrameCycle implements Controller {
 
   use(grant: Grant): void {
     this.air(grant);
-    grant.flow.noteGrant(grant);
+    const { flow, answeredBytes, charge } = grant;
+    flow.noteGrant(answeredBytes);
+    charge?.allowances?.forEach((allowance, index) => {
+      flow.terminal.flows[index].allow(allowance);
+    });
   }
 
   miss(grant: Grant, noticedNs: number): void {
@@ -154,17 +158,22 @@ export class FrameCycle implements Controller {
     return ownBytes === roomBytes ? ownBytes : ownBytes + flow.terminal.lend(roomBytes - ownBytes);
   }
 
-  private air({ flow, answeredBytes, chargedBytes, free }: Grant): void {
-    this.demands.volumes.noteAired(flow.id, answeredBytes);
-    this.parts.caps.noteAired(flow.id, chargedBytes, free);
+  private air(grant: Grant): void {
+    this.demands.volumes.noteAired(grant.flow.id, grant.answeredBytes);
+    this.parts.caps.noteAired(grant);
   }
 
   // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.
 
   receive(): void {
     const { inFlight, kernel } = this.world;
-    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs))
+    const { topology, caps } = this.parts;
+    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
       this.receiver.settle(fragment);
+      const { flowId, senderId, bytes, lost, sentNs } = fragment;
+      if (caps.covers[flowId] && !lost && senderId === topology.terminalOf[flowId])
+        caps.noteReceived(flowId, bytes, sentNs);
+    }
   }
 
   // What a link may ask the controller, and what the statistics are told.

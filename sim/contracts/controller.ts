@@ -3,7 +3,15 @@
 import type { Layout, Mode } from './air-interface.ts';
 import type { RequestKind } from './events.ts';
 import type { Frame } from './scheduler.ts';
-import type { Flow, Terminal } from './terminal.ts';
+import type { Flow, FlowAllowance, Terminal } from './terminal.ts';
+
+/** What the controller has charged for a grant, and will correct once its bursts have arrived. @internal */
+export interface GrantCharge {
+  /** The IP bytes that it is expected to carry. */
+  readonly bytes: number;
+  /** For all the terminal's flows, in order. They go with its first grant. */
+  readonly allowances: readonly FlowAllowance[] | undefined;
+}
 
 /** The slots that one flow has in one frame. */
 export interface Grant {
@@ -15,8 +23,8 @@ export interface Grant {
   readonly steadySlots: number;
   /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
   readonly answeredBytes: number;
-  /** The IP bytes that it is expected to carry, and that caps were charged; 0 if it is under none. @internal */
-  readonly chargedBytes: number;
+  /** Present if its terminal is under a cap, or its flow is owed something. @internal */
+  readonly charge: GrantCharge | undefined;
   /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
   readonly partial: boolean;
   readonly free: boolean;

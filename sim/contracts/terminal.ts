@@ -6,6 +6,12 @@ import type { Mode, Outbox } from './air-interface.ts';
 import type { RequestKind } from './events.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
+/** The IP bytes that a plan lets a flow send in its own grant, and in its terminal's other slots. @internal */
+export interface FlowAllowance {
+  readonly ownBytes: number;
+  readonly borrowedBytes: number;
+}
+
 /** A queue that feeds a terminal's bursts: a flow's own, or one of packets that the terminal relays. */
 export interface MacQueue extends Outbox {
   readonly terminal: Terminal;
@@ -23,8 +29,6 @@ export interface Flow extends MacQueue {
   readonly setup: FlowSetup;
   /** How events name it. @internal */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
-  /** @internal */
-  carriedBytes: number;
   /** Link bytes that the source has made so far, dropped packets included. */
   arrivedBytes: number;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
@@ -35,8 +39,10 @@ export interface Flow extends MacQueue {
   onWake(wake: (flow: Flow) => void): void;
   /** Keeps `requestedBytes` up to date as the terminal sends a request. @internal */
   noteRequest(kind: RequestKind, amount: number): void;
-  /** The terminal is about to use this grant. @internal */
-  noteGrant(grant: { readonly answeredBytes: number }): void;
+  /** The terminal is about to use a grant that answers these requested bytes. @internal */
+  noteGrant(answeredBytes: number): void;
+  /** @internal */
+  allow(allowance: FlowAllowance): void;
   /** Queues the packets that the source has made up to now. */
   catchUp(): void;
   /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */

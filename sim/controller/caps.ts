@@ -1,93 +1,87 @@
+import type { Grant } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { type FlowSetup, poolsOf } from '../contracts/setup.ts';
-import type { Flow } from '../contracts/terminal.ts';
+import type { Flow, FlowAllowance } from '../contracts/terminal.ts';
 import { groupByEach } from '../kernel/group-by.ts';
-import { RateCap } from './rate-cap.ts';
+import { bytesIn } from '../kernel/units.ts';
+import { RateCap, SharedCap } from './rate-cap.ts';
+import { Reconciliation } from './reconciliation.ts';
 import type { ReportedModes } from './reported-modes.ts';
 import type { Topology } from './topology.ts';
 
-/** A cap on the IP rate of flows of several terminals. Their slots differ in size, so it counts each by its bytes. */
-export class SharedCap extends RateCap {
-  readonly kind: Limit['kind'];
-  readonly name: string;
-  readonly bps: number;
-  /** The IP bytes that it allows in the frame being planned, and those granted so far. */
-  allowedBytes = 0;
-  private grantedBytes = 0;
-
-  constructor(kind: Limit['kind'], name: string, bps: number, flows: readonly FlowSetup[], link: Link) {
-    super(bps, flows, link);
-    this.kind = kind;
-    this.name = name;
-    this.bps = bps;
-  }
-
-  open(frame: number): void {
-    this.allowedBytes = this.allowanceBytes(frame);
-    this.grantedBytes = 0;
-  }
-
-  /** The last of them may overdraw it. */
-  slotsLeft(ipBytesPerSlot: number): number {
-    return Math.ceil((this.allowedBytes - this.grantedBytes) / ipBytesPerSlot);
-  }
-
-  noteGranted(ipBytes: number): void {
-    this.grantedBytes += ipBytes;
-  }
+/** The IP bytes that a cap was charged for some bursts, and those that they brought. */
+interface CapEntry {
+  grantedBytes: number;
+  /** For free slots, and for leave to borrow. */
+  spareBytes: number;
+  receivedBytes: number;
 }
 
-const NONE: readonly SharedCap[] = [];
+const NO_CAPS: readonly never[] = [];
 
-/** The `maxRate` of every flow, terminal, segment, class and relay, and the `coreRate`. */
+/**
+ * Every cap: the `maxRate` of flows, terminals, segments, classes and relays, and the `coreRate`. The controller alone
+ * enforces them, by one rule for granted, lent and free slots. A cap is charged in advance for what the plan lets its flows
+ * send, and is corrected by what is then received. Slots that were not asked for are paid from spare tokens only.
+ */
 export class Caps {
   /** By flow: 1 if it is under any cap. */
   readonly covers: Uint8Array;
-  readonly ofFlow: readonly (RateCap | undefined)[];
-  /** A relay's is a shared cap instead, since it covers the terminals behind it too. */
-  readonly ofTerminal: readonly (RateCap | undefined)[];
+  readonly any: boolean;
   /** By flow. */
   readonly shared: (readonly SharedCap[])[];
-  private frame = 0;
+  private readonly ofFlow: readonly (RateCap | undefined)[];
+  /** A relay's is a shared cap instead, since it covers the terminals behind it too. */
+  private readonly ofTerminal: readonly (RateCap | undefined)[];
+  /** By flow, all that it is under; and by terminal, those that are over all its flows. */
+  private readonly allOfFlow: readonly (readonly RateCap[])[];
+  private readonly overTerminal: readonly (readonly RateCap[])[];
   private readonly allShared: SharedCap[] = [];
+  /** By flow: the last frame in which it had a grant. */
+  private readonly grantedFrames: Float64Array;
+  private frame = 0;
+  private readonly reconciliation: Reconciliation<RateCap, CapEntry>;
   private readonly topology: Topology;
   private readonly modes: ReportedModes;
-  private bytes = new Map<RateCap, number>();
-  private readonly senders = new Set<number>();
-  private readonly auditedBytes: Float64Array;
-  private readonly inFlight: { readonly arrivesNs: number; readonly bytes: Map<RateCap, number> }[] = [];
+  private readonly frameNs: number;
 
   constructor(topology: Topology, modes: ReportedModes, link: Link) {
     const { flows, terminals } = topology;
+    const capOf = (bps: number, members: readonly FlowSetup[]): RateCap | undefined =>
+      bps < Infinity ? new RateCap(bps, members, link) : undefined;
+    const present = (...caps: (RateCap | undefined)[]): readonly RateCap[] =>
+      caps.some(Boolean) ? caps.flatMap((cap) => cap ?? []) : NO_CAPS;
     this.topology = topology;
     this.modes = modes;
-    this.ofFlow = flows.map(({ setup }) =>
-      setup.maxBps < Infinity ? new RateCap(setup.maxBps, [setup], link) : undefined,
+    this.frameNs = link.frameNs;
+    this.ofFlow = flows.map(({ setup }) => capOf(setup.maxBps, [setup]));
+    this.ofTerminal = terminals.map(({ setup, relay }) => (relay ? undefined : capOf(setup.maxBps, setup.flows)));
+    this.shared = flows.map(() => NO_CAPS);
+    this.addShared(link);
+    this.allOfFlow = flows.map(({ id, terminal }) =>
+      present(this.ofFlow[id], this.ofTerminal[terminal.id], ...this.shared[id]),
     );
-    this.ofTerminal = terminals.map(({ setup, relay }) =>
-      setup.maxBps < Infinity && !relay ? new RateCap(setup.maxBps, setup.flows, link) : undefined,
+    this.overTerminal = terminals.map(({ id, flows: [first] }) =>
+      present(this.ofTerminal[id], ...(first ? this.shared[first.id] : []).filter(({ kind }) => kind !== 'class')),
     );
-    this.shared = flows.map(() => NONE);
-    const share = (kind: Limit['kind'], name: string, bps: number, members: readonly Flow[]): void => {
-      if (bps === Infinity) return;
-      const cap = new SharedCap(kind, name, bps, [...new Set(members.map((flow) => flow.setup))], link);
-      this.allShared.push(cap);
-      for (const { id } of members) this.shared[id] = [...this.shared[id], cap];
-    };
-    for (const [relay, members] of groupByEach(flows, ({ terminal }) => terminal.path.filter(({ relay }) => relay)))
-      share('relay', relay.name, relay.setup.maxBps, members);
-    for (const [pool, members] of groupByEach(flows, ({ terminal, setup }) => poolsOf(terminal.setup, setup)))
-      share(pool.kind, pool.name, pool.maxBps, members);
-    share('core', 'core', link.coreBps ?? Infinity, flows);
-    this.covers = Uint8Array.from(flows, ({ id, terminal }) =>
-      Number(Boolean(this.ofFlow[id] ?? this.ofTerminal[terminal.id] ?? this.shared[id][0])),
-    );
-    this.auditedBytes = new Float64Array(flows.length);
+    this.covers = Uint8Array.from(this.allOfFlow, (caps) => Number(caps.length > 0));
+    this.any = this.covers.includes(1);
+    this.grantedFrames = new Float64Array(this.any ? flows.length : 0).fill(-1);
+    this.reconciliation = new Reconciliation(link.reportDelayNs, () => ({
+      grantedBytes: 0,
+      spareBytes: 0,
+      receivedBytes: 0,
+    }));
   }
 
-  open(frame: number): void {
+  open(frame: number, nowNs: number): void {
+    if (!this.any) return;
     this.frame = frame;
+    // Spare tokens are not refunded: the bucket would have lost them anyway.
+    this.reconciliation.advance(nowNs, ({ grantedBytes, spareBytes, receivedBytes }, cap) =>
+      cap.charge(Math.max(0, receivedBytes - spareBytes) - grantedBytes),
+    );
     for (const cap of this.allShared) cap.open(frame);
   }
 
@@ -119,46 +113,83 @@ export class Caps {
 
   /** The flow's grant is final, and is expected to carry these IP bytes. */
   charge(flow: number, bytes: number): void {
-    this.ofFlow[flow]?.charge(bytes);
-    this.ofTerminal[this.topology.terminalOf[flow]]?.charge(bytes);
-    for (const cap of this.shared[flow]) cap.charge(bytes);
+    for (const cap of this.allOfFlow[flow]) cap.charge(bytes);
   }
 
-  /** The shared caps that are over all the terminal's flows. */
-  overTerminal(terminal: number): SharedCap[] {
-    return this.shared[this.topology.firstFlowOf[terminal]].filter(({ kind }) => kind !== 'class');
+  allowsFreeSlot(terminal: number): boolean {
+    return !this.any || this.overTerminal[terminal].every((cap) => cap.spareBytes(this.frame) > 0);
   }
 
-  noteAired(flow: number, chargedBytes: number, free: boolean): void {
-    const terminal = this.topology.terminalOf[flow];
-    if (!this.ofTerminal[terminal] && this.topology.terminals[terminal].flows.every(({ id }) => !this.shared[id][0]))
-      return;
-    this.senders.add(terminal);
-    this.correct(this.ofTerminal[terminal], free ? 0 : -chargedBytes);
-    for (const cap of free ? this.overTerminal(terminal) : this.shared[flow]) this.correct(cap, -chargedBytes);
+  chargeFreeSlot(terminal: number): void {
+    if (this.any) for (const cap of this.overTerminal[terminal]) cap.charge(this.freeSlotBytes(terminal));
   }
 
-  /** Corrects the caps by what was really sent, which is known at `arrivesNs`. */
-  audit(nowNs: number, arrivesNs: number): void {
-    for (const terminal of this.senders) {
-      for (const { id, carriedBytes } of this.topology.terminals[terminal].flows) {
-        const bytes = carriedBytes - this.auditedBytes[id];
-        this.auditedBytes[id] = carriedBytes;
-        this.correct(this.ofTerminal[terminal], bytes);
-        for (const cap of this.shared[id]) this.correct(cap, bytes);
-      }
-    }
-    if (this.senders.size > 0) {
-      this.inFlight.push({ arrivesNs, bytes: this.bytes });
-      this.bytes = new Map();
-      this.senders.clear();
-    }
-    for (; this.inFlight.length > 0 && this.inFlight[0].arrivesNs <= nowNs; this.inFlight.shift()) {
-      for (const [cap, bytes] of this.inFlight[0].bytes) cap.charge(bytes);
-    }
+  /** The most IP bytes that any of the terminal's flows could put in a free slot. */
+  freeSlotBytes(terminal: number): number {
+    const { flows } = this.topology.terminals[terminal].setup;
+    const expansion = flows.reduce((least, { packets }) => Math.min(least, packets.expansion), Infinity);
+    return this.modes.mode[terminal].roomBytes / expansion;
   }
 
-  private correct(cap: RateCap | undefined, bytes: number): void {
-    if (cap) this.bytes.set(cap, (this.bytes.get(cap) ?? 0) + bytes);
+  /** Once the terminal's grants are final: what the plan allows each of its flows. Undefined if none is under a cap. */
+  allow(terminal: number, grantedSlots: Int32Array): FlowAllowance[] | undefined {
+    const { flows } = this.topology.terminals[terminal];
+    if (!flows.some(({ id }) => this.covers[id])) return undefined;
+    return flows.map(({ id, setup }) => {
+      const overdrawn = this.allOfFlow[id].some((cap) => cap.isOverdrawn(this.frame));
+      const sinceNs = (this.frame - this.grantedFrames[id]) * this.frameNs;
+      if (grantedSlots[id] > 0) this.grantedFrames[id] = this.frame;
+      // A standing reservation is granted past the caps, and its padding could carry more than its rate.
+      const held = overdrawn && grantedSlots[id] > 0 && setup.serviceClass.unsolicited;
+      return {
+        ownBytes: held ? bytesIn(sinceNs, setup.minBps) : Infinity,
+        borrowedBytes: overdrawn ? 0 : this.lendTo(id),
+      };
+    });
+  }
+
+  /** The time of a grant has come. */
+  noteAired({ flow, free, charge }: Grant): void {
+    if (!this.any || !charge) return;
+    const { reconciliation } = this;
+    for (const cap of free ? this.overTerminal[flow.terminal.id] : this.allOfFlow[flow.id])
+      reconciliation.entryNow(cap)[free ? 'spareBytes' : 'grantedBytes'] += charge.bytes;
+    charge.allowances?.forEach(({ borrowedBytes }, index) => {
+      const cap = this.ofFlow[flow.terminal.flows[index].id];
+      if (cap) reconciliation.entryNow(cap).spareBytes += borrowedBytes;
+    });
+  }
+
+  /** These IP bytes of a flow under a cap have got over their first hop. */
+  noteReceived(flow: number, bytes: number, sentNs: number): void {
+    for (const cap of this.allOfFlow[flow]) this.reconciliation.entryAt(cap, sentNs).receivedBytes += bytes;
+  }
+
+  /**
+   * The IP bytes that the flow may send in its terminal's other slots. A cap over the whole terminal has been charged for
+   * those slots already. The flow's own cap is charged here. A class's cap has no way to share its spare tokens.
+   */
+  private lendTo(flow: number): number {
+    if (this.shared[flow].some(({ kind }) => kind === 'class')) return 0;
+    const cap = this.ofFlow[flow];
+    const bytes = cap?.spareBytes(this.frame) ?? Infinity;
+    cap?.charge(bytes);
+    return bytes;
+  }
+
+  private addShared(link: Link): void {
+    const { flows } = this.topology;
+    const add = (kind: Limit['kind'], name: string, bps: number, members: readonly Flow[]): void => {
+      if (bps === Infinity) return;
+      const cap = new SharedCap(kind, name, bps, [...new Set(members.map((flow) => flow.setup))], link);
+      this.allShared.push(cap);
+      for (const { id } of members) this.shared[id] = [...this.shared[id], cap];
+    };
+    const relayed = this.topology.hasRelays ? flows : [];
+    for (const [relay, members] of groupByEach(relayed, ({ terminal }) => terminal.path.filter(({ relay }) => relay)))
+      add('relay', relay.name, relay.setup.maxBps, members);
+    for (const [pool, members] of groupByEach(flows, ({ terminal, setup }) => poolsOf(terminal.setup, setup)))
+      add(pool.kind, pool.name, pool.maxBps, members);
+    add('core', 'core', link.coreBps ?? Infinity, flows);
   }
 }

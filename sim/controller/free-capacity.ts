@@ -18,20 +18,19 @@ export class FreeCapacity {
   }
 
   share(): void {
-    const { allocation, caps, topology } = this.parts;
+    const { allocation, caps } = this.parts;
     this.members.forEach((terminals, group) => {
       let at = this.next[group];
       for (let refusals = 0; refusals < terminals.length && allocation.groupFreeSlots[group] > 0; ) {
         const terminal = terminals[at];
-        const over = caps.overTerminal(terminal);
         at = (at + 1) % terminals.length;
-        if (over.some((cap) => cap.allowanceBytes(allocation.frame) === 0) || !allocation.giveSpare(terminal)) {
+        if (!caps.allowsFreeSlot(terminal) || !allocation.giveSpare(terminal)) {
           refusals++;
           continue;
         }
         refusals = 0;
         this.next[group] = at;
-        for (const cap of over) cap.charge(caps.ipBytesPerSlot(topology.firstFlowOf[terminal]));
+        caps.chargeFreeSlot(terminal);
       }
     });
   }

@@ -6,13 +6,11 @@ import type { Parts } from './parts.ts';
 export class Limits {
   /** By terminal. Under congestion its limit is the same frame after frame, so the last one is kept. */
   private readonly lastOfTerminal: (Limit | undefined)[];
-  private readonly anyCaps: boolean;
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
     this.parts = parts;
     this.lastOfTerminal = parts.topology.terminals.map(() => undefined);
-    this.anyCaps = parts.caps.covers.includes(1);
   }
 
   /** `flows` are the ids of the frame's demands, in rising order. A limit's members are places in that list. */
@@ -45,7 +43,7 @@ export class Limits {
         addIfBinding({ kind: 'carrierGroup', name: link.groups[group].name, capacity, members });
       }
     }
-    if (this.anyCaps) for (const limit of this.ofSharedCaps(flows, everyone)) addIfBinding(limit);
+    if (this.parts.caps.any) for (const limit of this.ofSharedCaps(flows, everyone)) addIfBinding(limit);
     if (costs) for (const limit of this.ofRelayLinks(flows, everyone)) addIfBinding(limit);
     this.addTerminals(flows, limits);
     return limits;
@@ -96,7 +94,7 @@ export class Limits {
       while (end < flows.length && terminalOf[flows[end]] === terminal)
         wantedSlots += allocation.wantedSlots[flows[end++]];
       const { slots, slotsPerTerminal } = modes.layoutOf(terminal);
-      const capacity = this.anyCaps
+      const capacity = caps.any
         ? Math.min(slotsPerTerminal, Math.max(caps.terminalSlots(terminal), allocation.dataSlots[terminal]))
         : slotsPerTerminal;
       if (capacity < wantedSlots && capacity < slots && !(hasRelays && terminals[terminal].relay))

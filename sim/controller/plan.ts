@@ -87,6 +87,9 @@ export class PlanWriter {
     const { topology, modes, caps, allocation } = this.parts;
     const { demands } = this;
     const firstFlow = topology.firstFlowOf[terminal];
+    // A terminal that only relays or answers polls has no grant to carry its allowances.
+    const hasGrants = allocation.dataSlots[terminal] > allocation.relaySlots[terminal];
+    const allowances = caps.any && hasGrants ? caps.allow(terminal, allocation.grantedSlots) : undefined;
     let place = from;
     for (let flow = firstFlow; flow < topology.firstFlowOf[terminal + 1]; flow++) {
       const slots = allocation.grantedSlots[flow];
@@ -95,13 +98,18 @@ export class PlanWriter {
       const standing = demands.unsolicited[flow] ? demands.reservations[flow] : undefined;
       if (standing) grant.steadySlots = Math.min(slots, standing.steadySlots(modes.mode[terminal]));
       grant.answeredBytes = this.answeredBytes[flow];
-      grant.chargedBytes = this.chargedBytes[flow];
+      if (allowances)
+        grant.charge = { bytes: this.chargedBytes[flow], allowances: place === from + 1 ? allowances : undefined };
       grant.partial = demands.volumes.bytes[flow] > 0;
       this.announce(grant, allocation.reservedSlots[flow], arrival);
     }
     if (allocation.spareSlots[terminal] === 0) return place;
     const grant = this.blankGrant(grants, place, firstFlow, allocation.spareSlots[terminal]);
-    grant.chargedBytes = grant.slots * caps.ipBytesPerSlot(firstFlow);
+    if (allowances)
+      grant.charge = {
+        bytes: grant.slots * caps.freeSlotBytes(terminal),
+        allowances: place === from ? allowances : undefined,
+      };
     grant.free = true;
     this.announce(grant, 0, arrival);
     return place + 1;
@@ -119,7 +127,7 @@ export class PlanWriter {
         slots,
         steadySlots: 0,
         answeredBytes: 0,
-        chargedBytes: 0,
+        charge: undefined,
         partial: false,
         free: false,
       };
@@ -130,6 +138,7 @@ export class PlanWriter {
     grant.slots = slots;
     grant.steadySlots = 0;
     grant.answeredBytes = 0;
+    grant.charge = undefined;
     grant.partial = false;
     grant.free = false;
     return grant;

@@ -1,12 +1,13 @@
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
+import type { Limit } from '../contracts/scheduler.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import { bytesIn } from '../kernel/units.ts';
 
 /** A cap saves up this many frames of its rate, and one packet. */
-export const CAP_DEPTH_FRAMES = 2;
+const CAP_DEPTH_FRAMES = 2;
 
-/** A `maxRate` over some flows, at the controller: a token bucket of IP bytes, which a grant's last slot may overdraw. */
+/** A `maxRate` over some flows: a token bucket of IP bytes, which a grant's last slot may overdraw. */
 export class RateCap {
   private tokenBytes: number;
   private frame = 0;
@@ -40,7 +41,50 @@ export class RateCap {
     return bytes > 0 ? Math.ceil((bytes * this.expansion + this.overheadBytes) / mode.bytesPerSlot) : 0;
   }
 
+  /** The tokens that the bucket could not hold by the next frame. Giving them away takes nothing from any request. */
+  spareBytes(frame: number): number {
+    return Math.max(0, this.allowanceBytes(frame) + this.bytesPerFrame - this.depthBytes);
+  }
+
+  /** Its flows have sent well beyond it, which only reserved slots can bring about. */
+  isOverdrawn(frame: number): boolean {
+    this.allowanceBytes(frame);
+    return this.tokenBytes < -this.depthBytes;
+  }
+
+  /** Negative for a refund. */
   charge(bytes: number): void {
     this.tokenBytes -= bytes;
+  }
+}
+
+/** A cap on the IP rate of flows of several terminals. Their slots differ in size, so it counts each by its bytes. */
+export class SharedCap extends RateCap {
+  readonly kind: Limit['kind'];
+  readonly name: string;
+  readonly bps: number;
+  /** The IP bytes that it allows in the frame being planned, and those granted so far. */
+  allowedBytes = 0;
+  private grantedBytes = 0;
+
+  constructor(kind: Limit['kind'], name: string, bps: number, flows: readonly FlowSetup[], link: Link) {
+    super(bps, flows, link);
+    this.kind = kind;
+    this.name = name;
+    this.bps = bps;
+  }
+
+  open(frame: number): void {
+    this.allowedBytes = this.allowanceBytes(frame);
+    this.grantedBytes = 0;
+  }
+
+  /** The last of them may overdraw it. */
+  slotsLeft(ipBytesPerSlot: number): number {
+    return Math.ceil((this.allowedBytes - this.grantedBytes) / ipBytesPerSlot);
+  }
+
+  noteGranted(ipBytes: number): void {
+    this.grantedBytes += ipBytes;
   }
 }

@@ -4,8 +4,8 @@ import type * as contract from '../contracts/terminal.ts';
 import type { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
+import { Allowance } from './allowance.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
-import type { Policer } from './policer.ts';
 
 /** The parts of a flow that only its packets touch. They are made first, so that the flows lie close together in memory. */
 export interface FlowParts {
@@ -31,9 +31,8 @@ export class Flow extends MacQueue implements contract.Flow {
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
   private packetsLeft = -1;
-  private readonly cap: Policer | undefined;
-  /** Tells the packets within an unsolicited `minRate`, which the terminal's cap must not hold back. */
-  private readonly floor: Policer | undefined;
+  /** Only under a cap. */
+  private allowance: Allowance | undefined;
 
   constructor({ id, setup, label, source, tally }: FlowParts, terminal: Sender, world: World) {
     super(terminal, setup.bufferBytes, world);
@@ -43,9 +42,8 @@ export class Flow extends MacQueue implements contract.Flow {
     this.source = source;
     this.tally = tally;
     this.nextArrivalNs = source.nextNs;
-    this.cap = terminal.policerFor(setup.maxBps, [setup]);
-    this.floor =
-      terminal.cap && setup.serviceClass.unsolicited ? terminal.policerFor(setup.minBps, [setup]) : undefined;
+    const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
+    this.allowance = mayBorrow ? undefined : new Allowance();
   }
 
   protected get headFlowId(): number {
@@ -69,8 +67,13 @@ export class Flow extends MacQueue implements contract.Flow {
     else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = amount;
   }
 
-  noteGrant({ answeredBytes }: { readonly answeredBytes: number }): void {
+  noteGrant(answeredBytes: number): void {
     this.requestedBytes -= answeredBytes;
+  }
+
+  allow(allowance: contract.FlowAllowance): void {
+    this.allowance ??= new Allowance();
+    this.allowance.renew(allowance);
   }
 
   catchUp(): void {
@@ -86,8 +89,6 @@ export class Flow extends MacQueue implements contract.Flow {
 
   /** As `send`, in room that was granted to another of the terminal's flows. */
   borrow(roomBytes: number, whole: boolean): number {
-    // No terminal could tell whether the flows of its class, all together, are within their cap.
-    if ((this.setup.classLimit?.maxBps ?? Infinity) < Infinity) return 0;
     this.borrowing = true;
     const usedBytes = this.send(roomBytes, 0, whole);
     this.borrowing = false;
@@ -95,22 +96,10 @@ export class Flow extends MacQueue implements contract.Flow {
   }
 
   ready(): boolean {
-    if (this.queue.length === 0 || this.packetsLeft === 0) return false;
-    if (this.queue.headSentBytes > 0 && !this.borrowing) return true;
-    const { nowNs } = this.world.kernel;
-    if (this.cap?.allows(nowNs) === false) return false;
-    // The controller has shared the terminal's cap among requested grants. Policing them would favour the first in a burst.
-    if (!this.borrowing && !this.floor) return true;
-    return this.terminal.cap?.allows(nowNs) !== false || this.floor?.allows(nowNs) === true;
-  }
-
-  override sendFragment(bytes: number): void {
-    this.chargeNewPacket();
-    super.sendFragment(bytes);
+    return this.queue.length > 0 && this.packetsLeft !== 0 && (this.allowance?.allows(this.borrowing) ?? true);
   }
 
   override sendRest(): void {
-    this.chargeNewPacket();
     if (this.packetsLeft > 0) this.packetsLeft--;
     super.sendRest();
   }
@@ -138,6 +127,12 @@ export class Flow extends MacQueue implements contract.Flow {
   finish(): void {
     this.catchUp();
     for (let index = 0; index < this.queue.length; index++) this.tally.leavePending(this.queue.createdNsAt(index));
+  }
+
+  protected override post(mostBytes: number): number {
+    const bytes = super.post(mostBytes);
+    this.allowance?.spend(bytes, this.borrowing);
+    return bytes;
   }
 
   protected endPacket(): void {
@@ -180,13 +175,5 @@ export class Flow extends MacQueue implements contract.Flow {
       if (leftBytes < 0) break;
     }
     return count;
-  }
-
-  private chargeNewPacket(): void {
-    if (this.queue.headSentBytes > 0) return;
-    const { nowNs } = this.world.kernel;
-    this.cap?.charge(nowNs, this.headBytes);
-    this.terminal.cap?.charge(nowNs, this.headBytes);
-    if (this.floor?.allows(nowNs)) this.floor.charge(nowNs, this.headBytes);
   }
 }

@@ -1,12 +1,9 @@
 import type * as contract from '../contracts/terminal.ts';
 import type { World } from '../world.ts';
 import { PacketQueue } from './packet-queue.ts';
-import type { Policer } from './policer.ts';
 
 /** A terminal, as its own queues see it. */
 export interface Sender extends contract.Terminal {
-  readonly cap: Policer | undefined;
-  policerFor(bps: number, flows: readonly contract.Flow['setup'][]): Policer | undefined;
   countSent(ipBytes: number): void;
 }
 
@@ -14,7 +11,6 @@ export interface Sender extends contract.Terminal {
 export abstract class MacQueue implements contract.MacQueue {
   readonly terminal: Sender;
   readonly queue: PacketQueue;
-  carriedBytes = 0;
   protected readonly world: World;
 
   constructor(terminal: Sender, capacityBytes: number, world: World) {
@@ -54,12 +50,12 @@ export abstract class MacQueue implements contract.MacQueue {
     this.queue.removeHead(this.world.link.encapsulation.costBytes(this.headBytes));
   }
 
-  /** Sends up to that many more of the first packet's IP bytes. They go ahead of any trailer. */
-  private post(mostBytes: number): void {
+  /** Sends up to that many more of the first packet's IP bytes, and returns how many. They go ahead of any trailer. */
+  protected post(mostBytes: number): number {
     const { headBytes, headSentBytes } = this.queue;
     const bytes = Math.max(0, Math.min(mostBytes, headBytes - headSentBytes));
     this.terminal.countSent(bytes);
-    if (!this.terminal.burstLost) this.carriedBytes += bytes;
     this.world.inFlight.post(this.terminal, this.headFlowId, bytes, headSentBytes === 0);
+    return bytes;
   }
 }

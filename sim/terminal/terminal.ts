@@ -1,12 +1,10 @@
 import type { Channel } from '../channel/channel.ts';
 import type { Mode } from '../contracts/air-interface.ts';
-import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
-import { CAP_DEPTH_FRAMES } from '../controller/rate-cap.ts';
+import type { TerminalSetup } from '../contracts/setup.ts';
 import type { World } from '../world.ts';
 import { Flow, type FlowParts } from './flow.ts';
 import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
-import { Policer } from './policer.ts';
 import { Relay } from './relay.ts';
 
 export interface TerminalParts {
@@ -22,7 +20,6 @@ export class Terminal implements Sender {
   readonly name: string;
   readonly setup: TerminalSetup;
   readonly channel: Channel | undefined;
-  readonly cap: Policer | undefined;
   readonly flows: readonly Flow[];
   readonly inClassOrder: readonly Flow[];
   receivedNs = 0;
@@ -40,7 +37,6 @@ export class Terminal implements Sender {
     this.setup = setup;
     this.channel = channel;
     this.world = world;
-    this.cap = this.policerFor(setup.maxBps, setup.flows);
     this.flows = flows.map((parts) => new Flow(parts, this, world));
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
@@ -80,21 +76,5 @@ export class Terminal implements Sender {
     if (this.flows.length === 1) return this.flows[0].borrow(roomBytes, whole);
     this.lending ??= new Lending(this.inClassOrder);
     return this.lending.lend(roomBytes, whole);
-  }
-
-  /** A policer just loose enough to pass all that the controller's cap grants, wherever in the frame it falls. */
-  policerFor(bps: number, flows: readonly FlowSetup[]): Policer | undefined {
-    if (bps === Infinity) return undefined;
-    const { link } = this.world;
-    let intervalNs = 0;
-    let packetBytes = 0;
-    for (const flow of flows) {
-      intervalNs = Math.max(intervalNs, link.grantIntervalNs?.(flow.classValues) ?? 0);
-      packetBytes = Math.max(packetBytes, flow.packets.maxBytes);
-    }
-    const slotBytes = Math.max(
-      ...link.groups[this.setup.group].layouts.map(({ modes }) => modes[this.setup.modeIndex].roomBytes),
-    );
-    return new Policer(bps, (CAP_DEPTH_FRAMES + 1) * link.frameNs + intervalNs, packetBytes + slotBytes);
   }
 }

@@ -79,7 +79,7 @@ export function checkReservations(
     if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
       checker.report(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
   }
-  // A terminal polices its own cap, but nothing could stop several under one cap from filling all their reserved slots.
+  // Reserved slots are granted past the caps, so a cap over several terminals must have room for them, padding included.
   const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
     const bps = members.reduce(
       (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link),
