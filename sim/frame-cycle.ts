@@ -73,7 +73,7 @@ export class FrameCycle implements Controller {
     demands.volumes.endReading();
   }
 
-  // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees, the scheduler, spare capacity.
+  // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler, spare capacity.
 
   open(frame: number, layouts?: readonly Layout[]): void {
     const { kernel } = this.world;
@@ -86,6 +86,7 @@ export class FrameCycle implements Controller {
     const active = this.demands.active.list();
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
     this.reservations.fit(active);
+    this.demands.debts.open(kernel.nowNs, (flow) => this.demands.active.has(flow));
     for (let index = 0; index < active.length; index++) this.demands.open(active[index], kernel.nowNs);
     this.reservations.grant();
     this.guaranteed = false;
@@ -119,6 +120,7 @@ export class FrameCycle implements Controller {
     if (this.guaranteed) return;
     this.guaranteed = true;
     this.guarantees.grant(this.demands.active.list(), this.measuring);
+    this.demands.debts.grant();
   }
 
   private settle(): void {
@@ -135,7 +137,7 @@ export class FrameCycle implements Controller {
   // 3. Transmit. A terminal fills a burst from the grant's own flow, and then from its others by class and priority.
 
   use(grant: Grant): void {
-    this.air(grant);
+    this.air(grant, false);
     const { flow, answeredBytes, charge } = grant;
     flow.noteGrant(answeredBytes);
     charge?.allowances?.forEach((allowance, index) => {
@@ -144,11 +146,13 @@ export class FrameCycle implements Controller {
   }
 
   miss(grant: Grant, noticedNs: number): void {
-    const { flow, slots, mode, free } = grant;
-    this.air(grant);
-    // Other flows ask again, but an unsolicited one cannot.
-    if (this.demands.unsolicited[flow.id] && !free)
-      this.inbox.post(flow.id, 'silence', slots * mode.bytesPerSlot, noticedNs, 0);
+    const { flow, slots, mode, free, repayment } = grant;
+    this.air(grant, true);
+    // A flow with no reservation has lost nothing that it cannot ask for again. A repayment is checked when it is due.
+    const reservation = this.demands.reservations[flow.id];
+    if (!reservation || free || repayment) return;
+    const reservedSlots = Math.min(slots, reservation.rate.slotsFor(reservation.rate.grantBytes, mode));
+    this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs, 0);
   }
 
   transmit({ flow, mode, free }: Grant, slots: number, receivedNs: number): number {
@@ -158,7 +162,8 @@ export class FrameCycle implements Controller {
     return ownBytes === roomBytes ? ownBytes : ownBytes + flow.terminal.lend(roomBytes - ownBytes);
   }
 
-  private air(grant: Grant): void {
+  private air(grant: Grant, missed: boolean): void {
+    this.demands.debts.noteAired(grant, missed);
     this.demands.volumes.noteAired(grant.flow.id, grant.answeredBytes);
     this.parts.caps.noteAired(grant);
   }
@@ -168,11 +173,13 @@ export class FrameCycle implements Controller {
   receive(): void {
     const { inFlight, kernel } = this.world;
     const { topology, caps } = this.parts;
+    const { debts } = this.demands;
     for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
       this.receiver.settle(fragment);
       const { flowId, senderId, bytes, lost, sentNs } = fragment;
-      if (caps.covers[flowId] && !lost && senderId === topology.terminalOf[flowId])
-        caps.noteReceived(flowId, bytes, sentNs);
+      if (!(caps.any || debts.any) || senderId !== topology.terminalOf[flowId]) continue;
+      if (!lost) caps.noteReceived(flowId, bytes, sentNs);
+      debts.noteArrival(fragment);
     }
   }
 
@@ -187,7 +194,7 @@ export class FrameCycle implements Controller {
   }
 
   hasStandingGrants({ id }: Flow): boolean {
-    return this.demands.unsolicited[id] === 1 && this.demands.reservations[id]?.sizeBytes !== 0;
+    return this.demands.isStanding(id);
   }
 
   modeOf({ id }: Terminal): Mode | undefined {

@@ -13,6 +13,15 @@ export interface GrantCharge {
   readonly allowances: readonly FlowAllowance[] | undefined;
 }
 
+/** What a grant is expected to carry for a flow that is owed something, in link bytes. @internal */
+export interface Repayment {
+  /** For its reservation, and on top of that for its debt. */
+  readonly dueBytes: number;
+  readonly makeUpBytes: number;
+  /** All that the flow had ever been owed when this was granted. */
+  readonly totalBytes: number;
+}
+
 /** The slots that one flow has in one frame. */
 export interface Grant {
   /** Free capacity is the whole terminal's, and is entered under its first flow. */
@@ -23,8 +32,10 @@ export interface Grant {
   readonly steadySlots: number;
   /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
   readonly answeredBytes: number;
-  /** Present if its terminal is under a cap, or its flow is owed something. @internal */
+  /** Present if its terminal is under a cap. @internal */
   readonly charge: GrantCharge | undefined;
+  /** Present if its flow is owed something after a fade or a lost plan. @internal */
+  readonly repayment: Repayment | undefined;
   /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
   readonly partial: boolean;
   readonly free: boolean;

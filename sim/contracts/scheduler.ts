@@ -30,7 +30,12 @@ export interface Demand {
   readonly hops: number;
   /** What each of its slots takes of `freeSlots`, with those in which relays pass it on: 1 if there are none. */
   readonly slotCost: number;
-  /** How long its oldest unanswered request has been at the controller. */
+  /**
+   * Why it wants slots: it has asked for a `volume` or a `rate`, it has them `reserved` without asking, or it is also `owed`
+   * what a fade or a lost plan took from that reservation.
+   */
+  readonly kind: 'volume' | 'rate' | 'reserved' | 'owed';
+  /** How long the controller has known of the oldest bytes that it has not granted. */
   readonly waitedMs: number;
   /** The flow's deadline, or Infinity. */
   readonly deadlineMs: number;

@@ -1,11 +1,15 @@
 import { OUTAGE } from '../channel/channel.ts';
-import type { Need } from '../contracts/controller.ts';
+import type { Mode } from '../contracts/air-interface.ts';
+import type { Need, Repayment } from '../contracts/controller.ts';
+import type { Demand } from '../contracts/scheduler.ts';
 import { IdSet } from '../kernel/id-set.ts';
 import { bytesIn } from '../kernel/units.ts';
+import { Debts } from './debts.ts';
 import type { Message } from './inbox.ts';
 import type { Parts } from './parts.ts';
 import { RateRequest } from './rate-request.ts';
 import { Reservation } from './reservation.ts';
+import { Resizing } from './resizing.ts';
 import { VolumeRequests } from './volume-requests.ts';
 
 /** Keeps a count of slots within a typed array's whole numbers. No frame comes near it. */
@@ -24,6 +28,11 @@ export class Demands {
   readonly askedBytes: Float64Array;
   readonly askedSlots: Int32Array;
   readonly dueSlots: Int32Array;
+  readonly debts: Debts;
+  /** By flow: what its last grant is to pay of its debt, if it has one. */
+  readonly repayments: (Repayment | undefined)[];
+  /** By flow, made on its first request of the kind. */
+  private readonly resizings: (Resizing | undefined)[];
   private readonly rates: (RateRequest | undefined)[];
   private readonly parts: Parts;
 
@@ -37,6 +46,9 @@ export class Demands {
     this.reservations = flows.map(({ setup, terminal }) =>
       setup.minBps > 0 ? new Reservation(setup, link, modes.mode[terminal.id], reserved++) : undefined,
     );
+    this.debts = new Debts(parts, this.reservations);
+    this.repayments = flows.map(() => undefined);
+    this.resizings = flows.map(() => undefined);
     this.rates = flows.map(() => undefined);
     this.unsolicited = Uint8Array.from(flows, ({ setup }) => Number(setup.serviceClass.unsolicited === true));
     this.askedBytes = new Float64Array(flows.length);
@@ -49,6 +61,11 @@ export class Demands {
   read({ flowId: flow, kind, amount, arrivesNs, airedBytes }: Readonly<Message>, frame: number, nowNs: number): void {
     const { link } = this.parts;
     const reservation = this.reservations[flow];
+    if (kind === 'silence') {
+      this.debts.noteSilence(flow, amount);
+      return;
+    }
+    this.debts.noteHeard(flow);
     if (kind === 'incremental') {
       this.volumes.add(flow, arrivesNs, amount);
     } else if (kind === 'aggregate') {
@@ -56,12 +73,11 @@ export class Demands {
     } else if (kind === 'rate') {
       this.rates[flow] ??= new RateRequest(link.schedulingLatencyNs);
       this.rates[flow].replace(bytesIn(link.frameNs, amount), nowNs + (link.rateLifetimeNs ?? Infinity));
-    } else if (kind === 'grantSize') {
-      reservation?.resize(amount);
-    } else if (kind === 'slip') {
-      reservation?.slip(amount);
-    } else {
-      reservation?.miss(amount);
+    } else if (reservation && this.unsolicited[flow]) {
+      const { bufferBytes, packets } = this.parts.topology.flows[flow].setup;
+      this.resizings[flow] ??= new Resizing(reservation, (bufferBytes * packets.meanCostBytes) / packets.meanBytes);
+      if (kind === 'grantSize') this.resizings[flow].resize(amount);
+      else this.resizings[flow].slip(amount);
     }
     if (this.active.has(flow)) return;
     this.active.add(flow);
@@ -75,13 +91,18 @@ export class Demands {
     const mode = modes.mode[terminal];
     const reservation = this.reservations[flow];
     const rate = this.rates[flow];
-    reservation?.accrue(allocation.frame);
+    if (reservation) {
+      const resizing = this.resizings[flow];
+      const lots = reservation.accrue(allocation.frame, resizing?.sizeBytes);
+      resizing?.noteEarned(lots);
+    }
     rate?.accrue(nowNs);
     const owedSlots = reservation ? reservation.rate.slotsFor(reservation.owedBytes, mode) : 0;
     let askedSlots = 0;
     if (reservation && this.unsolicited[flow]) {
-      this.askedBytes[flow] = Math.max(0, reservation.owedBytes) + reservation.missedBytes;
-      askedSlots = owedSlots + reservation.missedSlots(mode);
+      const extraBytes = this.extraBytes(flow);
+      this.askedBytes[flow] = Math.max(0, reservation.owedBytes) + extraBytes;
+      askedSlots = owedSlots + reservation.slotsForExtra(extraBytes, mode);
     } else {
       const bytes = this.volumes.bytes[flow] + (rate ? Math.max(0, rate.dueBytes) : 0);
       this.askedBytes[flow] = bytes;
@@ -95,11 +116,34 @@ export class Demands {
     allocation.want(flow, modes.outage[terminal] ? 0 : Math.max(dueSlots, cappedSlots));
   }
 
-  /** Since when the flow has been waiting for the oldest part of what it asks. */
-  sinceNs(flow: number, nowNs: number): number {
+  kindOf(flow: number): Demand['kind'] {
+    if (this.unsolicited[flow]) return this.debts.bytesOf(flow) > 0 ? 'owed' : 'reserved';
+    return this.volumes.bytes[flow] > 0 ? 'volume' : 'rate';
+  }
+
+  /** How long the flow has been waiting for the oldest part of what it asks. */
+  waitedNs(flow: number, nowNs: number): number {
     const { volumes } = this;
+    const reservation = this.unsolicited[flow] ? this.reservations[flow] : undefined;
+    if (reservation) {
+      // It sends no requests. What it is behind by took this long to arrive at its reserved rate.
+      const { grantBytes, bytesPerFrame } = reservation.rate;
+      const behindBytes = Math.max(0, reservation.owedBytes - grantBytes) + this.extraBytes(flow);
+      return (behindBytes / bytesPerFrame) * this.parts.link.frameNs;
+    }
     const volumeNs = volumes.bytes[flow] > 0 ? volumes.oldestNs[flow] : nowNs;
-    return Math.min(nowNs, volumeNs, this.rates[flow]?.oldestNs ?? nowNs);
+    return nowNs - Math.min(nowNs, volumeNs, this.rates[flow]?.oldestNs ?? nowNs);
+  }
+
+  /** Whether the flow's unsolicited grants go on. */
+  isStanding(flow: number): boolean {
+    return this.unsolicited[flow] === 1 && this.resizings[flow]?.sizeBytes !== 0;
+  }
+
+  /** Whether its grant in this frame, once paid, has left some of what it wants for a later one. */
+  wantsMore(flow: number): boolean {
+    const reservation = this.unsolicited[flow] ? this.reservations[flow] : undefined;
+    return reservation ? reservation.owedBytes > 0 || this.extraBytes(flow) > 0 : this.volumes.bytes[flow] > 0;
   }
 
   /** Takes the flow's slots in this frame off what it wants. Returns the bytes asked for by volume that they answer. */
@@ -109,10 +153,7 @@ export class Demands {
     const slots = allocation.grantedSlots[flow];
     const reservation = this.reservations[flow];
     this.rates[flow]?.pay(slots, mode.bytesPerSlot);
-    if (reservation) {
-      reservation.pay(slots, mode);
-      if (!this.unsolicited[flow] && slots === this.askedSlots[flow]) reservation.lapse(allocation.frame + 1);
-    }
+    if (reservation) this.payReservation(flow, reservation, slots, mode);
     return slots > 0 && this.volumes.bytes[flow] > 0 ? this.volumes.answer(flow, slots * mode.bytesPerSlot) : 0;
   }
 
@@ -135,5 +176,25 @@ export class Demands {
       const bytes = this.unsolicited[id] ? reservedBytes : Math.min(capBytes, askedBytes);
       return { flow, modeIndex: flow.terminal.reportedModeIndex, bytes, reservedBytes: Math.min(bytes, reservedBytes) };
     }).filter(({ modeIndex, bytes }) => modeIndex !== OUTAGE && bytes > 0);
+  }
+
+  /** What an unsolicited flow wants beyond its reservation. Its debt and its station's request are for the same queue. */
+  private extraBytes(flow: number): number {
+    return Math.max(this.debts.bytesOf(flow), this.resizings[flow]?.extraBytes ?? 0);
+  }
+
+  private payReservation(flow: number, reservation: Reservation, slots: number, mode: Mode): void {
+    const { owedBytes } = reservation;
+    const behind = this.debts.bytesOf(flow) > 0 || (this.unsolicited[flow] === 1 && this.extraBytes(flow) > 0);
+    const extraSlots = behind ? Math.max(0, slots - this.dueSlots[flow]) : 0;
+    const extraBytes = reservation.bytesInExtra(extraSlots, mode);
+    reservation.pay(slots - extraSlots, mode);
+    this.resizings[flow]?.pay(extraBytes);
+    const dueBytes = Math.min(
+      owedBytes - reservation.owedBytes,
+      this.unsolicited[flow] ? Infinity : this.askedBytes[flow],
+    );
+    this.repayments[flow] = slots > 0 ? this.debts.promise(flow, dueBytes, extraBytes) : undefined;
+    if (!this.unsolicited[flow] && slots === this.askedSlots[flow]) reservation.lapse(this.parts.allocation.frame + 1);
   }
 }

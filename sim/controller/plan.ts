@@ -100,7 +100,8 @@ export class PlanWriter {
       grant.answeredBytes = this.answeredBytes[flow];
       if (allowances)
         grant.charge = { bytes: this.chargedBytes[flow], allowances: place === from + 1 ? allowances : undefined };
-      grant.partial = demands.volumes.bytes[flow] > 0;
+      grant.partial = demands.wantsMore(flow);
+      grant.repayment = demands.repayments[flow];
       this.announce(grant, allocation.reservedSlots[flow], arrival);
     }
     if (allocation.spareSlots[terminal] === 0) return place;
@@ -128,6 +129,7 @@ export class PlanWriter {
         steadySlots: 0,
         answeredBytes: 0,
         charge: undefined,
+        repayment: undefined,
         partial: false,
         free: false,
       };
@@ -139,6 +141,7 @@ export class PlanWriter {
     grant.steadySlots = 0;
     grant.answeredBytes = 0;
     grant.charge = undefined;
+    grant.repayment = undefined;
     grant.partial = false;
     grant.free = false;
     return grant;

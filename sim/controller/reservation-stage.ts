@@ -21,7 +21,9 @@ export class ReservationStage {
     this.parts = parts;
     this.demands = demands;
     this.anyReserved = demands.reservations.some(Boolean);
-    this.mayShrink = setups.some(({ channel, flows }) => channel && flows.some((flow) => flow.minBps > 0));
+    this.mayShrink = parts.topology.flows.some(
+      ({ setup, terminal }) => setup.minBps > 0 && terminal.path.some(({ channel }) => channel),
+    );
     this.someoneAsks = anyoneAsks(setups);
   }
 

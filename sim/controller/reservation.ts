@@ -63,39 +63,27 @@ export class ReservedRate {
 /** What a flow's `minRate` has earned it and it has not yet been given. Fractions carry from frame to frame. */
 export class Reservation {
   readonly rate: ReservedRate;
+  /** Link bytes. Negative while the last slot granted is still being earned. */
   owedBytes: number;
   /** The share of the rate that a fade leaves it in this frame. */
   kept = 1;
-  /**
-   * What fades and lost plans have cost an unsolicited flow, which cannot ask for it. The scheduler may make it up;
-   * otherwise a source at exactly its reservation would never lose the queue that it built meanwhile.
-   */
-  missedBytes = 0;
-  /** The most that its terminal wants in one grant. */
-  sizeBytes = Infinity;
-  /** The extra share that its terminal has asked for on the next lots, and the part of a lot that such pleas have earned. */
-  private slipShare = 0;
-  private slipLots = 0;
   /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
   private frame = -1;
   private lotShare: number;
   private readonly splitOverheadBytes: number;
-  private readonly makeUpOverheadBytes: number;
+  /** What slots beyond those that it is due spend on headers. */
+  private readonly extraOverheadBytes: number;
   /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
   private readonly bankBytes: number;
-  /** No more can be waiting than its buffer holds. */
-  private readonly mostMissedBytes: number;
 
   /** Flows with consecutive `order` are spread evenly in phase, so that their extra slots fall in different frames. */
   constructor(flow: FlowSetup, link: Link, mode: Mode, order: number) {
-    const { meanBytes, meanCostBytes, maxBytes } = flow.packets;
     this.rate = new ReservedRate(flow, link);
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
     this.splitOverheadBytes = link.encapsulation.splitOverheadBytes;
-    this.makeUpOverheadBytes = this.splitOverheadBytes + (link.encapsulation.standingOverheadBytes ?? 0);
-    this.bankBytes = this.rate.bytesPerFrame + link.encapsulation.costBytes(maxBytes);
-    this.mostMissedBytes = flow.serviceClass.unsolicited ? (flow.bufferBytes * meanCostBytes) / meanBytes : 0;
+    this.extraOverheadBytes = this.splitOverheadBytes + (link.encapsulation.standingOverheadBytes ?? 0);
+    this.bankBytes = this.rate.bytesPerFrame + link.encapsulation.costBytes(flow.packets.maxBytes);
   }
 
   /** How many frames behind it is. */
@@ -113,42 +101,28 @@ export class Reservation {
     return inPackets ? 0 : Math.floor((this.kept * bytesPerFrame) / mode.bytesPerSlot + ROUNDING_SLACK);
   }
 
-  missedSlots(mode: Mode): number {
-    return this.missedBytes > 0 ? Math.ceil((this.missedBytes + this.makeUpOverheadBytes) / mode.bytesPerSlot) : 0;
+  /** The slots that these link bytes take on top of those that it is due. */
+  slotsForExtra(bytes: number, mode: Mode): number {
+    return bytes > 0 ? Math.ceil((bytes + this.extraOverheadBytes) / mode.bytesPerSlot) : 0;
   }
 
-  /** Adds what has been earned up to the end of this frame. */
-  accrue(frame: number): void {
+  bytesInExtra(slots: number, mode: Mode): number {
+    return Math.max(0, slots * mode.bytesPerSlot - this.extraOverheadBytes);
+  }
+
+  /** Adds what has been earned up to the end of this frame, up to `mostBytes`. Returns the whole lots earned. */
+  accrue(frame: number, mostBytes = Infinity): number {
     const { lotsPerFrame, lotBytes } = this.rate;
-    const lots = (frame - this.frame) * lotsPerFrame;
-    const earned = this.lotShare + this.kept * lots;
+    const earned = this.lotShare + this.kept * ((frame - this.frame) * lotsPerFrame);
     this.frame = frame;
     this.lotShare = earned % 1;
-    this.owedBytes += Math.min(this.sizeBytes, Math.floor(earned) * lotBytes);
-    if (this.kept < 1 && this.sizeBytes > 0) this.miss((1 - this.kept) * lots * lotBytes);
-    if (this.slipShare === 0 || earned < 1) return;
-    this.slipLots += this.slipShare * Math.floor(earned);
-    this.miss(Math.floor(this.slipLots) * lotBytes);
-    this.slipLots %= 1;
-    this.slipShare = 0;
+    this.owedBytes += Math.min(mostBytes, Math.floor(earned) * lotBytes);
+    return Math.floor(earned);
   }
 
-  /** What is beyond the reservation is wanted once, from the scheduler. Grants that had stopped start again at once. */
-  resize(bytes: number): void {
-    const { lotsPerFrame, grantBytes } = this.rate;
-    if (this.sizeBytes === 0 && bytes > 0) this.lotShare = Math.max(this.lotShare, 1 - lotsPerFrame + ROUNDING_SLACK);
-    this.sizeBytes = bytes;
-    this.missedBytes = 0;
-    if (bytes > grantBytes) this.miss(bytes - grantBytes);
-  }
-
-  /** The next grant earns this share more, which is offered to the scheduler once it makes up a whole lot. */
-  slip(share: number): void {
-    this.slipShare = share;
-  }
-
-  miss(bytes: number): void {
-    this.missedBytes = Math.min(this.mostMissedBytes, this.missedBytes + bytes);
+  /** Counts at least this share of its next lot as earned. */
+  hasten(lotShare: number): void {
+    this.lotShare = Math.max(this.lotShare, lotShare);
   }
 
   /** Forfeits what a flow with nothing to ask for has left unused before this frame. */
@@ -160,17 +134,13 @@ export class Reservation {
   /** Every grant counts, the scheduler's too: `minRate` is a floor under the flow's rate, not a bonus on top. */
   pay(slots: number, mode: Mode): void {
     const { aligned, overheadBytes, lotBytes } = this.rate;
-    const extraSlots = this.missedBytes > 0 ? Math.max(0, slots - this.rate.slotsFor(this.owedBytes, mode)) : 0;
-    const madeUpBytes = Math.max(0, extraSlots * mode.bytesPerSlot - this.makeUpOverheadBytes);
-    const bytes = (slots - extraSlots) * mode.bytesPerSlot;
-    this.missedBytes = Math.max(0, this.missedBytes - madeUpBytes);
+    const roomBytes = slots * mode.bytesPerSlot - overheadBytes;
     if (aligned) {
-      const roomBytes = bytes - overheadBytes;
       this.owedBytes =
         roomBytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, roomBytes - this.splitOverheadBytes);
     } else {
       const mostAheadBytes = Math.max(mode.bytesPerSlot, lotBytes) - 1;
-      this.owedBytes = Math.max(-mostAheadBytes, this.owedBytes - Math.max(0, bytes - overheadBytes));
+      this.owedBytes = Math.max(-mostAheadBytes, this.owedBytes - Math.max(0, roomBytes));
     }
   }
 }

@@ -34,6 +34,7 @@ function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): Dema
     mode: mode.name,
     hops: terminal.hops,
     slotCost: 1,
+    kind: 'volume',
     // Not yet known. A fraction from the start also spares V8 from moving the field when the first one is written.
     waitedMs: Number.NaN,
     deadlineMs: setup.deadlineNs / NS_PER_MS,
@@ -135,7 +136,8 @@ export class SchedulerStage {
       view.wantedSlots = allocation.wantedSlots[flow];
       view.grantedSlots = allocation.grantedSlots[flow];
       view.backlogBytes = Math.ceil(demands.askedBytes[flow]);
-      view.waitedMs = (nowNs - demands.sinceNs(flow, nowNs)) / NS_PER_MS;
+      view.waitedMs = demands.waitedNs(flow, nowNs) / NS_PER_MS;
+      view.kind = demands.kindOf(flow);
       view.bytesPerSlot = mode.bytesPerSlot;
       if (view.mode !== mode.name) view.codingRate = mode.codingRate;
       view.mode = mode.name;

@@ -139,6 +139,7 @@ export class Flow extends MacQueue implements contract.Flow {
     const { inFlight } = this.world;
     const createdNs = this.queue.createdNsAt(0);
     inFlight.endPacket(this.headBytes, createdNs, createdNs, 0);
+    if (this.queue.length === 1) inFlight.noteEmptiedQueue();
     if (this.terminal.parent || this.source.delivered) inFlight.receiveOnTime();
   }
 

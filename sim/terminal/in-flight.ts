@@ -13,7 +13,9 @@ export interface Fragment {
   /** Whether it begins its packet, and whether it ends it. */
   first: boolean;
   last: boolean;
-  /** The channel destroyed its burst. */
+  /** Nothing was left in the sender's queue, which the far end can tell from the padding that follows. */
+  emptiedQueue: boolean;
+  /** Its burst was destroyed. */
   lost: boolean;
   packetBytes: number;
   createdNs: number;
@@ -37,6 +39,7 @@ const SENT_NS = FLOW + 8;
 const FIRST = 1;
 const LAST = 2;
 const LOST = 4;
+const EMPTIED_QUEUE = 8;
 
 /** A burst that ends is taken in ahead of anything else at that time, such as the start of a relay's own. */
 const RECEPTION_PRIORITY = -10;
@@ -52,6 +55,7 @@ export class InFlight {
     bytes: 0,
     first: false,
     last: false,
+    emptiedQueue: false,
     lost: false,
     packetBytes: 0,
     createdNs: 0,
@@ -92,6 +96,11 @@ export class InFlight {
     cells[at + EARLIER_WAIT_NS] = earlierWaitNs;
   }
 
+  /** The fragment just posted was the last in its queue. */
+  noteEmptiedQueue(): void {
+    this.line.cells[this.newest + FLAGS] += EMPTIED_QUEUE;
+  }
+
   /**
    * Has the fragment just posted received at the moment that it arrives, since a relay or TCP will act on it. Any other can
    * wait to be received with the rest of its frame, which saves an event.
@@ -115,6 +124,7 @@ export class InFlight {
     taken.bytes = cells[at + BYTES];
     taken.first = (flags & FIRST) !== 0;
     taken.last = (flags & LAST) !== 0;
+    taken.emptiedQueue = (flags & EMPTIED_QUEUE) !== 0;
     taken.lost = (flags & LOST) !== 0;
     taken.sentNs = cells[at + SENT_NS];
     taken.receivedNs = cells[at + ARRIVES_NS];
