@@ -54,3 +54,12 @@ describe("a class's or a segment's guarantee", () => {
     }
   });
 });
+
+it('on DVB-RCS, the terminal that is listed first does not always have the first timeslot', async () => {
+  // Both send at the same moments, so their grants fall in the same superframes.
+  const baseDir = folder({ 't.csv': '0,100\n0.1,100\n' });
+  const entry = { mode: 'qpsk-3/4', flows: [{ class: 'VBDC', traffic: { type: 'trace', file: 't.csv', loop: true } }] };
+  const { flows } = await simulate(dvb([entry, entry], { duration: '100 s' }), { baseDir });
+  // The second slot to be placed comes 7.6 ms after the first. Each terminal is second in half of 1,000 superframes.
+  expect(Math.abs(flows[0].queueDelayMs.mean - flows[1].queueDelayMs.mean)).toBeLessThan(0.5);
+});

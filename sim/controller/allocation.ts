@@ -1,4 +1,5 @@
 import type { Link } from '../contracts/protocol.ts';
+import { IdSet } from '../kernel/id-set.ts';
 import { SHORTAGE, type ShortageMeter } from '../statistics/shortages.ts';
 import type { Caps } from './caps.ts';
 import { RelayPaths } from './relay-paths.ts';
@@ -23,7 +24,8 @@ export class Allocation {
   /** The first `senderCount` are the terminals that have a burst, in the order in which they were first served. */
   readonly senders: Int32Array;
   senderCount = 0;
-  private readonly sending: Uint8Array;
+  /** The same terminals, as a set. */
+  readonly sending: IdSet;
   private readonly paths: RelayPaths | undefined;
   private readonly preambleSlots: number;
   private readonly topology: Topology;
@@ -45,7 +47,7 @@ export class Allocation {
     this.relaySlots = new Int32Array(terminals);
     this.spareSlots = new Int32Array(terminals);
     this.senders = new Int32Array(terminals);
-    this.sending = new Uint8Array(terminals);
+    this.sending = new IdSet(terminals);
     this.paths = topology.hasRelays ? new RelayPaths(topology, modes, this) : undefined;
   }
 
@@ -54,7 +56,7 @@ export class Allocation {
     const { firstFlowOf } = this.topology;
     for (let index = 0; index < this.senderCount; index++) {
       const terminal = this.senders[index];
-      this.sending[terminal] = 0;
+      this.sending.delete(terminal);
       this.dataSlots[terminal] = 0;
       this.controlSlots[terminal] = 0;
       this.relaySlots[terminal] = 0;
@@ -129,7 +131,7 @@ export class Allocation {
   }
 
   preambleDue(terminal: number): number {
-    return this.sending[terminal] ? 0 : this.preambleSlots;
+    return this.sending.has(terminal) ? 0 : this.preambleSlots;
   }
 
   roomFor(terminal: number): number {
@@ -194,8 +196,8 @@ export class Allocation {
     const takenSlots = slots + this.preambleDue(terminal);
     this.freeSlots -= takenSlots;
     this.groupFreeSlots[this.topology.groupOf[terminal]] -= takenSlots;
-    if (this.sending[terminal]) return;
-    this.sending[terminal] = 1;
+    if (this.sending.has(terminal)) return;
+    this.sending.add(terminal);
     this.senders[this.senderCount++] = terminal;
   }
 }

@@ -5,6 +5,7 @@ import type { Terminal } from '../contracts/terminal.ts';
 import type { World } from '../world.ts';
 import type { Demands } from './demands.ts';
 import type { Parts } from './parts.ts';
+import { GOLDEN_RATIO } from './reservation.ts';
 import type { SharedGuarantees } from './shared-guarantee.ts';
 
 type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };
@@ -60,11 +61,17 @@ export class PlanWriter {
     return plans;
   }
 
-  /** All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. */
+  /**
+   * All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. The terminals come
+   * in order of id, which is their order in memory, from another starting point in each frame, so that none is always first.
+   */
   intoList(grants: Grant[], arrival: (terminal: Terminal) => number): void {
-    const { senders, senderCount } = this.parts.allocation;
+    const { sending, frame } = this.parts.allocation;
+    const senders = sending.list();
+    const first = Math.floor(((frame * GOLDEN_RATIO) % 1) * senders.length);
     let count = 0;
-    for (let index = 0; index < senderCount; index++) count = this.writeGrants(senders[index], grants, count, arrival);
+    for (let index = 0; index < senders.length; index++)
+      count = this.writeGrants(senders[(first + index) % senders.length], grants, count, arrival);
     grants.length = count;
   }
 

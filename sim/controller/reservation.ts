@@ -5,7 +5,8 @@ import { bytesIn } from '../kernel/units.ts';
 
 /** Keeps a ratio that is whole on paper from rounding the wrong way. */
 export const ROUNDING_SLACK = 1e-9;
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+/** Its multiples, taken modulo 1, spread out more evenly than those of any other number. */
+export const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** A `minRate` in the link's terms: so many lots of link bytes a frame. */
 export class ReservedRate {
