@@ -1,29 +1,8 @@
-import { type Demand, type Frame, type Limit, loadOn } from '../../sim/contracts/scheduler.ts';
+import { type Frame, type Limit, loadOn } from '../../sim/contracts/scheduler.ts';
 import { Heap } from '../../sim/kernel/heap.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
-
-/** A flow's standing with the rounder. */
-interface Claim {
-  demand: Demand;
-  /** Slots earned and not yet granted; negative when it was served ahead. */
-  credit: number;
-  /** In this frame. */
-  earned: number;
-  served: boolean;
-  /** Its place among the frame's demands, and what its slot takes of the limit that holds it back. */
-  index: number;
-  cost: number;
-}
-
-const earnedBy = (claims: readonly Claim[]): number => claims.reduce((sum, { earned, cost }) => sum + cost * earned, 0);
-
-/** Spreads what did not fit, so that credits neither grow without end nor change the proportions. */
-function writeOff(claims: readonly Claim[], slots: number): void {
-  const earnedSlots = earnedBy(claims);
-  for (const claim of claims) claim.credit -= (slots * claim.earned) / earnedSlots;
-}
 
 /** The links of relays that these shares fill, innermost first. */
 function fullLinks({ limits }: Frame, shares: ArrayLike<number>): Limit[] {
@@ -33,9 +12,24 @@ function fullLinks({ limits }: Frame, shares: ArrayLike<number>): Limit[] {
     .sort((a, b) => a.members.length - b.members.length);
 }
 
+/** A typed array with room for this index, which holds what `values` held. */
+function withRoomFor(index: number, values: Float64Array<ArrayBuffer>): Float64Array<ArrayBuffer> {
+  if (index < values.length) return values;
+  const wider = new Float64Array(2 * index + 16);
+  wider.set(values);
+  return wider;
+}
+
+/** It keeps its numbers in typed arrays, since a large frame otherwise spends its time waiting for memory. */
 class SlotRounder {
-  /** By flow, with holes. */
-  private readonly claims: Claim[] = [];
+  /** By flow: the slots that it has earned and not been granted; negative when it was served ahead. */
+  private credits = new Float64Array(0);
+  /** By place among the frame's demands: its flow, and the slots that it earned in this frame. */
+  private flows = new Float64Array(0);
+  private earned = new Float64Array(0);
+  /** By the same place: what its slot takes of the limit that holds it back, and the slots that it has had here. */
+  private costs = new Float64Array(0);
+  private served = new Float64Array(0);
   private readonly mostOwed = new Heap();
   /** The part of a slot by which the shares so far exceed what they have been given. */
   private spareSlots = 0;
@@ -44,87 +38,111 @@ class SlotRounder {
 
   grant(frame: Frame, shares: ArrayLike<number>): void {
     let short = this.credit(frame, shares);
+    const relayed = short.some((place) => this.costs[place] > 1);
     // What a full link loses to whole slots must fall on its own flows, so each is shared apart.
-    for (const { members, costs } of short.some(({ demand }) => demand.hops > 1) ? fullLinks(frame, shares) : []) {
-      const costOf = new Map(members.map((index, member) => [index, costs?.[member] ?? 1]));
-      const inside = short.filter(({ index }) => costOf.has(index));
-      short = short.filter(({ index }) => !costOf.has(index));
-      for (const claim of inside) claim.cost = costOf.get(claim.index) ?? 1;
-      writeOff(inside, this.share(frame, inside, earnedBy(inside)));
+    for (const { members, costs } of relayed ? fullLinks(frame, shares) : []) {
+      const costOf = new Map(members.map((place, member) => [place, costs?.[member] ?? 1]));
+      const inside = short.filter((place) => costOf.has(place));
+      short = short.filter((place) => !costOf.has(place));
+      for (const place of inside) this.costs[place] = costOf.get(place) ?? 1;
+      this.writeOff(inside, this.share(frame, inside, this.earnedBy(inside)));
     }
     if (short.length === 0) return;
-    const earnedSlots = earnedBy(short);
+    const earnedSlots = this.earnedBy(short);
     const budget = Math.max(0, Math.floor(earnedSlots + this.spareSlots + ROUNDING_SLACK));
     this.spareSlots += earnedSlots - budget;
     const leftSlots = this.share(frame, short, budget);
-    if (leftSlots > 0) writeOff(short, leftSlots);
+    if (leftSlots > 0) this.writeOff(short, leftSlots);
     else this.spareSlots += leftSlots;
   }
 
+  private creditAt(place: number): number {
+    return this.credits[this.flows[place]];
+  }
+
+  private earnedBy(places: readonly number[]): number {
+    let slots = 0;
+    for (let at = 0; at < places.length; at++) slots += this.costs[places[at]] * this.earned[places[at]];
+    return slots;
+  }
+
+  /** Spreads what did not fit, so that credits neither grow without end nor change the proportions. */
+  private writeOff(places: readonly number[], slots: number): void {
+    const earnedSlots = this.earnedBy(places);
+    for (const place of places) this.credits[this.flows[place]] -= (slots * this.earned[place]) / earnedSlots;
+  }
+
   /** Returns what is left of the budget. */
-  private share(frame: Frame, short: readonly Claim[], budgetSlots: number): number {
+  private share(frame: Frame, short: readonly number[], budgetSlots: number): number {
     this.leftSlots = budgetSlots;
     this.serveEarned(frame, short);
     this.serveMostOwed(frame, short);
     return this.leftSlots;
   }
 
-  /** Grants at once the shares that cover a whole demand, and credits the others, which it returns. */
-  private credit(frame: Frame, shares: ArrayLike<number>): Claim[] {
-    const { demands } = frame;
+  /** Grants at once the shares that cover a whole demand. It credits the others, and returns their places. */
+  private credit(frame: Frame, shares: ArrayLike<number>): number[] {
+    const { demands, preambleSlots } = frame;
     if (shares.length !== demands.length) throw new RangeError(`${shares.length} shares for ${demands.length} demands`);
-    const short: Claim[] = [];
-    for (let index = 0; index < demands.length; index++) {
-      const demand = demands[index];
-      if (!(shares[index] >= 0)) throw new RangeError(`shares[${index}] is ${shares[index]}; it must be 0 or more`);
+    this.flows = withRoomFor(demands.length, this.flows);
+    this.earned = withRoomFor(demands.length, this.earned);
+    this.costs = withRoomFor(demands.length, this.costs);
+    this.served = withRoomFor(demands.length, this.served);
+    const short: number[] = [];
+    for (let place = 0; place < demands.length; place++) {
+      const demand = demands[place];
+      if (!(shares[place] >= 0)) throw new RangeError(`shares[${place}] is ${shares[place]}; it must be 0 or more`);
       const missing = demand.wantedSlots - demand.grantedSlots;
-      let earned = Math.min(missing, shares[index] - demand.grantedSlots);
-      if (shares[index] >= demand.wantedSlots + frame.preambleSlots) earned -= frame.grant(demand, missing);
+      let earned = Math.min(missing, shares[place] - demand.grantedSlots);
+      if (shares[place] >= demand.wantedSlots + preambleSlots) earned -= frame.grant(demand, missing);
       if (earned <= 0) continue;
-      let claim = this.claims[demand.id];
-      if (!claim) {
-        claim = { demand, credit: 0, earned, served: false, index, cost: 1 };
-        this.claims[demand.id] = claim;
-      }
-      claim.demand = demand;
-      claim.credit += earned;
-      claim.earned = earned;
-      claim.served = false;
-      claim.index = index;
-      claim.cost = demand.slotCost;
-      short.push(claim);
+      if (demand.id >= this.credits.length) this.credits = withRoomFor(demand.id, this.credits);
+      this.credits[demand.id] += earned;
+      this.flows[place] = demand.id;
+      this.earned[place] = earned;
+      this.costs[place] = demand.slotCost;
+      this.served[place] = 0;
+      short.push(place);
     }
     return short;
   }
 
   /** The whole slots of those that have earned a burst. */
-  private serveEarned(frame: Frame, short: readonly Claim[]): void {
-    const due = short.filter((claim) => claim.credit >= frame.minBurstSlots);
-    const dueSlots = due.reduce((slots, claim) => slots + claim.cost * Math.floor(claim.credit), 0);
-    if (dueSlots > Math.min(this.leftSlots, frame.freeSlots)) due.sort((a, b) => b.credit - a.credit);
-    for (const claim of due) this.serve(frame, claim, Math.floor(claim.credit));
+  private serveEarned(frame: Frame, short: readonly number[]): void {
+    const { minBurstSlots } = frame;
+    const due: number[] = [];
+    let dueSlots = 0;
+    for (let at = 0; at < short.length; at++) {
+      const credit = this.creditAt(short[at]);
+      if (credit < minBurstSlots) continue;
+      due.push(short[at]);
+      dueSlots += this.costs[short[at]] * Math.floor(credit);
+    }
+    if (dueSlots > Math.min(this.leftSlots, frame.freeSlots)) due.sort((a, b) => this.creditAt(b) - this.creditAt(a));
+    for (const place of due) this.serve(frame, place, Math.floor(this.creditAt(place)));
   }
 
   /** What is left, a burst or a slot at a time. */
-  private serveMostOwed(frame: Frame, short: readonly Claim[]): void {
-    const { mostOwed, claims } = this;
+  private serveMostOwed(frame: Frame, short: readonly number[]): void {
+    const { mostOwed } = this;
     if (this.leftSlots <= 0 || frame.freeSlots === 0) return;
-    mostOwed.size = 0;
-    for (const { credit, demand } of short) mostOwed.add(-credit, demand.id);
+    mostOwed.clear();
+    for (let at = 0; at < short.length; at++) mostOwed.add(-this.creditAt(short[at]), short[at]);
     while (mostOwed.size > 0 && this.leftSlots > 0 && frame.freeSlots > 0) {
-      const claim = claims[mostOwed.first];
-      if (this.serve(frame, claim, claim.served ? 1 : frame.minBurstSlots) > 0)
-        mostOwed.replaceFirst(-claim.credit, claim.demand.id);
+      const place = mostOwed.first;
+      if (this.serve(frame, place, this.served[place] > 0 ? 1 : frame.minBurstSlots) > 0)
+        mostOwed.replaceFirst(-this.creditAt(place), place);
       else mostOwed.removeFirst();
     }
   }
 
-  private serve(frame: Frame, claim: Claim, slots: number): number {
+  private serve(frame: Frame, place: number, slots: number): number {
     // A slot that costs several may overdraw what is left, or small shares would never add up to one.
-    const granted = frame.grant(claim.demand, Math.min(slots, Math.max(0, Math.ceil(this.leftSlots / claim.cost))));
-    claim.credit -= granted;
-    claim.served ||= granted > 0;
-    this.leftSlots -= claim.cost * granted;
+    const affordable = Math.max(0, Math.ceil(this.leftSlots / this.costs[place]));
+    const granted = frame.grant(frame.demands[place], Math.min(slots, affordable));
+    this.credits[this.flows[place]] -= granted;
+    this.served[place] += granted;
+    this.leftSlots -= this.costs[place] * granted;
     return granted;
   }
 }
