@@ -133,6 +133,8 @@ describe("check's forecast of contention", () => {
     ['TCP transfers', { type: 'tcp', size: '2 kB', pause: '5 s' }, {}, 250, 480],
     ['more opportunities than the first window', METER, { contentionOpportunities: 16 }, 480, 820],
     ['a narrow window', METER, { contentionOpportunities: 2, t16: '20 ms', backoffStart: 2, backoffEnd: 3 }, 48, 85],
+    ['full queues that start together', { type: 'saturating' }, {}, 80, 300],
+    ['bulk TCP that starts together', { type: 'tcp' }, {}, 80, 300],
     ['a wide window', METER, { contentionOpportunities: 2, backoffStart: 6, backoffEnd: 10 }, 150, 300],
   ])('agrees with runs of %s', async (_, traffic, link, few, many) => {
     const [safe, jammed] = [few, many].map((count) => cell(count, traffic, link));
@@ -159,7 +161,7 @@ describe("check's forecast of contention", () => {
 
   it.each([
     ['flows that are never without a grant', cell(30, cbr(40, 5))],
-    ['full queues', cell(30, { type: 'saturating' })],
+    ['full queues of small packets', cell(60, { type: 'saturating', size: '40 B' }, { bandwidth: '20 MHz' })],
     ['one flow, however narrow its window', cell(1, cbr(40, 30), { backoffStart: 0, backoffEnd: 0 })],
     ['polled flows', wimax([{ count: 400, flows: [{ class: 'rtPS', pollInterval: '1 s', traffic: METER }] }])],
   ])('has no warning for %s', async (_, scenario) => {

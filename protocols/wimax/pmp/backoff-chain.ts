@@ -10,6 +10,7 @@ export const COLLAPSE_SHARE = 1 - 1 / Math.E;
 const SETTLING_ROUNDS = 4;
 /** A longer series of retries is taken as this long, since hardly any request gets further short of a collapse. */
 const MOST_RETRIES = 32;
+const CROWD_STEPS = 200;
 
 export interface Backoff {
   /** In each frame. */
@@ -56,6 +57,8 @@ interface State {
 
 const total = <Item>(items: readonly Item[], of: (item: Item, index: number) => number): number =>
   items.reduce((sum, item, index) => sum + of(item, index), 0);
+const sent = (some: readonly Attempt[]): number => total(some, ({ perFrame }) => perFrame);
+const collided = (some: readonly Attempt[]): number => total(some, (one) => one.perFrame * one.collisionChance);
 
 function attemptsOf({ opportunities, backoffStart, backoffEnd, requestRetries, timeoutFrames }: Backoff): Attempt[] {
   return Array.from({ length: 1 + Math.min(MOST_RETRIES, requestRetries) }, (_, retry) => {
@@ -97,8 +100,6 @@ function settle(attempts: readonly Attempt[], firstPerFrame: number, retrying: n
 function statesOf(pressures: readonly Pressure[], flows: number, backoff: Backoff): State[] {
   const attempts = attemptsOf(backoff);
   const [first, ...retries] = attempts;
-  const sent = (some: readonly Attempt[]): number => total(some, ({ perFrame }) => perFrame);
-  const collided = (some: readonly Attempt[]): number => total(some, (one) => one.perFrame * one.collisionChance);
   return (retries.length > 0 ? pressures : pressures.slice(0, 1)).map(
     ({ retrying, requestsPerFrame, pollsPerFrame }) => {
       settle(attempts, requestsPerFrame, retrying, flows);
@@ -134,4 +135,33 @@ export function outlookOf(pressures: readonly Pressure[], flows: number, backoff
     collapseFrames += stepFrames;
   }
   return { collidedShare: settled.collidedShare, collapseFrames };
+}
+
+/** Flows that all make their first request in one frame. */
+export interface Crowd {
+  readonly flows: number;
+  /** Of each flow. */
+  readonly pollsPerFrame: number;
+  /** How many of them the cell serves in a frame, if they keep their queues full; Infinity if they do not. */
+  readonly grantsPerFrame: number;
+}
+
+/** The mean time until the base station has heard them all, if their requests mostly collide on the way; otherwise 0. */
+export function jamFramesOf({ flows, pollsPerFrame, grantsPerFrame }: Crowd, backoff: Backoff): number {
+  // A flow with a full queue never gives up.
+  const attempts = attemptsOf({ ...backoff, requestRetries: MOST_RETRIES });
+  const [first, ...retries] = attempts;
+  const stride = Math.ceil(flows / CROWD_STEPS);
+  let frames = 0;
+  let jammed = false;
+  for (let unheard = flows; unheard > 0; unheard -= stride) {
+    // A flow that has been heard cannot tell a long turn from a collision, so it asks again when its timer runs out.
+    const heard = flows - unheard;
+    const turnFrames = heard / grantsPerFrame;
+    const repeats = Math.floor(turnFrames / first.waitFrames);
+    settle(attempts, repeats && (heard * repeats) / turnFrames, unheard, flows);
+    jammed ||= collided(retries) > COLLAPSE_SHARE * sent(retries);
+    frames += Math.min(stride, unheard) / (sent(retries) - collided(retries) + unheard * pollsPerFrame);
+  }
+  return jammed ? frames : 0;
 }

@@ -4,7 +4,7 @@ import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { fixedStream } from '../../../sim/kernel/random.ts';
 import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
-import { samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
+import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
 import { contends, pollIntervalNs, UGS } from '../classes.ts';
 import { modes } from '../ofdm.ts';
 import type { Pressure } from './backoff-chain.ts';
@@ -15,6 +15,7 @@ import type { Uplink } from './uplink.ts';
 const SAMPLED_PACKETS = 20_000;
 const SAMPLED_PACKETS_IN_ALL = 500_000;
 const SAMPLED_SOURCES = 200;
+const SAMPLED_STARTS = 8;
 /** A slow source is watched beyond the run's end, for this many of its mean gaps. */
 const FEWEST_SAMPLED_GAPS = 20;
 /** An ertPS flow keeps its grants through this many of their intervals without a packet. */
@@ -27,6 +28,8 @@ export interface CellSetup {
   readonly settings: PmpSettings;
   readonly uplink: Uplink;
   readonly opportunities: number;
+  /** In a frame, when every queue is full. */
+  readonly bursts: number;
 }
 
 /** Gaps of about one length between a flow's requests, and how often they occur. */
@@ -40,27 +43,39 @@ export interface Contenders {
   readonly count: number;
   readonly gaps: readonly RequestGaps[];
   readonly pollsPerFrame: number;
+  /** The frame in which all of them first ask, if they start together. */
+  readonly startFrame: number | undefined;
+  /** They send all that the link lets them, and so always wait for a grant. */
+  readonly bulk: boolean;
 }
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const packetGapNs = ({ packets }: FlowSetup, bps: number): number => (8 * NS_PER_S * packets.meanBytes) / bps;
+/** It sends all that the link lets it, with no pause for the load to shorten. */
+const isBulk = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined && !traffic.followsLoad;
+
+/** The cell as one flow would find it alone. Its delay is about that from a packet to its grant. */
+function idealLinkOf({ bufferBytes }: FlowSetup, { modeIndex }: TerminalSetup, cell: CellSetup): IdealLink {
+  const { frame: frameNs, backoffStart } = cell.settings;
+  return {
+    bps: bitsPerSecond(cell.uplink.symbols * modes[modeIndex].roomBytes, frameNs),
+    delayNs: Math.ceil(2 + 2 ** backoffStart / cell.opportunities / 2) * frameNs,
+    bufferBytes,
+  };
+}
 
 /** With no collisions. A packet that comes before the flow's next grant is asked for in that grant. */
 function requestGapsOf(
   flow: FlowSetup,
-  terminal: TerminalSetup,
+  link: IdealLink,
   cell: CellSetup,
   durationNs: number,
   mostPackets: number,
+  bulkFlows: number,
 ): RequestGaps[] {
   const { frame: frameNs, backoffStart } = cell.settings;
-  const { traffic, bufferBytes, serviceClass } = flow;
+  const { traffic, serviceClass } = flow;
   const windowFrames = 2 ** backoffStart / cell.opportunities;
-  const link = {
-    bps: bitsPerSecond(cell.uplink.symbols * modes[terminal.modeIndex].roomBytes, frameNs),
-    delayNs: Math.ceil(2 + windowFrames / 2) * frameNs,
-    bufferBytes,
-  };
   const meanGapNs = traffic.meanBps && packetGapNs(flow, traffic.meanBps);
   const watchedNs = Math.max(durationNs, FEWEST_SAMPLED_GAPS * (meanGapNs ?? 0));
   const standingFrames = serviceClass.unsolicited ? (STANDING_INTERVALS * packetGapNs(flow, flow.minBps)) / frameNs : 0;
@@ -81,9 +96,13 @@ function requestGapsOf(
       }
       lastGrantFrame = Math.max(lastGrantFrame, frame + 1 + standingFrames);
     }
+    // One that has not asked in all the later half of its packets only needs a request to get going.
+    if (timesNs.length === mostPackets && lastRequestNs <= timesNs[mostPackets >> 1]) return [];
     packets += timesNs.length;
     sampledNs += timesNs.length < mostPackets ? watchedNs : timesNs[mostPackets - 1] + frameNs;
   }
+  // Bulk flows that together want more than the cell carries keep their queues full.
+  if (isBulk(flow) && bulkFlows * bitsPerSecond(packets * flow.packets.meanBytes, sampledNs) > link.bps) return [];
   // A source's own mean rate is more exact than the sample's, and holds while it is on.
   const sampledFrames = (meanGapNs ? packets * meanGapNs : sampledNs) / frameNs;
   // TCP waits for each answer before it sends more, so a request that is held up puts off the next, and never replaces it.
@@ -93,6 +112,20 @@ function requestGapsOf(
     frames: sum(alike) / alike.length,
     perFrame: alike.length / sampledFrames,
   }));
+}
+
+function commonStartFrame(
+  { traffic }: FlowSetup,
+  link: IdealLink,
+  frameNs: number,
+  durationNs: number,
+): number | undefined {
+  const random = fixedStream();
+  const [first, ...others] = Array.from({ length: SAMPLED_STARTS }, () => {
+    const [timeNs] = samplePacketTimesNs(traffic, link, durationNs, 1, random);
+    return Math.floor(timeNs / frameNs);
+  });
+  return others.every((frame) => frame === first) ? first : undefined;
 }
 
 /** Its own polls, or those that its station's UGS bursts ask for. */
@@ -106,13 +139,17 @@ function pollsPerFrame(flow: FlowSetup, { flows }: TerminalSetup, { frame, pollM
 export function contendersOf(terminals: readonly TerminalSetup[], cell: CellSetup, durationNs: number): Contenders[] {
   const flows = terminals.flatMap((terminal) => terminal.flows.filter(contends).map((flow) => ({ flow, terminal })));
   const mostPackets = Math.min(SAMPLED_PACKETS, Math.ceil(SAMPLED_PACKETS_IN_ALL / flows.length));
-  return flows
-    .map(({ flow, terminal }) => ({
+  const bulkFlows = sum(flows.map(({ flow, terminal }) => (isBulk(flow) ? terminal.names.length : 0)));
+  return flows.map(({ flow, terminal }) => {
+    const link = idealLinkOf(flow, terminal, cell);
+    return {
       count: terminal.names.length,
-      gaps: requestGapsOf(flow, terminal, cell, durationNs, mostPackets),
+      gaps: requestGapsOf(flow, link, cell, durationNs, mostPackets, bulkFlows),
       pollsPerFrame: pollsPerFrame(flow, terminal, cell.settings),
-    }))
-    .filter(({ gaps }) => gaps.length > 0);
+      startFrame: commonStartFrame(flow, link, cell.settings.frame, durationNs),
+      bulk: isBulk(flow),
+    };
+  });
 }
 
 /**

@@ -2,26 +2,58 @@
 
 import type { Forecast } from '../../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { formatNumber } from '../../../sim/kernel/format.ts';
+import { formatNumber, formatTime, plural } from '../../../sim/kernel/format.ts';
+import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
-import { type Outlook, outlookOf } from './backoff-chain.ts';
-import { type CellSetup, contendersOf, pressuresOf } from './contention-demand.ts';
+import { type Backoff, jamFramesOf, type Outlook, outlookOf } from './backoff-chain.ts';
+import { type CellSetup, type Contenders, contendersOf, pressuresOf } from './contention-demand.ts';
+import type { PmpSettings } from './keys.ts';
 
 /** The chain leaves out that traffic comes in waves and that flows collide in pairs, so a run can collapse a little sooner. */
 const MARGIN = 1.25;
+/** A jam at the start is worth a warning if it takes this share of the run. */
+const TELLING_JAM_SHARE = 0.1;
 
-export function forecastContention(terminals: readonly TerminalSetup[], cell: CellSetup, durationNs: number): Forecast {
-  const { settings, uplink, opportunities } = cell;
-  const contenders = opportunities > 0 ? contendersOf(terminals, cell, durationNs) : [];
+const backoffOf = (settings: PmpSettings, opportunities: number): Backoff => ({
+  ...settings,
+  opportunities,
+  timeoutFrames: Math.ceil(settings.t16 / settings.frame),
+});
+
+/** Of the largest crowd of flows that start in one frame. */
+function startWarnings(contenders: readonly Contenders[], cell: CellSetup, durationNs: number): string[] {
+  const { settings, opportunities, bursts } = cell;
+  const total = (kinds: readonly Contenders[], each: (kind: Contenders) => number = () => 1): number =>
+    kinds.reduce((sum, kind) => sum + kind.count * each(kind), 0);
+  const together = contenders.filter(({ startFrame }) => startFrame !== undefined);
+  const [kinds] = [...groupBy(together, ({ startFrame }) => startFrame).values()].sort((a, b) => total(b) - total(a));
+  if (!kinds) return [];
+  const flows = total(kinds);
+  const crowd = {
+    flows,
+    pollsPerFrame: total(kinds, (kind) => kind.pollsPerFrame) / flows,
+    grantsPerFrame: (bursts * flows) / total(kinds, ({ bulk }) => Number(bulk)),
+  };
+  const jamNs = jamFramesOf(crowd, backoffOf(settings, opportunities)) * settings.frame;
+  if (jamNs < TELLING_JAM_SHARE * durationNs) return [];
+  const length = jamNs < durationNs ? `about ${formatTime(Number(jamNs.toPrecision(1)))}` : 'longer than the run';
+  return [
+    `Contention will collapse at the start: ${plural(flows, 'flow')} begin together, and it will take ${length} to hear ` +
+      'them all. Raise link.backoffStart or link.t16, or use a polled class.',
+  ];
+}
+
+/** Of flows that go idle and ask again, all through the run. */
+function steadyForecast(contenders: readonly Contenders[], cell: CellSetup, durationNs: number): Forecast {
   if (contenders.length === 0) return { lines: [], warnings: [] };
+  const { settings, uplink, opportunities } = cell;
   const runFrames = durationNs / settings.frame;
-  const timeoutFrames = Math.ceil(settings.t16 / settings.frame);
   /** With this many times the flows, by the opportunities in a frame. */
   const outlookWith = (times: number): ((opportunities: number) => Outlook) => {
     const scaled = contenders.map((kind) => ({ ...kind, count: times * kind.count }));
     const flows = scaled.reduce((sum, { count }) => sum + count, 0);
     const pressures = pressuresOf(scaled, runFrames);
-    return (count) => outlookOf(pressures, flows, { ...settings, timeoutFrames, opportunities: count });
+    return (count) => outlookOf(pressures, flows, backoffOf(settings, count));
   };
   const { collidedShare, collapseFrames } = outlookWith(1)(opportunities);
   const withMargin = outlookWith(MARGIN);
@@ -49,4 +81,14 @@ export function forecastContention(terminals: readonly TerminalSetup[], cell: Ce
     lines,
     warnings: [`${verdict} ${cure} link.backoffStart (and link.backoffEnd) or link.t16, or use a polled class.`],
   };
+}
+
+export function forecastContention(terminals: readonly TerminalSetup[], cell: CellSetup, durationNs: number): Forecast {
+  const contenders = cell.opportunities > 0 ? contendersOf(terminals, cell, durationNs) : [];
+  const { lines, warnings } = steadyForecast(
+    contenders.filter(({ gaps }) => gaps.length > 0),
+    cell,
+    durationNs,
+  );
+  return { lines, warnings: warnings.length > 0 ? warnings : startWarnings(contenders, cell, durationNs) };
 }

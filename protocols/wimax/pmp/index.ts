@@ -12,11 +12,13 @@ import { layOutUplink, type Uplink } from './uplink.ts';
 function createLink(settings: PmpSettings, uplink: Uplink, opportunities: number): Link {
   const { symbolsPerFrame, symbolNs, symbols, requestSymbols } = uplink;
   const slots = symbols - opportunities * requestSymbols;
+  const minBurstSlots = Math.max(1, DATA_PER_PREAMBLE * settings.preambleSymbols);
+  const bursts = Math.ceil(slots / (minBurstSlots + settings.preambleSymbols));
   return {
     frameNs: settings.frame,
     groups: [{ name: '', weight: 1, layouts: [{ slots, slotsPerTerminal: slots, modes }] }],
     preambleSlots: settings.preambleSymbols,
-    minBurstSlots: Math.max(1, DATA_PER_PREAMBLE * settings.preambleSymbols),
+    minBurstSlots,
     slotName: 'symbol',
     frameName: 'frame',
     schedulingLatencyNs: settings.frame,
@@ -29,7 +31,8 @@ function createLink(settings: PmpSettings, uplink: Uplink, opportunities: number
         ? [`Contention takes ${symbols - slots} of those, for ${plural(opportunities, 'request')} a frame`]
         : []),
     ],
-    forecast: (terminals, durationNs) => forecastContention(terminals, { settings, uplink, opportunities }, durationNs),
+    forecast: (terminals, durationNs) =>
+      forecastContention(terminals, { settings, uplink, opportunities, bursts }, durationNs),
     grantIntervalNs,
     start: (host) => new Cell(host, settings, uplink, opportunities).report,
   };
