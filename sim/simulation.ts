@@ -58,7 +58,19 @@ export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timelin
   const shortages = new ShortageMeter(flowCount);
   const receive = (): void => controller.receive();
   const inFlight = new InFlight(kernel, receive);
-  const world = { kernel, link, window, streams, queueMemory: new Slab(), inFlight, shortages, journal, timeline };
+  const world = {
+    kernel,
+    link,
+    window,
+    streams,
+    queueMemory: new Slab(),
+    nextArrivalsNs: new Float64Array(flowCount),
+    burstArrivalsNs: new Float64Array(setup.terminals.reduce((count, { names }) => count + names.length, 0)),
+    inFlight,
+    shortages,
+    journal,
+    timeline,
+  };
   const { terminals, flows } = createTerminals(setup.terminals, world);
   shortages.watch(flows, kernel, link);
   const batches = new BatchMeter(flows, kernel, window);

@@ -15,6 +15,9 @@ export interface World {
   readonly streams: Streams;
   /** For the flows' queues. */
   readonly queueMemory: Slab;
+  /** Each flow's `nextArrivalNs` and each terminal's `receivedNs`, by id. They lie here for speed, and only their owners write them. */
+  readonly nextArrivalsNs: Float64Array;
+  readonly burstArrivalsNs: Float64Array;
   readonly inFlight: InFlight;
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */

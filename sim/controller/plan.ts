@@ -2,6 +2,7 @@
 
 import type { Grant, TerminalPlan } from '../contracts/controller.ts';
 import type { Terminal } from '../contracts/terminal.ts';
+import { unboxed } from '../kernel/unboxed.ts';
 import type { World } from '../world.ts';
 import type { Demands } from './demands.ts';
 import type { Parts } from './parts.ts';
@@ -104,7 +105,7 @@ export class PlanWriter {
       const grant = this.blankGrant(grants, place++, flow, slots);
       const standing = demands.unsolicited[flow] ? demands.reservations[flow] : undefined;
       if (standing) grant.steadySlots = Math.min(slots, standing.steadySlots(modes.mode[terminal]));
-      grant.answeredBytes = this.answeredBytes[flow];
+      grant.answeredBytes = unboxed(this.answeredBytes[flow]);
       if (allowances)
         grant.charge = { bytes: this.chargedBytes[flow], allowances: place === from + 1 ? allowances : undefined };
       grant.partial = demands.wantsMore(flow);

@@ -2,6 +2,7 @@
 
 import type { Demand, Frame, Limit } from '../contracts/scheduler.ts';
 import type { Flow } from '../contracts/terminal.ts';
+import { unboxed } from '../kernel/unboxed.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 import type { Demands } from './demands.ts';
 import { Limits } from './limits.ts';
@@ -22,7 +23,7 @@ function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): Dema
     flow: setup.name,
     class: setup.serviceClass.name,
     classRank: setup.classRank,
-    priority: setup.priority,
+    priority: unboxed(setup.priority),
     segment: terminal.setup.segment?.name ?? '',
     segmentPriority: terminal.setup.segment?.priority ?? 1,
     carrierGroup: link.groups[terminal.setup.group].name,
@@ -135,7 +136,7 @@ export class SchedulerStage {
       const view = this.views[flow];
       view.wantedSlots = allocation.wantedSlots[flow];
       view.grantedSlots = allocation.grantedSlots[flow];
-      view.backlogBytes = Math.ceil(demands.askedBytes[flow]);
+      view.backlogBytes = unboxed(Math.ceil(demands.askedBytes[flow]));
       view.waitedMs = demands.waitedNs(flow, nowNs) / NS_PER_MS;
       view.kind = demands.kindOf(flow);
       view.bytesPerSlot = mode.bytesPerSlot;

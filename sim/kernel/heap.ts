@@ -1,3 +1,5 @@
+import { unboxed } from './unboxed.ts';
+
 /**
  * Whole numbers, such as the ids of flows, by a key of each: the least key first, and of equal keys the least number. The
  * keys lie in the heap itself, so ordering it touches no other object, as a comparator would.
@@ -13,9 +15,7 @@ export class Heap {
   }
 
   get first(): number {
-    const item = this.cells[1];
-    // As a small integer where it is one, which callers can keep without boxing it.
-    return item < 2 ** 31 ? item | 0 : item;
+    return unboxed(this.cells[1]);
   }
 
   clear(): void {

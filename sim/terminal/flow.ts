@@ -1,6 +1,7 @@
 import type { DropCause, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
+import { unboxed } from '../kernel/unboxed.ts';
 import type { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
@@ -25,8 +26,6 @@ export class Flow extends MacQueue implements contract.Flow {
   readonly tally: FlowTally;
   arrivedBytes = 0;
   requestedBytes = 0;
-  /** A copy of the source's, which saves a look at the source in each frame. */
-  nextArrivalNs: number;
   private wake: ((flow: Flow) => void) | undefined = undefined;
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
@@ -41,9 +40,13 @@ export class Flow extends MacQueue implements contract.Flow {
     this.label = label;
     this.source = source;
     this.tally = tally;
-    this.nextArrivalNs = source.nextNs;
+    world.nextArrivalsNs[id] = source.nextNs;
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
+  }
+
+  get nextArrivalNs(): number {
+    return this.world.nextArrivalsNs[this.id];
   }
 
   protected get headFlowId(): number {
@@ -57,14 +60,14 @@ export class Flow extends MacQueue implements contract.Flow {
   /** The source, which had no packet in sight, now has one. */
   noteSourceAwake(): void {
     const { wake } = this;
-    this.nextArrivalNs = this.source.nextNs;
+    this.world.nextArrivalsNs[this.id] = this.source.nextNs;
     this.wake = undefined;
     wake?.(this);
   }
 
   noteRequest(kind: RequestKind, amount: number): void {
-    if (kind === 'incremental') this.requestedBytes += amount;
-    else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = amount;
+    if (kind === 'incremental') this.requestedBytes += unboxed(amount);
+    else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = unboxed(amount);
   }
 
   noteGrant(answeredBytes: number): void {
@@ -153,8 +156,9 @@ export class Flow extends MacQueue implements contract.Flow {
     const { source, world } = this;
     const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
     while (source.nextNs <= untilNs) {
-      const { nextNs: createdNs, nextBytes: bytes } = source;
-      const costBytes = world.link.encapsulation.costBytes(bytes);
+      const createdNs = source.nextNs;
+      const bytes = unboxed(source.nextBytes);
+      const costBytes = unboxed(world.link.encapsulation.costBytes(bytes));
       this.arrivedBytes += costBytes;
       this.tally.offer(createdNs, bytes);
       world.timeline?.count('offeredBytes', this, createdNs, bytes);
@@ -162,7 +166,7 @@ export class Flow extends MacQueue implements contract.Flow {
       if (!this.queue.offer(createdNs, bytes, costBytes)) this.drop(createdNs, createdNs, bytes, 'bufferFull');
       source.advance();
     }
-    this.nextArrivalNs = source.nextNs;
+    world.nextArrivalsNs[this.id] = source.nextNs;
   }
 
   /** How many of the first packets are sure to fit. */

@@ -1,4 +1,5 @@
 import { Ring, type Slab } from '../kernel/ring.ts';
+import { unboxed } from '../kernel/unboxed.ts';
 
 /** A tail-drop queue of IP packets. The first may leave in fragments, and takes up its room until the last has gone. */
 export class PacketQueue {
@@ -16,7 +17,7 @@ export class PacketQueue {
   /** @internal */
   constructor(capacityBytes: number, memory: Slab) {
     this.packets = new Ring(memory);
-    this.capacityBytes = capacityBytes;
+    this.capacityBytes = unboxed(capacityBytes);
   }
 
   /** Link bytes that it would take to empty the queue. */
@@ -29,8 +30,7 @@ export class PacketQueue {
   }
 
   bytesAt(index: number): number {
-    // As an integer, so that the counts which it is added to need not be boxed.
-    return this.packets.amountAt(index) | 0;
+    return unboxed(this.packets.amountAt(index));
   }
 
   /** Returns false, and keeps nothing, if the packet does not fit. @internal */

@@ -22,7 +22,6 @@ export class Terminal implements Sender {
   readonly channel: Channel | undefined;
   readonly flows: readonly Flow[];
   readonly inClassOrder: readonly Flow[];
-  receivedNs = 0;
   burstLost = false;
   sentBytes = 0;
   parent: Terminal | undefined = undefined;
@@ -39,6 +38,14 @@ export class Terminal implements Sender {
     this.world = world;
     this.flows = flows.map((parts) => new Flow(parts, this, world));
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
+  }
+
+  get receivedNs(): number {
+    return this.world.burstArrivalsNs[this.id];
+  }
+
+  set receivedNs(timeNs: number) {
+    this.world.burstArrivalsNs[this.id] = timeNs;
   }
 
   get hops(): number {
