@@ -63,3 +63,15 @@ it('on DVB-RCS, the terminal that is listed first does not always have the first
   // The second slot to be placed comes 7.6 ms after the first. Each terminal is second in half of 1,000 superframes.
   expect(Math.abs(flows[0].queueDelayMs.mean - flows[1].queueDelayMs.mean)).toBeLessThan(0.5);
 });
+
+it('a burst can be lost until it arrives, and takes with it every packet that it holds a part of', async () => {
+  const begin = 'terminal.beginBurst(mode, endNs + propagation);';
+  const lose =
+    'if (frame % 10 === 0) kernel.schedule(endNs + propagation - 1, () => terminal.loseBurst(endNs + propagation));';
+  const baseDir = tdmaWith(begin, `${begin} ${lose}`);
+  const flows = [{ class: 'fixed', minRate: '200 kbit/s', traffic: { type: 'saturating', size: '500 B' } }];
+  const result = await simulate(dvb([{ flows }], { duration: '10 s', link: { protocol: './link.ts' } }), { baseDir });
+  // One slot of 250 B in each of 1,000 frames, so a packet takes two, and one packet in five meets a lost burst.
+  expect(result.flows[0].packets.delivered + result.flows[0].dropsByCause.fade).toBe(500);
+  expect(result.flows[0].dropsByCause.fade).toBe(100);
+});

@@ -96,6 +96,8 @@ export interface Terminal {
   reaches(mode: Mode): boolean;
   /** Starts a burst now, which its flows then fill. */
   beginBurst(mode: Mode, receivedNs: number): void;
+  /** Destroys its burst that is still on its way and would arrive at `receivedNs`, as a collision does. */
+  loseBurst(receivedNs: number): void;
   /** Gives room that flows left in their own grants to any flow: by class, then by priority. Returns the bytes used. */
   lend(roomBytes: number, whole?: boolean): number;
 }

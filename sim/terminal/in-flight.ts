@@ -48,6 +48,8 @@ export class InFlight {
   private readonly line = new DelayLine(SENT_NS + 1);
   /** Where the fragment that was last posted lies in the line. */
   private newest = 0;
+  /** Bursts that were destroyed on their way: by time of arrival, the ids of their senders. */
+  private readonly destroyed = new Map<number, Set<number>>();
   private lastEventNs = Number.NaN;
   private readonly taken: Fragment = {
     flowId: 0,
@@ -112,10 +114,22 @@ export class InFlight {
     this.kernel.schedule(receivedNs, this.receive, RECEPTION_PRIORITY);
   }
 
+  /** The sender's burst that is to arrive at `receivedNs` will not be decoded. */
+  destroy(senderId: number, receivedNs: number): void {
+    const { nowNs } = this.kernel;
+    if (receivedNs <= nowNs)
+      throw new RangeError(`cannot lose a burst that arrived at ${receivedNs} ns when the time is ${nowNs} ns`);
+    this.destroyed.set(receivedNs, (this.destroyed.get(receivedNs) ?? new Set<number>()).add(senderId));
+  }
+
   /** The next fragment that has arrived by `nowNs`. It is valid until the next is taken. */
   take(nowNs: number): Readonly<Fragment> | undefined {
     const at = this.line.take(nowNs);
-    if (at < 0) return undefined;
+    const { destroyed } = this;
+    if (at < 0) {
+      if (destroyed.size > 0) for (const timeNs of destroyed.keys()) if (timeNs < nowNs) destroyed.delete(timeNs);
+      return undefined;
+    }
     const { taken } = this;
     const { cells } = this.line;
     const flags = cells[at + FLAGS] | 0;
@@ -128,6 +142,7 @@ export class InFlight {
     taken.lost = (flags & LOST) !== 0;
     taken.sentNs = cells[at + SENT_NS];
     taken.receivedNs = cells[at + ARRIVES_NS];
+    if (destroyed.size > 0 && destroyed.get(taken.receivedNs)?.has(taken.senderId)) taken.lost = true;
     if (!taken.last) return taken;
     taken.packetBytes = cells[at + PACKET_BYTES] | 0;
     taken.createdNs = cells[at + CREATED_NS];

@@ -74,6 +74,10 @@ export class Terminal implements Sender {
     this.burstLost = !this.reaches(mode);
   }
 
+  loseBurst(receivedNs: number): void {
+    this.world.inFlight.destroy(this.id, receivedNs);
+  }
+
   countSent(ipBytes: number): void {
     this.sentBytes += ipBytes;
   }
