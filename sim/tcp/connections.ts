@@ -57,7 +57,11 @@ export class Connections extends Outflow {
   /** A link keeps a flow's packets in order, so those made before this one and not yet delivered are lost. */
   delivered(createdNs: number, receivedNs: number): void {
     const { onLink, values } = this;
-    while (onLink.timeAt(0) < createdNs) onLink.shift();
+    while (onLink.length > 0 && onLink.timeAt(0) < createdNs) onLink.shift();
+    if (onLink.length === 0 || onLink.timeAt(0) > createdNs)
+      throw new RangeError(
+        `the link delivered the packets of ${this.socket.name} out of order, which TCP here cannot follow`,
+      );
     const number = onLink.amountAt(0);
     onLink.shift();
     if (values.loss > 0 && this.lossRandom() < values.loss) return;

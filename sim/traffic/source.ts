@@ -10,7 +10,7 @@ export interface Source {
   readonly nextNs: number;
   readonly nextBytes: number;
   advance(): void;
-  /** For a source that answers to the link: a packet has left its queue now, or will reach the far end then. */
+  /** For a source that answers to the link: a packet has left its queue, or has reached the far end. */
   dequeued?(): void;
   delivered?(createdNs: number, receivedNs: number): void;
   /** What it would send if nothing held it back, where what it offers does not show that. */
