@@ -48,3 +48,13 @@ export function fullBeam(seconds: number): Scenario {
     terminals: [{ name: 'terminal', count: 18_000, mode: 'qpsk-7/8', flows: [poisson('VBDC', '500 B', '26 kbit/s')] }],
   };
 }
+
+/** The twin of flat-beam.mjs. It is offered 15% more than it carries, so every superframe is shared out. */
+export function sharedBeam(seconds: number, terminals: number): Scenario {
+  const flows = [{ class: 'VBDC', traffic: { type: 'poisson', size: '500 B', interval: '170 ms' } }];
+  return {
+    duration: `${seconds} s`,
+    link: { protocol: 'dvb-rcs', carriers: terminals / 20 },
+    terminals: [{ name: 'terminal', count: terminals, mode: 'qpsk-3/4', flows }],
+  };
+}

@@ -2,11 +2,12 @@
 
 import { againstNs3 } from './ns3.ts';
 import { againstBisection } from './solver.ts';
-import { againstBareLoop, atScale, fromTheCommand, onThreads } from './speed.ts';
+import { againstBareLoop, againstFlatBeam, atScale, fromTheCommand, onThreads } from './speed.ts';
 
 const PARTS: Readonly<Record<string, () => void | Promise<void>>> = {
   ns3: againstNs3,
   loop: againstBareLoop,
+  floor: againstFlatBeam,
   scale: atScale,
   start: fromTheCommand,
   threads: onThreads,

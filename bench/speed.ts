@@ -1,7 +1,7 @@
 /** The simulator against a bare loop, against itself at other sizes, and against an empty Node process. */
 
 import { bareLoop } from './bare-loop.ts';
-import { congestedBeam, congestedCell, fullBeam, idleTerminals } from './cases.ts';
+import { congestedBeam, congestedCell, fullBeam, idleTerminals, sharedBeam } from './cases.ts';
 import { COMMAND, type Measure, measure, quickest, report, timeProcess } from './measure.ts';
 
 const millions = ({ packets, seconds }: Pick<Measure, 'packets' | 'seconds'>): number => packets / seconds / 1e6;
@@ -24,6 +24,18 @@ export function againstBareLoop(): void {
     const ratio = millions(floor) / millions(cases[index]);
     report(name, `${millions(cases[index]).toFixed(2)} M packets/s, ${ratio.toFixed(1)} bare loops`, '15', ratio <= 15);
   }
+}
+
+export function againstFlatBeam(): void {
+  const [seconds, terminals] = [6, 18_000];
+  const [floor, beam] = quickest<{ readonly seconds: number }>(
+    3,
+    () => timeProcess(process.execPath, ['bench/flat-beam.mjs', String(terminals), String(seconds)]),
+    () => measure(sharedBeam(seconds, terminals)),
+  );
+  const floors = beam.seconds / floor.seconds;
+  const found = `${beam.seconds.toFixed(1)} s for ${seconds} s, ${floors.toFixed(1)} floors of ${floor.seconds.toFixed(2)} s`;
+  report('18,000 congested terminals', found, '6', floors <= 6);
 }
 
 export function atScale(): void {
