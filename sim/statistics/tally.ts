@@ -28,6 +28,8 @@ export interface PacketMetrics {
   readonly delayMs: DelaySummary;
   readonly jitterMs: number | null;
   readonly deadlineMissShare: number | null;
+  /** Packets with a deadline: those that the share covers, and those pending and not yet late. Absent if there are none. */
+  readonly deadlinePackets?: { readonly judged: number; readonly undecided: number };
 }
 
 const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0 });
@@ -144,7 +146,15 @@ export function delayPercentilesMs(
 export function summarise(tallies: readonly FlowTally[], window: Window): PacketMetrics {
   const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
   const dropsByCause = noDrops();
-  const sums = { offeredBytes: 0, receivedBytes: 0, delayStepsNs: 0, delaySteps: 0, missed: 0, judged: 0 };
+  const sums = {
+    offeredBytes: 0,
+    receivedBytes: 0,
+    delayStepsNs: 0,
+    delaySteps: 0,
+    missed: 0,
+    judged: 0,
+    undecided: 0,
+  };
   const queueSketches: Sketch[] = [];
   const endToEndSketches: Sketch[] = [];
   for (const tally of tallies) {
@@ -162,6 +172,7 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     if (tally.deadlineNs < Infinity) {
       sums.missed += tally.late + dropped + tally.overdue;
       sums.judged += tally.delivered + dropped + tally.overdue;
+      sums.undecided += tally.pending - tally.overdue;
     }
     if (!tally.delaysNs || !tally.queueDelaysNs) continue;
     sums.delayStepsNs += tally.delayStepsNs;
@@ -180,5 +191,6 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     delayMs: summariseDelays(endToEndSketches),
     jitterMs: share(sums.delayStepsNs / NS_PER_MS, sums.delaySteps),
     deadlineMissShare: share(sums.missed, sums.judged),
+    ...(sums.judged + sums.undecided > 0 && { deadlinePackets: { judged: sums.judged, undecided: sums.undecided } }),
   };
 }

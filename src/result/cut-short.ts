@@ -24,6 +24,11 @@ const settledPackets: Rule = (count) => ({
   all: allPackets(count),
 });
 
+const judgedPackets: Rule = (count) => ({
+  covered: count('deadlinePackets.judged'),
+  all: count('deadlinePackets.judged') + count('deadlinePackets.undecided'),
+});
+
 const finishedTransfers: Rule = (count) => ({
   covered: count('tcp.transfersCompleted'),
   all: count('tcp.transfersStarted') + count('stuckSinceWarmup.transfers'),
@@ -36,6 +41,7 @@ const RULES: readonly (readonly [field: string, rule: Rule])[] = [
   ['delayPartsMs', deliveredPackets],
   ['jitterMs', deliveredPackets],
   ['lossShare', settledPackets],
+  ['deadlineMissShare', judgedPackets],
   ['completionMs', finishedTransfers],
   ['voice.mouthToEarMs', deliveredPackets],
 ];

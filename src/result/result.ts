@@ -9,6 +9,7 @@ import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { cutShortFields } from './cut-short.ts';
+import { dryCellWarnings } from './dry-cells.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import { fairness, throughputFairness } from './fairness.ts';
 import { type ModeUse, modeUse } from './modes.ts';
@@ -193,6 +194,12 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
       ...linkReport.fields,
     },
     scheduler: { name: scheduler.name, iterations: 0, messages: 0, ...Object.fromEntries(counters) },
-    warnings: [...warnings, ...linkReport.warnings, ...scheduler.warnings, ...findWarnings(outcome, setup)],
+    warnings: [
+      ...warnings,
+      ...linkReport.warnings,
+      ...scheduler.warnings,
+      ...dryCellWarnings(resolved),
+      ...findWarnings(outcome, setup),
+    ],
   };
 }

@@ -59,7 +59,7 @@ function table(heading: string, rows: readonly (readonly [name: string, metrics:
       cell(row, 'queueDelayMs', row.queueDelayMs.p95),
       cell(row, 'delayMs', row.delayMs.mean),
       cell(row, 'lossShare', row.lossShare, formatShare),
-      orDash(row.deadlineMissShare, formatShare),
+      cell(row, 'deadlineMissShare', row.deadlineMissShare, formatShare),
     ]),
   ];
   const shown = cells.map((row) => (withDeadlines ? row : row.slice(0, -1)));

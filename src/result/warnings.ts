@@ -7,22 +7,28 @@ import { hasFixedGrants } from '../../sim/contracts/setup.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
-import { SHORTAGE, type Shortage } from '../../sim/statistics/shortages.ts';
+import { patienceNs, SHORTAGE, type Shortage } from '../../sim/statistics/shortages.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
+import { describeFullLink } from './full-link.ts';
 import { faded, timeShare } from './modes.ts';
+import { describeDrift } from './settling.ts';
 
 type Symptom =
-  'starved' | 'overflowing' | 'growing' | 'silent' | 'faded' | 'shrunk' | 'abandoned' | 'relayOverflow' | 'unfinished';
+  | 'starved'
+  | 'overflowing'
+  | 'growing'
+  | 'standing'
+  | 'silent'
+  | 'faded'
+  | 'shrunk'
+  | 'abandoned'
+  | 'relayOverflow'
+  | 'unfinished';
 type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun';
 
 /** Below this share of frames, going short is not what ails a flow. */
 const TELLING_SHARE = 0.02;
 const MOST_WARNINGS = 100;
-
-/** Longer than a packet waits on a link with room for it. */
-function patienceNs(link: Link): number {
-  return 2 * link.schedulingLatencyNs + 10 * link.frameNs;
-}
 
 /** It ended above all that it reached early on, and by more than a burst of traffic would explain. */
 function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
@@ -30,6 +36,11 @@ function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
   const earlyBytes = Math.max(...samples.subarray(0, QUEUE_SAMPLES / 2));
   const lateBytes = Math.min(...samples.subarray(-QUEUE_SAMPLES / 4));
   return lateBytes - earlyBytes > Math.max(flow.setup.packets.maxBytes, 0.001 * flow.tally.offeredBytes);
+}
+
+/** A saturating source replaces each packet as it leaves, so its queue is always full and never grows. */
+function fillsBuffer({ source }: Flow): boolean {
+  return source.dequeued !== undefined && !source.tcp;
 }
 
 function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefined {
@@ -40,8 +51,11 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   if (tally.drops.bufferFull > 0) return 'overflowing';
   if (tally.drops.noGrant > 0) return 'abandoned';
   const waitedNs = queue.length > 0 ? endNs - queue.createdNsAt(0) : 0;
-  if (waitedNs > patienceNs(link) && (waitedNs > (endNs - startNs) / 4 || keepsGrowing(flow, outcome)))
-    return 'growing';
+  if (waitedNs > patienceNs(link)) {
+    const longWait = waitedNs > (endNs - startNs) / 4;
+    if (fillsBuffer(flow) && longWait) return 'standing';
+    if (!fillsBuffer(flow) && (longWait || keepsGrowing(flow, outcome))) return 'growing';
+  }
   if (tally.delivered > 0) return undefined;
   if (tally.offered === 0) return flow.source.tcp && tally.receivedBytes > 0 ? undefined : 'silent';
   return 'starved';
@@ -75,19 +89,19 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
 
-function explain(reason: Reason, flow: Flow, { shortages, linkReport }: Outcome, link: Link): string {
+function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): string {
+  const { shortages, linkReport } = outcome;
   const { setup, terminal } = flow;
   const { fullCap, fullRelay } = shortages.recordOf(flow);
-  const { name } = link.groups[terminal.setup.group];
   const inFade = terminal.path.some(faded) ? ', and a fade lowered its mode' : '';
+  if (reason === 'linkFull') return describeFullLink(terminal.setup.group, outcome, link) + inFade;
   const capRate = formatRate(fullCap?.bps ?? 0);
-  const reasons: Record<Reason, string> = {
+  const reasons: Record<Exclude<Reason, 'linkFull'>, string> = {
     outage: `a fade put its terminal${terminal.parent ? ' or a relay' : ''} in outage`,
     hindered: linkReport.hindrance?.(flow) ?? '',
     relayLink: `the link of relay ${fullRelay} is full${inFade}`,
     fade: 'a fade left it too little',
     signalling: 'requests or plans were lost faster than they were made up',
-    linkFull: `${name ? `carrier group ${name}` : 'the link'} is full${inFade}`,
     transmitter: `it is at the terminal cap, since its one transmitter is sending all the time${inFade}`,
     sharedCap:
       fullCap?.kind === 'core'
@@ -114,6 +128,8 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
       return `the queue overflowed and dropped ${formatShare(total((flow) => flow.tally.drops.bufferFull) / offered)} of packets`;
     case 'growing':
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
+    case 'standing':
+      return `its saturating source keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
     case 'faded':
       return `a fade destroyed ${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets, in bursts sent before the controller could follow it`;
     case 'abandoned':
@@ -174,12 +190,36 @@ function putInWords(alike: readonly Finding[], outcome: Outcome, link: Link): st
   return [`${who}: ${what}${reason ? `: ${explain(reason, flow, outcome, link)}` : ''}.`];
 }
 
+interface Warning {
+  readonly classRank: number;
+  text: string;
+}
+
+/** A class whose halves differ gets a warning. If one of its flows has one, that is the likely cause, and they are joined. */
+function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): void {
+  for (const [classRank, series] of batches.byClass()) {
+    const drift = describeDrift(series, window);
+    if (!drift) continue;
+    const members = flows.filter(({ setup }) => setup.classRank === classRank);
+    const fades = members.some(({ terminal }) => terminal.path.some(({ channel }) => channel && channel.changes > 0));
+    const otherCause = fades ? 'the fades or the traffic change' : 'the traffic changes or the queues never settle';
+    const text = `Class ${members[0].label.class}'s ${drift}: the warm-up is too short, unless ${otherCause}.`;
+    const related = warnings.find((warning) => warning.classRank === classRank);
+    if (related) related.text += ` ${text}`;
+    else warnings.push({ classRank, text });
+  }
+}
+
 /** One warning for all the like terminals of an entry that suffer alike. */
 export function findWarnings(outcome: Outcome, { link }: Setup): string[] {
   const findings = outcome.flows.flatMap((flow) => examine(flow, outcome, link));
-  const warnings = [...groupBy(findings, ({ flow }) => flow.setup).values()]
+  const found = [...groupBy(findings, ({ flow }) => flow.setup).values()]
     .flatMap((ofEntry) => [...groupBy(ofEntry, ({ symptom, reason }) => `${symptom} ${reason}`).values()])
-    .flatMap((alike) => putInWords(alike, outcome, link));
+    .flatMap((alike) =>
+      putInWords(alike, outcome, link).map((text) => ({ classRank: alike[0].flow.setup.classRank, text })),
+    );
+  addDrifts(found, outcome);
+  const warnings = found.map(({ text }) => text);
   if (outcome.meter.frames === 0) {
     warnings.unshift(`The measured time holds no whole ${link.frameName} of ${formatTime(link.frameNs)}.`);
   }

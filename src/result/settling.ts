@@ -1,0 +1,55 @@
+/** Tells from a run's two halves whether it had settled when the warm-up ended. */
+
+import { formatRate, formatTime } from '../../sim/kernel/format.ts';
+import type { Window } from '../../sim/kernel/kernel.ts';
+import { bitsPerSecond } from '../../sim/kernel/units.ts';
+import type { Batch } from '../../sim/statistics/batches.ts';
+
+/** Halves that differ by less than this share of the larger change the whole run's figure by under a tenth. */
+const LEAST_DIFFERENCE = 0.15;
+/** In standard errors. Above Student's t, since a queue carries over from one batch to the next. */
+const LEAST_SIGNIFICANCE = 3.5;
+const FEWEST_PACKETS = 100;
+
+/** One batch's part of a mean. */
+interface Part {
+  readonly sum: number;
+  readonly count: number;
+}
+
+const meanOf = (parts: readonly Part[]): number =>
+  parts.reduce((all, { sum }) => all + sum, 0) / parts.reduce((all, { count }) => all + count, 0);
+
+/** The two halves' means, if they differ by more than chance explains and the difference dates from the start. */
+function findDrift(parts: readonly Part[]): [first: number, second: number] | undefined {
+  const half = parts.length / 2;
+  const late = parts.slice(half);
+  const [first, second] = [meanOf(parts.slice(0, half)), meanOf(late)];
+  const difference = first - second;
+  if (!(Math.abs(difference) > LEAST_DIFFERENCE * Math.max(first, second))) return undefined;
+
+  // The spread comes from the second half alone: in the first, a start-up would pass for noise and hide itself.
+  const meanCount = late.reduce((all, { count }) => all + count, 0) / half;
+  const variance =
+    late.reduce((all, { sum, count }) => all + ((sum - second * count) / meanCount) ** 2, 0) / (half - 1);
+  if (Math.abs(difference) <= LEAST_SIGNIFICANCE * Math.sqrt((2 * variance) / half)) return undefined;
+
+  // A start-up is furthest off in its first batches. A run starts empty, so a fall is more often one early burst of
+  // traffic than a rise is, and has to last a batch longer.
+  const opening = parts.slice(0, difference < 0 ? 2 : 3);
+  const farOff = ({ sum, count }: Part): boolean => count === 0 || (sum / count - second) / difference >= 0.9;
+  return opening.every(farOff) ? [first, second] : undefined;
+}
+
+/** Says how one class's halves differ, if they do: "mean delay was 2 s in the first half...". */
+export function describeDrift(batches: readonly Batch[], { startNs, endNs }: Window): string | undefined {
+  const latePackets = batches.slice(batches.length / 2).reduce((all, { packets }) => all + packets, 0);
+  if (latePackets < FEWEST_PACKETS) return undefined;
+  const say = (what: string, [first, second]: string[]): string =>
+    `${what} was ${first} in the first half of the measured time and ${second} in the second`;
+  const delays = findDrift(batches.map(({ delayNs, packets }) => ({ sum: delayNs, count: packets })));
+  if (delays) return say('mean delay', delays.map(formatTime));
+  const batchNs = (endNs - startNs) / batches.length;
+  const rates = findDrift(batches.map(({ bytes }) => ({ sum: bitsPerSecond(bytes, batchNs), count: 1 })));
+  return rates && say('throughput', rates.map(formatRate));
+}
