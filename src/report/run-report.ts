@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { formatShare } from '../../sim/kernel/format.ts';
+import { formatShare, listOf } from '../../sim/kernel/format.ts';
+import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import type { LinkResult, Result } from '../result/result.ts';
 import { summarise } from '../result/summary.ts';
@@ -15,7 +16,18 @@ type Field = Exclude<keyof ClassData, 'class'>;
 
 const TIME = 'Simulated time (s)';
 
-function delayFigure({ classes, percents }: PlotData, field: Field, title: string): Figure[] {
+/** Names the classes whose curves leave out many packets. */
+function leftOutNote({ classes }: Result): string | undefined {
+  const cutShort = classes.flatMap((row) => {
+    const count = countsOf(row);
+    return isCutShort('delayMs', count)
+      ? `${formatShare(leftOutShare('delayMs', count))} of ${row.class}'s packets`
+      : [];
+  });
+  return cutShort.length > 0 ? `Leaves out ${listOf(cutShort)}, which were dropped or still waiting.` : undefined;
+}
+
+function delayFigure({ classes, percents }: PlotData, field: Field, title: string, note?: string): Figure[] {
   const delays = classes.flatMap((data) => data[field]).filter((delayMs) => delayMs > 0);
   if (delays.length === 0) return [];
   const medians = classes.map((data) => data[field][percents.indexOf(50)]).filter((delayMs) => delayMs > 0);
@@ -27,7 +39,7 @@ function delayFigure({ classes, percents }: PlotData, field: Field, title: strin
     points: data[field].map((x, at) => ({ x, y: percents[at] })).filter(({ x }) => x >= leastMs),
   }));
   const chart = { x: `${title} (ms)`, y: 'Delivered packets with at most this delay (%)', logX, series };
-  return [{ stem: title.toLowerCase(), title, draw: () => lineChart(chart) }];
+  return [{ stem: title.toLowerCase(), title, note, draw: () => lineChart(chart) }];
 }
 
 function timeFigures({ classes, binS, warmupS, frameName }: PlotData): Figure[] {
@@ -122,8 +134,8 @@ export function runReport(result: Result, data: PlotData | undefined): Report {
     {
       heading: 'Delay',
       figures: [
-        ...delayFigure(data, 'queueDelayMs', 'Queue delay'),
-        ...delayFigure(data, 'delayMs', 'End-to-end delay'),
+        ...delayFigure(data, 'queueDelayMs', 'Queue delay', leftOutNote(result)),
+        ...delayFigure(data, 'delayMs', 'End-to-end delay', leftOutNote(result)),
       ],
     },
     { heading: 'Over time', figures: [...timeFigures(data), ...modeFigure(data)] },
