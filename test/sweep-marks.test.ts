@@ -92,7 +92,7 @@ describe('warnings', () => {
     expect(sweepWarnings(sweep)).toEqual([
       'There are warnings in 12 of 12 runs.',
       'Dry. (In 12 runs.)',
-      'vsat/web: dropped 5%. (In 6 runs, with A at load=2 and 3; with B at load=3. The figures are from one run with A at load=2.)',
+      'vsat/web: dropped 2%. (In 6 runs, with A at load=2 and 3; with B at load=3. The figures are from one run with B at load=3.)',
     ]);
     expect(sweepWarnings(comparisonOf([warning()]))).toEqual([]);
   });

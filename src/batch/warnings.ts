@@ -10,9 +10,9 @@ const MOST_WARNINGS = 20;
 const MOST_POINTS_NAMED = 6;
 
 interface Alike {
-  /** The first of them, and the case that it came from. */
-  readonly text: string;
-  readonly first: Case;
+  /** The last of them, since a sweep mostly ends at its heaviest point, and the case that it came from. */
+  text: string;
+  last: Case;
   readonly cases: Set<Case>;
   runs: number;
   /** Their figures are not all the same. */
@@ -23,11 +23,13 @@ function gather(comparison: Comparison): Alike[] {
   const byKind = new Map<string, Alike>();
   for (const entry of comparison.sweep.cases) {
     for (const [kind, text] of comparison.runsOf(entry).flatMap((run) => [...(run?.warnings ?? [])])) {
-      const alike = byKind.get(kind) ?? { text, first: entry, cases: new Set(), runs: 0, differ: false };
+      const alike = byKind.get(kind) ?? { text, last: entry, cases: new Set(), runs: 0, differ: false };
       byKind.set(kind, alike);
       alike.cases.add(entry);
       alike.runs++;
       alike.differ ||= text !== alike.text;
+      alike.text = text;
+      alike.last = entry;
     }
   }
   return [...byKind.values()];
@@ -56,9 +58,9 @@ function nameCases(comparison: Comparison, cases: Iterable<Case>): string {
   }).join('; ');
 }
 
-function putInWords(comparison: Comparison, { text, first, cases, runs, differ }: Alike): string {
+function putInWords(comparison: Comparison, { text, last, cases, runs, differ }: Alike): string {
   const where = nameCases(comparison, cases);
-  const example = cases.size > 1 ? `one run ${nameCases(comparison, [first])}` : 'the first';
+  const example = cases.size > 1 ? `one run ${nameCases(comparison, [last])}` : 'the last';
   return `${text} (In ${plural(runs, 'run')}${where && `, ${where}`}.${differ ? ` The figures are from ${example}.` : ''})`;
 }
 
