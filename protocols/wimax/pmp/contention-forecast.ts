@@ -76,7 +76,10 @@ function steadyForecast(contenders: readonly Contenders[], cell: CellSetup, dura
   const verdict = collapses
     ? 'Contention will collapse: most requests will collide, however much room the data has.'
     : `Contention may collapse: it would with ${100 * (MARGIN - 1)}% more flows, and can by chance.`;
-  const cure = enough <= most ? `Raise link.contentionOpportunities to ${enough} or more, or raise` : 'Raise';
+  const cure =
+    enough <= most
+      ? `Raise link.contentionOpportunities to ${enough} or more, or raise`
+      : 'Raise link.contentionOpportunities together with';
   return {
     lines,
     warnings: [`${verdict} ${cure} link.backoffStart (and link.backoffEnd) or link.t16, or use a polled class.`],
