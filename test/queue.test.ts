@@ -131,7 +131,7 @@ describe.skipIf(!inject('redis-server'))('a queue', () => {
       [{ product, scenario: { ...plain, scheduler: plugin } }, /does not carry this file/],
       [{ product, scenario: { ...plain, link: { protocol: plugin } } }, /does not carry this file/],
     ]) {
-      const { id } = await queue.add('run', { waybill: {}, ...job });
+      const { id } = await queue.add('run', { manifest: {}, ...job });
       await vi.waitFor(async () => expect((await queue.getJob(id)).failedReason).toMatch(cause), WAIT);
     }
     expect(linesOf(loaded)).toEqual(['compare']);

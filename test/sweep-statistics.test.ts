@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { createStreams, normal } from '../sim/kernel/random.ts';
 import { measureAxis, parseAxis } from '../src/batch/axis.ts';
 import { estimate, excludesZero } from '../src/batch/interval.ts';
-import { pack, unpack } from '../src/batch/parcel.ts';
+import { pack, unpack } from '../src/batch/packing.ts';
 import { simulate } from '../src/index.ts';
 import { cbr, dvb, expectBetween, expectWithin, poisson, refusal, runs, talk, wimax } from './helpers.ts';
 
@@ -117,7 +117,7 @@ describe('load', () => {
   });
 });
 
-it('a parcel gives back what went into it', () => {
+it('a packed gives back what went into it', () => {
   const data = fc.record({ text: fc.string({ unit: 'grapheme' }), sizes: fc.uint32Array(), times: fc.float64Array() });
   fc.assert(
     fc.property(data, (given) => {

@@ -38,7 +38,7 @@ class ArrivalMeter {
 }
 
 /** Works out a flow's RBDC requests. */
-export class RateAsker {
+export class RateRequester {
   /** The request in force. */
   bps = 0;
   /** The rate in force in each superframe of the last scheduling latency: those are the grants still to come. */

@@ -6,7 +6,7 @@ import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
 import type { Design } from './design.ts';
 import { CRA, RBDC } from './keys.ts';
-import { RateAsker } from './rbdc.ts';
+import { RateRequester } from './rbdc.ts';
 import { quantiseVolume, REQUEST_BITS } from './sac.ts';
 
 /** The terminals' side of the request cycle: what goes into the SAC fields at the start of a superframe. */
@@ -16,7 +16,7 @@ export class Requester {
   private frame = 0;
   private readonly active: ActiveFlows;
   /** By flow. */
-  private readonly askers: (RateAsker | undefined)[];
+  private readonly rateRequesters: (RateRequester | undefined)[];
   private readonly nextAbsoluteNs: Float64Array;
   /** By carrier group and mode: the most that one transmitter can send, under any timeslot. */
   private readonly transmitterBps: readonly (readonly number[])[];
@@ -30,7 +30,7 @@ export class Requester {
     this.design = design;
     this.loss = new SignallingLoss(signallingLoss, 'requests', host.streams);
     this.active = new ActiveFlows(host.flows.filter((flow) => flow.setup.serviceClass !== CRA));
-    this.askers = host.flows.map(() => undefined);
+    this.rateRequesters = host.flows.map(() => undefined);
     this.nextAbsoluteNs = new Float64Array(host.flows.length);
     this.transmitterBps = design.groups.map(({ layouts }) =>
       layouts[0].modes.map((_, index) => {
@@ -84,19 +84,19 @@ export class Requester {
   private askForRate(flow: Flow, sinceFrames: number): boolean {
     const { channel, setup } = flow.terminal;
     const modeBps = this.transmitterBps[setup.group];
-    const asker = this.askers[flow.id] ?? new RateAsker(this.design, modeBps[setup.modeIndex]);
-    this.askers[flow.id] = asker;
+    const requester = this.rateRequesters[flow.id] ?? new RateRequester(this.design, modeBps[setup.modeIndex]);
+    this.rateRequesters[flow.id] = requester;
     if (sinceFrames > 0) {
-      const lastBps = asker.bps;
+      const lastBps = requester.bps;
       // In an outage it counts on nothing, so that its whole queue is asked for as soon as that ends.
       const mostBps = modeBps[channel?.sensed ?? setup.modeIndex] ?? 0;
-      asker.update(flow.queue.backlogBytes, flow.arrivedBytes, sinceFrames, mostBps);
+      requester.update(flow.queue.backlogBytes, flow.arrivedBytes, sinceFrames, mostBps);
       // A rate of zero is sent once, to cancel the last one before it times out.
-      if (asker.bps > 0 || lastBps > 0) this.send(flow, 'rate', asker.bps);
+      if (requester.bps > 0 || lastBps > 0) this.send(flow, 'rate', requester.bps);
     }
-    asker.endSuperframe(this.frame);
+    requester.endSuperframe(this.frame);
     // Off turn it stays awake even with an empty queue, as it has arrivals still to report.
-    return sinceFrames === 0 || flow.queue.length > 0 || !asker.idle;
+    return sinceFrames === 0 || flow.queue.length > 0 || !requester.idle;
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */

@@ -1,11 +1,11 @@
 import type { Scenario } from '../scenario/scenario.ts';
-import type { Waybill } from './cargo.ts';
+import type { Manifest } from './input-store.ts';
 
-/** One run. Its result follows from this and the parcels that it names, and from nothing else. */
+/** One run. Its result follows from this and the packed inputs that it names, and from nothing else. */
 export interface Job {
   readonly product: string;
   readonly scenario: Scenario;
-  readonly waybill: Waybill;
+  readonly manifest: Manifest;
 }
 
 /** The bytes of its result's JSON, or why it has none. */

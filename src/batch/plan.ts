@@ -10,9 +10,9 @@ import { resolveScenario } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { isMapping, type Source } from '../scenario/source.ts';
 import { type Axis, MAX_RUNS, showValue } from './axis.ts';
-import { Cargo, type Parcels, type Waybill } from './cargo.ts';
+import { InputStore, type Manifest, type PackedInputs } from './input-store.ts';
 import type { Job } from './job.ts';
-import { fingerprint } from './parcel.ts';
+import { fingerprint } from './packing.ts';
 import { productVersion } from './product.ts';
 
 const MOST_PROBLEMS = 50;
@@ -57,7 +57,7 @@ export interface Plan {
   readonly sweep: Sweep;
   /** Each only once, and a replication of every case before the next, so that half a sweep shows all of its shape. */
   readonly runs: readonly Run[];
-  readonly parcels: Parcels;
+  readonly packedInputs: PackedInputs;
   readonly notes: readonly string[];
 }
 
@@ -107,10 +107,10 @@ interface Checked extends Omit<Case, 'runs'> {
   readonly changes: readonly Change[];
   readonly scenario: Scenario;
   readonly schedulerName: string;
-  readonly waybill: Waybill;
+  readonly manifest: Manifest;
 }
 
-async function checkCases(request: SweepRequest, cargo: Cargo): Promise<Checked[]> {
+async function checkCases(request: SweepRequest, store: InputStore): Promise<Checked[]> {
   const { source, axes, schedulers } = request;
   const points = axes.reduce<number[][]>(
     (some, { values }) => some.flatMap((point) => values.map((_, index) => [...point, index])),
@@ -124,10 +124,10 @@ async function checkCases(request: SweepRequest, cargo: Cargo): Promise<Checked[
     pointsTried++;
     for (let scheduler = 0; scheduler < Math.max(1, schedulers.length); scheduler++) {
       const changes = changesAt(request, point, scheduler);
-      const waybill: Waybill = {};
+      const manifest: Manifest = {};
       try {
-        const { scenario, setup } = await resolveScenario(source, changes, cargo.inputsFor(waybill));
-        checked.push({ scheduler, point, changes, scenario, schedulerName: setup.scheduler.name, waybill });
+        const { scenario, setup } = await resolveScenario(source, changes, store.inputsFor(manifest));
+        checked.push({ scheduler, point, changes, scenario, schedulerName: setup.scheduler.name, manifest });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         for (const problem of error.problems) {
@@ -151,15 +151,15 @@ async function checkCases(request: SweepRequest, cargo: Cargo): Promise<Checked[
 export async function planSweep(request: SweepRequest): Promise<Plan> {
   refuseBadShape(request);
   const { source, schedulers, axes, changes, replications } = request;
-  const cargo = new Cargo(request.onQueue);
-  const checked = await checkCases(request, cargo);
+  const store = new InputStore(request.onQueue);
+  const checked = await checkCases(request, store);
   const product = productVersion();
   const runs = new Map<string, Run>();
   const cases = checked.map(({ scheduler, point }) => ({ scheduler, point, runs: [] as string[] }));
   for (let repeat = 0; repeat < replications; repeat++) {
-    for (const [index, { scenario, waybill, changes }] of checked.entries()) {
+    for (const [index, { scenario, manifest, changes }] of checked.entries()) {
       const replication = (scenario.replication ?? 0) + repeat;
-      const job = { product, scenario: { ...scenario, replication }, waybill };
+      const job = { product, scenario: { ...scenario, replication }, manifest };
       const id = fingerprint(JSON.stringify(job));
       cases[index].runs.push(id);
       if (!runs.has(id)) runs.set(id, { id, job, changes });
@@ -177,7 +177,7 @@ export async function planSweep(request: SweepRequest): Promise<Plan> {
   return {
     sweep: { format: 1, product, scenarioFile: basename(source.name), schedulers: named, axes, cases },
     runs: [...runs.values()],
-    parcels: cargo.parcels,
+    packedInputs: store.packedInputs,
     notes,
   };
 }

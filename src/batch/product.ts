@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { packageVersion } from '../package-root.ts';
-import { fingerprint } from './parcel.ts';
+import { fingerprint } from './packing.ts';
 
 /** The version and a fingerprint of the code, since two builds may share a version and differ in their results. */
 export function productVersion(): string {

@@ -4,14 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Parcels } from './cargo.ts';
+import type { PackedInputs } from './input-store.ts';
 import type { Finished, Job, Runner } from './job.ts';
-import { connect, parcelKey, QUEUE_NAME, redisError, type Server } from './redis.ts';
+import { connect, inputKey, QUEUE_NAME, redisError, type Server } from './redis.ts';
 
 const POLL_MS = 50;
 const AUDIT_MS = 3000;
 const OUTAGE_MS = 30_000;
-/** What an abandoned sweep left in Redis stays this long for it to resume; a finished one's parcels, only briefly. */
+/** What an abandoned sweep left in Redis stays this long for it to resume; a finished one's packed inputs, only briefly. */
 const KEEP_S = 7 * 86_400;
 const LINGER_S = 60;
 const MOST_LANES = 2048;
@@ -32,11 +32,11 @@ class QueueRunner implements Runner {
   private readonly awaited = new Map<string, Awaited>();
   private readonly queue: Queue<Job, string>;
   private readonly redis: Redis;
-  private readonly parcels: Parcels;
+  private readonly packedInputs: PackedInputs;
 
-  constructor(redis: Redis, parcels: Parcels, jobBytes: number) {
+  constructor(redis: Redis, packedInputs: PackedInputs, jobBytes: number) {
     this.redis = redis;
-    this.parcels = parcels;
+    this.packedInputs = packedInputs;
     this.lanes = Math.min(MOST_LANES, Math.ceil(MOST_QUEUED_BYTES / jobBytes));
     const keep = { age: KEEP_S };
     const defaultJobOptions = { removeOnComplete: keep, removeOnFail: keep };
@@ -56,7 +56,9 @@ class QueueRunner implements Runner {
   async close(): Promise<void> {
     this.open = false;
     if (this.awaited.size === 0)
-      await Promise.allSettled([...this.parcels.keys()].map((print) => this.redis.expire(parcelKey(print), LINGER_S)));
+      await Promise.allSettled(
+        [...this.packedInputs.keys()].map((print) => this.redis.expire(inputKey(print), LINGER_S)),
+      );
     this.redis.disconnect();
   }
 
@@ -90,8 +92,8 @@ class QueueRunner implements Runner {
   /** Puts back what Redis has lost, or another sweep of the same runs has taken away. */
   private async audit(): Promise<void> {
     const { redis, queue } = this;
-    for (const [print, { buffer, byteOffset, length }] of this.parcels) {
-      const key = parcelKey(print);
+    for (const [print, { buffer, byteOffset, length }] of this.packedInputs) {
+      const key = inputKey(print);
       if (!(await redis.expire(key, KEEP_S)))
         await redis.set(key, Buffer.from(buffer, byteOffset, length), 'EX', KEEP_S);
     }
@@ -129,9 +131,14 @@ class QueueRunner implements Runner {
 }
 
 /** `onIdle` is called if no worker takes a job in the first seconds. */
-export async function queueRunner(server: Server, parcels: Parcels, sample: Job, onIdle: () => void): Promise<Runner> {
+export async function queueRunner(
+  server: Server,
+  packedInputs: PackedInputs,
+  sample: Job,
+  onIdle: () => void,
+): Promise<Runner> {
   const redis = await connect(server, { maxRetriesPerRequest: 1, commandTimeout: OUTAGE_MS });
-  const runner = new QueueRunner(redis, parcels, JSON.stringify(sample).length);
+  const runner = new QueueRunner(redis, packedInputs, JSON.stringify(sample).length);
   void runner.serve(server, onIdle);
   return runner;
 }

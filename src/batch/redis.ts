@@ -5,7 +5,7 @@ import { Redis, type RedisOptions } from 'ioredis';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 
 export const QUEUE_NAME = 'damasim';
-export const parcelKey = (print: string): string => `damasim:parcel:${print}`;
+export const inputKey = (print: string): string => `damasim:packed:${print}`;
 
 const CONNECT_MS = 4000;
 const RETRY_MS = 500;

@@ -7,12 +7,12 @@ import { toJson } from '../result/serialise.ts';
 import { resolveScenario } from '../scenario/resolve.ts';
 import { objectSource } from '../scenario/source.ts';
 import { runResolved } from '../simulate.ts';
-import { carriedInputs, type Parcels } from './cargo.ts';
+import { carriedInputs, type PackedInputs } from './input-store.ts';
 import type { Finished, Job } from './job.ts';
 
 export interface Task {
   readonly job: Job;
-  readonly parcels: Parcels;
+  readonly packedInputs: PackedInputs;
   /** Where plugins believe that they are. */
   readonly baseDir: string;
   readonly allowPlugins: boolean;
@@ -30,9 +30,9 @@ const stderr = new Writable({
 });
 globalThis.console = new console.Console(stderr);
 
-export default async function runTask({ job, parcels, baseDir, allowPlugins }: Task): Promise<Finished> {
+export default async function runTask({ job, packedInputs, baseDir, allowPlugins }: Task): Promise<Finished> {
   try {
-    const inputs = carriedInputs(job.waybill, parcels, allowPlugins);
+    const inputs = carriedInputs(job.manifest, packedInputs, allowPlugins);
     const { result } = runResolved(await resolveScenario(objectSource(job.scenario, baseDir), [], inputs));
     return { json: new TextEncoder().encode([...toJson(result)].join('')) };
   } catch (error) {

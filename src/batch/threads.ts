@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { Piscina } from 'piscina';
 import { causeOf } from '../input-error.ts';
-import { type Parcels, pluginsOn } from './cargo.ts';
+import { type PackedInputs, pluginsOn } from './input-store.ts';
 import type { Finished, Job, Runner } from './job.ts';
 import type { Task } from './thread.ts';
 
@@ -25,8 +25,8 @@ export class Threads {
 
   async run(task: Task): Promise<Finished> {
     if (this.loadedBytes > this.count * LOADED_BYTES_A_THREAD) this.replacePool();
-    for (const print of pluginsOn(task.job.waybill))
-      this.loadedBytes += LEAST_MODULE_BYTES + (task.parcels.get(print)?.length ?? 0);
+    for (const print of pluginsOn(task.job.manifest))
+      this.loadedBytes += LEAST_MODULE_BYTES + (task.packedInputs.get(print)?.length ?? 0);
     const { pool } = this;
     const finished = await pool.run(task).catch((error) => ({ failure: `its thread stopped: ${causeOf(error)}` }));
     if (isIdle(pool) && this.retiring.delete(pool)) await pool.destroy();
@@ -53,14 +53,14 @@ export class Threads {
   }
 }
 
-export function threadRunner(count: number, all: Parcels, baseDir: string): Runner {
+export function threadRunner(count: number, all: PackedInputs, baseDir: string): Runner {
   const threads = new Threads(count);
-  const parcelsOf = ({ waybill }: Job): Parcels =>
-    new Map(Object.values(waybill).map((print) => [print, all.get(print) as Uint8Array]));
+  const parcelsOf = ({ manifest }: Job): PackedInputs =>
+    new Map(Object.values(manifest).map((print) => [print, all.get(print) as Uint8Array]));
   return {
     // A thread has its next job waiting while the last one's result is saved.
     lanes: 2 * count,
-    run: (_, job) => threads.run({ job, parcels: parcelsOf(job), baseDir, allowPlugins: true }),
+    run: (_, job) => threads.run({ job, packedInputs: parcelsOf(job), baseDir, allowPlugins: true }),
     close: () => threads.close(),
   };
 }

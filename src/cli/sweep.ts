@@ -59,14 +59,14 @@ async function chooseRunner(
   const threads = readJobs(jobs);
   if (queue === undefined) {
     const { threadRunner } = await import('../batch/threads.ts');
-    return async ({ parcels }, runs) => threadRunner(Math.min(threads, runs), parcels, baseDir);
+    return async ({ packedInputs }, runs) => threadRunner(Math.min(threads, runs), packedInputs, baseDir);
   }
   if (jobs !== undefined) console.error('With --queue, each worker sets its own --jobs.');
   const server = (await import('../batch/redis.ts')).parseServer(queue);
   const { queueRunner } = await import('../batch/queue.ts');
   const onIdle = (): void =>
     console.error(`Waiting for a worker on ${server.name}: start one with damasim worker --queue <url>`);
-  return ({ parcels, runs }) => queueRunner(server, parcels, runs[0].job, onIdle);
+  return ({ packedInputs, runs }) => queueRunner(server, packedInputs, runs[0].job, onIdle);
 }
 
 /** Runs what `digests` lacks, adds it there, and returns the runs that failed. */

@@ -2,11 +2,11 @@ import { gzipSync } from 'node:zlib';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { plural } from '../../sim/kernel/format.ts';
-import type { Parcels } from '../batch/cargo.ts';
+import type { PackedInputs } from '../batch/input-store.ts';
 import type { Job } from '../batch/job.ts';
-import { sharedBytes } from '../batch/parcel.ts';
+import { sharedBytes } from '../batch/packing.ts';
 import { productVersion } from '../batch/product.ts';
-import { connect, parcelKey, parseServer, QUEUE_NAME, redisError } from '../batch/redis.ts';
+import { connect, inputKey, parseServer, QUEUE_NAME, redisError } from '../batch/redis.ts';
 import { Threads } from '../batch/threads.ts';
 import { causeOf } from '../input-error.ts';
 import { readJobs } from './scenario-flags.ts';
@@ -23,18 +23,18 @@ const STALL_CHECK_MS = 2000;
 /** After that many, it is the run that kills its workers. */
 const MOST_STALLS = 3;
 
-/** Keeps the last job's parcels, since the next one mostly needs the same. */
-function parcelFetcher(redis: Redis): (job: Job) => Promise<Parcels> {
-  let kept: Parcels = new Map();
-  return async ({ waybill }) => {
-    const parcels = new Map<string, Uint8Array>();
-    for (const print of Object.values(waybill)) {
+/** Keeps the last job's packed inputs, since the next one mostly needs the same. */
+function inputFetcher(redis: Redis): (job: Job) => Promise<PackedInputs> {
+  let kept: PackedInputs = new Map();
+  return async ({ manifest }) => {
+    const packedInputs = new Map<string, Uint8Array>();
+    for (const print of Object.values(manifest)) {
       const known = kept.get(print);
-      const bytes = known ?? (await redis.getBuffer(parcelKey(print)));
-      if (bytes) parcels.set(print, known ?? sharedBytes(bytes.length).fill(bytes));
+      const bytes = known ?? (await redis.getBuffer(inputKey(print)));
+      if (bytes) packedInputs.set(print, known ?? sharedBytes(bytes.length).fill(bytes));
     }
-    kept = parcels;
-    return parcels;
+    kept = packedInputs;
+    return packedInputs;
   };
 }
 
@@ -45,14 +45,14 @@ export async function worker(flags: WorkerFlags): Promise<void> {
   const product = productVersion();
   const redis = await connect(server, { maxRetriesPerRequest: null });
   const threads = new Threads(count);
-  const fetchParcels = parcelFetcher(redis);
+  const fetchInputs = inputFetcher(redis);
 
   const run = async ({ data: job }: { data: Job }): Promise<string> => {
     if (job?.product !== product)
       throw new Error(
         `the sweep is from damasim ${job?.product} and the worker is ${product}; install the same on both`,
       );
-    const finished = await threads.run({ job, parcels: await fetchParcels(job), baseDir: '.', allowPlugins });
+    const finished = await threads.run({ job, packedInputs: await fetchInputs(job), baseDir: '.', allowPlugins });
     if ('failure' in finished) throw new Error(finished.failure);
     return gzipSync(finished.json, { level: 1 }).toString('base64');
   };

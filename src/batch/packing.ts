@@ -30,18 +30,18 @@ export function pack(data: unknown): Uint8Array {
   });
   const jsonBytes = Buffer.byteLength(json);
   const start = HEAD_BYTES + aligned(jsonBytes);
-  const parcel = sharedBytes(start + arrayBytes);
-  parcel.writeDoubleLE(jsonBytes);
-  parcel.write(json, HEAD_BYTES);
-  for (const [at, bytes] of arrays) parcel.set(bytes, start + at);
-  return parcel;
+  const packed = sharedBytes(start + arrayBytes);
+  packed.writeDoubleLE(jsonBytes);
+  packed.write(json, HEAD_BYTES);
+  for (const [at, bytes] of arrays) packed.set(bytes, start + at);
+  return packed;
 }
 
 export function unpack<Data>({ buffer, byteOffset, length }: Uint8Array): Data {
-  const parcel = Buffer.from(buffer, byteOffset, length);
-  const jsonBytes = parcel.readDoubleLE();
+  const packed = Buffer.from(buffer, byteOffset, length);
+  const jsonBytes = packed.readDoubleLE();
   const start = byteOffset + HEAD_BYTES + aligned(jsonBytes);
-  const json = parcel.toString('utf8', HEAD_BYTES, HEAD_BYTES + jsonBytes);
+  const json = packed.toString('utf8', HEAD_BYTES, HEAD_BYTES + jsonBytes);
   if (start === byteOffset + length) return JSON.parse(json);
   return JSON.parse(json, (_, value: ArrayPlace | null) =>
     value?.$array ? new ARRAYS[value.$array](buffer as ArrayBuffer, start + value.at, value.length) : value,

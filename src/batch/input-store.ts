@@ -1,0 +1,78 @@
+/** The data files and plugins of a sweep, read once as it is planned. Its runs read nothing from a disk. */
+
+import { type Bundle, bundlePlugin } from '../files/bundle.ts';
+import type { Inputs, Reading } from '../files/inputs.ts';
+import { loadBundle } from '../files/module.ts';
+import type { NamedFile } from '../files/named-file.ts';
+import { InputError } from '../input-error.ts';
+import { fingerprint, pack, unpack } from './packing.ts';
+
+/** For each file that a scenario uses, the fingerprint of its packed contents. */
+export type Manifest = Record<string, string>;
+/** By fingerprint. */
+export type PackedInputs = ReadonlyMap<string, Uint8Array>;
+
+const PLUGIN = 'plugin ';
+const pluginKey = ({ written }: NamedFile): string => PLUGIN + written;
+
+/** The fingerprints of the plugins among its inputs. */
+export function pluginsOn(manifest: Manifest): string[] {
+  return Object.entries(manifest).flatMap(([key, print]) => (key.startsWith(PLUGIN) ? print : []));
+}
+
+export class InputStore {
+  readonly packedInputs = new Map<string, Uint8Array>();
+  private readonly stored = new Map<string, Promise<[fingerprint: string, value: unknown]>>();
+  private readonly leavesMachine: boolean;
+
+  constructor(leavesMachine: boolean) {
+    this.leavesMachine = leavesMachine;
+  }
+
+  /** Inputs that read from the disk, and enter in `manifest` what was asked of them. */
+  inputsFor(manifest: Manifest): Inputs {
+    const take = async (key: string, store: () => Promise<[string, unknown]>): Promise<unknown> => {
+      const stored = this.stored.get(key) ?? store();
+      this.stored.set(key, stored);
+      const [print, value] = await stored;
+      manifest[key] = print;
+      return value;
+    };
+    return {
+      data: <Data>(key: string, read: () => Promise<Reading<Data>>) =>
+        take(key, () => this.storeData(read)) as Promise<Reading<Data>>,
+      plugin: (file) => take(pluginKey(file), () => this.storePlugin(file)),
+    };
+  }
+
+  private async storeData(read: () => Promise<Reading>): Promise<[string, Reading]> {
+    const packed = pack(await read());
+    const print = fingerprint(packed);
+    this.packedInputs.set(print, packed);
+    return [print, unpack(packed)];
+  }
+
+  /** It goes by its standalone bundle wherever it runs, as that one changes with the packages that it imports. */
+  private async storePlugin(file: NamedFile): Promise<[string, unknown]> {
+    const bundle = await bundlePlugin(file, this.leavesMachine);
+    const standalone = this.leavesMachine ? bundle : await bundlePlugin(file, true).catch(() => bundle);
+    const print = fingerprint(standalone.code, standalone.map);
+    this.packedInputs.set(print, pack(bundle));
+    return [print, await loadBundle(bundle, file)];
+  }
+}
+
+export function carriedInputs(manifest: Manifest, packedInputs: PackedInputs, allowPlugins: boolean): Inputs {
+  const open = <Data>(key: string): Data => {
+    const packed = packedInputs.get(manifest[key]);
+    if (packed) return unpack(packed);
+    throw new InputError({ source: '', cause: 'the job does not carry this file, and a worker reads none of its own' });
+  };
+  return {
+    data: async (key) => open(key),
+    async plugin(file) {
+      if (allowPlugins) return loadBundle(open<Bundle>(pluginKey(file)), file);
+      throw new InputError({ source: '', cause: 'this worker runs no plugin code; start it with --allow-plugins' });
+    },
+  };
+}
