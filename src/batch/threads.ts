@@ -55,12 +55,12 @@ export class Threads {
 
 export function threadRunner(count: number, all: PackedInputs, baseDir: string): Runner {
   const threads = new Threads(count);
-  const parcelsOf = ({ manifest }: Job): PackedInputs =>
+  const inputsOf = ({ manifest }: Job): PackedInputs =>
     new Map(Object.values(manifest).map((print) => [print, all.get(print) as Uint8Array]));
   return {
     // A thread has its next job waiting while the last one's result is saved.
     lanes: 2 * count,
-    run: (_, job) => threads.run({ job, packedInputs: parcelsOf(job), baseDir, allowPlugins: true }),
+    run: (_, job) => threads.run({ job, packedInputs: inputsOf(job), baseDir, allowPlugins: true }),
     close: () => threads.close(),
   };
 }
