@@ -184,7 +184,6 @@ describe('a capture', () => {
     [steady(ipv4(99)), { filter: { port: '70000' } }, /not a port from 0 to 65535/],
     [steady(ipv4(99)), { exclude: { protocol: 'upd' } }, /exclude.protocol: .*did you mean "udp"/],
     [steady(ipv4(99)), { timeUnit: 'ms' }, /timeUnit is for tables/],
-    ['0,200', { filter: { port: '1' } }, /filter is for pcap/],
     [gzipSync('0,200\n1,300\n').subarray(0, -9), {}, /gzip file is cut short/],
     [Buffer.from('PK\x03\x04\x14\0'), {}, /save the sheet as CSV/],
   ])('or table is refused with its cause, case %#', async (content, keys, cause) => {

@@ -21,7 +21,7 @@ const ofProtocol = (protocol) => [
 
 it.each([
   [
-    ['scenario', 'traffic', 'tcp', 'files', 'channels'],
+    ['scenario', 'traffic', 'tcp', 'files', 'captures', 'channels'],
     [scenarioKeys, terminalKeys, flowKeys, channelKeys, attenuationKeys, ...trafficTypes.map(({ keys }) => keys)],
   ],
   [['dvb-rcs'], ofProtocol(dvbRcs)],

@@ -15,13 +15,15 @@ export const filterKeys = {
   sourcePort: several('The source port or range.'),
   destinationPort: several('The destination port or range.'),
   dscp: several('A number, or a name such as EF, AF41 or CS0.'),
+  direction: several('in or out, as seen by the machine that captured the packet.'),
+  interface: several('The name or number of the interface on which the packet was captured.'),
 } as const satisfies Keys;
 
 /** Undefined if too little of the packet was captured to tell. */
 export type Test = (packet: Packet) => boolean | undefined;
 type Fail = (cause: string) => never;
 
-const PROTOCOLS: Readonly<Record<string, number>> = {
+export const PROTOCOLS: Readonly<Record<string, number>> = {
   icmp: 1,
   igmp: 2,
   tcp: 6,
@@ -46,6 +48,11 @@ function addressBytes(text: string): number[] {
     }),
   );
   return [...head, ...new Array<number>(16 - head.length - tail.length).fill(0), ...tail];
+}
+
+/** Undefined if the text is no IP address. */
+export function parseAddress(text: string): Buffer | undefined {
+  return isIP(text) ? Buffer.from(addressBytes(text.replace(/%.*/, ''))) : undefined;
 }
 
 export function showAddress(address: Buffer): string {
@@ -76,6 +83,12 @@ function numberParser(what: string, most: number, names: Readonly<Record<string,
   };
 }
 
+function parseDirection(text: string, fail: Fail): (found: string) => boolean {
+  const direction = text.toLowerCase();
+  if (direction !== 'in' && direction !== 'out') fail(`"${text}" is not a direction; say in or out`);
+  return (found) => found === direction;
+}
+
 function testOf<Field>(
   parse: (text: string, fail: Fail) => (field: Field) => boolean,
   fieldsOf: (packet: Packet) => readonly (Field | undefined)[] | undefined,
@@ -101,6 +114,11 @@ const TESTS: Record<keyof typeof filterKeys, (values: string, fail: Fail) => Tes
   sourcePort: testOf(parsePort, ({ ports }) => ports?.slice(0, 1)),
   destinationPort: testOf(parsePort, ({ ports }) => ports?.slice(1)),
   dscp: testOf(numberParser('DSCP', 63, CODE_POINTS), ({ dscp }) => [dscp]),
+  direction: testOf(parseDirection, ({ direction }) => [direction]),
+  interface: testOf<string>(
+    (text) => (found) => found === text,
+    (packet) => packet.interface,
+  ),
 };
 
 /** `name` is the key that holds it, for messages. */

@@ -16,15 +16,20 @@ const WITH_PORTS = [6, 17, 33, 132, 136];
 const IPV6 = { headerBytes: 40, fragment: 44, authentication: 51, extensions: [0, 43, 44, 51, 60] };
 const MOST_FRAGMENTED = 4096;
 
+/** A field is undefined if the file does not hold it, or the capture was cut before it. */
 export interface Packet {
   readonly bytes: number;
-  /** Each is undefined if the capture was cut before it. Addresses are valid only as long as the frame is. */
-  readonly source: Buffer | undefined;
-  readonly destination: Buffer | undefined;
-  readonly protocol: number | undefined;
-  readonly dscp: number;
+  /** Addresses are valid only as long as the frame is. */
+  readonly source?: Buffer;
+  readonly destination?: Buffer;
+  readonly protocol?: number;
+  readonly dscp?: number;
   /** Source and destination; empty if it has none. */
-  readonly ports: readonly number[] | undefined;
+  readonly ports?: readonly number[];
+  /** Into or out of the machine that captured it. */
+  readonly direction?: 'in' | 'out';
+  /** What the interface is called: its name if it has one, and its number. */
+  readonly interface?: readonly string[];
 }
 
 function afterEtherType(frame: Buffer, typeAt: number, payloadAt: number): number | string {

@@ -1,0 +1,101 @@
+/** What is done with a file's packets, whether it is a capture or a table: filtering, sorting, and warning of two sides. */
+
+import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
+import { formatTime, plural } from '../../../sim/kernel/format.ts';
+import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import { periodOf, type Trace } from '../../../sim/traffic/trace.ts';
+import type { Notes } from '../inputs.ts';
+import type { TraceBuilder } from '../trace-builder.ts';
+import { filterKeys, parseFilter, showAddress, type Test } from './filter.ts';
+import type { Packet } from './packet.ts';
+
+export const FILTERED = 'filtered out';
+/** Several cores or interfaces put a capture a little out of order. More than this is a clock that was set. */
+export const MOST_DISORDER_NS = NS_PER_S;
+const MOST_PAIRS = 1000;
+
+export const selectionKeys = {
+  filter: { type: 'group', keys: filterKeys, about: 'Only the packets that match all of these.' },
+  exclude: { type: 'group', keys: filterKeys, about: 'Not the packets that match all of these.' },
+} as const satisfies Keys;
+
+/** An uplink carries one side of a conversation, and a capture usually holds both. */
+class Sides {
+  bothWays: string | undefined;
+  private readonly pairs = new Set<string>();
+
+  note({ source, destination }: Packet): void {
+    if (this.bothWays || !source || !destination) return;
+    const [from, to] = [source.toString('latin1'), destination.toString('latin1')];
+    if (from !== to && this.pairs.has(to + from))
+      this.bothWays = `${showAddress(destination)} and ${showAddress(source)}`;
+    if (this.pairs.size < MOST_PAIRS) this.pairs.add(from + to);
+  }
+}
+
+/** Takes a file's packets in the file's order, and gives `builder` those that the filters let through. */
+export class PacketSelection {
+  /** The clock counts every packet, filtered or not, so that flows which share a file keep in step. */
+  private packets = 0;
+  private earliestNs = Infinity;
+  private latestNs = -Infinity;
+  private disordered = 0;
+  private readonly sides = new Sides();
+  private readonly wanted: Test | undefined;
+  private readonly unwanted: Test | undefined;
+  private readonly builder: TraceBuilder;
+  private readonly undecided: string;
+
+  /** `undecided` is the reason given for skipping a packet that lacks a field which a filter needs. */
+  constructor(
+    { filter, exclude }: ValuesOf<typeof selectionKeys>,
+    builder: TraceBuilder,
+    undecided: string,
+    fail: (cause: string) => never,
+  ) {
+    this.wanted = filter && parseFilter('filter', filter, fail);
+    this.unwanted = exclude && parseFilter('exclude', exclude, fail);
+    this.builder = builder;
+    this.undecided = undecided;
+  }
+
+  /** Returns the cause of an error if the packet is too far out of order. The caller knows the place. */
+  add(timeNs: number, packet: Packet): string | undefined {
+    if (timeNs < this.latestNs - MOST_DISORDER_NS)
+      return `time runs backwards by ${formatTime(this.latestNs - timeNs)}`;
+    if (timeNs < this.latestNs) this.disordered++;
+    this.packets++;
+    this.earliestNs = Math.min(this.earliestNs, timeNs);
+    this.latestNs = Math.max(this.latestNs, timeNs);
+    this.select(timeNs, packet);
+    return undefined;
+  }
+
+  private select(timeNs: number, packet: Packet): void {
+    const included = this.wanted ? this.wanted(packet) : true;
+    const excluded = this.unwanted ? this.unwanted(packet) : false;
+    if (included === false || excluded === true) {
+      this.builder.skip(FILTERED);
+    } else if (included === undefined || excluded === undefined) {
+      this.builder.skip(this.undecided);
+    } else {
+      this.builder.add(timeNs, packet.bytes);
+      this.sides.note(packet);
+    }
+  }
+
+  /**
+   * Adds its warnings to `notes`. The trace may be empty. Its times count from `originNs`, or from the earliest
+   * packet if that is earlier.
+   */
+  finish({ warnings }: Notes, originNs = Infinity): Trace {
+    if (this.disordered > 0) warnings.push(`put ${plural(this.disordered, 'record')} back in order of time.`);
+    if (this.sides.bothWays)
+      warnings.push(
+        `packets both ways between ${this.sides.bothWays} are all sent up the link; filter by source to keep one side.`,
+      );
+    const fromNs = Math.min(originNs, this.earliestNs);
+    const spanNs = this.packets === 0 ? 0 : this.latestNs - fromNs;
+    return { ...this.builder.build(fromNs), spanNs, periodNs: periodOf(spanNs, Math.max(2, this.packets)) };
+  }
+}
