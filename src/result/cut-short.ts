@@ -49,7 +49,11 @@ const RULES: readonly (readonly [field: string, rule: Rule])[] = [
 /** The share of its cases that a figure such as `completionMs.mean` leaves out. 0 for one that counts them all. */
 export function leftOutShare(figure: string, count: Counts): number {
   const rule = RULES.find(([field]) => figure === field || figure.startsWith(`${field}.`))?.[1];
-  const { covered, all } = rule?.(count) ?? { covered: 0, all: 0 };
+  return rule ? leftOutBy(rule, count) : 0;
+}
+
+function leftOutBy(rule: Rule, count: Counts): number {
+  const { covered, all } = rule(count);
   return all > 0 ? (all - covered) / all : 0;
 }
 
@@ -57,8 +61,13 @@ export function isCutShort(figure: string, count: Counts): boolean {
   return leftOutShare(figure, count) > MOST_LEFT_OUT;
 }
 
+/** Each dotted name is split once, since a result may have 400,000 rows. */
+const keysByName = new Map<string, readonly string[]>();
+
 function valueAt(row: object, name: string): unknown {
-  return name.split('.').reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
+  const keys = keysByName.get(name) ?? name.split('.');
+  keysByName.set(name, keys);
+  return keys.reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
 }
 
 /** The counts of one row of a result. */
@@ -71,7 +80,7 @@ export function cutShortFields(row: object): string[] {
   const count = countsOf(row);
   const verdicts = new Map<Rule, boolean>();
   return RULES.flatMap(([field, rule]) => {
-    if (!verdicts.has(rule)) verdicts.set(rule, isCutShort(field, count));
+    if (!verdicts.has(rule)) verdicts.set(rule, leftOutBy(rule, count) > MOST_LEFT_OUT);
     return verdicts.get(rule) && valueAt(row, field) !== undefined ? field : [];
   });
 }
