@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { summarise } from '../src/result/summary.ts';
-import { cbr, cbrAt, dvb, expectBetween, mesh, poisson, runs, step, wimax } from './helpers.ts';
+import { cbr, cbrAt, dvb, expectBetween, mesh, poisson, runs, step, sum, wimax } from './helpers.ts';
 
 /** Each link at a size that runs quickly: about `kbps` in all, which one terminal can fill. */
 const LINKS = [
@@ -34,14 +34,15 @@ const LIGHT = {
 };
 const kindOf = (sources) => fc.constantFrom(...Object.keys(sources));
 
-/** Shares each frame evenly among the terminals of the first entry, and gives the others nothing. */
+/** Serves the terminals of the first entry, the one that has had least first, and gives the others nothing. */
 const favouritism = () => {
-  let turn = 0;
+  const slots = {};
   return {
     allocate(frame) {
       const favoured = frame.demands.filter(({ terminal }) => terminal.startsWith('t0'));
-      turn++;
-      for (const index of favoured.keys()) frame.grant(favoured[(turn + index) % favoured.length], 1e6);
+      for (const { id } of favoured) slots[id] ??= 0;
+      for (const demand of favoured.sort((a, b) => slots[a.id] - slots[b.id]))
+        slots[demand.id] += frame.grant(demand, 1e6);
     },
   };
 };
@@ -64,7 +65,7 @@ describe('fairness', () => {
   });
 
   // The ratios to the fair rate are n / k for k flows and 0 for the rest, so the index is n^2 / (n * k * (n / k)^2).
-  it('is k / n when k of n backlogged flows get everything, as throughputFairness is', async () => {
+  it('is k / n when k of n backlogged flows get everything, and throughputFairness counts all n', async () => {
     const side = fc.record({
       count: fc.integer({ min: 1, max: 3 }),
       kind: kindOf(GREEDY),
@@ -85,7 +86,10 @@ describe('fairness', () => {
         const result = await simulate(link.make(terminals, { warmup, seed }), { scheduler: favouritism });
         const expected = winners.count / (winners.count + losers.count);
         expectBetween(result.link.fairness, expected - 0.03, expected + 1e-9);
-        expectBetween(result.link.throughputFairness, expected - 0.03, expected + 1e-9);
+        // The winners' plain throughputs differ where TCP timed out, so that index is worked out from all n of them.
+        const rates = result.flows.map(({ throughputBps }) => throughputBps);
+        const plainIndex = sum(rates) ** 2 / (rates.length * sum(rates.map((bps) => bps * bps)));
+        expect(result.link.throughputFairness).toBeCloseTo(plainIndex, 9);
         expect(result.link.competingFlows).toBe(winners.count + losers.count);
         expect(fairnessLine(result)).toContain(`fairness ${result.link.fairness.toFixed(3)}`);
       },
