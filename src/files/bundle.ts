@@ -1,8 +1,8 @@
 /** Bundling gives a plugin the same module format and true stack lines, whatever package.json it lies under. */
 
-import { stat } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildFailure, Plugin } from 'esbuild';
 import { causeOf, InputError, type Problem } from '../input-error.ts';
@@ -32,6 +32,22 @@ function resolvePackages(standalone: boolean): Plugin {
         const found = await build.resolve(path, { kind, resolveDir, pluginData: true });
         if (!found.path.includes('node_modules')) return undefined;
         return { path: kind === 'require-call' ? found.path : pathToFileURL(found.path).href, external: true };
+      });
+    },
+  };
+}
+
+/** Gives each imported file that asks where it lies a `__meta` of its own, in place of the plugin's. */
+function placeImports(entry: string): Plugin {
+  return {
+    name: 'place-imports',
+    setup(build) {
+      build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, async ({ path }) => {
+        const text = path === entry ? '' : await readFile(path, 'utf8');
+        if (!/import\.meta|__dirname|__filename/.test(text)) return undefined;
+        // It shares the first line, so that the lines keep their numbers.
+        const own = `const __meta = __metaOf(${JSON.stringify(relative(dirname(entry), path))});`;
+        return { contents: own + text.replace(/^#!.*/, ''), loader: 'default' };
       });
     },
   };
@@ -68,9 +84,9 @@ export async function bundlePlugin({ absolute, given }: NamedFile, standalone = 
     sourcemap: 'external',
     sourcesContent: standalone,
     logLevel: 'silent',
-    define: { 'import.meta.url': '__place.url', 'import.meta.dirname': '__place.dir', __dirname: '__place.dir' },
-    banner: { js: `const require = (await import('node:module')).createRequire(__place.url);` },
-    plugins: [resolvePackages(standalone)],
+    define: { 'import.meta': '__meta', __dirname: '__meta.dirname', __filename: '__meta.filename' },
+    banner: { js: `const require = (await import('node:module')).createRequire(__meta.url);` },
+    plugins: [resolvePackages(standalone), placeImports(await realpath(absolute))],
   }).catch((error) => {
     throw new InputError(describeFailure(error, given));
   });

@@ -1,15 +1,12 @@
 import { SourceMap } from 'node:module';
-import { dirname, extname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { dirname, resolve } from 'node:path';
 import { causeOf, InputError } from '../input-error.ts';
 import type { Bundle } from './bundle.ts';
+import { importMetaOf, OWN_MODULES } from './import-meta.ts';
 import type { NamedFile } from './named-file.ts';
 
-/** A plugin that imports damasim gets the copy that is running it, installed beside the plugin or not. */
-const OWN_MODULES: Readonly<Record<string, string>> = {
-  damasim: `../index${extname(import.meta.url)}`,
-  'damasim/decomposition': `../../protocols/decomposition/index${extname(import.meta.url)}`,
-};
+/** Where a module that is loaded from memory finds `importMetaOf`. */
+const META_OF = 'damasim.importMetaOf';
 
 /** By load, for `restoreStack`. Node does not apply a source map to a module loaded from memory. */
 const sourceMaps: { readonly dir: string; readonly json: string }[] = [];
@@ -30,13 +27,17 @@ export async function loadBundle({ code, map }: Bundle, { absolute, given }: Nam
   const fail = (cause: string): never => {
     throw new InputError({ source: given, cause });
   };
-  const place = { url: pathToFileURL(absolute).href, dir: dirname(absolute) };
+  const dir = dirname(absolute);
   const linked = code.replace(/"own:(damasim(?:\/decomposition)?)"/g, (_, name) =>
-    JSON.stringify(new URL(OWN_MODULES[name], import.meta.url).href),
+    JSON.stringify(OWN_MODULES.get(name)),
   );
+  Reflect.set(globalThis, Symbol.for(META_OF), (...path: string[]) => importMetaOf(resolve(...path)));
+  const firstLine =
+    `const __metaOf = globalThis[Symbol.for('${META_OF}')].bind(null, ${JSON.stringify(dir)}),` +
+    `__meta = __metaOf(${JSON.stringify(absolute)});`;
   // Each load is a module of its own, so state at the top of a plugin cannot pass from one run to the next.
-  const load = sourceMaps.push({ dir: place.dir, json: map }) - 1;
-  const text = `const __place = ${JSON.stringify(place)};${linked.replace(/^#!.*/, '')}//# sourceURL=damasim-plugin-${load}`;
+  const load = sourceMaps.push({ dir, json: map }) - 1;
+  const text = `${firstLine}${linked.replace(/^#!.*/, '')}//# sourceURL=damasim-plugin-${load}`;
   const module: { default?: { default?: unknown } } = await import(
     `data:text/javascript;base64,${Buffer.from(text).toString('base64')}`
   ).catch((error) => fail(`cannot be loaded: ${causeOf(error)}`));
