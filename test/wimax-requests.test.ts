@@ -218,6 +218,17 @@ describe('lost signalling', () => {
   });
 });
 
+it('lets a saturating flow piggyback a request for the packets that replace those it sends', async () => {
+  // Its buffer of two packets is granted, sent and asked for again in every frame, though the other flow takes its padding.
+  const traffic = { type: 'saturating', size: '980 B' };
+  const flows = [
+    { class: 'rtPS', traffic },
+    { class: 'nrtPS', buffer: '2 kB', traffic },
+  ];
+  const { classes } = await simulate(wimax([{ mode: '16qam-1/2', flows }], { duration: '3 s', warmup: '1 s' }));
+  expect(classes[1].throughputBps).toBe(2 * 980 * 8 * 100);
+});
+
 describe('distance', () => {
   it('starts a burst early by its propagation, so that bursts arrive end to end', async () => {
     const flows = [{ class: 'UGS', traffic: cbr(200, 10) }];

@@ -105,6 +105,8 @@ export class Stations {
 
   private ask({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void {
     const { requester, bytes } = this;
+    // A saturating source has already replaced the packets that went into this burst.
+    flow.catchUp();
     if (flow.setup.serviceClass === UGS) {
       // More than another grant's worth is still waiting.
       const slipping = askingBytes > 0 && flow.queue.backlogBytes > slots * mode.roomBytes;
