@@ -46,7 +46,9 @@ describe.each([
     const [a, b] = [...groupBy(burst, ({ terminal }) => terminal[0]).values()].map(
       (bursts) => bursts.reduce((sum, { firstSlot }) => sum + firstSlot, 0) / bursts.length,
     );
-    expectWithin(a, b, 0.05);
+    // Each group has at least 1,500 bursts, whose places spread by up to 0.8 of their mean. The ratio of the two means then
+    // has a standard error of 2 x 0.8 / sqrt(1500) = 4%, and this is three times that.
+    expectWithin(a, b, 0.12);
   });
 
   it('keep unsolicited grants first, and in steady places', async () => {
