@@ -117,7 +117,7 @@ describe('load', () => {
   });
 });
 
-it('a packed gives back what went into it', () => {
+it('a packed input gives back what went into it', () => {
   const data = fc.record({ text: fc.string({ unit: 'grapheme' }), sizes: fc.uint32Array(), times: fc.float64Array() });
   fc.assert(
     fc.property(data, (given) => {
