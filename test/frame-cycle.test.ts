@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
-import { dvb, expectBetween, expectWithin, folder, poisson, root, step, wimax } from './helpers.ts';
+import { dvb, expectWithin, folder, poisson, root, step, wimax } from './helpers.ts';
 
 /** A folder with the TDMA example as link.ts, with one piece of its text replaced. */
 function tdmaWith(from, to) {
@@ -20,7 +20,7 @@ describe('hearing', () => {
     const top = { duration: '200 s', warmup: '2 s', link: { protocol: './link.ts' } };
     const [near, far] = (await simulate(dvb([entry('near', 16), entry('far', 160)], top), { baseDir })).flows;
     // Half a frame until the request, a frame until it is read, and a frame until its plan applies.
-    expectBetween(near.queueDelayMs.mean, 25, 26);
+    expectWithin(near.queueDelayMs.mean, 5 + 10 + 10, 0.02);
     expectWithin(far.queueDelayMs.mean, 5 + 250 + 10, 0.01);
   });
 });
