@@ -15,12 +15,15 @@ import { FreeCapacity } from './controller/free-capacity.ts';
 import { Inbox } from './controller/inbox.ts';
 import type { Parts } from './controller/parts.ts';
 import { PlanWriter } from './controller/plan.ts';
+import { Regrouping } from './controller/regrouping.ts';
 import { ReportedModes } from './controller/reported-modes.ts';
 import { ReservationStage } from './controller/reservation-stage.ts';
 import type { SchedulerHost } from './controller/scheduler-host.ts';
 import { SchedulerStage } from './controller/scheduler-stage.ts';
 import { SharedGuarantees } from './controller/shared-guarantee.ts';
 import { Topology } from './controller/topology.ts';
+import { WholePacketWarnings } from './controller/whole-packet-warnings.ts';
+import { WholePackets } from './controller/whole-packets.ts';
 import { NO_SHORTAGE } from './statistics/shortages.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
@@ -37,6 +40,9 @@ export class FrameCycle implements Controller {
   private readonly guarantees: SharedGuarantees;
   private readonly scheduler: SchedulerStage;
   private readonly freeCapacity: FreeCapacity | undefined;
+  /** Both only if some flow has fragmentation off. */
+  private readonly regrouping: Regrouping | undefined;
+  private readonly wholeWarnings: WholePacketWarnings | undefined;
   private readonly plan: PlanWriter;
   private readonly receiver: Receiver;
 
@@ -45,7 +51,16 @@ export class FrameCycle implements Controller {
     const topology = new Topology(receiver.terminals, receiver.flows);
     const modes = new ReportedModes(topology, link);
     const caps = new Caps(topology, modes, link);
-    const parts = { link, topology, modes, caps, allocation: new Allocation(topology, modes, caps, link) };
+    const anyWhole = topology.flows.some(({ setup }) => setup.packets.whole);
+    const whole = anyWhole ? new WholePackets(topology, modes, link) : undefined;
+    const parts = {
+      link,
+      topology,
+      modes,
+      caps,
+      whole,
+      allocation: new Allocation(topology, modes, caps, link, whole),
+    };
     this.world = world;
     this.receiver = receiver;
     this.parts = parts;
@@ -54,6 +69,8 @@ export class FrameCycle implements Controller {
     this.guarantees = new SharedGuarantees(parts);
     this.scheduler = new SchedulerStage(parts, this.demands, scheduler);
     this.freeCapacity = link.freeCapacity ? new FreeCapacity(parts) : undefined;
+    this.wholeWarnings = whole && new WholePacketWarnings(world, parts);
+    this.regrouping = whole && this.wholeWarnings && new Regrouping(parts, whole, this.wholeWarnings);
     this.plan = new PlanWriter(world, parts, this.demands, this.guarantees);
   }
 
@@ -85,6 +102,7 @@ export class FrameCycle implements Controller {
     allocation.open(frame);
     const active = this.demands.active.list();
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
+    this.sizeWholePackets(active);
     this.reservations.fit(active);
     this.demands.debts.open(kernel.nowNs, (flow) => this.demands.active.has(flow));
     for (let index = 0; index < active.length; index++) this.demands.open(active[index], kernel.nowNs);
@@ -102,7 +120,10 @@ export class FrameCycle implements Controller {
 
   schedule(negotiation?: Frame['negotiation']): void {
     this.guarantee();
-    this.scheduler.grant(this.demands.active.list(), this.world.kernel.nowNs, negotiation);
+    const active = this.demands.active.list();
+    const schedule = (): void => this.scheduler.grant(active, this.world.kernel.nowNs, negotiation);
+    if (this.regrouping) this.regrouping.grant(active, schedule);
+    else schedule();
   }
 
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[] {
@@ -113,6 +134,16 @@ export class FrameCycle implements Controller {
   closeInto(grants: Grant[], arrival: (terminal: Terminal) => number): void {
     this.settle();
     this.plan.intoList(grants, arrival);
+  }
+
+  private sizeWholePackets(active: Int32Array): void {
+    const { whole } = this.parts;
+    if (!whole) return;
+    for (const flow of active) {
+      if (!whole.covers[flow]) continue;
+      whole.open(flow, this.demands.volumes.bytes[flow]);
+      if (whole.tooLarge[flow]) this.wholeWarnings?.noteTooLarge(flow);
+    }
   }
 
   /** A class's guarantee may take all that is left, so it waits until the link has set aside its polls. */
@@ -210,7 +241,7 @@ export class FrameCycle implements Controller {
 
   /** When the run is over: what the controller could not do, in sentences. */
   get warnings(): string[] {
-    return this.guarantees.warnings;
+    return [...this.guarantees.warnings, ...(this.wholeWarnings?.warnings ?? [])];
   }
 
   private get measuring(): boolean {

@@ -169,7 +169,7 @@ function checkRates({ result, packet, burst }) {
 }
 
 function skipIfOverbooked(error) {
-  fc.pre(!error.problems?.every(({ cause }) => /reserv/.test(cause)));
+  fc.pre(!error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause)));
   throw error;
 }
 

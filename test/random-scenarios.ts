@@ -169,23 +169,32 @@ export const dvbScenarios = fc
     ),
   );
 
+/** Some flows have fragmentation off, with packets that most frames can hold. */
+const someWhole = (flows) =>
+  fc.tuple(flows, fc.constantFrom(true, true, true, false)).map(([entry, fragmentation]) => {
+    const size = `${Math.min(Number.parseInt(entry.traffic.size, 10), 600)} B`;
+    return fragmentation ? entry : { ...entry, fragmentation, traffic: { ...entry.traffic, size } };
+  });
+
 const wimaxTerminals = (more) =>
   terminals(
     Object.keys(WIMAX_MODES),
-    flow(
-      fc.oneof(
-        fc.record({ class: fc.constant('UGS'), grantInterval: optional(between(5, 80, 'ms')) }),
-        fc.record({
-          class: fc.constant('ertPS'),
-          grantInterval: optional(between(5, 80, 'ms')),
-          pollInterval: fc.constantFrom('20 ms', 'never'),
-        }),
+    someWhole(
+      flow(
+        fc.oneof(
+          fc.record({ class: fc.constant('UGS'), grantInterval: optional(between(5, 80, 'ms')) }),
+          fc.record({
+            class: fc.constant('ertPS'),
+            grantInterval: optional(between(5, 80, 'ms')),
+            pollInterval: fc.constantFrom('20 ms', 'never'),
+          }),
+        ),
+        fc.oneof(
+          fc.record({ class: fc.constantFrom('rtPS', 'nrtPS'), pollInterval: between(5, 60, 'ms') }),
+          fc.constant({ class: 'BE' }),
+        ),
+        1000,
       ),
-      fc.oneof(
-        fc.record({ class: fc.constantFrom('rtPS', 'nrtPS'), pollInterval: between(5, 60, 'ms') }),
-        fc.constant({ class: 'BE' }),
-      ),
-      1000,
     ),
     1000,
     more,

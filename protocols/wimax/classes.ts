@@ -7,13 +7,18 @@ const grantInterval = {
   about: 'A fixed time between grants. Without it, as often as minRate yields a packet.',
 } as const;
 const pollInterval = { type: 'time', about: 'The time between its polls. A mesh has none.' } as const;
+const fragmentation = {
+  type: 'boolean',
+  default: true,
+  about: 'Whether its packets may be cut to fill a grant. If not, it is granted whole packets.',
+} as const;
 
 export const UGS: ServiceClass = {
   name: 'UGS',
   about: 'Unsolicited grant service: whole packets are granted at minRate, without a request.',
   priority: 2,
   unsolicited: true,
-  keys: { grantInterval },
+  keys: { grantInterval, fragmentation },
 };
 
 export const ERTPS: ServiceClass = {
@@ -30,6 +35,7 @@ export const ERTPS: ServiceClass = {
       default: '20 ms',
       about: 'The time between its polls in a silence. If it is never polled, it contends. A mesh has neither.',
     },
+    fragmentation,
   },
 };
 
@@ -37,20 +43,21 @@ const RTPS: ServiceClass = {
   name: 'rtPS',
   about: 'Real-time polling service: asks when polled, and along with its data.',
   priority: 1.75,
-  keys: { pollInterval: { ...pollInterval, default: '20 ms' } },
+  keys: { pollInterval: { ...pollInterval, default: '20 ms' }, fragmentation },
 };
 
 const NRTPS: ServiceClass = {
   name: 'nrtPS',
   about: 'Non-real-time polling service: asks by contention, at its rare polls, and along with its data.',
   priority: 1.5,
-  keys: { pollInterval: { ...pollInterval, default: '1 s' } },
+  keys: { pollInterval: { ...pollInterval, default: '1 s' }, fragmentation },
 };
 
 const BE: ServiceClass = {
   name: 'BE',
   about: 'Best effort: asks by contention, and along with its data.',
   priority: 1,
+  keys: { fragmentation },
 };
 
 export const classes: readonly ServiceClass[] = [UGS, ERTPS, RTPS, NRTPS, BE];

@@ -32,13 +32,14 @@ export const macKeys = {
 
 /**
  * Fills one PDU's payload and returns its size. A packet is cut to fill the burst's last PDU. In an earlier one it is
- * cut only if no PDU could hold it, since a new header costs little more than the two subheaders of a cut.
+ * cut only if no PDU could hold it, since a new header costs little more than the two subheaders of a cut. A packet
+ * that stays whole waits for a later PDU or burst.
  */
 function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): number {
   const firstBytes = outbox.headBytes - outbox.headSentBytes;
   let payloadBytes = firstBytes + (outbox.headSentBytes > 0 ? FRAGMENT_SUBHEADER_BYTES : 0);
   if (payloadBytes > roomBytes) {
-    if (roomBytes <= FRAGMENT_SUBHEADER_BYTES) return 0;
+    if (roomBytes <= FRAGMENT_SUBHEADER_BYTES || outbox.headStaysWhole) return 0;
     outbox.sendFragment(roomBytes - FRAGMENT_SUBHEADER_BYTES);
     return roomBytes;
   }
@@ -49,7 +50,7 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): n
   while (outbox.ready()) {
     const leftBytes = roomBytes - packedBytes - PACKING_SUBHEADER_BYTES;
     if (outbox.headBytes > leftBytes) {
-      if (!lastInBurst || leftBytes <= 0) break;
+      if (!lastInBurst || leftBytes <= 0 || outbox.headStaysWhole) break;
       outbox.sendFragment(leftBytes);
       return roomBytes;
     }
@@ -73,6 +74,8 @@ export function createMac(crc: boolean, managementBytes: number, meshBytes = 0):
     grantOverheadBytes: managementBytes + FRAGMENT_SUBHEADER_BYTES,
     standingOverheadBytes: managementBytes,
     splitOverheadBytes: fragmentBytes,
+    mostWholeBytes: MAX_PDU_BYTES - frameBytes - managementBytes,
+    requestBytes: managementBytes > 0 ? REQUEST_HEADER_BYTES : 0,
     pack(outbox, roomBytes, subheaderBytes) {
       let usedBytes = 0;
       while (outbox.ready()) {

@@ -54,6 +54,8 @@ export interface Outbox {
   readonly headBytes: number;
   /** How much of the first packet's cost earlier fragments have carried. */
   readonly headSentBytes: number;
+  /** The first packet is of a flow with fragmentation off, and must not be cut. */
+  readonly headStaysWhole?: boolean;
   sendFragment(bytes: number): void;
   /** Sends what remains of the first packet. */
   sendRest(): void;
@@ -71,6 +73,13 @@ export interface Encapsulation {
   readonly standingOverheadBytes?: number;
   /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
   readonly splitOverheadBytes: number;
+  /**
+   * The largest IP packet that it can send uncut. With this, `pack` promises to obey `headStaysWhole`, and a flow whose class
+   * has the key `fragmentation` may turn that off.
+   */
+  readonly mostWholeBytes?: number;
+  /** What a request may take of a grant, which must leave room for it beside packets that stay whole. */
+  readonly requestBytes?: number;
   /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
   pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
 }

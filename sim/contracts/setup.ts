@@ -9,10 +9,13 @@ import type { Values } from './keys.ts';
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {
   readonly meanBytes: number;
+  /** If packets stay whole, the cost of the largest: a grant that is sure to carry any one needs that much. */
   readonly meanCostBytes: number;
   readonly maxBytes: number;
   /** Link bytes for each IP byte, in full grants. */
   readonly expansion: number;
+  /** Fragmentation is off: no packet is ever cut. */
+  readonly whole?: boolean;
 }
 
 export interface FlowSetup {
@@ -69,7 +72,7 @@ export interface RelaySetup {
   readonly setup: TerminalSetup;
 }
 
-export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): PacketProfile {
+export function profilePackets(traffic: Traffic, encapsulation: Encapsulation, whole = false): PacketProfile {
   let packets = 0;
   let bytes = 0;
   let costBytes = 0;
@@ -82,7 +85,8 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation): 
     packedBytes += count * encapsulation.packedBytes(size);
     maxBytes = Math.max(maxBytes, size);
   }
-  return { meanBytes: bytes / packets, meanCostBytes: costBytes / packets, maxBytes, expansion: packedBytes / bytes };
+  const meanCostBytes = whole ? encapsulation.costBytes(maxBytes) : costBytes / packets;
+  return { meanBytes: bytes / packets, meanCostBytes, maxBytes, expansion: packedBytes / bytes, whole };
 }
 
 /** Its grants are its reservation, whatever it has to send. */

@@ -33,6 +33,8 @@ export interface Flow extends MacQueue {
   arrivedBytes: number;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes: number;
+  /** With fragmentation off: the room in its grants in the measured time, and what it left of that with packets waiting. @internal */
+  readonly fill: { roomBytes: number; unfilledBytes: number } | undefined;
   /** When the source makes its next packet; Infinity if none is in sight. */
   get nextArrivalNs(): number;
   /** Has `wake` called once, when the source next has a packet in sight. @internal */

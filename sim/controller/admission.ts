@@ -75,12 +75,14 @@ export function relayedSlots(terminals: readonly TerminalSetup[], layout: Layout
 
 /**
  * What a frame that overflows loses. It cuts one grant in two, which costs a second preamble and a second header. On a
- * path with relays it also wastes their slots for the part of a packet, which they cannot pass on yet.
+ * path with relays it also wastes their slots for the part of a packet, which they cannot pass on yet. With
+ * fragmentation off, it leaves free the slots that a packet only just fails to fit in.
  */
 export function cutSlots(flow: FlowSetup, mode: Mode, hops: number, slotCost: number, link: Link): number {
   const { splitOverheadBytes, costBytes } = link.encapsulation;
   if (splitOverheadBytes === 0) return 0;
   const packetSlots = Math.ceil(costBytes(flow.packets.maxBytes) / mode.bytesPerSlot);
+  if (flow.packets.whole) return hops * link.preambleSlots + Math.ceil((packetSlots + 1) * slotCost);
   return hops * link.preambleSlots + Math.ceil(slotCost + packetSlots * (slotCost - 1));
 }
 

@@ -5,6 +5,7 @@ import type { Caps } from './caps.ts';
 import { RelayPaths } from './relay-paths.ts';
 import type { ReportedModes } from './reported-modes.ts';
 import { HUB, type Topology } from './topology.ts';
+import type { WholePackets } from './whole-packets.ts';
 
 /** Who holds the slots of the frame being planned. Every stage takes slots through here, so none can break a limit. */
 export class Allocation {
@@ -27,16 +28,19 @@ export class Allocation {
   /** The same terminals, as a set. */
   readonly sending: IdSet;
   private readonly paths: RelayPaths | undefined;
+  /** Holds the grants of flows with fragmentation off to whole packets. It is put aside while grants are provisional. */
+  private whole: WholePackets | undefined;
   private readonly preambleSlots: number;
   private readonly topology: Topology;
   private readonly modes: ReportedModes;
   private readonly caps: Caps;
 
-  constructor(topology: Topology, modes: ReportedModes, caps: Caps, link: Link) {
+  constructor(topology: Topology, modes: ReportedModes, caps: Caps, link: Link, whole?: WholePackets) {
     const [flows, terminals] = [topology.flows.length, topology.terminals.length];
     this.topology = topology;
     this.modes = modes;
     this.caps = caps;
+    this.whole = whole;
     this.preambleSlots = link.preambleSlots;
     this.groupFreeSlots = new Int32Array(link.groups.length);
     this.wantedSlots = new Int32Array(flows);
@@ -83,16 +87,38 @@ export class Allocation {
 
   /** Grants as many of `slots` as fit within every limit, and returns how many. */
   grant(flow: number, slots: number): number {
-    const { caps } = this;
-    if (!caps.covers[flow]) return this.enter(flow, slots);
-    const terminal = this.topology.terminalOf[flow];
-    const terminalSlotsLeft = caps.terminalSlots(terminal) - this.dataSlots[terminal];
-    return this.enter(flow, Math.min(slots, terminalSlotsLeft, caps.sharedSlotsLeft(flow)));
+    return this.enter(flow, this.caps.covers[flow] ? Math.min(slots, this.slotsUnderCaps(flow)) : slots);
   }
 
-  /** As `grant`, for a guarantee. */
+  /** From now on, `grant` takes no heed of whole packets. The function that it returns takes back all granted since. */
+  beginProvisional(): () => void {
+    const { whole, freeSlots, senderCount, caps, grantedSlots } = this;
+    const arrays = [grantedSlots, this.groupFreeSlots, this.dataSlots, this.relaySlots, this.paths?.relayedBytes];
+    const saved = arrays.map((array) => array?.slice() ?? []);
+    this.whole = undefined;
+    return () => {
+      for (let flow = 0; caps.any && flow < grantedSlots.length; flow++)
+        caps.noteGranted(flow, saved[0][flow] - grantedSlots[flow]);
+      for (const [index, array] of arrays.entries()) array?.set(saved[index]);
+      while (this.senderCount > senderCount) this.sending.delete(this.senders[--this.senderCount]);
+      this.freeSlots = freeSlots;
+      this.whole = whole;
+    };
+  }
+
+  /** The fewest further slots that are of use to the flow: one, unless its fragmentation is off. */
+  stepSlots(flow: number): number {
+    return Math.max(1, Math.min(this.toWholePackets(flow, 1), this.wantedSlots[flow] - this.grantedSlots[flow]));
+  }
+
+  /** Whether the frame and the caps would let the flow have those. */
+  hasRoomForPacket(flow: number): boolean {
+    return !this.isFullFor(flow) && (!this.caps.covers[flow] || this.slotsUnderCaps(flow) > 0);
+  }
+
+  /** As `grant`, for a guarantee. It completes a packet that must stay whole. */
   guarantee(flow: number, slots: number): number {
-    const granted = this.grant(flow, slots);
+    const granted = this.grant(flow, this.toWholePackets(flow, slots));
     this.reservedSlots[flow] += granted;
     return granted;
   }
@@ -114,8 +140,9 @@ export class Allocation {
   /** Gives a relay as many of `slots` as fit, on its own hop only, for packets that it already holds. */
   extend(relay: number, slots: number): number {
     this.modes.refresh(relay);
-    const fitting = this.modes.outage[relay] ? 0 : Math.min(slots, this.dataRoomFor(relay));
-    if (fitting <= 0) return 0;
+    const leastSlots = this.whole?.leastRelaySlots(relay) ?? 0;
+    const fitting = this.modes.outage[relay] ? 0 : Math.min(Math.max(slots, leastSlots), this.dataRoomFor(relay));
+    if (fitting <= 0 || fitting < leastSlots) return 0;
     this.takeForRelaying(relay, fitting);
     return fitting;
   }
@@ -138,10 +165,11 @@ export class Allocation {
     return this.groupFreeSlots[this.topology.groupOf[terminal]] - this.preambleDue(terminal);
   }
 
-  /** Whether the frame has no room for one more slot of the flow's, on all its hops. */
+  /** Whether the frame has no room for one more slot of the flow's, or one more whole packet, on all its hops. */
   isFullFor(flow: number): boolean {
     const terminal = this.topology.terminalOf[flow];
-    return this.paths ? !this.paths.fits(terminal, 1) : this.roomFor(terminal) < 1;
+    const slots = this.stepSlots(flow);
+    return this.paths ? !this.paths.fits(terminal, slots) : this.roomFor(terminal) < slots;
   }
 
   /** What kept a flow from getting all that it asked for, as one of SHORTAGE. It tells `meter` which cap or relay it was. */
@@ -151,10 +179,12 @@ export class Allocation {
     const dataSlots = this.dataSlots[terminal];
     const { slotsPerTerminal, slots } = this.modes.layoutOf(terminal);
     if (this.modes.outage[terminal]) return SHORTAGE.outage;
+    if (this.whole?.tooLarge[flow]) return SHORTAGE.packetTooLarge;
     if (this.grantedSlots[flow] === this.wantedSlots[flow]) return SHORTAGE.maxRate;
     if (caps.covers[flow] && dataSlots >= caps.terminalSlots(terminal)) return SHORTAGE.terminalMaxRate;
-    if (dataSlots >= slotsPerTerminal && slotsPerTerminal < slots) return SHORTAGE.transmitter;
-    const fullRelay = paths && slotsPerTerminal < slots ? paths.fullRelay(terminal, 1) : HUB;
+    const stepSlots = this.stepSlots(flow);
+    if (dataSlots + stepSlots > slotsPerTerminal && slotsPerTerminal < slots) return SHORTAGE.transmitter;
+    const fullRelay = paths && slotsPerTerminal < slots ? paths.fullRelay(terminal, stepSlots) : HUB;
     if (fullRelay !== HUB) {
       meter.noteFullRelay(flow, this.topology.terminals[fullRelay].name);
       return SHORTAGE.relayLink;
@@ -173,12 +203,29 @@ export class Allocation {
     return Math.min(this.modes.layoutOf(terminal).slotsPerTerminal - this.dataSlots[terminal], this.roomFor(terminal));
   }
 
+  /** The last packet that must stay whole may overdraw a cap, as the last slot of any other grant may. */
+  private slotsUnderCaps(flow: number): number {
+    const { caps } = this;
+    const terminal = this.topology.terminalOf[flow];
+    const terminalSlotsLeft = caps.terminalSlots(terminal) - this.dataSlots[terminal];
+    return this.toWholePackets(flow, Math.min(terminalSlotsLeft, caps.sharedSlotsLeft(flow)));
+  }
+
+  /** Rounds further slots up, so that the flow's grant ends with a packet if it must. */
+  private toWholePackets(flow: number, slots: number): number {
+    if (!this.whole?.covers[flow] || slots <= 0) return slots;
+    return this.whole.roundUp(flow, this.grantedSlots[flow] + slots) - this.grantedSlots[flow];
+  }
+
   private enter(flow: number, slots: number): number {
     const terminal = this.topology.terminalOf[flow];
     let fitting = Math.min(slots, this.wantedSlots[flow] - this.grantedSlots[flow], this.dataRoomFor(terminal));
-    if (fitting > 0 && this.paths) fitting = this.paths.book(terminal, fitting, this.takeForRelaying);
+    if (fitting > 0 && this.paths) fitting = this.paths.fitting(terminal, fitting);
+    if (this.whole?.covers[flow] && this.grantedSlots[flow] + fitting < this.wantedSlots[flow])
+      fitting = this.whole.roundDown(flow, this.grantedSlots[flow] + fitting) - this.grantedSlots[flow];
     if (fitting <= 0) return 0;
     fitting |= 0;
+    this.paths?.book(terminal, fitting, this.takeForRelaying);
     this.take(terminal, fitting);
     this.dataSlots[terminal] += fitting;
     this.grantedSlots[flow] += fitting;

@@ -139,8 +139,10 @@ export class Caps {
       const overdrawn = this.allOfFlow[id].some((cap) => cap.isOverdrawn(this.frame));
       const sinceNs = (this.frame - this.grantedFrames[id]) * this.frameNs;
       if (grantedSlots[id] > 0) this.grantedFrames[id] = this.frame;
-      // A standing reservation is granted past the caps, and its padding could carry more than its rate.
-      const held = overdrawn && grantedSlots[id] > 0 && setup.serviceClass.unsolicited;
+      // A standing reservation is granted past the caps, and its padding could carry more than its rate. So could
+      // the room that any reservation keeps for whole packets of the largest size.
+      const padded = setup.serviceClass.unsolicited || (setup.packets.whole && setup.minBps > 0);
+      const held = overdrawn && grantedSlots[id] > 0 && padded;
       return {
         ownBytes: held ? bytesIn(sinceNs, setup.minBps) : Infinity,
         borrowedBytes: overdrawn ? 0 : this.lendTo(id),

@@ -70,6 +70,7 @@ export class Demands {
       this.volumes.add(flow, arrivesNs, amount);
     } else if (kind === 'aggregate') {
       this.volumes.replace(flow, arrivesNs, amount, airedBytes);
+      this.parts.whole?.noteTotal(flow, amount);
     } else if (kind === 'rate') {
       this.rates[flow] ??= new RateRequest(link.schedulingLatencyNs);
       this.rates[flow].replace(bytesIn(link.frameNs, amount), nowNs + (link.rateLifetimeNs ?? Infinity));
@@ -87,6 +88,7 @@ export class Demands {
   /** Works out what an active flow wants of the frame being planned. */
   open(flow: number, nowNs: number): void {
     const { link, topology, modes, caps, allocation } = this.parts;
+    const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
     const terminal = topology.terminalOf[flow];
     const mode = modes.mode[terminal];
     const reservation = this.reservations[flow];
@@ -102,18 +104,25 @@ export class Demands {
     if (reservation && this.unsolicited[flow]) {
       const extraBytes = this.extraBytes(flow);
       this.askedBytes[flow] = Math.max(0, reservation.owedBytes) + extraBytes;
-      askedSlots = owedSlots + reservation.slotsForExtra(extraBytes, mode);
+      askedSlots = whole
+        ? reservation.rate.slotsFor(reservation.rate.roundUp(reservation.owedBytes) + extraBytes, mode)
+        : owedSlots + reservation.slotsForExtra(extraBytes, mode);
     } else {
       const bytes = this.volumes.bytes[flow] + (rate ? Math.max(0, rate.dueBytes) : 0);
       this.askedBytes[flow] = bytes;
-      if (bytes > 0) askedSlots = Math.ceil((bytes + link.encapsulation.grantOverheadBytes) / mode.bytesPerSlot);
+      if (bytes > 0)
+        askedSlots =
+          whole?.slotsFor(flow, bytes) ??
+          Math.ceil((bytes + link.encapsulation.grantOverheadBytes) / mode.bytesPerSlot);
     }
     askedSlots = Math.min(askedSlots, MOST_SLOTS);
-    const cappedSlots = caps.covers[flow] ? Math.min(askedSlots, caps.flowSlots(flow)) : askedSlots;
-    const dueSlots = modes.outage[terminal] ? 0 : Math.min(askedSlots, owedSlots);
+    let cappedSlots = caps.covers[flow] ? Math.min(askedSlots, caps.flowSlots(flow)) : askedSlots;
+    if (whole && cappedSlots < askedSlots) cappedSlots = Math.min(askedSlots, whole.roundUp(flow, cappedSlots));
+    const cutOff = modes.outage[terminal] || whole?.tooLarge[flow];
+    const dueSlots = cutOff ? 0 : Math.min(askedSlots, owedSlots);
     this.askedSlots[flow] = askedSlots;
     this.dueSlots[flow] = dueSlots;
-    allocation.want(flow, modes.outage[terminal] ? 0 : Math.max(dueSlots, cappedSlots));
+    allocation.want(flow, cutOff ? 0 : Math.max(dueSlots, cappedSlots));
   }
 
   kindOf(flow: number): Demand['kind'] {
@@ -148,13 +157,16 @@ export class Demands {
 
   /** Takes the flow's slots in this frame off what it wants. Returns the bytes asked for by volume that they answer. */
   pay(flow: number): number {
-    const { topology, modes, allocation } = this.parts;
+    const { topology, modes, allocation, whole } = this.parts;
     const mode = modes.mode[topology.terminalOf[flow]];
     const slots = allocation.grantedSlots[flow];
     const reservation = this.reservations[flow];
     this.rates[flow]?.pay(slots, mode.bytesPerSlot);
     if (reservation) this.payReservation(flow, reservation, slots, mode);
-    return slots > 0 && this.volumes.bytes[flow] > 0 ? this.volumes.answer(flow, slots * mode.bytesPerSlot) : 0;
+    const { volumes } = this;
+    if (slots === 0 || volumes.bytes[flow] <= 0) return 0;
+    if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, slots, volumes.bytes[flow]));
+    return volumes.answer(flow, slots * mode.bytesPerSlot);
   }
 
   /** Forgets the flow if it now wants nothing. */
@@ -186,9 +198,17 @@ export class Demands {
   private payReservation(flow: number, reservation: Reservation, slots: number, mode: Mode): void {
     const { owedBytes } = reservation;
     const behind = this.debts.bytesOf(flow) > 0 || (this.unsolicited[flow] === 1 && this.extraBytes(flow) > 0);
-    const extraSlots = behind ? Math.max(0, slots - this.dueSlots[flow]) : 0;
-    const extraBytes = reservation.bytesInExtra(extraSlots, mode);
-    reservation.pay(slots - extraSlots, mode);
+    const { whole } = this.parts;
+    let extraBytes: number;
+    if (whole?.covers[flow]) {
+      const bytes = whole.carriedBytes(flow, slots);
+      extraBytes = behind ? Math.max(0, bytes - reservation.rate.roundUp(owedBytes)) : 0;
+      reservation.payWhole(bytes - extraBytes);
+    } else {
+      const extraSlots = behind ? Math.max(0, slots - this.dueSlots[flow]) : 0;
+      extraBytes = reservation.bytesInExtra(extraSlots, mode);
+      reservation.pay(slots - extraSlots, mode);
+    }
     this.resizings[flow]?.pay(extraBytes);
     const dueBytes = Math.min(
       owedBytes - reservation.owedBytes,

@@ -3,6 +3,7 @@ import type { Allocation } from './allocation.ts';
 import type { Caps } from './caps.ts';
 import type { ReportedModes } from './reported-modes.ts';
 import type { Topology } from './topology.ts';
+import type { WholePackets } from './whole-packets.ts';
 
 /** What every stage of an allocation works with. */
 export interface Parts {
@@ -11,4 +12,6 @@ export interface Parts {
   readonly modes: ReportedModes;
   readonly caps: Caps;
   readonly allocation: Allocation;
+  /** Only if some flow has fragmentation off. */
+  readonly whole: WholePackets | undefined;
 }

@@ -13,7 +13,7 @@ interface Occupancy {
 
 export class RelayPaths {
   /** By relay: the link bytes that the grants behind it can bring it in this frame. */
-  private readonly relayedBytes: Float64Array;
+  readonly relayedBytes: Float64Array;
   private readonly parentOf: Int32Array;
   private readonly modes: ReportedModes;
   private readonly frame: Occupancy;
@@ -49,20 +49,24 @@ export class RelayPaths {
     return leftSlots >= 0 && this.fullRelay(terminal, slots) === HUB;
   }
 
-  /** Finds how many of the terminal's `slots` fit on all its hops, has `take` give each relay its part, and returns that. */
-  book(terminal: number, slots: number, take: (relay: number, slots: number) => void): number {
+  /** How many of the terminal's `slots` fit on all its hops. */
+  fitting(terminal: number, slots: number): number {
     let fitting = this.fits(terminal, slots) ? slots : 0;
     for (let tooMany = slots; tooMany - fitting > 1; ) {
       const middle = (fitting + tooMany) >> 1;
       if (this.fits(terminal, middle)) fitting = middle;
       else tooMany = middle;
     }
-    const bytes = fitting * this.modes.mode[terminal].bytesPerSlot;
+    return fitting;
+  }
+
+  /** Has `take` give each relay its part of slots that fit. */
+  book(terminal: number, slots: number, take: (relay: number, slots: number) => void): void {
+    const bytes = slots * this.modes.mode[terminal].bytesPerSlot;
     for (let relay = this.parentOf[terminal]; relay !== HUB && bytes > 0; relay = this.parentOf[relay]) {
       take(relay, this.slotsToRelay(relay, bytes));
       this.relayedBytes[relay] += bytes;
     }
-    return fitting;
   }
 
   /** The further slots that a relay needs to pass on this much more. */

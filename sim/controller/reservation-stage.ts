@@ -38,7 +38,7 @@ export class ReservationStage {
     const last = this.shrunkFor;
     const modeChanges = this.parts.modes.changes;
     const sameFlows = flows.length === last.flows.length && flows.every((flow, index) => flow === last.flows[index]);
-    if (sameFlows && modeChanges === last.modeChanges) return;
+    if (sameFlows && modeChanges === last.modeChanges && !this.parts.whole) return;
     this.shrunkFor = { flows, modeChanges };
     shrinkReservations(flows, reservations, this.parts, this.someoneAsks);
   }

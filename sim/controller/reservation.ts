@@ -2,6 +2,7 @@ import type { Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import { bytesIn } from '../kernel/units.ts';
+import { wholeOverheadBytes } from './whole-packets.ts';
 
 /** Keeps a ratio that is whole on paper from rounding the wrong way. */
 export const ROUNDING_SLACK = 1e-9;
@@ -18,15 +19,19 @@ export class ReservedRate {
   readonly aligned: boolean;
   /** What each of its grants needs on top of the lots. */
   readonly overheadBytes: number;
+  /** With fragmentation off, a grant is for a multiple of these link bytes; otherwise 0. */
+  private readonly wholeBytes: number;
 
   constructor(flow: FlowSetup, link: Link) {
-    const { meanBytes, meanCostBytes, maxBytes } = flow.packets;
+    const { meanBytes, meanCostBytes, maxBytes, whole = false } = flow.packets;
     const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = link.encapsulation;
     const { unsolicited = false, resizable = false } = flow.serviceClass;
     const intervalNs = link.grantIntervalNs?.(flow.classValues);
     this.inPackets = splitOverheadBytes > 0;
-    this.aligned = this.inPackets && unsolicited && (resizable || meanBytes === maxBytes);
+    this.aligned = this.inPackets && unsolicited && (resizable || whole || meanBytes === maxBytes);
     this.overheadBytes = this.aligned ? standingOverheadBytes : grantOverheadBytes + splitOverheadBytes;
+    if (whole) this.overheadBytes = wholeOverheadBytes(flow, link.encapsulation);
+    this.wholeBytes = whole ? meanCostBytes : 0;
     if (intervalNs === undefined) {
       this.lotBytes = this.inPackets ? meanCostBytes : 1;
       this.lotsPerFrame = (bytesIn(link.frameNs, flow.minBps) / meanBytes) * (meanCostBytes / this.lotBytes);
@@ -46,7 +51,12 @@ export class ReservedRate {
   }
 
   slotsFor(bytes: number, mode: Mode): number {
-    return bytes > 0 ? Math.ceil((bytes + this.overheadBytes) / mode.bytesPerSlot) : 0;
+    return bytes > 0 ? Math.ceil((this.roundUp(bytes) + this.overheadBytes) / mode.bytesPerSlot) : 0;
+  }
+
+  /** Completes the last packet of these link bytes, if it must stay whole. */
+  roundUp(bytes: number): number {
+    return this.wholeBytes > 0 ? Math.max(0, Math.ceil(bytes / this.wholeBytes)) * this.wholeBytes : bytes;
   }
 
   /** The slots that it takes in a frame, on average and at most. */
@@ -130,6 +140,11 @@ export class Reservation {
   lapse(frame: number): void {
     this.accrue(frame - 1);
     this.owedBytes = Math.min(this.owedBytes, this.bankBytes);
+  }
+
+  /** As `pay`, for a grant that carries these link bytes of whole packets. */
+  payWhole(bytes: number): void {
+    this.owedBytes = Math.max(this.rate.aligned ? 0 : 1 - this.rate.lotBytes, this.owedBytes - bytes);
   }
 
   /** Every grant counts, the scheduler's too: `minRate` is a floor under the flow's rate, not a bonus on top. */

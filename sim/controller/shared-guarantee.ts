@@ -37,7 +37,11 @@ class SharedGuarantee {
     const slotBytes = link.groups.flatMap(({ layouts }) =>
       layouts.map(({ modes }) => modes[modes.length - 1].roomBytes),
     );
-    this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes);
+    const wholeBytes = parts.topology.flows.reduce(
+      (most, { setup: { packets } }) => Math.max(most, packets.whole ? packets.maxBytes : 0),
+      0,
+    );
+    this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes) + wholeBytes;
   }
 
   get warning(): string | undefined {

@@ -95,11 +95,11 @@ export function shrinkReservations(
   parts: Parts,
   someoneAsks: boolean,
 ): void {
-  const { topology, modes } = parts;
+  const { topology, modes, whole } = parts;
   const reachable: Reserved[] = [];
   for (const id of flowIds) {
     const reservation = reservations[id] as Reservation;
-    if (modes.outage[topology.terminalOf[id]]) reservation.keep(0);
+    if (modes.outage[topology.terminalOf[id]] || whole?.tooLarge[id]) reservation.keep(0);
     else reachable.push({ flow: topology.flows[id], reservation });
   }
   for (const [group, members] of groupBy(reachable, ({ flow }) => flow.terminal.setup.group))

@@ -78,7 +78,11 @@ export class VolumeRequests {
 
   /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */
   answer(flow: number, capacityBytes: number): number {
-    const bytes = sureToCarry(capacityBytes, this.bytes[flow], this.encapsulation);
+    return this.answerBytes(flow, sureToCarry(capacityBytes, this.bytes[flow], this.encapsulation));
+  }
+
+  /** Takes off these bytes, and returns them. */
+  answerBytes(flow: number, bytes: number): number {
     this.retire(flow, bytes);
     this.answeredBytes[flow] += bytes;
     return bytes;

@@ -17,6 +17,7 @@ export const SHORTAGE = {
   sharedCap: 5,
   maxRate: 6,
   scheduler: 7,
+  packetTooLarge: 8,
 } as const;
 
 export type Shortage = keyof typeof SHORTAGE;

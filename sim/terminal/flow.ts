@@ -24,6 +24,8 @@ export class Flow extends MacQueue implements contract.Flow {
   readonly label: contract.Flow['label'];
   readonly source: Source;
   readonly tally: FlowTally;
+  readonly headStaysWhole: boolean;
+  readonly fill: contract.Flow['fill'];
   arrivedBytes = 0;
   requestedBytes = 0;
   private wake: ((flow: Flow) => void) | undefined = undefined;
@@ -40,6 +42,8 @@ export class Flow extends MacQueue implements contract.Flow {
     this.label = label;
     this.source = source;
     this.tally = tally;
+    this.headStaysWhole = setup.packets.whole === true;
+    this.fill = this.headStaysWhole ? { roomBytes: 0, unfilledBytes: 0 } : undefined;
     world.nextArrivalsNs[id] = source.nextNs;
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
@@ -87,7 +91,12 @@ export class Flow extends MacQueue implements contract.Flow {
     this.catchUp();
     if (this.queue.length === 0) return 0;
     this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
-    return this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
+    const usedBytes = this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
+    if (this.fill && !this.borrowing && this.world.kernel.nowNs >= this.world.window.startNs) {
+      this.fill.roomBytes += roomBytes;
+      if (this.ready()) this.fill.unfilledBytes += roomBytes - usedBytes;
+    }
+    return usedBytes;
   }
 
   /** As `send`, in room that was granted to another of the terminal's flows. */

@@ -8,12 +8,16 @@ import { MacQueue, type Sender } from './mac-queue.ts';
 
 /** The packets of one class, first come, first served. */
 class ClassQueue extends MacQueue {
-  /** Beside each packet: when it arrived and its flow's id; and how long it waited in earlier queues. */
+  /** Beside each packet: when it arrived and its flow's id; and how long it waited in earlier queues, and 1 if it stays whole. */
   private readonly arrivals = new Ring();
   private readonly earlierWaits = new Ring();
 
   get oldestNs(): number {
     return this.queue.length > 0 ? this.arrivals.timeAt(0) : Infinity;
+  }
+
+  get headStaysWhole(): boolean {
+    return this.earlierWaits.amountAt(0) === 1;
   }
 
   protected get headFlowId(): number {
@@ -24,11 +28,11 @@ class ClassQueue extends MacQueue {
     return this.queue.length > 0;
   }
 
-  store(flowId: number, createdNs: number, bytes: number, queuedNs: number): boolean {
+  store({ id, setup }: contract.Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
     const { kernel, link } = this.world;
     if (!this.queue.offer(createdNs, bytes, link.encapsulation.costBytes(bytes))) return false;
-    this.arrivals.push(kernel.nowNs, flowId);
-    this.earlierWaits.push(queuedNs, 0);
+    this.arrivals.push(kernel.nowNs, id);
+    this.earlierWaits.push(queuedNs, Number(setup.packets.whole === true));
     return true;
   }
 
@@ -75,11 +79,12 @@ export class Relay implements contract.Relay {
   }
 
   /** A packet has arrived now, after `queuedNs` in earlier queues. Returns false if its class's queue has no room. */
-  store({ id, setup }: contract.Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
+  store(flow: contract.Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
+    const { setup } = flow;
     const { tally, queues, world } = this;
     tally.offer(world.kernel.nowNs, bytes);
     queues[setup.classRank] ??= new ClassQueue(this.terminal, world.link.relayBufferBytes ?? Infinity, world);
-    const stored = queues[setup.classRank].store(id, createdNs, bytes, queuedNs);
+    const stored = queues[setup.classRank].store(flow, createdNs, bytes, queuedNs);
     if (!stored) tally.drop(world.kernel.nowNs, 'relayFull');
     return stored;
   }

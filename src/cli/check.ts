@@ -20,7 +20,7 @@ import {
 } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
-import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps } from '../scenario/capacity.ts';
+import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps, sizesOf } from '../scenario/capacity.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
@@ -80,7 +80,7 @@ function capacityLines(group: Group): string[] {
 function aloneBps(group: Group, terminal: TerminalSetup, flow: FlowSetup): number {
   const capped = [flow, terminal, ...terminal.relays.map(({ setup }) => setup), ...poolsOf(terminal, flow)];
   return Math.min(
-    pathBps(group.link, bestLayout(group, terminal.modeIndex), terminal, flow.traffic.sizeCounts),
+    pathBps(group.link, bestLayout(group, terminal.modeIndex), terminal, sizesOf(flow)),
     group.link.coreBps ?? Infinity,
     (group.link.mostRequestedBps?.(flow.serviceClass) ?? Infinity) / flow.packets.expansion,
     ...capped.map(({ maxBps }) => maxBps),
@@ -101,8 +101,8 @@ function offersOf(group: Group): Offer[] {
   const count = senders(terminals);
   return terminals.flatMap((terminal) =>
     terminal.flows.map((flow) => {
-      const { meanBps = 0, sizeCounts } = flow.traffic;
-      const share = meanBps && meanBps / sharedBps(link, layout, nominalMode(terminal, layout), sizeCounts, count);
+      const { meanBps = 0 } = flow.traffic;
+      const share = meanBps && meanBps / sharedBps(link, layout, nominalMode(terminal, layout), sizesOf(flow), count);
       const slots = terminal.names.length * share * layout.slots * nominalSlotCost(terminal, layout);
       return { terminal, flow, slots, aloneBps: aloneBps(group, terminal, flow) };
     }),
@@ -142,9 +142,10 @@ function transmitterWarnings({ link, layout, terminals }: Group): string[] {
   if (layout.slotsPerTerminal >= layout.slots) return [];
   const loadOn = (sender: TerminalSetup, { flows }: TerminalSetup): number =>
     sum(
-      flows.map(
-        ({ traffic: { meanBps = 0, sizeCounts } }) =>
-          meanBps && meanBps / oneTerminalBps(link, layout, nominalMode(sender, layout), sizeCounts),
+      flows.map((flow) =>
+        flow.traffic.meanBps
+          ? flow.traffic.meanBps / oneTerminalBps(link, layout, nominalMode(sender, layout), sizesOf(flow))
+          : 0,
       ),
     );
   const own = terminals.flatMap((terminal) => {

@@ -101,6 +101,7 @@ function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): stri
     hindered: linkReport.hindrance?.(flow) ?? '',
     relayLink: `the link of relay ${fullRelay} is full${inFade}`,
     fade: 'a fade left it too little',
+    packetTooLarge: `fragmentation is off, and a fade left a ${link.frameName} too small for its packet`,
     signalling: 'requests or plans were lost faster than they were made up',
     transmitter: `it is at the terminal cap, since its one transmitter is sending all the time${inFade}`,
     sharedCap:

@@ -6,7 +6,14 @@ import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contr
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 
 /** How often each packet size occurs. */
-export type Sizes = ReadonlyMap<number, number>;
+export interface Sizes extends ReadonlyMap<number, number> {
+  /** Fragmentation is off for all of them. */
+  readonly whole?: boolean;
+}
+
+export function sizesOf({ traffic: { sizeCounts }, packets }: FlowSetup): Sizes {
+  return packets.whole ? Object.assign(new Map(sizeCounts), { whole: true }) : sizeCounts;
+}
 
 const PACKED_PACKETS = 300;
 const PACKED_BURSTS = 100;
@@ -19,12 +26,14 @@ class FullQueue implements Outbox {
   headSentBytes = 0;
   sentPackets = 0;
   sentBytes = 0;
+  readonly headStaysWhole: boolean;
   private readonly sizes: readonly (readonly [bytes: number, count: number])[];
   private readonly count: number;
 
   constructor(sizes: Sizes) {
     this.sizes = [...sizes].sort(([a], [b]) => a - b);
     this.count = this.sizes.reduce((sum, [, count]) => sum + count, 0);
+    this.headStaysWhole = sizes.whole === true;
     this.drawHead();
   }
 
@@ -61,10 +70,25 @@ function ipBytesPerBurst(encapsulation: Encapsulation, sizes: Sizes, roomBytes: 
   return (queue.sentBytes + Math.min(queue.headBytes, queue.headSentBytes)) / bursts;
 }
 
+/** Where no packet may be cut, bursts are not of one size: each ends with a packet, and there are no more than packets. */
+function wholeBurstsBps(link: Link, mode: Mode, sizes: Sizes, slots: number, mostBursts: number): number {
+  const { encapsulation, preambleSlots } = link;
+  const packetSlots = Math.ceil(encapsulation.costBytes(Math.max(...sizes.keys())) / mode.roomBytes);
+  const bursts = Math.max(1, Math.min(mostBursts, Math.floor(slots / (packetSlots + preambleSlots))));
+  if (sizes.size > 1 || bursts === 1) {
+    const roomBytes = Math.floor(slots / bursts - preambleSlots) * mode.roomBytes;
+    return bitsPerSecond(bursts * ipBytesPerBurst(encapsulation, sizes, roomBytes), link.frameNs);
+  }
+  // Each burst but the last has half a slot of padding, on average.
+  const roomBytes = Math.floor((slots - bursts * preambleSlots - (bursts - 1) / 2) * mode.roomBytes);
+  return bitsPerSecond(ipBytesPerBurst(encapsulation, sizes, roomBytes), link.frameNs);
+}
+
 /** What `slots` of every frame carry when they are cut into this many bursts, each with its preamble. */
 function burstsBps(link: Link, mode: Mode, sizes: Sizes, slots: number, bursts: number): number {
   const dataSlots = slots - bursts * link.preambleSlots;
   if (dataSlots <= 0) return 0;
+  if (sizes.whole) return wholeBurstsBps(link, mode, sizes, slots, bursts);
   // Where each slot has fragment headers of its own, each is packed alone.
   const packedSlots = mode.bytesPerSlot < mode.roomBytes ? 1 : Math.max(1, Math.round(dataSlots / bursts));
   const bytesPerSlot = ipBytesPerBurst(link.encapsulation, sizes, packedSlots * mode.roomBytes) / packedSlots;
@@ -117,5 +141,6 @@ export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number):
     for (const [bytes, times] of sizeCounts)
       mix.set(bytes, (mix.get(bytes) ?? 0) + (count * meanBps * times) / allBytes);
   }
-  return mix;
+  // Flows that fragment fill what the others leave of a frame.
+  return flows.every(({ flow }) => flow.packets.whole) ? Object.assign(mix, { whole: true }) : mix;
 }

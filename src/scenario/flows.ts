@@ -1,5 +1,5 @@
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
-import type { Keys } from '../../sim/contracts/keys.ts';
+import type { Keys, Values } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/contracts/setup.ts';
 import { formatRate, formatSize, listOf } from '../../sim/kernel/format.ts';
@@ -82,7 +82,9 @@ export async function resolveFlow(
   if (!link || !serviceClass || !source?.traffic || name === undefined) return { name, setup: undefined, written: {} };
 
   const { traffic } = source;
-  const packets = profilePackets(traffic, link.link.encapsulation);
+  const { encapsulation } = link.link;
+  const whole = encapsulation.mostWholeBytes !== undefined && (values as Values).fragmentation === false;
+  const packets = profilePackets(traffic, encapsulation, whole);
   if (packets.maxBytes > values.buffer) {
     section.reject('buffer', `${formatSize(values.buffer)} cannot hold a packet of ${formatSize(packets.maxBytes)}`);
   }

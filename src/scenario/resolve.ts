@@ -12,6 +12,7 @@ import { resolveScheduler } from './scheduler.ts';
 import { isMapping, type Path, type Source } from './source.ts';
 import { resolveTerminals } from './terminals.ts';
 import { joinTree } from './tree.ts';
+import { checkWholePackets } from './whole-packets.ts';
 
 /** A scenario that has passed every check, with its files read and its plugins loaded. */
 export interface Resolved {
@@ -50,7 +51,7 @@ export async function resolveScenario(
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
   const setups = joinTree(checker, terminals);
   const fitted = link?.sound ? fitLink(checker, link.link, setups) : undefined;
-  if (fitted) checkReservations(checker, setups, declared, fitted);
+  if (fitted && checkWholePackets(checker, setups, fitted)) checkReservations(checker, setups, declared, fitted);
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
   const scales = setups.some((terminal) => terminal?.flows.some(({ traffic }) => traffic.followsLoad));

@@ -69,7 +69,7 @@ export class HeldPackets {
   }
 
   noteGrant({ flow, partial, slots, mode }: Grant): void {
-    if (!flow.terminal.parent) return;
+    if (!flow.terminal.parent || flow.headStaysWhole) return;
     const { serviceClass, packets } = flow.setup;
     const unsolicited = serviceClass.unsolicited === true;
     const earlierBytes = this.cutBytes.get(flow) ?? 0;

@@ -102,7 +102,9 @@ export class LinkChannels implements DataChannels {
     let grantedBytes = 0;
     for (const { flow, slots } of this.order.sortGrants(grants)) {
       const bytes = slots * mode.roomBytes;
-      if (deferred && !flow.setup.serviceClass.unsolicited) {
+      // What forwarded packets leave may be too small for a whole packet, and a reservation must not depend on it.
+      const reservedWhole = flow.headStaysWhole && flow.setup.minBps > 0;
+      if (deferred && !flow.setup.serviceClass.unsolicited && !reservedWhole) {
         deferred.set(
           flow,
           Math.min(MOST_DEFERRED_FRAMES * this.linkSlots * mode.roomBytes, (deferred.get(flow) ?? 0) + bytes),

@@ -41,6 +41,14 @@ export class Requester {
    * headers when an aggregate request is due, and when it has more to ask for than a subheader can state.
    */
   headersIn(flow: Flow, roomBytes: number): number {
+    const headers = this.headersWanted(flow, roomBytes);
+    if (headers <= 1 || !flow.headStaysWhole) return headers;
+    // Its grant has room for one header. More must not displace a packet that cannot be cut.
+    const spareBytes = roomBytes - this.host.link.encapsulation.costBytes(flow.headBytes);
+    return Math.max(1, Math.min(headers, Math.floor(spareBytes / REQUEST_HEADER_BYTES)));
+  }
+
+  private headersWanted(flow: Flow, roomBytes: number): number {
     flow.catchUp();
     const leftBytes = flow.queue.backlogBytes - roomBytes;
     if (flow.setup.serviceClass.unsolicited) return this.sizers[flow.id] && leftBytes > MAX_PIGGYBACK_REQUEST ? 1 : 0;

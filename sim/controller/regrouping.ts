@@ -1,0 +1,118 @@
+/**
+ * A scheduler grants any number of slots, and a flow with fragmentation off can use only enough for whole packets. In a run
+ * with such a flow, the scheduler's grants are therefore provisional. Each flow is credited with them, and the slots are
+ * dealt again, a packet or a burst at a time, to the flow that is furthest behind. Over a few frames, each has its share.
+ */
+
+import { Heap } from '../kernel/heap.ts';
+import type { Parts } from './parts.ts';
+import type { WholePacketWarnings } from './whole-packet-warnings.ts';
+import type { WholePackets } from './whole-packets.ts';
+
+/** The time constant of the average of a flow's grants. */
+const AVERAGED_FRAMES = 16;
+/** Whole packets seldom fill a frame, so not all credit can be honoured. Beyond this many frames of it, it fades. */
+const KEPT_FRAMES = 4;
+/** Slowly, so that credit which is being saved for a packet loses little. */
+const FADING_SHARE = 1 / 32;
+/** Keeps a flow that the scheduler passes over at the end of the line, without a division by zero. */
+const LEAST_MEAN_SLOTS = 1e-3;
+
+export class Regrouping {
+  /** By flow: the slots that the scheduler granted and it has not had; negative if it was served ahead. */
+  private readonly creditSlots: Float64Array;
+  /** By flow: what the scheduler grants it in a frame, on average. */
+  private readonly meanSlots: Float64Array;
+  /** Flows that had credit for a packet in the last frame, and no room for it beside those that were served in full. */
+  private crowdedOut: number[] = [];
+  private readonly line = new Heap();
+  private readonly parts: Parts;
+  private readonly whole: WholePackets;
+  private readonly warnings: WholePacketWarnings;
+
+  constructor(parts: Parts, whole: WholePackets, warnings: WholePacketWarnings) {
+    this.parts = parts;
+    this.whole = whole;
+    this.warnings = warnings;
+    this.creditSlots = new Float64Array(parts.topology.flows.length);
+    this.meanSlots = new Float64Array(parts.topology.flows.length);
+  }
+
+  /** `schedule` calls the scheduler. */
+  grant(active: Int32Array, schedule: () => void): void {
+    const { allocation } = this.parts;
+    const { grantedSlots, wantedSlots } = allocation;
+    const wanting = Array.from(active).filter((flow) => grantedSlots[flow] < wantedSlots[flow]);
+    const undo = allocation.beginProvisional();
+    schedule();
+    const scheduled = wanting.map((flow) => ({ flow, slots: grantedSlots[flow], full: allocation.isFullFor(flow) }));
+    undo();
+
+    const satisfied = scheduled.filter(({ flow, slots }) => slots === wantedSlots[flow]);
+    const short = scheduled.filter(({ flow, slots }) => slots < wantedSlots[flow]);
+    for (const { flow, slots } of scheduled) this.credit(flow, slots - grantedSlots[flow]);
+    for (const flow of wanting)
+      if (this.whole.covers[flow]) this.warnings.noteRoom(flow, allocation.hasRoomForPacket(flow));
+    for (const flow of this.crowdedOut) this.serve(flow, allocation.stepSlots(flow));
+    for (const { flow } of satisfied) {
+      allocation.grant(flow, wantedSlots[flow]);
+      this.creditSlots[flow] = 0;
+    }
+    this.crowdedOut = short
+      .map(({ flow }) => flow)
+      .filter((flow) => this.whole.covers[flow] && this.isDue(flow) && !allocation.hasRoomForPacket(flow))
+      .sort((a, b) => this.framesBehind(b) - this.framesBehind(a));
+    // Slots that the scheduler chose to leave free stay free. Those of a full frame go to any flow that can use them.
+    const mayRunAhead = new Set(short.flatMap(({ flow, full }) => (full ? flow : [])));
+    this.deal(
+      short.map(({ flow }) => flow),
+      mayRunAhead,
+    );
+    for (const { flow } of short) this.fade(flow);
+    this.warnings.noteIdle([...mayRunAhead]);
+  }
+
+  private credit(flow: number, slots: number): void {
+    this.creditSlots[flow] += slots;
+    this.meanSlots[flow] += (slots - this.meanSlots[flow]) / AVERAGED_FRAMES;
+  }
+
+  private deal(flows: readonly number[], mayRunAhead: ReadonlySet<number>): void {
+    const { link, allocation } = this.parts;
+    const { line } = this;
+    line.clear();
+    for (const flow of flows) line.add(-this.framesBehind(flow), flow);
+    while (line.size > 0) {
+      const flow = line.first;
+      const stepSlots = allocation.stepSlots(flow);
+      const affordable = mayRunAhead.has(flow) ? Infinity : Math.floor(this.creditSlots[flow]);
+      const slots = Math.min(affordable, Math.max(stepSlots, link.minBurstSlots));
+      if (slots >= stepSlots && this.serve(flow, slots) > 0) line.replaceFirst(-this.framesBehind(flow), flow);
+      else line.removeFirst();
+    }
+  }
+
+  private serve(flow: number, slots: number): number {
+    const granted = this.parts.allocation.grant(flow, slots);
+    this.creditSlots[flow] -= granted;
+    return granted;
+  }
+
+  private isDue(flow: number): boolean {
+    return this.creditSlots[flow] >= this.parts.allocation.stepSlots(flow);
+  }
+
+  /** How long ago its credit came to cover its next packet. */
+  private framesBehind(flow: number): number {
+    const spareSlots = this.creditSlots[flow] - this.parts.allocation.stepSlots(flow);
+    return spareSlots / Math.max(LEAST_MEAN_SLOTS, this.meanSlots[flow]);
+  }
+
+  /** Flows that are equally far behind lose credit in proportion to their shares, which therefore keep their ratios. */
+  private fade(flow: number): void {
+    const leastSlots = this.whole.covers[flow] ? this.whole.leastSlots(flow) : this.parts.link.minBurstSlots;
+    const keptSlots = leastSlots + KEPT_FRAMES * this.meanSlots[flow];
+    const slots = this.creditSlots[flow];
+    this.creditSlots[flow] -= Math.sign(slots) * FADING_SHARE * Math.max(0, Math.abs(slots) - keptSlots);
+  }
+}

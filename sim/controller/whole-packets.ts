@@ -1,0 +1,167 @@
+/**
+ * The grant sizes that suit flows with fragmentation off. A request states bytes and not packets, so the controller goes by
+ * each flow's largest packet. Only a run with such a flow has one of these.
+ */
+
+import type { Encapsulation, Layout, Mode } from '../contracts/air-interface.ts';
+import type { Link } from '../contracts/protocol.ts';
+import { type FlowSetup, hasFixedGrants } from '../contracts/setup.ts';
+import type { ReportedModes } from './reported-modes.ts';
+import type { Topology } from './topology.ts';
+
+/** What a grant of whole packets needs on top of them. A flow that asks must have room for a request header too. */
+export function wholeOverheadBytes(flow: FlowSetup, encapsulation: Encapsulation): number {
+  const { requestBytes = 0, standingOverheadBytes = 0 } = encapsulation;
+  return hasFixedGrants(flow) ? standingOverheadBytes : Math.max(standingOverheadBytes, requestBytes);
+}
+
+/** What a grant takes of one frame, in which all its hops are booked: the sum on a shared channel, or else the longest. */
+export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layout, link: Link): number {
+  const hopSlots = modes.map(
+    ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((slots * modes[0].bytesPerSlot) / bytesPerSlot),
+  );
+  return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : hopSlots.reduce((sum, hop) => sum + hop);
+}
+
+/** The grants of the flows of one entry. */
+class GrantSizes {
+  /** Link bytes, of the largest packet. */
+  readonly packetBytes: number;
+  readonly overheadBytes: number;
+  /** Whether all its packets are of that size. */
+  readonly uniform: boolean;
+  private readonly packetsByCapacity = new Map<number, number>();
+  private readonly ipBytes: number;
+  private readonly encapsulation: Encapsulation;
+
+  constructor(flow: FlowSetup, encapsulation: Encapsulation) {
+    this.ipBytes = flow.packets.maxBytes;
+    this.encapsulation = encapsulation;
+    this.packetBytes = encapsulation.costBytes(this.ipBytes);
+    this.overheadBytes = wholeOverheadBytes(flow, encapsulation);
+    this.uniform = flow.packets.meanBytes === this.ipBytes;
+  }
+
+  /** Found by packing them, since small packets share headers. */
+  packetsIn(capacityBytes: number): number {
+    const known = this.packetsByCapacity.get(capacityBytes);
+    if (known !== undefined) return known;
+    let packets = 0;
+    const queue = {
+      headBytes: this.ipBytes,
+      headSentBytes: 0,
+      headStaysWhole: true,
+      ready: () => true,
+      sendFragment: () => undefined,
+      sendRest: () => packets++,
+    };
+    this.encapsulation.pack(queue, capacityBytes - this.overheadBytes, 0);
+    this.packetsByCapacity.set(capacityBytes, packets);
+    return packets;
+  }
+}
+
+export class WholePackets {
+  /** By flow: 1 if its fragmentation is off. */
+  readonly covers: Uint8Array;
+  /** By flow: 1 while a fade leaves a whole frame too small for its packet. */
+  readonly tooLarge: Uint8Array;
+  /** By flow: the link bytes that its first packet may have, and the queue that it last stated in full. */
+  private readonly headBytes: Float64Array;
+  private readonly statedBytes: Float64Array;
+  /** By terminal: the link bytes of the largest such packet that it relays. */
+  private readonly relayedBytes: Float64Array;
+  private readonly sizes: readonly GrantSizes[];
+  private readonly topology: Topology;
+  private readonly modes: ReportedModes;
+  private readonly link: Link;
+
+  constructor(topology: Topology, modes: ReportedModes, link: Link) {
+    const { flows, terminals } = topology;
+    const setups = new Set(flows.map(({ setup }) => setup));
+    const bySetup = new Map(Array.from(setups, (setup) => [setup, new GrantSizes(setup, link.encapsulation)]));
+    this.topology = topology;
+    this.modes = modes;
+    this.link = link;
+    this.sizes = flows.map(({ setup }) => bySetup.get(setup) as GrantSizes);
+    this.covers = Uint8Array.from(flows, ({ setup }) => Number(setup.packets.whole === true));
+    this.tooLarge = new Uint8Array(flows.length);
+    this.headBytes = Float64Array.from(this.sizes, ({ packetBytes }) => packetBytes);
+    this.statedBytes = this.headBytes.slice();
+    this.relayedBytes = new Float64Array(terminals.length);
+    for (const { id, terminal } of flows.filter(({ id }) => this.covers[id])) {
+      for (const relay of terminal.path.slice(1))
+        this.relayedBytes[relay.id] = Math.max(this.relayedBytes[relay.id], this.headBytes[id]);
+    }
+  }
+
+  noteTotal(flow: number, bytes: number): void {
+    this.statedBytes[flow] = bytes;
+  }
+
+  /** A new frame is planned. A flow's first packet is no larger than its queue, of which it has asked for `askedBytes`. */
+  open(flow: number, askedBytes: number): void {
+    const { topology, modes, link } = this;
+    const { terminal } = topology.flows[flow];
+    const layout = modes.layoutOf(terminal.id);
+    const path = terminal.path.map(({ id }) => modes.mode[id]);
+    this.headBytes[flow] = Math.min(this.sizes[flow].packetBytes, Math.max(this.statedBytes[flow], askedBytes));
+    this.tooLarge[flow] = Number(slotsOnPath(this.leastSlots(flow), path, layout, link) > layout.slotsPerTerminal);
+  }
+
+  /** The slots for these link bytes, and for no less than the flow's first packet. */
+  slotsFor(flow: number, bytes: number): number {
+    return Math.ceil((Math.max(bytes, this.headBytes[flow]) + this.sizes[flow].overheadBytes) / this.slotBytes(flow));
+  }
+
+  /** The smallest grant that is sure to carry a packet. */
+  leastSlots(flow: number): number {
+    return this.slotsFor(flow, 0);
+  }
+
+  /** The same for a relay, and the packets that it holds; 0 if it may cut them all. */
+  leastRelaySlots(relay: number): number {
+    return Math.ceil(this.relayedBytes[relay] / this.modes.mode[relay].bytesPerSlot);
+  }
+
+  /** Takes off a grant the slots that could carry nothing. */
+  roundDown(flow: number, slots: number): number {
+    const leastSlots = this.leastSlots(flow);
+    if (slots < leastSlots) return 0;
+    let fewest = slots;
+    while (fewest > leastSlots && this.isNoBetter(flow, fewest, fewest - 1)) fewest--;
+    return fewest;
+  }
+
+  /** Adds to a grant the slots that complete its last packet. */
+  roundUp(flow: number, slots: number): number {
+    if (slots <= 0 || slots > this.modes.layoutOf(this.topology.terminalOf[flow]).slotsPerTerminal) return slots;
+    let enough = Math.max(slots, this.leastSlots(flow));
+    while (this.roundDown(flow, enough) < slots) enough++;
+    return enough;
+  }
+
+  /** The link bytes that a grant is sure to carry, in packets of the largest size; all its room if it is for less than one. */
+  carriedBytes(flow: number, slots: number): number {
+    const sizes = this.sizes[flow];
+    const capacityBytes = slots * this.slotBytes(flow);
+    return sizes.packetsIn(capacityBytes) * sizes.packetBytes || Math.max(0, capacityBytes - sizes.overheadBytes);
+  }
+
+  /** The requested bytes that a grant answers. If packets of mixed sizes fill less than that, the flow asks again. */
+  answeredBytes(flow: number, slots: number, askedBytes: number): number {
+    const { uniform, overheadBytes } = this.sizes[flow];
+    const roomBytes = slots * this.slotBytes(flow) - overheadBytes;
+    return Math.min(askedBytes, uniform && roomBytes < askedBytes ? this.carriedBytes(flow, slots) : roomBytes);
+  }
+
+  private isNoBetter(flow: number, slots: number, thanSlots: number): boolean {
+    const sizes = this.sizes[flow];
+    const slotBytes = this.slotBytes(flow);
+    return sizes.uniform && sizes.packetsIn(slots * slotBytes) === sizes.packetsIn(thanSlots * slotBytes);
+  }
+
+  private slotBytes(flow: number): number {
+    return this.modes.mode[this.topology.terminalOf[flow]].bytesPerSlot;
+  }
+}
