@@ -1,10 +1,7 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { readTraceFile } from '../src/files/trace-file.ts';
-import { ARP, ipv4, ipv6, LINKS, pcap, pcapng } from './captures.ts';
+import { ARP, ipv4, ipv6, LINKS, LONG_LINKS, pcap, pcapng, read } from './captures.ts';
 import { damasim, dvb, folder, record, runs } from './helpers.ts';
 
 const [, ethernet] = LINKS.ethernet;
@@ -16,18 +13,12 @@ const steady = (...packets) =>
     packets.map((ip, index) => [index * 1e6, ip === ARP ? ip : ethernet(ip)]),
   );
 
-async function read(content, keys = {}, dir = folder()) {
-  writeFileSync(join(dir, 'c'), content);
-  const notes = { warnings: [], summary: '' };
-  const { timesNs, sizesBytes } = await readTraceFile(join(dir, 'c'), { file: 'c', ...keys }, notes);
-  return { times: [...timesNs], sizes: [...sizesBytes], ...notes };
-}
-
 const formats = fc.record({
   write: fc.constantFrom(pcap, pcapng),
-  link: fc.constantFrom(...Object.values(LINKS)),
+  link: fc.constantFrom(...Object.values(LINKS), ...Object.values(LONG_LINKS)),
   little: fc.boolean(),
   nano: fc.boolean(),
+  modified: fc.boolean(),
   snap: fc.constantFrom(40, 96, 65_535),
   packets: fc.array(fc.tuple(fc.nat(3e8), fc.constantFrom(ipv4, ipv6), fc.integer({ min: 52, max: 1500 })), {
     minLength: 1,
@@ -36,13 +27,16 @@ const formats = fc.record({
 });
 
 /** The parts of the file, and the packets that it holds. */
-function make({ write, link: [linkType, wrap], packets, ...options }) {
+function make({ write, link, packets, ...options }) {
+  const [linkType, wrap] = link;
+  if (Object.values(LONG_LINKS).includes(link)) options.snap += 144;
+  options.modified &&= !options.nano;
   let timeNs = 0;
   const times = packets.map(
     ([gapNs], index) => (timeNs += index === 0 ? 0 : options.nano ? gapNs : gapNs - (gapNs % 1000)),
   );
   const parts = write(
-    packets.map(([, ip, bytes], index) => [times[index], wrap(ip(bytes))]),
+    packets.map(([, ip, bytes], index) => [times[index], wrap(ip(bytes), options)]),
     { ...options, linkType },
   );
   return { parts, times, sizes: packets.map(([, , bytes]) => bytes) };
@@ -164,7 +158,7 @@ describe('a capture', () => {
   });
 
   it.each([
-    [file(pcap, [[0, ARP]], { linkType: 127 }), {}, /none of its 1 record is left: 1 of link type 127/],
+    [file(pcap, [[0, ARP]], { linkType: 147 }), {}, /none of its 1 record is left: 1 of link type 147/],
     [file(pcap, []), {}, /has no records/],
     [
       file(

@@ -1,20 +1,39 @@
-/** Finds the IP packet in a captured frame. Where there is none to be had, it says why in a few words. */
+/** Reads the headers of the IP packets in a captured frame. */
 
-import type { CaptureRecord } from './records.ts';
+import { type Carried, findOnWire, TOO_SHORT } from './link-layers.ts';
+import type { CaptureRecord, Direction } from './records.ts';
+import { WIFI_LINK_TYPES, WifiReader } from './wifi.ts';
 
-export const NOT_IP = 'not IP';
-export const TOO_SHORT = 'cut off inside the headers';
+export { NOT_IP } from './link-layers.ts';
+
 const MALFORMED = 'with a malformed IP header';
 
-const ETHER_TYPE = { ipv4: 0x0800, ipv6: 0x86dd, mpls: 0x8847, pppoe: 0x8864 };
-const VLAN_TYPES = [0x8100, 0x88a8, 0x9100];
-const PPP_IP_TYPES = [0x21, 0x57];
-/** IPv4, and IPv6 as Linux, Windows and the BSDs number it. */
-const IP_FAMILIES = [2, 10, 23, 24, 28, 30];
+const PROTOCOL = { icmp: 1, tcp: 6, udp: 17 };
+const TCP_SYN = 2;
 /** TCP, UDP, DCCP, SCTP and UDP-Lite. */
 const WITH_PORTS = [6, 17, 33, 132, 136];
 const IPV6 = { headerBytes: 40, fragment: 44, authentication: 51, extensions: [0, 43, 44, 51, 60] };
-const MOST_FRAGMENTED = 4096;
+/** Enough for TCP's timestamps or an RTP header, and little enough to be captured on any interface. */
+const COMPARED_BYTES = 32;
+
+export interface Fragment {
+  /** The same for all the fragments of a packet that were seen at one place. */
+  readonly datagram: string;
+  readonly offset: number;
+}
+
+/** What tells a second sight of a packet from another packet. */
+export interface Identity {
+  /** Hashes: of what a router leaves unchanged, and of the address and port at each end. */
+  readonly content: number;
+  readonly from: number;
+  readonly to: number;
+  /** Its sender gave it an IPv4 identification. */
+  readonly numbered: boolean;
+  readonly hopLimit: number;
+  /** The interface and direction. */
+  readonly place: string;
+}
 
 /** A field is undefined if the file does not hold it, or the capture was cut before it. */
 export interface Packet {
@@ -27,65 +46,23 @@ export interface Packet {
   /** Source and destination; empty if it has none. */
   readonly ports?: readonly number[];
   /** Into or out of the machine that captured it. */
-  readonly direction?: 'in' | 'out';
+  readonly direction?: Direction;
   /** What the interface is called: its name if it has one, and its number. */
   readonly interface?: readonly string[];
-}
-
-function afterEtherType(frame: Buffer, typeAt: number, payloadAt: number): number | string {
-  let [at, next] = [typeAt, payloadAt];
-  for (; next <= frame.length && VLAN_TYPES.includes(frame.readUInt16BE(at)); next += 4) at = next + 2;
-  if (next > frame.length) return TOO_SHORT;
-  const type = frame.readUInt16BE(at);
-  if (type === ETHER_TYPE.pppoe)
-    return next + 8 > frame.length
-      ? TOO_SHORT
-      : PPP_IP_TYPES.includes(frame.readUInt16BE(next + 6))
-        ? next + 8
-        : NOT_IP;
-  if (type !== ETHER_TYPE.mpls) return type === ETHER_TYPE.ipv4 || type === ETHER_TYPE.ipv6 ? next : NOT_IP;
-  // Labels, down to the one that is marked as the last.
-  do next += 4;
-  while (next < frame.length && !(frame[next - 2] & 1));
-  return next;
-}
-
-/** Where the IP header starts. */
-function skipLinkLayer({ linkType, frame }: CaptureRecord): number | string {
-  switch (linkType) {
-    case 1:
-      return afterEtherType(frame, 12, 14);
-    // Linux cooked captures, versions 1 and 2.
-    case 113:
-      return afterEtherType(frame, 14, 16);
-    case 276:
-      return afterEtherType(frame, 0, 20);
-    // Loopback: an address family, in either byte order.
-    case 0:
-    case 108:
-      return frame.length < 4 ? TOO_SHORT : IP_FAMILIES.includes(frame[0] || frame[3]) ? 4 : NOT_IP;
-    // Raw IP.
-    case 12:
-    case 14:
-    case 101:
-    case 228:
-    case 229:
-      return 0;
-    default:
-      return `of link type ${linkType}, which is not Ethernet, raw IP, loopback or Linux cooked`;
-  }
+  readonly fragment?: Fragment;
+  readonly identity?: Identity;
 }
 
 interface Transport {
   readonly protocol: number | undefined;
   readonly at: number;
-  /** The identification of a fragmented packet, and whether this is its first part. */
-  readonly fragment?: { readonly id: number; readonly first: boolean };
+  /** The identification of a fragmented packet, and where in it this part lies. */
+  readonly fragment?: { readonly id: number; readonly offset: number };
 }
 
 function ipv4Transport(ip: Buffer): Transport {
   const flags = ip.length < 10 ? 0 : ip.readUInt16BE(6);
-  const fragment = flags & 0x3fff ? { id: ip.readUInt16BE(4), first: (flags & 0x1fff) === 0 } : undefined;
+  const fragment = flags & 0x3fff ? { id: ip.readUInt16BE(4), offset: 8 * (flags & 0x1fff) } : undefined;
   return { protocol: ip.at(9), at: 4 * (ip[0] & 0xf), fragment };
 }
 
@@ -93,10 +70,9 @@ function ipv6Transport(ip: Buffer): Transport {
   let protocol = ip.at(6);
   let at = IPV6.headerBytes;
   let fragment: Transport['fragment'];
-  while (protocol !== undefined && IPV6.extensions.includes(protocol) && fragment?.first !== false) {
-    if (at + 8 > ip.length) return { protocol: undefined, at };
-    if (protocol === IPV6.fragment)
-      fragment = { id: ip.readUInt32BE(at + 4), first: ip.readUInt16BE(at + 2) >> 3 === 0 };
+  while (protocol !== undefined && IPV6.extensions.includes(protocol) && !fragment?.offset) {
+    if (at + 8 > ip.length) return { protocol: undefined, at, fragment };
+    if (protocol === IPV6.fragment) fragment = { id: ip.readUInt32BE(at + 4), offset: ip.readUInt16BE(at + 2) & ~7 };
     const length =
       protocol === IPV6.fragment ? 8 : protocol === IPV6.authentication ? 4 * (ip[at + 1] + 2) : 8 * (ip[at + 1] + 1);
     protocol = ip[at];
@@ -105,38 +81,101 @@ function ipv6Transport(ip: Buffer): Transport {
   return { protocol, at, fragment };
 }
 
-/** It remembers the ports of fragmented packets, since only the first fragment has them. */
-export function createDissector(): (record: CaptureRecord) => Packet | string {
-  const fragmented = new Map<string, readonly number[] | undefined>();
-  const portsOf = (ip: Buffer, { protocol, at, fragment }: Transport, source: Buffer | undefined): Packet['ports'] => {
-    if (protocol === undefined) return undefined;
-    if (!WITH_PORTS.includes(protocol)) return [];
-    const key = fragment && `${source?.toString('hex')} ${protocol} ${fragment.id}`;
-    if (key && !fragment.first) return fragmented.get(key) ?? [];
-    const ports = at + 4 > ip.length ? undefined : [ip.readUInt16BE(at), ip.readUInt16BE(at + 2)];
-    if (key && fragmented.size >= MOST_FRAGMENTED) fragmented.delete(fragmented.keys().next().value ?? '');
-    if (key) fragmented.set(key, ports);
-    return ports;
+function portsOf(ip: Buffer, { protocol, at, fragment }: Transport): Packet['ports'] {
+  if (protocol === undefined) return undefined;
+  if (!WITH_PORTS.includes(protocol) || fragment?.offset) return [];
+  return at + 4 > ip.length ? undefined : [ip.readUInt16BE(at), ip.readUInt16BE(at + 2)];
+}
+
+/** FNV-1a, continued from `seed`, over as much of the range as was captured. */
+function hash(seed: number, bytes: Buffer, from: number, to: number): number {
+  let value = seed;
+  for (let at = from; at < to && at < bytes.length; at++) value = Math.imul(value ^ bytes[at], 0x01000193);
+  return value;
+}
+
+/** Leaves out what NAT, checksum offloading and the clamping of a SYN's segment size rewrite. */
+function hashTransport(seed: number, ip: Buffer, { protocol, at, fragment }: Transport): number {
+  const end = at + COMPARED_BYTES;
+  if (fragment?.offset) return hash(seed, ip, at, end);
+  if (protocol === PROTOCOL.tcp)
+    return hash(hash(seed, ip, at + 4, at + 16), ip, at + 18, ip[at + 13] & TCP_SYN ? 0 : end);
+  return hash(seed, ip, at + (protocol === PROTOCOL.udp ? 8 : protocol === PROTOCOL.icmp ? 6 : 0), end);
+}
+
+function identify(ip: Buffer, bytes: number, transport: Transport, ports: Packet['ports'], place: string): Identity {
+  const v6 = ip[0] >> 4 === 6;
+  const [addressAt, addressBytes] = v6 ? [8, 16] : [12, 4];
+  const id = v6 ? 0 : ip.readUInt16BE(4);
+  const lengthAndProtocol = Math.imul((bytes << 8) | (transport.protocol ?? 0), 0x9e3779b1);
+  // IPv4's identification and fragment offset, or all of IPv6's extension headers.
+  const header = v6 ? hash(lengthAndProtocol, ip, IPV6.headerBytes, transport.at) : hash(lengthAndProtocol, ip, 4, 8);
+  return {
+    content: hashTransport(header, ip, transport),
+    from: hash((ports?.[0] ?? 0) << 8, ip, addressAt, addressAt + addressBytes),
+    to: hash((ports?.[1] ?? 0) << 8, ip, addressAt + addressBytes, addressAt + 2 * addressBytes),
+    numbered: id > 0,
+    hopLimit: ip[v6 ? 7 : 8],
+    place,
   };
+}
+
+function readPacket(record: CaptureRecord, link: Carried): Packet | string {
+  const { at: start, partial, stage } = link;
+  const rest = record.frame.subarray(start);
+  if (rest.length < 6) return TOO_SHORT;
+  const v6 = rest[0] >> 4 === 6;
+  if (!v6 && (rest[0] >> 4 !== 4 || (rest[0] & 0xf) < 5)) return MALFORMED;
+  const wireBytes = Math.max(record.wireBytes, record.frame.length) - start;
+  const stated = rest.readUInt16BE(v6 ? 4 : 2);
+  // No length is stated in a packet that the network card has yet to split, or in a jumbogram.
+  const unstated = stated === 0 && !(v6 && rest[6] === 59);
+  const bytes = unstated ? wireBytes : stated + (v6 ? IPV6.headerBytes : 0);
+  if (bytes < 20 || (bytes > wireBytes && !partial)) return MALFORMED;
+  // Without the link's padding and checksum, which differ from one interface to the next.
+  const ip = rest.length > bytes ? rest.subarray(0, bytes) : rest;
+  const [addressAt, addressBytes] = v6 ? [8, 16] : [12, 4];
+  const [source, destination] = [addressAt, addressAt + addressBytes].map((at) =>
+    at + addressBytes > ip.length ? undefined : ip.subarray(at, at + addressBytes),
+  );
+  const transport = v6 ? ipv6Transport(ip) : ipv4Transport(ip);
+  const { protocol, fragment } = transport;
+  const ports = portsOf(ip, transport);
+  const direction = link.direction ?? record.direction;
+  const interfaces = link.interfaces?.length ? link.interfaces : record.interface;
+  const place = direction || interfaces || stage ? `${record.interface} ${link.interfaces} ${direction} ${stage}` : '';
+  const identity = destination && identify(ip, bytes, transport, ports, place);
+  return {
+    bytes,
+    source,
+    destination,
+    protocol,
+    dscp: v6 ? (ip.readUInt16BE(0) >> 6) & 0x3f : ip[1] >> 2,
+    ports,
+    direction,
+    interface: interfaces,
+    fragment: fragment && {
+      // In IPv6, only the first fragment is sure to name the protocol.
+      datagram: [
+        source?.toString('hex'),
+        destination?.toString('hex'),
+        v6 || protocol,
+        fragment.id,
+        place,
+        identity?.hopLimit,
+      ].join(),
+      offset: fragment.offset,
+    },
+    identity,
+  };
+}
+
+/** For each packet in a record, it gives the packet, or why it cannot be used. */
+export function createDissector(): (record: CaptureRecord) => (Packet | string)[] {
+  const wifi = new WifiReader();
   return (record) => {
-    const start = Number.isNaN(record.seconds) ? 'with no time' : skipLinkLayer(record);
-    if (typeof start === 'string') return start;
-    const ip = record.frame.subarray(start);
-    if (ip.length < 6) return TOO_SHORT;
-    const v6 = ip[0] >> 4 === 6;
-    if (!v6 && (ip[0] >> 4 !== 4 || (ip[0] & 0xf) < 5)) return MALFORMED;
-    const wireBytes = Math.max(record.wireBytes, record.frame.length) - start;
-    const stated = ip.readUInt16BE(v6 ? 4 : 2);
-    // No length is stated in a packet that the network card has yet to split, or in a jumbogram.
-    const unstated = stated === 0 && !(v6 && ip[6] === 59);
-    const bytes = unstated ? wireBytes : stated + (v6 ? IPV6.headerBytes : 0);
-    if (bytes < 20 || bytes > wireBytes) return MALFORMED;
-    const [addressAt, addressBytes] = v6 ? [8, 16] : [12, 4];
-    const [source, destination] = [addressAt, addressAt + addressBytes].map((at) =>
-      at + addressBytes > ip.length ? undefined : ip.subarray(at, at + addressBytes),
-    );
-    const transport = v6 ? ipv6Transport(ip) : ipv4Transport(ip);
-    const dscp = v6 ? (ip.readUInt16BE(0) >> 6) & 0x3f : ip[1] >> 2;
-    return { bytes, source, destination, protocol: transport.protocol, dscp, ports: portsOf(ip, transport, source) };
+    if (Number.isNaN(record.seconds)) return ['with no time'];
+    const all = WIFI_LINK_TYPES.includes(record.linkType) ? wifi.find(record) : [findOnWire(record)];
+    return all.map((carried) => (typeof carried === 'string' ? carried : readPacket(record, carried)));
   };
 }

@@ -8,15 +8,24 @@ import { CutShortError } from '../bytes.ts';
 const MOST_RECORD_BYTES = 1 << 24;
 /** Some old writers left a cooked header out of the length on the wire. */
 const SLACK_BYTES = 64;
-const PCAP_MAGICS: Readonly<Record<number, number>> = { 2712847316: 1000, 2712812621: 1 };
+/** By magic number: microseconds, nanoseconds, and the modified form, which adds an interface and a packet type. */
+const PCAP_FORMS = new Map([
+  [0xa1b2c3d4, { tickNs: 1000, headerBytes: 16 }],
+  [0xa1b23c4d, { tickNs: 1, headerBytes: 16 }],
+  [0xa1b2cd34, { tickNs: 1000, headerBytes: 24 }],
+]);
 const SECTION = 0x0a0d0d0a;
 const BYTE_ORDER = 0x1a2b3c4d;
 const BLOCK = { interface: 1, oldPacket: 2, simplePacket: 3, packet: 6 };
-const OPTION = { resolution: 9, offset: 14 };
+const OPTION = { name: 2, resolution: 9, offset: 14 };
+const PACKET_FLAGS_OPTION = 2;
+
+export type Direction = 'in' | 'out';
+
+/** Of Linux's packet types, 4 is outgoing and the others are kinds of incoming. */
+export const directionOfType = (packetType: number): Direction => (packetType === 4 ? 'out' : 'in');
 
 export interface CaptureRecord {
-  /** From 1, as Wireshark numbers it. */
-  readonly number: number;
   readonly linkType: number;
   /** NaN for a record that has no time. */
   readonly seconds: number;
@@ -24,13 +33,17 @@ export interface CaptureRecord {
   /** What was kept of the frame. It is valid only during the call. */
   readonly frame: Buffer;
   readonly wireBytes: number;
+  readonly littleEndian: boolean;
+  readonly direction?: Direction;
+  /** Its name if it has one, and its number. */
+  readonly interface?: readonly string[];
 }
 
 /** Takes the unit that starts at `at` and returns its length, or 0 if it has not all arrived. */
 type Parser = (bytes: Buffer, at: number) => number;
 
 interface Sink {
-  record(record: Omit<CaptureRecord, 'number'>): void;
+  record(record: CaptureRecord): void;
   damaged(cause: string): never;
 }
 
@@ -42,7 +55,7 @@ const u16 = (bytes: Buffer, at: number, little: boolean): number =>
 export function isCapture(head: Buffer): boolean {
   return (
     head.length >= 4 &&
-    [true, false].some((little) => u32(head, 0, little) in PCAP_MAGICS || u32(head, 0, little) === SECTION)
+    [true, false].some((little) => PCAP_FORMS.has(u32(head, 0, little)) || u32(head, 0, little) === SECTION)
   );
 }
 
@@ -52,8 +65,8 @@ function checkLengths(keptBytes: number, wireBytes: number, sink: Sink): void {
 }
 
 function pcapParser(head: Buffer, sink: Sink): Parser {
-  const little = head.readUInt32LE(0) in PCAP_MAGICS;
-  const tickNs = PCAP_MAGICS[u32(head, 0, little)];
+  const little = PCAP_FORMS.has(head.readUInt32LE(0));
+  const { tickNs, headerBytes } = PCAP_FORMS.get(u32(head, 0, little)) ?? sink.damaged('it has no magic number');
   let linkType: number | undefined;
   return (bytes, at) => {
     if (linkType === undefined) {
@@ -62,20 +75,25 @@ function pcapParser(head: Buffer, sink: Sink): Parser {
       linkType = u32(bytes, 20, little) & 0xffff;
       return 24;
     }
-    if (at + 16 > bytes.length) return 0;
+    if (at + headerBytes > bytes.length) return 0;
     const nanoseconds = tickNs * u32(bytes, at + 4, little);
     const keptBytes = u32(bytes, at + 8, little);
     const wireBytes = u32(bytes, at + 12, little);
     checkLengths(keptBytes, wireBytes, sink);
     if (nanoseconds > NS_PER_S) sink.damaged('its fraction of a second is more than a second');
-    const end = at + 16 + keptBytes;
+    const end = at + headerBytes + keptBytes;
     if (end > bytes.length) return 0;
+    // A program that converts to the modified form leaves its extra fields at zero.
+    const index = headerBytes > 16 ? u32(bytes, at + 16, little) : 0;
     sink.record({
       linkType,
       seconds: u32(bytes, at, little),
       nanoseconds,
-      frame: bytes.subarray(at + 16, end),
+      frame: bytes.subarray(at + headerBytes, end),
       wireBytes,
+      littleEndian: little,
+      direction: index > 0 ? directionOfType(bytes[at + 22]) : undefined,
+      interface: index > 0 ? [String(index)] : undefined,
     });
     return end - at;
   };
@@ -85,28 +103,40 @@ interface Interface {
   readonly linkType: number;
   readonly ticksASecond: bigint;
   readonly offsetS: number;
+  readonly names: readonly string[];
 }
 
-function readInterface(body: Buffer, little: boolean): Interface {
-  let ticksASecond = 1_000_000n;
-  let offsetS = 0;
-  for (let at = 8; at + 4 <= body.length; ) {
-    const [code, length] = [u16(body, at, little), u16(body, at + 2, little)];
-    const value = body.subarray(at + 4, at + 4 + length);
-    if (code === OPTION.resolution && value.length === 1)
-      ticksASecond = (value[0] & 0x80 ? 2n : 10n) ** BigInt(value[0] & 0x7f);
-    if (code === OPTION.offset && value.length === 8)
-      offsetS = Number(little ? value.readBigInt64LE() : value.readBigInt64BE());
-    at += 4 + 4 * Math.ceil(length / 4);
-  }
-  return { linkType: u16(body, 0, little), ticksASecond, offsetS };
+/** The value of one of the options that begin at `start` in a block's body. */
+function optionOf(body: Buffer, start: number, code: number, little: boolean): Buffer | undefined {
+  for (let at = start; at + 4 <= body.length; at += 4 + 4 * Math.ceil(u16(body, at + 2, little) / 4))
+    if (u16(body, at, little) === code) return body.subarray(at + 4, at + 4 + u16(body, at + 2, little));
+  return undefined;
+}
+
+function readInterface(body: Buffer, index: number, little: boolean): Interface {
+  const [name, resolution, offset] = [OPTION.name, OPTION.resolution, OPTION.offset].map((code) =>
+    optionOf(body, 8, code, little),
+  );
+  const exponent = resolution?.length === 1 ? resolution[0] : 6;
+  return {
+    linkType: u16(body, 0, little),
+    ticksASecond: (exponent & 0x80 ? 2n : 10n) ** BigInt(exponent & 0x7f),
+    offsetS: offset?.length === 8 ? Number(little ? offset.readBigInt64LE() : offset.readBigInt64BE()) : 0,
+    names: [name?.toString().replace(/\p{Cc}/gu, '') ?? '', String(index)].filter(Boolean),
+  };
+}
+
+/** The two lowest bits of a packet's flags: 1 for incoming, and 2 for outgoing. */
+function directionOfFlags(flags: Buffer | undefined, little: boolean): Direction | undefined {
+  const bits = flags?.length === 4 ? u32(flags, 0, little) & 3 : 0;
+  return bits === 1 ? 'in' : bits === 2 ? 'out' : undefined;
 }
 
 function pcapngParser(sink: Sink): Parser {
   let little = true;
   let interfaces: Interface[] = [];
   const readPacket = (body: Buffer, index: number): void => {
-    const { linkType, ticksASecond, offsetS } =
+    const { linkType, ticksASecond, offsetS, names } =
       interfaces[index] ?? sink.damaged('it names an interface that the file does not describe');
     const ticks = (BigInt(u32(body, 4, little)) << 32n) | BigInt(u32(body, 8, little));
     const [keptBytes, wireBytes] = [u32(body, 12, little), u32(body, 16, little)];
@@ -118,6 +148,12 @@ function pcapngParser(sink: Sink): Parser {
       nanoseconds: Number(((ticks % ticksASecond) * 1_000_000_000n) / ticksASecond),
       frame: body.subarray(20, 20 + keptBytes),
       wireBytes,
+      littleEndian: little,
+      direction: directionOfFlags(
+        optionOf(body, 20 + 4 * Math.ceil(keptBytes / 4), PACKET_FLAGS_OPTION, little),
+        little,
+      ),
+      interface: names,
     });
   };
   return (bytes, at) => {
@@ -134,26 +170,32 @@ function pcapngParser(sink: Sink): Parser {
     if (at + length > bytes.length) return 0;
     if (u32(bytes, at + length - 4, little) !== length) sink.damaged("a block's two lengths differ");
     const body = bytes.subarray(at + 8, at + length - 4);
-    if (type === BLOCK.interface) interfaces.push(readInterface(body, little));
+    if (type === BLOCK.interface) interfaces.push(readInterface(body, interfaces.length, little));
     else if (type === BLOCK.packet) readPacket(body, u32(body, 0, little));
     else if (type === BLOCK.oldPacket) readPacket(body, u16(body, 0, little));
     else if (type === BLOCK.simplePacket)
-      sink.record({ linkType: 0, seconds: Number.NaN, nanoseconds: 0, frame: body, wireBytes: 0 });
+      sink.record({
+        linkType: 0,
+        seconds: Number.NaN,
+        nanoseconds: 0,
+        frame: body,
+        wireBytes: 0,
+        littleEndian: little,
+      });
     return length;
   };
 }
 
-/** Returns how many records there were, and whether the file ended inside one more. */
+/** Returns how many records there were, and whether the file ended inside one more. They count from 1, as in Wireshark. */
 export async function readRecords(
   chunks: AsyncIterable<Buffer>,
-  take: (record: CaptureRecord) => void,
+  take: (record: CaptureRecord, number: number) => void,
   fail: (cause: string) => never,
 ): Promise<{ records: number; cutShort: boolean }> {
   let records = 0;
   let place = 0;
   const sink: Sink = {
-    record: ({ linkType, seconds, nanoseconds, frame, wireBytes }) =>
-      take({ number: ++records, linkType, seconds, nanoseconds, frame, wireBytes }),
+    record: (record) => take(record, ++records),
     damaged: (cause) =>
       fail(`the capture is damaged at record ${formatCount(records + 1)}, byte ${formatCount(place)}: ${cause}`),
   };

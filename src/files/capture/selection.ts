@@ -1,18 +1,22 @@
 /** What is done with a file's packets, whether it is a capture or a table: filtering, sorting, and warning of two sides. */
 
 import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
-import { formatTime, plural } from '../../../sim/kernel/format.ts';
+import { formatTime, listOf, plural } from '../../../sim/kernel/format.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { periodOf, type Trace } from '../../../sim/traffic/trace.ts';
 import type { Notes } from '../inputs.ts';
 import type { TraceBuilder } from '../trace-builder.ts';
+import { Copies } from './copies.ts';
 import { filterKeys, parseFilter, showAddress, type Test } from './filter.ts';
+import { Fragments } from './fragments.ts';
 import type { Packet } from './packet.ts';
 
 export const FILTERED = 'filtered out';
 /** Several cores or interfaces put a capture a little out of order. More than this is a clock that was set. */
 export const MOST_DISORDER_NS = NS_PER_S;
 const MOST_PAIRS = 1000;
+const MOST_INTERFACES = 8;
+const COPY = 'already seen on another interface or before being forwarded';
 
 export const selectionKeys = {
   filter: { type: 'group', keys: filterKeys, about: 'Only the packets that match all of these.' },
@@ -41,6 +45,12 @@ export class PacketSelection {
   private latestNs = -Infinity;
   private disordered = 0;
   private readonly sides = new Sides();
+  /** Those of the packets that are kept. */
+  private readonly interfaces = new Set<string>();
+  /** Copies are found after the filters, which may choose a later sight of a packet. The clock needs those of the whole file. */
+  private readonly copies = new Copies();
+  private readonly copiesInFile: Copies | undefined;
+  private readonly fragments: Fragments | undefined;
   private readonly wanted: Test | undefined;
   private readonly unwanted: Test | undefined;
   private readonly builder: TraceBuilder;
@@ -55,6 +65,9 @@ export class PacketSelection {
   ) {
     this.wanted = filter && parseFilter('filter', filter, fail);
     this.unwanted = exclude && parseFilter('exclude', exclude, fail);
+    this.copiesInFile = (filter ?? exclude) && new Copies();
+    if ([filter, exclude].some((keys) => keys?.port ?? keys?.sourcePort ?? keys?.destinationPort ?? keys?.protocol))
+      this.fragments = new Fragments((timeNs, packet) => this.select(timeNs, packet));
     this.builder = builder;
     this.undecided = undecided;
   }
@@ -64,10 +77,11 @@ export class PacketSelection {
     if (timeNs < this.latestNs - MOST_DISORDER_NS)
       return `time runs backwards by ${formatTime(this.latestNs - timeNs)}`;
     if (timeNs < this.latestNs) this.disordered++;
-    this.packets++;
+    if (!(packet.identity && this.copiesInFile?.isCopy(timeNs, packet.identity))) this.packets++;
     this.earliestNs = Math.min(this.earliestNs, timeNs);
     this.latestNs = Math.max(this.latestNs, timeNs);
-    this.select(timeNs, packet);
+    if (packet.fragment && this.fragments) this.fragments.add(timeNs, packet, packet.fragment);
+    else this.select(timeNs, packet);
     return undefined;
   }
 
@@ -78,8 +92,12 @@ export class PacketSelection {
       this.builder.skip(FILTERED);
     } else if (included === undefined || excluded === undefined) {
       this.builder.skip(this.undecided);
+    } else if (packet.identity && this.copies.isCopy(timeNs, packet.identity)) {
+      this.builder.skip(COPY);
+      if (!this.copiesInFile) this.packets--;
     } else {
       this.builder.add(timeNs, packet.bytes);
+      if (packet.interface?.length && this.interfaces.size < MOST_INTERFACES) this.interfaces.add(packet.interface[0]);
       this.sides.note(packet);
     }
   }
@@ -89,6 +107,17 @@ export class PacketSelection {
    * packet if that is earlier.
    */
   finish({ warnings }: Notes, originNs = Infinity): Trace {
+    this.fragments?.release(Infinity);
+    if (this.fragments?.orphans)
+      warnings.push(`found no first fragment, and so no ports, for ${plural(this.fragments.orphans, 'fragment')}.`);
+    if (this.copies.repeats > 0)
+      warnings.push(
+        `kept ${plural(this.copies.repeats, 'packet')} with the same IP identification and contents as an earlier one; if the capture saw packets twice, remove the copies, as editcap -d does.`,
+      );
+    if (this.interfaces.size > 1)
+      warnings.push(
+        `packets of the interfaces ${listOf([...this.interfaces])} are all sent up the link; filter by interface to keep one.`,
+      );
     if (this.disordered > 0) warnings.push(`put ${plural(this.disordered, 'record')} back in order of time.`);
     if (this.sides.bothWays)
       warnings.push(

@@ -1,0 +1,56 @@
+/** A router's capture shows a packet as it comes in and again as it goes out, and so does a merge of two captures. */
+
+import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import type { Identity } from './packet.ts';
+
+/** How long a packet may wait in a router and still be known again. */
+const WINDOW_NS = 2 * NS_PER_S;
+/** Bounds the search in a stream of packets that are all alike. */
+const MOST_ALIKE = 64;
+
+interface Original {
+  readonly timeNs: number;
+  readonly identity: Identity;
+  /** Where its copies were seen, and the lowest hop limit so far. */
+  places?: string[];
+  hopLimit: number;
+}
+
+const sameEnds = (a: Identity, b: Identity): boolean => a.from === b.from && a.to === b.to;
+
+/** A retransmission passes the places that the original has passed, and a copy is at a new one or a hop further. */
+function isCopyOf({ identity: first, places, hopLimit }: Original, next: Identity): boolean {
+  const elsewhere = next.place !== first.place && !places?.includes(next.place);
+  const forwarded = next.hopLimit === hopLimit - 1;
+  if (sameEnds(first, next)) return elsewhere || forwarded;
+  // NAT rewrites one end.
+  return elsewhere && forwarded && next.numbered && (first.from === next.from || first.to === next.to);
+}
+
+export class Copies {
+  /** Packets that are no copies by that rule, and yet have the IPv4 identification of an earlier one like them. */
+  repeats = 0;
+  /** By content. Each window the newer map becomes the older, which forgets old packets at no cost. */
+  private newer = new Map<number, Original[]>();
+  private older = new Map<number, Original[]>();
+  private newerSinceNs = -Infinity;
+
+  isCopy(timeNs: number, identity: Identity): boolean {
+    if (timeNs > this.newerSinceNs + WINDOW_NS)
+      [this.older, this.newer, this.newerSinceNs] = [this.newer, new Map(), timeNs];
+    const alike = this.newer.get(identity.content) ?? this.older.get(identity.content);
+    const fresh = { timeNs, identity, places: undefined, hopLimit: identity.hopLimit };
+    this.newer.set(identity.content, alike ?? [fresh]);
+    if (!alike) return false;
+    while (alike.length > MOST_ALIKE || alike[0]?.timeNs < timeNs - WINDOW_NS) alike.shift();
+    const original = alike.find((earlier) => isCopyOf(earlier, identity));
+    if (original) {
+      original.places = [...(original.places ?? []), identity.place];
+      original.hopLimit = Math.min(original.hopLimit, identity.hopLimit);
+      return true;
+    }
+    if (identity.numbered && alike.some((earlier) => sameEnds(earlier.identity, identity))) this.repeats++;
+    alike.push(fresh);
+    return false;
+  }
+}
