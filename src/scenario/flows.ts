@@ -103,5 +103,8 @@ export async function resolveFlow(
     packets,
   };
   const head = { name, class: serviceClass.name, priority: setup.priority };
-  return { name, setup, written: { ...head, ...section.written, ...head, traffic: source.written } };
+  // A minRate that was filled in takes the place of one that was given, so that the resolved scenario resolves to itself.
+  const keys = Object.keys({ ...flowKeys, ...serviceClass.keys }).filter((key) => key in section.written);
+  const written = Object.fromEntries(keys.map((key) => [key, section.written[key]]));
+  return { name, setup, written: { ...head, ...written, ...head, traffic: source.written } };
 }
