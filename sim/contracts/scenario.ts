@@ -8,6 +8,9 @@ import type { TerminalSetup } from './setup.ts';
 export interface SchedulerSetup {
   /** What to call it if it does not name itself. */
   readonly name: string;
+  /** What to call it whatever it names itself. */
+  readonly label?: string;
+  readonly builtIn?: boolean;
   readonly create: SchedulerFactory;
   readonly options: Values;
 }

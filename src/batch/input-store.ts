@@ -2,7 +2,7 @@
 
 import { type Bundle, bundlePlugin } from '../files/bundle.ts';
 import type { Inputs, Reading } from '../files/inputs.ts';
-import { loadBundle } from '../files/module.ts';
+import { loadBundle, type PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
 import { InputError } from '../input-error.ts';
 import { fingerprint, pack, unpack } from './packing.ts';
@@ -41,7 +41,7 @@ export class InputStore {
     return {
       data: <Data>(key: string, read: () => Promise<Reading<Data>>) =>
         take(key, () => this.storeData(read)) as Promise<Reading<Data>>,
-      plugin: (file) => take(pluginKey(file), () => this.storePlugin(file)),
+      plugin: (file) => take(pluginKey(file), () => this.storePlugin(file)) as Promise<PluginModule>,
     };
   }
 

@@ -1,5 +1,5 @@
 import { bundlePlugin } from './bundle.ts';
-import { loadBundle } from './module.ts';
+import { loadBundle, type PluginModule } from './module.ts';
 import type { NamedFile } from './named-file.ts';
 
 /** What a reader has to say of a file: its guesses and omissions, and a line on what it found. */
@@ -16,8 +16,7 @@ export interface Reading<Data = unknown> extends Readonly<Notes> {
 export interface Inputs {
   /** `key` names the file and the way in which `read` takes it from the disk. */
   data<Data>(key: string, read: () => Promise<Reading<Data>>): Promise<Reading<Data>>;
-  /** The module's default export. */
-  plugin(file: NamedFile): Promise<unknown>;
+  plugin(file: NamedFile): Promise<PluginModule>;
 }
 
 export const diskInputs: Inputs = {

@@ -22,8 +22,14 @@ export function restoreStack(error: unknown): void {
   });
 }
 
-/** Runs a bundled plugin as if it lay at `absolute`, and returns its default export. */
-export async function loadBundle({ code, map }: Bundle, { absolute, given }: NamedFile): Promise<unknown> {
+/** What a plugin exports: its default, and perhaps the declaration of its options. */
+export interface PluginModule {
+  readonly main: unknown;
+  readonly keys: unknown;
+}
+
+/** Runs a bundled plugin as if it lay at `absolute`. */
+export async function loadBundle({ code, map }: Bundle, { absolute, given }: NamedFile): Promise<PluginModule> {
   const fail = (cause: string): never => {
     throw new InputError({ source: given, cause });
   };
@@ -38,9 +44,10 @@ export async function loadBundle({ code, map }: Bundle, { absolute, given }: Nam
   // Each load is a module of its own, so state at the top of a plugin cannot pass from one run to the next.
   const load = sourceMaps.push({ dir, json: map }) - 1;
   const text = `${firstLine}${linked.replace(/^#!.*/, '')}//# sourceURL=damasim-plugin-${load}`;
-  const module: { default?: { default?: unknown } } = await import(
+  const module: { default?: { default?: unknown; keys?: unknown }; keys?: unknown } = await import(
     `data:text/javascript;base64,${Buffer.from(text).toString('base64')}`
   ).catch((error) => fail(`cannot be loaded: ${causeOf(error)}`));
   // CommonJS compiled from a module has its default export one level further in.
-  return module.default?.default ?? module.default ?? fail('it has no default export');
+  const { default: main, keys } = module.default?.default === undefined ? module : module.default;
+  return { main: main ?? fail('it has no default export'), keys };
 }

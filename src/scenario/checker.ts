@@ -1,6 +1,7 @@
 import { basename, extname, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { Inputs, Notes, Reading } from '../files/inputs.ts';
+import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
 import { InputError, type Problem } from '../input-error.ts';
 import { nearestName, unknownName } from './names.ts';
@@ -39,7 +40,7 @@ export class Checker {
   readonly filePaths: Path[] = [];
   private readonly problems: Problem[] = [];
   private readonly readings = new Map<string, Promise<Reading>>();
-  private readonly plugins = new Map<string, Promise<unknown>>();
+  private readonly plugins = new Map<string, Promise<PluginModule>>();
   private readonly inputs: Inputs;
   private readonly source: Source;
   private readonly overrides: readonly Override[];
@@ -73,12 +74,16 @@ export class Checker {
   }
 
   /** Loads the plugin that the key at `path` names. `loaded` is its default export, or undefined after a fault. */
-  async loadPlugin(path: Path, given: string): Promise<{ name: string; written: string; loaded: unknown }> {
+  async loadPlugin(
+    path: Path,
+    given: string,
+  ): Promise<{ name: string; written: string; loaded: unknown; keys: unknown }> {
     const file = this.file(path, given);
     const loading = this.plugins.get(file.written) ?? this.inputs.plugin(file);
     this.plugins.set(file.written, loading);
     const name = basename(file.absolute, extname(file.absolute));
-    return { name, written: file.written, loaded: await this.attempt(path, loading) };
+    const module = await this.attempt(path, loading);
+    return { name, written: file.written, loaded: module?.main, keys: module?.keys };
   }
 
   /** Reads the data file that a section's `file` key names, as these of its keys say. Like readings share the work. */

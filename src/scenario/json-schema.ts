@@ -5,6 +5,7 @@ import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { activeKeys } from '../../sim/traffic/source.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';
+import { schedulerKeys } from './scheduler.ts';
 import { trafficTypes } from './traffic.ts';
 import { dimensions, isDimension } from './units.ts';
 
@@ -112,7 +113,7 @@ function protocolSchema(protocol: Protocol): Schema {
 export function scenarioJsonSchema(): Record<string, unknown> {
   const use = { anyOf: [names(schedulers.map(({ name }) => name)), MODULE_PATH] };
   const longScheduler = {
-    ...mapping({}, { use, options: { type: 'object' } }),
+    ...mapping({ label: schedulerKeys.label }, { use, options: { type: 'object' } }),
     allOf: schedulers.map(({ name, keys }) =>
       when('use', names([name]), { type: 'object', properties: { options: mapping(keys) } }),
     ),

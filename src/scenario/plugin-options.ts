@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Keys } from '../../sim/contracts/keys.ts';
 import type { Checker } from './checker.ts';
+import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
-import { describe } from './units.ts';
+import { describe, dimensions } from './units.ts';
 
 /** A plugin's options are its own affair, so long as the result can record them. */
-export function readPluginOptions(checker: Checker, path: Path, given: unknown): Mapping {
+function readPluginOptions(checker: Checker, path: Path, given: unknown): Mapping {
   if (!isMapping(given)) {
     checker.report(path, `expected a mapping of keys to values, found ${describe(given)}`);
     return {};
@@ -19,4 +21,46 @@ export function readPluginOptions(checker: Checker, path: Path, given: unknown):
     }
   }
   return options;
+}
+
+const KEY_TYPES = ['integer', 'number', 'boolean', 'text', 'choice', 'group', 'list', ...Object.keys(dimensions)];
+
+/** What is wrong with the `keys` that a plugin exports, if anything. */
+function faultInKeys(keys: unknown, place: string): string | undefined {
+  if (!isMapping(keys)) return `${place} must be an object with an entry for each option`;
+  for (const [name, key] of Object.entries(keys)) {
+    if (!isMapping(key) || !KEY_TYPES.includes(String(key.type)))
+      return `${place}.${name} needs a type, one of ${KEY_TYPES.join(', ')}`;
+    if (key.type === 'choice' && !Array.isArray(key.of))
+      return `${place}.${name} needs a list of its choices, under "of"`;
+    const isNested = key.type === 'group' || key.type === 'list';
+    const fault = isNested ? faultInKeys(key.keys, `${place}.${name}.keys`) : undefined;
+    if (fault) return fault;
+    if (isNested || key.default === undefined || typeof key.default === 'object') continue;
+    const reading = readValue(name, key as unknown as Parameters<typeof readValue>[1], key.default);
+    if ('cause' in reading) return `the default of ${place}.${name} is not valid: ${reading.cause}`;
+  }
+  return undefined;
+}
+
+/** Whether an export named `keys` is meant to declare options. Before plugins could, one might have used the name for its own ends. */
+function declaresOptions(keys: unknown): boolean {
+  return isMapping(keys) && Object.values(keys).every(isMapping);
+}
+
+/**
+ * A plugin's options, as it is given them and as the resolved scenario states them. If it exports `keys`, they are checked
+ * and filled in as a built-in's are. `usePath` is the key that names the plugin.
+ */
+export function resolvePluginOptions(
+  checker: Checker,
+  { usePath, optionsPath }: { readonly usePath: Path; readonly optionsPath: Path },
+  given: unknown,
+  { name, keys }: { readonly name: string; readonly keys: unknown },
+): { values: Mapping; written: Mapping } {
+  const fault = declaresOptions(keys) ? faultInKeys(keys, 'keys') : undefined;
+  if (fault) checker.report(usePath, `${name}: ${fault}`);
+  if (declaresOptions(keys) && !fault) return checker.section(optionsPath, given, keys as Keys);
+  const options = readPluginOptions(checker, optionsPath, given);
+  return { values: options, written: options };
 }

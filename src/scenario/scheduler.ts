@@ -4,7 +4,7 @@ import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import type { Checker } from './checker.ts';
 import { matchName, unknownName } from './names.ts';
-import { readPluginOptions } from './plugin-options.ts';
+import { resolvePluginOptions } from './plugin-options.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedScheduler {
@@ -14,17 +14,23 @@ export interface ResolvedScheduler {
 
 const USE = ['scheduler', 'use'];
 const OPTIONS = ['scheduler', 'options'];
-const useKey = { use: { type: 'text', default: 'coupled', about: '' } } as const;
+export const schedulerKeys = {
+  use: { type: 'text', default: 'coupled', about: 'A built-in scheduler, or the path of a plugin.' },
+  label: { type: 'text', about: 'What results and comparisons call it, to tell one variant from another.' },
+} as const;
 
 async function resolvePlugin(checker: Checker, use: string, given: unknown): Promise<ResolvedScheduler | undefined> {
-  const { name, written, loaded: create } = await checker.loadPlugin(USE, use);
-  const options = readPluginOptions(checker, OPTIONS, given);
+  const { name, written, loaded: create, keys } = await checker.loadPlugin(USE, use);
+  const options = resolvePluginOptions(checker, { usePath: USE, optionsPath: OPTIONS }, given, { name: use, keys });
   if (typeof create !== 'function') {
     if (create !== undefined)
       checker.report(USE, `the default export of ${use} must be a function that returns the scheduler`);
     return undefined;
   }
-  return { setup: { name, create: create as SchedulerFactory, options }, written: { use: written, options } };
+  return {
+    setup: { name, create: create as SchedulerFactory, options: options.values },
+    written: { use: written, options: options.written },
+  };
 }
 
 export async function resolveScheduler(checker: Checker, given: unknown): Promise<ResolvedScheduler | undefined> {
@@ -33,11 +39,17 @@ export async function resolveScheduler(checker: Checker, given: unknown): Promis
     const setup = { name: given.name || 'function', create: given as SchedulerFactory, options: {} };
     return { setup, written: { use: '(a function)', options: {} } };
   }
-  const section = checker.section(['scheduler'], isMapping(given) ? given : { use: given }, useKey, ['options']);
-  const { use } = section.values;
-  const givenOptions = section.given.options ?? {};
-  if (looksLikeModule(use)) return resolvePlugin(checker, use, givenOptions);
+  const section = checker.section(['scheduler'], isMapping(given) ? given : { use: given }, schedulerKeys, ['options']);
+  const { use, label } = section.values;
+  const options = section.given.options ?? {};
+  const found = looksLikeModule(use)
+    ? await resolvePlugin(checker, use, options)
+    : resolveBuiltIn(checker, use, options);
+  if (!found || label === undefined) return found;
+  return { setup: { ...found.setup, name: label, label }, written: { ...found.written, label } };
+}
 
+function resolveBuiltIn(checker: Checker, use: string, givenOptions: unknown): ResolvedScheduler | undefined {
   const names = schedulers.map((scheduler) => scheduler.name);
   const builtIn = schedulers.find(({ name }) => name === matchName(use, names));
   if (!builtIn) {
@@ -47,7 +59,7 @@ export async function resolveScheduler(checker: Checker, given: unknown): Promis
   const { values: options, written } = checker.section(OPTIONS, givenOptions, builtIn.keys);
   const { name } = builtIn;
   return {
-    setup: { name, create: builtIn.create as SchedulerFactory, options },
+    setup: { name, builtIn: true, create: builtIn.create as SchedulerFactory, options },
     written: { use: name, options: written },
   };
 }

@@ -16,7 +16,7 @@ import { restoreStack } from '../files/module.ts';
 import { readTraceFile, traceFileKeys } from '../files/trace-file.ts';
 import type { Checker, Section } from './checker.ts';
 import { matchName } from './names.ts';
-import { readPluginOptions } from './plugin-options.ts';
+import { resolvePluginOptions } from './plugin-options.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 
 interface TrafficType {
@@ -75,9 +75,13 @@ async function createFromPlugin(section: Section<Keys>, load: number, checker: C
     start: startNs,
     stop: stopNs = Infinity,
   } = section.values as ValuesOf<typeof activeKeys> & { type: string };
-  const { name, written, loaded } = await checker.loadPlugin(path, type);
-  const options = readPluginOptions(checker, [...section.path, 'options'], section.given.options ?? {});
-  Object.assign(section.written, { type: written, options });
+  const { name, written, loaded, keys } = await checker.loadPlugin(path, type);
+  const paths = { usePath: path, optionsPath: [...section.path, 'options'] };
+  const { values: options, written: stated } = resolvePluginOptions(checker, paths, section.given.options ?? {}, {
+    name: type,
+    keys,
+  });
+  Object.assign(section.written, { type: written, options: stated });
   if (typeof loaded !== 'function') {
     if (loaded !== undefined)
       checker.report(path, `the default export of ${type} must be a function that yields packets`);
