@@ -10,7 +10,9 @@ import type { Frame } from './contracts/scheduler.ts';
 import type { Flow, Terminal } from './contracts/terminal.ts';
 import { Allocation } from './controller/allocation.ts';
 import { Caps } from './controller/caps.ts';
+import { DemandViews } from './controller/demand-views.ts';
 import { Demands } from './controller/demands.ts';
+import { FeedbackLog } from './controller/feedback.ts';
 import { FreeCapacity } from './controller/free-capacity.ts';
 import { Inbox } from './controller/inbox.ts';
 import type { Parts } from './controller/parts.ts';
@@ -39,6 +41,8 @@ export class FrameCycle implements Controller {
   private readonly reservations: ReservationStage;
   private readonly guarantees: SharedGuarantees;
   private readonly scheduler: SchedulerStage;
+  private readonly plugin: SchedulerHost;
+  private readonly feedback: FeedbackLog | undefined;
   private readonly freeCapacity: FreeCapacity | undefined;
   /** Both only if some flow has fragmentation off. */
   private readonly regrouping: Regrouping | undefined;
@@ -46,7 +50,7 @@ export class FrameCycle implements Controller {
   private readonly plan: PlanWriter;
   private readonly receiver: Receiver;
 
-  constructor(world: World, receiver: Receiver, scheduler: SchedulerHost) {
+  constructor(world: World, receiver: Receiver, scheduler: SchedulerHost, oracle: boolean) {
     const { link } = world;
     const topology = new Topology(receiver.terminals, receiver.flows);
     const modes = new ReportedModes(topology, link);
@@ -67,7 +71,9 @@ export class FrameCycle implements Controller {
     this.demands = new Demands(parts);
     this.reservations = new ReservationStage(parts, this.demands);
     this.guarantees = new SharedGuarantees(parts);
-    this.scheduler = new SchedulerStage(parts, this.demands, scheduler);
+    this.scheduler = new SchedulerStage(parts, new DemandViews(parts, this.demands, oracle), scheduler);
+    this.plugin = scheduler;
+    this.feedback = scheduler.wantsFeedback ? new FeedbackLog(topology, link) : undefined;
     this.freeCapacity = link.freeCapacity ? new FreeCapacity(parts) : undefined;
     this.wholeWarnings = whole && new WholePacketWarnings(world, parts);
     this.regrouping = whole && this.wholeWarnings && new Regrouping(parts, whole, this.wholeWarnings);
@@ -79,13 +85,15 @@ export class FrameCycle implements Controller {
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { kernel, journal } = this.world;
     flow.noteRequest(kind, amount);
-    if (!lost) this.inbox.post(flow.id, kind, amount, arrivesNs, this.demands.volumes.airedBytes[flow.id]);
+    const { airedBytes, ahead } = this.demands.volumes;
+    if (!lost) this.inbox.post(flow.id, kind, amount, arrivesNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]);
     journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
   }
 
   private hear(frame: number): void {
     const { inbox, demands } = this;
     const { nowNs } = this.world.kernel;
+    this.receive();
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
     demands.volumes.endReading();
   }
@@ -95,8 +103,8 @@ export class FrameCycle implements Controller {
   open(frame: number, layouts?: readonly Layout[]): void {
     const { kernel } = this.world;
     const { topology, modes, caps, allocation } = this.parts;
-    this.receive();
     this.hear(frame);
+    this.giveFeedback();
     modes.open(layouts);
     caps.open(frame, kernel.nowNs);
     allocation.open(frame);
@@ -155,9 +163,12 @@ export class FrameCycle implements Controller {
   }
 
   private settle(): void {
+    const { allocation } = this.parts;
     this.guarantee();
+    for (const flow of allocation.ahead) this.demands.wake(flow, allocation.frame);
     const active = this.demands.active.list();
     this.measure(active);
+    this.feedback?.notePlan(allocation, active);
     for (let index = 0; index < active.length; index++) {
       this.plan.settle(active[index]);
       this.demands.restIfIdle(active[index]);
@@ -169,8 +180,8 @@ export class FrameCycle implements Controller {
 
   use(grant: Grant): void {
     this.air(grant, false);
-    const { flow, answeredBytes, charge } = grant;
-    flow.noteGrant(answeredBytes);
+    const { flow, answeredBytes, aheadBytes, charge } = grant;
+    flow.noteGrant(answeredBytes, aheadBytes);
     charge?.allowances?.forEach((allowance, index) => {
       flow.terminal.flows[index].allow(allowance);
     });
@@ -183,7 +194,7 @@ export class FrameCycle implements Controller {
     const reservation = this.demands.reservations[flow.id];
     if (!reservation || free || repayment) return;
     const reservedSlots = Math.min(slots, reservation.rate.slotsFor(reservation.rate.grantBytes, mode));
-    this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs, 0);
+    this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
   }
 
   transmit({ flow, mode, free }: Grant, slots: number, receivedNs: number): number {
@@ -195,7 +206,7 @@ export class FrameCycle implements Controller {
 
   private air(grant: Grant, missed: boolean): void {
     this.demands.debts.noteAired(grant, missed);
-    this.demands.volumes.noteAired(grant.flow.id, grant.answeredBytes);
+    this.demands.volumes.noteAired(grant.flow.id, grant.answeredBytes, grant.aheadBytes);
     this.parts.caps.noteAired(grant);
   }
 
@@ -206,12 +217,20 @@ export class FrameCycle implements Controller {
     const { topology, caps } = this.parts;
     const { debts } = this.demands;
     for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
-      this.receiver.settle(fragment);
+      const delivered = this.receiver.settle(fragment);
+      this.feedback?.noteArrival(fragment, delivered);
       const { flowId, senderId, bytes, lost, sentNs } = fragment;
       if (!(caps.any || debts.any) || senderId !== topology.terminalOf[flowId]) continue;
       if (!lost) caps.noteReceived(flowId, bytes, sentNs);
       debts.noteArrival(fragment);
     }
+  }
+
+  /** Tells the scheduler what became of the frames whose bursts have all been received. */
+  giveFeedback(): void {
+    const { feedback } = this;
+    const { nowNs } = this.world.kernel;
+    for (let report = feedback?.take(nowNs); report; report = feedback?.take(nowNs)) this.plugin.feedback(report);
   }
 
   // What a link may ask the controller, and what the statistics are told.
@@ -264,7 +283,8 @@ export class FrameCycle implements Controller {
         askedSlots[flow] * roomBytes,
       );
       if (!measured) continue;
-      const grantedSlots = allocation.grantedSlots[flow];
+      // Slots granted ahead serve what it wants too. Beyond that they are no part of the competition.
+      const grantedSlots = Math.min(allocation.wantedSlots[flow], this.plan.slotsOf(flow));
       const shortage = grantedSlots < askedSlots[flow] ? allocation.shortageOf(flow, shortages) : NO_SHORTAGE;
       shortages.noteFlow(flow, askedSlots[flow], allocation.wantedSlots[flow], grantedSlots, bytesPerSlot, shortage);
       const reservation = reservations[flow];

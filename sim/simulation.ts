@@ -8,6 +8,7 @@ import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { Slab } from './kernel/ring.ts';
 import { BatchMeter } from './statistics/batches.ts';
+import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
 import { Journal } from './statistics/journal.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
@@ -47,71 +48,153 @@ function followChannels(terminals: readonly Terminal[], { kernel, link, window }
   });
 }
 
-/** Runs a checked scenario. Listeners see the run, and never change it. */
-export function runSimulation(setup: Setup, emitter: Emitter, timeline?: Timeline): Outcome {
-  const { link, durationNs } = setup;
-  const kernel = new Kernel();
-  const streams = createStreams(setup.seed, setup.replication);
-  const window = { startNs: setup.warmupNs, endNs: durationNs };
-  const journal = emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined;
-  const flowCount = setup.terminals.reduce((count, entry) => count + entry.names.length * entry.flows.length, 0);
-  const shortages = new ShortageMeter(flowCount);
-  const receive = (): void => controller.receive();
-  const inFlight = new InFlight(kernel, receive);
-  const world = {
-    kernel,
-    link,
-    window,
-    streams,
-    queueMemory: new Slab(),
-    nextArrivalsNs: new Float64Array(flowCount),
-    burstArrivalsNs: new Float64Array(setup.terminals.reduce((count, { names }) => count + names.length, 0)),
-    inFlight,
-    shortages,
-    journal,
-    timeline,
-  };
-  const { terminals, flows } = createTerminals(setup.terminals, world);
-  shortages.watch(flows, kernel, link);
-  const batches = new BatchMeter(flows, kernel, window);
-  const receiver = new Receiver(world, terminals, flows);
-  kernel.everyFrame(link.frameNs, 0, receive);
-  followChannels(terminals, world);
-  const scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
-  const controller = new FrameCycle(world, receiver, scheduler);
-  const meter = new LinkMeter(world);
-  const report = link.start({ link, kernel, terminals, flows, controller, meter, streams, window });
+/** What may watch a run. None of it changes the run. */
+export interface Watchers {
+  readonly emitter: Emitter;
+  readonly timeline?: Timeline;
+  /** Whether `readInterval` will be called. */
+  readonly intervals?: boolean;
+}
 
-  timeline?.watch(kernel, link, terminals);
-  if (journal) {
+function createWorld(setup: Setup, { emitter, timeline, intervals }: Watchers, receive: () => void): World {
+  const kernel = new Kernel();
+  const terminals = setup.terminals.reduce((count, { names }) => count + names.length, 0);
+  const flows = setup.terminals.reduce((count, { names, flows }) => count + names.length * flows.length, 0);
+  return {
+    kernel,
+    link: setup.link,
+    window: { startNs: setup.warmupNs, endNs: setup.durationNs },
+    streams: createStreams(setup.seed, setup.replication),
+    queueMemory: new Slab(),
+    nextArrivalsNs: new Float64Array(flows),
+    burstArrivalsNs: new Float64Array(terminals),
+    inFlight: new InFlight(kernel, receive),
+    shortages: new ShortageMeter(flows),
+    journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
+    timeline,
+    intervals: intervals ? new IntervalMeter(flows) : undefined,
+  };
+}
+
+/** A run of a checked scenario. It gives the same outcome however it is advanced. */
+export class Simulation {
+  /** Up to when it has run. */
+  nowNs = 0;
+  private nextStep = 1;
+  private readonly world: World;
+  private readonly emitter: Emitter;
+  private readonly receiver: Receiver;
+  private readonly batches: BatchMeter;
+  private readonly scheduler: SchedulerHost;
+  private readonly cycle: FrameCycle;
+  private readonly meter: LinkMeter;
+  private readonly report: () => LinkReport;
+  private readonly queueSamples: Float64Array;
+
+  constructor(setup: Setup, watchers: Watchers) {
+    const receive = (): void => this.cycle.receive();
+    const world = createWorld(setup, watchers, receive);
+    const { kernel, link, window, streams, journal } = world;
+    const { terminals, flows } = createTerminals(setup.terminals, world);
+    this.world = world;
+    this.emitter = watchers.emitter;
+    this.queueSamples = new Float64Array(flows.length * QUEUE_SAMPLES);
+    world.shortages.watch(flows, kernel, link);
+    this.batches = new BatchMeter(flows, kernel, window, receive);
+    this.receiver = new Receiver(world, terminals, flows);
+    followChannels(terminals, world);
+    this.scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
+    this.cycle = new FrameCycle(world, this.receiver, this.scheduler, setup.oracle);
+    this.meter = new LinkMeter(world);
+    const host = { link, kernel, terminals, flows, controller: this.cycle, meter: this.meter, streams, window };
+    this.report = this.guard(() => link.start(host));
+
+    world.timeline?.watch(kernel, link, terminals);
+    if (!journal) return;
     kernel.everyFrame(link.frameNs, 0, () => {
+      receive();
       for (const flow of flows) flow.catchUp();
       journal.flush(kernel.nowNs - 1);
     });
   }
 
-  const queueSamples = new Float64Array(flows.length * QUEUE_SAMPLES);
-  for (let step = 1; step <= PROGRESS_STEPS; step++) {
-    kernel.run(Math.round(durationNs * (step / PROGRESS_STEPS)));
-    receive();
-    const sample = (step * QUEUE_SAMPLES) / PROGRESS_STEPS - 1;
+  /** Runs all that happens before `untilNs`, or before the end if that is sooner. */
+  advanceTo(untilNs: number): void {
+    const { kernel, window } = this.world;
+    const endNs = Math.min(untilNs, window.endNs);
+    this.guard(() => {
+      for (; this.nextStep <= PROGRESS_STEPS; this.nextStep++) {
+        const stepNs = Math.round(window.endNs * (this.nextStep / PROGRESS_STEPS));
+        if (stepNs > endNs) break;
+        kernel.run(stepNs);
+        this.endStep();
+      }
+      kernel.run(endNs);
+    });
+    this.nowNs = endNs;
+  }
+
+  /** What each flow did since the last call. */
+  readInterval(): FlowInterval[] {
+    const { intervals, journal } = this.world;
+    return this.guard(() => {
+      this.cycle.receive();
+      const rows = intervals?.read(this.receiver.flows, this.nowNs) ?? [];
+      journal?.flush(this.nowNs - 1);
+      return rows;
+    });
+  }
+
+  /** Runs what is left. */
+  finish(): Outcome {
+    const { window, journal, shortages } = this.world;
+    const { receiver, batches, scheduler, meter, queueSamples } = this;
+    const { terminals, flows } = receiver;
+    this.advanceTo(window.endNs);
+    const own = this.guard(() => {
+      this.cycle.giveFeedback();
+      for (const flow of flows) flow.finish();
+      receiver.finish();
+      journal?.flush(window.endNs);
+      return this.report();
+    });
+    scheduler.finish();
+    const linkReport = {
+      ...own,
+      hindrance: own.hindrance?.bind(own),
+      warnings: [...own.warnings, ...this.cycle.warnings],
+    };
+    return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, queueSamples };
+  }
+
+  /** Gives the run up, and lets its scheduler clean up. */
+  stop(): void {
+    this.scheduler.finish();
+  }
+
+  private endStep(): void {
+    const sample = (this.nextStep * QUEUE_SAMPLES) / PROGRESS_STEPS - 1;
+    this.cycle.receive();
     if (Number.isInteger(sample)) {
-      for (const flow of flows) {
+      for (const flow of this.receiver.flows) {
         flow.catchUp();
-        queueSamples[flow.id * QUEUE_SAMPLES + sample] = flow.queue.bytes;
+        this.queueSamples[flow.id * QUEUE_SAMPLES + sample] = flow.queue.bytes;
       }
     }
-    emitter.emit('progress', { timeNs: kernel.nowNs, durationNs });
+    this.emitter.emit('progress', { timeNs: this.world.kernel.nowNs, durationNs: this.world.window.endNs });
   }
-  for (const flow of flows) flow.finish();
-  receiver.finish();
-  journal?.flush(durationNs);
 
-  const own = report();
-  const linkReport = {
-    ...own,
-    hindrance: own.hindrance?.bind(own),
-    warnings: [...own.warnings, ...controller.warnings],
-  };
-  return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, queueSamples };
+  /** Whatever ends the run, the scheduler hears of it. */
+  private guard<Returned>(action: () => Returned): Returned {
+    try {
+      return action();
+    } catch (error) {
+      try {
+        this.stop();
+      } catch {
+        // The first fault is the one to report.
+      }
+      throw error;
+    }
+  }
 }

@@ -2,6 +2,7 @@ import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
 import type { Slab } from './kernel/ring.ts';
+import type { IntervalMeter } from './statistics/intervals.ts';
 import type { Journal } from './statistics/journal.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
@@ -23,4 +24,6 @@ export interface World {
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
   readonly timeline: Timeline | undefined;
+  /** Only in a run that is advanced a piece at a time. */
+  readonly intervals: IntervalMeter | undefined;
 }

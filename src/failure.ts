@@ -1,5 +1,6 @@
 import { SchedulerError } from '../sim/controller/scheduler-host.ts';
 import { TrafficError } from '../sim/traffic/plugin.ts';
+import { restoreStack } from './files/module.ts';
 import { causeOf } from './input-error.ts';
 import { packageRoot } from './package-root.ts';
 
@@ -21,6 +22,16 @@ function pluginStack(cause: unknown): string[] {
 /** What a plugin threw, if that is what ended the run. */
 export function thrownBy(error: unknown): unknown {
   return error instanceof SchedulerError || error instanceof TrafficError ? error.cause : error;
+}
+
+/** Calls `action`. If a plugin throws in it, that error's stack names the lines of the user's own files. */
+export function withPluginStack<Returned>(action: () => Returned): Returned {
+  try {
+    return action();
+  } catch (error) {
+    restoreStack(thrownBy(error));
+    throw error;
+  }
 }
 
 /** Why a run failed, in words, with the stack of the plugin if one is at fault. */

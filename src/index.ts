@@ -10,9 +10,12 @@ export type {
   RequestEvent,
   SimulationEvents,
 } from '../sim/contracts/events.ts';
+export type { Keys, ValuesOf } from '../sim/contracts/keys.ts';
 export type { Host, Link, Protocol } from '../sim/contracts/protocol.ts';
 export type {
   Demand,
+  Feedback,
+  FlowFeedback,
   Frame,
   Limit,
   Scheduler,
@@ -20,6 +23,7 @@ export type {
   SchedulerFactory,
 } from '../sim/contracts/scheduler.ts';
 export { SchedulerError } from '../sim/controller/scheduler-host.ts';
+export type { FlowInterval } from '../sim/statistics/intervals.ts';
 export type { DelaySummary } from '../sim/statistics/tally.ts';
 export { type TrafficContext, TrafficError, type TrafficFactory, type TrafficPacket } from '../sim/traffic/plugin.ts';
 export { InputError, type Problem } from './input-error.ts';
@@ -36,4 +40,5 @@ export type {
   TerminalResult,
 } from './result/result.ts';
 export type { Scenario, ScenarioFlow, ScenarioTerminal } from './scenario/scenario.ts';
-export { type LoadOptions, loadScenario, type SimulateOptions, simulate } from './simulate.ts';
+export { type LoadOptions, loadScenario, type SimulateOptions, simulate, startRun } from './simulate.ts';
+export type { Run } from './stepped-run.ts';

@@ -1,16 +1,16 @@
 import { EventEmitter } from 'node:events';
 import type { Emitter, SimulationEvents } from '../sim/contracts/events.ts';
 import type { SchedulerFactory } from '../sim/contracts/scheduler.ts';
-import { type Outcome, runSimulation } from '../sim/simulation.ts';
+import { type Outcome, Simulation } from '../sim/simulation.ts';
 import type { Timeline } from '../sim/statistics/timeline.ts';
-import { thrownBy } from './failure.ts';
-import { restoreStack } from './files/module.ts';
+import { withPluginStack } from './failure.ts';
 import { buildResult, type Result } from './result/result.ts';
 import { unknownName } from './scenario/names.ts';
 import type { Change } from './scenario/overrides.ts';
 import { type Resolved, resolveScenario } from './scenario/resolve.ts';
 import type { Scenario } from './scenario/scenario.ts';
 import { objectSource, readSource } from './scenario/source.ts';
+import { createRun, type Run } from './stepped-run.ts';
 
 /** Changes to a scenario, as the command's flags make them. Their paths are relative to the current folder. */
 export interface LoadOptions {
@@ -49,25 +49,31 @@ function changesOf({ scheduler, seed, set }: SimulateOptions): Change[] {
   return entries.flatMap(([path, value]) => (value === undefined ? [] : { flag: 'options', path, value }));
 }
 
-/** @internal */
-export function runResolved(
-  resolved: Resolved,
-  on: Partial<SimulationEvents> = {},
-  timeline?: Timeline,
-): { result: Result; outcome: Outcome } {
+function emitterFor(on: Partial<SimulationEvents> = {}): Emitter {
   const emitter = new EventEmitter() as Emitter;
   for (const name of Object.keys(on) as (keyof SimulationEvents)[]) {
     if (!EVENT_NAMES.includes(name)) throw new TypeError(unknownName('event', name, EVENT_NAMES));
     const listener = on[name];
     if (listener) emitter.on(name, listener);
   }
-  try {
-    const outcome = runSimulation(resolved.setup, emitter, timeline);
+  return emitter;
+}
+
+/** @internal */
+export function runResolved(
+  resolved: Resolved,
+  on?: Partial<SimulationEvents>,
+  timeline?: Timeline,
+): { result: Result; outcome: Outcome } {
+  return withPluginStack(() => {
+    const outcome = new Simulation(resolved.setup, { emitter: emitterFor(on), timeline }).finish();
     return { result: buildResult(resolved, outcome), outcome };
-  } catch (error) {
-    restoreStack(thrownBy(error));
-    throw error;
-  }
+  });
+}
+
+function resolveGiven(scenario: Scenario, options: SimulateOptions): Promise<Resolved> {
+  const baseDir = options.baseDir ?? (scenario as Located | undefined)?.[BASE_DIR] ?? '.';
+  return resolveScenario(objectSource(scenario, baseDir), changesOf(options));
 }
 
 /** Reads and checks a YAML or JSON scenario, and fills in its defaults. Rejects with an InputError. */
@@ -78,6 +84,10 @@ export async function loadScenario(file: string, options: LoadOptions = {}): Pro
 
 /** Checks a scenario and runs it. Rejects with an InputError, or with a SchedulerError or TrafficError if a plugin fails. */
 export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
-  const baseDir = options.baseDir ?? (scenario as Located | undefined)?.[BASE_DIR] ?? '.';
-  return runResolved(await resolveScenario(objectSource(scenario, baseDir), changesOf(options)), options.on).result;
+  return runResolved(await resolveGiven(scenario, options), options.on).result;
+}
+
+/** As `simulate`, for a run that the caller advances a piece at a time. */
+export async function startRun(scenario: Scenario, options: SimulateOptions = {}): Promise<Run> {
+  return createRun(await resolveGiven(scenario, options), emitterFor(options.on));
 }

@@ -32,6 +32,8 @@ export interface Grant {
   readonly steadySlots: number;
   /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
   readonly answeredBytes: number;
+  /** The room in it that was granted ahead of any request, in link bytes. @internal */
+  readonly aheadBytes: number;
   /** Present if its terminal is under a cap. @internal */
   readonly charge: GrantCharge | undefined;
   /** Present if its flow is owed something after a fade or a lost plan. @internal */

@@ -56,6 +56,8 @@ export interface GrantEvent extends FlowEvent {
   readonly slots: number;
   /** Those of `slots` that its reservation earned, before the scheduler ran. */
   readonly reservedSlots: number;
+  /** Those of `slots` that the scheduler gave with `grantAhead`. */
+  readonly aheadSlots: number;
   readonly bytes: number;
   /** Free capacity, which any of the terminal's flows may use. It is entered under the first. */
   readonly free: boolean;

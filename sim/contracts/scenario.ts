@@ -22,5 +22,7 @@ export interface Setup {
   readonly replication: number;
   readonly link: Link;
   readonly scheduler: SchedulerSetup;
+  /** The scheduler sees the real queues. */
+  readonly oracle: boolean;
   readonly terminals: readonly TerminalSetup[];
 }

@@ -39,6 +39,9 @@ export interface Demand {
   readonly waitedMs: number;
   /** The flow's deadline, or Infinity. */
   readonly deadlineMs: number;
+  /** Only with `oracle: true`: the link bytes in its real queue, and how long the first packet there has waited. */
+  readonly queuedBytes?: number;
+  readonly headAgeMs?: number;
 }
 
 /** The `grantedSlots` of the members, each times its cost, add up to `capacity` at most. */
@@ -65,8 +68,12 @@ export interface Frame {
   /** The frame being planned, counted from 0. */
   readonly index: number;
   readonly durationMs: number;
+  /** The time at the controller. The frame goes on the air at `index * durationMs`, which is no sooner. */
+  readonly nowMs: number;
   /** One for each flow that wants something, in order of `id`. */
   readonly demands: readonly Demand[];
+  /** Every flow, idle ones too, so that `flows[id]` is the flow of that `id`. One that wants something is also in `demands`. */
+  readonly flows: readonly Demand[];
   /** The frame's limit, then those others that the demands could exceed. Preambles still to be paid come out of it. */
   readonly limits: readonly Limit[];
   /** Slots that nobody holds yet. */
@@ -82,12 +89,41 @@ export interface Frame {
   readonly negotiation?: { readonly rounds: number; readonly frames: number };
   /** Gives the demand up to that many more slots, and returns how many fitted within every limit. */
   grant(demand: Demand, slots: number): number;
+  /**
+   * Gives one of `flows` up to that many slots that nobody has asked for, and returns how many fitted within every limit. They
+   * come on top of `wantedSlots` and `grantedSlots`. Bytes that they carry are not granted again when their request arrives.
+   */
+  grantAhead(flow: Demand, slots: number): number;
+}
+
+/** What one frame's bursts brought of one flow. Bytes are link bytes, as in `backlogBytes`. */
+export interface FlowFeedback {
+  readonly id: number;
+  /** All that it had: its guarantee, the scheduler's grants and grants ahead. */
+  readonly slots: number;
+  /** Received at the hub or base station, in its own slots or in room that it borrowed. */
+  readonly usedBytes: number;
+  /** Sent in bursts that could not be decoded. */
+  readonly lostBytes: number;
+  readonly deliveredPackets: number;
+  /** Of those packets, end to end; null if there were none. */
+  readonly meanDelayMs: number | null;
+}
+
+export interface Feedback {
+  readonly frame: number;
+  /** One for each flow that had slots or sent something, in order of `id`. */
+  readonly flows: readonly FlowFeedback[];
 }
 
 export interface Scheduler {
   readonly name?: string;
   /** Called once a frame, after reservations are granted. Must not be async. */
   allocate(frame: Frame): void;
+  /** Called for each frame in turn, before the first `allocate` after that frame's last burst has arrived. */
+  feedback?(report: Feedback): void;
+  /** Called once, when the run ends or fails. */
+  finish?(): void;
 }
 
 export interface SchedulerContext {

@@ -41,8 +41,8 @@ export interface Flow extends MacQueue {
   onWake(wake: (flow: Flow) => void): void;
   /** Keeps `requestedBytes` up to date as the terminal sends a request. @internal */
   noteRequest(kind: RequestKind, amount: number): void;
-  /** The terminal is about to use a grant that answers these requested bytes. @internal */
-  noteGrant(answeredBytes: number): void;
+  /** The terminal is about to use a grant that answers these requested bytes, and has room for more. @internal */
+  noteGrant(answeredBytes: number, aheadBytes: number): void;
   /** @internal */
   allow(allowance: FlowAllowance): void;
   /** Queues the packets that the source has made up to now. */

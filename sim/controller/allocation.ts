@@ -17,6 +17,9 @@ export class Allocation {
   readonly wantedSlots: Int32Array;
   readonly grantedSlots: Int32Array;
   readonly reservedSlots: Int32Array;
+  /** By flow: the slots that it holds on top of those, ahead of any request. `ahead` lists the flows that have some. */
+  readonly aheadSlots: Int32Array;
+  readonly ahead: number[] = [];
   /** By terminal. Its data slots are its flows' grants, its `relaySlots` and its `spareSlots`. */
   readonly dataSlots: Int32Array;
   readonly controlSlots: Int32Array;
@@ -45,6 +48,7 @@ export class Allocation {
     this.groupFreeSlots = new Int32Array(link.groups.length);
     this.wantedSlots = new Int32Array(flows);
     this.grantedSlots = new Int32Array(flows);
+    this.aheadSlots = new Int32Array(flows);
     this.reservedSlots = new Int32Array(flows);
     this.dataSlots = new Int32Array(terminals);
     this.controlSlots = new Int32Array(terminals);
@@ -71,6 +75,7 @@ export class Allocation {
         this.reservedSlots[flow] = 0;
       }
     }
+    for (const flow of this.ahead.splice(0)) this.aheadSlots[flow] = 0;
     this.frame = frame;
     this.senderCount = 0;
     this.freeSlots = 0;
@@ -90,6 +95,24 @@ export class Allocation {
     return this.enter(flow, this.caps.covers[flow] ? Math.min(slots, this.slotsUnderCaps(flow)) : slots);
   }
 
+  /** As `grant`, for slots that the flow has not asked for. */
+  grantAhead(flow: number, slots: number): number {
+    const { caps, modes, aheadSlots } = this;
+    const terminal = this.topology.terminalOf[flow];
+    const heldSlots = this.grantedSlots[flow] + aheadSlots[flow];
+    modes.refresh(terminal);
+    if (modes.outage[terminal]) return 0;
+    let fitting = Math.min(slots, this.dataRoomFor(terminal));
+    if (caps.covers[flow]) fitting = Math.min(fitting, this.slotsUnderCaps(flow), caps.flowSlots(flow) - heldSlots);
+    if (fitting > 0 && this.paths) fitting = this.paths.fitting(terminal, fitting);
+    if (fitting > 0 && this.whole?.covers[flow]) fitting = this.whole.roundDown(flow, heldSlots + fitting) - heldSlots;
+    if (fitting <= 0) return 0;
+    if (aheadSlots[flow] === 0) this.ahead.push(flow);
+    aheadSlots[flow] += fitting;
+    this.takeForFlow(flow, fitting);
+    return fitting;
+  }
+
   /** From now on, `grant` takes no heed of whole packets. The function that it returns takes back all granted since. */
   beginProvisional(): () => void {
     const { whole, freeSlots, senderCount, caps, grantedSlots } = this;
@@ -99,6 +122,10 @@ export class Allocation {
     return () => {
       for (let flow = 0; caps.any && flow < grantedSlots.length; flow++)
         caps.noteGranted(flow, saved[0][flow] - grantedSlots[flow]);
+      for (const flow of this.ahead.splice(0)) {
+        caps.noteGranted(flow, -this.aheadSlots[flow]);
+        this.aheadSlots[flow] = 0;
+      }
       for (const [index, array] of arrays.entries()) array?.set(saved[index]);
       while (this.senderCount > senderCount) this.sending.delete(this.senders[--this.senderCount]);
       this.freeSlots = freeSlots;
@@ -180,7 +207,7 @@ export class Allocation {
     const { slotsPerTerminal, slots } = this.modes.layoutOf(terminal);
     if (this.modes.outage[terminal]) return SHORTAGE.outage;
     if (this.whole?.tooLarge[flow]) return SHORTAGE.packetTooLarge;
-    if (this.grantedSlots[flow] === this.wantedSlots[flow]) return SHORTAGE.maxRate;
+    if (this.grantedSlots[flow] + this.aheadSlots[flow] >= this.wantedSlots[flow]) return SHORTAGE.maxRate;
     if (caps.covers[flow] && dataSlots >= caps.terminalSlots(terminal)) return SHORTAGE.terminalMaxRate;
     const stepSlots = this.stepSlots(flow);
     if (dataSlots + stepSlots > slotsPerTerminal && slotsPerTerminal < slots) return SHORTAGE.transmitter;
@@ -208,7 +235,9 @@ export class Allocation {
     const { caps } = this;
     const terminal = this.topology.terminalOf[flow];
     const terminalSlotsLeft = caps.terminalSlots(terminal) - this.dataSlots[terminal];
-    return this.toWholePackets(flow, Math.min(terminalSlotsLeft, caps.sharedSlotsLeft(flow)));
+    const ownSlotsLeft =
+      this.aheadSlots[flow] > 0 ? caps.flowSlots(flow) - this.grantedSlots[flow] - this.aheadSlots[flow] : Infinity;
+    return this.toWholePackets(flow, Math.min(terminalSlotsLeft, ownSlotsLeft, caps.sharedSlotsLeft(flow)));
   }
 
   /** Rounds further slots up, so that the flow's grant ends with a packet if it must. */
@@ -225,12 +254,17 @@ export class Allocation {
       fitting = this.whole.roundDown(flow, this.grantedSlots[flow] + fitting) - this.grantedSlots[flow];
     if (fitting <= 0) return 0;
     fitting |= 0;
-    this.paths?.book(terminal, fitting, this.takeForRelaying);
-    this.take(terminal, fitting);
-    this.dataSlots[terminal] += fitting;
     this.grantedSlots[flow] += fitting;
-    if (this.caps.covers[flow]) this.caps.noteGranted(flow, fitting);
+    this.takeForFlow(flow, fitting);
     return fitting;
+  }
+
+  private takeForFlow(flow: number, slots: number): void {
+    const terminal = this.topology.terminalOf[flow];
+    this.paths?.book(terminal, slots, this.takeForRelaying);
+    this.take(terminal, slots);
+    this.dataSlots[terminal] += slots;
+    if (this.caps.covers[flow]) this.caps.noteGranted(flow, slots);
   }
 
   private readonly takeForRelaying = (relay: number, slots: number): void => {

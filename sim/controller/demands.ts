@@ -58,7 +58,8 @@ export class Demands {
   }
 
   /** A message has arrived, in time for this frame. */
-  read({ flowId: flow, kind, amount, arrivesNs, airedBytes }: Readonly<Message>, frame: number, nowNs: number): void {
+  read(message: Readonly<Message>, frame: number, nowNs: number): void {
+    const { flowId: flow, kind, amount } = message;
     const { link } = this.parts;
     const reservation = this.reservations[flow];
     if (kind === 'silence') {
@@ -67,9 +68,9 @@ export class Demands {
     }
     this.debts.noteHeard(flow);
     if (kind === 'incremental') {
-      this.volumes.add(flow, arrivesNs, amount);
+      this.volumes.add(message, amount);
     } else if (kind === 'aggregate') {
-      this.volumes.replace(flow, arrivesNs, amount, airedBytes);
+      this.volumes.replace(message);
       this.parts.whole?.noteTotal(flow, amount);
     } else if (kind === 'rate') {
       this.rates[flow] ??= new RateRequest(link.schedulingLatencyNs);
@@ -80,9 +81,14 @@ export class Demands {
       if (kind === 'grantSize') this.resizings[flow].resize(amount);
       else this.resizings[flow].slip(amount);
     }
+    this.wake(flow, frame);
+  }
+
+  /** The flow has a request, or a grant ahead, for this frame. */
+  wake(flow: number, frame: number): void {
     if (this.active.has(flow)) return;
     this.active.add(flow);
-    reservation?.lapse(frame);
+    this.reservations[flow]?.lapse(frame);
   }
 
   /** Works out what an active flow wants of the frame being planned. */
@@ -127,7 +133,7 @@ export class Demands {
 
   kindOf(flow: number): Demand['kind'] {
     if (this.unsolicited[flow]) return this.debts.bytesOf(flow) > 0 ? 'owed' : 'reserved';
-    return this.volumes.bytes[flow] > 0 ? 'volume' : 'rate';
+    return this.rates[flow] && this.volumes.bytes[flow] === 0 ? 'rate' : 'volume';
   }
 
   /** How long the flow has been waiting for the oldest part of what it asks. */
@@ -164,15 +170,20 @@ export class Demands {
     this.rates[flow]?.pay(slots, mode.bytesPerSlot);
     if (reservation) this.payReservation(flow, reservation, slots, mode);
     const { volumes } = this;
-    if (slots === 0 || volumes.bytes[flow] <= 0) return 0;
-    if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, slots, volumes.bytes[flow]));
-    return volumes.answer(flow, slots * mode.bytesPerSlot);
+    // Slots granted ahead carry the oldest packets too. A rate or a reservation is owed in full beside them.
+    const allSlots = slots + allocation.aheadSlots[flow];
+    if (allSlots === 0 || volumes.bytes[flow] <= 0) return 0;
+    if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, allSlots, volumes.bytes[flow]));
+    return volumes.answer(flow, allSlots * mode.bytesPerSlot);
   }
 
   /** Forgets the flow if it now wants nothing. */
   restIfIdle(flow: number): void {
     if (this.volumes.bytes[flow] > 0 || this.unsolicited[flow] || this.rates[flow]?.bytesPerFrame) return;
     this.active.delete(flow);
+    this.askedBytes[flow] = 0;
+    this.askedSlots[flow] = 0;
+    this.dueSlots[flow] = 0;
     this.parts.allocation.want(flow, 0);
   }
 

@@ -9,6 +9,8 @@ export interface Message {
   arrivesNs: number;
   /** When it was sent: the requested bytes that all the flow's grants so far had answered, of those whose time had come. */
   airedBytes: number;
+  /** The same, for the room in its grants ahead. */
+  airedAheadBytes: number;
 }
 
 const KINDS: readonly Message['kind'][] = ['incremental', 'aggregate', 'rate', 'grantSize', 'slip', 'silence'];
@@ -17,19 +19,35 @@ const FLOW = FIRST_FIELD;
 const KIND = FLOW + 1;
 const AMOUNT = FLOW + 2;
 const AIRED_BYTES = FLOW + 3;
+const AIRED_AHEAD_BYTES = FLOW + 4;
 
 /** The messages on their way to the controller. Each is read once it has arrived, whatever its own delay was. */
 export class Inbox {
-  private readonly line = new DelayLine(AIRED_BYTES + 1);
-  private readonly taken: Message = { flowId: 0, kind: 'silence', amount: 0, arrivesNs: 0, airedBytes: 0 };
+  private readonly line = new DelayLine(AIRED_AHEAD_BYTES + 1);
+  private readonly taken: Message = {
+    flowId: 0,
+    kind: 'silence',
+    amount: 0,
+    arrivesNs: 0,
+    airedBytes: 0,
+    airedAheadBytes: 0,
+  };
 
-  post(flowId: number, kind: Message['kind'], amount: number, arrivesNs: number, airedBytes: number): void {
+  post(
+    flowId: number,
+    kind: Message['kind'],
+    amount: number,
+    arrivesNs: number,
+    airedBytes = 0,
+    airedAheadBytes = 0,
+  ): void {
     const at = this.line.post(arrivesNs);
     const { cells } = this.line;
     cells[at + FLOW] = flowId;
     cells[at + KIND] = KINDS.indexOf(kind);
     cells[at + AMOUNT] = amount;
     cells[at + AIRED_BYTES] = airedBytes;
+    cells[at + AIRED_AHEAD_BYTES] = airedAheadBytes;
   }
 
   /** The next message that has arrived by `nowNs`. It is valid until the next is taken. */
@@ -43,6 +61,7 @@ export class Inbox {
     taken.amount = cells[at + AMOUNT];
     taken.arrivesNs = cells[at + ARRIVES_NS];
     taken.airedBytes = cells[at + AIRED_BYTES];
+    taken.airedAheadBytes = cells[at + AIRED_AHEAD_BYTES];
     return taken;
   }
 }

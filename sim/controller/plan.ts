@@ -14,6 +14,7 @@ type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };
 export class PlanWriter {
   /** By flow, for its grant in this frame. */
   private readonly answeredBytes: Float64Array;
+  private readonly aheadBytes: Float64Array;
   private readonly chargedBytes: Float64Array;
   private readonly parts: Parts;
   private readonly demands: Demands;
@@ -26,6 +27,7 @@ export class PlanWriter {
     this.demands = demands;
     this.guarantees = guarantees;
     this.answeredBytes = new Float64Array(parts.topology.flows.length);
+    this.aheadBytes = new Float64Array(parts.topology.flows.length);
     this.chargedBytes = new Float64Array(parts.topology.flows.length);
   }
 
@@ -35,7 +37,8 @@ export class PlanWriter {
     const { caps, allocation } = this.parts;
     const byVolume = demands.volumes.bytes[flow] > 0;
     this.answeredBytes[flow] = demands.pay(flow);
-    if (allocation.grantedSlots[flow] === 0 || !(caps.covers[flow] || guarantees.covers(flow))) return;
+    if (allocation.aheadSlots[flow] > 0) this.keepAhead(flow);
+    if (this.slotsOf(flow) === 0 || !(caps.covers[flow] || guarantees.covers(flow))) return;
     const bytes = this.expectedIpBytes(flow, byVolume);
     this.chargedBytes[flow] = bytes;
     caps.charge(flow, bytes);
@@ -76,10 +79,25 @@ export class PlanWriter {
     grants.length = count;
   }
 
+  /** All that the flow holds of this frame. */
+  slotsOf(flow: number): number {
+    const { grantedSlots, aheadSlots } = this.parts.allocation;
+    return grantedSlots[flow] + aheadSlots[flow];
+  }
+
+  private keepAhead(flow: number): void {
+    const { topology, modes } = this.parts;
+    const { volumes, unsolicited } = this.demands;
+    const spareBytes =
+      this.slotsOf(flow) * modes.mode[topology.terminalOf[flow]].bytesPerSlot - this.answeredBytes[flow];
+    this.aheadBytes[flow] = unsolicited[flow] || volumes.bytes[flow] > 0 ? 0 : volumes.keepAhead(flow, spareBytes);
+  }
+
   private expectedIpBytes(flow: number, byVolume: boolean): number {
     const { topology, modes, allocation } = this.parts;
     const { expansion, meanBytes, meanCostBytes } = topology.flows[flow].setup.packets;
-    const capacityBytes = allocation.grantedSlots[flow] * modes.mode[topology.terminalOf[flow]].bytesPerSlot;
+    const capacityBytes = this.slotsOf(flow) * modes.mode[topology.terminalOf[flow]].bytesPerSlot;
+    if (allocation.aheadSlots[flow] > 0) return capacityBytes / expansion;
     const linkBytes = byVolume ? this.answeredBytes[flow] : capacityBytes;
     if (!this.demands.reservations[flow]?.rate.aligned) return linkBytes / expansion;
     return (Math.min(this.demands.askedBytes[flow], linkBytes) * meanBytes) / meanCostBytes;
@@ -100,7 +118,7 @@ export class PlanWriter {
     const allowances = caps.any && hasGrants ? caps.allow(terminal, allocation.grantedSlots) : undefined;
     let place = from;
     for (let flow = firstFlow; flow < topology.firstFlowOf[terminal + 1]; flow++) {
-      const slots = allocation.grantedSlots[flow];
+      const slots = this.slotsOf(flow);
       if (slots === 0) continue;
       const grant = this.blankGrant(grants, place++, flow, slots);
       const standing = demands.unsolicited[flow] ? demands.reservations[flow] : undefined;
@@ -108,6 +126,7 @@ export class PlanWriter {
       grant.answeredBytes = unboxed(this.answeredBytes[flow]);
       if (allowances)
         grant.charge = { bytes: this.chargedBytes[flow], allowances: place === from + 1 ? allowances : undefined };
+      if (allocation.aheadSlots[flow] > 0) grant.aheadBytes = unboxed(this.aheadBytes[flow]);
       grant.partial = demands.wantsMore(flow);
       grant.repayment = demands.repayments[flow];
       this.announce(grant, allocation.reservedSlots[flow], arrival);
@@ -136,6 +155,7 @@ export class PlanWriter {
         slots,
         steadySlots: 0,
         answeredBytes: 0,
+        aheadBytes: 0,
         charge: undefined,
         repayment: undefined,
         partial: false,
@@ -148,6 +168,7 @@ export class PlanWriter {
     grant.slots = slots;
     grant.steadySlots = 0;
     grant.answeredBytes = 0;
+    grant.aheadBytes = 0;
     grant.charge = undefined;
     grant.repayment = undefined;
     grant.partial = false;
@@ -163,7 +184,18 @@ export class PlanWriter {
     const bytes = slots * mode.roomBytes;
     if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
     if (!journal) return;
+    const aheadSlots = free ? 0 : this.parts.allocation.aheadSlots[flow.id];
     const arrivesNs = arrival(flow.terminal);
-    journal.add('grant', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, frame, slots, reservedSlots, bytes, free });
+    journal.add('grant', {
+      timeNs: kernel.nowNs,
+      ...flow.label,
+      arrivesNs,
+      frame,
+      slots,
+      reservedSlots,
+      aheadSlots,
+      bytes,
+      free,
+    });
   }
 }

@@ -46,6 +46,7 @@ export class Regrouping {
     const undo = allocation.beginProvisional();
     schedule();
     const scheduled = wanting.map((flow) => ({ flow, slots: grantedSlots[flow], full: allocation.isFullFor(flow) }));
+    const ahead = allocation.ahead.map((flow) => ({ flow, slots: allocation.aheadSlots[flow] }));
     undo();
 
     const satisfied = scheduled.filter(({ flow, slots }) => slots === wantedSlots[flow]);
@@ -69,6 +70,7 @@ export class Regrouping {
       mayRunAhead,
     );
     for (const { flow } of short) this.fade(flow);
+    for (const { flow, slots } of ahead) allocation.grantAhead(flow, slots);
     this.warnings.noteIdle([...mayRunAhead]);
   }
 

@@ -1,8 +1,12 @@
 import type { SchedulerSetup } from '../contracts/scenario.ts';
-import type { Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
+import type { Feedback, Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
+import { formatCount } from '../kernel/format.ts';
 import type { Random } from '../kernel/random.ts';
 
 const MOST_WARNINGS = 20;
+/** A plugin keeps asking for unwanted slots if it does so in this many frames, and in this share of all. */
+const LEAST_UNWANTED_FRAMES = 10;
+const LEAST_UNWANTED_SHARE = 0.1;
 
 /** A scheduler ended the run. `cause` is what it threw, with its own stack. */
 export class SchedulerError extends Error {
@@ -24,24 +28,62 @@ export class SchedulerHost {
   readonly name: string;
   readonly counters: SchedulerContext['counters'] = { iterations: 0, messages: 0 };
   readonly warnings = new Set<string>();
+  private lastFrame: number | undefined = undefined;
+  private frames = 0;
+  private finished = false;
+  /** The frames in which it asked `grant` for more than a flow wanted, and the last of them. */
+  private unwantedFrames = 0;
+  private lastUnwantedFrame = -Infinity;
+  private readonly builtIn: boolean;
   private readonly plugin: Scheduler;
 
-  constructor({ name, create, options }: SchedulerSetup, random: Random) {
-    this.name = name;
-    const warn = (message: string): void => {
-      if (this.warnings.size < MOST_WARNINGS) this.warnings.add(`scheduler "${this.name}": ${message}`);
-    };
-    const context = { random, warn, counters: this.counters };
+  constructor({ name, label, builtIn = false, create, options }: SchedulerSetup, random: Random) {
+    this.name = label ?? name;
+    this.builtIn = builtIn;
+    const context = { random, warn: this.warn, counters: this.counters };
     this.plugin = this.guard(undefined, 'its factory', () => create(structuredClone(options), context));
     if (typeof this.plugin?.allocate !== 'function') {
       throw new SchedulerError(name, undefined, 'its factory must return an object with an allocate(frame) function');
     }
-    if (typeof this.plugin.name === 'string' && this.plugin.name !== '') this.name = this.plugin.name;
+    if (label === undefined && typeof this.plugin.name === 'string' && this.plugin.name !== '')
+      this.name = this.plugin.name;
+  }
+
+  get wantsFeedback(): boolean {
+    return typeof this.plugin.feedback === 'function';
   }
 
   allocate(frame: Frame): void {
+    this.lastFrame = frame.index;
+    this.frames++;
     this.guard(frame.index, 'allocate()', () => this.plugin.allocate(frame));
   }
+
+  feedback(report: Feedback): void {
+    this.guard(report.frame, 'feedback()', () => this.plugin.feedback?.(report));
+  }
+
+  noteUnwanted(frame: number): void {
+    if (frame !== this.lastUnwantedFrame) this.unwantedFrames++;
+    this.lastUnwantedFrame = frame;
+  }
+
+  /** The run has ended or failed. Only the first call does anything. */
+  finish(): void {
+    if (this.finished) return;
+    this.finished = true;
+    if (!this.builtIn && this.unwantedFrames >= Math.max(LEAST_UNWANTED_FRAMES, LEAST_UNWANTED_SHARE * this.frames)) {
+      this.warn(
+        `in ${formatCount(this.unwantedFrames)} frames it asked grant() for more than a flow wanted, and got no more than ` +
+          'wantedSlots. To give slots that nobody has asked for, use frame.grantAhead().',
+      );
+    }
+    if (typeof this.plugin.finish === 'function') this.guard(this.lastFrame, 'finish()', () => this.plugin.finish?.());
+  }
+
+  private readonly warn = (message: string): void => {
+    if (this.warnings.size < MOST_WARNINGS) this.warnings.add(`scheduler "${this.name}": ${message}`);
+  };
 
   private guard<Returned>(frame: number | undefined, what: string, call: () => Returned): Returned {
     let returned: Returned;

@@ -1,167 +1,144 @@
 /** Shows a frame to the scheduler plugin, and checks what it grants. The controller's own state is out of its reach. */
 
 import type { Demand, Frame, Limit } from '../contracts/scheduler.ts';
-import type { Flow } from '../contracts/terminal.ts';
-import { unboxed } from '../kernel/unboxed.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
-import type { Demands } from './demands.ts';
+import type { DemandViews } from './demand-views.ts';
 import { Limits } from './limits.ts';
 import type { Parts } from './parts.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
 
-/**
- * A flow's demand as the scheduler sees it. It is plain data, so that a plugin can copy it. Nothing is read back from it, so
- * a plugin that writes to it misleads only itself.
- */
-type DemandView = { -readonly [Field in keyof Demand]: Demand[Field] };
+type GrantName = 'grant' | 'grantAhead';
 
-function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): DemandView {
-  const mode = modes.mode[terminal.id];
-  return {
-    id,
-    terminal: terminal.name,
-    flow: setup.name,
-    class: setup.serviceClass.name,
-    classRank: setup.classRank,
-    priority: unboxed(setup.priority),
-    segment: terminal.setup.segment?.name ?? '',
-    segmentPriority: terminal.setup.segment?.priority ?? 1,
-    carrierGroup: link.groups[terminal.setup.group].name,
-    wantedSlots: 0,
-    grantedSlots: 0,
-    backlogBytes: 0,
-    bytesPerSlot: mode.bytesPerSlot,
-    codingRate: mode.codingRate,
-    mode: mode.name,
-    hops: terminal.hops,
-    slotCost: 1,
-    kind: 'volume',
-    // Not yet known. A fraction from the start also spares V8 from moving the field when the first one is written.
-    waitedMs: Number.NaN,
-    deadlineMs: setup.deadlineNs / NS_PER_MS,
-  };
+/** What a frame works out only if the plugin looks, since most never do. */
+interface Lookups {
+  limits(): readonly Limit[];
+  flows(): readonly Demand[];
 }
 
 class FrameView implements Frame {
   readonly index: number;
   readonly durationMs: number;
+  readonly nowMs: number;
   readonly preambleSlots: number;
   readonly minBurstSlots: number;
   readonly negotiation: Frame['negotiation'];
   readonly demands: readonly Demand[];
-  /** Not a method, so that it survives `allocate({ demands, grant })`. */
+  /** Not methods, so that they survive `allocate({ demands, grant })`. */
   readonly grant: Frame['grant'];
+  readonly grantAhead: Frame['grantAhead'];
   readonly #parts: Parts;
-  readonly #findLimits: () => readonly Limit[];
+  readonly #lookups: Lookups;
   #limits: readonly Limit[] | undefined;
+  #flows: readonly Demand[] | undefined;
 
-  constructor(
-    parts: Parts,
-    { demands, negotiation, grant }: Pick<Frame, 'demands' | 'negotiation' | 'grant'>,
-    findLimits: () => readonly Limit[],
-  ) {
+  constructor(parts: Parts, own: Pick<Frame, 'nowMs' | 'demands' | 'negotiation' | GrantName>, lookups: Lookups) {
     const { link, allocation } = parts;
     this.index = allocation.frame;
     this.durationMs = link.frameNs / NS_PER_MS;
+    this.nowMs = own.nowMs;
     this.preambleSlots = link.preambleSlots;
     this.minBurstSlots = link.minBurstSlots;
-    this.negotiation = negotiation;
-    this.demands = demands;
-    this.grant = grant;
+    this.negotiation = own.negotiation;
+    this.demands = own.demands;
+    this.grant = own.grant;
+    this.grantAhead = own.grantAhead;
     this.#parts = parts;
-    this.#findLimits = findLimits;
+    this.#lookups = lookups;
   }
 
   get freeSlots(): number {
     return this.#parts.allocation.freeSlots;
   }
 
-  /** Built on first use, since most plugins never look. */
   get limits(): readonly Limit[] {
-    this.#limits ??= this.#findLimits();
+    this.#limits ??= this.#lookups.limits();
     return this.#limits;
+  }
+
+  get flows(): readonly Demand[] {
+    this.#flows ??= this.#lookups.flows();
+    return this.#flows;
   }
 }
 
 export class SchedulerStage {
-  /** By flow. */
-  private readonly views: readonly DemandView[];
   /** The ids of the frame's demands are the first `wantingCount` of these. */
   private readonly wanting: Int32Array;
   private wantingCount = 0;
   /** The frame that the plugin is allocating now. */
   private current: Frame | undefined = undefined;
-  private readonly limits: Limits;
+  private nowNs = 0;
+  private readonly lookups: Lookups;
   private readonly parts: Parts;
-  private readonly demands: Demands;
+  private readonly views: DemandViews;
   private readonly scheduler: SchedulerHost;
 
-  constructor(parts: Parts, demands: Demands, scheduler: SchedulerHost) {
+  constructor(parts: Parts, views: DemandViews, scheduler: SchedulerHost) {
+    const limits = new Limits(parts);
     this.parts = parts;
-    this.demands = demands;
+    this.views = views;
     this.scheduler = scheduler;
-    this.views = parts.topology.flows.map((flow) => createView(flow, parts));
-    this.wanting = new Int32Array(this.views.length);
-    this.limits = new Limits(parts);
+    this.wanting = new Int32Array(parts.topology.flows.length);
+    this.lookups = {
+      limits: () => limits.over(this.wanting.subarray(0, this.wantingCount)),
+      flows: () => views.showAll(this.nowNs),
+    };
   }
 
   grant(active: Int32Array, nowNs: number, negotiation: Frame['negotiation']): void {
+    const { allocation } = this.parts;
     const grant: Frame['grant'] = (demand, slots) => {
-      if (this.current !== frame)
-        throw new Error(`grant() was called on frame ${frame.index} after its allocate() had returned`);
-      return this.grantChecked(demand, slots);
+      const flow = this.check('grant', frame, demand, slots);
+      const granted = allocation.grant(flow, slots);
+      if (granted > 0) this.views.noteGrant(flow);
+      if (granted < slots) this.noteRefusal(flow, slots);
+      return granted;
     };
-    const demands = this.showDemands(active, nowNs);
-    const frame: Frame = new FrameView(this.parts, { demands, negotiation, grant }, this.findLimits);
+    const grantAhead: Frame['grantAhead'] = (demand, slots) =>
+      allocation.grantAhead(this.check('grantAhead', frame, demand, slots), slots);
+    this.nowNs = nowNs;
+    const own = { nowMs: nowNs / NS_PER_MS, demands: this.showDemands(active), negotiation, grant, grantAhead };
+    const frame: Frame = new FrameView(this.parts, own, this.lookups);
     this.current = frame;
     this.scheduler.allocate(frame);
     this.current = undefined;
   }
 
-  private readonly findLimits = (): Limit[] => this.limits.over(this.wanting.subarray(0, this.wantingCount));
-
-  private showDemands(active: Int32Array, nowNs: number): Demand[] {
-    const { topology, modes, allocation } = this.parts;
-    const { demands, wanting } = this;
+  private showDemands(active: Int32Array): Demand[] {
+    const { wantedSlots } = this.parts.allocation;
+    const { wanting } = this;
     let count = 0;
-    for (let index = 0; index < active.length; index++) {
-      if (allocation.wantedSlots[active[index]] > 0) wanting[count++] = active[index];
-    }
+    for (let index = 0; index < active.length; index++)
+      if (wantedSlots[active[index]] > 0) wanting[count++] = active[index];
     this.wantingCount = count;
     const shown = new Array<Demand>(count);
-    for (let index = 0; index < count; index++) {
-      const flow = wanting[index];
-      const terminal = topology.terminalOf[flow];
-      const mode = modes.mode[terminal];
-      const view = this.views[flow];
-      view.wantedSlots = allocation.wantedSlots[flow];
-      view.grantedSlots = allocation.grantedSlots[flow];
-      view.backlogBytes = unboxed(Math.ceil(demands.askedBytes[flow]));
-      view.waitedMs = demands.waitedNs(flow, nowNs) / NS_PER_MS;
-      view.kind = demands.kindOf(flow);
-      view.bytesPerSlot = mode.bytesPerSlot;
-      if (view.mode !== mode.name) view.codingRate = mode.codingRate;
-      view.mode = mode.name;
-      if (topology.hasRelays) view.slotCost = modes.slotCost[terminal];
-      shown[index] = view;
-    }
+    for (let index = 0; index < count; index++) shown[index] = this.views.show(wanting[index], this.nowNs);
     return shown;
   }
 
-  private grantChecked(demand: Demand, slots: number): number {
-    const { topology, allocation } = this.parts;
+  /** Returns the id of the flow. */
+  private check(name: GrantName, frame: Frame, demand: Demand, slots: number): number {
+    const { flows } = this.parts.topology;
     const flow = demand?.id;
-    const view = Number.isInteger(flow) ? this.views[flow] : undefined;
-    if (!view) throw new TypeError('the first argument of grant() must be one of frame.demands');
-    if (!Number.isInteger(slots) || slots < 0) {
-      const given = typeof slots === 'string' ? `"${slots}"` : String(slots);
-      const { terminal, flow: name } = topology.flows[flow].label;
-      throw new RangeError(
-        `grant() takes a whole number of slots, 0 or more, and was given ${given} for ${terminal}/${name}`,
+    if (this.current !== frame)
+      throw new Error(`${name}() was called on frame ${frame.index} after its allocate() had returned`);
+    if (!Number.isInteger(flow) || flow < 0 || flow >= flows.length)
+      throw new TypeError(
+        `the first argument of ${name}() must be one of frame.${name === 'grant' ? 'demands' : 'flows'}`,
       );
-    }
-    const granted = allocation.grant(flow, slots);
-    if (granted > 0) view.grantedSlots = allocation.grantedSlots[flow];
-    return granted;
+    if (Number.isInteger(slots) && slots >= 0) return flow;
+    const given = typeof slots === 'string' ? `"${slots}"` : String(slots);
+    const { label } = flows[flow];
+    throw new RangeError(
+      `${name}() takes a whole number of slots, 0 or more, and was given ${given} for ${label.terminal}/${label.flow}`,
+    );
+  }
+
+  /** Rounding a small demand up to a burst is no sign that the plugin hopes for slots that nobody asked for. */
+  private noteRefusal(flow: number, slots: number): void {
+    const { link, allocation } = this.parts;
+    const wantedSlots = allocation.wantedSlots[flow];
+    if (slots > wantedSlots && (wantedSlots === 0 || slots > link.minBurstSlots) && allocation.freeSlots > 0)
+      this.scheduler.noteUnwanted(allocation.frame);
   }
 }

@@ -1,5 +1,7 @@
 import type { Encapsulation } from '../contracts/air-interface.ts';
 import { Ring, Slab } from '../kernel/ring.ts';
+import type { Message } from './inbox.ts';
+import { RoomAhead } from './room-ahead.ts';
 
 /** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */
 export function sureToCarry(
@@ -18,6 +20,8 @@ export class VolumeRequests {
   readonly oldestNs: Float64Array;
   /** By flow: running totals of the bytes answered, in all plans and in the grants whose time has come. */
   readonly airedBytes: Float64Array;
+  /** Made when the scheduler first grants ahead. */
+  ahead: RoomAhead | undefined = undefined;
   private readonly answeredBytes: Float64Array;
   private readonly requests: readonly Ring[];
   /** By flow: by how much its backlog exceeds the total that it has just stated, and when that total arrived. */
@@ -40,7 +44,7 @@ export class VolumeRequests {
   }
 
   /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */
-  add(flow: number, arrivedNs: number, bytes: number): void {
+  add({ flowId: flow, arrivesNs: arrivedNs, airedAheadBytes }: Readonly<Message>, bytes: number): void {
     let newBytes = bytes;
     if (this.excessBytes[flow] > 0 && arrivedNs !== this.totalNs[flow]) this.dropExcess(flow);
     if (this.excessBytes[flow] > 0) {
@@ -48,6 +52,7 @@ export class VolumeRequests {
       this.excessBytes[flow] -= knownBytes;
       newBytes -= knownBytes;
     }
+    if (newBytes > 0 && this.ahead) newBytes -= this.ahead.carry(flow, newBytes, airedAheadBytes);
     if (newBytes <= 0) return;
     if (this.requests[flow].length === 0) this.oldestNs[flow] = arrivedNs;
     this.requests[flow].push(arrivedNs, newBytes);
@@ -55,15 +60,17 @@ export class VolumeRequests {
   }
 
   /**
-   * A total (AVBDC, or an aggregate request) has arrived, which was sent when `airedBytes` stood at that figure. Bytes that
+   * A total (AVBDC, or an aggregate request) has arrived. Bytes that
    * the controller already knew of keep their age. A total too large for one request goes on in increments, so nothing is
    * forgotten until those have been read too.
    */
-  replace(flow: number, arrivedNs: number, statedBytes: number, airedBytes: number): void {
+  replace(message: Readonly<Message>): void {
+    const { flowId: flow, amount: statedBytes, arrivesNs: arrivedNs, airedBytes, airedAheadBytes } = message;
     this.dropExcess(flow);
     // It was sent before the terminal had used the grants in flight, so it still counts what they will carry.
-    const newBytes = statedBytes - (this.answeredBytes[flow] - airedBytes) - this.bytes[flow];
-    this.add(flow, arrivedNs, newBytes);
+    const aheadBytes = this.ahead?.promisedBytes(flow, airedAheadBytes) ?? 0;
+    const newBytes = statedBytes - (this.answeredBytes[flow] - airedBytes) - aheadBytes - this.bytes[flow];
+    this.add(message, newBytes);
     if (newBytes >= 0) return;
     this.excessBytes[flow] = -newBytes;
     this.totalNs[flow] = arrivedNs;
@@ -88,8 +95,17 @@ export class VolumeRequests {
     return bytes;
   }
 
-  /** The time has come of a grant that answered these bytes. */
-  noteAired(flow: number, answeredBytes: number): void {
+  /** A grant ahead has `spareBytes` beyond what it answers. Returns how many of those are sure to carry later requests. */
+  keepAhead(flow: number, spareBytes: number): number {
+    const bytes = sureToCarry(spareBytes, Infinity, this.encapsulation);
+    this.ahead ??= new RoomAhead(this.bytes.length);
+    this.ahead.issue(flow, bytes);
+    return bytes;
+  }
+
+  /** The time has come of a grant that answered these bytes, and has that much room ahead of any request. */
+  noteAired(flow: number, answeredBytes: number, aheadBytes: number): void {
+    this.ahead?.noteAired(flow, aheadBytes);
     this.airedBytes[flow] += answeredBytes;
   }
 

@@ -24,11 +24,15 @@ export class BatchMeter {
   private readonly totals: Batch[][] = [];
   private readonly flows: readonly TalliedFlow[];
 
-  constructor(flows: readonly TalliedFlow[], kernel: Kernel, { startNs, endNs }: Window) {
+  /** `receive` brings the tallies up to date. */
+  constructor(flows: readonly TalliedFlow[], kernel: Kernel, { startNs, endNs }: Window, receive: () => void) {
     this.flows = flows;
     for (let batch = 1; batch < BATCHES; batch++) {
       const timeNs = startNs + Math.floor((batch * (endNs - startNs)) / BATCHES);
-      kernel.schedule(timeNs, () => this.totals.push(this.totalsNow()));
+      kernel.schedule(timeNs, () => {
+        receive();
+        this.totals.push(this.totalsNow());
+      });
     }
   }
 

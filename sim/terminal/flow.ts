@@ -74,8 +74,10 @@ export class Flow extends MacQueue implements contract.Flow {
     else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = unboxed(amount);
   }
 
-  noteGrant(answeredBytes: number): void {
+  noteGrant(answeredBytes: number, aheadBytes: number): void {
     this.requestedBytes -= answeredBytes;
+    // What is left had not reached the controller when it made this grant. It counts the room ahead towards those requests.
+    if (aheadBytes > 0 && this.requestedBytes > 0) this.requestedBytes = Math.max(0, this.requestedBytes - aheadBytes);
   }
 
   allow(allowance: contract.FlowAllowance): void {
@@ -117,14 +119,14 @@ export class Flow extends MacQueue implements contract.Flow {
   }
 
   abandonHead(): void {
-    this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, 'noGrant');
-    this.removeHead();
+    this.dropHead('noGrant');
   }
 
   /** One of its packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
   deliver(createdNs: number, bytes: number, queuedNs: number, sentNs: number, receivedNs: number): void {
     const { journal, timeline } = this.world;
     this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
+    this.world.intervals?.deliver(this, bytes, queuedNs, receivedNs - createdNs);
     this.source.delivered?.(createdNs, receivedNs);
     timeline?.count('receivedBytes', this, receivedNs, bytes);
     journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs, queuedNs });
@@ -132,6 +134,7 @@ export class Flow extends MacQueue implements contract.Flow {
 
   drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
     this.tally.drop(createdNs, cause);
+    this.world.intervals?.drop(this);
     this.world.journal?.add('drop', { timeNs, ...this.label, bytes, createdNs, cause });
   }
 
@@ -141,8 +144,8 @@ export class Flow extends MacQueue implements contract.Flow {
     for (let index = 0; index < this.queue.length; index++) this.tally.leavePending(this.queue.createdNsAt(index));
   }
 
-  protected override post(mostBytes: number): number {
-    const bytes = super.post(mostBytes);
+  protected override post(linkBytes: number, mostBytes: number): number {
+    const bytes = super.post(linkBytes, mostBytes);
     this.allowance?.spend(bytes, this.borrowing);
     return bytes;
   }
@@ -160,6 +163,11 @@ export class Flow extends MacQueue implements contract.Flow {
     this.source.dequeued?.();
   }
 
+  private dropHead(cause: DropCause): void {
+    this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, cause);
+    this.removeHead();
+  }
+
   /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
   private queueArrivals(): void {
     const { source, world } = this;
@@ -170,6 +178,7 @@ export class Flow extends MacQueue implements contract.Flow {
       const costBytes = unboxed(world.link.encapsulation.costBytes(bytes));
       this.arrivedBytes += costBytes;
       this.tally.offer(createdNs, bytes);
+      world.intervals?.offer(this, bytes);
       world.timeline?.count('offeredBytes', this, createdNs, bytes);
       world.journal?.add('arrival', { timeNs: createdNs, ...this.label, bytes, aheadBytes: this.queue.bytes });
       if (!this.queue.offer(createdNs, bytes, costBytes)) this.drop(createdNs, createdNs, bytes, 'bufferFull');

@@ -8,8 +8,9 @@ import type { Kernel } from '../kernel/kernel.ts';
 export interface Fragment {
   flowId: number;
   senderId: number;
-  /** The packet's IP bytes that are in this burst. */
+  /** The packet's IP bytes that are in this burst, and the part of its cost in link bytes. */
   bytes: number;
+  linkBytes: number;
   /** Whether it begins its packet, and whether it ends it. */
   first: boolean;
   last: boolean;
@@ -34,7 +35,8 @@ const PACKET_BYTES = FLOW + 4;
 const CREATED_NS = FLOW + 5;
 const QUEUED_SINCE_NS = FLOW + 6;
 const EARLIER_WAIT_NS = FLOW + 7;
-const SENT_NS = FLOW + 8;
+const LINK_BYTES = FLOW + 8;
+const SENT_NS = FLOW + 9;
 
 const FIRST = 1;
 const LAST = 2;
@@ -55,6 +57,7 @@ export class InFlight {
     flowId: 0,
     senderId: 0,
     bytes: 0,
+    linkBytes: 0,
     first: false,
     last: false,
     emptiedQueue: false,
@@ -76,12 +79,13 @@ export class InFlight {
   }
 
   /** These IP bytes of a packet go into the burst that `sender` has begun. */
-  post(sender: Terminal, flowId: number, bytes: number, first: boolean): void {
+  post(sender: Terminal, flowId: number, bytes: number, linkBytes: number, first: boolean): void {
     const at = this.line.post(sender.receivedNs);
     const { cells } = this.line;
     cells[at + FLOW] = flowId;
     cells[at + SENDER] = sender.id;
     cells[at + BYTES] = bytes;
+    cells[at + LINK_BYTES] = linkBytes;
     cells[at + FLAGS] = (first ? FIRST : 0) | (sender.burstLost ? LOST : 0);
     cells[at + SENT_NS] = this.kernel.nowNs;
     this.newest = at;
@@ -136,6 +140,7 @@ export class InFlight {
     taken.flowId = cells[at + FLOW] | 0;
     taken.senderId = cells[at + SENDER] | 0;
     taken.bytes = cells[at + BYTES];
+    taken.linkBytes = cells[at + LINK_BYTES];
     taken.first = (flags & FIRST) !== 0;
     taken.last = (flags & LAST) !== 0;
     taken.emptiedQueue = (flags & EMPTIED_QUEUE) !== 0;

@@ -33,12 +33,13 @@ export abstract class MacQueue implements contract.MacQueue {
   abstract ready(): boolean;
 
   sendFragment(bytes: number): void {
-    this.post(bytes);
+    this.post(bytes, bytes);
     this.queue.advanceHead(bytes);
   }
 
   sendRest(): void {
-    this.post(this.queue.headBytes);
+    const { headBytes, headSentBytes } = this.queue;
+    this.post(this.world.link.encapsulation.costBytes(headBytes) - headSentBytes, headBytes);
     this.endPacket();
     this.removeHead();
   }
@@ -50,12 +51,12 @@ export abstract class MacQueue implements contract.MacQueue {
     this.queue.removeHead(this.world.link.encapsulation.costBytes(this.headBytes));
   }
 
-  /** Sends up to that many more of the first packet's IP bytes, and returns how many. They go ahead of any trailer. */
-  protected post(mostBytes: number): number {
+  /** Sends up to `mostBytes` more of the first packet's IP bytes, and returns how many. They go ahead of any trailer. */
+  protected post(linkBytes: number, mostBytes: number): number {
     const { headBytes, headSentBytes } = this.queue;
     const bytes = Math.max(0, Math.min(mostBytes, headBytes - headSentBytes));
     this.terminal.countSent(bytes);
-    this.world.inFlight.post(this.terminal, this.headFlowId, bytes, headSentBytes === 0);
+    this.world.inFlight.post(this.terminal, this.headFlowId, bytes, linkBytes, headSentBytes === 0);
     return bytes;
   }
 }

@@ -18,10 +18,10 @@ export class Receiver {
     this.flows = flows;
   }
 
-  /** A fragment has arrived, or would have, had the channel not destroyed it. */
-  settle(fragment: Readonly<Fragment>): void {
+  /** A fragment has arrived, or would have, had the channel not destroyed it. Returns whether it delivered a packet. */
+  settle(fragment: Readonly<Fragment>): boolean {
     const lost = this.isDamaged(fragment);
-    if (!fragment.last) return;
+    if (!fragment.last) return false;
     const { packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
     const flow = this.flows[fragment.flowId];
     const sender = this.terminals[fragment.senderId];
@@ -30,12 +30,13 @@ export class Receiver {
     if (lost) {
       relayed?.drop(queuedSinceNs, 'fade');
       flow.drop(receivedNs, createdNs, bytes, 'fade');
-      return;
+      return false;
     }
     relayed?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
     const next = sender.parent?.relay;
     if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs);
     else if (!next.store(flow, createdNs, bytes, queuedNs)) flow.drop(receivedNs, createdNs, bytes, 'relayFull');
+    return !next;
   }
 
   /** The run is over. Counts the packets that are still in flight, or in a relay, as pending. */

@@ -174,11 +174,12 @@ function adaptationLines({ scenario, link, terminals }: Result): string[] {
 }
 
 /** The measured time, and the seed. */
-function describeRun({ duration, warmup, seed, replication, load = 1 }: Scenario): string {
+function describeRun({ duration, warmup, seed, replication, load = 1, oracle }: Scenario): string {
   const [durationNs, warmupNs] = [duration, warmup].map((time) => Number(parseQuantity(time, 'time')));
   return [
     formatTime(durationNs - warmupNs) + (warmupNs > 0 ? ` after ${formatTime(warmupNs)} of warm-up` : ''),
     ...(load === 1 ? [] : [`load ${load}`]),
+    ...(oracle ? ['oracle'] : []),
     `seed ${seed}`,
     ...(replication ? [`replication ${replication}`] : []),
   ].join(', ');

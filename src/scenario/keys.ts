@@ -23,6 +23,7 @@ export const scenarioKeys = {
   seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
   replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },
   load: { type: 'number', max: 1e6, default: 1, about: 'Multiplies the rate of every synthetic source but calls.' },
+  oracle: { type: 'boolean', about: "Shows the scheduler each flow's real queue, which no controller can know." },
   segments: {
     type: 'list',
     about: 'Service providers, each with rates for all its terminals together.',
@@ -67,7 +68,7 @@ export const flowKeys = {
   class: { type: 'text', required: true, about: "One of the protocol's service classes." },
   priority: { type: 'number', min: 1e-6, max: 1e6, about: "The scheduler's weight. Without it, the class's." },
   buffer: { type: 'size', max: 1e10, default: '256 kB', about: 'IP bytes that its queue holds; the tail is dropped.' },
-  deadline: { type: 'time', about: 'Packets that take longer end to end are counted, not dropped.' },
+  deadline: { type: 'time', about: 'Packets that take longer end to end are counted as late.' },
   minRate: {
     type: 'rate',
     min: 0,

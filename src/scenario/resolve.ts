@@ -61,6 +61,11 @@ export async function resolveScenario(
         "Vary the terminals' count instead.",
     );
 
+  if (top.values.oracle)
+    checker.warnings.add(
+      'With oracle: true, the scheduler sees the real queues at once. No controller can, so a scheduler that uses them does better here than on a real link.',
+    );
+
   // The editor's hint is a path of the user's machine, and no part of the scenario.
   const { $schema: _, ...head } = top.written;
   const scenario = {
@@ -78,6 +83,7 @@ export async function resolveScenario(
       replication,
       link: fitted,
       scheduler: scheduler.setup,
+      oracle: top.values.oracle === true,
       terminals: setups.flatMap((terminal) => terminal ?? []),
     },
     multiHop: link.protocol.multiHop === true,

@@ -7,6 +7,7 @@ export interface Scenario {
   replication?: number;
   load?: number;
   scheduler?: string | { use: string; options?: Record<string, unknown>; label?: string };
+  oracle?: boolean;
   segments?: { name: string; minRate?: string; maxRate?: string; priority?: number }[];
   classLimits?: { class: string; minRate?: string; maxRate?: string }[];
   rainCells?: { name: string; [key: string]: unknown }[];

@@ -1,0 +1,77 @@
+/** Tells a scheduler what each frame's grants achieved. Only a run whose scheduler has `feedback` has one of these. */
+
+import type { Link } from '../contracts/protocol.ts';
+import type { Feedback, FlowFeedback } from '../contracts/scheduler.ts';
+import { NS_PER_MS } from '../kernel/units.ts';
+import type { Fragment } from '../terminal/in-flight.ts';
+import type { Allocation } from './allocation.ts';
+import { HUB, type Topology } from './topology.ts';
+
+interface Sums {
+  slots: number;
+  usedBytes: number;
+  lostBytes: number;
+  deliveredPackets: number;
+  delayNs: number;
+}
+
+function toFeedback([id, { delayNs, ...sums }]: [number, Sums]): FlowFeedback {
+  return { id, ...sums, meanDelayMs: sums.deliveredPackets > 0 ? delayNs / sums.deliveredPackets / NS_PER_MS : null };
+}
+
+export class FeedbackLog {
+  /** The frames that have been planned and not yet reported, oldest first. */
+  private readonly planned: number[] = [];
+  /** By frame, and then by flow. */
+  private readonly sums = new Map<number, Map<number, Sums>>();
+  private firstUnreported = -Infinity;
+  private readonly topology: Topology;
+  private readonly link: Link;
+
+  constructor(topology: Topology, link: Link) {
+    this.topology = topology;
+    this.link = link;
+  }
+
+  /** The frame's grants are final. */
+  notePlan({ frame, grantedSlots, aheadSlots }: Allocation, active: Int32Array): void {
+    this.planned.push(frame);
+    for (const flow of active) {
+      const slots = grantedSlots[flow] + aheadSlots[flow];
+      if (slots > 0) this.sumsOf(frame, flow).slots = slots;
+    }
+  }
+
+  /** A fragment has come to the end of a hop. It may have completed a packet that was `delivered`. */
+  noteArrival(fragment: Readonly<Fragment>, delivered: boolean): void {
+    const { frameNs, schedulingLatencyNs } = this.link;
+    const lastHop = this.topology.parentOf[fragment.senderId] === HUB;
+    if (!lastHop && !fragment.lost) return;
+    // The base station hears of a loss further down a mesh only from the next round of messages.
+    const frame = Math.floor((fragment.sentNs + (lastHop ? 0 : schedulingLatencyNs)) / frameNs);
+    const sums = this.sumsOf(Math.max(frame, this.firstUnreported), fragment.flowId);
+    sums[fragment.lost ? 'lostBytes' : 'usedBytes'] += fragment.linkBytes;
+    if (!delivered) return;
+    sums.deliveredPackets++;
+    sums.delayNs += fragment.receivedNs - fragment.createdNs;
+  }
+
+  /** The next frame whose last burst has had time to arrive by `nowNs`. */
+  take(nowNs: number): Feedback | undefined {
+    const { frameNs, forwardDelayNs = 0 } = this.link;
+    const [frame] = this.planned;
+    if (frame === undefined || (frame + 1) * frameNs + forwardDelayNs > nowNs) return undefined;
+    const byFlow = [...(this.sums.get(frame) ?? [])].sort(([a], [b]) => a - b);
+    this.planned.shift();
+    this.sums.delete(frame);
+    this.firstUnreported = frame + 1;
+    return { frame, flows: byFlow.map(toFeedback) };
+  }
+
+  private sumsOf(frame: number, flow: number): Sums {
+    const byFlow = this.sums.get(frame) ?? new Map<number, Sums>();
+    const sums = byFlow.get(flow) ?? { slots: 0, usedBytes: 0, lostBytes: 0, deliveredPackets: 0, delayNs: 0 };
+    this.sums.set(frame, byFlow.set(flow, sums));
+    return sums;
+  }
+}
