@@ -1,6 +1,6 @@
 import type TypedEmitter from 'typed-emitter';
 
-export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull';
+export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull' | 'late';
 
 interface FlowEvent {
   readonly timeNs: number;

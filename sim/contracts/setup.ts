@@ -30,6 +30,8 @@ export interface FlowSetup {
   readonly bufferBytes: number;
   /** Infinity when there is none. */
   readonly deadlineNs: number;
+  /** A packet that can no longer meet the deadline is dropped. */
+  readonly dropLate?: boolean;
   readonly minBps: number;
   /** Infinity when there is none. */
   readonly maxBps: number;

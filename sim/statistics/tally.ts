@@ -32,7 +32,7 @@ export interface PacketMetrics {
   readonly deadlinePackets?: { readonly judged: number; readonly undecided: number };
 }
 
-const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0 });
+const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
 const DROP_CAUSES = Object.keys(noDrops()) as DropCause[];
 
 /** What became of one flow's packets. */

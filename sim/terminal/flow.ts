@@ -6,6 +6,7 @@ import type { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
 import { Allowance } from './allowance.ts';
+import { Expiry } from './expiry.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
 
 /** The parts of a flow that only its packets touch. They are made first, so that the flows lie close together in memory. */
@@ -34,6 +35,8 @@ export class Flow extends MacQueue implements contract.Flow {
   private packetsLeft = -1;
   /** Only under a cap. */
   private allowance: Allowance | undefined;
+  /** Only with `dropLate`. */
+  private readonly expiry: Expiry | undefined;
 
   constructor({ id, setup, label, source, tally }: FlowParts, terminal: Sender, world: World) {
     super(terminal, setup.bufferBytes, world);
@@ -47,6 +50,9 @@ export class Flow extends MacQueue implements contract.Flow {
     world.nextArrivalsNs[id] = source.nextNs;
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
+    const mostWaitNs = setup.deadlineNs - (world.link.forwardDelayNs ?? 0);
+    this.expiry = setup.dropLate ? new Expiry(this, world.kernel, mostWaitNs, () => this.dropHead('late')) : undefined;
+    this.expiry?.arm();
   }
 
   get nextArrivalNs(): number {
@@ -66,6 +72,7 @@ export class Flow extends MacQueue implements contract.Flow {
     const { wake } = this;
     this.world.nextArrivalsNs[this.id] = this.source.nextNs;
     this.wake = undefined;
+    this.expiry?.arm();
     wake?.(this);
   }
 
@@ -91,6 +98,7 @@ export class Flow extends MacQueue implements contract.Flow {
 
   send(roomBytes: number, subheaderBytes = 0, whole = false): number {
     this.catchUp();
+    if (this.expiry) this.dropLate();
     if (this.queue.length === 0) return 0;
     this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
     const usedBytes = this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
@@ -166,6 +174,12 @@ export class Flow extends MacQueue implements contract.Flow {
   private dropHead(cause: DropCause): void {
     this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, cause);
     this.removeHead();
+  }
+
+  /** Drops the packets that the burst now being filled would bring too late. */
+  private dropLate(): void {
+    const { queue, terminal, setup } = this;
+    while (queue.length > 0 && terminal.receivedNs - queue.createdNsAt(0) > setup.deadlineNs) this.dropHead('late');
   }
 
   /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */

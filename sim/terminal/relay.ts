@@ -4,6 +4,7 @@ import type * as contract from '../contracts/terminal.ts';
 import { Ring } from '../kernel/ring.ts';
 import { FlowTally } from '../statistics/tally.ts';
 import type { World } from '../world.ts';
+import type { Flow } from './flow.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
 
 /** The packets of one class, first come, first served. */
@@ -11,6 +12,15 @@ class ClassQueue extends MacQueue {
   /** Beside each packet: when it arrived and its flow's id; and how long it waited in earlier queues, and 1 if it stays whole. */
   private readonly arrivals = new Ring();
   private readonly earlierWaits = new Ring();
+  /** By id: the flows with `dropLate` that have sent through here. */
+  private readonly expiring = new Map<number, Flow>();
+  /** The relay's. */
+  private readonly tally: FlowTally;
+
+  constructor(terminal: Sender, world: World, tally: FlowTally) {
+    super(terminal, world.link.relayBufferBytes ?? Infinity, world);
+    this.tally = tally;
+  }
 
   get oldestNs(): number {
     return this.queue.length > 0 ? this.arrivals.timeAt(0) : Infinity;
@@ -25,12 +35,29 @@ class ClassQueue extends MacQueue {
   }
 
   ready(): boolean {
+    if (this.expiring.size > 0) this.dropLate();
     return this.queue.length > 0;
   }
 
-  store({ id, setup }: contract.Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
+  /** Drops the first packets while the burst now being filled would bring them too late. */
+  private dropLate(): void {
+    const { queue, arrivals, terminal, tally } = this;
+    while (queue.length > 0) {
+      const flow = this.expiring.get(this.headFlowId);
+      if (!flow || terminal.receivedNs - queue.createdNsAt(0) <= flow.setup.deadlineNs) return;
+      tally.drop(arrivals.timeAt(0), 'late');
+      flow.drop(this.world.kernel.nowNs, queue.createdNsAt(0), queue.headBytes, 'late');
+      arrivals.shift();
+      this.earlierWaits.shift();
+      this.removeHead();
+    }
+  }
+
+  store(flow: Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
+    const { id, setup } = flow;
     const { kernel, link } = this.world;
     if (!this.queue.offer(createdNs, bytes, link.encapsulation.costBytes(bytes))) return false;
+    if (setup.dropLate) this.expiring.set(id, flow);
     this.arrivals.push(kernel.nowNs, id);
     this.earlierWaits.push(queuedNs, Number(setup.packets.whole === true));
     return true;
@@ -79,11 +106,11 @@ export class Relay implements contract.Relay {
   }
 
   /** A packet has arrived now, after `queuedNs` in earlier queues. Returns false if its class's queue has no room. */
-  store(flow: contract.Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
+  store(flow: Flow, createdNs: number, bytes: number, queuedNs: number): boolean {
     const { setup } = flow;
     const { tally, queues, world } = this;
     tally.offer(world.kernel.nowNs, bytes);
-    queues[setup.classRank] ??= new ClassQueue(this.terminal, world.link.relayBufferBytes ?? Infinity, world);
+    queues[setup.classRank] ??= new ClassQueue(this.terminal, world, tally);
     const stored = queues[setup.classRank].store(flow, createdNs, bytes, queuedNs);
     if (!stored) tally.drop(world.kernel.nowNs, 'relayFull');
     return stored;

@@ -23,6 +23,7 @@ type Symptom =
   | 'shrunk'
   | 'abandoned'
   | 'relayOverflow'
+  | 'expired'
   | 'unfinished';
 type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun';
 
@@ -63,6 +64,7 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
 
 function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkReport }: Outcome, link: Link): Reason {
   const { shortFrames, shrunkFrames } = shortages.recordOf(flow);
+  const { bufferFull, noGrant, relayFull, late } = flow.tally.drops;
   const frames = Math.max(...shortFrames);
   const shortage = Object.keys(SHORTAGE)[shortFrames.indexOf(frames)] as Shortage;
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
@@ -76,7 +78,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
   if (
     symptom === 'starved' &&
-    flow.tally.drops.bufferFull + flow.tally.drops.noGrant + flow.tally.drops.relayFull === 0 &&
+    bufferFull + noGrant + relayFull + late === 0 &&
     window.endNs - oldestNs <= patienceNs(link)
   )
     return 'shortRun';
@@ -137,6 +139,8 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
       return `it gave up on ${formatShare(total((flow) => flow.tally.drops.noGrant) / offered)} of packets, after asking again and again with no grant`;
     case 'relayOverflow':
       return `a relay's queue overflowed link.relayBuffer and dropped ${formatShare(total((flow) => flow.tally.drops.relayFull) / offered)} of packets`;
+    case 'expired':
+      return `dropLate dropped ${formatShare(total((flow) => flow.tally.drops.late) / offered)} of packets, which the delays leave out`;
     case 'shrunk': {
       const lostShare =
         total((flow) => shortages.recordOf(flow).shrunkFrames) / (flows.length * shortages.measuredFrames);
@@ -159,7 +163,10 @@ interface Finding {
 function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   const symptom = findSymptom(flow, outcome, link);
   const findings: Finding[] = [];
-  if (symptom)
+  const { drops, offered } = flow.tally;
+  // Then the drops are why nothing arrived, and they have their own warning.
+  const diedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late > offered / 2;
+  if (symptom && !diedOnTheWay)
     findings.push({
       flow,
       symptom,
@@ -168,6 +175,7 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   if (outcome.shortages.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
   if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
+  if (drops.late > 0) findings.push({ flow, symptom: 'expired' });
   const { startNs, endNs } = outcome.window;
   if (endNs - (flow.source.tcp?.unfinishedSinceNs ?? Infinity) > (endNs - startNs) / 4)
     findings.push({ flow, symptom: 'unfinished' });

@@ -2,7 +2,7 @@ import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/contracts/setup.ts';
-import { formatRate, formatSize, listOf } from '../../sim/kernel/format.ts';
+import { formatRate, formatSize, formatTime, listOf } from '../../sim/kernel/format.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
@@ -64,6 +64,13 @@ function resolveMinRate(section: FlowSection, serviceClass: ServiceClass, traffi
   return minBps;
 }
 
+function checkDropLate({ values: { dropLate, deadline }, reject }: FlowSection, { link, sound }: ResolvedLink): void {
+  const tripNs = link.forwardDelayNs ?? 0;
+  if (dropLate && deadline === undefined) reject('dropLate', 'the flow needs a deadline, by which a packet is late');
+  else if (dropLate && sound && Number(deadline) <= tripNs)
+    reject('deadline', `every packet would be dropped, since the trip alone takes ${formatTime(tripNs)}`);
+}
+
 export async function resolveFlow(
   checker: Checker,
   path: Path,
@@ -88,6 +95,7 @@ export async function resolveFlow(
   if (packets.maxBytes > values.buffer) {
     section.reject('buffer', `${formatSize(values.buffer)} cannot hold a packet of ${formatSize(packets.maxBytes)}`);
   }
+  checkDropLate(section, link);
   const setup = {
     name,
     serviceClass,
@@ -97,6 +105,7 @@ export async function resolveFlow(
     priority: values.priority ?? serviceClass.priority,
     bufferBytes: values.buffer,
     deadlineNs: values.deadline ?? Infinity,
+    dropLate: values.dropLate === true,
     minBps: resolveMinRate(section, serviceClass, traffic),
     maxBps: values.maxRate ?? Infinity,
     traffic,

@@ -69,6 +69,7 @@ export const flowKeys = {
   priority: { type: 'number', min: 1e-6, max: 1e6, about: "The scheduler's weight. Without it, the class's." },
   buffer: { type: 'size', max: 1e10, default: '256 kB', about: 'IP bytes that its queue holds; the tail is dropped.' },
   deadline: { type: 'time', about: 'Packets that take longer end to end are counted as late.' },
+  dropLate: { type: 'boolean', about: 'Drops a packet that can no longer meet the deadline.' },
   minRate: {
     type: 'rate',
     min: 0,

@@ -41,6 +41,7 @@ export interface ScenarioFlow {
   priority?: number;
   buffer?: string;
   deadline?: string;
+  dropLate?: boolean;
   minRate?: string;
   maxRate?: string;
   traffic: { type: string; [key: string]: unknown };
