@@ -163,9 +163,12 @@ export function byMethod(method: MethodName): SchedulerFactory<Options> {
   };
 }
 
-/** The most that each flow wants of every frame, if what it has asked for is to last that many. */
+/**
+ * The most that each flow wants of every frame, if what it has asked for is to last that many. One slot more pays for each
+ * grant's headers; without it a request would outlast its schedule, and be spread thinner still in the next.
+ */
 function spreadOver(frames: number, { demands }: Frame, { min, max }: Bounds): number[] {
   return demands.map(({ backlogBytes, bytesPerSlot }, index) =>
-    Math.min(max[index], min[index] + (Math.max(max[index], backlogBytes / bytesPerSlot) - min[index]) / frames),
+    Math.min(max[index], min[index] + 1 + (Math.max(max[index], backlogBytes / bytesPerSlot) - min[index]) / frames),
   );
 }
