@@ -6,9 +6,11 @@ import {
   isNode,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
   type Node,
   type Pair,
+  Parser,
   parseDocument,
 } from 'yaml';
 import { readText } from '../files/text.ts';
@@ -34,6 +36,11 @@ export interface Source {
 
 const MAX_SCENARIO_BYTES = 10e6;
 
+/** Far more than any scenario needs, and far less than the parser's stack can take. */
+const MAX_DEPTH = 200;
+const TOO_DEEP = `lists and mappings are nested more than ${MAX_DEPTH} deep here; look for brackets or dashes that repeat`;
+const FENCE = /^[ \t]*(```|~~~)[`~]*[ \t]*[\w{}.-]*[ \t]*$/m;
+
 const PLAINER_CAUSES: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: 'a scenario is one YAML document; remove this "---" or what follows it',
   TAB_AS_INDENT: 'this line is indented with a tab, and its width is not clear; use spaces',
@@ -45,7 +52,7 @@ export function isMapping(value: unknown): value is Mapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Finds what each alias stands for, and refuses a document that they would blow up. */
+/** Finds what each alias stands for, and refuses a document that is too deep, or that they would blow up. */
 function followAliases(
   root: unknown,
   textLength: number,
@@ -54,8 +61,10 @@ function followAliases(
   const targets = new Map<Alias, Node>();
   const anchors = new Map<string, Node>();
   const lengths = new Map<Node, number>();
+  const heights = new Map<Node, number>();
   let expandedLength = textLength;
-  const walk = (node: unknown): void => {
+  /** Returns how many levels the node has. */
+  const walk = (node: unknown, depth: number): number => {
     if (isAlias(node)) {
       const target = anchors.get(node.source) ?? fail(node, `no anchor &${node.source} comes before this alias`);
       expandedLength += lengths.get(target) ?? fail(node, 'this alias is inside its own anchor');
@@ -64,15 +73,20 @@ function followAliases(
       targets.set(node, target);
       // The library would search the whole document again for each alias.
       node.resolve = () => target as Exclude<Node, Alias>;
-    } else if (isNode(node)) {
-      const before = expandedLength;
-      if (node.anchor) anchors.set(node.anchor, node);
-      if (isSeq(node)) node.items.forEach(walk);
-      if (isMap(node)) for (const { key, value } of node.items) [key, value].forEach(walk);
-      if (node.anchor && node.range) lengths.set(node, node.range[1] - node.range[0] + expandedLength - before);
+      const height = heights.get(target) ?? 0;
+      return depth + height > MAX_DEPTH ? fail(node, TOO_DEEP) : height;
     }
+    if (!isNode(node)) return 0;
+    if (depth > MAX_DEPTH) fail(node, TOO_DEEP);
+    const before = expandedLength;
+    if (node.anchor) anchors.set(node.anchor, node);
+    const children = isSeq(node) ? node.items : isMap(node) ? node.items.flatMap(({ key, value }) => [key, value]) : [];
+    const height = children.reduce<number>((most, child) => Math.max(most, 1 + walk(child, depth + 1)), 0);
+    if (node.anchor && node.range) lengths.set(node, node.range[1] - node.range[0] + expandedLength - before);
+    if (node.anchor) heights.set(node, height);
+    return height;
   };
-  walk(root);
+  walk(root, 0);
   return targets;
 }
 
@@ -101,6 +115,16 @@ function findNode(root: unknown, targets: ReadonlyMap<Alias, Node>, path: Path, 
 
 const PARSING = { merge: true, prettyErrors: false, logLevel: 'error' } as const;
 
+/** Where the text first nests too deeply. The parser recurses, so this is found beforehand, from its stack of open nodes. */
+function findTooDeep(text: string): number | undefined {
+  const parser = new Parser();
+  for (const token of new Lexer().lex(text)) {
+    for (const _ of parser.next(token));
+    if (parser.stack.length > 2 * MAX_DEPTH) return parser.stack[MAX_DEPTH + 1].offset;
+  }
+  return undefined;
+}
+
 /** YAML takes no tabs for indentation. They become spaces if every usual tab width that makes sense of the file agrees. */
 function untab(text: string): string {
   if (!/^[ -]*\t/m.test(text)) return text;
@@ -117,7 +141,14 @@ function untab(text: string): string {
 /** Reads a YAML or JSON file. */
 export async function readSource(file: string): Promise<Source> {
   // Text pasted from a page or a paper has no-break spaces where YAML needs plain ones.
-  const text = untab((await readText(file, MAX_SCENARIO_BYTES)).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' '));
+  const written = (await readText(file, MAX_SCENARIO_BYTES)).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
+  const refuseAt = (offset: number, cause: string): never => {
+    const lines = written.slice(0, offset).split('\n');
+    throw new InputError({ source: file, line: lines.length, column: lines[lines.length - 1].length + 1, cause });
+  };
+  const tooDeepAt = findTooDeep(written.replaceAll('\t', ' '));
+  if (tooDeepAt !== undefined) refuseAt(tooDeepAt, TOO_DEEP);
+  const text = untab(written);
   const lineCounter = new LineCounter();
   const placeOf = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);
@@ -125,6 +156,12 @@ export async function readSource(file: string): Promise<Source> {
   };
   const document = parseDocument(text, { ...PARSING, lineCounter });
   if (document.errors.length > 0) {
+    const fence = FENCE.exec(written);
+    if (fence)
+      refuseAt(
+        fence.index,
+        `this ${fence[1]} is a Markdown fence, and no part of the scenario; keep only the lines between the fences`,
+      );
     // A slip of syntax sets off more errors on its line.
     const firstOfLine = new Map(document.errors.toReversed().map((error) => [placeOf(error.pos[0]).line, error]));
     const errors = [...firstOfLine.values()].sort((a, b) => a.pos[0] - b.pos[0]);
