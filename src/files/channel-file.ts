@@ -2,14 +2,18 @@ import type { Points } from '../../sim/channel/points.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
 import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { withFile } from './bytes.ts';
+import { type ColumnKind, candidates } from './columns.ts';
 import type { Notes } from './inputs.ts';
-import type { ColumnKind } from './layout.ts';
-import { columnsKey, readSeries, type SeriesOptions, seriesKeys } from './series.ts';
+import { readSeries, type SeriesRequest } from './series.ts';
+import { columnsKey, type SeriesOptions, seriesKeys } from './series-keys.ts';
+import { SkippedRecords } from './skipped.ts';
 
 /** Beyond the longest run, so a time this large is a date. */
 const EPOCH_NS = 1e16;
 /** What a linear gain of zero stands for. */
 const DEEPEST_FADE_DB = 200;
+/** Some loggers write -999 or 9999 where they have no measurement. */
+const IMPLAUSIBLE_DB = 999;
 
 export const channelFileKeys = {
   file: { type: 'text', about: 'A table of times and values, joined by straight lines.' },
@@ -37,8 +41,16 @@ function kindOf(holds: Holds): ColumnKind {
     key: 'value',
     words: [...own, 'value', unit],
     scale: (word) => (word.toLowerCase() === unit ? 1 : undefined),
-    conflict: { words: [...others, wrongUnit], cause: `the scenario says holds: ${holds}` },
+    unitKey: 'holds',
+    conflict: { words: [...others, wrongUnit], unit: wrongUnit, cause: `the scenario says holds: ${holds}` },
   };
+}
+
+/** Fading is normalised to a mean power of 1, while an attenuation in dB starts from 0. */
+function scattersAboutOne(values: readonly number[]): boolean {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const straddles = values.some((value) => value < 1) && values.some((value) => value > 1);
+  return straddles && mean > 0.5 && mean < 1.5 && values.every((value) => value > 0);
 }
 
 /** Attenuation in dB. A file of SNRs gives their negatives: the attenuation from a clear sky of 0 dB. */
@@ -59,7 +71,25 @@ export async function readChannelFile(
     );
     return undefined;
   };
-  const firstNs = await withFile(file, options.file, (open) => readSeries(open, kindOf(holds), options, take, notes));
+  const kind = kindOf(holds);
+  const skipped = new SkippedRecords();
+  let named = false;
+  const request: SeriesRequest = {
+    kind,
+    allowGaps: true,
+    skip: (reason) => skipped.count(reason),
+    begin({ header, value }) {
+      named =
+        candidates([header[value?.index ?? -1] ?? ''], { ...kind, words: [...ATTENUATION_WORDS, 'db'] }).length > 0;
+      return { take };
+    },
+  };
+  const firstNs = await withFile(file, options.file, (open) => readSeries(open, request, options, notes));
+  if (!named && holds !== 'gain' && scattersAboutOne(holds === 'attenuation' ? valuesDb : valuesDb.map((db) => -db))) {
+    notes.warnings.push(
+      'its values are positive and scatter about 1, as linear gains do, and are taken as dB. Say holds: gain, or name dB in a header.',
+    );
+  }
   if (holds === 'attenuation' && valuesDb.every((value) => value <= 0) && valuesDb.some((value) => value < 0)) {
     notes.warnings.push(
       `no attenuation in it is above zero, so it only ever adds to the SNR. If these are gains, say holds: gain-db.`,
@@ -68,6 +98,9 @@ export async function readChannelFile(
   const [leastDb, mostDb] = [Math.min, Math.max].map((pick) => valuesDb.reduce((a, b) => pick(a, b)));
   const [what, fromDb, toDb] = holds === 'snr' ? ['SNR', -mostDb, -leastDb] : ['attenuation', leastDb, mostDb];
   notes.summary = `${plural(timesNs.length, 'record')} over ${formatTime(timesNs[timesNs.length - 1])}, ${what} from ${formatNumber(fromDb)} to ${formatNumber(toDb)} dB`;
+  if (holds !== 'gain' && Math.max(mostDb, -leastDb) >= IMPLAUSIBLE_DB)
+    notes.warnings.push('it has values of 999 dB or more in size. If they mark gaps, leave those cells empty.');
+  skipped.report(notes);
   // Times are the run's own, unless they are dates: then the run starts at the first.
   const shiftNs = firstNs === undefined || firstNs > EPOCH_NS ? 0 : firstNs;
   return { timesNs: timesNs.map((timeNs) => timeNs + shiftNs), valuesDb };

@@ -1,27 +1,15 @@
 /** Works out which columns of a table hold the time and the value, and in what units. */
 
 import { unknownName } from '../scenario/names.ts';
-import { dimensions, scaleOf } from '../scenario/units.ts';
 import { looksLikeValue } from './cells.ts';
-import type { Row } from './table.ts';
-
-/** How to know a column by its header. */
-export interface ColumnKind {
-  /** Its key under `columns`. */
-  readonly key: string;
-  /** Words that mark it, the surest first. */
-  readonly words: readonly string[];
-  /** How many of its base unit this word stands for. */
-  scale(word: string): number | undefined;
-  /** The column to take from a header that has several which fit. */
-  prefer?(header: readonly string[]): number | undefined;
-  /** Words which show that a column holds something else than the scenario says. */
-  readonly conflict?: { readonly words: readonly string[]; readonly cause: string };
-}
+import { type ColumnKind, candidates, NOT_A_TIME, TIME, unitIn, wordsOf } from './columns.ts';
+import { isClock, isDateAlone, isTimeOfDay } from './dates.ts';
+import { findHead, type Header } from './header.ts';
+import { type Row, WHITESPACE } from './table.ts';
 
 export interface Column {
   readonly index: number;
-  /** Undefined when the header names no unit. */
+  /** Undefined when neither the scenario nor the file names a unit. */
   readonly scale: number | undefined;
 }
 
@@ -31,172 +19,168 @@ export interface Layout {
   readonly width: number;
   /** Empty if there is none. */
   readonly header: readonly string[];
-  readonly time: Column;
-  readonly value: Column;
-  /** Set when the columns were taken by position in spite of a header. */
-  readonly guess?: string;
+  readonly headerLines: readonly (number | undefined)[];
+  /** Undefined where the scenario stands in for the column. */
+  readonly time: Column | undefined;
+  readonly value: Column | undefined;
+  /** Whether the times are dates or times of day, which have no unit. */
+  readonly dated: boolean;
+  /** Where the date has a column of its own, beside the time of day. */
+  readonly dateIndex: number | undefined;
+  /** In a video trace, the column that says I, P or B. */
+  readonly frameTypeIndex: number | undefined;
 }
 
 export type Fail = (line: number | undefined, cause: string) => never;
-type Chosen = Readonly<Record<string, string | undefined>>;
 
-export const TIME: ColumnKind = {
-  key: 'time',
-  words: [
-    'epoch',
-    'relative',
-    'time',
-    'timestamp',
-    'ts',
-    't',
-    'datetime',
-    'arrival',
-    'seconds',
-    'sec',
-    's',
-    'ms',
-    'us',
-    'ns',
-  ],
-  scale: (word) => scaleOf(dimensions.time.unit(word)),
-};
-
-/** A gap between packets is not the time of one. */
-const NOT_A_TIME = /delta|inter|gap|diff|duration|to.?live/i;
-
-function wordsOf(header: string): string[] {
-  return header.replace(/([a-z]{3,})([A-Z])/g, '$1 $2').match(/[\p{L}]+/gu) ?? [];
+/** A column to look for, with what the scenario says of it. */
+export interface WantedColumn {
+  readonly kind: ColumnKind;
+  /** Its header or its number. */
+  readonly name: string | undefined;
+  readonly scale: number | undefined;
+  /** A key that is set, and takes the column's place. */
+  readonly replacedBy?: string;
 }
 
-/** The columns that fit the kind's surest word that fits any. */
-function candidates(cells: readonly string[], kind: ColumnKind, taken = -1): number[] {
-  const words = cells.map((cell, index) =>
-    index === taken || (kind === TIME && NOT_A_TIME.test(cell)) ? [] : wordsOf(cell).map((word) => word.toLowerCase()),
-  );
-  const word = kind.words.find((wanted) => words.some((own) => own.includes(wanted)));
-  return cells.flatMap((_, index) => (word !== undefined && words[index].includes(word) ? [index] : []));
+export interface LayoutRequest {
+  readonly time: WantedColumn;
+  readonly value: WantedColumn;
+  /** What to tell of a file that has one column, if it can be read at all. */
+  readonly oneColumnAdvice?: string;
+  readonly fail: Fail;
+  warn(warning: string): void;
 }
 
-function unitOf(header: Row | undefined, index: number, kind: ColumnKind, fail: Fail): number | undefined {
+const FRAME_TYPE = /^(I|P|B|PB|IDR)$/i;
+
+function chosenIndex(name: string, header: Row | undefined, sample: Row, fail: Fail): number {
+  const index = header?.cells.findIndex((cell) => cell.toLowerCase() === name.toLowerCase()) ?? -1;
+  if (index >= 0) return index;
+  const width = (header ?? sample).cells.length;
+  if (/^[1-9]\d*$/.test(name) && Number(name) <= width) return Number(name) - 1;
+  if (header && !/^\d+$/.test(name)) fail(header.line, unknownName('column', name, header.cells));
+  return fail(sample.line, `there is no column ${name}; they are numbered from 1 to ${width}`);
+}
+
+function scaleOf(
+  header: Header | undefined,
+  index: number,
+  { kind, scale: given }: WantedColumn,
+  { fail, warn }: LayoutRequest,
+): number | undefined {
   const cell = header?.cells[index] ?? '';
   const conflict = wordsOf(cell).find((word) => kind.conflict?.words.includes(word.toLowerCase()));
   if (conflict) fail(header?.line, `the header "${cell}" says ${conflict}, and ${kind.conflict?.cause}`);
-  const bracketed = /[([]\s*(?:in )?(.*?)\s*[)\]]/.exec(cell)?.[1];
-  const words = wordsOf(bracketed ?? cell);
-  // "timems" is one word with a unit at its end.
-  const stems = kind.words.filter((stem) => stem.length > 3).join('|');
-  const scale = words.map((word) => kind.scale(word) ?? kind.scale(word.replace(new RegExp(`^(${stems})`, 'i'), '')));
-  const found = scale.findLast((candidate) => candidate !== undefined);
-  if (
-    bracketed !== undefined &&
-    (found === undefined || /\d/.test(bracketed)) &&
-    !/^(utc|epoch|unix|iso.*)$/i.test(bracketed)
-  ) {
-    fail(header?.line, `"${bracketed}" in the header "${cell}" is not a unit that a ${kind.key} can have`);
+  if (given !== undefined) return given;
+  const { scale, unknown } = unitIn(cell, kind);
+  if (unknown !== undefined) {
+    const cause = `"${unknown}" in the header "${cell}" is not a unit that a ${kind.key} can have`;
+    if (header?.resplit) warn(`${cause}, and is passed over.`);
+    else fail(header?.line, cause);
   }
-  return found;
+  return scale;
 }
 
-function isUnitsRow({ cells }: Row): boolean {
-  const isUnit = (cell: string): boolean => cell === '-' || Object.values(dimensions).some(({ unit }) => unit(cell));
-  return !cells.some(looksLikeValue) && cells.some((cell) => /^[([].*[)\]]$/.test(cell) || isUnit(cell));
+/** The time is the one column of dates, or the time of day that follows it. */
+function datedColumn({ cells }: Row): number | undefined {
+  const at = cells.findIndex(isClock);
+  const time = at >= 0 && isDateAlone(cells[at]) && isTimeOfDay(cells[at + 1] ?? '') ? at + 1 : at;
+  return at >= 0 && !cells.slice(time + 1).some(isClock) ? time : undefined;
 }
 
-/** The last row above the data that names columns, and the first row of data. */
-function findHeader(rows: readonly Row[], kinds: readonly ColumnKind[]): { header?: Row; first?: Row } {
-  const values = (row: Row): number => row.cells.filter(looksLikeValue).length;
-  const surelyData = rows.findIndex((row) => !row.comment && values(row) >= 2);
-  const above = rows.slice(0, surelyData < 0 ? undefined : surelyData);
-  if (
-    above.length > 1 &&
-    isUnitsRow(above[above.length - 1]) &&
-    above[above.length - 2].cells.length === rows[surelyData]?.cells.length &&
-    !above[above.length - 2].comment
-  )
-    above.pop();
-  const width = rows[surelyData]?.cells.length;
-  const names = (row: Row): boolean => values(row) === 0 && row.cells.length >= 2;
-  const known = (row: Row): boolean => names(row) && kinds.some((kind) => candidates(row.cells, kind).length > 0);
-  const header =
-    above.findLast((row) => known(row) && !row.comment && row.cells.length >= (width ?? 0)) ??
-    above.findLast((row) => known(row) && row.cells.length === width) ??
-    above.findLast((row) => names(row) && !row.comment && row.cells.length === width) ??
-    above.findLast((row) => known(row) && !row.comment);
-  // Below a header everything is data, and without one so is any row with a value in it: a bad row must not pass for a title.
-  const first = rows.find(
-    (row) =>
-      !row.comment && (header && !header.comment ? row.line > header.line : row.cells.length >= 2 && values(row) > 0),
-  );
-  return { header, first };
+function dateBeside({ cells }: Row, time: number): number | undefined {
+  const dates = cells.flatMap((cell, index) => (isDateAlone(cell) ? index : []));
+  if (!isTimeOfDay(cells[time] ?? '')) return undefined;
+  return dates.length === 1 ? dates[0] : dates.find((index) => index === time - 1);
 }
 
-/** A row of units under the header becomes part of it. */
-function withUnitsRow(found: { header?: Row; first?: Row }, rows: readonly Row[]): { header?: Row; first?: Row } {
-  const { header, first } = found;
-  if (!header || !first || !isUnitsRow(first)) return found;
-  const units = first.cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, '$1'));
-  const cells = header.cells.map((cell, index) =>
-    /\p{L}/u.test(units[index] ?? '') ? `${cell} (${units[index]})` : cell,
-  );
-  return { header: { ...header, cells }, first: rows.find((row) => !row.comment && row.line > first.line) };
+function refuseOneColumn(rows: readonly Row[], { oneColumnAdvice, value, fail }: LayoutRequest): void {
+  const records = rows.filter((row) => !row.comment && row.cells.some(looksLikeValue)).slice(-3);
+  if (records.length > 0 && records.every(({ cells, text }) => cells.length === 1 && !/[,;|]\s*$/.test(text))) {
+    fail(undefined, `it has one column; ${oneColumnAdvice ?? `each line needs a time and a ${value.kind.key}`}`);
+  }
 }
 
-function chosenIndex(name: string, header: Row | undefined, first: Row, fail: Fail): number {
-  const index = header?.cells.findIndex((cell) => cell.toLowerCase() === name.toLowerCase()) ?? -1;
-  if (index >= 0) return index;
-  const width = (header ?? first).cells.length;
-  if (/^[1-9]\d*$/.test(name) && Number(name) <= width) return Number(name) - 1;
-  if (header && !/^\d+$/.test(name)) fail(header.line, unknownName('column', name, header.cells));
-  return fail(first.line, `there is no column ${name}; they are numbered from 1 to ${width}`);
-}
+export function findLayout(rows: readonly Row[], delimiter: string, request: LayoutRequest): Layout {
+  const { fail, warn } = request;
+  const wanted = [request.time, request.value].filter(({ replacedBy }) => !replacedBy);
+  const kinds = wanted.map(({ kind }) => kind);
+  const valueKey = request.value.kind.key;
+  const { header, first, sample } = findHead(rows, delimiter, kinds);
+  if (wanted.length === 2 && (sample?.cells.length ?? 1) === 1) refuseOneColumn(rows, request);
+  if (!first || !sample)
+    return fail(undefined, `found no records; each line needs a ${kinds.map(({ key }) => key).join(' and a ')}`);
+  const names = header?.cells ?? [];
+  const width = (header ?? sample).cells.length;
+  const example = kinds.map(({ key }, at) => `${key}: ${at + 1}`).join(', ');
+  const advice = `name them, by header or by number, as in columns: { ${example} }`;
 
-/** Index, frame type, milliseconds, bytes: the usual form of a video frame trace. */
-function isVideoTrace({ cells }: Row): boolean {
-  return cells.length === 4 && /^(I|P|B|PB|IDR)$/i.test(cells[1]);
-}
-
-export function findLayout(rows: readonly Row[], valueKind: ColumnKind, chosen: Chosen, fail: Fail): Layout {
-  const { header, first } = withUnitsRow(findHeader(rows, [TIME, valueKind]), rows);
-  if (!first) return fail(undefined, `found no records; each line needs a time and a ${valueKind.key}`);
-  const width = (header ?? first).cells.length;
-  const advice = `name them, by header or by number, as in columns: { time: 1, ${valueKind.key}: 2 }`;
-  const locate = (kind: ColumnKind, taken?: number): number | undefined => {
-    const name = chosen[kind.key];
-    if (name !== undefined) return chosenIndex(name, header, first, fail);
-    const preferred = kind.prefer?.(header?.cells ?? []);
-    const found = preferred === undefined ? candidates(header?.cells ?? [], kind, taken) : [preferred];
+  const locate = ({ kind, name, replacedBy }: WantedColumn, taken?: number): number | undefined => {
+    const preferred = kind.prefer?.(names);
+    const found = preferred === undefined ? candidates(names, kind, taken) : [preferred];
+    if (replacedBy) {
+      if (name !== undefined) fail(undefined, `${replacedBy} takes the place of columns.${kind.key}; give one of them`);
+      if (found.length > 0)
+        warn(`the column "${names[found[0]]}" is not read, since the scenario gives ${replacedBy}.`);
+      return undefined;
+    }
+    if (name !== undefined) return chosenIndex(name, header, sample, fail);
     if (found.length > 1) fail(header?.line, `more than one column could be the ${kind.key}; ${advice}`);
-    return found[0];
+    return found[0] ?? (width === 1 ? 0 : undefined);
   };
-  let time = locate(TIME);
-  let value = locate(valueKind, time);
-  let guess: string | undefined;
-  const video = !header && isVideoTrace(first);
+  let time = locate(request.time);
+  let value = locate(request.value, time);
+  // Index, frame type, milliseconds, bytes: the usual form of a video frame trace.
+  const video = (!header || header.resplit) && sample.cells.length === 4 && FRAME_TYPE.test(sample.cells[1]);
   if (video) {
     time ??= 2;
     value ??= 3;
-  } else if (width === 2) {
-    if (header && time === undefined && NOT_A_TIME.test(header.cells[value === 0 ? 1 : 0])) {
+  } else if (width === 2 && wanted.length === 2) {
+    if (header && time === undefined && NOT_A_TIME.test(names[value === 0 ? 1 : 0])) {
       fail(header.line, 'the times must count from the start, and this header says that they are gaps');
     }
-    if (header && time === undefined && value === undefined) {
-      guess = `took column "${header.cells[0]}" for the time and "${header.cells[1]}" for the ${valueKind.key}`;
-    }
+    // A title of two words, such as "Loss time", can pass for a header and swap the columns.
+    const swapped = header?.resplit && time === 1 && !request.time.name && !unitIn(names[1], TIME).scale;
+    const guessed = header && (swapped || (time === undefined && value === undefined));
     time ??= value === 0 ? 1 : 0;
     value ??= 1 - time;
+    if (guessed)
+      warn(
+        `took column "${names[time]}" for the time and "${names[value]}" for the ${valueKey}. Name them under columns to be sure.`,
+      );
   }
-  if (time === undefined || value === undefined || time === value) {
-    return fail(
-      (header ?? first).line,
-      `cannot tell which of ${width} columns are the time and the ${valueKind.key}; ${advice}`,
-    );
+  time ??= datedColumn(sample);
+  // The scenario may name the date's column for a time that goes on in the next.
+  if (time !== undefined && time + 1 === datedColumn(sample) && time + 1 !== value) time++;
+  const dateIndex = time === undefined ? undefined : dateBeside(sample, time);
+  if (width === 3 && dateIndex === 0 && time === 1) value ??= 2;
+  if (request.time.replacedBy) time = undefined;
+  if (request.value.replacedBy) value = undefined;
+  if (new Set([time, value].filter((index) => index !== undefined)).size < wanted.length) {
+    const what = `${wanted.length === 2 ? 'are' : 'is'} the ${kinds.map(({ key }) => key).join(' and the ')}`;
+    fail((header ?? first).line, `cannot tell which of ${width} columns ${what}; ${advice}`);
   }
+  if (delimiter === WHITESPACE && wanted.some(({ name }) => name === undefined) && header) {
+    if (!rows.some((row) => row.line >= first.line && row.cells.length >= width))
+      warn(`the header has ${width} names, and no row has as many values, so they may not line up; ${advice}.`);
+  }
+
+  const dated = isClock(sample.cells[time ?? -1] ?? '');
+  const timeScale = (index: number): number | undefined =>
+    dated
+      ? undefined
+      : (scaleOf(header, index, request.time, request) ?? (video && index === 2 ? TIME.scale('ms') : undefined));
+  const frameTypeIndex = sample.cells.findIndex((cell) => FRAME_TYPE.test(cell));
   return {
     firstLine: first.line,
     width,
-    header: header?.cells ?? [],
-    time: { index: time, scale: video && time === 2 ? TIME.scale('ms') : unitOf(header, time, TIME, fail) },
-    value: { index: value, scale: unitOf(header, value, valueKind, fail) },
-    guess,
+    header: names,
+    headerLines: [header?.line, header?.unitsLine],
+    time: time === undefined ? undefined : { index: time, scale: timeScale(time) },
+    value: value === undefined ? undefined : { index: value, scale: scaleOf(header, value, request.value, request) },
+    dated,
+    dateIndex,
+    frameTypeIndex: frameTypeIndex < 0 ? undefined : frameTypeIndex,
   };
 }

@@ -1,140 +1,161 @@
 /** Reads a table of times and values, streaming, and refuses whatever could be read in two ways. */
 
 import { stat } from 'node:fs/promises';
-import type { Keys } from '../../sim/contracts/keys.ts';
-import { NS_PER_S } from '../../sim/kernel/units.ts';
 import { InputError } from '../input-error.ts';
 import { type OpenFile, readChunks } from './bytes.ts';
-import {
-  type DecimalMark,
-  findDecimalMark,
-  type Instant,
-  nanosecondsBetween,
-  parseInstant,
-  parseNumber,
-  readsEitherWay,
-} from './cells.ts';
+import { type DecimalMark, findDecimalMark, isGap, parseNumber, readsEitherWay } from './cells.ts';
+import { type ColumnKind, TIME } from './columns.ts';
 import type { Notes } from './inputs.ts';
-import { type ColumnKind, type Fail, findLayout, type Layout, TIME } from './layout.ts';
+import { type Fail, findLayout, type Layout, type LayoutRequest } from './layout.ts';
+import type { SeriesOptions } from './series-keys.ts';
 import { type Row, readRows } from './table.ts';
+import { dateOrderIn, TimeReader } from './times.ts';
+import { unitWatcher } from './unit-lines.ts';
 
 export const MAX_RECORDS = 100e6;
 export const TOO_MANY_RECORDS = 'the file is above the limit of 100 million records';
 const SHORTEST_RECORD_BYTES = '0,1\n'.length;
-/** As seconds since 1970 this is beyond the year 5000, so the unit must be a smaller one. */
-const IMPLAUSIBLE_SECONDS = 1e11;
+/** Rows wait in memory while the order of day and month is open. */
+const MOST_WAITING_ROWS = 2e6;
 
 /** A spreadsheet's last row, whose sums would pass for a record. */
 const SUMS = /^(grand |sub)?(totals?|sum|summe|gesamt|somme|average|mean)\b/i;
 
-const ZERO: Instant = { whole: 0, fraction: 0, clock: false };
-
-const COLUMN = { type: 'text', about: 'Its header, or its number from 1.' } as const;
-
-/** The `columns` key of a file whose values go by this name. */
-export function columnsKey<const Name extends string>(valueName: Name): ColumnsKey<Name> {
-  const keys = { time: COLUMN, [valueName]: COLUMN } as ColumnsKey<Name>['keys'];
-  return { type: 'group', about: 'Which columns to read, if the guess is wrong.', keys };
+/** What a trace or a channel series does with the rows of one table. */
+export interface RecordTaker {
+  /** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
+  take(timeNs: number, value: number, row: Row): string | undefined;
+  /** Its own way to a row's value cell. Undefined leaves the row out. */
+  valueCell?(cells: readonly string[]): string | undefined;
+  /** How far this row's time may be behind the latest. Without it, not at all. */
+  toleranceNs?(cells: readonly string[]): number;
 }
 
-type ColumnsKey<Name extends string> = { type: 'group'; about: string; keys: Record<'time' | Name, typeof COLUMN> };
-
-export const seriesKeys = {
-  timeUnit: {
-    type: 'choice',
-    of: ['s', 'ms', 'us', 'ns', 'min', 'h'],
-    about: "The unit of the time column. Without it, the header's, or else seconds.",
-  },
-  decimal: { type: 'choice', of: ['point', 'comma'], about: 'The decimal mark, for a file that does not show it.' },
-} as const satisfies Keys;
-
-export interface SeriesOptions {
-  /** As the scenario names it. */
-  readonly file: string;
-  readonly columns: Readonly<Record<string, string | undefined>> | undefined;
-  readonly timeUnit: string | undefined;
-  readonly decimal: string | undefined;
+export interface SeriesRequest {
+  readonly kind: ColumnKind;
+  /** The values' unit, if the scenario gives it. */
+  readonly scale?: number;
+  /** For a file with no times: the step from row to row, and the key that gave it. */
+  readonly fixedStep?: { readonly ns: number; readonly key: string };
+  /** For a file with no values: that of every row, and the key that gave it. */
+  readonly fixedValue?: { readonly value: number; readonly key: string };
+  readonly oneColumnAdvice?: string;
+  /** Whether a row may lack its value, as in a measured series. */
+  readonly allowGaps?: boolean;
+  /** Counts a row that is left out. */
+  skip(reason: string): void;
+  begin(layout: Layout, fail: Fail): RecordTaker;
 }
-
-/** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
-export type TakeRecord = (timeNs: number, value: number) => string | undefined;
-
-/** Sees the layout once it is known, and may return its own way to a row's value cell: undefined leaves the row out. */
-export type AdaptTo = (layout: Layout) => ((cells: readonly string[]) => string | undefined) | undefined;
 
 class RecordParser {
   records = 0;
-  /** The first time as written; undefined for a date or a time of day. */
-  firstNs: number | undefined;
-  private origin: Instant | undefined;
-  private last = { timeNs: 0, cell: '' };
+  readonly times: TimeReader;
   private mark: DecimalMark | undefined;
-  private readonly unitNs: number | undefined;
+  private waiting: { row: Row; timeCell: string; valueCell: string | undefined }[] = [];
+  /** Rows with no time since the last record. At the end of the file they are notes or sums, and elsewhere a fault. */
+  private timeless: { first: Row; count: number } | undefined;
+  private readonly taker: RecordTaker;
   private readonly layout: Layout;
-  private readonly valueName: string;
-  private readonly valueCellOf: (cells: readonly string[]) => string | undefined;
+  private readonly delimiter: string;
+  private readonly request: SeriesRequest;
   private readonly fail: Fail;
 
-  constructor(layout: Layout, valueName: string, options: SeriesOptions, fail: Fail, adapt?: AdaptTo) {
-    this.valueCellOf = adapt?.(layout) ?? ((cells) => cells[layout.value.index] ?? '');
+  constructor(layout: Layout, delimiter: string, request: SeriesRequest, options: SeriesOptions, fail: Fail) {
+    this.taker = request.begin(layout, fail);
     this.layout = layout;
-    this.valueName = valueName;
+    this.delimiter = delimiter;
+    this.request = request;
     this.fail = fail;
-    this.unitNs = options.timeUnit === undefined ? layout.time.scale : TIME.scale(options.timeUnit);
+    const order = options.dateOrder ?? dateOrderIn(layout.header[layout.dateIndex ?? layout.time?.index ?? -1] ?? '');
+    this.times = new TimeReader(layout.time?.scale, order, fail);
     this.mark = options.decimal === undefined ? undefined : options.decimal === 'point' ? '.' : ',';
   }
 
-  parse(batch: readonly Row[], delimiter: string, take: TakeRecord): void {
-    const { firstLine, width, time, value } = this.layout;
-    const rows = batch.filter((row) => !row.comment && row.line >= firstLine);
-    const valueCells = rows.map(({ cells }) => this.valueCellOf(cells));
-    this.mark ??= findDecimalMark(rows.flatMap(({ cells }, row) => [cells[time.index] ?? '', valueCells[row] ?? '']));
-    for (const [row, { line, cells }] of rows.entries()) {
-      if (cells.length > width) this.fail(line, `this line has ${cells.length} columns, and the table has ${width}`);
-      if (SUMS.test(cells[0])) this.fail(line, `this is a row of "${cells[0]}", and no record; remove it`);
-      if (valueCells[row] === undefined) continue;
-      const timeCell = this.cell(cells[time.index], time.index, 'time', line, delimiter);
-      const valueCell = this.cell(valueCells[row], value.index, this.valueName, line, delimiter);
-      const number = parseNumber(valueCell, this.mark ?? '.');
-      const timeNs = this.timeNs(timeCell, line);
-      const fault = Number.isNaN(number) ? 'is not a number' : take(timeNs, number * (value.scale ?? 1));
-      if (fault) this.fail(line, `the ${this.valueName} "${valueCell}" ${fault}`);
-      if (++this.records > MAX_RECORDS) this.fail(line, TOO_MANY_RECORDS);
+  parse(batch: readonly Row[]): void {
+    for (const row of batch) {
+      if (row.comment || row.line < this.layout.firstLine) continue;
+      const timeCell = this.timeCell(row.cells);
+      this.times.dates.see(timeCell);
+      this.waiting.push({ row, timeCell, valueCell: this.valueCell(row.cells) });
     }
+    if (this.times.dates.doubt && this.waiting.length < MOST_WAITING_ROWS) return;
+    this.refuseDoubtfulDates();
+    this.mark ??= findDecimalMark(this.waiting.flatMap(({ timeCell, valueCell }) => [timeCell, valueCell ?? '']));
+    for (const { row, timeCell, valueCell } of this.waiting) this.parseRow(row, timeCell, valueCell);
+    this.waiting = [];
   }
 
-  private cell(given: string | undefined, index: number, name: string, line: number, delimiter: string): string {
-    const cell = given || this.fail(line, `the ${name} is missing from column ${index + 1}`);
+  finish(): void {
+    this.refuseDoubtfulDates();
+    if (this.records === 0) this.refuseTimeless();
+    for (let left = this.timeless?.count ?? 0; left > 0; left--) this.request.skip('at the end with no time');
+  }
+
+  private timeCell(cells: readonly string[]): string {
+    const { time, dateIndex } = this.layout;
+    const cell = (time && cells[time.index]) ?? '';
+    return dateIndex === undefined || isGap(cell) ? cell : `${cells[dateIndex] || '(no date)'} ${cell}`;
+  }
+
+  private valueCell(cells: readonly string[]): string | undefined {
+    const { value } = this.layout;
+    return this.taker.valueCell ? this.taker.valueCell(cells) : ((value && cells[value.index]) ?? '');
+  }
+
+  private parseRow(row: Row, timeCell: string, valueCell: string | undefined): void {
+    const { line, cells } = row;
+    const { width, time, value } = this.layout;
+    const { kind, fixedStep, fixedValue, allowGaps, skip } = this.request;
+    if (cells.length > width) this.fail(line, `this line has ${cells.length} columns, and the table has ${width}`);
+    // A spreadsheet's #N/A stands for a time that it failed to work out.
+    const timeless = time && ((isGap(timeCell) && !timeCell.startsWith('#')) || SUMS.test(timeCell));
+    if (SUMS.test(cells[0]) && !timeless) this.refuseSums(row);
+    if (valueCell === undefined) return;
+    const gap = allowGaps && isGap(valueCell);
+    if (timeless && !gap) {
+      this.timeless ??= { first: row, count: 0 };
+      this.timeless.count++;
+      return;
+    }
+    let timeNs = this.records * (fixedStep?.ns ?? 0);
+    if (time && !timeless) {
+      this.refuseTimeless();
+      const toleranceNs = this.taker.toleranceNs?.(cells) ?? 0;
+      timeNs = this.times.read(this.unambiguous(timeCell, line), this.mark ?? '.', line, toleranceNs);
+    }
+    if (gap) {
+      skip('with no value');
+      return;
+    }
+    if (value && valueCell === '') this.fail(line, `the ${kind.key} is missing from column ${value.index + 1}`);
+    const number = fixedValue?.value ?? parseNumber(this.unambiguous(valueCell, line), this.mark ?? '.');
+    const fault = Number.isNaN(number) ? 'is not a number' : this.taker.take(timeNs, number * (value?.scale ?? 1), row);
+    if (fault) this.fail(line, `the ${kind.key} "${value ? valueCell : number}" ${fault}`);
+    if (++this.records > MAX_RECORDS) this.fail(line, TOO_MANY_RECORDS);
+  }
+
+  private unambiguous(cell: string, line: number): string {
     // A point is a decimal point unless the semicolons say that the file comes from where it is not.
-    if (this.mark === undefined && readsEitherWay(cell) && (cell.includes(',') || delimiter === ';')) {
+    if (this.mark === undefined && readsEitherWay(cell) && (cell.includes(',') || this.delimiter === ';')) {
       this.fail(line, `"${cell}" may have decimals or thousands; say which with decimal: point or decimal: comma`);
     }
     return cell;
   }
 
-  private timeNs(cell: string, line: number): number {
-    const instant = parseInstant(cell, this.mark ?? '.');
-    if (
-      !instant ||
-      instant.clock !== (this.origin ?? instant).clock ||
-      instant.zone !== (this.origin ?? instant).zone
-    ) {
-      return this.fail(
-        line,
-        `the time "${cell}" is not ${this.origin ? 'written as those above it are' : 'a number or an ISO 8601 time'}`,
-      );
-    }
-    if (!this.origin && this.unitNs === undefined && instant.whole > IMPLAUSIBLE_SECONDS) {
-      this.fail(line, `the time "${cell}" is too large to be in seconds; give its unit with timeUnit`);
-    }
-    if (!this.origin && !instant.clock) this.firstNs = nanosecondsBetween(ZERO, instant, this.unitNs ?? NS_PER_S);
-    this.origin ??= instant;
-    const timeNs = nanosecondsBetween(this.origin, instant, instant.clock ? NS_PER_S : (this.unitNs ?? NS_PER_S));
-    if (timeNs < this.last.timeNs)
-      this.fail(line, `time runs backwards, from ${this.last.cell} to ${cell}; sort the file by time`);
-    this.last.timeNs = timeNs;
-    this.last.cell = cell;
-    return timeNs;
+  private refuseSums({ line, cells }: Row): void {
+    this.fail(line, `this is a row of "${cells[0]}", and no record; remove it`);
+  }
+
+  private refuseTimeless(): void {
+    if (!this.timeless) return;
+    const { first } = this.timeless;
+    if (SUMS.test(first.cells[0])) this.refuseSums(first);
+    this.fail(first.line, `the time is missing from column ${(this.layout.time?.index ?? 0) + 1}`);
+  }
+
+  private refuseDoubtfulDates(): void {
+    const { doubt } = this.times.dates;
+    if (doubt) this.fail(this.layout.firstLine, doubt);
   }
 }
 
@@ -153,25 +174,36 @@ async function refuseOversized(file: string, name: string, fail: Fail): Promise<
 /** Returns the time of the first record, unless that is a date or a time of day. */
 export async function readSeries(
   file: OpenFile,
-  valueKind: ColumnKind,
+  request: SeriesRequest,
   options: SeriesOptions,
-  take: TakeRecord,
   notes: Notes,
-  adapt?: AdaptTo,
 ): Promise<number | undefined> {
+  const { kind, scale, fixedStep, fixedValue, oneColumnAdvice } = request;
   const fail: Fail = (line, cause) => {
     throw new InputError({ source: options.file, line, cause });
   };
+  const unitNs = options.timeUnit === undefined ? undefined : TIME.scale(options.timeUnit);
+  const wanted: LayoutRequest = {
+    time: { kind: TIME, name: options.columns?.time, scale: unitNs, replacedBy: fixedStep?.key },
+    value: { kind, name: options.columns?.[kind.key], scale, replacedBy: fixedValue?.key },
+    oneColumnAdvice,
+    fail,
+    warn: (warning) => notes.warnings.push(warning),
+  };
   await refuseOversized(file.path, options.file, fail);
   let parser: RecordParser | undefined;
+  let watchUnits: ((rows: readonly Row[]) => void) | undefined;
   for await (const { rows, delimiter } of readRows(file.chunks, options.file)) {
     if (!parser) {
-      const layout = findLayout(rows, valueKind, options.columns ?? {}, fail);
-      if (layout.guess) notes.warnings.push(`${layout.guess}. Name them under columns to be sure.`);
-      parser = new RecordParser(layout, valueKind.key, options, fail, adapt);
+      const layout = findLayout(rows, delimiter, wanted);
+      parser = new RecordParser(layout, delimiter, request, options, fail);
+      watchUnits = unitWatcher(layout, wanted);
     }
-    parser.parse(rows, delimiter, take);
+    watchUnits?.(rows);
+    parser.parse(rows);
   }
-  if (!parser?.records) fail(undefined, `found no records; each line needs a time and a ${valueKind.key}`);
-  return parser.firstNs;
+  parser?.finish();
+  if (!parser?.records) fail(undefined, `found no records; each line needs a time and a ${kind.key}`);
+  notes.warnings.push(...parser.times.warnings());
+  return parser.times.firstNs;
 }

@@ -7,25 +7,30 @@ import { readLines } from './text.ts';
 
 export interface Row {
   readonly line: number;
+  /** As written, but for the mark of a comment. */
+  readonly text: string;
   /** Trimmed, and without the empty ones at the end. */
   readonly cells: readonly string[];
   /** A comment may still be the header. */
   readonly comment: boolean;
 }
 
-const WHITESPACE = ' ';
+export const WHITESPACE = ' ';
 /** Those that may also be part of a number come last. */
-const DELIMITERS = ['\t', ';', '|', ',', WHITESPACE];
+export const DELIMITERS = ['\t', ';', '|', ',', WHITESPACE];
 /** A spreadsheet's #N/A or #VALUE! is a bad cell, not a comment. */
 const COMMENT = /^\s*(?!#N\/A|#[A-Z/0]+[!?]|#+[,;\t]\s*\d)(#+|\/\/|%|```)/;
 const SAMPLE_LINES = 200;
 
 /** Undefined if a quote is never closed. */
-function splitLine(text: string, delimiter: string): string[] | undefined {
+export function splitLine(text: string, delimiter: string): string[] | undefined {
   let cells: string[];
   if (delimiter === WHITESPACE) {
-    // A unit in brackets belongs to the name before it, and a time of day to its date.
-    const words = text.match(/"[^"]*"|\d{4}-\d\d-\d\d \d\S+|\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?/g) ?? [];
+    // A unit in brackets belongs to the name before it, a time of day to its date, and AM or PM to its time.
+    const words =
+      text.match(
+        /"[^"]*"|\d{4}-\d\d-\d\d \d\S+(?: [AP]M\b)?|\S*:\d\S* [AP]M\b|\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?/gi,
+      ) ?? [];
     cells = words.map((word) => word.replace(/^"(.*)"$/, '$1'));
   } else if (text.includes('"')) {
     try {
@@ -79,10 +84,11 @@ export async function* readRows(
       const start = open?.line ?? line;
       const text = open ? `${open.text}\n${part}` : part;
       const comment = COMMENT.test(text);
-      const cells = splitLine(comment ? text.replace(COMMENT, '') : text, chosen);
+      const bare = comment ? text.replace(COMMENT, '') : text;
+      const cells = splitLine(bare, chosen);
       open = cells || comment ? undefined : { line: start, text };
       if (open && line - start > SAMPLE_LINES) break;
-      if (cells?.length) rows.push({ line: start, cells, comment });
+      if (cells?.length) rows.push({ line: start, text: bare, cells, comment });
     }
     return rows;
   };

@@ -1,4 +1,4 @@
-import { formatCount, listOf } from '../../sim/kernel/format.ts';
+import { SkippedRecords } from './skipped.ts';
 
 /** A list of records that grows in typed arrays, at 12 bytes each, and a count of those that were left out. */
 export class TraceBuilder {
@@ -6,7 +6,7 @@ export class TraceBuilder {
   private timesNs = new Float64Array(1024);
   private sizesBytes = new Uint32Array(1024);
   private inOrder = true;
-  private readonly skipped = new Map<string, number>();
+  readonly skipped = new SkippedRecords();
 
   add(timeNs: number, bytes: number): void {
     if (this.length === this.timesNs.length) {
@@ -22,13 +22,11 @@ export class TraceBuilder {
   }
 
   skip(reason: string): void {
-    this.skipped.set(reason, (this.skipped.get(reason) ?? 0) + 1);
+    this.skipped.count(reason);
   }
 
-  /** "3 not IP and 1 with no time", or '' if there are none but for the reasons that `expected` names. */
   describeSkipped(...expected: string[]): string {
-    const unexpected = [...this.skipped].filter(([reason]) => !expected.includes(reason));
-    return listOf(unexpected.map(([reason, count]) => `${formatCount(count)} ${reason}`));
+    return this.skipped.describe(...expected);
   }
 
   /** In order of time, counted from `originNs`. */

@@ -14,13 +14,13 @@ export function ipLengthColumn(header: readonly string[]): number | undefined {
   return [/^ip\.len$/i, /^ipv6\.plen$/i, /^frame\.len$/i].map((name) => indexIn(header, name)).find((at) => at >= 0);
 }
 
-function isPacketList(header: readonly string[]): boolean {
+export function isPacketList(header: readonly string[]): boolean {
   return [/^no\.?$/i, /^source$/i, /^protocol$/i].every((name) => indexIn(header, name) >= 0);
 }
 
 /** Whether the sizes are those of whole frames, with their link-layer headers. */
 export function holdsFrameLengths({ header, value }: Layout): boolean {
-  const name = header[value.index] ?? '';
+  const name = header[value?.index ?? -1] ?? '';
   return /^frame\.(cap_)?len$/i.test(name) || (/^length$/i.test(name) && isPacketList(header));
 }
 
@@ -30,7 +30,7 @@ export function sizeReader({
   value,
 }: Layout): ((cells: readonly string[]) => string | { skipped: string }) | undefined {
   const [v4, v6] = [indexIn(header, /^ip\.len$/i), indexIn(header, /^ipv6\.plen$/i)];
-  if (value.index === v4 || value.index === v6) {
+  if (value && (value.index === v4 || value.index === v6)) {
     return (cells) => {
       // A tunnel or an ICMP error has a length for each IP header in it, and the outermost is the longest.
       const lengths = [v4, v6].flatMap((column) =>
@@ -44,5 +44,5 @@ export function sizeReader({
   }
   const protocol = indexIn(header, /^(_ws\.col\.)?protocol$/i);
   if (protocol < 0 || !(isPacketList(header) || header.some((name) => name.startsWith('frame.')))) return undefined;
-  return (cells) => (BELOW_IP.test(cells[protocol] ?? '') ? { skipped: NOT_IP } : (cells[value.index] ?? ''));
+  return (cells) => (BELOW_IP.test(cells[protocol] ?? '') ? { skipped: NOT_IP } : (cells[value?.index ?? -1] ?? ''));
 }
