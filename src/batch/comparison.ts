@@ -21,7 +21,7 @@ export interface Comparand {
   readonly difference: Interval | undefined;
 }
 
-/** The name that each gives itself, unless that would not tell it from another. */
+/** Its label, or else the name that each gives itself, unless that would not tell it from another. */
 function labelSchedulers({ schedulers, cases }: Sweep, digests: Digests): string[] {
   const ownNames = schedulers.map(() => new Set<string | undefined>());
   for (const { scheduler, runs } of cases) for (const id of runs) ownNames[scheduler].add(digests.get(id)?.scheduler);
@@ -29,8 +29,9 @@ function labelSchedulers({ schedulers, cases }: Sweep, digests: Digests): string
     const own = [...ownNames[index]].flatMap((found) => found ?? []);
     return own.length === 1 ? own[0] : name;
   });
-  const labels = names.map((name, index) =>
-    names.indexOf(name) === names.lastIndexOf(name) ? name : schedulers[index].given,
+  const labels = names.map(
+    (name, index) =>
+      schedulers[index].label ?? (names.indexOf(name) === names.lastIndexOf(name) ? name : schedulers[index].given),
   );
   return labels.map((label, index) => (labels.indexOf(label) === index ? label : `${label} (${index + 1})`));
 }

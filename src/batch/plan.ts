@@ -1,19 +1,18 @@
 /** Turns the flags of a sweep into runs, and checks every one before any starts. */
 
 import { basename } from 'node:path';
-import { schedulers as builtIns } from '../../protocols/schedulers/index.ts';
 import { formatCount } from '../../sim/kernel/format.ts';
 import { InputError, type Problem } from '../input-error.ts';
-import { matchName } from '../scenario/names.ts';
 import type { Change } from '../scenario/overrides.ts';
 import { resolveScenario } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { isMapping, type Source } from '../scenario/source.ts';
+import type { Source } from '../scenario/source.ts';
 import { type Axis, MAX_RUNS, showValue } from './axis.ts';
 import { InputStore, type Manifest, type PackedInputs } from './input-store.ts';
 import type { Job } from './job.ts';
 import { fingerprint } from './packing.ts';
 import { productVersion } from './product.ts';
+import { matchOptions, type RunsWithout } from './scheduler-options.ts';
 
 const MOST_PROBLEMS = 50;
 
@@ -41,7 +40,8 @@ export interface Sweep {
   readonly format: 1;
   readonly product: string;
   readonly scenarioFile: string;
-  readonly schedulers: readonly { readonly name: string; readonly given: string }[];
+  /** `label` is there if the user gave one, and is then the name too. */
+  readonly schedulers: readonly { readonly name: string; readonly given: string; readonly label?: string }[];
   readonly axes: readonly Axis[];
   readonly cases: readonly Case[];
 }
@@ -71,6 +71,7 @@ function refuseBadShape({ axes, schedulers, replications }: SweepRequest): void 
       throw new InputError({ source: `--vary ${path}`, cause });
     };
     if (path === 'replication') fail('replications are averaged, not varied; use --replications');
+    if (path === 'scheduler.label') fail('a label changes no figure; give each --scheduler its own');
     if (axes.findIndex((axis) => axis.path === path) < index) fail('this key is varied twice');
   }
   const runs = axes.reduce((count, { values }) => count * values.length, Math.max(1, schedulers.length) * replications);
@@ -80,37 +81,30 @@ function refuseBadShape({ axes, schedulers, replications }: SweepRequest): void 
   }
 }
 
-/** A plugin takes any option. */
-function takes({ value }: Change, { path }: Pick<Change, 'path'>): boolean {
-  const option = /^scheduler\.options\.([^.]+)/.exec(path)?.[1];
-  const use = String(isMapping(value) ? value.use : value);
-  const builtIn = builtIns.find(({ name }) => matchName(use, [name]));
-  return option === undefined || !builtIn || Object.hasOwn(builtIn.keys, option);
-}
-
-/** A scheduler that lacks an option which another has runs without it, as a baseline. */
-function spares(schedulers: readonly Change[], scheduler: Change, change: Pick<Change, 'path'>): boolean {
-  return !takes(scheduler, change) && schedulers.some((other) => takes(other, change));
-}
-
-function changesAt({ axes, schedulers, changes }: SweepRequest, point: readonly number[], index: number): Change[] {
+function changesAt(
+  { axes, schedulers, changes }: SweepRequest,
+  point: readonly number[],
+  index: number,
+  runsWithout: RunsWithout,
+): Change[] {
   const varied = axes.map(({ path, values }, axis) => {
     const value = values[point[axis]];
     return { flag: `--vary ${path}=${showValue(value)}`, path, value };
   });
   const scheduler = schedulers.at(index);
   const all = [...changes, ...varied];
-  return scheduler ? [scheduler, ...all.filter((change) => !spares(schedulers, scheduler, change))] : all;
+  return scheduler ? [scheduler, ...all.filter(({ path }) => !runsWithout(index, path))] : all;
 }
 
 interface Checked extends Omit<Case, 'runs'> {
   readonly changes: readonly Change[];
   readonly scenario: Scenario;
-  readonly schedulerName: string;
+  readonly name: string;
+  readonly label: string | undefined;
   readonly manifest: Manifest;
 }
 
-async function checkCases(request: SweepRequest, store: InputStore): Promise<Checked[]> {
+async function checkCases(request: SweepRequest, store: InputStore, runsWithout: RunsWithout): Promise<Checked[]> {
   const { source, axes, schedulers } = request;
   const points = axes.reduce<number[][]>(
     (some, { values }) => some.flatMap((point) => values.map((_, index) => [...point, index])),
@@ -123,11 +117,12 @@ async function checkCases(request: SweepRequest, store: InputStore): Promise<Che
     if (faults.size > MOST_PROBLEMS) break;
     pointsTried++;
     for (let scheduler = 0; scheduler < Math.max(1, schedulers.length); scheduler++) {
-      const changes = changesAt(request, point, scheduler);
+      const changes = changesAt(request, point, scheduler, runsWithout);
       const manifest: Manifest = {};
       try {
         const { scenario, setup } = await resolveScenario(source, changes, store.inputsFor(manifest));
-        checked.push({ scheduler, point, changes, scenario, schedulerName: setup.scheduler.name, manifest });
+        const { name, label } = setup.scheduler;
+        checked.push({ scheduler, point, changes, scenario, name, label, manifest });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         for (const problem of error.problems) {
@@ -147,12 +142,26 @@ async function checkCases(request: SweepRequest, store: InputStore): Promise<Che
   );
 }
 
+/** `firstPoint` has a case of each scheduler. Those with no label may share a name: tables then show them as given. */
+function refuseAlikeLabels({ schedulers }: SweepRequest, firstPoint: readonly Checked[]): void {
+  for (const { scheduler, label, changes } of firstPoint.toReversed()) {
+    const other = firstPoint.find((entry) => entry.scheduler !== scheduler && entry.name === label);
+    if (!other) continue;
+    const { flag } = changes.findLast(({ path }) => path === 'scheduler.label') ?? schedulers[scheduler];
+    const cause = `${schedulers[other.scheduler].flag} is called "${label}" too; give each scheduler a label of its own`;
+    throw new InputError({ source: flag, path: 'scheduler.label', cause });
+  }
+}
+
 /** Rejects with an InputError that lists the faults of all points. */
 export async function planSweep(request: SweepRequest): Promise<Plan> {
   refuseBadShape(request);
   const { source, schedulers, axes, changes, replications } = request;
   const store = new InputStore(request.onQueue);
-  const checked = await checkCases(request, store);
+  const runsWithout = await matchOptions(source, schedulers, store.inputsFor({}));
+  const checked = await checkCases(request, store, runsWithout);
+  const firstPoint = checked.slice(0, Math.max(1, schedulers.length));
+  refuseAlikeLabels(request, firstPoint);
   const product = productVersion();
   const runs = new Map<string, Run>();
   const cases = checked.map(({ scheduler, point }) => ({ scheduler, point, runs: [] as string[] }));
@@ -165,13 +174,14 @@ export async function planSweep(request: SweepRequest): Promise<Plan> {
       if (!runs.has(id)) runs.set(id, { id, job, changes });
     }
   }
-  const named = checked.slice(0, Math.max(1, schedulers.length)).map(({ schedulerName: name }, index) => ({
+  const named = firstPoint.map(({ name, label }, index) => ({
     name,
     given: showValue(schedulers.at(index)?.value ?? name),
+    ...(label !== undefined && { label }),
   }));
-  const notes = schedulers.flatMap((scheduler, index) =>
+  const notes = schedulers.flatMap((_, index) =>
     [...changes, ...axes]
-      .filter((change) => spares(schedulers, scheduler, change))
+      .filter(({ path }) => runsWithout(index, path))
       .map(({ path }) => `${named[index].name} has no ${path}, and runs without it.`),
   );
   return {

@@ -44,7 +44,7 @@ function faultInKeys(keys: unknown, place: string): string | undefined {
 }
 
 /** Whether an export named `keys` is meant to declare options. Before plugins could, one might have used the name for its own ends. */
-function declaresOptions(keys: unknown): boolean {
+export function declaresOptions(keys: unknown): keys is Mapping {
   return isMapping(keys) && Object.values(keys).every(isMapping);
 }
 

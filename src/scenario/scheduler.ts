@@ -4,12 +4,14 @@ import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import type { Checker } from './checker.ts';
 import { matchName, unknownName } from './names.ts';
-import { resolvePluginOptions } from './plugin-options.ts';
+import { declaresOptions, resolvePluginOptions } from './plugin-options.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedScheduler {
   readonly setup: SchedulerSetup;
   readonly written: Mapping;
+  /** Absent for a plugin that declares no `keys`, and so takes any option. */
+  readonly optionNames?: readonly string[];
 }
 
 const USE = ['scheduler', 'use'];
@@ -30,6 +32,7 @@ async function resolvePlugin(checker: Checker, use: string, given: unknown): Pro
   return {
     setup: { name, create: create as SchedulerFactory, options: options.values },
     written: { use: written, options: options.written },
+    optionNames: declaresOptions(keys) ? Object.keys(keys) : undefined,
   };
 }
 
@@ -46,7 +49,7 @@ export async function resolveScheduler(checker: Checker, given: unknown): Promis
     ? await resolvePlugin(checker, use, options)
     : resolveBuiltIn(checker, use, options);
   if (!found || label === undefined) return found;
-  return { setup: { ...found.setup, name: label, label }, written: { ...found.written, label } };
+  return { ...found, setup: { ...found.setup, name: label, label }, written: { ...found.written, label } };
 }
 
 function resolveBuiltIn(checker: Checker, use: string, givenOptions: unknown): ResolvedScheduler | undefined {
@@ -61,5 +64,6 @@ function resolveBuiltIn(checker: Checker, use: string, givenOptions: unknown): R
   return {
     setup: { name, builtIn: true, create: builtIn.create as SchedulerFactory, options },
     written: { use: name, options: written },
+    optionNames: Object.keys(builtIn.keys),
   };
 }
