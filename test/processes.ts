@@ -69,11 +69,11 @@ export async function listen() {
 
 export const urlOf = (port, password = PASSWORD) => `redis://:${encodeURIComponent(password)}@127.0.0.1:${port}/2`;
 
-export async function startRedis(givenPort) {
+export async function startRedis(givenPort, ...settings) {
   const free = await listen();
   free.close();
   const port = givenPort ?? free.port;
-  const args = ['--bind', '127.0.0.1', '--port', String(port), '--requirepass', PASSWORD, '--save', ''];
+  const args = ['--bind', '127.0.0.1', '--port', String(port), '--requirepass', PASSWORD, '--save', '', ...settings];
   const server = background(inject('redis-server'), args, folder());
   await vi.waitFor(() => expect(server.stdout).toMatch(/Ready to accept/), WAIT);
   return { port, url: urlOf(port), server };

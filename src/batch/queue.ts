@@ -6,14 +6,26 @@ import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { PackedInputs } from './input-store.ts';
 import type { Finished, Job, Runner } from './job.ts';
-import { connect, inputKey, QUEUE_NAME, redisError, type Server } from './redis.ts';
+import {
+  connect,
+  evictionWarnings,
+  inputKey,
+  isDemoted,
+  isFinal,
+  KEEP_S,
+  LOST,
+  QUEUE_NAME,
+  redisError,
+  type Server,
+  tidy,
+} from './redis.ts';
 
 const POLL_MS = 50;
 const AUDIT_MS = 3000;
 const OUTAGE_MS = 30_000;
-/** What an abandoned sweep left in Redis stays this long for it to resume; a finished one's packed inputs, only briefly. */
-const KEEP_S = 7 * 86_400;
+/** A finished sweep's packed inputs stay this long if other jobs are queued, which may need them. */
 const LINGER_S = 60;
+const MOST_LOSSES = 10;
 const MOST_LANES = 2048;
 const MOST_QUEUED_BYTES = 100e6;
 
@@ -22,6 +34,8 @@ interface Awaited {
   readonly settle: (finished: Finished) => void;
   readonly abort: (error: Error) => void;
   queued: boolean;
+  /** How often Redis has lost it. */
+  losses: number;
 }
 
 /** It asks Redis what has finished, and so misses nothing over a lost connection. */
@@ -29,6 +43,9 @@ class QueueRunner implements Runner {
   readonly lanes: number;
   private open = true;
   private settledCount = 0;
+  private auditedMs = -Infinity;
+  /** Jobs whose results are saved, and which could not yet be removed. */
+  private readonly spent = new Set<string>();
   private readonly awaited = new Map<string, Awaited>();
   private readonly queue: Queue<Job, string>;
   private readonly redis: Redis;
@@ -40,46 +57,57 @@ class QueueRunner implements Runner {
     this.lanes = Math.min(MOST_LANES, Math.ceil(MOST_QUEUED_BYTES / jobBytes));
     const keep = { age: KEEP_S };
     const defaultJobOptions = { removeOnComplete: keep, removeOnFail: keep };
-    this.queue = new Queue<Job, string>(QUEUE_NAME, { connection: redis, defaultJobOptions, skipVersionCheck: true });
+    this.queue = new Queue<Job, string>(QUEUE_NAME, {
+      connection: redis,
+      defaultJobOptions,
+      skipVersionCheck: true,
+      skipMetasUpdate: true,
+    });
     this.queue.on('error', () => undefined);
   }
 
   run(id: string, job: Job): Promise<Finished> {
-    return new Promise((settle, abort) => this.awaited.set(id, { job, settle, abort, queued: false }));
+    return new Promise((settle, abort) => this.awaited.set(id, { job, settle, abort, queued: false, losses: 0 }));
   }
 
   async release(id: string): Promise<void> {
-    // One that stays behind expires.
-    await this.queue.remove(id).catch(() => undefined);
+    await this.queue.remove(id).then(
+      () => this.spent.delete(id),
+      () => this.spent.add(id),
+    );
   }
 
   async close(): Promise<void> {
     this.open = false;
-    if (this.awaited.size === 0)
-      await Promise.allSettled(
-        [...this.packedInputs.keys()].map((print) => this.redis.expire(inputKey(print), LINGER_S)),
-      );
+    // What stays behind expires.
+    if (this.awaited.size === 0) await this.clear().catch(() => undefined);
     this.redis.disconnect();
   }
 
+  private async clear(): Promise<void> {
+    const { redis, queue } = this;
+    await Promise.all([...this.spent].map((id) => this.release(id)));
+    const lingerS = (await queue.getJobCountByTypes('waiting', 'active')) > 0 ? LINGER_S : 0;
+    await Promise.all([...this.packedInputs.keys()].map((print) => redis.expire(inputKey(print), lingerS)));
+    await tidy(redis, [], 'keep');
+  }
+
   async serve(server: Server, onIdle: () => void): Promise<void> {
-    let auditedMs = -Infinity;
     let heardMs = performance.now();
     for (let audits = 0; this.open; await sleep(POLL_MS)) {
       try {
-        if (performance.now() - auditedMs > AUDIT_MS) {
+        if (performance.now() - this.auditedMs > AUDIT_MS) {
           await this.audit();
-          auditedMs = performance.now();
+          this.auditedMs = performance.now();
           if (++audits === 2 && this.settledCount === 0 && (await this.queue.getActiveCount()) === 0) onIdle();
         }
         await this.submit();
         await this.collect();
         heardMs = performance.now();
       } catch (error) {
-        auditedMs = -Infinity;
-        // Redis may be starting again. Any other answer of its own is final.
-        const refused = error instanceof Error && error.name === 'ReplyError' && !error.message.startsWith('LOADING');
-        if (!refused && performance.now() - heardMs < OUTAGE_MS) continue;
+        this.auditedMs = -Infinity;
+        const refused = error instanceof Error && error.name === 'ReplyError';
+        if (!isFinal(error) && performance.now() - heardMs < OUTAGE_MS) continue;
         const fault = refused
           ? redisError(server, 'refused by', error)
           : redisError(server, 'lost', 'it no longer answers');
@@ -97,11 +125,35 @@ class QueueRunner implements Runner {
       if (!(await redis.expire(key, KEEP_S)))
         await redis.set(key, Buffer.from(buffer, byteOffset, length), 'EX', KEEP_S);
     }
+    await Promise.all([...this.spent].map((id) => this.release(id)));
+    const queued = [...this.awaited].filter(([, entry]) => entry.queued);
+    await tidy(
+      redis,
+      queued.map(([id]) => id),
+      'renew',
+    );
+    // Eviction takes one key at a time, so a job can outlive the list that it was in.
+    const listed = new Set(await queue.getRanges(['waiting', 'active', 'completed', 'failed'], 0, -1));
     await Promise.all(
-      [...this.awaited].map(async ([id, entry]) => {
-        entry.queued &&= (await redis.exists(queue.toKey(id))) === 1;
+      queued.map(async ([id, entry]) => {
+        if (!listed.has(id) || !(await redis.hexists(queue.toKey(id), 'data'))) await this.retry(id, entry);
       }),
     );
+  }
+
+  private async retry(id: string, entry: Awaited): Promise<void> {
+    // A job that a worker still holds cannot be removed, and is looked at again later.
+    if (!(await this.queue.remove(id))) return;
+    entry.queued = false;
+    if (++entry.losses < MOST_LOSSES) return;
+    const advice = 'give it more memory, and the maxmemory-policy noeviction';
+    this.settle(id, entry, { failure: `Redis lost this run or its files ${MOST_LOSSES} times; ${advice}` });
+  }
+
+  private settle(id: string, entry: Awaited, finished: Finished): void {
+    this.awaited.delete(id);
+    this.settledCount++;
+    entry.settle(finished);
   }
 
   private async submit(): Promise<void> {
@@ -112,6 +164,11 @@ class QueueRunner implements Runner {
     await Promise.all(fresh.filter(([id]) => failed.has(id)).map(([id]) => this.queue.remove(id)));
     await this.queue.addBulk(fresh.map(([jobId, { job }]) => ({ name: 'run', data: job, opts: { jobId } })));
     for (const [, entry] of fresh) entry.queued = true;
+    await tidy(
+      this.redis,
+      fresh.map(([id]) => id),
+      'renew',
+    );
   }
 
   private async collect(): Promise<void> {
@@ -120,12 +177,15 @@ class QueueRunner implements Runner {
       const found = entry?.queued ? await this.queue.getJob(id) : undefined;
       if (!entry || !found?.finishedOn) continue;
       const { returnvalue, failedReason } = found;
-      const finished = returnvalue
-        ? { json: gunzipSync(Buffer.from(returnvalue, 'base64')) }
-        : { failure: failedReason };
-      this.awaited.delete(id);
-      this.settledCount++;
-      entry.settle(finished);
+      if (returnvalue) {
+        this.settle(id, entry, { json: gunzipSync(Buffer.from(returnvalue, 'base64')) });
+      } else if (failedReason === LOST) {
+        // The audit puts the inputs back before the job is submitted again.
+        this.auditedMs = -Infinity;
+        await this.retry(id, entry);
+      } else {
+        this.settle(id, entry, { failure: failedReason });
+      }
     }
   }
 }
@@ -136,8 +196,14 @@ export async function queueRunner(
   packedInputs: PackedInputs,
   sample: Job,
   onIdle: () => void,
+  warn: (warnings: readonly string[]) => void,
 ): Promise<Runner> {
-  const redis = await connect(server, { maxRetriesPerRequest: 1, commandTimeout: OUTAGE_MS });
+  const redis = await connect(server, {
+    maxRetriesPerRequest: 1,
+    commandTimeout: OUTAGE_MS,
+    reconnectOnError: isDemoted,
+  });
+  warn(await evictionWarnings(redis, server));
   const runner = new QueueRunner(redis, packedInputs, JSON.stringify(sample).length);
   void runner.serve(server, onIdle);
   return runner;

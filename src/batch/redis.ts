@@ -1,11 +1,17 @@
 /** What a sweep and its workers share: the connection, and the names of things in Redis. */
 
+import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis, type RedisOptions } from 'ioredis';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 
 export const QUEUE_NAME = 'damasim';
 export const inputKey = (print: string): string => `damasim:packed:${print}`;
+
+/** How a worker fails a run whose job or inputs are gone from Redis. The sweep then puts them back. */
+export const LOST = 'Redis has lost a part of this job';
+/** What an abandoned sweep left in Redis stays this long for it to resume. */
+export const KEEP_S = 7 * 86_400;
 
 const CONNECT_MS = 4000;
 const RETRY_MS = 500;
@@ -40,15 +46,17 @@ export function parseServer(text: string): Server {
     }
   };
   const port = Number(url.port || 6379);
+  const host = url.hostname.replace(/^\[|\]$/g, '');
   return {
     name: `${url.hostname}:${port}`,
     options: {
-      host: url.hostname.replace(/^\[|\]$/g, ''),
+      host,
       port,
       username: decode(url.username),
       password: decode(url.password),
       db: Number(url.pathname.slice(1)),
-      tls: url.protocol === 'rediss:' ? {} : undefined,
+      // Hosted services route by the server name (SNI), which may not be an address.
+      tls: url.protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
     },
   };
 }
@@ -75,4 +83,40 @@ export async function connect(server: Server, options: RedisOptions): Promise<Re
   }
   connected = true;
   return redis;
+}
+
+/** In a failover, the old master becomes a replica. A new connection may reach the new master under the same name. */
+export const isDemoted = ({ message }: Error): boolean => /\b(READONLY|MASTERDOWN|UNBLOCKED)\b/.test(message);
+
+/** Whether Redis itself refused, and not because it is starting, failing over or short of replicas. */
+export function isFinal(error: unknown): boolean {
+  if (!(error instanceof Error) || error.name !== 'ReplyError') return false;
+  return !isDemoted(error) && !/\b(LOADING|NOREPLICAS|TRYAGAIN|BUSY)\b/.test(error.message);
+}
+
+/** Asked of INFO, since hosted services forbid CONFIG. */
+export async function evictionWarnings(redis: Redis, { name }: Server): Promise<string[]> {
+  const policy = /^maxmemory_policy:(\S+)/m.exec(await redis.info('memory').catch(() => ''))?.[1];
+  if (policy === undefined || policy === 'noeviction') return [];
+  return [
+    `Redis at ${name} has the maxmemory-policy ${policy}, and so drops jobs and results when it is full. They are then run again; set noeviction to avoid that.`,
+  ];
+}
+
+const QUEUE_KEYS = ['meta', 'id', 'marker', 'wait', 'active', 'stalled', 'completed', 'failed'];
+const TIDY = `
+redis.call('HSET', KEYS[2], 'opts.maxLenEvents', 0)
+redis.call('DEL', KEYS[1])
+for index = 2, #KEYS do
+  if ARGV[2] == 'renew' or redis.call('TTL', KEYS[index]) == -1 then redis.call('EXPIRE', KEYS[index], ARGV[1]) end
+end`;
+
+/**
+ * BullMQ copies each result into a stream of events that nothing here reads, and gives no key an expiry. This empties
+ * the stream, keeps it short, and gives an expiry to the queue's keys and these jobs. Only a sweep renews an expiry, so
+ * that an idle worker keeps nothing alive.
+ */
+export async function tidy(redis: Redis, jobIds: readonly string[], expiry: 'renew' | 'keep'): Promise<void> {
+  const keys = ['events', ...QUEUE_KEYS, ...jobIds].map((name) => `bull:${QUEUE_NAME}:${name}`);
+  await redis.eval(TIDY, keys.length, ...keys, KEEP_S, expiry);
 }

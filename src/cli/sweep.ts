@@ -66,7 +66,7 @@ async function chooseRunner(
   const { queueRunner } = await import('../batch/queue.ts');
   const onIdle = (): void =>
     console.error(`Waiting for a worker on ${server.name}: start one with damasim worker --queue <url>`);
-  return ({ packedInputs, runs }) => queueRunner(server, packedInputs, runs[0].job, onIdle);
+  return ({ packedInputs, runs }) => queueRunner(server, packedInputs, runs[0].job, onIdle, printWarnings);
 }
 
 /** Runs what `digests` lacks, adds it there, and returns the runs that failed. */

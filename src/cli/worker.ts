@@ -6,9 +6,20 @@ import type { PackedInputs } from '../batch/input-store.ts';
 import type { Job } from '../batch/job.ts';
 import { sharedBytes } from '../batch/packing.ts';
 import { productVersion } from '../batch/product.ts';
-import { connect, inputKey, parseServer, QUEUE_NAME, redisError } from '../batch/redis.ts';
+import {
+  connect,
+  evictionWarnings,
+  inputKey,
+  isDemoted,
+  LOST,
+  parseServer,
+  QUEUE_NAME,
+  redisError,
+  tidy,
+} from '../batch/redis.ts';
 import { Threads } from '../batch/threads.ts';
 import { causeOf } from '../input-error.ts';
+import { printWarnings } from './output.ts';
 import { readJobs } from './scenario-flags.ts';
 
 interface WorkerFlags {
@@ -22,6 +33,8 @@ const LOCK_MS = 10_000;
 const STALL_CHECK_MS = 2000;
 /** After that many, it is the run that kills its workers. */
 const MOST_STALLS = 3;
+/** Tells ioredis to connect again and then repeat the command, so that a result is not lost to a failover. */
+const RESEND = 2;
 
 /** Keeps the last job's packed inputs, since the next one mostly needs the same. */
 function inputFetcher(redis: Redis): (job: Job) => Promise<PackedInputs> {
@@ -31,7 +44,8 @@ function inputFetcher(redis: Redis): (job: Job) => Promise<PackedInputs> {
     for (const print of Object.values(manifest)) {
       const known = kept.get(print);
       const bytes = known ?? (await redis.getBuffer(inputKey(print)));
-      if (bytes) packedInputs.set(print, known ?? sharedBytes(bytes.length).fill(bytes));
+      if (!bytes) throw new Error(LOST);
+      packedInputs.set(print, known ?? sharedBytes(bytes.length).fill(bytes));
     }
     kept = packedInputs;
     return packedInputs;
@@ -43,14 +57,30 @@ export async function worker(flags: WorkerFlags): Promise<void> {
   const count = readJobs(flags.jobs);
   const allowPlugins = flags.allowPlugins === true;
   const product = productVersion();
-  const redis = await connect(server, { maxRetriesPerRequest: null });
+  let lastTrouble = '';
+  const reportTrouble = (error: unknown): void => {
+    const { message } = redisError(server, 'trouble with', error);
+    if (message !== lastTrouble) console.error(`${message}; trying again`);
+    lastTrouble = message;
+  };
+  const redis = await connect(server, {
+    maxRetriesPerRequest: null,
+    reconnectOnError(error) {
+      if (!isDemoted(error)) return false;
+      reportTrouble('it is read-only, as in a failover');
+      return RESEND;
+    },
+  });
+  printWarnings(await evictionWarnings(redis, server));
   const threads = new Threads(count);
   const fetchInputs = inputFetcher(redis);
 
   const run = async ({ data: job }: { data: Job }): Promise<string> => {
-    if (job?.product !== product)
+    // A job that was evicted as it waited comes with no data.
+    if (Object.keys(job ?? {}).length === 0) throw new Error(LOST);
+    if (job.product !== product)
       throw new Error(
-        `the sweep is from damasim ${job?.product} and the worker is ${product}; install the same on both`,
+        `the sweep is from damasim ${job.product} and the worker is ${product}; install the same on both`,
       );
     const finished = await threads.run({ job, packedInputs: await fetchInputs(job), baseDir: '.', allowPlugins });
     if ('failure' in finished) throw new Error(finished.failure);
@@ -64,12 +94,13 @@ export async function worker(flags: WorkerFlags): Promise<void> {
     maxStalledCount: MOST_STALLS,
     skipVersionCheck: true,
   });
-  let lastTrouble = '';
-  taker.on('error', (error) => {
-    const { message } = redisError(server, 'trouble with', error);
-    if (message !== lastTrouble) console.error(`${message}; trying again`);
-    lastTrouble = message;
-  });
+  taker.on('error', reportTrouble);
+  // Each step of a job can make new keys, and the sweep may be gone.
+  const tidyAfter = (job?: { id?: string }): void => {
+    void tidy(redis, job?.id ? [job.id] : [], 'keep').catch(reportTrouble);
+  };
+  taker.on('active', tidyAfter).on('completed', tidyAfter).on('failed', tidyAfter);
+  taker.on('stalled', () => tidyAfter()).on('drained', () => tidyAfter());
   taker.on('active', ({ id }) => console.error(`started ${id}`));
   taker.on('completed', ({ id }) => console.error(`finished ${id}`));
   taker.on('failed', (job, error) => console.error(`failed ${job?.id}: ${causeOf(error)}`));
