@@ -46,7 +46,10 @@ function batchCommand(name: string, description: string): Command {
 scenarioCommand('run', 'simulate a scenario and print the results by class')
   .option('--json', 'print the whole result as JSON')
   .option('--out <dir>', 'also write result.json, CSV tables, a report and the resolved scenario there')
-  .option('--trace <file>', 'write a CSV of every packet, request, grant and burst')
+  .option(
+    '--trace <file>',
+    'write a CSV of every packet, request, grant and burst, or a .pcap of the delivered packets',
+  )
   .option('--trace-terminal <name>', 'only those of this terminal (repeatable)', collect)
   .action(async (file, flags) => (await import('./run.ts')).run(file, flags));
 

@@ -1,10 +1,10 @@
 import { Timeline } from '../../sim/statistics/timeline.ts';
 import { InputError } from '../input-error.ts';
 import { writeReport } from '../report/report-files.ts';
-import { openEventLog } from '../result/event-log.ts';
 import { prepareOutFolder, writeOutFolder } from '../result/out-folder.ts';
 import { buildPlotData } from '../result/plot-data.ts';
 import { summarise } from '../result/summary.ts';
+import { openTrace } from '../result/trace-output.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { runResolved } from '../simulate.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
@@ -25,7 +25,7 @@ async function runWatched(
 ): Promise<ReturnType<typeof runResolved>> {
   if (traceTerminal && trace === undefined)
     throw new InputError({ source: '--trace-terminal', cause: 'this needs --trace <file>' });
-  const log = trace === undefined ? undefined : await openEventLog(trace, resolved.setup, traceTerminal ?? []);
+  const log = trace === undefined ? undefined : await openTrace(trace, resolved.setup, traceTerminal ?? []);
   const bar = await createProgress();
   try {
     return runResolved(
@@ -35,7 +35,7 @@ async function runWatched(
     );
   } finally {
     bar?.stop();
-    log?.close();
+    printWarnings(log?.finish() ?? []);
   }
 }
 

@@ -1,11 +1,6 @@
 /** `run --trace`: a row for each event, written as the run goes. */
 
-import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import type { SimulationEvents } from '../../sim/contracts/events.ts';
-import type { Setup } from '../../sim/contracts/scenario.ts';
-import { causeOf, InputError } from '../input-error.ts';
-import { unknownName } from '../scenario/names.ts';
-import { refuseForeign } from './own-files.ts';
 import { csvRows } from './serialise.ts';
 
 const COLUMNS = [
@@ -37,12 +32,13 @@ const COLUMNS = [
   ],
   ...['endNs', 'capacityBytes', 'usedBytes', 'lost'],
 ];
-const SIGNATURE = /^(timeNs,event,terminal,|$)/;
+export const CSV_SIGNATURE = 'timeNs,event,terminal,';
 const ROWS_A_WRITE = 1000;
 
-export interface EventLog {
+export interface TraceLog {
   readonly on: Partial<SimulationEvents>;
-  close(): void;
+  /** Writes what is left, and returns its warnings. */
+  finish(): string[];
 }
 
 /** Numbers each flow's packets as they are made, and knows them again by their time and size. */
@@ -67,43 +63,12 @@ class PacketNumbers {
   }
 }
 
-/** A name is a terminal's, or that of an entry with a count. */
-function chooseTerminals({ terminals }: Setup, chosen: readonly string[]): Set<string> {
-  return new Set(
-    chosen.flatMap((name) => {
-      const names = terminals.flatMap(({ entry, names }) =>
-        entry === name ? names : names.filter((own) => own === name),
-      );
-      if (names.length > 0) return names;
-      const known = terminals.flatMap(({ entry, names }) => (names.length > 1 ? [entry, names[0]] : entry));
-      throw new InputError({ source: `--trace-terminal ${name}`, cause: unknownName('terminal', name, known) });
-    }),
-  );
-}
-
-async function openFile(file: string): Promise<number> {
-  try {
-    // A pipe holds nothing that could be lost.
-    if (statSync(file, { throwIfNoEntry: false })?.isFile()) await refuseForeign(file, SIGNATURE);
-    return openSync(file, 'w');
-  } catch (error) {
-    throw error instanceof InputError ? error : new InputError({ source: `--trace ${file}`, cause: causeOf(error) });
-  }
-}
-
-/** With no terminal chosen, it logs them all. */
-export async function openEventLog(file: string, setup: Setup, chosen: readonly string[]): Promise<EventLog> {
-  const terminals = chooseTerminals(setup, chosen);
-  const descriptor = await openFile(file);
+export function createEventLog(isChosen: (terminal: string) => boolean, write: (text: string) => void): TraceLog {
   let rows: unknown[][] = [COLUMNS];
   const flush = (): void => {
     const text = csvRows(rows);
     rows = [];
-    try {
-      writeFileSync(descriptor, text);
-    } catch (error) {
-      throw new Error(`cannot write ${file}: ${causeOf(error)}`);
-    }
+    write(text);
   };
   const byFlow = new Map<string, PacketNumbers>();
   const numbersOf = ({ terminal, flow }: { terminal: string; flow: string }): PacketNumbers => {
@@ -115,7 +80,7 @@ export async function openEventLog(file: string, setup: Setup, chosen: readonly 
   const log =
     <Event extends { terminal: string }>(name: string, packetOf?: (event: Event) => number | undefined) =>
     (event: Event): void => {
-      if (terminals.size > 0 && !terminals.has(event.terminal)) return;
+      if (!isChosen(event.terminal)) return;
       const fields: Record<string, unknown> = { ...event, event: name, packet: packetOf?.(event) };
       if (rows.push(COLUMNS.map((column) => fields[column])) >= ROWS_A_WRITE) flush();
     };
@@ -128,12 +93,9 @@ export async function openEventLog(file: string, setup: Setup, chosen: readonly 
       grant: log('grant'),
       burst: log('burst'),
     },
-    close() {
-      try {
-        flush();
-      } finally {
-        closeSync(descriptor);
-      }
+    finish() {
+      flush();
+      return [];
     },
   };
 }

@@ -1,0 +1,133 @@
+/** `run --trace x.pcap`: each delivered packet as the headers of a UDP packet over raw IPv4, at its time of arrival. */
+
+import { gzipSync } from 'node:zlib';
+import type { PacketEvent } from '../../sim/contracts/events.ts';
+import type { Setup } from '../../sim/contracts/scenario.ts';
+import { plural } from '../../sim/kernel/format.ts';
+import { NS_PER_S } from '../../sim/kernel/units.ts';
+import type { TraceLog } from './event-log.ts';
+
+const IP_BYTES = 20;
+const HEADER_BYTES = IP_BYTES + 8;
+const RAW_IP = 101;
+/** 10.0.0.1 and 192.0.2.1. */
+const FIRST_ADDRESS = 0x0a000001;
+const HUB_ADDRESS = 0xc0000201;
+/** Wireshark takes no port near this one for a protocol's. */
+const HUB_PORT = 61_000;
+const SOURCE_PORTS = 4000;
+const RECORDS_A_WRITE = 4096;
+
+/** A pcap file has no field for the program that wrote it, so ours are known by this odd snapshot length. */
+const SNAPSHOT_BYTES = 0xda3a;
+const PROGRAM = 'damasim';
+
+const words = (...values: number[]): Buffer => {
+  const bytes = Buffer.alloc(4 * values.length);
+  for (const [index, value] of values.entries()) bytes.writeUInt32LE(value, 4 * index);
+  return bytes;
+};
+
+/** A pcapng option, or a record of a name: a code, a length, and a value padded to whole words. */
+const field = (code: number, value: Buffer): Buffer =>
+  Buffer.concat([words(code + value.length * 2 ** 16), value, Buffer.alloc(-value.length & 3)]);
+
+function block(type: number, ...parts: Buffer[]): Buffer {
+  const length = parts.reduce((sum, part) => sum + part.length, 12);
+  return Buffer.concat([words(type, length), ...parts, words(length)]);
+}
+
+const END = words(0);
+/** Nanoseconds, version 2.4. */
+const PCAP_HEAD = words(0xa1b23c4d, 0x40002, 0, 0, SNAPSHOT_BYTES, RAW_IP);
+/** A section of version 1.0 and unknown length that names its program, and an interface that counts in nanoseconds. */
+const PCAPNG_HEAD = Buffer.concat([
+  block(0x0a0d0d0a, words(0x1a2b3c4d, 1, 0xffffffff, 0xffffffff), field(4, Buffer.from(PROGRAM)), END),
+  block(1, words(RAW_IP, HEADER_BYTES), field(9, Buffer.of(9)), END),
+]);
+
+const pattern = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, '\\x$&');
+/** A gzipped file begins with a part that is stored as it is, after 15 B of gzip's own. */
+export const CAPTURE_SIGNATURE = `(\\x1f\\x8b.{13})?(${pattern(PCAP_HEAD)}|${pattern(PCAPNG_HEAD)})`;
+
+function nameBlock(address: number, name: string): Buffer {
+  const value = Buffer.concat([words(address).reverse(), Buffer.from(`${name.slice(0, 255)}\0`)]);
+  return block(4, field(1, value), END);
+}
+
+interface Sender {
+  readonly address: number;
+  readonly flows: ReadonlyMap<string, number>;
+  packets: number;
+}
+
+function headers(sender: Sender, flow: number, bytes: number): Buffer {
+  const packet = Buffer.allocUnsafe(HEADER_BYTES).fill(0);
+  packet[0] = 0x45;
+  packet.writeUInt16BE(bytes, 2);
+  packet.writeUInt16BE(++sender.packets & 0xffff, 4);
+  packet[8] = 64;
+  packet[9] = 17;
+  packet.writeUInt32BE(sender.address, 12);
+  packet.writeUInt32BE(HUB_ADDRESS, 16);
+  let sum = 0;
+  for (let at = 0; at < IP_BYTES; at += 2) sum += packet.readUInt16BE(at);
+  packet.writeUInt16BE(0xffff - (sum % 0xffff || 0xffff), 10);
+  // A terminal with more flows than source ports goes on with the next lower port of the hub.
+  packet.writeUInt16BE(HUB_PORT + 1 + (flow % SOURCE_PORTS), 20);
+  packet.writeUInt16BE(HUB_PORT - Math.floor(flow / SOURCE_PORTS), 22);
+  packet.writeUInt16BE(bytes - IP_BYTES, 24);
+  return packet;
+}
+
+function record(pcapng: boolean, timeNs: number, bytes: number, packet: Buffer): Buffer {
+  const [unit, whole] = [pcapng ? 2 ** 32 : NS_PER_S, Math.round(timeNs)];
+  const fields = [Math.floor(whole / unit), whole % unit, HEADER_BYTES, bytes];
+  return pcapng ? block(6, words(0, ...fields), packet) : Buffer.concat([words(...fields), packet]);
+}
+
+export function createCaptureLog(
+  { terminals }: Setup,
+  isChosen: (terminal: string) => boolean,
+  { pcapng, gzip }: { pcapng: boolean; gzip: boolean },
+  write: (content: Uint8Array) => void,
+): TraceLog {
+  const head = pcapng ? PCAPNG_HEAD : PCAP_HEAD;
+  write(gzip ? gzipSync(head, { level: 0 }) : head);
+  let parts: Buffer[] = [];
+  const flush = (): void => {
+    const content = Buffer.concat(parts);
+    parts = [];
+    // Gzip files may be joined end to end.
+    if (content.length > 0) write(gzip ? gzipSync(content, { level: 1 }) : content);
+  };
+
+  const senders = new Map<string, Sender>();
+  let address = FIRST_ADDRESS;
+  for (const entry of terminals) {
+    const flows = new Map(entry.flows.map(({ name }, index) => [name, index]));
+    for (const name of entry.names) {
+      if (isChosen(name)) senders.set(name, { address, flows, packets: 0 });
+      if (isChosen(name) && pcapng) parts.push(nameBlock(address, name));
+      address++;
+    }
+  }
+
+  let padded = 0;
+  const packet = ({ timeNs, terminal, flow, bytes: ownBytes }: PacketEvent): void => {
+    const sender = senders.get(terminal);
+    if (!sender) return;
+    if (ownBytes < HEADER_BYTES) padded++;
+    const bytes = Math.max(ownBytes, HEADER_BYTES);
+    const kept = headers(sender, sender.flows.get(flow) ?? 0, bytes);
+    if (parts.push(record(pcapng, timeNs, bytes, kept)) >= RECORDS_A_WRITE) flush();
+  };
+  return {
+    on: { packet },
+    finish() {
+      flush();
+      const warning = `the capture gives ${plural(padded, 'packet')} a size of ${HEADER_BYTES} B, the least that holds IP and UDP headers.`;
+      return padded > 0 ? [warning] : [];
+    },
+  };
+}
