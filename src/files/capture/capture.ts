@@ -13,8 +13,6 @@ import { createDissector, type Packet } from './packet.ts';
 import { type CaptureRecord, readRecords } from './records.ts';
 import { PacketSelection, type selectionKeys } from './selection.ts';
 
-export { FILTERED, selectionKeys as captureKeys } from './selection.ts';
-
 type Options = ValuesOf<typeof selectionKeys> & { readonly file: string };
 
 const MOST_LISTED = 20;

@@ -5,6 +5,8 @@ import type { Identity } from './packet.ts';
 
 /** How long a packet may wait in a router and still be known again. */
 const WINDOW_NS = 2 * NS_PER_S;
+/** Bounds the memory that a capture of a fast link takes. */
+const WINDOW_PACKETS = 100_000;
 /** Bounds the search in a stream of packets that are all alike. */
 const MOST_ALIKE = 64;
 
@@ -36,7 +38,7 @@ export class Copies {
   private newerSinceNs = -Infinity;
 
   isCopy(timeNs: number, identity: Identity): boolean {
-    if (timeNs > this.newerSinceNs + WINDOW_NS)
+    if (timeNs > this.newerSinceNs + WINDOW_NS || this.newer.size >= WINDOW_PACKETS)
       [this.older, this.newer, this.newerSinceNs] = [this.newer, new Map(), timeNs];
     const alike = this.newer.get(identity.content) ?? this.older.get(identity.content);
     const fresh = { timeNs, identity, places: undefined, hopLimit: identity.hopLimit };
