@@ -1,6 +1,6 @@
 /** What is particular to the tables that Wireshark and tshark export. */
 
-import { NOT_IP } from './capture/packet.ts';
+import { NOT_IP } from './capture/link-layers.ts';
 import type { Layout } from './layout.ts';
 
 const IPV6_HEADER_BYTES = 40;

@@ -4,8 +4,6 @@ import { type Carried, findOnWire, TOO_SHORT } from './link-layers.ts';
 import type { CaptureRecord, Direction } from './records.ts';
 import { WIFI_LINK_TYPES, WifiReader } from './wifi.ts';
 
-export { NOT_IP } from './link-layers.ts';
-
 const MALFORMED = 'with a malformed IP header';
 
 const PROTOCOL = { icmp: 1, tcp: 6, udp: 17 };
