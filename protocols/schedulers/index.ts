@@ -3,6 +3,7 @@ import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import type { MethodName } from '../decomposition/index.ts';
 import { byMethod, exactKeys, excessiveGapKeys, gradientKeys, searchKeys } from './alpha-fair.ts';
 import { deficitRoundRobin, deficitRoundRobinKeys } from './deficit-round-robin.ts';
+import { delayWeightedKeys, expPf, mLwdf } from './delay-weighted.ts';
 import { earliestDeadline } from './earliest-deadline.ts';
 import { hierarchical } from './hierarchical.ts';
 import { maxWeight } from './max-weight.ts';
@@ -81,5 +82,17 @@ export const schedulers: readonly BuiltInScheduler[] = [
     about: 'The same share of its request for every flow.',
     keys: {},
     create: proportionalDemand,
+  },
+  {
+    name: 'm-lwdf',
+    about: 'Proportional fairness, weighted by the share of its deadline that a flow has waited.',
+    keys: delayWeightedKeys,
+    create: mLwdf,
+  },
+  {
+    name: 'exp-pf',
+    about: "Proportional fairness, weighted exponentially by how far that share is above the other flows'.",
+    keys: delayWeightedKeys,
+    create: expPf,
   },
 ];
