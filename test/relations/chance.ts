@@ -1,4 +1,4 @@
-/** Tells a real difference between two scenarios from chance, by running both in replication after replication. */
+/** Tells a real fault from chance, by running replication after replication. */
 
 import { run } from './scenarios.ts';
 
@@ -16,13 +16,13 @@ const LOSS = 3;
 const FAULT = 20;
 
 /**
- * `worse(before, after)` takes the results of one replication, and returns a description of each figure that is worse in
- * the second, by the figure's name. Returns the description of a figure that is worse beyond chance, if there is one.
+ * `findWorse(replication)` returns a name and a description for each figure that is worse in that replication. This returns
+ * the description of a figure that is worse beyond chance, if there is one.
  */
-export async function worseBeyondChance(runBefore, runAfter, worse) {
+export async function beyondChance(findWorse) {
   let scores;
   for (let replication = 0; scores?.size !== 0; replication++) {
-    const found = new Map(worse(await runBefore(replication), await runAfter(replication)));
+    const found = new Map(await findWorse(replication));
     scores ??= new Map([...found.keys()].map((name) => [name, 0]));
     for (const [name, before] of scores) {
       const score = before + (found.has(name) ? GAIN : -LOSS);
@@ -33,6 +33,10 @@ export async function worseBeyondChance(runBefore, runAfter, worse) {
   }
   return undefined;
 }
+
+/** The same for two scenarios. `worse(before, after)` compares their results in one replication. */
+export const worseBeyondChance = (runBefore, runAfter, worse) =>
+  beyondChance(async (replication) => worse(await runBefore(replication), await runAfter(replication)));
 
 export const replicationsOf = (scenario) => (replication) => run({ ...scenario, replication });
 

@@ -3,7 +3,7 @@
  *
  * A packet is overdue once it has waited longer than it takes to ask and be granted. A frame has room for it if 30% of the
  * frame is not granted, and the same is true of its terminal's transmitter and of each relay's link. A flow may be overdue in
- * at most a tenth of the frames with room, which allows for a run of collisions. A relay, which need not ask, must pass packets
+ * at most a tenth of the frames with room, beyond chance, which allows for runs of collisions. A relay, which need not ask, must pass packets
  * on within a few frames.
  *
  * There are no fades, lost signalling or free capacity, which would hide the idle slots or excuse the wait. A flow under a cap
@@ -14,6 +14,7 @@
 
 import fc from 'fast-check';
 import { cbrAt, groupBy, mesh, poisson, record, sum, wimax } from '../helpers.ts';
+import { beyondChance } from './chance.ts';
 import {
   bps,
   capsOf,
@@ -101,11 +102,13 @@ function lowestCaps(scenario, rows) {
   return lowest;
 }
 
-async function findFault({ scenario }) {
+/** Names and describes each flow or relay that waited beside idle slots, in one run. */
+async function findWaits(scenario) {
   const events = await record(scenario).catch(skipIfOverbooked);
   const { result } = events;
   const { link, duration } = result.scenario;
-  fc.pre(!result.warnings.some((warning) => NAMES_A_LIMIT_FOR_ALL.test(warning)));
+  if (result.warnings.some((warning) => NAMES_A_LIMIT_FOR_ALL.test(warning))) return [];
+  const found = [];
   const layout = await layoutOf(scenario);
   const { frameMs, latencyMs } = layout;
   const rows = rowsByGroup(result);
@@ -126,14 +129,20 @@ async function findFault({ scenario }) {
           if (hasRoom(terminal, frame)) wasted++;
       }
       if (wasted > 0.1 * frames)
-        return `${terminal}/${flow.name} had waited over ${Math.round(overdueMs)} ms in ${wasted} frames with room, of ${Math.round(frames)}`;
+        found.push([
+          name,
+          `${terminal} had waited over ${Math.round(overdueMs)} ms in ${wasted} frames with room, of ${Math.round(frames)}`,
+        ]);
     }
   }
-  if ([...caps.values()].includes(0) || result.link.grantedShare > 0.3 || link.channels !== 'shared') return undefined;
+  if ([...caps.values()].includes(0) || result.link.grantedShare > 0.3 || link.channels !== 'shared') return found;
   // The frames that are full come together, at the start of each round.
   const relayMs = 4 * frameMs + result.link.grantedShare * latencyMs;
-  const slow = result.relays.find(({ queueDelayMs }) => queueDelayMs.mean > relayMs);
-  return slow && `relay ${slow.relay} held packets for ${slow.queueDelayMs.mean} ms, where ${relayMs} are allowed`;
+  for (const { relay, queueDelayMs } of result.relays) {
+    if (queueDelayMs.mean > relayMs)
+      found.push([`relay ${relay}`, `held packets for ${queueDelayMs.mean} ms, not ${relayMs}`]);
+  }
+  return found;
 }
 
 function prepare({ scenario: given, idle, capped }) {
@@ -150,7 +159,7 @@ export const idleSlots = {
   title: 'slots do not stay idle while a flow that could use them waits',
   cases: (scenarios) => fc.record({ scenario: withLivelySources(scenarios), idle: fc.boolean(), capped: fc.boolean() }),
   prepare,
-  findFault,
+  findFault: ({ scenario }) => beyondChance((replication) => findWaits({ ...scenario, replication })),
   known: {
     'more in a frame than a piggyback request can state': {
       scenario: wimax(

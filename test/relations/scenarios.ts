@@ -17,9 +17,9 @@ export const isReserved = (flow) => isUnsolicited(flow) || flow.minRate !== unde
 /** Of a `cbr` or `poisson` source, on average. */
 export const packetIntervalMs = ({ traffic }) => (8000 * bytes(traffic.size)) / bps(traffic.rate);
 
-const isOverbooked = (error) => error.problems?.every(({ cause }) => /reserv/.test(cause));
+const isOverbooked = (error) => error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause));
 
-/** Skips the random case if its reservations are refused. */
+/** Skips the random case if its reservations, or packets that may not be cut, are refused as too large. */
 export function skipIfOverbooked(error) {
   fc.pre(!isOverbooked(error));
   throw error;
