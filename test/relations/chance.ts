@@ -47,6 +47,7 @@ export function together(rows) {
   return {
     offered: total(({ packets }) => packets.offered),
     delivered,
+    offeredBps: total((row) => row.offeredBps),
     bps: total((row) => row.throughputBps),
     queuedMs: total((row) => row.packets.delivered * row.queueDelayMs.mean) / delivered,
   };
@@ -54,8 +55,8 @@ export function together(rows) {
 
 /** For `worse`: a throughput that is lower by more than 5% and more than two packets. */
 export function lowerThroughput(name, before, after) {
-  const lower =
-    after.bps < 0.95 * before.bps && (1 - after.bps / before.bps) * Math.max(before.delivered, before.offered) > 2;
+  const packets = ((before.bps - after.bps) / before.offeredBps) * before.offered;
+  const lower = after.bps < 0.95 * before.bps && packets > 2;
   return lower ? [[`${name} throughput`, `${Math.round(after.bps)} against ${Math.round(before.bps)} bit/s`]] : [];
 }
 
