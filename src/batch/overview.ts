@@ -47,7 +47,11 @@ export const LINK_HEADLINES: readonly Headline[] = [
 ];
 
 /** With as many decimals as its interval's first digit takes. */
-function showEstimate(found: Interval, { factor, metric }: Headline, signed: boolean): string {
+export function showEstimate(
+  found: Interval,
+  { factor, metric }: Pick<Headline, 'factor' | 'metric'>,
+  signed: boolean,
+): string {
   const { mean, ci95, low, high, cut } = found;
   const least = { 'link.fairness': 3, 'voice.mos': 2 }[metric] ?? 1;
   const most = least + (signed && excludesZero(found) ? 5 : 1);

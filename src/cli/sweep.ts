@@ -4,30 +4,25 @@ import { formatCount, plural } from '../../sim/kernel/format.ts';
 import { parseAxis, showValue } from '../batch/axis.ts';
 import { Comparison } from '../batch/comparison.ts';
 import type { Digest } from '../batch/digest.ts';
-import { execute } from '../batch/execute.ts';
-import type { Runner } from '../batch/job.ts';
 import { overview } from '../batch/overview.ts';
 import { type Plan, planSweep, type Run, type SweepRequest } from '../batch/plan.ts';
 import { openSweepFolder, readSaved, saveResult, writeSweepFiles } from '../batch/sweep-folder.ts';
 import { summaryColumns, summaryRows } from '../batch/tables.ts';
 import { sweepWarnings } from '../batch/warnings.ts';
-import { causeOf, InputError } from '../input-error.ts';
+import { InputError } from '../input-error.ts';
 import { readSource } from '../scenario/source.ts';
+import { chooseRunner, type RunnerFlags, runMissing } from './execution.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
-import { createProgress } from './progress.ts';
-import { changesOf, readCount, readJobs, runCommand, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
+import { changesOf, readCount, runCommand, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
 
-interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'> {
+interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
   readonly scheduler?: readonly string[];
   readonly vary?: readonly string[];
   readonly replications: string;
-  readonly jobs?: string;
-  readonly queue?: string;
   readonly out?: string;
   readonly json?: boolean;
 }
 
-const EXIT_INTERRUPTED = 130;
 const MOST_FAILURES_SHOWN = 10;
 
 async function readRequest(file: string, flags: SweepFlags): Promise<SweepRequest> {
@@ -49,72 +44,6 @@ async function readRequest(file: string, flags: SweepFlags): Promise<SweepReques
     replications: readCount('--replications', replications),
     onQueue: queue !== undefined,
   };
-}
-
-/** Checks the flags now, and starts threads or connects only if there turns out to be something to run. */
-async function chooseRunner(
-  { queue, jobs }: SweepFlags,
-  baseDir: string,
-): Promise<(plan: Plan, runs: number) => Promise<Runner>> {
-  const threads = readJobs(jobs);
-  if (queue === undefined) {
-    const { threadRunner } = await import('../batch/threads.ts');
-    return async ({ packedInputs }, runs) => threadRunner(Math.min(threads, runs), packedInputs, baseDir);
-  }
-  if (jobs !== undefined) console.error('With --queue, each worker sets its own --jobs.');
-  const server = (await import('../batch/redis.ts')).parseServer(queue);
-  const { queueRunner } = await import('../batch/queue.ts');
-  const onIdle = (): void =>
-    console.error(`Waiting for a worker on ${server.name}: start one with damasim worker --queue <url>`);
-  return ({ packedInputs, runs }) => queueRunner(server, packedInputs, runs[0].job, onIdle, printWarnings);
-}
-
-/** Runs what `digests` lacks, adds it there, and returns the runs that failed. */
-async function runMissing(
-  plan: Plan,
-  digests: Map<string, Digest>,
-  startRunner: (plan: Plan, runs: number) => Promise<Runner>,
-  out: string | undefined,
-): Promise<Map<Run, string>> {
-  const failures = new Map<Run, string>();
-  const missing = plan.runs.filter(({ id }) => !digests.has(id));
-  const saved = (): string => `${formatCount(digests.size)} of ${plural(plan.runs.length, 'run')} saved in ${out}`;
-  if (digests.size > 0) console.error(`Resuming with ${saved()}.`);
-  if (missing.length === 0) return failures;
-
-  const runner = await startRunner(plan, missing.length);
-  const bar = await createProgress(missing.length);
-  const advice = (): string =>
-    out === undefined ? 'Only a sweep with --out can resume.' : `${saved()}; the same command resumes.`;
-  const interrupt = (): void => {
-    bar?.stop();
-    console.error(`Stopped. ${advice()}`);
-    process.exit(EXIT_INTERRUPTED);
-  };
-  let done = 0;
-  // The first run may take long.
-  const firstDraw = setTimeout(() => bar?.update(done / missing.length), 1000);
-  process.once('SIGINT', interrupt);
-  try {
-    await execute(missing, runner, {
-      async finished({ id }, digest, json) {
-        if (out !== undefined) await saveResult(out, id, json);
-        digests.set(id, digest);
-        bar?.update(++done / missing.length);
-      },
-      failed(run, failure) {
-        failures.set(run, failure);
-        bar?.update(++done / missing.length);
-      },
-    });
-  } catch (error) {
-    throw new Error(`${causeOf(error)}\n${advice()}`);
-  } finally {
-    clearTimeout(firstDraw);
-    process.off('SIGINT', interrupt);
-    bar?.stop();
-  }
-  return failures;
 }
 
 function describeFailures(file: string, { runs }: Plan, failures: ReadonlyMap<Run, string>): string {
@@ -153,7 +82,10 @@ export async function sweep(file: string, flags: SweepFlags): Promise<void> {
   const plan = await planSweep(request);
   if (out !== undefined) await openSweepFolder(out, plan.sweep);
   const digests = out === undefined ? new Map<string, Digest>() : await readSaved(out, plan.sweep);
-  const failures = await runMissing(plan, digests, startRunner, out);
+  const keep = async (id: string, result: Uint8Array): Promise<void> => {
+    if (out !== undefined) await saveResult(out, id, result);
+  };
+  const failures = await runMissing(plan, digests, startRunner, { out, keep });
   const comparison = new Comparison(plan.sweep, digests);
   if (digests.size > 0) printComparison(comparison, json);
   printWarnings(plan.notes);
