@@ -1,9 +1,10 @@
 /** The data files and plugins of a sweep, read once as it is planned. Its runs read nothing from a disk. */
 
-import { type Bundle, bundlePlugin } from '../files/bundle.ts';
+import { bundlePlugin } from '../files/bundle.ts';
 import type { Inputs, Reading } from '../files/inputs.ts';
-import { loadBundle, type PluginModule } from '../files/module.ts';
+import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
+import { loadPlugin, type PluginBundle, readPlugin } from '../files/plugin.ts';
 import { InputError } from '../input-error.ts';
 import { fingerprint, pack, unpack } from './packing.ts';
 
@@ -54,11 +55,12 @@ export class InputStore {
 
   /** It goes by its standalone bundle wherever it runs, as that one changes with the packages that it imports. */
   private async storePlugin(file: NamedFile): Promise<[string, unknown]> {
-    const bundle = await bundlePlugin(file, this.leavesMachine);
-    const standalone = this.leavesMachine ? bundle : await bundlePlugin(file, true).catch(() => bundle);
-    const print = fingerprint(standalone.code, standalone.map);
+    const bundle = await readPlugin(file, this.leavesMachine);
+    const leavesPackagesOut = 'code' in bundle && !this.leavesMachine;
+    const standalone = leavesPackagesOut ? await bundlePlugin(file, true).catch(() => bundle) : bundle;
+    const print = fingerprint(JSON.stringify(standalone));
     this.packedInputs.set(print, pack(bundle));
-    return [print, await loadBundle(bundle, file)];
+    return [print, await loadPlugin(bundle, file)];
   }
 }
 
@@ -71,7 +73,7 @@ export function carriedInputs(manifest: Manifest, packedInputs: PackedInputs, al
   return {
     data: async (key) => open(key),
     async plugin(file) {
-      if (allowPlugins) return loadBundle(open<Bundle>(pluginKey(file)), file);
+      if (allowPlugins) return loadPlugin(open<PluginBundle>(pluginKey(file)), file);
       throw new InputError({ source: '', cause: 'this worker runs no plugin code; start it with --allow-plugins' });
     },
   };

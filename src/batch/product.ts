@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { extname } from 'node:path';
-import { packageVersion } from '../package-root.ts';
+import { extname, join } from 'node:path';
+import { packageRoot, packageVersion } from '../package-root.ts';
 import { fingerprint } from './packing.ts';
 
 /** The version and a fingerprint of the code, since two builds may share a version and differ in their results. */
@@ -13,5 +13,6 @@ export function productVersion(): string {
       .sort()
       .map((name) => readFileSync(new URL(name, dir)));
   });
-  return `${packageVersion()}+${fingerprint(...code).slice(0, 12)}`;
+  const python = ['damasim.py', 'scheduler_host.py'].map((name) => readFileSync(join(packageRoot, 'python', name)));
+  return `${packageVersion()}+${fingerprint(...code, ...python).slice(0, 12)}`;
 }

@@ -16,9 +16,13 @@ export interface Bundle {
   readonly map: string;
 }
 
+export function isPython(name: string): boolean {
+  return /\.py$/i.test(name);
+}
+
 /** Tells a plugin's path from a built-in name. */
 export function looksLikeModule(name: string): boolean {
-  return /[/\\]/.test(name) || MODULE_EXTENSION.test(name);
+  return /[/\\]/.test(name) || MODULE_EXTENSION.test(name) || isPython(name);
 }
 
 function resolvePackages(standalone: boolean): Plugin {
@@ -70,7 +74,8 @@ export async function bundlePlugin({ absolute, given }: NamedFile, standalone = 
     throw new InputError({ source: given, cause });
   };
   const stats = await stat(absolute).catch((error) => fail(causeOf(error)));
-  if (!stats.isFile() || !MODULE_EXTENSION.test(absolute)) fail('a plugin is a .ts, .js or .mjs file');
+  if (!stats.isFile() || !MODULE_EXTENSION.test(absolute))
+    fail('a plugin is a .ts, .js or .mjs file, or for a scheduler a .py file');
   const { build } = await import('esbuild');
   const { outputFiles } = await build({
     entryPoints: [absolute],

@@ -1,6 +1,6 @@
-import { bundlePlugin } from './bundle.ts';
-import { loadBundle, type PluginModule } from './module.ts';
+import type { PluginModule } from './module.ts';
 import type { NamedFile } from './named-file.ts';
+import { loadPlugin, readPlugin } from './plugin.ts';
 
 /** What a reader has to say of a file: its guesses and omissions, and a line on what it found. */
 export interface Notes {
@@ -21,5 +21,5 @@ export interface Inputs {
 
 export const diskInputs: Inputs = {
   data: (_, read) => read(),
-  plugin: async (file) => loadBundle(await bundlePlugin(file), file),
+  plugin: async (file) => loadPlugin(await readPlugin(file), file),
 };

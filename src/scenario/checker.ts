@@ -1,5 +1,6 @@
 import { basename, extname, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
+import { isPython } from '../files/bundle.ts';
 import type { Inputs, Notes, Reading } from '../files/inputs.ts';
 import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
@@ -79,9 +80,13 @@ export class Checker {
     given: string,
   ): Promise<{ name: string; written: string; loaded: unknown; keys: unknown }> {
     const file = this.file(path, given);
+    const name = basename(file.absolute, extname(file.absolute));
+    if (isPython(given) && path[0] !== 'scheduler') {
+      this.report(path, 'only a scheduler can be written in Python; this plugin must be a .ts, .js or .mjs file');
+      return { name, written: file.written, loaded: undefined, keys: undefined };
+    }
     const loading = this.plugins.get(file.written) ?? this.inputs.plugin(file);
     this.plugins.set(file.written, loading);
-    const name = basename(file.absolute, extname(file.absolute));
     const module = await this.attempt(path, loading);
     return { name, written: file.written, loaded: module?.main, keys: module?.keys };
   }

@@ -12,6 +12,7 @@ import { dimensions, isDimension } from './units.ts';
 type Schema = Record<string, unknown>;
 
 const MODULE_PATH = { type: 'string', pattern: '[/\\\\]|\\.[cm]?[jt]s$' };
+const PYTHON_PATH = { type: 'string', pattern: '\\.py$' };
 
 /** Editors complete from the enum; the pattern lets the other letter cases pass, as the simulator does. */
 function names(choices: readonly string[]): Schema {
@@ -111,7 +112,7 @@ function protocolSchema(protocol: Protocol): Schema {
 
 /** The scenario format as JSON Schema (draft 7), for editors. Units and whatever spans keys are left to `check`. */
 export function scenarioJsonSchema(): Record<string, unknown> {
-  const use = { anyOf: [names(schedulers.map(({ name }) => name)), MODULE_PATH] };
+  const use = { anyOf: [names(schedulers.map(({ name }) => name)), MODULE_PATH, PYTHON_PATH] };
   const longScheduler = {
     ...mapping({ label: schedulerKeys.label }, { use, options: { type: 'object' } }),
     allOf: schedulers.map(({ name, keys }) =>
