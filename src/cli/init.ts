@@ -1,12 +1,15 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { packageRoot } from '../package-root.ts';
 import { scenarioJsonSchema } from '../scenario/json-schema.ts';
 import { matchName, unknownName } from '../scenario/names.ts';
 import { exampleNames, examplesDir } from './examples.ts';
 import { print } from './output.ts';
 
 const PLUGIN = 'best-channel-first.ts';
+const PYTHON_PLUGIN = 'best_channel_first.py';
+const LEARNING = 'learning';
 const SCHEMA = 'scenario.schema.json';
 
 /** Never replaces a file. Returns whether it wrote. */
@@ -20,6 +23,16 @@ async function create(file: string, text: string): Promise<boolean> {
   }
 }
 
+/** The module, which is told where this damasim lies in case it finds no other, and the script that trains with it. */
+async function learningFiles(): Promise<[file: string, text: string][]> {
+  const read = (file: string): Promise<string> => readFile(join(packageRoot, 'python', file), 'utf8');
+  const origin = `_WRITTEN_BY = ${JSON.stringify(packageRoot)}`;
+  return [
+    ['damasim.py', (await read('damasim.py')).replace('_WRITTEN_BY = ""', () => origin)],
+    ['train.py', await read('train.py')],
+  ];
+}
+
 export async function init(example: string): Promise<void> {
   const name = matchName(example.replace(/\.yaml$/, ''), exampleNames());
   if (!name) throw new InputError({ source: 'damasim init', cause: unknownName('example', example, exampleNames()) });
@@ -29,8 +42,10 @@ export async function init(example: string): Promise<void> {
     throw new InputError({ source: scenario, cause: 'this file exists already, and was left as it is' });
   }
   print(`Wrote ${scenario}`);
+  const plugin = name === LEARNING ? PYTHON_PLUGIN : PLUGIN;
   const companions = [
-    [PLUGIN, await readFile(join(examplesDir, 'plugins', PLUGIN), 'utf8')],
+    ...(name === LEARNING ? await learningFiles() : []),
+    [plugin, await readFile(join(examplesDir, 'plugins', plugin), 'utf8')],
     [SCHEMA, `${JSON.stringify(scenarioJsonSchema())}\n`],
   ];
   for (const [file, content] of companions)
@@ -38,7 +53,7 @@ export async function init(example: string): Promise<void> {
   print(
     '',
     'Next:',
-    `  npx damasim run ${scenario}`,
-    `  npx damasim compare ${scenario} --scheduler coupled --scheduler ./${PLUGIN}`,
+    name === LEARNING ? '  python3 train.py' : `  npx damasim run ${scenario}`,
+    `  npx damasim compare ${scenario} --scheduler coupled --scheduler ./${plugin}`,
   );
 }

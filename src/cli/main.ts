@@ -90,6 +90,11 @@ program
   .description('show the protocols, modes, schedulers, traffic types and examples, with their options')
   .action(async () => (await import('./list.ts')).list());
 
+program
+  .command('bridge', { hidden: true })
+  .description('serve damasim.py on standard input and output')
+  .action(async () => (await import('./bridge.ts')).bridge());
+
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
   if (error instanceof InputError) {
