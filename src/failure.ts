@@ -1,4 +1,5 @@
 import { SchedulerError } from '../sim/controller/scheduler-host.ts';
+import { RequesterError } from '../sim/terminal/requester-host.ts';
 import { TrafficError } from '../sim/traffic/plugin.ts';
 import { restoreStack } from './files/module.ts';
 import { causeOf } from './input-error.ts';
@@ -21,7 +22,8 @@ function pluginStack(cause: unknown): string[] {
 
 /** What a plugin threw, if that is what ended the run. */
 export function thrownBy(error: unknown): unknown {
-  return error instanceof SchedulerError || error instanceof TrafficError ? error.cause : error;
+  const isWrapped = error instanceof SchedulerError || error instanceof RequesterError || error instanceof TrafficError;
+  return isWrapped ? error.cause : error;
 }
 
 /** Calls `action`. If a plugin throws in it, that error's stack names the lines of the user's own files. */

@@ -12,6 +12,7 @@ export type {
 } from '../sim/contracts/events.ts';
 export type { Keys, ValuesOf } from '../sim/contracts/keys.ts';
 export type { Host, Link, Protocol } from '../sim/contracts/protocol.ts';
+export type { Requester, RequesterContext, RequesterFactory, RequesterQueue } from '../sim/contracts/requester.ts';
 export type {
   Demand,
   Feedback,
@@ -25,6 +26,7 @@ export type {
 export { SchedulerError } from '../sim/controller/scheduler-host.ts';
 export type { FlowInterval } from '../sim/statistics/intervals.ts';
 export type { DelaySummary } from '../sim/statistics/tally.ts';
+export { RequesterError } from '../sim/terminal/requester-host.ts';
 export { type TrafficContext, TrafficError, type TrafficFactory, type TrafficPacket } from '../sim/traffic/plugin.ts';
 export { InputError, type Problem } from './input-error.ts';
 export type {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { RlsPredictor } from '../protocols/dvb-rcs/predictor.ts';
+import { RlsPredictor } from '../protocols/requesters/predictor.ts';
 import { simulate } from '../src/index.ts';
 import { cbr, cbrAt, dvb, expectBetween, expectWithin, folder, mean, poisson, record, sum } from './helpers.ts';
 

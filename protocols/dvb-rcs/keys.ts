@@ -1,6 +1,8 @@
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values, ValuesOf } from '../../sim/contracts/keys.ts';
 import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
+import { backlog } from '../requesters/backlog.ts';
+import { rbdc } from '../requesters/rbdc.ts';
 
 const carriers = { type: 'integer', min: 1, max: 100_000, about: 'Carriers of the MF-TDMA frame.' } as const;
 const symbolRate = { type: 'symbolRate', max: 1e9, about: 'Of each carrier.' } as const;
@@ -158,9 +160,11 @@ export const RBDC: ServiceClass = {
   name: 'RBDC',
   about: 'Rate-based dynamic capacity: asks for a rate, which holds until replaced.',
   priority: 1.75,
+  requests: { kind: 'rate', byDefault: rbdc },
 };
 export const VBDC: ServiceClass = {
   name: 'VBDC',
   about: 'Volume-based dynamic capacity: asks for what is in the queue.',
   priority: 1,
+  requests: { kind: 'volume', byDefault: backlog },
 };

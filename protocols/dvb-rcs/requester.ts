@@ -2,21 +2,25 @@ import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
 import type { RequestKind } from '../../sim/contracts/events.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
-import { bitsPerSecond } from '../../sim/kernel/units.ts';
+import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
 import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
+import { RequesterHost } from '../../sim/terminal/requester-host.ts';
+import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
 import type { Design } from './design.ts';
-import { CRA, RBDC } from './keys.ts';
-import { RateRequester } from './rbdc.ts';
-import { quantiseVolume, REQUEST_BITS } from './sac.ts';
+import { RBDC } from './keys.ts';
+import { RatesInForce } from './rates-in-force.ts';
+import { quantiseRate, quantiseVolume, REQUEST_BITS } from './sac.ts';
 
-/** The terminals' side of the request cycle: what goes into the SAC fields at the start of a superframe. */
+/** The terminals' side of the request cycle: puts what each flow's requester answers into the SAC fields of a superframe. */
 export class Requester {
   /** Within the window. */
   lostRequests = 0;
   private frame = 0;
   private readonly active: ActiveFlows;
+  private readonly requesters: RequesterHost;
+  private readonly volumes: VolumeDemand;
   /** By flow. */
-  private readonly rateRequesters: (RateRequester | undefined)[];
+  private readonly rates: (RatesInForce | undefined)[];
   private readonly nextAbsoluteNs: Float64Array;
   /** By carrier group and mode: the most that one transmitter can send, under any timeslot. */
   private readonly transmitterBps: readonly (readonly number[])[];
@@ -25,12 +29,11 @@ export class Requester {
   private readonly design: Design;
 
   constructor(host: Host, design: Design) {
-    const { superframe, signallingLoss } = design.settings;
+    const { superframe, signallingLoss, requestPeriod } = design.settings;
     this.host = host;
     this.design = design;
     this.loss = new SignallingLoss(signallingLoss, 'requests', host.streams);
-    this.active = new ActiveFlows(host.flows.filter((flow) => flow.setup.serviceClass !== CRA));
-    this.rateRequesters = host.flows.map(() => undefined);
+    this.rates = host.flows.map(() => undefined);
     this.nextAbsoluteNs = new Float64Array(host.flows.length);
     this.transmitterBps = design.groups.map(({ layouts }) =>
       layouts[0].modes.map((_, index) => {
@@ -38,6 +41,15 @@ export class Requester {
         return bitsPerSecond(Math.max(...bytes), superframe);
       }),
     );
+    const periodMs = requestPeriod / NS_PER_MS;
+    this.requesters = new RequesterHost(host, design.settings, ({ setup, terminal }) => {
+      if (setup.serviceClass !== RBDC) return { periodMs };
+      const clearSkyBps = this.transmitterBps[terminal.setup.group][terminal.setup.modeIndex];
+      return { periodMs, clearSkyBps, rateStepBps: design.framing.requests.rateUnitBps };
+    });
+    this.volumes = new VolumeDemand(this.requesters, host.flows.length);
+    const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
+    this.active = new ActiveFlows(asking, (flow) => this.requesters.isIdle(flow));
   }
 
   sendRequests(frame: number): void {
@@ -45,8 +57,8 @@ export class Requester {
     this.active.visit(this.host.kernel.nowNs, (flow) => {
       const sinceFrames = this.framesSinceLastTurn(flow);
       if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
-      if (sinceFrames > 0 && flow.queue.length > 0) this.askForVolume(flow);
-      return flow.queue.length > 0;
+      if (sinceFrames > 0 && this.volumes.update(flow) > 0) this.askForVolume(flow);
+      return flow.queue.length > 0 || !this.requesters.isIdle(flow);
     });
   }
 
@@ -64,14 +76,13 @@ export class Requester {
   }
 
   /**
-   * Asks only for what is not already asked for: asking for the whole queue would count it once a superframe. Now and
-   * then it states the total instead (AVBDC). That total includes all that the terminal believes it has asked for, so it
-   * changes nothing unless a request or a plan was lost.
+   * Sends what the flow's requester has added. Now and then it states the total instead (AVBDC). That total includes all that
+   * the terminal believes it has asked for, so it changes nothing unless a request or a plan was lost.
    */
   private askForVolume(flow: Flow): void {
     const { settings, framing } = this.design;
     const { nowNs } = this.host.kernel;
-    const totalBytes = Math.max(flow.queue.backlogBytes, flow.requestedBytes);
+    const totalBytes = this.volumes.askedBytes(flow);
     if (nowNs >= this.nextAbsoluteNs[flow.id]) {
       this.nextAbsoluteNs[flow.id] = nowNs + settings.avbdcPeriod;
       this.send(flow, 'aggregate', quantiseVolume(totalBytes, framing.requests));
@@ -79,24 +90,28 @@ export class Requester {
     while (totalBytes > flow.requestedBytes) {
       this.send(flow, 'incremental', quantiseVolume(totalBytes - flow.requestedBytes, framing.requests));
     }
+    this.volumes.noteSent(flow, totalBytes);
   }
 
+  /** Returns whether the flow must stay awake. */
   private askForRate(flow: Flow, sinceFrames: number): boolean {
-    const { channel, setup } = flow.terminal;
-    const modeBps = this.transmitterBps[setup.group];
-    const requester = this.rateRequesters[flow.id] ?? new RateRequester(this.design, modeBps[setup.modeIndex]);
-    this.rateRequesters[flow.id] = requester;
+    const { settings, framing, latencyFrames } = this.design;
+    const rates = this.rates[flow.id] ?? new RatesInForce(latencyFrames);
+    this.rates[flow.id] = rates;
     if (sinceFrames > 0) {
-      const lastBps = requester.bps;
+      const { channel, setup } = flow.terminal;
+      const lastBps = rates.bps;
       // In an outage it counts on nothing, so that its whole queue is asked for as soon as that ends.
-      const mostBps = modeBps[channel?.sensed ?? setup.modeIndex] ?? 0;
-      requester.update(flow.queue.backlogBytes, flow.arrivedBytes, sinceFrames, mostBps);
+      const mostBps = this.transmitterBps[setup.group][channel?.sensed ?? setup.modeIndex] ?? 0;
+      const comingBytes = bytesIn(settings.superframe, rates.sumBps);
+      const bps = this.requesters.call(flow, 'rate', comingBytes, sinceFrames * settings.superframe, mostBps);
+      rates.bps = quantiseRate(bps, framing.requests);
       // A rate of zero is sent once, to cancel the last one before it times out.
-      if (requester.bps > 0 || lastBps > 0) this.send(flow, 'rate', requester.bps);
+      if (rates.bps > 0 || lastBps > 0) this.send(flow, 'rate', rates.bps);
     }
-    requester.endSuperframe(this.frame);
+    rates.endSuperframe(this.frame);
     // Off turn it stays awake even with an empty queue, as it has arrivals still to report.
-    return sinceFrames === 0 || flow.queue.length > 0 || !requester.idle;
+    return sinceFrames === 0 || flow.queue.length > 0 || rates.sumBps > 0 || !this.requesters.isIdle(flow);
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */

@@ -1,6 +1,8 @@
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Values } from '../../sim/contracts/keys.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
+import { backlog } from '../requesters/backlog.ts';
+import { grantSize } from '../requesters/grant-size.ts';
 
 const grantInterval = {
   type: 'time',
@@ -12,6 +14,8 @@ const fragmentation = {
   default: true,
   about: 'Whether its packets may be cut to fill a grant. If not, it is granted whole packets.',
 } as const;
+
+const byVolume = { kind: 'volume', byDefault: backlog } as const;
 
 export const UGS: ServiceClass = {
   name: 'UGS',
@@ -27,6 +31,7 @@ export const ERTPS: ServiceClass = {
   priority: 2,
   unsolicited: true,
   resizable: true,
+  requests: { kind: 'rate', byDefault: grantSize },
   keys: {
     grantInterval,
     pollInterval: {
@@ -43,6 +48,7 @@ const RTPS: ServiceClass = {
   name: 'rtPS',
   about: 'Real-time polling service: asks when polled, and along with its data.',
   priority: 1.75,
+  requests: byVolume,
   keys: { pollInterval: { ...pollInterval, default: '20 ms' }, fragmentation },
 };
 
@@ -50,6 +56,7 @@ const NRTPS: ServiceClass = {
   name: 'nrtPS',
   about: 'Non-real-time polling service: asks by contention, at its rare polls, and along with its data.',
   priority: 1.5,
+  requests: byVolume,
   keys: { pollInterval: { ...pollInterval, default: '1 s' }, fragmentation },
 };
 
@@ -57,6 +64,7 @@ const BE: ServiceClass = {
   name: 'BE',
   about: 'Best effort: asks by contention, and along with its data.',
   priority: 1,
+  requests: byVolume,
   keys: { fragmentation },
 };
 

@@ -1,6 +1,7 @@
 /** What a protocol declares of its air interface: service classes, modes, slots and encapsulation. */
 
 import type { Keys } from './keys.ts';
+import type { ClassRequests } from './requester.ts';
 
 export interface ServiceClass {
   readonly name: string;
@@ -11,6 +12,8 @@ export interface ServiceClass {
   readonly unsolicited?: boolean;
   /** Its terminal may change the size of those grants, with `grantSize` requests. */
   readonly resizable?: boolean;
+  /** Present if its flows ask through a requester. @internal */
+  readonly requests?: ClassRequests;
   /** Keys that only flows of this class take. */
   readonly keys?: Keys;
 }

@@ -5,6 +5,7 @@ import { bitsPerSecond } from '../kernel/units.ts';
 import type { Traffic } from '../traffic/source.ts';
 import type { Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
 import type { Values } from './keys.ts';
+import type { RequesterSetup } from './requester.ts';
 
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {
@@ -37,6 +38,8 @@ export interface FlowSetup {
   readonly maxBps: number;
   /** @internal */
   readonly traffic: Traffic;
+  /** Without it, its class's default. @internal */
+  readonly requester?: RequesterSetup;
   readonly packets: PacketProfile;
 }
 

@@ -3,6 +3,11 @@
 export const NS_PER_MS = 1e6;
 export const NS_PER_S = 1e9;
 
+/** The time in nanoseconds that a plugin was shown in milliseconds. */
+export function wholeNs(ms: number): number {
+  return Math.round(ms * NS_PER_MS);
+}
+
 export function bytesIn(durationNs: number, bps: number): number {
   return (bps * durationNs) / 8e9;
 }

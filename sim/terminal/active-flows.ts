@@ -10,12 +10,13 @@ export class ActiveFlows {
   private readonly asleep = new Heap();
   private readonly byId: Flow[] = [];
 
-  constructor(flows: readonly Flow[]) {
-    for (const flow of flows) {
-      this.byId[flow.id] = flow;
-      this.sleep(flow);
-    }
+  constructor(flows: readonly Flow[], startsAsleep: (flow: Flow) => boolean) {
+    for (const flow of flows) this.byId[flow.id] = flow;
     this.awake = new IdSet(this.byId.length);
+    for (const flow of flows) {
+      if (startsAsleep(flow)) this.sleep(flow);
+      else this.awake.add(flow.id);
+    }
   }
 
   /** Shows `attend` each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { protocols } from '../../protocols/index.ts';
+import { requesters } from '../../protocols/requesters/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
@@ -48,6 +49,7 @@ export function list(): void {
   const sections = {
     Protocols: protocols.flatMap(protocolLines),
     Schedulers: schedulers.flatMap(entryLines),
+    Requesters: requesters.flatMap(entryLines),
     'Traffic types': trafficTypes.flatMap(entryLines),
     Channel: alignColumns([...keyRows(channelKeys), ...keyRows(attenuationKeys, 'attenuation.')], Infinity),
     Examples: alignColumns(examples, Infinity),

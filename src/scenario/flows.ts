@@ -9,6 +9,7 @@ import type { Declarations } from './declarations.ts';
 import { flowKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
 import { matchName, unknownName } from './names.ts';
+import { resolveRequester } from './requester.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 import { resolveTraffic } from './traffic.ts';
 import { writeQuantity } from './units.ts';
@@ -36,7 +37,12 @@ function readFlowKeys(
 ): FlowSection {
   const classKeys = protocol?.classes.flatMap((serviceClass) => Object.keys(serviceClass.keys ?? {}));
   const keys: Keys = { ...flowKeys, ...own?.keys };
-  const section = checker.section(path, given, keys, classKeys ? ['traffic', ...classKeys] : 'any') as FlowSection;
+  const section = checker.section(
+    path,
+    given,
+    keys,
+    classKeys ? ['traffic', 'requester', ...classKeys] : 'any',
+  ) as FlowSection;
   if (protocol && !own && section.values.class !== undefined) {
     const names = protocol.classes.map((serviceClass) => serviceClass.name);
     checker.report([...path, 'class'], unknownName(`${protocol.name} class`, section.values.class, names));
@@ -86,6 +92,11 @@ export async function resolveFlow(
     isMapping(given) && checker.require(section, 'traffic')
       ? await resolveTraffic(checker, [...path, 'traffic'], given.traffic, load)
       : undefined;
+  // A protocol plugin may have a class key of that name.
+  const requester =
+    serviceClass && section.given.requester !== undefined && !serviceClass.keys?.requester
+      ? await resolveRequester(checker, [...path, 'requester'], section.given.requester, serviceClass)
+      : undefined;
   if (!link || !serviceClass || !source?.traffic || name === undefined) return { name, setup: undefined, written: {} };
 
   const { traffic } = source;
@@ -109,11 +120,13 @@ export async function resolveFlow(
     minBps: resolveMinRate(section, serviceClass, traffic),
     maxBps: values.maxRate ?? Infinity,
     traffic,
+    requester: requester?.setup,
     packets,
   };
   const head = { name, class: serviceClass.name, priority: setup.priority };
   // A minRate that was filled in takes the place of one that was given, so that the resolved scenario resolves to itself.
   const keys = Object.keys({ ...flowKeys, ...serviceClass.keys }).filter((key) => key in section.written);
   const written = Object.fromEntries(keys.map((key) => [key, section.written[key]]));
+  if (requester) written.requester = requester.written;
   return { name, setup, written: { ...head, ...written, ...head, traffic: source.written } };
 }

@@ -5,6 +5,7 @@ import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { activeKeys } from '../../sim/traffic/source.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';
+import { requestersFor } from './requester.ts';
 import { schedulerKeys } from './scheduler.ts';
 import { trafficTypes } from './traffic.ts';
 import { dimensions, isDimension } from './units.ts';
@@ -79,15 +80,33 @@ function when(key: string, value: Schema, schema: Schema): Schema {
   return { if: { type: 'object', properties: { [key]: value }, required: [key] }, then: schema };
 }
 
+/** A built-in one's name or a plugin's path, alone or as the `use` of a mapping that may also hold `keys`. */
+function choice(
+  noun: string,
+  builtIns: readonly { name: string; keys: Keys }[],
+  paths: Schema[],
+  keys: Keys = {},
+): Schema {
+  const use = { anyOf: [names(builtIns.map(({ name }) => name)), ...paths] };
+  const long = {
+    ...mapping(keys, { use, options: { type: 'object' } }),
+    allOf: builtIns.map((builtIn) =>
+      when('use', names([builtIn.name]), { type: 'object', properties: { options: mapping(builtIn.keys) } }),
+    ),
+  };
+  return { description: `A built-in ${noun}, or the path of a plugin.`, anyOf: [use, long] };
+}
+
 function protocolSchema(protocol: Protocol): Schema {
   const traffic = { $ref: '#/definitions/traffic' };
   const flow = {
     type: 'object',
     properties: { class: names(protocol.classes.map(({ name }) => name)) },
     required: ['class'],
-    allOf: protocol.classes.map(({ name, keys }) =>
-      when('class', names([name]), mapping({ ...flowKeys, ...keys }, { traffic }, ['traffic'])),
-    ),
+    allOf: protocol.classes.map(({ name, keys, requests }) => {
+      const requester = requests && choice('requester', requestersFor(requests), [MODULE_PATH]);
+      return when('class', names([name]), mapping({ ...flowKeys, ...keys }, { traffic, requester }, ['traffic']));
+    }),
   };
   // A scenario may bring a table of its own, so these are offered and not enforced.
   const mode = {
@@ -112,16 +131,9 @@ function protocolSchema(protocol: Protocol): Schema {
 
 /** The scenario format as JSON Schema (draft 7), for editors. Units and whatever spans keys are left to `check`. */
 export function scenarioJsonSchema(): Record<string, unknown> {
-  const use = { anyOf: [names(schedulers.map(({ name }) => name)), MODULE_PATH, PYTHON_PATH] };
-  const longScheduler = {
-    ...mapping({ label: schedulerKeys.label }, { use, options: { type: 'object' } }),
-    allOf: schedulers.map(({ name, keys }) =>
-      when('use', names([name]), { type: 'object', properties: { options: mapping(keys) } }),
-    ),
-  };
   const protocol = { anyOf: [names(protocols.map(({ name }) => name)), MODULE_PATH] };
   const nested = {
-    scheduler: { description: 'A built-in scheduler, or the path of a plugin.', anyOf: [use, longScheduler] },
+    scheduler: choice('scheduler', schedulers, [MODULE_PATH, PYTHON_PATH], { label: schedulerKeys.label }),
     link: { type: 'object', properties: { protocol }, required: ['protocol'] },
     terminals: { type: 'array', minItems: 1 },
   };

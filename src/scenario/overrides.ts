@@ -2,6 +2,9 @@ import { InputError, type Problem } from '../input-error.ts';
 import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 
+/** terminals, an entry, flows, a flow. */
+const FLOW_PATH_LENGTH = 4;
+
 /** A value to put in place of the scenario's own. */
 export interface Change {
   /** How the user gave it, for error messages. */
@@ -78,6 +81,24 @@ function withLongScheduler(data: Mapping): Mapping {
   return isMapping(data.scheduler) ? data : { ...data, scheduler: { use: data.scheduler } };
 }
 
+function valueAt(data: unknown, path: Path): unknown {
+  return path.reduce((node: unknown, part) => (node as Mapping | undefined)?.[part], data);
+}
+
+/** `requester: name` is short for `requester: { use: name }`. Naming the one that is there already keeps its options. */
+function withLongRequester(data: Mapping, change: Change): [Mapping, Change] {
+  const [, flowPath, rest] =
+    /^(terminals\W.*\.flows\W.*)\.requester(\.use|\.options(?:\..*)?)?$/.exec(change.path) ?? [];
+  const flow = flowPath === undefined ? undefined : findPath(data, { ...change, path: flowPath });
+  if (!flow || 'cause' in flow || flow.path.length !== FLOW_PATH_LENGTH) return [data, change];
+  const path = [...flow.path, 'requester'];
+  const given = valueAt(data, path);
+  if (given === undefined) return [data, change];
+  const long = isMapping(given) ? given : { use: given };
+  const isSame = rest === undefined && change.value === long.use;
+  return [withValue(data, path, long) as Mapping, isSame ? { ...change, path: `${change.path}.use` } : change];
+}
+
 export function applyChanges(original: unknown, changes: readonly Change[]): { data: unknown; overrides: Override[] } {
   let data = original;
   const overrides: Override[] = [];
@@ -91,6 +112,8 @@ export function applyChanges(original: unknown, changes: readonly Change[]): { d
         change = { ...change, path: 'scheduler.use' };
       }
       data = long;
+    } else {
+      [data, change] = withLongRequester(data, change);
     }
     const found = findPath(data, change);
     if ('cause' in found) {

@@ -1,3 +1,5 @@
+import type { RequesterFactory } from '../../sim/contracts/requester.ts';
+
 /** A scenario as plain data: what its YAML file holds. Quantities are text with a unit, such as '64 kbit/s'. */
 export interface Scenario {
   description?: string;
@@ -44,6 +46,8 @@ export interface ScenarioFlow {
   dropLate?: boolean;
   minRate?: string;
   maxRate?: string;
+  /** A program may give the plugin itself in place of its path. */
+  requester?: string | RequesterFactory | { use?: string | RequesterFactory; options?: Record<string, unknown> };
   traffic: { type: string; [key: string]: unknown };
   [key: string]: unknown;
 }

@@ -4,7 +4,7 @@ import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { NS_PER_MS } from '../../../sim/kernel/units.ts';
 import { AirMeter } from '../air-meter.ts';
-import { createSizers, type GrantSizer } from '../grant-sizer.ts';
+import { StationDemand } from '../demand.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import { BurstOrder, Rotation } from '../order.ts';
 import { Signalling } from '../signalling.ts';
@@ -24,7 +24,7 @@ export class Mesh {
   private readonly requestOrder: Rotation;
   /** The place of each relay's message among the grants. The base station's is 0. */
   private readonly grantOrder: ReadonlyMap<Terminal | undefined, number>;
-  private readonly sizers: readonly (GrantSizer | undefined)[];
+  private readonly demand: StationDemand;
   private readonly air: AirMeter;
   private readonly signalling: Signalling;
   private readonly channels: DataChannels;
@@ -47,7 +47,7 @@ export class Mesh {
       host,
     );
     this.grantOrder = new Map([undefined, ...relays.line(0).toReversed()].map((relay, place) => [relay, place]));
-    this.sizers = createSizers(host.flows, host.link);
+    this.demand = new StationDemand(host, settings, round.frames * settings.frame);
     this.air = new AirMeter(host.meter, this.channelCount * frame.symbols, frame.minislotSymbols);
     this.signalling = new Signalling(settings.signallingLoss, host.streams);
     const bursts = new Bursts(host, this.air, this.signalling, frame, round);
@@ -80,7 +80,7 @@ export class Mesh {
     for (let opportunity = first; opportunity < first + controlOpportunities; opportunity++) {
       const timeNs = this.opportunityNs(round, opportunity);
       const asking = round >= 0 && opportunity < this.requestOrder.length && this.requestOrder.at(opportunity, round);
-      if (asking) kernel.schedule(timeNs, () => this.sendRequests(asking, round, index));
+      if (asking) kernel.schedule(timeNs, () => this.sendRequests(asking, round));
       else if (opportunity === requests + prices) kernel.schedule(timeNs, () => this.makeSchedule(round));
     }
     const plan = this.plans.get(index);
@@ -90,19 +90,20 @@ export class Mesh {
     kernel.schedule(kernel.nowNs + this.frame.minislotNs(0), () => this.channels.transmit(index, plan));
   }
 
-  /** A station states its queues. Its relays pass that on in their own messages, in the most robust mode. */
-  private sendRequests(terminal: Terminal, round: number, frame: number): void {
+  /** A station states each flow's total. Its relays pass that on in their own messages, in the most robust mode. */
+  private sendRequests(terminal: Terminal, round: number): void {
     const lost =
       this.signalling.losesRequests(terminal, round) ||
       terminal.path.some((node) => !node.reaches(this.frame.modes[0]));
     const arrivesNs = this.opportunityNs(round, this.round.requests);
     for (const flow of terminal.flows) {
-      const sizer = this.sizers[flow.id];
       if (hasFixedGrants(flow.setup)) continue;
       flow.catchUp();
-      if (!sizer && flow.queue.length === 0 && flow.requestedBytes === 0) continue;
-      const bytes = sizer ? sizer.sizeBytes(frame) : flow.queue.backlogBytes;
-      this.host.controller.request(flow, sizer ? 'grantSize' : 'aggregate', bytes, arrivesNs, lost);
+      const resizes = this.demand.resizable[flow.id] !== undefined;
+      const bytes = this.demand.update(flow);
+      if (!resizes && bytes === 0 && flow.requestedBytes === 0) continue;
+      this.host.controller.request(flow, resizes ? 'grantSize' : 'aggregate', bytes, arrivesNs, lost);
+      if (!resizes) this.demand.volumes.noteSent(flow, bytes);
       this.air.countRequest(terminal.hops * REQUEST_HEADER_BYTES, lost);
     }
     if (terminal.relay && !lost) this.channels.hear?.(terminal.relay);

@@ -63,7 +63,10 @@ export class Contention {
         neededAndCollided: 0,
       };
     });
-    this.active = new ActiveFlows(host.flows.filter((flow) => this.byFlow[flow.id]));
+    this.active = new ActiveFlows(
+      host.flows.filter((flow) => this.byFlow[flow.id]),
+      requester.demand.isIdle,
+    );
   }
 
   get fields(): LinkReport['fields'] {
@@ -89,12 +92,13 @@ export class Contention {
 
   /** The frame's opportunities begin. `endNs` gives the time at which each has reached the base station. */
   contend(frame: number, endNs: (opportunity: number) => number): void {
+    const { demand } = this.requester;
     const senders: Contender[] = [];
     this.active.visit(this.host.kernel.nowNs, (flow) => {
       const contender = this.byFlow[flow.id] as Contender;
       if (!this.signalling.missesMap(flow.terminal, frame) && this.takesTurn(contender)) senders.push(contender);
-      if (flow.queue.length === 0 && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
-      return flow.queue.length > 0;
+      if (!demand.hasNeed(flow) && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
+      return flow.queue.length > 0 || !demand.isIdle(flow);
     });
     for (const [opportunity, rivals] of groupBy(senders, (contender) => contender.deferring)) {
       const collided = rivals.length > 1;
@@ -138,14 +142,15 @@ export class Contention {
   private takesTurn(contender: Contender): boolean {
     const { flow, random } = contender;
     const { backoffStart, backoffEnd, requestRetries } = this.settings;
-    if (contender.deferring < 0 && flow.queue.length > 0 && this.host.kernel.nowNs >= contender.timeoutNs) {
+    const { demand } = this.requester;
+    if (contender.deferring < 0 && demand.hasNeed(flow) && this.host.kernel.nowNs >= contender.timeoutNs) {
       if (contender.attempts > requestRetries) {
-        flow.abandonHead();
+        if (flow.queue.length > 0) flow.abandonHead();
         contender.attempts = 0;
       }
       contender.deferring = Math.floor(random() * 2 ** Math.min(backoffEnd, backoffStart + contender.attempts));
     }
-    if (contender.deferring < 0 || flow.queue.length === 0) return false;
+    if (contender.deferring < 0 || !demand.hasNeed(flow)) return false;
     if (contender.deferring < this.opportunities) return true;
     contender.deferring -= this.opportunities;
     return false;

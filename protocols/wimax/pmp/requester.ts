@@ -2,7 +2,7 @@ import type { RequestKind } from '../../../sim/contracts/events.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Flow } from '../../../sim/contracts/terminal.ts';
 import type { AirMeter } from '../air-meter.ts';
-import { createSizers, type GrantSizer } from '../grant-sizer.ts';
+import { StationDemand } from '../demand.ts';
 import { MANAGEMENT_BYTES, MAX_HEADER_REQUEST, MAX_PIGGYBACK_REQUEST, REQUEST_HEADER_BYTES } from '../mac.ts';
 import type { PmpSettings } from './keys.ts';
 
@@ -19,10 +19,10 @@ export interface Passage {
 const headersFor = (bytes: number, roomBytes: number): number =>
   Math.max(1, Math.min(Math.ceil(bytes / MAX_HEADER_REQUEST), Math.floor(roomBytes / (2 * REQUEST_HEADER_BYTES))));
 
-/** What the stations' requests say. Polls, contention and grants decide when they can be sent. */
+/** Puts what the stations want into requests. Polls, contention and grants decide when those can be sent. */
 export class Requester {
+  readonly demand: StationDemand;
   /** By flow. */
-  private readonly sizers: readonly (GrantSizer | undefined)[];
   private readonly nextAggregateNs: Float64Array;
   private readonly host: Host;
   private readonly air: AirMeter;
@@ -32,7 +32,7 @@ export class Requester {
     this.host = host;
     this.air = air;
     this.settings = settings;
-    this.sizers = createSizers(host.flows, host.link);
+    this.demand = new StationDemand(host, settings, settings.frame);
     this.nextAggregateNs = new Float64Array(host.flows.length);
   }
 
@@ -50,34 +50,43 @@ export class Requester {
 
   private headersWanted(flow: Flow, roomBytes: number): number {
     flow.catchUp();
-    const leftBytes = flow.queue.backlogBytes - roomBytes;
-    if (flow.setup.serviceClass.unsolicited) return this.sizers[flow.id] && leftBytes > MAX_PIGGYBACK_REQUEST ? 1 : 0;
+    const { resizable, volumes } = this.demand;
+    const bytes = flow.queue.backlogBytes + volumes.unsentAheadBytes(flow);
+    const leftBytes = bytes - roomBytes;
+    if (flow.setup.serviceClass.unsolicited) return resizable[flow.id] && leftBytes > MAX_PIGGYBACK_REQUEST ? 1 : 0;
+    // With no data for a subheader to ride on, only a flow that asks ahead of its queue has something to say.
+    if (flow.queue.length === 0) return volumes.asksAhead(flow) ? 1 : 0;
     if (this.aggregateIsDue(flow)) {
       // The header waits for a later grant if it would hold back the last bytes of the queue.
       const holdsBack = leftBytes < 0 && leftBytes >= -REQUEST_HEADER_BYTES;
-      return flow.queue.length === 0 || holdsBack ? 0 : headersFor(flow.queue.backlogBytes, roomBytes);
+      return holdsBack ? 0 : headersFor(bytes, roomBytes);
     }
     const unrequestedBytes = leftBytes - flow.requestedBytes;
-    return unrequestedBytes > MAX_PIGGYBACK_REQUEST
-      ? headersFor(flow.queue.backlogBytes - flow.requestedBytes, roomBytes)
-      : 0;
+    return unrequestedBytes > MAX_PIGGYBACK_REQUEST ? headersFor(bytes - flow.requestedBytes, roomBytes) : 0;
   }
 
   /** Sends the requests that `headersIn` made room for. */
   askInGrant(flow: Flow, headers: number, passage: Passage): void {
-    if (this.sizers[flow.id] || this.aggregateIsDue(flow)) this.sendTotal(flow, headers, passage);
-    else this.sendIncrements(flow, flow.queue.backlogBytes - flow.requestedBytes, headers, passage);
+    const totalBytes = this.demand.update(flow);
+    if (this.demand.resizable[flow.id] || this.aggregateIsDue(flow)) this.sendTotal(flow, totalBytes, headers, passage);
+    else this.sendIncrements(flow, totalBytes - flow.requestedBytes, headers, passage);
+    this.noteSent(flow, totalBytes);
   }
 
   /** Asks in a poll or in contention, in at most this many headers. Returns how many it sent. */
   askWithoutGrant(flow: Flow, headers: number, passage: Passage): number {
-    const { backlogBytes } = flow.queue;
-    if (this.sizers[flow.id] || flow.requestedBytes <= 0 || backlogBytes <= headers * MAX_HEADER_REQUEST)
-      return this.sendTotal(flow, headers, passage);
-    // An aggregate that is cut off would make the base station forget the rest of the queue. The flow adds to its earlier
-    // requests instead, by one packet at least in case they were all lost, and states its total in its next grant.
-    this.nextAggregateNs[flow.id] = 0;
-    return this.sendIncrements(flow, Math.max(flow.headBytes, backlogBytes - flow.requestedBytes), headers, passage);
+    const totalBytes = this.demand.update(flow);
+    let sent: number;
+    if (this.demand.resizable[flow.id] || flow.requestedBytes <= 0 || totalBytes <= headers * MAX_HEADER_REQUEST) {
+      sent = this.sendTotal(flow, totalBytes, headers, passage);
+    } else {
+      // An aggregate that is cut off would make the base station forget the rest of the queue. The flow adds to its earlier
+      // requests instead, by one packet at least in case they were all lost, and states its total in its next grant.
+      this.nextAggregateNs[flow.id] = 0;
+      sent = this.sendIncrements(flow, Math.max(1, flow.headBytes, totalBytes - flow.requestedBytes), headers, passage);
+    }
+    this.noteSent(flow, totalBytes);
+    return sent;
   }
 
   /** The station cannot tell whether a request in contention arrives, so its next grant must state the queue again. */
@@ -88,20 +97,26 @@ export class Requester {
 
   /** A request in the grant management subheader that went with the flow's data. */
   piggyback(flow: Flow, passage: Passage): void {
-    const sizer = this.sizers[flow.id];
-    if (sizer) {
+    const totalBytes = this.demand.update(flow);
+    const grants = this.demand.resizable[flow.id];
+    if (grants) {
       // The subheader's largest value stands for the whole reservation, where that is more.
-      const bytes = sizer.sizeBytes(passage.frame);
-      const statedBytes = bytes > MAX_PIGGYBACK_REQUEST ? Math.max(MAX_PIGGYBACK_REQUEST, sizer.fullBytes) : bytes;
+      const statedBytes =
+        totalBytes > MAX_PIGGYBACK_REQUEST ? Math.max(MAX_PIGGYBACK_REQUEST, grants.fullBytes) : totalBytes;
       this.send(flow, 'grantSize', statedBytes, MANAGEMENT_BYTES, passage);
     } else {
-      const bytes = Math.min(MAX_PIGGYBACK_REQUEST, flow.queue.backlogBytes - flow.requestedBytes);
+      const bytes = Math.min(MAX_PIGGYBACK_REQUEST, totalBytes - flow.requestedBytes);
       if (bytes > 0) this.send(flow, 'incremental', bytes, MANAGEMENT_BYTES, passage);
     }
+    this.noteSent(flow, totalBytes);
   }
 
   slip(flow: Flow, passage: Passage): void {
     this.send(flow, 'slip', this.settings.slipShare, MANAGEMENT_BYTES, passage);
+  }
+
+  private noteSent(flow: Flow, totalBytes: number): void {
+    if (!this.demand.resizable[flow.id]) this.demand.volumes.noteSent(flow, totalBytes);
   }
 
   private aggregateIsDue(flow: Flow): boolean {
@@ -109,13 +124,12 @@ export class Requester {
   }
 
   /** Replaces all the flow's earlier requests. A total too large for one header goes on in incremental ones. */
-  private sendTotal(flow: Flow, headers: number, passage: Passage): number {
-    const sizer = this.sizers[flow.id];
-    const totalBytes = sizer ? sizer.sizeBytes(passage.frame) : flow.queue.backlogBytes;
+  private sendTotal(flow: Flow, totalBytes: number, headers: number, passage: Passage): number {
+    const resizes = this.demand.resizable[flow.id] !== undefined;
     const firstBytes = Math.min(MAX_HEADER_REQUEST, totalBytes);
-    this.send(flow, sizer ? 'grantSize' : 'aggregate', firstBytes, REQUEST_HEADER_BYTES, passage);
+    this.send(flow, resizes ? 'grantSize' : 'aggregate', firstBytes, REQUEST_HEADER_BYTES, passage);
     this.nextAggregateNs[flow.id] = this.host.kernel.nowNs + this.settings.aggregatePeriod;
-    return sizer ? 1 : 1 + this.sendIncrements(flow, totalBytes - firstBytes, headers - 1, passage);
+    return resizes ? 1 : 1 + this.sendIncrements(flow, totalBytes - firstBytes, headers - 1, passage);
   }
 
   /** Returns the number of headers sent. */

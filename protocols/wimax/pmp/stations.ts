@@ -9,11 +9,12 @@ import type { PmpSettings } from './keys.ts';
 import type { Poller } from './poller.ts';
 import type { Passage, Requester } from './requester.ts';
 
-/** By class, then by priority, then the longest waiting first. Both flows have packets. */
+/** A flow that asks ahead of its queue may have no packet, and then comes last. */
+const waitingSinceNs = ({ queue }: Flow): number => (queue.length > 0 ? queue.createdNsAt(0) : Number.MAX_VALUE);
+
+/** By class, then by priority, then the longest waiting first. */
 const byUrgency = (a: Flow, b: Flow): number =>
-  a.setup.classRank - b.setup.classRank ||
-  b.setup.priority - a.setup.priority ||
-  a.queue.createdNsAt(0) - b.queue.createdNsAt(0);
+  a.setup.classRank - b.setup.classRank || b.setup.priority - a.setup.priority || waitingSinceNs(a) - waitingSinceNs(b);
 
 /** What a station does with its burst: serves each flow up to its grant, lends out what is left, and asks for more. */
 export class Stations {
@@ -66,7 +67,7 @@ export class Stations {
     for (let index = 0; index < flows.length && sent < headers; index++) {
       const flow = flows[index];
       flow.catchUp();
-      if (flow.queue.length === 0 && flow.requestedBytes === 0) continue;
+      if (!requester.demand.hasNeed(flow) && flow.requestedBytes === 0) continue;
       // A long queue may take several headers, but it leaves one for each flow after it.
       sent += requester.askWithoutGrant(flow, Math.max(1, headers - sent - (flows.length - 1 - index)), passage);
       this.contention.notePoll(flow);
@@ -79,11 +80,11 @@ export class Stations {
     return !polled && this.needsPoll(flow);
   }
 
-  /** Whether the flow has packets, and cannot count on a grant in which to ask for them. */
+  /** Whether the flow has something to ask for, and cannot count on a grant in which to do so. */
   private needsPoll(flow: Flow): boolean {
     if (flow.setup.serviceClass === UGS) return false;
     flow.catchUp();
-    return flow.queue.length > 0 && (flow.requestedBytes <= 0 || this.contention.isUnconfirmed(flow));
+    return (flow.requestedBytes <= 0 || this.contention.isUnconfirmed(flow)) && this.requester.demand.hasNeed(flow);
   }
 
   /** Sends the flow's data, and returns the bytes that it keeps for its requests. */

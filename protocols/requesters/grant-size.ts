@@ -1,0 +1,38 @@
+/** How an ertPS station chooses the size of its grants. The standard leaves this to the vendor. */
+
+import type { BuiltInRequester, Requester, RequesterContext } from '../../sim/contracts/requester.ts';
+import { bitsPerSecond, NS_PER_MS, wholeNs } from '../../sim/kernel/units.ts';
+
+function create(_: unknown, { frameMs, periodMs, reservedBps }: RequesterContext): Requester {
+  const periodFrames = Math.round(periodMs / frameMs);
+  const inOneGrantBps = (bytes: number): number => bitsPerSecond(bytes, periodMs * NS_PER_MS);
+  // Arrivals are counted in spans of a grant period or more. It remembers two, as one empty span may be only jitter.
+  let spanStartFrame = 0;
+  let spanBytes = 0;
+  let lastBps = reservedBps;
+  let earlierBps = reservedBps;
+  return {
+    idle: true,
+    request({ bytes, arrivedBytes, timeMs }) {
+      const frame = Math.floor(wholeNs(timeMs) / wholeNs(frameMs));
+      spanBytes += arrivedBytes;
+      const spanBps = inOneGrantBps(spanBytes);
+      if (frame - spanStartFrame >= periodFrames) {
+        earlierBps = lastBps;
+        lastBps = spanBps;
+        spanStartFrame = frame;
+        spanBytes = 0;
+      }
+      return Math.max(Math.min(reservedBps, Math.max(spanBps, lastBps, earlierBps)), inOneGrantBps(bytes));
+    },
+  };
+}
+
+export const grantSize: BuiltInRequester = {
+  name: 'grant-size',
+  about:
+    'For ertPS, and its default: what has been arriving, within the reservation, or all that waits if that is more.',
+  keys: {},
+  kinds: [],
+  create,
+};

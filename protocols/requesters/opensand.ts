@@ -1,0 +1,27 @@
+/** The RBDC rule of OpenSAND's legacy DAMA agent for DVB-RCS2. */
+
+import type { BuiltInRequester, Requester, RequesterContext } from '../../sim/contracts/requester.ts';
+import { bitsPerSecond, bytesIn, wholeNs } from '../../sim/kernel/units.ts';
+import { RecentRates } from './recent-rates.ts';
+
+/** With A arrived in the time T, a queue Q, and the sum P of the rates of the last latency L: A/T + max(0, Q - PT)/L. */
+function create(_: unknown, { latencyMs }: RequesterContext): Requester {
+  const latencyNs = wholeNs(latencyMs);
+  const recent = new RecentRates(latencyNs);
+  return {
+    idle: true,
+    request({ bytes, arrivedBytes, sinceMs, timeMs }) {
+      const sinceNs = wholeNs(sinceMs);
+      const uncoveredBytes = Math.max(0, bytes - bytesIn(sinceNs, recent.sumBps(timeMs)));
+      return recent.add(timeMs, bitsPerSecond(arrivedBytes, sinceNs) + bitsPerSecond(uncoveredBytes, latencyNs));
+    },
+  };
+}
+
+export const opensand: BuiltInRequester = {
+  name: 'opensand',
+  about: "For a rate, by OpenSAND's rule: the last period's arrival rate, and the uncovered queue over one latency.",
+  keys: {},
+  kinds: ['rate'],
+  create,
+};

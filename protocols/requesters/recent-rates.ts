@@ -1,0 +1,29 @@
+import { Ring } from '../../sim/kernel/ring.ts';
+import { wholeNs } from '../../sim/kernel/units.ts';
+
+/** The rates that a flow has asked for so lately that their grants are still to come. */
+export class RecentRates {
+  private readonly rates = new Ring();
+  private totalBps = 0;
+  private readonly windowNs: number;
+
+  constructor(windowNs: number) {
+    this.windowNs = windowNs;
+  }
+
+  /** The sum of those that are no older than the window. */
+  sumBps(nowMs: number): number {
+    const { rates } = this;
+    for (; rates.length > 0 && rates.timeAt(0) < wholeNs(nowMs) - this.windowNs; rates.shift())
+      this.totalBps -= rates.amountAt(0);
+    return this.totalBps;
+  }
+
+  /** Returns the rate in whole bit/s. That keeps the sum exact, and a link from rounding 110,000.00000000001 up a step. */
+  add(nowMs: number, bps: number): number {
+    const wholeBps = Math.round(bps);
+    this.rates.push(wholeNs(nowMs), wholeBps);
+    this.totalBps += wholeBps;
+    return wholeBps;
+  }
+}

@@ -1,0 +1,168 @@
+import type { Values } from '../contracts/keys.ts';
+import type { Host } from '../contracts/protocol.ts';
+import type { Requester, RequesterContext, RequesterKind, RequesterQueue } from '../contracts/requester.ts';
+import type { Flow } from '../contracts/terminal.ts';
+import { formatTime } from '../kernel/format.ts';
+import type { Random } from '../kernel/random.ts';
+import { NS_PER_MS } from '../kernel/units.ts';
+
+/** Larger answers are cut to this, which no link can carry, so that sums of them stay finite. */
+const MOST_ANSWER = 1e15;
+const NO_OPTIONS = Object.freeze({});
+
+/** A requester ended the run. `cause` is what it threw, with its own stack. */
+export class RequesterError extends Error {
+  override readonly name = 'RequesterError';
+  readonly requester: string;
+  /** As `terminal/flow`. */
+  readonly flow: string;
+  /** Undefined if it failed before its first call. */
+  readonly timeMs: number | undefined;
+
+  constructor(requester: string, flow: string, timeMs: number | undefined, reason: string, cause?: unknown) {
+    const when = timeMs === undefined ? `to start for ${flow}` : `for ${flow} at ${formatTime(timeMs * NS_PER_MS)}`;
+    super(`requester "${requester}" failed ${when}: ${reason}`, { cause });
+    this.requester = requester;
+    this.flow = flow;
+    this.timeMs = timeMs;
+  }
+}
+
+/** The part of a flow's context that only its link knows. */
+export type LinkFacts = Pick<RequesterContext, 'periodMs'> &
+  Partial<Pick<RequesterContext, 'rateStepBps' | 'clearSkyBps' | 'reservedBps'>>;
+
+/** Makes each flow's requester, shows it the queue, and puts its name to whatever goes wrong. */
+export class RequesterHost {
+  /** By flow: the requester, its `idle`, and the flow's `arrivedBytes` and the time at its last call. */
+  private readonly requesters: readonly (Requester | undefined)[];
+  private readonly idle: Uint8Array;
+  private readonly lastArrivedBytes: Float64Array;
+  private readonly lastCallNs: Float64Array;
+  /** Refilled for every call. A plugin gets a copy, which it may keep. */
+  private readonly queue: { -readonly [Field in keyof RequesterQueue]: RequesterQueue[Field] };
+  private readonly host: Host;
+
+  constructor(host: Host, linkValues: Values, factsOf: (flow: Flow) => LinkFacts) {
+    const { flows, link } = host;
+    this.host = host;
+    this.idle = new Uint8Array(flows.length);
+    this.lastArrivedBytes = new Float64Array(flows.length);
+    // A first call at time zero then covers a frame, so that no requester divides by zero.
+    this.lastCallNs = new Float64Array(flows.length).fill(-link.frameNs);
+    this.queue = {
+      kind: 'volume',
+      bytes: 0,
+      arrivedBytes: 0,
+      requestedBytes: 0,
+      headAgeMs: 0,
+      sinceMs: 0,
+      latencyMs: link.schedulingLatencyNs / NS_PER_MS,
+      timeMs: 0,
+      maxBps: Infinity,
+    };
+    const frozenValues = Object.freeze(structuredClone(linkValues));
+    this.requesters = flows.map((flow) => this.create(flow, frozenValues, factsOf));
+  }
+
+  /** Whether calls may be skipped while the flow's queue is empty. */
+  isIdle(flow: Flow): boolean {
+    return this.idle[flow.id] === 1;
+  }
+
+  wasCalledNow(flow: Flow): boolean {
+    return this.lastCallNs[flow.id] === this.host.kernel.nowNs;
+  }
+
+  /** Returns the answer of the flow's requester. The flow must have caught up with its source. */
+  call(
+    flow: Flow,
+    kind: RequesterKind,
+    requestedBytes: number,
+    sinceNs = this.host.kernel.nowNs - this.lastCallNs[flow.id],
+    maxBps = Infinity,
+  ): number {
+    const { id, queue: packets, arrivedBytes, setup } = flow;
+    const { nowNs } = this.host.kernel;
+    const { queue } = this;
+    queue.kind = kind;
+    queue.bytes = packets.backlogBytes;
+    queue.arrivedBytes = arrivedBytes - this.lastArrivedBytes[id];
+    queue.requestedBytes = requestedBytes;
+    queue.headAgeMs = packets.length > 0 ? (nowNs - packets.createdNsAt(0)) / NS_PER_MS : 0;
+    queue.sinceMs = sinceNs / NS_PER_MS;
+    queue.timeMs = nowNs / NS_PER_MS;
+    queue.maxBps = maxBps;
+    this.lastArrivedBytes[id] = arrivedBytes;
+    this.lastCallNs[id] = nowNs;
+
+    const requester = this.requesters[id] as Requester;
+    let answer: unknown;
+    try {
+      answer = requester.request(setup.requester && !setup.requester.builtIn ? { ...queue } : queue);
+      this.idle[id] = requester.idle === true ? 1 : 0;
+    } catch (error) {
+      throw failure(flow, queue.timeMs, reasonOf(error), error);
+    }
+    if (typeof answer === 'number' && answer >= 0 && answer < Infinity) return Math.min(answer, MOST_ANSWER);
+    throw failure(flow, queue.timeMs, faultOfAnswer(answer, kind));
+  }
+
+  private create(flow: Flow, link: Values, factsOf: (flow: Flow) => LinkFacts): Requester | undefined {
+    const { requester: named, serviceClass } = flow.setup;
+    if (!serviceClass.requests) return undefined;
+    const { kind, byDefault } = serviceClass.requests;
+    const { periodMs, rateStepBps = 0, clearSkyBps = Infinity, reservedBps = 0 } = factsOf(flow);
+    const { label } = flow;
+    let stream: Random | undefined;
+    const context: RequesterContext = {
+      kind,
+      terminal: label.terminal,
+      flow: label.flow,
+      class: label.class,
+      random: () => {
+        stream ??= this.host.streams(label.terminal, label.flow, 'requester');
+        return stream();
+      },
+      link,
+      frameMs: this.host.link.frameNs / NS_PER_MS,
+      latencyMs: this.queue.latencyMs,
+      periodMs,
+      rateStepBps,
+      clearSkyBps,
+      reservedBps,
+    };
+    let made: Requester;
+    try {
+      made = named
+        ? named.create(structuredClone(named.options), context)
+        : byDefault.create(NO_OPTIONS as never, context);
+      this.idle[flow.id] = made?.idle === true ? 1 : 0;
+    } catch (error) {
+      throw failure(flow, undefined, reasonOf(error), error);
+    }
+    if (isPromise(made)) throw failure(flow, undefined, 'its factory must not be async');
+    if (typeof made?.request === 'function') return made;
+    throw failure(flow, undefined, 'its factory must return an object with a request(queue) function');
+  }
+}
+
+function failure({ setup, label }: Flow, timeMs: number | undefined, reason: string, cause?: unknown): RequesterError {
+  const name = (setup.requester ?? setup.serviceClass.requests?.byDefault)?.name ?? '';
+  return new RequesterError(name, `${label.terminal}/${label.flow}`, timeMs, reason, cause);
+}
+
+const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** A promise ends the run, and whatever it does later must not bring the process down. */
+function isPromise(returned: unknown): boolean {
+  if (returned instanceof Promise) returned.catch(() => undefined);
+  return returned instanceof Promise;
+}
+
+function faultOfAnswer(answer: unknown, kind: RequesterKind): string {
+  if (isPromise(answer)) return 'request() must not be async';
+  const isPlain = typeof answer === 'number' || answer === undefined || answer === null;
+  const found = isPlain ? String(answer) : `a value of type ${typeof answer}`;
+  return `request() must return a finite number of ${kind === 'rate' ? 'bit/s' : 'bytes'}, 0 or more, and returned ${found}`;
+}
