@@ -3,7 +3,15 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { parseQuantity } from '../src/scenario/units.ts';
 import { cbr, dvb, groupBy, poisson, record, runs, sum, wimax } from './helpers.ts';
-import { builtIn, dvbScenarios, meshScenarios, schedulers, wimaxScenarios } from './random-scenarios.ts';
+import {
+  builtIn,
+  dvbScenarios,
+  generous,
+  meshScenarios,
+  schedulers,
+  skipIfOverbooked,
+  wimaxScenarios,
+} from './random-scenarios.ts';
 
 const flowKey = ({ terminal, flow }) => `${terminal}/${flow}`;
 const ns = (text) => parseQuantity(text, 'time');
@@ -117,7 +125,9 @@ function checkKnowledge({ request, grant, all }) {
     request.filter(({ lost }) => !lost),
     flowKey,
   );
-  const solicited = grant.filter((event) => !event.free && !['CRA', 'UGS', 'ertPS'].includes(event.class));
+  const solicited = grant.filter(
+    (event) => !event.free && event.slots > event.aheadSlots && !['CRA', 'UGS', 'ertPS'].includes(event.class),
+  );
   expectNone(solicited, (event) => !(requests.get(flowKey(event))?.[0].arrivesNs <= event.timeNs));
 }
 
@@ -166,11 +176,6 @@ function checkRates({ result, packet, burst }) {
       );
     }
   }
-}
-
-function skipIfOverbooked(error) {
-  fc.pre(!error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause)));
-  throw error;
 }
 
 describe.each([
@@ -238,25 +243,29 @@ describe.each([
 
   it('strand no packet once the sources have stopped', { timeout: 3_600_000 }, async () => {
     await fc.assert(
-      fc.asyncProperty(scenarios, fc.constantFrom(...builtIn), async (scenario, scheduler) => {
-        // Small buffers and no rain, so that the slowest cap can drain its queues in the time.
-        const stopping = (flow) => ({ ...flow, buffer: '4 kB', traffic: { ...flow.traffic, stop: '4 s' } });
-        const passing = (channel) =>
-          channel && {
-            ...channel,
-            fading: undefined,
-            attenuation: channel.attenuation.rain ? undefined : channel.attenuation,
-          };
-        const terminals = scenario.terminals.map((entry) => ({
-          ...entry,
-          channel: passing(entry.channel),
-          flows: entry.flows.map(stopping),
-        }));
-        const result = await simulate({ ...scenario, terminals, duration: '70 s' }, { scheduler }).catch(
-          skipIfOverbooked,
-        );
-        expectNone(result.flows, ({ packets }) => packets.pending > 0);
-      }),
+      fc.asyncProperty(
+        scenarios,
+        fc.constantFrom(...builtIn, generous, generous, generous),
+        async (scenario, scheduler) => {
+          // Small buffers and no rain, so that the slowest cap can drain its queues in the time.
+          const stopping = (flow) => ({ ...flow, buffer: '4 kB', traffic: { ...flow.traffic, stop: '4 s' } });
+          const passing = (channel) =>
+            channel && {
+              ...channel,
+              fading: undefined,
+              attenuation: channel.attenuation.rain ? undefined : channel.attenuation,
+            };
+          const terminals = scenario.terminals.map((entry) => ({
+            ...entry,
+            channel: passing(entry.channel),
+            flows: entry.flows.map(stopping),
+          }));
+          const result = await simulate({ ...scenario, terminals, duration: '70 s' }, { scheduler }).catch(
+            skipIfOverbooked,
+          );
+          expectNone(result.flows, ({ packets }) => packets.pending > 0);
+        },
+      ),
       { ...runs(40), endOnFailure: true },
     );
   });

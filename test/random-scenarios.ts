@@ -5,6 +5,12 @@ import { dvb, mesh, WIMAX_MODES, wimax } from './helpers.ts';
 const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const between = (min, max, unit) => fc.integer({ min, max }).map((value) => `${value} ${unit}`);
 
+/** The deadlines are longer than the longest trip. */
+const lateness = fc.oneof(
+  { weight: 3, arbitrary: fc.constant({}) },
+  fc.record({ deadline: between(310, 2000, 'ms'), dropLate: fc.constantFrom(true, true, false) }),
+);
+
 function flow(standing, asking, mostKbps) {
   const size = fc.oneof(between(20, 300, 'B'), between(20, 3000, 'B'));
   const traffic = (types, kbps) =>
@@ -25,8 +31,9 @@ function flow(standing, asking, mostKbps) {
             maxRate: optional(between(10, mostKbps, 'kbit/s')),
             traffic: traffic(['cbr', 'poisson'], mostKbps),
           }),
+          lateness,
         )
-        .map(([keys, rest]) => ({ ...keys, ...rest })),
+        .map((parts) => Object.assign({}, ...parts)),
     },
   );
 }
@@ -87,6 +94,7 @@ const top = (askingClass, link) =>
       ),
     ),
     seed: fc.nat(),
+    oracle: fc.constantFrom(undefined, undefined, undefined, true),
     duration: fc.constant('6 s'),
     warmup: fc.constantFrom('0 s', '1 s'),
     segments: fc.tuple(
@@ -273,8 +281,46 @@ function erratic(_, { random }) {
   };
 }
 
+/** As `erratic`, and it also grants ahead to any flow, before and after its other grants. */
+export function erraticAhead(options, context) {
+  const { random } = context;
+  const asked = erratic(options, context);
+  const grantAhead = (frame) => {
+    while (frame.flows.length > 0 && random() < 0.5)
+      frame.grantAhead(frame.flows[Math.floor(random() * frame.flows.length)], Math.floor(random() ** 3 * 60));
+  };
+  return {
+    allocate(frame) {
+      grantAhead(frame);
+      asked.allocate(frame);
+      grantAhead(frame);
+    },
+    feedback() {},
+  };
+}
+
+/** Serves every request in turn, and then gives some of what is left ahead. */
+export function generous(_, { random }) {
+  return {
+    allocate(frame) {
+      const { demands, flows, index } = frame;
+      for (let turn = 0; turn < demands.length; turn++) {
+        const demand = demands[(turn + Math.abs(index)) % demands.length];
+        frame.grant(demand, demand.wantedSlots - demand.grantedSlots);
+      }
+      for (const flow of flows) if (random() < 0.3) frame.grantAhead(flow, Math.ceil(random() ** 2 * 12));
+    },
+  };
+}
+
 export const builtIn = builtInSchedulers.map(({ name }) => name);
 export const schedulers = fc.oneof(
-  fc.constantFrom(erratic, erratic, 'coupled', () => ({ allocate() {} })),
+  fc.constantFrom(erratic, erraticAhead, erraticAhead, 'coupled', () => ({ allocate() {} })),
   fc.constantFrom(...builtIn),
 );
+
+/** Discards a random scenario whose reservations or whole packets do not fit. */
+export function skipIfOverbooked(error) {
+  fc.pre(!error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause)));
+  throw error;
+}
