@@ -30,7 +30,7 @@ const COLUMNS = [
     'firstSlot',
     'mode',
   ],
-  ...['endNs', 'capacityBytes', 'usedBytes', 'lost'],
+  ...['endNs', 'capacityBytes', 'usedBytes', 'lost', 'aheadSlots'],
 ];
 export const CSV_SIGNATURE = 'timeNs,event,terminal,';
 const ROWS_A_WRITE = 1000;
