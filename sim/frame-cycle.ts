@@ -15,6 +15,7 @@ import { Demands } from './controller/demands.ts';
 import { FeedbackLog } from './controller/feedback.ts';
 import { FreeCapacity } from './controller/free-capacity.ts';
 import { Inbox } from './controller/inbox.ts';
+import { measureFrame } from './controller/measure-frame.ts';
 import type { Parts } from './controller/parts.ts';
 import { PlanWriter } from './controller/plan.ts';
 import { Regrouping } from './controller/regrouping.ts';
@@ -26,7 +27,6 @@ import { SharedGuarantees } from './controller/shared-guarantee.ts';
 import { Topology } from './controller/topology.ts';
 import { WholePacketWarnings } from './controller/whole-packet-warnings.ts';
 import { WholePackets } from './controller/whole-packets.ts';
-import { NO_SHORTAGE } from './statistics/shortages.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
 
@@ -167,7 +167,7 @@ export class FrameCycle implements Controller {
     this.guarantee();
     for (const flow of allocation.ahead) this.demands.wake(flow, allocation.frame);
     const active = this.demands.active.list();
-    this.measure(active);
+    measureFrame(this.world, this.parts, this.demands, active);
     this.feedback?.notePlan(allocation, active);
     for (let index = 0; index < active.length; index++) {
       this.plan.settle(active[index]);
@@ -265,30 +265,5 @@ export class FrameCycle implements Controller {
 
   private get measuring(): boolean {
     return this.world.kernel.nowNs >= this.world.window.startNs;
-  }
-
-  private measure(active: Int32Array): void {
-    const { link, shortages, timeline } = this.world;
-    const { topology, modes, allocation } = this.parts;
-    const { askedSlots, reservations } = this.demands;
-    const measured = this.measuring;
-    if (measured) shortages.beginFrame(allocation.frame);
-    for (let index = 0; (measured || timeline) && index < active.length; index++) {
-      const flow = active[index];
-      const { bytesPerSlot, roomBytes } = modes.mode[topology.terminalOf[flow]];
-      timeline?.count(
-        'askedBytes',
-        topology.flows[flow],
-        allocation.frame * link.frameNs,
-        askedSlots[flow] * roomBytes,
-      );
-      if (!measured) continue;
-      // Slots granted ahead serve what it wants too. Beyond that they are no part of the competition.
-      const grantedSlots = Math.min(allocation.wantedSlots[flow], this.plan.slotsOf(flow));
-      const shortage = grantedSlots < askedSlots[flow] ? allocation.shortageOf(flow, shortages) : NO_SHORTAGE;
-      shortages.noteFlow(flow, askedSlots[flow], allocation.wantedSlots[flow], grantedSlots, bytesPerSlot, shortage);
-      const reservation = reservations[flow];
-      if (reservation) shortages.noteReservation(flow, reservation.kept);
-    }
   }
 }
