@@ -2,7 +2,6 @@
 
 import type { Random } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
-import { bitsPerSecond } from '../kernel/units.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
@@ -25,7 +24,6 @@ interface Connection {
 
 export class Connections extends Outflow {
   readonly tcp = new TcpTally();
-  readonly wantedBps: number | undefined;
   private connection: Connection | undefined;
   private opened = 0;
   private lastSentNs = -1;
@@ -41,13 +39,10 @@ export class Connections extends Outflow {
 
   constructor(values: TcpValues, transfers: Objects, socket: Socket) {
     super(socket);
-    const { size, start, stop = Infinity, receiveWindow, extraDelay } = values;
     this.values = values;
     this.transfers = transfers;
     this.lossRandom = socket.stream('loss');
-    const windowBps = bitsPerSecond(receiveWindow, 2 * (socket.forwardDelayNs + extraDelay));
-    this.wantedBps = size === undefined && this.coversWindow(start, stop) ? windowBps : undefined;
-    this.planTransfer(start);
+    this.planTransfer(values.start);
   }
 
   dequeued(): void {

@@ -26,9 +26,4 @@ export abstract class Outflow implements Source {
     this.made.push(timeNs, bytes);
     if (this.made.length === 1) this.socket.wake();
   }
-
-  /** Whether a source with this start and stop is on for all the measured time. */
-  protected coversWindow(startNs: number, stopNs: number): boolean {
-    return startNs <= this.socket.window.startNs && stopNs >= this.socket.window.endNs;
-  }
 }

@@ -11,7 +11,6 @@ type Values = ValuesOf<typeof saturatingKeys>;
 
 /** Fills its buffer, and replaces each packet as it leaves. */
 class SaturatingSource extends Outflow {
-  readonly wantedBps: number | undefined;
   private readonly bytes: number;
   private readonly stopNs: number;
 
@@ -19,7 +18,6 @@ class SaturatingSource extends Outflow {
     super(socket);
     this.bytes = size;
     this.stopNs = stop;
-    this.wantedBps = this.coversWindow(start, stop) ? Infinity : undefined;
     const packets = Math.min(MAX_PACKETS_PER_SECOND, Math.floor(socket.bufferBytes / size));
     for (let packet = 0; packet < packets; packet++) this.make(start, size);
   }

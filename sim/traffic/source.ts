@@ -13,8 +13,6 @@ export interface Source {
   /** For a source that answers to the link: a packet has left its queue, or has reached the far end. */
   dequeued?(): void;
   delivered?(createdNs: number, receivedNs: number): void;
-  /** What it would send if nothing held it back, where what it offers does not show that. */
-  readonly wantedBps?: number;
   readonly tcp?: TcpTally;
 }
 
