@@ -20,7 +20,7 @@ const mutation = (fault: string, file: string, from: string, to: string, caughtB
 export const MUTATIONS: readonly Mutation[] = [
   mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, groups, planFrames } = design;', 'const { settings, groups } = design; const planFrames = design.planFrames - 1;', 'dvb-rcs'),
   mutation('A request arrives as it is sent', 'protocols/dvb-rcs/requester.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'dvb-rcs'),
-  mutation('A request is counted twice', 'sim/controller/demands.ts', 'volumes.add(flow, arrivesNs, amount);', 'volumes.add(flow, arrivesNs, 2 * amount);', 'dvb-rcs'),
+  mutation('A request is counted twice', 'sim/controller/demands.ts', 'volumes.add(message, amount);', 'volumes.add(message, 2 * amount);', 'dvb-rcs'),
   mutation('A total forgets the grants in flight', 'sim/controller/volume-requests.ts', 'statedBytes - (this.answeredBytes[flow] - airedBytes)', 'statedBytes', 'dvb-rcs-requests'),
   mutation('The AAL5 trailer is left out', 'protocols/dvb-rcs/encapsulation.ts', 'AAL5_TRAILER_BYTES = 8', 'AAL5_TRAILER_BYTES = 0', 'dvb-rcs'),
   mutation('A burst takes no time on the air', 'protocols/dvb-rcs/return-link.ts', 'endNs + this.design.settings.propagation', 'this.host.kernel.nowNs + this.design.settings.propagation', 'dvb-rcs'),
