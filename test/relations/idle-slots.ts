@@ -108,6 +108,7 @@ async function findWaits(scenario) {
   const { result } = events;
   const { link, duration } = result.scenario;
   if (result.warnings.some((warning) => NAMES_A_LIMIT_FOR_ALL.test(warning))) return [];
+  if (result.scheduler.unconvergedFrames > 0 && result.warnings.join().includes('the scheduler left')) return [];
   const found = [];
   const layout = await layoutOf(scenario);
   const { frameMs, latencyMs } = layout;
@@ -116,11 +117,9 @@ async function findWaits(scenario) {
   const hasRoom = measureRoom(events.burst, layout, link.protocol);
   const waits = waitsOf(events, ms(duration) - latencyMs);
   const frames = ms(duration) / frameMs;
-  const namesALimit = (warning) =>
-    NAMES_A_LIMIT.test(warning) || (result.scheduler.unconvergedFrames > 0 && warning.includes('the scheduler left'));
   for (const { name, entry, flow } of groupsOf(result.scenario)) {
     const warnings = result.warnings.filter((warning) => warning.replace(/-\d+\//, '/').startsWith(name));
-    if (caps.get(name) === 0 || warnings.some(namesALimit)) continue;
+    if (caps.get(name) === 0 || warnings.some((warning) => NAMES_A_LIMIT.test(warning))) continue;
     const overdueMs = accessMs(flow, entry, link, layout) + (1000 * LARGEST_PACKET_BITS) / (caps.get(name) ?? Infinity);
     for (const { terminal } of rows.get(name)) {
       let [wasted, frame] = [0, 0];
@@ -161,6 +160,12 @@ export const idleSlots = {
   prepare,
   findFault: ({ scenario }) => beyondChance((replication) => findWaits({ ...scenario, replication })),
   known: {
+    'a lone packet whose rate is settled by prices': {
+      scenario: mesh([{ flows: [{ class: 'rtPS', traffic: cbrAt(200, 1.6) }] }, { count: 12, flows: [] }], {
+        link: { priceRounds: 2, frame: '5 ms', crc: true },
+        duration: '6 s',
+      }),
+    },
     'more in a frame than a piggyback request can state': {
       scenario: wimax(
         [{ mode: '64qam-3/4', flows: [{ class: 'rtPS', buffer: '2 MB', traffic: { type: 'saturating' } }] }],
