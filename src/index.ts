@@ -32,7 +32,10 @@ export { InputError, type Problem } from './input-error.ts';
 export type {
   CarrierGroupResult,
   ClassResult,
+  EntryResult,
+  FlowNameResult,
   FlowResult,
+  GroupResult,
   HopResult,
   LinkResult,
   Metrics,

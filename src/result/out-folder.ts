@@ -46,10 +46,20 @@ interface OutFile {
 
 const table = (
   name: string,
-  rows: 'classes' | 'terminals' | 'flows' | 'segments' | 'carrierGroups' | 'hops' | 'relays',
+  rows:
+    | 'classes'
+    | 'groups'
+    | 'flowNames'
+    | 'entries'
+    | 'terminals'
+    | 'flows'
+    | 'segments'
+    | 'carrierGroups'
+    | 'hops'
+    | 'relays',
 ): OutFile => ({
   name,
-  signature: /^((terminal|flow|class|segment|carrierGroup|hops|relay),)+packets\.offered,/,
+  signature: /^((terminals?|flow|class|count|segment|carrierGroup|hops|relay),)+packets\.offered,/,
   render: ({ result }) => (result[rows].length > 0 ? toCsv(result[rows]) : undefined),
 });
 
@@ -57,6 +67,9 @@ const OUT_FILES: readonly OutFile[] = [
   { ...RESULT_FILE, render: ({ result }) => toJson(result) },
   { name: PLOT_DATA_FILE, signature: /^\{\s*"format": \d+,\s*"frameName"/, render: ({ plotData }) => toJson(plotData) },
   table('classes.csv', 'classes'),
+  table('groups.csv', 'groups'),
+  table('flow-names.csv', 'flowNames'),
+  table('entries.csv', 'entries'),
   table('terminals.csv', 'terminals'),
   table('flows.csv', 'flows'),
   table('segments.csv', 'segments'),

@@ -8,7 +8,7 @@ import { delayPercentilesMs } from '../../sim/statistics/tally.ts';
 import type { MappedBurst, Timeline } from '../../sim/statistics/timeline.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Terminal } from '../../sim/terminal/terminal.ts';
-import { byClass } from './result.ts';
+import { byClass } from './grouping.ts';
 
 const PERCENTS = [...Array.from({ length: 100 }, (_, percent) => percent), 99.5, 99.9, 100];
 const MOST_BURSTS = 3000;

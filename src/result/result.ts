@@ -12,6 +12,7 @@ import { cutShortFields } from './cut-short.ts';
 import { dryCellWarnings } from './dry-cells.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import { fairness, throughputFairness } from './fairness.ts';
+import { groupedTables } from './grouping.ts';
 import { type ModeUse, modeUse } from './modes.ts';
 import { findWarnings } from './warnings.ts';
 
@@ -26,6 +27,26 @@ export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
 
 export interface ClassResult extends Metrics {
   readonly class: string;
+}
+
+/** One flow of an entry of `terminals`, over the entry's `count` terminals. */
+export interface GroupResult extends Metrics {
+  readonly terminals: string;
+  readonly flow: string;
+  readonly class: string;
+  readonly count: number;
+}
+
+/** The `count` flows that have this name, in any entry. */
+export interface FlowNameResult extends Metrics {
+  readonly flow: string;
+  readonly count: number;
+}
+
+/** All the flows of an entry of `terminals`, which has `count` terminals. */
+export interface EntryResult extends Metrics {
+  readonly terminals: string;
+  readonly count: number;
 }
 
 export interface SegmentResult extends Metrics {
@@ -100,6 +121,10 @@ export interface Result {
   readonly format: 1;
   readonly scenario: Scenario;
   readonly classes: readonly ClassResult[];
+  /** Results that release 0.1 saved lack these three. */
+  readonly groups: readonly GroupResult[];
+  readonly flowNames: readonly FlowNameResult[];
+  readonly entries: readonly EntryResult[];
   readonly terminals: readonly TerminalResult[];
   readonly flows: readonly FlowResult[];
   /** Empty when the scenario names none. */
@@ -117,11 +142,6 @@ export interface Result {
     readonly [counter: string]: string | number;
   };
   readonly warnings: readonly string[];
-}
-
-/** The flows of each class, with its rank, in the standard's order. @internal */
-export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][] {
-  return [...groupBy(flows, (flow) => flow.setup.classRank)].sort(([a], [b]) => a - b);
 }
 
 function marked<Row extends object>(row: Row): Row & Pick<Metrics, 'cutShort'> {
@@ -166,7 +186,7 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
   return {
     format: 1,
     scenario,
-    classes: byClass(flows).map(([, members]) => ({ class: members[0].label.class, ...metrics(members) })),
+    ...groupedTables(flows, metrics),
     terminals: terminals.map((terminal) => ({
       terminal: terminal.name,
       hops: terminal.hops,
