@@ -1,5 +1,5 @@
 import type { Mode } from '../contracts/air-interface.ts';
-import type { Streams } from '../kernel/random.ts';
+import { normal, type Streams } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
 
 /** Decibels against time. It is only ever asked about times that do not fall. */
@@ -10,6 +10,8 @@ export const OUTAGE = -1;
 
 export interface ChannelSetup {
   readonly clearSkyDb: number;
+  /** The standard deviation of `clearSkyDb` among the terminals of its entry. @internal */
+  readonly spreadDb: number;
   readonly marginDb: number;
   readonly hysteresisDb: number;
   /** Whether all the terminals of its entry see one series, and can share the work. @internal */
@@ -52,6 +54,8 @@ export class Channel {
   changes = 0;
   /** @internal */
   readonly frames: number[];
+  /** The index of the mode that suits it under a clear sky. @internal */
+  readonly clearSkyMode: number;
   private reported: number;
   private readonly reports = new Ring();
   private readonly attenuation: Series;
@@ -64,6 +68,7 @@ export class Channel {
     this.attenuation = attenuation;
     this.modes = modes;
     this.frames = new Array<number>(modes.length + 1).fill(0);
+    this.clearSkyMode = chooseMode(modes, setup.clearSkyDb, setup);
     this.sensed = chooseMode(modes, this.snrDb(0), setup);
     this.reported = this.sensed;
   }
@@ -93,4 +98,15 @@ export class Channel {
   private snrDb(timeNs: number): number {
     return this.setup.clearSkyDb - this.attenuation(timeNs);
   }
+}
+
+/** One terminal's channel. Its clear-sky SNR is drawn by its name, so it is the same however many others there are. @internal */
+export function openChannel(
+  setup: ChannelSetup,
+  terminal: Parameters<ChannelSetup['open']>[0],
+  streams: Streams,
+  modes: readonly Mode[],
+): Channel {
+  const offsetDb = setup.spreadDb > 0 ? setup.spreadDb * normal(streams(terminal.name, '', 'snr')) : 0;
+  return new Channel({ ...setup, clearSkyDb: setup.clearSkyDb + offsetDb }, setup.open(terminal, streams), modes);
 }

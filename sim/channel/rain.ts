@@ -1,4 +1,4 @@
-/** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a lognormal, first-order Markov process. */
+/** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a first-order Markov process, mapped to decibels. */
 
 import { normal, type Random } from '../kernel/random.ts';
 import { NS_PER_S } from '../kernel/units.ts';
@@ -7,31 +7,59 @@ import type { Series } from './channel.ts';
 const STEP_NS = NS_PER_S;
 const DECAY_PER_SECOND = 2e-4;
 
-export interface RainModel {
+interface Lognormal {
   /** The mean and the standard deviation of ln(attenuation + offset). */
   readonly m: number;
   readonly sigma: number;
   /** Taken off, so that it rains no more of the time than it should. */
   readonly offsetDb: number;
+}
+
+/** Points joined by straight lines. The first is at 0 dB, no attenuation is below the one before, and the last line rises. */
+interface Tabulated {
+  readonly quantiles: readonly number[];
+  readonly valuesDb: readonly number[];
+}
+
+/** How a unit normal process becomes an attenuation. */
+export type RainModel = (Lognormal | Tabulated) & {
   /** The attenuation at time zero. Without it, the run starts at a random moment of the year. */
   readonly startDb: number | undefined;
+};
+
+/** Reads `ys` against `xs`. The first value holds before the first point, and the last line goes on after the last. */
+function readOff(xs: readonly number[], ys: readonly number[], x: number): number {
+  if (x <= xs[0]) return ys[0];
+  let to = 1;
+  while (to < xs.length - 1 && xs[to] < x) to++;
+  return ys[to - 1] + ((ys[to] - ys[to - 1]) * (x - xs[to - 1])) / (xs[to] - xs[to - 1]);
+}
+
+/** The attenuation when the normal process is at `quantile`. */
+export function rainDbAt(model: RainModel, quantile: number): number {
+  if ('valuesDb' in model) return readOff(model.quantiles, model.valuesDb, quantile);
+  return Math.max(0, Math.exp(model.m + model.sigma * quantile) - model.offsetDb);
+}
+
+function quantileAt(model: RainModel, attenuationDb: number): number {
+  if ('valuesDb' in model) return readOff(model.valuesDb, model.quantiles, attenuationDb);
+  return (Math.log(attenuationDb + model.offsetDb) - model.m) / model.sigma;
 }
 
 /** One sample a second, joined by straight lines. Terminals under one rain cell open it with the same stream. */
-export function rainSeries({ m, sigma, offsetDb, startDb }: RainModel, random: Random): Series {
+export function rainSeries(model: RainModel, random: Random): Series {
   const rho = Math.exp((-DECAY_PER_SECOND * STEP_NS) / NS_PER_S);
   const noise = Math.sqrt(1 - rho * rho);
-  const attenuationDb = (x: number): number => Math.max(0, Math.exp(m + sigma * x) - offsetDb);
   const drawn = normal(random);
-  let x = startDb === undefined ? drawn : (Math.log(startDb + offsetDb) - m) / sigma;
+  let x = model.startDb === undefined ? drawn : quantileAt(model, model.startDb);
   let fromDb = 0;
-  let toDb = attenuationDb(x);
+  let toDb = rainDbAt(model, x);
   let toNs = 0;
   return (timeNs) => {
     while (toNs <= timeNs) {
       x = rho * x + noise * normal(random);
       fromDb = toDb;
-      toDb = attenuationDb(x);
+      toDb = rainDbAt(model, x);
       toNs += STEP_NS;
     }
     return toDb + ((fromDb - toDb) * (toNs - timeNs)) / STEP_NS;

@@ -3,8 +3,9 @@
  * come the checks, the defaults, the JSON Schema and the output of `damasim list`.
  */
 
-/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd, Hz, dB and metres. */
-export type Dimension = 'time' | 'size' | 'rate' | 'symbolRate' | 'frequency' | 'decibels' | 'distance';
+/** Written with a unit; read as nanoseconds, bytes, bit/s, Bd, Hz, dB, metres, degrees and mm/h. */
+export type Dimension =
+  'time' | 'size' | 'rate' | 'symbolRate' | 'frequency' | 'decibels' | 'distance' | 'angle' | 'rainRate';
 
 /** A default that follows from the keys declared before it. */
 interface DerivedDefault {

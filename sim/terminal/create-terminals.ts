@@ -1,4 +1,4 @@
-import { Channel } from '../channel/channel.ts';
+import { type Channel, openChannel } from '../channel/channel.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
 import { FlowTally } from '../statistics/tally.ts';
@@ -37,7 +37,7 @@ export function createTerminals(
     let channel: Channel | undefined;
     return setup.names.map((name, index): TerminalParts => {
       if (setup.channel && !(channel && setup.channel.common))
-        channel = new Channel(setup.channel, setup.channel.open({ index, name }, streams), modes);
+        channel = openChannel(setup.channel, { index, name }, streams, modes);
       return { name, setup, channel, flows: setup.flows.map((flow) => flowParts(name, setup.relays.length + 1, flow)) };
     });
   });

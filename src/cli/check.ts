@@ -21,6 +21,8 @@ import {
 import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
 import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps, sizesOf } from '../scenario/capacity.ts';
+import { exceededDb } from '../scenario/rain-cells.ts';
+import type { Resolved } from '../scenario/resolve.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
@@ -48,7 +50,9 @@ function capacityLines(group: Group): string[] {
   const { link, layouts, terminals } = group;
   const count = senders(terminals);
   const rows = group.layout.modes.flatMap((_, index) => {
-    const users = terminals.filter(({ modeIndex, channel }) => index === modeIndex || (channel && index < modeIndex));
+    const users = terminals.filter(
+      ({ modeIndex, channel }) => index === modeIndex || (channel && (index < modeIndex || channel.spreadDb > 0)),
+    );
     if (users.length === 0 || count === 0) return [];
     const layout = bestLayout(group, index);
     const mode = layout.modes[index];
@@ -193,8 +197,17 @@ function checkGroup({ link, terminals: all }: Setup, index: number): Forecast {
   };
 }
 
+async function rainLines(cells: Resolved['rainCells']): Promise<string[]> {
+  const percents = [1, 0.1, 0.01];
+  const rows = [['rain cell', ...percents.map((percent) => `${percent}%`)]];
+  for (const [name, model] of cells)
+    if (model)
+      rows.push([name, ...(await exceededDb(model, percents)).map((depthDb) => `${formatNumber(depthDb)} dB`)]);
+  return ['', 'Rain attenuation that is exceeded for a percentage of the time', '', ...alignColumns(rows)];
+}
+
 export async function check(file: string, flags: ScenarioFlags): Promise<void> {
-  const { setup, scenario, multiHop, warnings, fileSummaries } = await loadWithFlags(file, flags);
+  const { setup, scenario, multiHop, warnings, fileSummaries, rainCells } = await loadWithFlags(file, flags);
   const { link } = setup;
   print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
   print(`From request to grant: ${multiHop ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`);
@@ -202,5 +215,6 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   const forecasts = link.groups.map((_, index) => checkGroup(setup, index));
   if (link.forecast) forecasts.push(link.forecast(setup.terminals, setup.durationNs));
   print(forecasts.flatMap(({ lines }) => lines).join('\n'));
+  if (rainCells.size > 0) print(...(await rainLines(rainCells)));
   printWarnings([...forecasts.flatMap((forecast) => forecast.warnings), ...warnings]);
 }

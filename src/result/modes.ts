@@ -34,6 +34,6 @@ export function modeUse(terminal: Terminal, link: Link): ModeUse {
 }
 
 /** Whether it spent any of the window below its clear-sky mode. */
-export function faded({ channel, setup }: Terminal): boolean {
-  return channel?.frames.slice(0, setup.modeIndex - OUTAGE).some((count) => count > 0) ?? false;
+export function faded({ channel }: Terminal): boolean {
+  return channel?.frames.slice(0, Math.max(0, channel.clearSkyMode) - OUTAGE).some((count) => count > 0) ?? false;
 }

@@ -11,6 +11,12 @@ import type { Mapping, Path } from './source.ts';
 
 export const channelKeys = {
   snr: { type: 'decibels', min: -Infinity, about: 'Es/N0 under a clear sky. Required, unless a file holds the SNR.' },
+  snrSpread: {
+    type: 'decibels',
+    min: 0,
+    max: 30,
+    about: "The standard deviation of the clear-sky SNR among the entry's terminals. Each draws its own, once.",
+  },
   margin: { type: 'decibels', min: 0, default: '0.5 dB', about: "Kept above the chosen mode's threshold." },
   hysteresis: { type: 'decibels', min: 0, default: '0.5 dB', about: 'Needed on top of the margin to step up a mode.' },
   fading: {
@@ -122,7 +128,7 @@ export async function resolveChannel(
   declared: Declarations,
 ): Promise<{ setup: ChannelSetup | undefined; written: Mapping }> {
   const section = checker.section(path, given, channelKeys, ['attenuation']);
-  const { snr, margin: marginDb, hysteresis: hysteresisDb } = section.values;
+  const { snr, snrSpread: spreadDb = 0, margin: marginDb, hysteresis: hysteresisDb } = section.values;
   const inner =
     section.given.attenuation === undefined
       ? undefined
@@ -136,11 +142,12 @@ export async function resolveChannel(
   if (!attenuation || (!fileHoldsSnr && snr === undefined)) return { setup: undefined, written };
 
   const { common, open, leastDb } = withFading(section, attenuation);
-  if (!fileHoldsSnr) return { setup: { clearSkyDb: snr ?? 0, marginDb, hysteresisDb, common, open }, written };
+  const shared = { spreadDb, marginDb, hysteresisDb, common: common && spreadDb === 0 };
+  if (!fileHoldsSnr) return { setup: { ...shared, clearSkyDb: snr ?? 0, open }, written };
   // The best SNR in the file stands for the clear sky, under which reservations are admitted.
   const fromBest: ChannelSetup['open'] = (terminal, streams) => {
     const series = open(terminal, streams);
     return (timeNs) => series(timeNs) - leastDb;
   };
-  return { setup: { clearSkyDb: -leastDb, marginDb, hysteresisDb, common, open: fromBest }, written };
+  return { setup: { ...shared, clearSkyDb: -leastDb, open: fromBest }, written };
 }

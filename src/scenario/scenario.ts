@@ -23,6 +23,7 @@ export interface ScenarioTerminal {
   mode?: string;
   channel?: {
     snr?: string;
+    snrSpread?: string;
     margin?: string;
     hysteresis?: string;
     attenuation?: Record<string, unknown>;

@@ -95,7 +95,7 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
   frequency: {
     noun: 'a frequency',
     example: '10 MHz',
-    units: 'Hz, kHz or MHz',
+    units: 'Hz, kHz, MHz or GHz',
     baseUnit: 'Hz',
     fractions: 'keep',
     unit: (text) => simpleUnit(text, 'hz|hertz'),
@@ -118,6 +118,24 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     fractions: 'keep',
     unit: (text) => (/^(k|kilo)?(m|met(re|er)s?)$/i.test(text) ? unit(1, /^k/i.test(text) ? 3 : 0) : undefined),
     format: (metres) => (metres < 1000 ? `${metres} m` : `${metres / 1000} km`),
+  },
+  angle: {
+    noun: 'an angle',
+    example: '30 deg',
+    units: 'deg',
+    baseUnit: 'deg',
+    fractions: 'keep',
+    unit: (text) => (/^(°|degs?|degrees?)$/i.test(text) ? unit(1) : undefined),
+    format: (degrees) => `${degrees} deg`,
+  },
+  rainRate: {
+    noun: 'a rain rate',
+    example: '30 mm/h',
+    units: 'mm/h',
+    baseUnit: 'mm/h',
+    fractions: 'keep',
+    unit: (text) => (/^mm\s*\/\s*(h|hr|hour)$/i.test(text) ? unit(1) : undefined),
+    format: (mmPerHour) => `${mmPerHour} mm/h`,
   },
 };
 
