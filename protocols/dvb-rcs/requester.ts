@@ -4,6 +4,7 @@ import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
 import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
 import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
+import { terminalPlaces } from '../../sim/terminal/name-order.ts';
 import { RequesterHost } from '../../sim/terminal/requester-host.ts';
 import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
 import type { Design } from './design.ts';
@@ -24,6 +25,7 @@ export class Requester {
   private readonly nextAbsoluteNs: Float64Array;
   /** By carrier group and mode: the most that one transmitter can send, under any timeslot. */
   private readonly transmitterBps: readonly (readonly number[])[];
+  private readonly places: Int32Array;
   private readonly loss: SignallingLoss;
   private readonly host: Host;
   private readonly design: Design;
@@ -33,6 +35,7 @@ export class Requester {
     this.host = host;
     this.design = design;
     this.loss = new SignallingLoss(signallingLoss, 'requests', host.streams);
+    this.places = terminalPlaces(host.terminals);
     this.rates = host.flows.map(() => undefined);
     this.nextAbsoluteNs = new Float64Array(host.flows.length);
     this.transmitterBps = design.groups.map(({ layouts }) =>
@@ -69,7 +72,7 @@ export class Requester {
   private framesSinceLastTurn(flow: Flow): number {
     const { superframe, requestPeriod } = this.design.settings;
     if (requestPeriod === superframe) return 1;
-    const ownFrame = this.frame + (flow.terminal.id % Math.ceil(requestPeriod / superframe));
+    const ownFrame = this.frame + (this.places[flow.terminal.id] % Math.ceil(requestPeriod / superframe));
     const turnFrame = (period: number): number => Math.ceil((period * requestPeriod) / superframe);
     const period = Math.floor((ownFrame * superframe) / requestPeriod);
     return turnFrame(period) === ownFrame ? ownFrame - turnFrame(period - 1) : 0;

@@ -4,6 +4,7 @@ import type { Need, Repayment } from '../contracts/controller.ts';
 import type { Demand } from '../contracts/scheduler.ts';
 import { IdSet } from '../kernel/id-set.ts';
 import { bytesIn } from '../kernel/units.ts';
+import { inNameOrder } from '../terminal/name-order.ts';
 import { Debts } from './debts.ts';
 import type { Message } from './inbox.ts';
 import type { Parts } from './parts.ts';
@@ -39,13 +40,13 @@ export class Demands {
   constructor(parts: Parts) {
     const { link, modes } = parts;
     const { flows } = parts.topology;
-    let reserved = 0;
     this.parts = parts;
     this.active = new IdSet(flows.length);
     this.volumes = new VolumeRequests(flows.length, link.encapsulation);
-    this.reservations = flows.map(({ setup, terminal }) =>
-      setup.minBps > 0 ? new Reservation(setup, link, modes.mode[terminal.id], reserved++) : undefined,
-    );
+    const reservations: (Reservation | undefined)[] = flows.map(() => undefined);
+    for (const [place, { id, setup, terminal }] of inNameOrder(flows.filter(({ setup }) => setup.minBps > 0)).entries())
+      reservations[id] = new Reservation(setup, link, modes.mode[terminal.id], place);
+    this.reservations = reservations;
     this.debts = new Debts(parts, this.reservations);
     this.repayments = flows.map(() => undefined);
     this.resizings = flows.map(() => undefined);
