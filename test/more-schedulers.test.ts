@@ -183,7 +183,8 @@ describe('a mesh that settles its prices by messages', async () => {
   });
 
   it('runs no more iterations than its messages allow', async () => {
-    const { scheduler, link } = await run('dual', 2);
+    const { scheduler, link, warnings } = await run('dual', 2);
+    expect(warnings.join()).toMatch(/link\.priceRounds cut it short in some frames, and it left slots idle/);
     expect(scheduler.iterations).toBeLessThanOrEqual((2 * 60_000) / link.roundMs + 2);
     expect(scheduler.unconvergedFrames).toBeGreaterThan(0);
   });

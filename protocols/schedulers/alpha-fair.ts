@@ -101,6 +101,16 @@ function solveOrFallBack(
 
 type Bounds = NonNullable<ReturnType<typeof boundsOf>>;
 
+/** A limit that is this full holds its members back. */
+const NEARLY_FULL = 0.95;
+
+/** Whether some demand has a slot less than it wants, though none of its limits is full. */
+function leavesIdle({ limits }: Frame, { max }: Bounds, shares: readonly number[]): boolean {
+  const full = limits.filter((limit) => loadOn(limit, (demand) => shares[demand]) >= NEARLY_FULL * limit.capacity);
+  const heldBack = new Set(full.flatMap(({ members }) => members));
+  return shares.some((share, demand) => share <= max[demand] - 1 && !heldBack.has(demand));
+}
+
 /** Returns a function that gives each demand's share of a frame, in slots. */
 function createSolver(
   method: MethodName,
@@ -131,7 +141,12 @@ function createSolver(
       context.warn('it did not converge in some frames; see scheduler.unconvergedFrames.');
     overlapped = solution.fallback;
     if (limited || overlapped) warmStart.keep(frame, bounds, solution);
-    return sizes ? solution.x.map((bytes, index) => bytes / sizes[index]) : solution.x;
+    const shares = sizes ? solution.x.map((bytes, index) => bytes / sizes[index]) : solution.x;
+    if (!solution.converged && limited && leavesIdle(frame, bounds, shares)) {
+      const limit = frame.negotiation ? 'link.priceRounds' : 'iterationsPerFrame';
+      context.warn(`${limit} cut it short in some frames, and it left slots idle; see scheduler.unconvergedFrames.`);
+    }
+    return shares;
   };
 }
 

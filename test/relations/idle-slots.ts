@@ -108,7 +108,7 @@ async function findWaits(scenario) {
   const { result } = events;
   const { link, duration } = result.scenario;
   if (result.warnings.some((warning) => NAMES_A_LIMIT_FOR_ALL.test(warning))) return [];
-  if (result.scheduler.unconvergedFrames > 0 && result.warnings.join().includes('the scheduler left')) return [];
+  if (result.warnings.join().includes('cut it short in some frames')) return [];
   const found = [];
   const layout = await layoutOf(scenario);
   const { frameMs, latencyMs } = layout;
