@@ -8,9 +8,11 @@ import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { Slab } from './kernel/ring.ts';
 import { BatchMeter } from './statistics/batches.ts';
+import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
 import { Journal } from './statistics/journal.ts';
 import { LinkMeter } from './statistics/link-meter.ts';
+import { MomentTracker } from './statistics/packet-moments.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import { createTerminals } from './terminal/create-terminals.ts';
@@ -34,6 +36,7 @@ export interface Outcome {
   readonly scheduler: SchedulerHost;
   readonly meter: LinkMeter;
   readonly linkReport: LinkReport;
+  readonly delayParts: DelayPartsMeter | undefined;
   /** IP bytes queued, at `flow.id * QUEUE_SAMPLES + sample`. */
   readonly queueSamples: Float64Array;
 }
@@ -54,16 +57,19 @@ export interface Watchers {
   readonly timeline?: Timeline;
   /** Whether `readInterval` will be called. */
   readonly intervals?: boolean;
+  /** Whether to find the parts of each packet's delay. */
+  readonly explain?: boolean;
 }
 
-function createWorld(setup: Setup, { emitter, timeline, intervals }: Watchers, receive: () => void): World {
+function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Watchers, receive: () => void): World {
   const kernel = new Kernel();
+  const window = { startNs: setup.warmupNs, endNs: setup.durationNs };
   const terminals = setup.terminals.reduce((count, { names }) => count + names.length, 0);
   const flows = setup.terminals.reduce((count, { names, flows }) => count + names.length * flows.length, 0);
   return {
     kernel,
     link: setup.link,
-    window: { startNs: setup.warmupNs, endNs: setup.durationNs },
+    window,
     streams: createStreams(setup.seed, setup.replication),
     queueMemory: new Slab(),
     nextArrivalsNs: new Float64Array(flows),
@@ -73,6 +79,8 @@ function createWorld(setup: Setup, { emitter, timeline, intervals }: Watchers, r
     journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
     timeline,
     intervals: intervals ? new IntervalMeter(flows) : undefined,
+    moments: explain ? new MomentTracker(flows, kernel) : undefined,
+    delayParts: explain ? new DelayPartsMeter(flows, window) : undefined,
   };
 }
 
@@ -147,7 +155,7 @@ export class Simulation {
 
   /** Runs what is left. */
   finish(): Outcome {
-    const { window, journal, shortages } = this.world;
+    const { window, journal, shortages, delayParts } = this.world;
     const { receiver, batches, scheduler, meter, queueSamples } = this;
     const { terminals, flows } = receiver;
     this.advanceTo(window.endNs);
@@ -164,7 +172,7 @@ export class Simulation {
       hindrance: own.hindrance?.bind(own),
       warnings: [...own.warnings, ...this.cycle.warnings],
     };
-    return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, queueSamples };
+    return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, delayParts, queueSamples };
   }
 
   /** Gives the run up, and lets its scheduler clean up. */

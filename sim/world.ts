@@ -2,8 +2,10 @@ import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
 import type { Slab } from './kernel/ring.ts';
+import type { DelayPartsMeter } from './statistics/delay-parts.ts';
 import type { IntervalMeter } from './statistics/intervals.ts';
 import type { Journal } from './statistics/journal.ts';
+import type { MomentTracker } from './statistics/packet-moments.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import type { InFlight } from './terminal/in-flight.ts';
@@ -26,4 +28,7 @@ export interface World {
   readonly timeline: Timeline | undefined;
   /** Only in a run that is advanced a piece at a time. */
   readonly intervals: IntervalMeter | undefined;
+  /** Both only in a run that explains its delays. */
+  readonly moments: MomentTracker | undefined;
+  readonly delayParts: DelayPartsMeter | undefined;
 }

@@ -19,6 +19,22 @@ export interface ArrivalEvent extends SizedEvent {
   readonly aheadBytes: number;
 }
 
+/** A packet's way from its creation to the air, on its first hop. */
+export interface PacketMoments {
+  /** Undefined if it needed no request. */
+  readonly cycle:
+    | {
+        readonly requestSentNs: number;
+        readonly requestHeardNs: number;
+        /** The controller made the plan under which its last byte was sent. */
+        readonly decidedNs: number;
+        readonly grantHeardNs: number;
+      }
+    | undefined;
+  /** The start of the burst that carried its last byte. */
+  readonly burstNs: number;
+}
+
 /** An IP packet reached the hub or base station. */
 export interface PacketEvent extends SizedEvent {
   readonly createdNs: number;
@@ -26,6 +42,8 @@ export interface PacketEvent extends SizedEvent {
   readonly sentNs: number;
   /** The time that it spent in queues, on all its hops. */
   readonly queuedNs: number;
+  /** Only in a run with `explain`. */
+  readonly moments?: PacketMoments;
 }
 
 export interface DropEvent extends SizedEvent {

@@ -177,7 +177,8 @@ export class PlanWriter {
   }
 
   private announce(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
-    const { kernel, link, journal, timeline } = this.world;
+    const { kernel, link, journal, timeline, moments } = this.world;
+    moments?.noteGrant(grant, arrival(grant.flow.terminal));
     if (!journal && !timeline) return;
     const { flow, mode, slots, free } = grant;
     const { frame } = this.parts.allocation;

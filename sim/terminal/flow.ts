@@ -1,4 +1,4 @@
-import type { DropCause, RequestKind } from '../contracts/events.ts';
+import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
 import { unboxed } from '../kernel/unboxed.ts';
@@ -131,13 +131,29 @@ export class Flow extends MacQueue implements contract.Flow {
   }
 
   /** One of its packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
-  deliver(createdNs: number, bytes: number, queuedNs: number, sentNs: number, receivedNs: number): void {
+  deliver(
+    createdNs: number,
+    bytes: number,
+    queuedNs: number,
+    sentNs: number,
+    receivedNs: number,
+    moments?: PacketMoments,
+  ): void {
     const { journal, timeline } = this.world;
     this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
     this.world.intervals?.deliver(this, bytes, queuedNs, receivedNs - createdNs);
+    this.world.delayParts?.deliver(this.id, createdNs, queuedNs, receivedNs, moments);
     this.source.delivered?.(createdNs, receivedNs);
     timeline?.count('receivedBytes', this, receivedNs, bytes);
-    journal?.add('packet', { timeNs: receivedNs, ...this.label, bytes, createdNs, sentNs, queuedNs });
+    journal?.add('packet', {
+      timeNs: receivedNs,
+      ...this.label,
+      bytes,
+      createdNs,
+      sentNs,
+      queuedNs,
+      ...(moments && { moments }),
+    });
   }
 
   drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
@@ -162,6 +178,7 @@ export class Flow extends MacQueue implements contract.Flow {
     const { inFlight } = this.world;
     const createdNs = this.queue.createdNsAt(0);
     inFlight.endPacket(this.headBytes, createdNs, createdNs, 0);
+    this.world.moments?.noteSent(this, createdNs);
     if (this.queue.length === 1) inFlight.noteEmptiedQueue();
     if (this.terminal.parent || this.source.delivered) inFlight.receiveOnTime();
   }

@@ -27,6 +27,7 @@ export class Receiver {
     const sender = this.terminals[fragment.senderId];
     const queuedNs = fragment.earlierWaitNs + (sentNs - queuedSinceNs);
     const relayed = sender === flow.terminal ? undefined : sender.relay?.tally;
+    const moments = this.world.moments?.noteArrival(fragment, queuedNs, !lost && sender.parent !== undefined);
     if (lost) {
       relayed?.drop(queuedSinceNs, 'fade');
       flow.drop(receivedNs, createdNs, bytes, 'fade');
@@ -34,7 +35,7 @@ export class Receiver {
     }
     relayed?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
     const next = sender.parent?.relay;
-    if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs);
+    if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs, moments);
     else if (!next.store(flow, createdNs, bytes, queuedNs)) flow.drop(receivedNs, createdNs, bytes, 'relayFull');
     return !next;
   }

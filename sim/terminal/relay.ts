@@ -46,6 +46,7 @@ class ClassQueue extends MacQueue {
       const flow = this.expiring.get(this.headFlowId);
       if (!flow || terminal.receivedNs - queue.createdNsAt(0) <= flow.setup.deadlineNs) return;
       tally.drop(arrivals.timeAt(0), 'late');
+      this.world.moments?.noteRelayDrop(flow.id, queue.createdNsAt(0), arrivals.timeAt(0), this.earlierWaits.timeAt(0));
       flow.drop(this.world.kernel.nowNs, queue.createdNsAt(0), queue.headBytes, 'late');
       arrivals.shift();
       this.earlierWaits.shift();
@@ -113,6 +114,7 @@ export class Relay implements contract.Relay {
     queues[setup.classRank] ??= new ClassQueue(this.terminal, world, tally);
     const stored = queues[setup.classRank].store(flow, createdNs, bytes, queuedNs);
     if (!stored) tally.drop(world.kernel.nowNs, 'relayFull');
+    if (!stored) world.moments?.noteRelayDrop(flow.id, createdNs, world.kernel.nowNs, queuedNs);
     return stored;
   }
 

@@ -1,0 +1,63 @@
+/** Adds up where the delay of each flow's packets was spent. docs/explain.md defines the parts. */
+
+import type { PacketMoments } from '../contracts/events.ts';
+import type { Window } from '../kernel/kernel.ts';
+import { NS_PER_MS } from '../kernel/units.ts';
+import { share } from './tally.ts';
+
+/** Means in milliseconds, which add up to the mean delay; all null when nothing was delivered. */
+export interface DelayParts {
+  readonly beforeRequest: number | null;
+  readonly requestTrip: number | null;
+  readonly atScheduler: number | null;
+  readonly grantTrip: number | null;
+  readonly onAir: number | null;
+}
+
+/** Each part's sum in nanoseconds. */
+type Totals = Record<keyof DelayParts | 'packets', number>;
+
+export class DelayPartsMeter {
+  /** By flow. */
+  private readonly totals: readonly Totals[];
+  private readonly window: Window;
+
+  constructor(flows: number, window: Window) {
+    this.window = window;
+    this.totals = Array.from({ length: flows }, () => ({
+      packets: 0,
+      beforeRequest: 0,
+      requestTrip: 0,
+      atScheduler: 0,
+      grantTrip: 0,
+      onAir: 0,
+    }));
+  }
+
+  deliver(flowId: number, createdNs: number, queuedNs: number, receivedNs: number, moments?: PacketMoments): void {
+    if (createdNs < this.window.startNs) return;
+    const totals = this.totals[flowId];
+    const cycle = moments?.cycle;
+    totals.packets++;
+    totals.onAir += receivedNs - createdNs - queuedNs;
+    totals.beforeRequest += cycle ? cycle.requestSentNs - createdNs : queuedNs;
+    if (!cycle) return;
+    totals.requestTrip += cycle.requestHeardNs - cycle.requestSentNs;
+    totals.atScheduler += cycle.decidedNs - cycle.requestHeardNs;
+    // All the waiting that comes after the decision, which takes in a relay's wait for its own slots.
+    totals.grantTrip += queuedNs - (cycle.decidedNs - createdNs);
+  }
+
+  /** Of these flows taken together. */
+  summarise(flows: readonly { readonly id: number }[]): DelayParts {
+    const sum = (field: keyof Totals): number => flows.reduce((total, { id }) => total + this.totals[id][field], 0);
+    const meanMs = (part: keyof DelayParts): number | null => share(sum(part) / NS_PER_MS, sum('packets'));
+    return {
+      beforeRequest: meanMs('beforeRequest'),
+      requestTrip: meanMs('requestTrip'),
+      atScheduler: meanMs('atScheduler'),
+      grantTrip: meanMs('grantTrip'),
+      onAir: meanMs('onAir'),
+    };
+  }
+}

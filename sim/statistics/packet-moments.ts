@@ -1,0 +1,159 @@
+/**
+ * Follows each packet through the cycle of request and grant, for `--explain`. It only watches. Every time is taken from a
+ * message or a burst itself, so it needs to know nothing of the link's delays.
+ */
+
+import type { Grant } from '../contracts/controller.ts';
+import type { PacketMoments, RequestKind } from '../contracts/events.ts';
+import type { Flow } from '../contracts/terminal.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import { Ring } from '../kernel/ring.ts';
+import type { Fragment } from '../terminal/in-flight.ts';
+
+/** The controller's making of one frame's plan. */
+interface Decision {
+  readonly decidedNs: number;
+  /** By flow: when the oldest request for volume that the controller then held had arrived. */
+  readonly oldestRequestNs: ReadonlyMap<number, number>;
+}
+
+interface HeardPlan {
+  readonly decision: Decision;
+  readonly heardNs: number;
+}
+
+/** A packet that has left its own queue, and is on the air or in a relay. */
+interface Journey {
+  readonly moments: PacketMoments;
+  /** When it joined the queue that it was last in, and how long it had waited in those before. */
+  queuedSinceNs: number;
+  earlierWaitNs: number;
+}
+
+class FlowRecord {
+  /** When each request that got through was sent, and when it arrived. Those that no packet can still need are dropped. */
+  readonly requests = new Ring();
+  byVolume = false;
+  /** The size of unsolicited grants that it last asked for, in a request that got through. They start at full size. */
+  grantBytes = Infinity;
+  /** By the time of their creation, which packets can share. */
+  readonly journeys = new Map<number, Journey[]>();
+}
+
+export class MomentTracker {
+  private decision: Decision | undefined = undefined;
+  private readonly plansOfGrants = new WeakMap<Grant, HeardPlan>();
+  /** By terminal: the plan that it is following. */
+  private readonly plansInUse = new Map<number, HeardPlan | undefined>();
+  private readonly records: readonly FlowRecord[];
+  private readonly kernel: Kernel;
+
+  constructor(flows: number, kernel: Kernel) {
+    this.kernel = kernel;
+    this.records = Array.from({ length: flows }, () => new FlowRecord());
+  }
+
+  /** A request leaves now. One that is lost, or that asks for nothing more, brings no packet its grant. */
+  noteRequest({ id, queue }: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    if (lost || kind === 'slip') return;
+    const record = this.records[id];
+    const asks = amount > (kind === 'grantSize' ? record.grantBytes : 0);
+    if (kind === 'grantSize') record.grantBytes = amount;
+    record.byVolume = kind === 'incremental' || kind === 'aggregate';
+    if (!asks || queue.length === 0) return;
+    const { requests } = record;
+    while (requests.length > 0 && requests.timeAt(0) < queue.createdNsAt(0)) requests.shift();
+    requests.push(this.kernel.nowNs, arrivesNs);
+  }
+
+  /** A frame's slots have been shared out, and are not yet taken off these volumes. */
+  noteDecision(active: Int32Array, volumes: { readonly bytes: Float64Array; readonly oldestNs: Float64Array }): void {
+    const oldestRequestNs = new Map<number, number>();
+    for (const flow of active) if (volumes.bytes[flow] > 0) oldestRequestNs.set(flow, volumes.oldestNs[flow]);
+    this.decision = { decidedNs: this.kernel.nowNs, oldestRequestNs };
+  }
+
+  /** A grant of that decision goes out, and reaches its terminal at `heardNs`. */
+  noteGrant(grant: Grant, heardNs: number): void {
+    if (this.decision) this.plansOfGrants.set(grant, { decision: this.decision, heardNs });
+  }
+
+  noteUse(grant: Grant): void {
+    this.plansInUse.set(grant.flow.terminal.id, this.plansOfGrants.get(grant));
+  }
+
+  /** The last byte of the flow's first packet goes into a burst that starts now. */
+  noteSent({ id, terminal }: Flow, createdNs: number): void {
+    const moments = {
+      cycle: this.cycleOf(id, createdNs, this.plansInUse.get(terminal.id)),
+      burstNs: this.kernel.nowNs,
+    };
+    const { journeys } = this.records[id];
+    const journey = { moments, queuedSinceNs: createdNs, earlierWaitNs: 0 };
+    const alike = journeys.get(createdNs);
+    if (alike) alike.push(journey);
+    else journeys.set(createdNs, [journey]);
+  }
+
+  /** The last fragment of a packet has come to the end of a hop. If it `goesOn`, it joins a relay's queue. */
+  noteArrival(fragment: Readonly<Fragment>, queuedNs: number, goesOn: boolean): PacketMoments | undefined {
+    const { flowId, createdNs, queuedSinceNs, earlierWaitNs, sentNs, receivedNs } = fragment;
+    const firstHop = queuedSinceNs === createdNs;
+    const journey = this.find(flowId, createdNs, queuedSinceNs, earlierWaitNs, firstHop ? sentNs : undefined);
+    if (!journey) return undefined;
+    journey.queuedSinceNs = receivedNs;
+    journey.earlierWaitNs = queuedNs;
+    if (!goesOn) this.forget(flowId, createdNs, journey);
+    return journey.moments;
+  }
+
+  /** A relay drops a packet that reached it at `arrivedNs`, after `queuedNs` in earlier queues. */
+  noteRelayDrop(flowId: number, createdNs: number, arrivedNs: number, queuedNs: number): void {
+    const journey = this.find(flowId, createdNs, arrivedNs, queuedNs);
+    if (journey) this.forget(flowId, createdNs, journey);
+  }
+
+  /**
+   * A packet's request is the first that left after it was made, if the controller had heard that when it made the plan. For
+   * a volume the controller must also have still held it: after a loss, a packet leaves on a later request than its first.
+   */
+  private cycleOf(flowId: number, createdNs: number, plan: HeardPlan | undefined): PacketMoments['cycle'] {
+    if (!plan) return undefined;
+    const { requests, byVolume } = this.records[flowId];
+    const { decidedNs, oldestRequestNs } = plan.decision;
+    const heldSinceNs = byVolume ? oldestRequestNs.get(flowId) : -Infinity;
+    if (heldSinceNs === undefined) return undefined;
+    while (requests.length > 0 && (requests.timeAt(0) < createdNs || requests.amountAt(0) < heldSinceNs))
+      requests.shift();
+    // A later request can overtake an earlier one when the delay changes.
+    for (let index = 0; index < requests.length && requests.timeAt(index) <= decidedNs; index++) {
+      const requestHeardNs = requests.amountAt(index);
+      if (requestHeardNs <= decidedNs)
+        return { requestSentNs: requests.timeAt(index), requestHeardNs, decidedNs, grantHeardNs: plan.heardNs };
+    }
+    return undefined;
+  }
+
+  /** Packets carry no number. Those that agree in all these times have shared their bursts, so any of them will do. */
+  private find(
+    flowId: number,
+    createdNs: number,
+    sinceNs: number,
+    waitNs: number,
+    burstNs?: number,
+  ): Journey | undefined {
+    return this.records[flowId].journeys
+      .get(createdNs)
+      ?.find(
+        ({ moments, queuedSinceNs, earlierWaitNs }) =>
+          queuedSinceNs === sinceNs && earlierWaitNs === waitNs && moments.burstNs === (burstNs ?? moments.burstNs),
+      );
+  }
+
+  private forget(flowId: number, createdNs: number, journey: Journey): void {
+    const { journeys } = this.records[flowId];
+    const alike = journeys.get(createdNs) ?? [];
+    alike.splice(alike.indexOf(journey), 1);
+    if (alike.length === 0) journeys.delete(createdNs);
+  }
+}
