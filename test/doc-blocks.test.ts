@@ -73,6 +73,8 @@ async function runCode(code, language, dir) {
   const file = `block.${language === 'ts' ? 'ts' : 'mjs'}`;
   writeFileSync(join(dir, file), code);
   if (code.includes('yield')) return expectToRun(dvb([{ flows: [{ ...FLOW, traffic: { type: `./${file}` } }] }]), dir);
+  if (code.includes('RequesterFactory'))
+    return expectToRun(dvb([{ flows: [{ ...FLOW, requester: `./${file}` }] }]), dir);
   if (code.includes('export default')) return expectToRun(dvb([{ flows: [FLOW] }], { scheduler: `./${file}` }), dir);
   const { status, stdout, stderr } = spawnSync(process.execPath, [file], { cwd: dir, encoding: 'utf8' });
   expect(status, stderr).toBe(0);

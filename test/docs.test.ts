@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { protocols } from '../protocols/index.ts';
+import { requesters } from '../protocols/requesters/index.ts';
 import { schedulers } from '../protocols/schedulers/index.ts';
 import { MUTATIONS } from '../scripts/mutations.ts';
 import { simulate } from '../src/index.ts';
@@ -28,6 +29,7 @@ it.each([
   [['wimax'], ofProtocol(wimaxPmp)],
   [['wimax', 'mesh'], ofProtocol(wimaxMesh)],
   [['schedulers'], schedulers.map(({ name, keys }) => ({ [name]: { keys } }))],
+  [['requesters'], requesters.map(({ name, keys }) => ({ [name]: { keys } }))],
 ])('%j names every key', (pages, declarations) => {
   const code = page(...pages.map((name) => `docs/${name}.md`))
     .match(/`[^`\n]+`/g)

@@ -11,6 +11,7 @@ import {
   schedulers,
   skipIfOverbooked,
   wimaxScenarios,
+  withRequesters,
 } from './random-scenarios.ts';
 
 const flowKey = ({ terminal, flow }) => `${terminal}/${flow}`;
@@ -83,7 +84,7 @@ function checkRelays({ result, packet, burst }) {
   expectNone(packet, (p) => p.queuedNs < 0 || p.createdNs + p.queuedNs > p.sentNs);
 }
 
-function checkAir({ result, burst, packet, grant }) {
+function checkAir({ result, burst, packet, grant, request }) {
   const { link } = result.scenario;
   const frameNs = ns(link.superframe ?? link.frame);
   const asReceived = burst
@@ -108,11 +109,16 @@ function checkAir({ result, burst, packet, grant }) {
   );
   expectNone(burst, (b) => grants.get(`${b.terminal} ${b.frame}`)?.some(({ arrivesNs }) => arrivesNs > b.timeNs));
   const relays = new Set(result.relays.map(({ relay }) => relay));
+  const fullHeaders = groupBy(
+    request.filter(({ amount }) => amount === 524_287),
+    ({ terminal, timeNs }) => `${terminal} ${timeNs}`,
+  );
   const ownBursts = burst.filter(({ terminal }) => !relays.has(terminal));
   expectNone([...groupBy(ownBursts, ({ terminal, frame }) => `${terminal} ${frame}`)], ([key, bursts]) => {
     const grantedBytes = sum((grants.get(key) ?? []).map(({ bytes }) => bytes));
-    // Three requests of 6 B may come on top, in answer to polls.
-    return sum(bursts.map(({ usedBytes }) => usedBytes)) > grantedBytes + (link.uplinkShare ? 18 : 0);
+    // Three requests of 6 B may come on top, in answer to polls, and one more after each that states all that a header can.
+    const headers = 3 + (fullHeaders.get(`${bursts[0].terminal} ${bursts[0].timeNs}`)?.length ?? 0);
+    return sum(bursts.map(({ usedBytes }) => usedBytes)) > grantedBytes + (link.uplinkShare ? 6 * headers : 0);
   });
   if (!result.link.symbolShares) return;
   expectNone(Object.values(result.link.symbolShares), (share) => share < 0);
@@ -238,6 +244,19 @@ describe.each([
         expect(await simulate(scenario, { scheduler })).toStrictEqual(JSON.parse(JSON.stringify(run.result)));
       }),
       { ...runs(30), endOnFailure: true },
+    );
+  });
+
+  it('do so too whatever their requesters ask for', { timeout: 3_600_000 }, async () => {
+    await fc.assert(
+      fc.asyncProperty(withRequesters(scenarios), schedulers, async (given, scheduler) => {
+        const scenario = { ...given, duration: '3 s' };
+        const run = await record(scenario, { scheduler }).catch(skipIfOverbooked);
+        for (const check of [checkConservation, checkAir, checkRelays, checkKnowledge]) check(run);
+        expectNone(run.request, ({ amount }) => !(amount >= 0 && amount < Infinity));
+        expect(await simulate(scenario, { scheduler })).toStrictEqual(JSON.parse(JSON.stringify(run.result)));
+      }),
+      { ...runs(12), endOnFailure: true },
     );
   });
 

@@ -313,6 +313,36 @@ export function generous(_, { random }) {
   };
 }
 
+/** Mostly asks for what is needed, and otherwise for any amount. It falls asleep at any time. */
+function erraticRequester(_, { random }) {
+  return {
+    request({ kind, bytes, requestedBytes }) {
+      this.idle = random() < 0.1;
+      if (kind === 'volume' && random() < 0.7) return Math.max(0, bytes - requestedBytes);
+      return random() < 0.3 ? 0 : random() ** 8 * 1e6;
+    },
+  };
+}
+
+const sns3 = fc.record({
+  use: fc.constant('sns3'),
+  options: fc.record({ interval: between(10, 200, 'ms'), margin: fc.constantFrom(1, 1.1, 2) }),
+});
+const forVolume = fc.oneof(sns3, fc.constantFrom(undefined, 'backlog', erraticRequester));
+const forRate = fc.oneof(sns3, fc.constantFrom(undefined, 'opensand', erraticRequester));
+const REQUESTERS = { RBDC: forRate, ertPS: forRate, VBDC: forVolume, rtPS: forVolume, nrtPS: forVolume, BE: forVolume };
+
+/** The same scenarios, with a random requester on each flow that asks. */
+export const withRequesters = (scenarios) =>
+  scenarios.chain((scenario) => {
+    const withOne = (entry) =>
+      (REQUESTERS[entry.class] ?? fc.constant(undefined)).map((requester) => ({ ...entry, requester }));
+    const entries = scenario.terminals.map((entry) =>
+      fc.tuple(...entry.flows.map(withOne)).map((flows) => ({ ...entry, flows })),
+    );
+    return fc.tuple(...entries).map((changed) => ({ ...scenario, terminals: changed }));
+  });
+
 export const builtIn = builtInSchedulers.map(({ name }) => name);
 export const schedulers = fc.oneof(
   fc.constantFrom(erratic, erraticAhead, erraticAhead, 'coupled', () => ({ allocate() {} })),

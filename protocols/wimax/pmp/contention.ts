@@ -27,6 +27,8 @@ interface Contender {
   timeoutNs: number;
   /** Until then its station trusts that the base station has its requests. A request in contention ends that trust. */
   confirmedUntilNs: number;
+  /** Its flow's `arrivedBytes` when it was last found with nothing to ask for; -1 if it had something. */
+  quietAtBytes: number;
   /** Within the window: its requests that would have been news to the base station, and those that collided. */
   needed: number;
   neededAndCollided: number;
@@ -59,6 +61,7 @@ export class Contention {
         deferring: -1,
         timeoutNs: 0,
         confirmedUntilNs: 0,
+        quietAtBytes: 0,
         needed: 0,
         neededAndCollided: 0,
       };
@@ -96,8 +99,12 @@ export class Contention {
     const senders: Contender[] = [];
     this.active.visit(this.host.kernel.nowNs, (flow) => {
       const contender = this.byFlow[flow.id] as Contender;
+      // A flow that is awake only for its requester's sake draws no lost maps, so that requesters meet the same losses.
+      if (!demand.isIdle(flow) && !demand.hasNeed(flow) && contender.quietAtBytes === flow.arrivedBytes) return true;
       if (!this.signalling.missesMap(flow.terminal, frame) && this.takesTurn(contender)) senders.push(contender);
-      if (!demand.hasNeed(flow) && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
+      const hasNeed = demand.hasNeed(flow);
+      contender.quietAtBytes = hasNeed ? -1 : flow.arrivedBytes;
+      if (!hasNeed && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
       return flow.queue.length > 0 || !demand.isIdle(flow);
     });
     for (const [opportunity, rivals] of groupBy(senders, (contender) => contender.deferring)) {
