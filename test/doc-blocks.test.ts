@@ -82,8 +82,19 @@ async function runCode(code, language, dir) {
   expect(stdout.trim()).toEqual(/\/\/ (\[.*)/.exec(code)?.[1] ?? expect.stringMatching(/^\d/));
 }
 
+/** A scheduler, or else a script that prints a figure, beside the learning example. */
+function runPython(code, dir) {
+  writeFileSync(join(dir, 'block.py'), code);
+  const start = code.includes('def allocate') ? 'damasim run learning.yaml --scheduler' : 'python3';
+  const { status, stdout, stderr } = shell(dir, `damasim init learning >/dev/null; ${start} block.py`);
+  expect(status, stderr).toBe(0);
+  expect(stdout).toMatch(/^(rtPS +)?[1-9]/m);
+}
+
 it.for(PAGES.flatMap(blocks))('$name, block $number', async ({ name, language, code }, { skip }) => {
   const dir = project();
+  if (name === 'docs/python.md' && !inject('python3')) skip();
+  if (language === 'python') return runPython(code, dir);
   if (language === 'sh') return runCommands(code, dir, skip);
   if (language === 'js' || language === 'ts') return runCode(code, language, dir);
   if (language === 'yaml') return expectToRun(complete(parse(code)), dir);

@@ -4,6 +4,7 @@ import { delimiter, join } from 'node:path';
 const NEEDED = {
   'redis-server': { files: ['redis-server'], tests: 'the tests of --queue and worker' },
   tshark: { files: ['tshark'], tests: 'the tests of captures against tshark' },
+  python3: { files: ['python3'], tests: 'the tests of Python' },
   openssl: { files: ['openssl'], tests: 'the test of Redis over TLS' },
   chromium: { files: ['chromium', 'chromium-browser', 'google-chrome'], tests: 'the tests of the report in a browser' },
 };
