@@ -7,6 +7,8 @@ and waits. Until the host answers, the host may ask questions of its own, such a
 from __future__ import annotations
 
 import ast
+import contextlib
+import fcntl
 import functools
 import importlib.util
 import inspect
@@ -335,7 +337,12 @@ def main() -> None:
     for descriptor in (CHANNEL, LIFELINE):
         os.set_inheritable(descriptor, False)
     threading.Thread(target=watch_lifeline, daemon=True).start()
-    sys.path[:] = [folder for folder in sys.path if folder != os.path.dirname(os.path.realpath(__file__))]
+    # That thread cannot run during a long call into C. On Linux, the SIGIO that this asks for ends the group even then.
+    with contextlib.suppress(OSError):
+        fcntl.fcntl(LIFELINE, fcntl.F_SETOWN, -os.getpgrp())
+        fcntl.fcntl(LIFELINE, fcntl.F_SETFL, os.O_ASYNC)
+    # This folder must hide none of the user's modules, and a process that `multiprocessing` spawns still needs it.
+    sys.path.sort(key=lambda folder: folder == os.path.dirname(os.path.realpath(__file__)))
     host = Host()
     call = exchange()
     while call["call"] != "exit":

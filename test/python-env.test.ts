@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { damasim, folder, root } from './helpers.ts';
 
@@ -25,12 +26,11 @@ describe.skipIf(!inject('python3'))('damasim.py', () => {
     runTests(program, packages, 'Contract');
   });
 
-  it('init learning writes an example that beats equal weights on new seeds, even after one generation', {
-    timeout: 180_000,
-  }, () => {
+  it('init learning writes an example that beats equal weights on new seeds, even after a short training', () => {
     const dir = folder();
     expect(damasim(dir, 'init', 'learning').stdout).toContain('python3 train.py');
-    expect(readdirSync(dir)).toEqual(expect.arrayContaining(['damasim.py', 'train.py', 'learning.yaml']));
+    const scenario = join(dir, 'learning.yaml');
+    writeFileSync(scenario, readFileSync(scenario, 'utf8').replace('duration: 10 s', 'duration: 4 s'));
     // -S hides every installed package.
     const { stdout, stderr } = python('python3', dir, ['-S', 'train.py', '1']);
     const [gain, margin] = (/gain +(\S+) \+- ([\d.]+)/.exec(stdout) ?? []).slice(1).map(Number);

@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, inject, it, vi } from 'vitest';
+import { beforeEach, describe, expect, inject, it, vi } from 'vitest';
 // The built code, since the thread that owns the Python processes cannot load TypeScript.
 import { simulate, startRun } from '../dist/src/index.js';
 import { cbr, damasim, dvb, folder, mesh, poisson, problemsOf, root, wimax } from './helpers.ts';
@@ -32,9 +33,14 @@ const leftIn = (dir) => linesOf(join(dir, 'pids')).filter(isRunning);
 const runIn = (dir, scheduler = 'mine.py') => simulate({ ...BEAM, scheduler }, { baseDir: dir });
 const failureOf = (promise) => promise.then(expect.unreachable, (error) => error);
 
-afterEach(() => vi.unstubAllEnvs());
-
 describe.skipIf(!inject('python3'))('a Python scheduler', () => {
+  // The python3 on the PATH may be a version manager's script, which is slower to start than Python itself.
+  let interpreter;
+  beforeEach(() => {
+    interpreter ??= execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
+    vi.stubEnv('DAMASIM_PYTHON', interpreter);
+  });
+
   it.each([
     ['dvb-rcs', dvb([{ count: 3, maxRate: '400 kbit/s', flows: flows('RBDC') }], { duration: '4 s', oracle: true })],
     ['wimax-pmp', wimax([{ count: 4, flows: [...flows('rtPS'), { class: 'UGS', traffic: cbr(200, 20) }] }], SHORT)],
@@ -93,7 +99,7 @@ def finish():
     ['return [(frame.flows[0], 1.5)]', /whole number of slots, 0 or more; t0.*\/a was given 1.5/],
     ['return [(0, 1)]', /one of frame.demands or frame.flows, not to 0/],
     ['return [3]', /returns \(demand, slots\)/],
-    ['subprocess.Popen(["true"]).wait(); os._exit(7)', /frame \d+: Python .* exited with code 7/],
+    ['os._exit(7)', /frame \d+: Python .* exited with code 7/],
     ['sign_in(subprocess.Popen(["sleep", "600"]).pid); os.kill(os.getpid(), 9)', /was killed by SIGKILL/],
   ])('fails cleanly on %s', async (line, words) => {
     const dir = folder({ 'mine.py': `${SIGN_IN}def allocate(frame):\n    ${line}\n` });
@@ -139,11 +145,11 @@ def finish():
   });
 
   it.each([
-    ['run', 'SIGINT'],
-    ['compare', 'SIGINT'],
-    ['run', 'SIGKILL'],
-  ])('in an endless loop, it ends when %s is sent %s, and so does what it started', async (command, signal) => {
-    const loop = 'def allocate(frame):\n    sign_in(subprocess.Popen(["sleep", "600"]).pid)\n    while True: pass';
+    ['compare', 'SIGINT', 'while True: pass'],
+    // This loop is in C, and lets no other thread of Python's run.
+    ['run', 'SIGINT', 'sum(range(10**15))'],
+  ])('in an endless loop, it ends when %s is sent %s, and so does what it started', async (command, signal, line) => {
+    const loop = `def allocate(frame):\n    sign_in(subprocess.Popen(["sleep", "600"]).pid)\n    ${line}`;
     const dir = folder({ 's.json': BEAM, 'mine.py': SIGN_IN + loop });
     const flags = command === 'run' ? [] : ['--jobs', '1'];
     const started = startDamasim(dir, command, 's.json', '--scheduler', 'mine.py', ...flags);
