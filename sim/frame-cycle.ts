@@ -9,6 +9,7 @@ import type { RequestKind } from './contracts/events.ts';
 import type { Frame } from './contracts/scheduler.ts';
 import type { Flow, Terminal } from './contracts/terminal.ts';
 import { Allocation } from './controller/allocation.ts';
+import { CallControl } from './controller/call-control.ts';
 import { Caps } from './controller/caps.ts';
 import { DemandViews } from './controller/demand-views.ts';
 import { Demands } from './controller/demands.ts';
@@ -30,6 +31,8 @@ import { WholePackets } from './controller/whole-packets.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
 
+const NO_FLOWS: readonly Flow[] = [];
+
 /** The contract (contracts/controller.ts) describes the methods that a link calls. */
 export class FrameCycle implements Controller {
   /** Whether the guarantees of the frame being planned have been granted. */
@@ -38,6 +41,8 @@ export class FrameCycle implements Controller {
   private readonly world: World;
   private readonly parts: Parts;
   private readonly demands: Demands;
+  /** Only if some flow has `calls`. */
+  private readonly calls: CallControl | undefined;
   private readonly reservations: ReservationStage;
   private readonly guarantees: SharedGuarantees;
   private readonly scheduler: SchedulerStage;
@@ -69,6 +74,8 @@ export class FrameCycle implements Controller {
     this.receiver = receiver;
     this.parts = parts;
     this.demands = new Demands(parts);
+    const anyCalls = topology.flows.some(({ setup }) => setup.calls);
+    this.calls = anyCalls ? new CallControl(world, parts, this.demands, receiver.flows) : undefined;
     this.reservations = new ReservationStage(parts, this.demands);
     this.guarantees = new SharedGuarantees(parts);
     this.scheduler = new SchedulerStage(parts, new DemandViews(parts, this.demands, oracle), scheduler);
@@ -108,6 +115,7 @@ export class FrameCycle implements Controller {
     modes.open(layouts);
     caps.open(frame, kernel.nowNs);
     allocation.open(frame);
+    this.calls?.open(frame);
     const active = this.demands.active.list();
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
     this.sizeWholePackets(active);
@@ -247,6 +255,14 @@ export class FrameCycle implements Controller {
     return this.demands.isStanding(id);
   }
 
+  isBetweenCalls({ id }: Flow): boolean {
+    return this.calls?.isBetweenCalls(id) === true;
+  }
+
+  get admittedCalls(): readonly Flow[] {
+    return this.calls?.admitted ?? NO_FLOWS;
+  }
+
   modeOf({ id }: Terminal): Mode | undefined {
     const { modes } = this.parts;
     modes.refresh(id);
@@ -260,7 +276,7 @@ export class FrameCycle implements Controller {
 
   /** When the run is over: what the controller could not do, in sentences. */
   get warnings(): string[] {
-    return [...this.guarantees.warnings, ...(this.wholeWarnings?.warnings ?? [])];
+    return [this.guarantees, this.wholeWarnings, this.calls].flatMap((part) => part?.warnings ?? []);
   }
 
   private get measuring(): boolean {

@@ -83,6 +83,10 @@ export interface Controller {
   backlogBytes(flow: Flow): number;
   /** Whether the flow's unsolicited grants go on, as far as the controller has heard. */
   hasStandingGrants(flow: Flow): boolean;
+  /** Whether the flow has `calls` and is not on one, as far as the controller has heard. @internal */
+  isBetweenCalls(flow: Flow): boolean;
+  /** The flows whose calls begin with the frame being planned. @internal */
+  get admittedCalls(): readonly Flow[];
   /** A terminal's mode in the frame being planned; undefined in an outage. */
   modeOf(terminal: Terminal): Mode | undefined;
   /** What the flows need of the next frame, for a link that designs its frames to suit them. */

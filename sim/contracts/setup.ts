@@ -2,6 +2,7 @@
 
 import type { ChannelSetup } from '../channel/channel.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
+import type { CallPattern } from '../traffic/calls.ts';
 import type { Traffic } from '../traffic/source.ts';
 import type { Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
 import type { Values } from './keys.ts';
@@ -36,8 +37,10 @@ export interface FlowSetup {
   readonly minBps: number;
   /** Infinity when there is none. */
   readonly maxBps: number;
-  /** @internal */
+  /** With `calls`, that of a call. @internal */
   readonly traffic: Traffic;
+  /** Present if its traffic and its reservation come and go. @internal */
+  readonly calls?: CallPattern;
   /** Without it, its class's default. @internal */
   readonly requester?: RequesterSetup;
   readonly packets: PacketProfile;
@@ -116,8 +119,13 @@ export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number
   );
 }
 
+/** What it has reserved for the whole run. A call's reservation is made when the call is. */
+export function standingBps({ minBps, calls }: FlowSetup): number {
+  return calls ? 0 : minBps;
+}
+
 export function reservedBps(terminal: TerminalSetup): number {
-  return terminal.flows.reduce((bps, flow) => bps + flow.minBps, 0);
+  return terminal.flows.reduce((bps, flow) => bps + standingBps(flow), 0);
 }
 
 /** The IP rate that one slot in every frame gives a flow. */

@@ -9,6 +9,7 @@ import {
   poolsOf,
   type RelaySetup,
   reservedBps,
+  standingBps,
   type TerminalSetup,
 } from '../contracts/setup.ts';
 import { groupByEach } from '../kernel/group-by.ts';
@@ -17,22 +18,22 @@ import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
 export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
 
 /** Slots of a frame, on average and when all fall due together. */
-interface Load {
+export interface Load {
   meanSlots: number;
   peakSlots: number;
   grantsPerFrame: number;
 }
 
-const noLoad = (): Load => ({ meanSlots: 0, peakSlots: 0, grantsPerFrame: 0 });
+export const noLoad = (): Load => ({ meanSlots: 0, peakSlots: 0, grantsPerFrame: 0 });
 
-function addLoad(sum: Load, load: Load, times = 1, slotRatio = 1): void {
+export function addLoad(sum: Load, load: Load, times = 1, slotRatio = 1): void {
   sum.meanSlots += times * slotRatio * load.meanSlots;
   sum.peakSlots += times * slotRatio * load.peakSlots;
   sum.grantsPerFrame += times * load.grantsPerFrame;
 }
 
 /** Each frame in which it sends costs `burstSlots` more. */
-function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: number): Load {
+export function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: number): Load {
   return {
     meanSlots: meanSlots + Math.min(1, grantsPerFrame) * burstSlots,
     peakSlots: peakSlots + (peakSlots > 0 ? burstSlots : 0),
@@ -43,7 +44,7 @@ function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: nu
 function ownLoad(terminal: TerminalSetup, layout: Layout, link: Link): Load {
   const sum = noLoad();
   for (const flow of terminal.flows) {
-    if (flow.minBps > 0) addLoad(sum, new ReservedRate(flow, link).load(nominalMode(terminal, layout)));
+    if (standingBps(flow) > 0) addLoad(sum, new ReservedRate(flow, link).load(nominalMode(terminal, layout)));
   }
   return sum;
 }
@@ -126,7 +127,7 @@ function guaranteedSlots(
     const here = terminal.group === group;
     const mode = nominalMode(terminal, here ? layout : link.groups[terminal.group].layouts[0]);
     for (const flow of flowsIn(pool, terminal)) {
-      leftBps -= terminal.names.length * flow.minBps;
+      leftBps -= terminal.names.length * standingBps(flow);
       const weight = flow.serviceClass.unsolicited ? 0 : terminal.names.length * flow.priority;
       weightedBps += weight * bpsPerSlot(flow, mode.bytesPerSlot, link);
       if (here) weightHere += weight * nominalSlotCost(terminal, layout);
@@ -156,7 +157,7 @@ export function reservationBudget(all: readonly TerminalSetup[], group: number, 
       const load = reservedSlots(terminal, layout, link);
       addLoad(sum, load, terminal.names.length);
       mostSlots = Math.max(mostSlots, load.meanSlots);
-      for (const flow of terminal.flows.filter(({ minBps }) => minBps > 0)) {
+      for (const flow of terminal.flows.filter((own) => standingBps(own) > 0)) {
         const slots = cutSlots(
           flow,
           nominalMode(terminal, layout),
@@ -178,11 +179,14 @@ export function reservationBudget(all: readonly TerminalSetup[], group: number, 
   return budgets.find(({ fits }) => fits) ?? budgets.reduce((best, next) => (load(next) < load(best) ? next : best));
 }
 
-/** The IP rate that a terminal's reserved slots can carry. Padding and grants of whole packets make it more than it reserves. */
+/** The IP rate that a flow's reserved slots can carry. Padding and grants of whole packets make it more than it reserves. */
+export function carriedBps(flow: FlowSetup, mode: Mode, link: Link): number {
+  if (!flow.serviceClass.unsolicited) return flow.minBps;
+  return new ReservedRate(flow, link).load(mode).meanSlots * bpsPerSlot(flow, mode.bytesPerSlot, link);
+}
+
+/** The same for a terminal's standing reservations, under a clear sky. */
 export function reservedCapacityBps(terminal: TerminalSetup, link: Link, flows = terminal.flows): number {
   const mode = nominalMode(terminal, link.groups[terminal.group].layouts[0]);
-  return flows.reduce((bps, flow) => {
-    if (!flow.serviceClass.unsolicited) return bps + flow.minBps;
-    return bps + new ReservedRate(flow, link).load(mode).meanSlots * bpsPerSlot(flow, mode.bytesPerSlot, link);
-  }, 0);
+  return flows.reduce((bps, flow) => (flow.calls ? bps : bps + carriedBps(flow, mode, link)), 0);
 }

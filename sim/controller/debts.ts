@@ -73,7 +73,8 @@ export class Debts {
   /** Those that have been paid off. A new debt carries on their totals, which bursts still on their way refer to. */
   private readonly paid = new Map<number, Debt>();
   /** The flows with a reservation that a fade could cut, if there are any fades. */
-  private readonly exposed: readonly number[];
+  private readonly exposed = new Set<number>();
+  private readonly fades: boolean;
   private readonly reconciliation: Reconciliation<number, DebtEntry>;
   private readonly reservations: readonly (Reservation | undefined)[];
   private readonly parts: Parts;
@@ -82,9 +83,8 @@ export class Debts {
     const { flows, terminals } = parts.topology;
     this.parts = parts;
     this.reservations = reservations;
-    this.exposed = terminals.some(({ channel }) => channel)
-      ? flows.flatMap(({ id }) => (reservations[id] ? id : []))
-      : [];
+    this.fades = terminals.some(({ channel }) => channel);
+    for (const { id } of flows) if (reservations[id]) this.noteReserved(id);
     this.reconciliation = new Reconciliation(parts.link.reportDelayNs, () => ({
       dueBytes: 0,
       makeUpBytes: 0,
@@ -101,6 +101,17 @@ export class Debts {
   /** The link bytes that the flow is owed and has not been granted. */
   bytesOf(flow: number): number {
     return this.any ? (this.debts.get(flow)?.unpromisedBytes ?? 0) : 0;
+  }
+
+  noteReserved(flow: number): void {
+    if (this.fades) this.exposed.add(flow);
+  }
+
+  /** A call ends with its queue empty, so nothing is owed for it. */
+  noteReleased(flow: number): void {
+    this.exposed.delete(flow);
+    this.debts.delete(flow);
+    this.paid.delete(flow);
   }
 
   noteHeard(flow: number): void {

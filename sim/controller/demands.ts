@@ -2,6 +2,7 @@ import { OUTAGE } from '../channel/channel.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Need, Repayment } from '../contracts/controller.ts';
 import type { Demand } from '../contracts/scheduler.ts';
+import { standingBps } from '../contracts/setup.ts';
 import { IdSet } from '../kernel/id-set.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { inNameOrder } from '../terminal/name-order.ts';
@@ -21,8 +22,8 @@ export class Demands {
   /** The flows that are not idle. An idle one is forgotten until its next request. */
   readonly active: IdSet;
   readonly volumes: VolumeRequests;
-  /** By flow, for those with a `minRate`. */
-  readonly reservations: readonly (Reservation | undefined)[];
+  /** By flow, for those with a `minRate`. One with `calls` has it during a call only. */
+  readonly reservations: (Reservation | undefined)[];
   /** By flow: 1 if its reservation is granted without a request. */
   readonly unsolicited: Uint8Array;
   /** By flow: what it asks of the frame being planned, and the part of that which its reservation is due. */
@@ -35,6 +36,7 @@ export class Demands {
   /** By flow, made on its first request of the kind. */
   private readonly resizings: (Resizing | undefined)[];
   private readonly rates: (RateRequest | undefined)[];
+  private reservationsMade = 0;
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
@@ -43,10 +45,9 @@ export class Demands {
     this.parts = parts;
     this.active = new IdSet(flows.length);
     this.volumes = new VolumeRequests(flows.length, link.encapsulation);
-    const reservations: (Reservation | undefined)[] = flows.map(() => undefined);
-    for (const [place, { id, setup, terminal }] of inNameOrder(flows.filter(({ setup }) => setup.minBps > 0)).entries())
-      reservations[id] = new Reservation(setup, link, modes.mode[terminal.id], place);
-    this.reservations = reservations;
+    this.reservations = flows.map(() => undefined);
+    for (const { id, setup, terminal } of inNameOrder(flows.filter(({ setup }) => standingBps(setup) > 0)))
+      this.reservations[id] = new Reservation(setup, link, modes.mode[terminal.id], this.reservationsMade++);
     this.debts = new Debts(parts, this.reservations);
     this.repayments = flows.map(() => undefined);
     this.resizings = flows.map(() => undefined);
@@ -55,7 +56,26 @@ export class Demands {
     this.askedBytes = new Float64Array(flows.length);
     this.askedSlots = new Int32Array(flows.length);
     this.dueSlots = new Int32Array(flows.length);
-    for (const { id } of flows) if (this.unsolicited[id]) this.active.add(id);
+    for (const { id } of flows) if (this.isStanding(id)) this.active.add(id);
+  }
+
+  /** A call of the flow's has been admitted, from this frame on. */
+  reserve(flow: number, frame: number): void {
+    const { link, topology, modes } = this.parts;
+    const { setup, terminal } = topology.flows[flow];
+    if (setup.minBps === 0) return;
+    this.reservations[flow] = new Reservation(setup, link, modes.mode[terminal.id], this.reservationsMade++, frame);
+    this.debts.noteReserved(flow);
+    if (this.unsolicited[flow]) this.active.add(flow);
+  }
+
+  /** Its call is over. */
+  release(flow: number): void {
+    this.reservations[flow] = undefined;
+    this.resizings[flow] = undefined;
+    this.repayments[flow] = undefined;
+    this.debts.noteReleased(flow);
+    if (this.active.has(flow)) this.restIfIdle(flow);
   }
 
   /** A message has arrived, in time for this frame. */
@@ -64,7 +84,7 @@ export class Demands {
     const { link } = this.parts;
     const reservation = this.reservations[flow];
     if (kind === 'silence') {
-      this.debts.noteSilence(flow, amount);
+      if (reservation) this.debts.noteSilence(flow, amount);
       return;
     }
     this.debts.noteHeard(flow);
@@ -153,7 +173,9 @@ export class Demands {
 
   /** Whether the flow's unsolicited grants go on. */
   isStanding(flow: number): boolean {
-    return this.unsolicited[flow] === 1 && this.resizings[flow]?.sizeBytes !== 0;
+    return (
+      this.unsolicited[flow] === 1 && this.reservations[flow] !== undefined && this.resizings[flow]?.sizeBytes !== 0
+    );
   }
 
   /** Whether its grant in this frame, once paid, has left some of what it wants for a later one. */
@@ -180,7 +202,8 @@ export class Demands {
 
   /** Forgets the flow if it now wants nothing. */
   restIfIdle(flow: number): void {
-    if (this.volumes.bytes[flow] > 0 || this.unsolicited[flow] || this.rates[flow]?.bytesPerFrame) return;
+    if (this.volumes.bytes[flow] > 0 || this.rates[flow]?.bytesPerFrame) return;
+    if (this.unsolicited[flow] && this.reservations[flow]) return;
     this.active.delete(flow);
     this.askedBytes[flow] = 0;
     this.askedSlots[flow] = 0;

@@ -20,7 +20,7 @@ export class ReservationStage {
     const setups = [...new Set(parts.topology.terminals.map(({ setup }) => setup))];
     this.parts = parts;
     this.demands = demands;
-    this.anyReserved = demands.reservations.some(Boolean);
+    this.anyReserved = parts.topology.flows.some(({ setup }) => setup.minBps > 0);
     this.mayShrink = parts.topology.flows.some(
       ({ setup, terminal }) => setup.minBps > 0 && terminal.path.some(({ channel }) => channel),
     );

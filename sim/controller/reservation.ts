@@ -79,7 +79,7 @@ export class Reservation {
   /** The share of the rate that a fade leaves it in this frame. */
   kept = 1;
   /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
-  private frame = -1;
+  private frame: number;
   private lotShare: number;
   private readonly splitOverheadBytes: number;
   /** What slots beyond those that it is due spend on headers. */
@@ -88,7 +88,8 @@ export class Reservation {
   private readonly bankBytes: number;
 
   /** Flows with consecutive `order` are spread evenly in phase, so that their extra slots fall in different frames. */
-  constructor(flow: FlowSetup, link: Link, mode: Mode, order: number) {
+  constructor(flow: FlowSetup, link: Link, mode: Mode, order: number, firstFrame = 0) {
+    this.frame = firstFrame - 1;
     this.rate = new ReservedRate(flow, link);
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);

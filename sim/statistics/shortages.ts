@@ -3,6 +3,7 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
+import { standingBps } from '../contracts/setup.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import { CompetitionMeter } from './competition.ts';
@@ -47,6 +48,8 @@ export interface NamedCap {
 export interface ShortageRecord {
   /** Frames in which it went short, by cause. */
   readonly shortFrames: readonly number[];
+  /** All of them; or with `calls`, those in which it had a call. */
+  readonly onFrames: number;
   /** The parts of its reservation that fades took, added up over the frames. */
   readonly shrunkFrames: number;
   /** The shared cap that last held it back. */
@@ -64,7 +67,10 @@ export class ShortageMeter {
   private shrunkNow = false;
   private frameOpen = false;
   /** The flows whose reservations a fade may cut while the controller hears nothing from them. */
-  private exposed: readonly Flow[] = [];
+  private readonly exposed = new Set<Flow>();
+  private fades = false;
+  /** By flow with `calls`: the measured frames of its past calls, and how many had gone by when its present one began. */
+  private readonly calls = new Map<number, { pastFrames: number; sinceFrame: number | undefined }>();
   private patienceFrames = 0;
   private kernel: Kernel | undefined = undefined;
   /** By flow. */
@@ -88,7 +94,26 @@ export class ShortageMeter {
     this.kernel = kernel;
     this.patienceFrames = patienceNs(link) / link.frameNs;
     this.competition = new CompetitionMeter(flows, link);
-    if (flows.some(({ terminal }) => terminal.channel)) this.exposed = flows.filter(({ setup }) => setup.minBps > 0);
+    this.fades = flows.some(({ terminal }) => terminal.channel);
+    for (const flow of flows) {
+      if (this.fades && standingBps(flow.setup) > 0) this.exposed.add(flow);
+      if (flow.setup.calls) this.calls.set(flow.id, { pastFrames: 0, sinceFrame: undefined });
+    }
+  }
+
+  /** The flow's call begins with the frame being planned, or has ended before it. */
+  noteCall(flow: Flow, begins: boolean): void {
+    this.endFrame();
+    const sinceFrame = begins ? this.measuredFrames : undefined;
+    this.calls.set(flow.id, { pastFrames: this.onFrames(flow.id), sinceFrame });
+    this.weighedFrames[flow.id] = 0;
+    if (begins && this.fades && flow.setup.minBps > 0) this.exposed.add(flow);
+    else this.exposed.delete(flow);
+  }
+
+  /** The share of the measured frames in which the flow was on: 1, unless it has `calls`. */
+  onShareOf({ id }: { readonly id: number }): number {
+    return this.calls.has(id) ? this.onFrames(id) / Math.max(1, this.measuredFrames) : 1;
   }
 
   /** The controller has allocated this frame, within the measured time. `noteFlow` follows for each flow that is not idle. */
@@ -116,7 +141,7 @@ export class ShortageMeter {
 
   /** A fade leaves the flow this share of its `minRate` in the frame. */
   noteReservation(flowId: number, keptShare: number): void {
-    if (this.exposed.length > 0) {
+    if (this.fades) {
       this.weighedFrames[flowId] = this.measuredFrames;
       this.lastLostShares[flowId] = 1 - keptShare;
     }
@@ -144,10 +169,17 @@ export class ShortageMeter {
   recordOf({ id }: { readonly id: number }): ShortageRecord {
     return {
       shortFrames: Array.from(this.shortFrames.subarray(id * CAUSES, (id + 1) * CAUSES)),
+      onFrames: this.onFrames(id),
       shrunkFrames: this.lostShares[id],
       fullCap: this.fullCaps.get(id),
       fullRelay: this.fullRelays.get(id) ?? '',
     };
+  }
+
+  private onFrames(flowId: number): number {
+    const { measuredFrames } = this;
+    const calls = this.calls.get(flowId);
+    return calls ? calls.pastFrames + measuredFrames - (calls.sinceFrame ?? measuredFrames) : measuredFrames;
   }
 
   /** An outage silences a flow's requests too. Between two requests, the last cut to its reservation still stands. */

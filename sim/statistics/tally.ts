@@ -30,6 +30,8 @@ export interface PacketMetrics {
   readonly deadlineMissShare: number | null;
   /** Packets with a deadline: those that the share covers, and those pending and not yet late. Absent if there are none. */
   readonly deadlinePackets?: { readonly judged: number; readonly undecided: number };
+  /** Present if any of the flows has `calls`. The share is null if there was no attempt. */
+  readonly calls?: { readonly attempts: number; readonly blocked: number; readonly blockingShare: number | null };
 }
 
 const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
@@ -56,6 +58,8 @@ export class FlowTally {
   /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
   queueDelaysNs: Sketch | undefined = undefined;
   delaysNs: Sketch | undefined = undefined;
+  /** Only with `calls`: the attempts that were made in the window and answered. */
+  calls: { attempts: number; blocked: number } | undefined = undefined;
   readonly deadlineNs: number;
   private lastDelayNs = 0;
   private readonly window: Window;
@@ -91,6 +95,17 @@ export class FlowTally {
     if (this.delivered++ > 0) this.delayStepsNs += Math.abs(delayNs - this.lastDelayNs);
     this.lastDelayNs = delayNs;
     if (delayNs > this.deadlineNs) this.late++;
+  }
+
+  /** The flow has `calls`, whether or not it comes to attempt any. */
+  expectCalls(): void {
+    this.calls = { attempts: 0, blocked: 0 };
+  }
+
+  attemptCall(admitted: boolean): void {
+    if (!this.calls) return;
+    this.calls.attempts++;
+    if (!admitted) this.calls.blocked++;
   }
 
   leavePending(createdNs: number): void {
@@ -140,6 +155,13 @@ export function delayPercentilesMs(
 ): number[] {
   const all = merge(tallies.flatMap((tally) => tally[delay] ?? []));
   return all.count === 0 ? [] : percents.map((percent) => percentileMs(all, percent));
+}
+
+function summariseAttempts(tallies: readonly FlowTally[]): Pick<PacketMetrics, 'calls'> {
+  const counts = tallies.flatMap(({ calls }) => calls ?? []);
+  const attempts = counts.reduce((sum, calls) => sum + calls.attempts, 0);
+  const blocked = counts.reduce((sum, calls) => sum + calls.blocked, 0);
+  return counts.length > 0 ? { calls: { attempts, blocked, blockingShare: share(blocked, attempts) } } : {};
 }
 
 /** The metrics of these flows taken together. */
@@ -192,5 +214,6 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     jitterMs: share(sums.delayStepsNs / NS_PER_MS, sums.delaySteps),
     deadlineMissShare: share(sums.missed, sums.judged),
     ...(sums.judged + sums.undecided > 0 && { deadlinePackets: { judged: sums.judged, undecided: sums.undecided } }),
+    ...summariseAttempts(tallies),
   };
 }

@@ -5,7 +5,7 @@ import { Ring } from '../kernel/ring.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
-import type { Socket } from '../traffic/source.ts';
+import type { CallSource, Socket } from '../traffic/source.ts';
 import { cubic, newReno } from './congestion.ts';
 import { HEADER_BYTES, type TcpValues } from './keys.ts';
 import { Receiver } from './receiver.ts';
@@ -22,10 +22,11 @@ interface Connection {
   readonly receiver: Receiver;
 }
 
-export class Connections extends Outflow {
+export class Connections extends Outflow implements CallSource {
   readonly tcp = new TcpTally();
   private connection: Connection | undefined;
   private opened = 0;
+  private stopNs = 0;
   private lastSentNs = -1;
   /** Numbers on the wire, by when each was made, and by when each reaches the receiver or the sender. */
   private readonly onLink = new Ring();
@@ -42,7 +43,20 @@ export class Connections extends Outflow {
     this.values = values;
     this.transfers = transfers;
     this.lossRandom = socket.stream('loss');
-    this.planTransfer(values.start);
+  }
+
+  get busy(): boolean {
+    return this.connection?.sender.awaitsAcknowledgement === true;
+  }
+
+  sendBetween(startNs: number, stopNs: number): this {
+    this.stopNs = stopNs;
+    this.planTransfer(startNs);
+    return this;
+  }
+
+  beginCall(endNs: number): void {
+    this.sendBetween(this.socket.kernel.nowNs, endNs);
   }
 
   dequeued(): void {
@@ -68,25 +82,17 @@ export class Connections extends Outflow {
   }
 
   private planTransfer(afterNs: number): void {
-    const { stop = Infinity, transfers = Infinity } = this.values;
+    const { transfers = Infinity } = this.values;
     const [pauseNs, bytes] = this.transfers.next().value;
     const startNs = afterNs + Math.round(pauseNs);
-    if (startNs < stop && this.opened++ < transfers) this.socket.kernel.schedule(startNs, () => this.open(bytes));
+    if (startNs < this.stopNs && this.opened++ < transfers)
+      this.socket.kernel.schedule(startNs, () => this.open(bytes));
   }
 
   private open(bytes: number): void {
     const { kernel, forwardDelayNs } = this.socket;
-    const {
-      algorithm,
-      mss,
-      handshake,
-      initialWindow,
-      receiveWindow,
-      delayedAck,
-      extraDelay,
-      stop = Infinity,
-    } = this.values;
-    const base = this.connection ? this.connection.base + this.connection.segments + 2 : 0;
+    const { algorithm, mss, handshake, initialWindow, receiveWindow, delayedAck, extraDelay } = this.values;
+    const base = this.connection ? this.connection.base + this.connection.sender.sentSegments + 2 : 0;
     const segments = Math.ceil(bytes / mss);
     const setup = {
       control: algorithm === 'CUBIC' ? cubic() : newReno(),
@@ -97,7 +103,7 @@ export class Connections extends Outflow {
       initialWindow,
       receiveWindow: Math.floor(receiveWindow / mss),
       // A transfer that has begun is finished.
-      stopNs: bytes === Infinity ? stop : Infinity,
+      stopNs: bytes === Infinity ? this.stopNs : Infinity,
     };
     const sender = new Sender(kernel, setup, {
       transmit: (segment, again) =>

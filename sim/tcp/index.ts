@@ -17,7 +17,7 @@ function sizeDrawer({ size, variation }: TcpValues): (random: Random) => number 
 
 /** `load` shortens its pauses. */
 export function createTcp(values: TcpValues, load: number, reject: Reject): Traffic | undefined {
-  const { size, variation, pause, transfers, mss, receiveWindow } = values;
+  const { size, variation, pause, transfers, mss, receiveWindow, start, stop = Infinity } = values;
   if (receiveWindow < mss) reject('receiveWindow', `this cannot hold a segment of ${formatSize(mss)}`);
   if (size === undefined && transfers !== undefined) reject('transfers', 'transfers need a size');
   if (typeof size !== 'number' && variation > 0) reject('variation', 'this needs a size in bytes');
@@ -30,6 +30,7 @@ export function createTcp(values: TcpValues, load: number, reject: Reject): Traf
     meanBps: undefined,
     followsLoad: size !== undefined && pause > 0,
     sizeCounts: new Map(Array.from(payloads, ([bytes, count]) => [HEADER_BYTES + bytes, count])),
-    open: (random, socket) => new Connections(values, open(random), socket),
+    open: (random, socket) => new Connections(values, open(random), socket).sendBetween(start, stop),
+    openForCalls: (random, socket) => new Connections(values, open(random), socket),
   };
 }

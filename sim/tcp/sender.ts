@@ -67,6 +67,15 @@ export class Sender {
     this.timer = new Timer(kernel, () => this.timeOut());
   }
 
+  /** How many segments it has sent, each counted once. */
+  get sentSegments(): number {
+    return this.board.fresh;
+  }
+
+  get awaitsAcknowledgement(): boolean {
+    return this.board.oldest < this.board.fresh;
+  }
+
   /** Sends all that the windows allow: lost segments first, and then new ones. */
   send(): void {
     const { board, recovering, duplicates } = this;

@@ -2,6 +2,7 @@ import { type Channel, openChannel } from '../channel/channel.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
 import { FlowTally } from '../statistics/tally.ts';
+import { openForCalls } from '../traffic/calls.ts';
 import type { World } from '../world.ts';
 import type { Flow, FlowParts } from './flow.ts';
 import { Terminal, type TerminalParts } from './terminal.ts';
@@ -18,7 +19,7 @@ export function createTerminals(
   const flowParts = (terminal: string, hops: number, setup: FlowSetup): FlowParts => {
     const id = flowCount++;
     const stream = (purpose: string): Random => streams(terminal, setup.name, purpose);
-    const source = setup.traffic.open(stream('traffic'), {
+    const socket = {
       name: `${terminal}/${setup.name}`,
       kernel,
       window,
@@ -27,7 +28,9 @@ export function createTerminals(
       stream,
       // A source may make packets as it is opened, before its flow exists.
       wake: () => flows[id]?.noteSourceAwake(),
-    });
+    };
+    const { traffic, calls } = setup;
+    const source = calls ? openForCalls(traffic, stream('traffic'), socket) : traffic.open(stream('traffic'), socket);
     const label = { terminal, flow: setup.name, class: setup.serviceClass.name };
     return { id, setup, label, source, tally: new FlowTally(window, setup.deadlineNs) };
   };

@@ -1,6 +1,6 @@
 import type { Keys, ValuesOf } from '../contracts/keys.ts';
 import { Outflow } from './outflow.ts';
-import { activeKeys, MAX_PACKETS_PER_SECOND, type Socket, type Traffic } from './source.ts';
+import { activeKeys, type CallSource, MAX_PACKETS_PER_SECOND, type Socket, type Traffic } from './source.ts';
 import { syntheticKeys } from './synthetic.ts';
 
 const { required: _, ...size } = syntheticKeys.size;
@@ -10,16 +10,26 @@ export const saturatingKeys = { size: { ...size, default: '1500 B' }, ...activeK
 type Values = ValuesOf<typeof saturatingKeys>;
 
 /** Fills its buffer, and replaces each packet as it leaves. */
-class SaturatingSource extends Outflow {
+class SaturatingSource extends Outflow implements CallSource {
+  readonly busy = false;
+  private stopNs = 0;
   private readonly bytes: number;
-  private readonly stopNs: number;
 
-  constructor({ size, start, stop = Infinity }: Values, socket: Socket) {
+  constructor(bytes: number, socket: Socket) {
     super(socket);
-    this.bytes = size;
-    this.stopNs = stop;
-    const packets = Math.min(MAX_PACKETS_PER_SECOND, Math.floor(socket.bufferBytes / size));
-    for (let packet = 0; packet < packets; packet++) this.make(start, size);
+    this.bytes = bytes;
+  }
+
+  /** Its queue must be empty. */
+  sendBetween(startNs: number, stopNs: number): this {
+    this.stopNs = stopNs;
+    const packets = Math.min(MAX_PACKETS_PER_SECOND, Math.floor(this.socket.bufferBytes / this.bytes));
+    for (let packet = 0; packet < packets && startNs < stopNs; packet++) this.make(startNs, this.bytes);
+    return this;
+  }
+
+  beginCall(endNs: number): void {
+    this.sendBetween(this.socket.kernel.nowNs, endNs);
   }
 
   dequeued(): void {
@@ -28,10 +38,11 @@ class SaturatingSource extends Outflow {
   }
 }
 
-export function createSaturating(values: Values): Traffic {
+export function createSaturating({ size, start, stop = Infinity }: Values): Traffic {
   return {
     meanBps: undefined,
-    sizeCounts: new Map([[values.size, 1]]),
-    open: (_, socket) => new SaturatingSource(values, socket),
+    sizeCounts: new Map([[size, 1]]),
+    open: (_, socket) => new SaturatingSource(size, socket).sendBetween(start, stop),
+    openForCalls: (_, socket) => new SaturatingSource(size, socket),
   };
 }

@@ -16,6 +16,14 @@ export interface Source {
   readonly tcp?: TcpTally;
 }
 
+/** A source that is silent between calls. */
+export interface CallSource extends Source {
+  /** A call begins now. The source starts nothing new from `endNs` on. */
+  beginCall(endNs: number): void;
+  /** Whether it may yet make packets for the call that has ended, as TCP does until all is acknowledged. */
+  readonly busy: boolean;
+}
+
 /** What a source may know of its flow. */
 export interface Socket {
   /** terminal/flow. */
@@ -52,6 +60,8 @@ export interface Traffic {
   /** How often each packet size occurs. */
   readonly sizeCounts: ReadonlyMap<number, number>;
   open(random: Random, socket: Socket): Source;
+  /** For a source that answers to the link, whose clock cannot simply be stopped between calls. */
+  openForCalls?(random: Random, socket: Socket): CallSource;
 }
 
 export const MAX_PACKETS_PER_SECOND = 1e6;

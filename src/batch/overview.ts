@@ -38,6 +38,7 @@ export const CLASS_HEADLINES: readonly Headline[] = [
   headline('deadlineMissShare', 'missed', 'Missed deadlines', '%', 100),
   headline('tcp.goodputBps', 'goodput', 'TCP goodput', 'kbit/s', 1e-3),
   headline('completionMs.mean', 'completion', 'Mean completion time', 'ms'),
+  headline('calls.blockingShare', 'blocked', 'Blocked calls', '%', 100),
   headline('voice.mos', 'voice', 'Voice quality', 'MOS'),
 ];
 

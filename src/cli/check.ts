@@ -20,6 +20,8 @@ import {
 } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
+import { onShare } from '../../sim/traffic/calls.ts';
+import { type CallRoom, roomForCalls } from '../scenario/calls.ts';
 import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps, sizesOf } from '../scenario/capacity.ts';
 import { exceededDb } from '../scenario/rain-cells.ts';
 import type { Resolved } from '../scenario/resolve.ts';
@@ -38,6 +40,8 @@ const sum = (values: readonly number[]): number => values.reduce((total, value) 
 const senders = (terminals: readonly TerminalSetup[]): number =>
   sum(terminals.map(({ names, flows }) => (flows.length > 0 ? names.length : 0)));
 const isElastic = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined;
+/** Over its calls and the time between them. 0 for an elastic source. */
+const offeredBps = ({ traffic, calls }: FlowSetup): number => (traffic.meanBps ?? 0) * onShare(calls);
 
 /** A link that chooses among layouts takes this one when its queues are full, and all in this mode. */
 function bestLayout({ layouts, layout }: Group, modeIndex: number): Layout {
@@ -105,7 +109,7 @@ function offersOf(group: Group): Offer[] {
   const count = senders(terminals);
   return terminals.flatMap((terminal) =>
     terminal.flows.map((flow) => {
-      const { meanBps = 0 } = flow.traffic;
+      const meanBps = offeredBps(flow);
       const share = meanBps && meanBps / sharedBps(link, layout, nominalMode(terminal, layout), sizesOf(flow), count);
       const slots = terminal.names.length * share * layout.slots * nominalSlotCost(terminal, layout);
       return { terminal, flow, slots, aloneBps: aloneBps(group, terminal, flow) };
@@ -119,8 +123,8 @@ function flowLines({ link, layout }: Group, offers: readonly Offer[]): string[] 
     flow.serviceClass.name,
     nominalMode(terminal, layout).name + (terminal.channel ? ' if clear' : ''),
     formatCount(terminal.names.length),
-    flow.traffic.meanBps === undefined ? 'elastic' : formatRate(flow.traffic.meanBps),
-    flow.minBps > 0 ? formatRate(flow.minBps) : '-',
+    flow.traffic.meanBps === undefined ? 'elastic' : formatRate(offeredBps(flow)),
+    flow.minBps > 0 ? formatRate(flow.minBps) + (flow.calls ? ' a call' : '') : '-',
     flow.serviceClass.unsolicited ? '-' : formatRate(aloneBps),
     isElastic(flow) ? '-' : formatNumber(slots),
   ]);
@@ -148,7 +152,7 @@ function transmitterWarnings({ link, layout, terminals }: Group): string[] {
     sum(
       flows.map((flow) =>
         flow.traffic.meanBps
-          ? flow.traffic.meanBps / oneTerminalBps(link, layout, nominalMode(sender, layout), sizesOf(flow))
+          ? offeredBps(flow) / oneTerminalBps(link, layout, nominalMode(sender, layout), sizesOf(flow))
           : 0,
       ),
     );
@@ -163,17 +167,26 @@ function transmitterWarnings({ link, layout, terminals }: Group): string[] {
   return [...own, ...relayed];
 }
 
-function checkGroup({ link, terminals: all }: Setup, index: number): Forecast {
+function callLine({ terminal, flow, calls, obstacle }: CallRoom): string {
+  const erlangs = formatNumber(terminal.names.length * onShare(flow.calls));
+  const room = obstacle
+    ? `${obstacle.limit} has room for ${plural(calls, 'call')} at once`
+    : 'all its calls fit at once';
+  return `Calls: ${terminal.entry}/${flow.name} offers ${erlangs} erlangs; with no other calls and a clear sky, ${room}`;
+}
+
+function checkGroup({ link, terminals: all }: Setup, index: number, rooms: readonly CallRoom[]): Forecast {
   const { name, layouts } = link.groups[index];
   const { layout, neededSlots } = reservationBudget(all, index, link);
   const group = { link, layouts, layout, terminals: all.filter((terminal) => terminal.group === index) };
   const offers = offersOf(group);
   const totalSlots = sum(offers.map(({ slots }) => slots));
-  const totalBps = sum(offers.map(({ terminal, flow }) => terminal.names.length * (flow.traffic.meanBps ?? 0)));
+  const totalBps = sum(offers.map(({ terminal, flow }) => terminal.names.length * offeredBps(flow)));
   const whole = name ? `carrier group ${name}` : 'the link';
   const ofWhole = (slots: number): string =>
     `${plural(slots, link.slotName)} a ${link.frameName}, ${formatShare(slots / layout.slots)} of ${whole}`;
   const elastic = offers.some(({ flow }) => isElastic(flow));
+  const calls = rooms.filter(({ terminal }) => terminal.group === index);
   const sections = [
     [
       `Capacity of ${whole}: ${plural(layout.slots, link.slotName)} in each ${link.frameName} of ${formatTime(link.frameNs)}`,
@@ -181,8 +194,9 @@ function checkGroup({ link, terminals: all }: Setup, index: number): Forecast {
     capacityLines(group),
     flowLines(group, offers),
     [
-      `Reservations: ${ofWhole(neededSlots)}`,
-      `Offered load: ${formatRate(totalBps)} with every source on, or ${ofWhole(totalSlots)}`,
+      `Reservations${calls.length > 0 ? ' besides calls' : ''}: ${ofWhole(neededSlots)}`,
+      ...calls.map(callLine),
+      `Offered load: ${formatRate(totalBps)} ${calls.length > 0 ? 'if no call is blocked' : 'with every source on'}, or ${ofWhole(totalSlots)}`,
       ...(elastic ? ['That leaves out the elastic sources, which send what the link lets them.'] : []),
       ...bufferLines(group, offers),
     ],
@@ -212,7 +226,8 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
   print(`From request to grant: ${multiHop ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`);
   if (fileSummaries.length > 0) print('', fileSummaries.join('\n'));
-  const forecasts = link.groups.map((_, index) => checkGroup(setup, index));
+  const rooms = roomForCalls(setup.terminals, link);
+  const forecasts = link.groups.map((_, index) => checkGroup(setup, index, rooms));
   if (link.forecast) forecasts.push(link.forecast(setup.terminals, setup.durationNs));
   print(forecasts.flatMap(({ lines }) => lines).join('\n'));
   if (rainCells.size > 0) print(...(await rainLines(rainCells)));

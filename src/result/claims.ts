@@ -52,7 +52,7 @@ function unsentBytes(flow: Flow, { window, queueSamples }: Outcome, link: Link):
 
 /** What more it would have sent with the link to itself. */
 function refusedBytes(flow: Flow, { lostFrames, spanFrames }: CompetitionRecord, outcome: Outcome, link: Link): number {
-  if (lostFrames <= Math.min(patienceNs(link) / link.frameNs, outcome.shortages.measuredFrames / 4)) return 0;
+  if (lostFrames <= Math.min(patienceNs(link) / link.frameNs, outcome.shortages.recordOf(flow).onFrames / 4)) return 0;
   // It did its work in the time that others left it, and would have kept that pace in the time that they took.
   // A flow that spent most of its time waiting has shown too little of its pace to go by.
   const byPace =
@@ -83,7 +83,7 @@ function claimWhileContended(flow: Flow, meter: CompetitionMeter, outcome: Outco
     receivedBytes,
     unmetBytes,
     frames: record.contendedFrames,
-    reservedFrames: Math.min(meter.contendedFrames, record.spanFrames),
+    reservedFrames: Math.min(meter.contendedFrames, record.spanFrames, outcome.shortages.recordOf(flow).onFrames),
     bytesPerSlot: record.bytesPerSlotSum / record.contendedFrames,
   };
   // A flow that is served at once asks in few frames. It has a right to its share of the other frames all the same.
@@ -103,7 +103,7 @@ function claimThroughout(flow: Flow, meter: CompetitionMeter, outcome: Outcome, 
     unmetBytes: ifTelling(unmetBytes, receivedBytes),
     weight: flow.setup.priority,
     frames: outcome.shortages.measuredFrames,
-    reservedFrames: outcome.shortages.measuredFrames,
+    reservedFrames: outcome.shortages.recordOf(flow).onFrames,
     bytesPerSlot: undefined,
   };
 }

@@ -42,20 +42,21 @@ interface LimitKind<Key> {
   cost?(flow: Flow, key: Key): number;
 }
 
+/** What a flow with fixed grants holds of a frame, on average. */
+interface FixedGrant {
+  readonly flow: Flow;
+  readonly bytesPerFrame: number;
+}
+
 /** The limits of one kind, on the claims' competing bytes. What the flows did get fits them all. */
-function limitsOf<Key>(
-  kind: LimitKind<Key>,
-  claims: readonly Claim[],
-  fixed: readonly Flow[],
-  link: Link,
-): ShareLimit[] {
-  const fixedByKey = groupByEach(fixed, kind.over);
+function limitsOf<Key>(kind: LimitKind<Key>, claims: readonly Claim[], fixed: readonly FixedGrant[]): ShareLimit[] {
+  const fixedByKey = groupByEach(fixed, ({ flow }) => kind.over(flow));
   return [...groupByEach([...claims.keys()], (place) => kind.over(claims[place].flow))].flatMap(([key, members]) => {
     if (kind.perFrame(key) === Infinity) return [];
     const cost = (flow: Flow): number => kind.cost?.(flow, key) ?? 1;
     const loadOf = (bytes: (claim: Claim) => number): number =>
       total(members, (place) => cost(claims[place].flow) * bytes(claims[place]));
-    const reserved = total(fixedByKey.get(key) ?? [], (flow) => cost(flow) * bytesIn(link.frameNs, flow.setup.minBps));
+    const reserved = total(fixedByKey.get(key) ?? [], ({ flow, bytesPerFrame }) => cost(flow) * bytesPerFrame);
     const frames = members.reduce((most, place) => Math.max(most, claims[place].frames), 0);
     const room = (kind.perFrame(key) - reserved) * frames - loadOf((claim) => claim.modestBytes);
     const load = loadOf(competingBytes);
@@ -67,13 +68,13 @@ function limitsOf<Key>(
 /** What a proportionally fair sharing of the same slots would have given each claim, within the caps. */
 function fairBytes(
   claims: readonly Claim[],
-  fixed: readonly Flow[],
+  fixed: readonly FixedGrant[],
   slotsPerByte: SlotCost,
   { meter }: Outcome,
   link: Link,
 ): number[] {
   const layouts = link.groups.map((_, group) => meter.usualLayout(group));
-  const limit = <Key>(kind: LimitKind<Key>): ShareLimit[] => limitsOf(kind, claims, fixed, link);
+  const limit = <Key>(kind: LimitKind<Key>): ShareLimit[] => limitsOf(kind, claims, fixed);
   const inFrame = (bps: number): number => bytesIn(link.frameNs, bps);
   const limits = [
     // With no room of its own, a limit is what the flows took of it: the reference shares out the slots that were used.
@@ -115,7 +116,7 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   const found = findClaims(outcome, link);
   if (!found.some(({ unmetBytes }) => unmetBytes > 0)) return uncontended;
 
-  const { terminals, flows, meter } = outcome;
+  const { terminals, flows, meter, shortages } = outcome;
   const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, meter.usualLayout(terminal.setup.group)));
   const ownSlotBytes = new Map(found.map(({ flow, bytesPerSlot }) => [flow, bytesPerSlot]));
   const slotsPerByte: SlotCost = (flow, sender) =>
@@ -126,7 +127,9 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
     ({ flow, receivedBytes, unmetBytes }) => receivedBytes + unmetBytes > 0 && reachable(flow),
   );
   if (claims.length < 2) return uncontended;
-  const fixed = flows.filter((flow) => hasFixedGrants(flow.setup) && reachable(flow));
+  const fixed = flows
+    .filter((flow) => hasFixedGrants(flow.setup) && reachable(flow))
+    .map((flow) => ({ flow, bytesPerFrame: bytesIn(link.frameNs, flow.setup.minBps) * shortages.onShareOf(flow) }));
 
   const fair = fairBytes(claims, fixed, slotsPerByte, outcome, link);
   const starvedOf = ({ receivedBytes }: Claim, bytes: number): number => Math.max(0, bytes / 2 - receivedBytes);
@@ -141,11 +144,14 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   return ratios.length > 0 ? { fairness: jainIndex(ratios), competingFlows: ratios.length } : uncontended;
 }
 
-/** Over the flows that had something to send in the window, even if they made it all in the warm-up. */
+/** Over the flows that had something to send in the window, even if they made it all in the warm-up. A caller's rate is that of its calls. */
 export function throughputFairness({ flows, shortages }: Outcome, link: Link): number | null {
   const lastOfWarmup = patienceNs(link) / link.frameNs;
   const hadTraffic = ({ id, tally }: Flow): boolean =>
     tally.offered + tally.pendingSinceWarmup > 0 ||
     (tally.receivedBytes > 0 && (shortages.competition?.recordOf(id).lastFrame ?? 0) > lastOfWarmup);
-  return jainIndex(flows.filter(hadTraffic).map(({ tally }) => tally.receivedBytes));
+  // A call that had only just begun, or was nearly over, says nothing of its rate.
+  const counts = (flow: Flow): boolean => !flow.setup.calls || shortages.recordOf(flow).onFrames > lastOfWarmup;
+  const counted = flows.filter((flow) => hadTraffic(flow) && counts(flow));
+  return jainIndex(counted.map((flow) => flow.tally.receivedBytes / shortages.onShareOf(flow)));
 }

@@ -11,12 +11,14 @@ import { meanBytesPerSlot } from './modes.ts';
 const PLAINLY_FULL = 0.9;
 
 /** About what share of a group's slots went to fixed grants beyond what their flows sent. */
-function unusedReservedShare(group: number, { flows, meter, window }: Outcome, link: Link): number {
+function unusedReservedShare(group: number, { flows, meter, window, shortages }: Outcome, link: Link): number {
   const layout = meter.usualLayout(group);
   let slots = 0;
-  for (const { setup, terminal, tally } of flows) {
+  for (const flow of flows) {
+    const { setup, terminal, tally } = flow;
     if (terminal.setup.group !== group || !hasFixedGrants(setup)) continue;
-    const unusedBps = setup.minBps - bitsPerSecond(tally.receivedBytes, window.endNs - window.startNs);
+    const unusedBps =
+      setup.minBps * shortages.onShareOf(flow) - bitsPerSecond(tally.receivedBytes, window.endNs - window.startNs);
     const slotBps = bpsPerSlot(setup, meanBytesPerSlot(terminal, layout), link);
     if (unusedBps > 0 && slotBps > 0) slots += (unusedBps / slotBps) * nominalSlotCost(terminal.setup, layout);
   }

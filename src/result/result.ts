@@ -14,7 +14,7 @@ import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import { fairness, throughputFairness } from './fairness.ts';
 import { groupedTables } from './grouping.ts';
 import { type ModeUse, modeUse } from './modes.ts';
-import { findWarnings } from './warnings.ts';
+import { findWarnings, hasTellingCall } from './warnings.ts';
 
 /** Of a flow, or of some together. The optional fields are there if any of them is TCP, or a voice call. */
 export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
@@ -81,7 +81,7 @@ export interface FlowResult extends Metrics {
   readonly terminal: string;
   readonly flow: string;
   readonly class: string;
-  /** How much of its `minRate` fades left it; null if it has none. */
+  /** How much of its `minRate` fades left it; null if it has none, or has `calls` and was never on one. */
   readonly reservationShare: number | null;
 }
 
@@ -163,7 +163,11 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
   const { scenario, setup, multiHop, warnings } = resolved;
   const { flows, terminals, window, scheduler, shortages, meter, linkReport } = outcome;
   shortages.endFrame();
-  const scores = flows.map(({ setup: { traffic }, tally }) => traffic.call && scoreCall(traffic.call, tally));
+  const scores = flows.map((flow) => {
+    const { traffic, calls } = flow.setup;
+    const scored = !calls || hasTellingCall(flow, outcome, setup.link);
+    return traffic.call && scored ? scoreCall(traffic.call, flow.tally) : undefined;
+  });
   const metrics = (some: readonly Flow[]): Metrics => {
     const connections = some.flatMap(({ source }) => source.tcp ?? []);
     const calls = some.flatMap(({ id }) => scores[id] ?? []);
@@ -178,8 +182,11 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
     });
   };
   const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
-  const reservationShare = (flow: Flow): number | null =>
-    flow.setup.minBps > 0 ? 1 - (share(shortages.recordOf(flow).shrunkFrames, shortages.measuredFrames) ?? 0) : null;
+  const reservationShare = (flow: Flow): number | null => {
+    const { shrunkFrames, onFrames } = shortages.recordOf(flow);
+    const reserved = flow.setup.minBps > 0 && (!flow.setup.calls || onFrames > 0);
+    return reserved ? 1 - (share(shrunkFrames, onFrames) ?? 0) : null;
+  };
   const counters = Object.entries(scheduler.counters).filter(
     ([name, count]) => name !== 'name' && Number.isFinite(count),
   );

@@ -44,9 +44,16 @@ function fillsBuffer({ source }: Flow): boolean {
   return source.dequeued !== undefined && !source.tcp;
 }
 
+/** A caller may have had no call, or have made its first packets as the run ended. Neither is a fault. */
+export function hasTellingCall({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
+  const waited = queue.length > 0 && window.endNs - queue.createdNsAt(0) > patienceNs(link);
+  return waited || tally.offered > tally.pending;
+}
+
 function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefined {
   const { tally, queue } = flow;
   const { startNs, endNs } = outcome.window;
+  if (flow.setup.calls && !hasTellingCall(flow, outcome, link)) return undefined;
   // A source that answers to the link may have made all its packets in the warm-up.
   if ((tally.offered > 0 || queue.length > 0) && tally.receivedBytes === 0) return 'starved';
   if (tally.drops.bufferFull > 0) return 'overflowing';
@@ -63,18 +70,17 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
 }
 
 function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkReport }: Outcome, link: Link): Reason {
-  const { shortFrames, shrunkFrames } = shortages.recordOf(flow);
+  const { shortFrames, shrunkFrames, onFrames } = shortages.recordOf(flow);
   const { bufferFull, noGrant, relayFull, late } = flow.tally.drops;
   const frames = Math.max(...shortFrames);
   const shortage = Object.keys(SHORTAGE)[shortFrames.indexOf(frames)] as Shortage;
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
   // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
-  const outageFrames =
-    Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * shortages.measuredFrames;
+  const outageFrames = Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * onFrames;
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
-  const wentShort = frames > TELLING_SHARE * shortages.measuredFrames;
+  const wentShort = frames > TELLING_SHARE * onFrames;
   if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
   if (
     symptom === 'starved' &&
@@ -84,8 +90,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
     return 'shortRun';
   const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
-  if (hasFixedGrants(flow.setup))
-    return lostSignalling && frames > shortages.measuredFrames / 2 ? 'signalling' : 'reservation';
+  if (hasFixedGrants(flow.setup)) return lostSignalling && frames > onFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
@@ -143,8 +148,8 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
       return `dropLate dropped ${formatShare(total((flow) => flow.tally.drops.late) / offered)} of packets, which the delays leave out`;
     case 'shrunk': {
       const lostShare =
-        total((flow) => shortages.recordOf(flow).shrunkFrames) / (flows.length * shortages.measuredFrames);
-      return `in a fade its reservation did not fit and shrank, by ${formatShare(lostShare)} over the run`;
+        total((flow) => shortages.recordOf(flow).shrunkFrames) / total((flow) => shortages.recordOf(flow).onFrames);
+      return `in a fade its reservation did not fit and shrank, by ${formatShare(lostShare)} over ${flows[0].setup.calls ? 'its calls' : 'the run'}`;
     }
     case 'unfinished':
       return 'a transfer that began long before the end did not finish, and the completion times leave it out';
@@ -210,6 +215,8 @@ function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): vo
     const drift = describeDrift(series, window);
     if (!drift) continue;
     const members = flows.filter(({ setup }) => setup.classRank === classRank);
+    // Calls start in their steady state, and their number wanders too slowly for this test.
+    if (members.some(({ setup }) => setup.calls)) continue;
     const fades = members.some(({ terminal }) => terminal.path.some(({ channel }) => channel && channel.changes > 0));
     const otherCause = fades ? 'the fades or the traffic change' : 'the traffic changes or the queues never settle';
     const text = `Class ${members[0].label.class}'s ${drift}: the warm-up is too short, unless ${otherCause}.`;

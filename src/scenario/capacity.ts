@@ -4,6 +4,7 @@ import type { Encapsulation, Layout, Mode, Outbox } from '../../sim/contracts/ai
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
+import { onShare } from '../../sim/traffic/calls.ts';
 
 /** How often each packet size occurs. */
 export interface Sizes extends ReadonlyMap<number, number> {
@@ -129,7 +130,9 @@ export function pathBps(link: Link, layout: Layout, terminal: TerminalSetup, siz
 
 /** The packets of these terminals together. The elastic flows share what the others leave of `capacityBps`. */
 export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number): Sizes {
-  const flows = terminals.flatMap(({ flows, names }) => flows.map((flow) => ({ flow, count: names.length })));
+  const flows = terminals.flatMap(({ flows, names }) =>
+    flows.map((flow) => ({ flow, count: names.length * onShare(flow.calls) })),
+  );
   const total = (of: (flow: FlowSetup) => number): number =>
     flows.reduce((sum, { flow, count }) => sum + count * of(flow), 0);
   const spareBps = Math.max(0, capacityBps - total(({ traffic }) => traffic.meanBps ?? 0));

@@ -88,18 +88,22 @@ export async function resolveFlow(
   const section = readFlowKeys(checker, path, given, link?.protocol, serviceClass);
   const { values } = section;
   const name = values.name ?? serviceClass?.name;
+  // A protocol plugin may have a class key of this name, or one named requester.
+  const calls = serviceClass?.keys?.calls ? undefined : values.calls;
   const source =
     isMapping(given) && checker.require(section, 'traffic')
-      ? await resolveTraffic(checker, [...path, 'traffic'], given.traffic, load)
+      ? await resolveTraffic(checker, [...path, 'traffic'], given.traffic, load, calls !== undefined)
       : undefined;
-  // A protocol plugin may have a class key of that name.
   const requester =
     serviceClass && section.given.requester !== undefined && !serviceClass.keys?.requester
       ? await resolveRequester(checker, [...path, 'requester'], section.given.requester, serviceClass)
       : undefined;
   if (!link || !serviceClass || !source?.traffic || name === undefined) return { name, setup: undefined, written: {} };
 
-  const { traffic } = source;
+  // Without its calls, its reservation would be taken to stand, and might be refused for that too.
+  if (section.faulty.includes('calls')) return { name, setup: undefined, written: {} };
+
+  const { traffic, startNs, stopNs } = source;
   const { encapsulation } = link.link;
   const whole = encapsulation.mostWholeBytes !== undefined && (values as Values).fragmentation === false;
   const packets = profilePackets(traffic, encapsulation, whole);
@@ -120,6 +124,7 @@ export async function resolveFlow(
     minBps: resolveMinRate(section, serviceClass, traffic),
     maxBps: values.maxRate ?? Infinity,
     traffic,
+    calls: calls && { meanIdleNs: calls.meanIdle / load, meanHoldNs: calls.meanHold, startNs, stopNs },
     requester: requester?.setup,
     packets,
   };

@@ -3,6 +3,7 @@
 import type { Keys } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { NS_PER_S } from '../../sim/kernel/units.ts';
+import { callKeys } from '../../sim/traffic/calls.ts';
 import { rainCellKeys } from './rain-cells.ts';
 
 export const MAX_FLOWS = 200_000;
@@ -22,7 +23,12 @@ export const scenarioKeys = {
   warmup: { type: 'time', min: 0, default: '0 s', about: 'Time at the start that the results leave out.' },
   seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
   replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },
-  load: { type: 'number', max: 1e6, default: 1, about: 'Multiplies the rate of every synthetic source but calls.' },
+  load: {
+    type: 'number',
+    max: 1e6,
+    default: 1,
+    about: 'Multiplies the rate of calls, and of every other synthetic source but voice.',
+  },
   oracle: { type: 'boolean', about: "Shows the scheduler each flow's real queue, which no controller can know." },
   segments: {
     type: 'list',
@@ -77,4 +83,9 @@ export const flowKeys = {
       "A guaranteed IP rate. For CRA, UGS and ertPS, the standing reservation; without it, a steady source's rate.",
   },
   maxRate: { type: 'rate', about: 'A cap on its IP rate.' },
+  calls: {
+    type: 'group',
+    keys: callKeys,
+    about: 'Its traffic and its minRate come and go, and a call that does not fit is blocked. Without it, always on.',
+  },
 } as const satisfies Keys;

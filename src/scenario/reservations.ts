@@ -13,6 +13,7 @@ import {
 } from '../../sim/controller/admission.ts';
 import { formatNumber, formatRate, plural } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { roomForCalls } from './calls.ts';
 import type { Checker } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import type { Path } from './source.ts';
@@ -23,12 +24,31 @@ type Entries = readonly (TerminalSetup | undefined)[];
 const totalBps = (terminals: readonly TerminalSetup[]): number =>
   terminals.reduce((bps, terminal) => bps + terminal.names.length * reservedBps(terminal), 0);
 
+/** Never rounded down to a figure that would fit. */
+const slotsAFrame = (slots: number, link: Link): string =>
+  `${plural(Math.ceil(100 * slots - 1e-6) / 100, link.slotName)} a ${link.frameName}`;
+
+/** Calls are admitted as they come, so only one need fit. A flow whose every call would be blocked is a mistake. */
+function checkCalls(checker: Checker, entries: Entries, link: Link): void {
+  const all = entries.flatMap((terminal) => terminal ?? []);
+  for (const { terminal, flow, obstacle } of roomForCalls(all, link, 1)) {
+    if (!obstacle) continue;
+    const { limit, unit, needed, available } = obstacle;
+    const [need, room] =
+      unit === 'bps'
+        ? [formatRate(needed), formatRate(available)]
+        : [slotsAFrame(needed, link), formatNumber(available)];
+    checker.report(
+      ['terminals', entries.indexOf(terminal), 'flows', terminal.flows.indexOf(flow), 'calls'],
+      `not even one call of ${formatRate(flow.minBps)} fits: with it the reservations need ${need}, and ${limit} allows ${room}`,
+    );
+  }
+}
+
 function checkGroup(checker: Checker, entries: Entries, group: number, link: Link): void {
   const all = entries.flatMap((terminal) => terminal ?? []);
   const { layout, neededSlots, availableSlots } = reservationBudget(all, group, link);
-  // Never shown rounded down to a figure that would fit.
-  const aFrame = (slots: number): string =>
-    `${plural(Math.ceil(100 * slots - 1e-6) / 100, link.slotName)} a ${link.frameName}`;
+  const aFrame = (slots: number): string => slotsAFrame(slots, link);
   let largest = { index: -1, slots: -1 };
   for (const [index, terminal] of entries.entries()) {
     if (terminal?.group !== group) continue;
@@ -108,4 +128,6 @@ export function checkReservations(
   }
   if (link.coreBps !== undefined) checkShared(['link', 'coreRate'], link.coreBps, all);
   for (const group of link.groups.keys()) checkGroup(checker, entries, group, link);
+  // If the standing reservations are at fault, no call fits, and saying so would add nothing.
+  if (checker.clean) checkCalls(checker, entries, link);
 }

@@ -54,10 +54,10 @@ export async function resolveScenario(
   if (fitted && checkWholePackets(checker, setups, fitted)) checkReservations(checker, setups, declared, fitted);
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
-  const scales = setups.some((terminal) => terminal?.flows.some(({ traffic }) => traffic.followsLoad));
+  const scales = setups.some((terminal) => terminal?.flows.some(({ traffic, calls }) => traffic.followsLoad || calls));
   if (top.values.load !== 1 && !scales)
     checker.warnings.add(
-      'The load changes nothing: it leaves alone calls, traces, saturating sources and TCP with no pauses, which are all that there is. ' +
+      'The load changes nothing: it leaves alone voice without calls, traces, saturating sources and TCP with no pauses, which are all that there is. ' +
         "Vary the terminals' count instead.",
     );
 

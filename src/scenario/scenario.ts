@@ -45,6 +45,7 @@ export interface ScenarioFlow {
   buffer?: string;
   deadline?: string;
   dropLate?: boolean;
+  calls?: { meanIdle: string; meanHold: string };
   minRate?: string;
   maxRate?: string;
   /** A program may give the plugin itself in place of its path. */

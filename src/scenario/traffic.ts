@@ -96,12 +96,21 @@ async function createFromPlugin(section: Section<Keys>, load: number, checker: C
   }
 }
 
+export interface ResolvedTraffic {
+  readonly traffic: Traffic | undefined;
+  readonly startNs: number;
+  readonly stopNs: number;
+  readonly written: Mapping;
+}
+
+/** `inCalls` makes the traffic of a call. The load, the start and the stop are then left for the calls to follow. */
 export async function resolveTraffic(
   checker: Checker,
   path: Path,
   given: unknown,
   load: number,
-): Promise<{ traffic: Traffic | undefined; written: Mapping }> {
+  inCalls: boolean,
+): Promise<ResolvedTraffic> {
   const names = trafficTypes.map((type) => type.name);
   const named = isMapping(given) ? String(given.type) : '';
   const type = trafficTypes.find(({ name }) => name === matchName(named, names));
@@ -113,5 +122,7 @@ export async function resolveTraffic(
   const { start, stop } = section.values;
   if (Number(stop) <= Number(start)) section.reject('stop', 'the source would stop before it starts');
   const create = isPlugin ? createFromPlugin : type?.create;
-  return { traffic: await create?.(section, load, checker), written: section.written };
+  const alwaysOn = { ...section, values: { ...section.values, start: 0, stop: undefined } };
+  const traffic = await (inCalls ? create?.(alwaysOn, 1, checker) : create?.(section, load, checker));
+  return { traffic, startNs: Number(start), stopNs: Number(stop ?? Infinity), written: section.written };
 }

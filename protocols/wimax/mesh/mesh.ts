@@ -97,9 +97,9 @@ export class Mesh {
       terminal.path.some((node) => !node.reaches(this.frame.modes[0]));
     const arrivesNs = this.opportunityNs(round, this.round.requests);
     for (const flow of terminal.flows) {
-      if (hasFixedGrants(flow.setup)) continue;
-      flow.catchUp();
       const resizes = this.demand.resizable[flow.id] !== undefined;
+      if (hasFixedGrants(flow.setup) || (resizes && this.host.controller.isBetweenCalls(flow))) continue;
+      flow.catchUp();
       const bytes = this.demand.update(flow);
       if (!resizes && bytes === 0 && flow.requestedBytes === 0) continue;
       this.host.controller.request(flow, resizes ? 'grantSize' : 'aggregate', bytes, arrivesNs, lost);

@@ -4,6 +4,7 @@ import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { fixedStream } from '../../../sim/kernel/random.ts';
 import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
+import { onShare } from '../../../sim/traffic/calls.ts';
 import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
 import { contends, pollIntervalNs, UGS } from '../classes.ts';
 import { modes } from '../ofdm.ts';
@@ -131,7 +132,7 @@ function commonStartFrame(
 /** Its own polls, or those that its station's UGS bursts ask for. */
 function pollsPerFrame(flow: FlowSetup, { flows }: TerminalSetup, { frame, pollMe }: PmpSettings): number {
   const pollMeGapsNs = flows.flatMap((other) =>
-    pollMe && other.serviceClass === UGS ? packetGapNs(other, other.minBps) + frame : [],
+    pollMe && other.serviceClass === UGS && !other.calls ? packetGapNs(other, other.minBps) + frame : [],
   );
   return frame / Math.min(pollIntervalNs(flow.classValues) ?? Infinity, ...pollMeGapsNs);
 }
@@ -139,14 +140,17 @@ function pollsPerFrame(flow: FlowSetup, { flows }: TerminalSetup, { frame, pollM
 export function contendersOf(terminals: readonly TerminalSetup[], cell: CellSetup, durationNs: number): Contenders[] {
   const flows = terminals.flatMap((terminal) => terminal.flows.filter(contends).map((flow) => ({ flow, terminal })));
   const mostPackets = Math.min(SAMPLED_PACKETS, Math.ceil(SAMPLED_PACKETS_IN_ALL / flows.length));
-  const bulkFlows = sum(flows.map(({ flow, terminal }) => (isBulk(flow) ? terminal.names.length : 0)));
+  const bulkFlows = sum(
+    flows.map(({ flow, terminal }) => (isBulk(flow) ? terminal.names.length * onShare(flow.calls) : 0)),
+  );
   return flows.map(({ flow, terminal }) => {
     const link = idealLinkOf(flow, terminal, cell);
+    const gaps = requestGapsOf(flow, link, cell, durationNs, mostPackets, bulkFlows);
     return {
       count: terminal.names.length,
-      gaps: requestGapsOf(flow, link, cell, durationNs, mostPackets, bulkFlows),
+      gaps: gaps.map(({ frames, perFrame }) => ({ frames, perFrame: perFrame * onShare(flow.calls) })),
       pollsPerFrame: pollsPerFrame(flow, terminal, cell.settings),
-      startFrame: commonStartFrame(flow, link, cell.settings.frame, durationNs),
+      startFrame: flow.calls ? undefined : commonStartFrame(flow, link, cell.settings.frame, durationNs),
       bulk: isBulk(flow),
     };
   });

@@ -16,6 +16,8 @@ interface Connection {
   readonly intervalNs: number;
   /** When it last had a chance to ask, by a poll or along with its data. */
   lastChanceNs: number;
+  /** Its index in `connections`, while it is out of the queue because it is between calls. */
+  restingIndex: number | undefined;
 }
 
 /** Decides which connections the base station polls in each frame, longest overdue first. */
@@ -50,7 +52,7 @@ export class Poller {
       // The first polls of each interval are spread over its frames, or they would all fall in one frame for ever after.
       for (const [index, flow] of flows.entries()) {
         const firstPollNs = (index % Math.ceil(intervalNs / settings.frame)) * settings.frame;
-        const connection = { flow, intervalNs, lastChanceNs: firstPollNs - intervalNs };
+        const connection = { flow, intervalNs, lastChanceNs: firstPollNs - intervalNs, restingIndex: undefined };
         this.queue.add(firstPollNs, this.connections.length);
         this.connections.push(connection);
         this.byFlow[flow.id] = connection;
@@ -73,6 +75,14 @@ export class Poller {
   beginFrame(): void {
     if (this.polled.size > 0) this.polled = new Map();
     if (this.invited.size > 0) this.invited.clear();
+    const { kernel, controller } = this.host;
+    for (const { id } of controller.admittedCalls) {
+      const connection = this.byFlow[id];
+      if (connection?.restingIndex === undefined) continue;
+      this.queue.add(kernel.nowNs, connection.restingIndex);
+      connection.restingIndex = undefined;
+      connection.lastChanceNs = kernel.nowNs - connection.intervalNs;
+    }
   }
 
   /** The station has set its poll-me bit. */
@@ -103,6 +113,11 @@ export class Poller {
     const { queue } = this;
     while (queue.firstKey <= kernel.nowNs) {
       const connection = this.connections[queue.first];
+      if (controller.isBetweenCalls(connection.flow)) {
+        connection.restingIndex = queue.first;
+        queue.removeFirst();
+        continue;
+      }
       let dueNs = this.dueNs(connection);
       if (dueNs <= kernel.nowNs) {
         // A station in outage misses its turn.

@@ -1,0 +1,145 @@
+/** The controller's end of calls: it reads each setup and release once it has arrived. Only a run with `calls` has one. */
+
+import { formatCount } from '../kernel/format.ts';
+import { Heap } from '../kernel/heap.ts';
+import { Caller, type CallMessage } from '../terminal/caller.ts';
+import type { Flow } from '../terminal/flow.ts';
+import type { World } from '../world.ts';
+import { CallAdmission } from './call-admission.ts';
+import type { Demands } from './demands.ts';
+import type { Parts } from './parts.ts';
+
+/** How often each caller's first state is drawn. The number of calls forgets where it began within two or three rounds. */
+const STARTING_ROUNDS = 10;
+const FEWEST_TELLING_ATTEMPTS = 100;
+
+export class CallControl {
+  /** The flows whose calls begin with the frame being planned. */
+  readonly admitted: Flow[] = [];
+  private started = false;
+  private allFitAtOnce = false;
+  private readonly onCall = new Set<Flow>();
+  /** By flow id. */
+  private readonly callers = new Map<number, Caller>();
+  /** Flow ids, by when their messages arrive. */
+  private readonly messages: Record<CallMessage, Heap> = { setup: new Heap(), release: new Heap() };
+  /** The sums, and the count of changes of mode for which they hold. */
+  private kept: { admission: CallAdmission; modeChanges: number } | undefined;
+  private readonly fades: boolean;
+  private readonly world: World;
+  private readonly parts: Parts;
+  private readonly demands: Demands;
+
+  constructor(world: World, parts: Parts, demands: Demands, flows: readonly Flow[]) {
+    const { kernel, link } = world;
+    this.world = world;
+    this.parts = parts;
+    this.demands = demands;
+    this.fades = parts.topology.terminals.some(({ channel }) => channel);
+    for (const flow of flows) {
+      const send = (message: CallMessage): void =>
+        this.messages[message].add(kernel.nowNs + link.reportDelayNs, flow.id);
+      if (flow.setup.calls) this.callers.set(flow.id, new Caller(flow, flow.setup.calls, world, send));
+    }
+  }
+
+  isBetweenCalls(id: number): boolean {
+    const caller = this.callers.get(id);
+    return caller !== undefined && !this.onCall.has(caller.flow);
+  }
+
+  /** Ends and admits calls, from the frame being planned on. The answers go out with that frame's plan. */
+  open(frame: number): void {
+    const { nowNs } = this.world.kernel;
+    const answerNs = Math.max(nowNs, frame * this.world.link.frameNs);
+    const { setup, release } = this.messages;
+    this.admitted.length = 0;
+    if (!this.started) this.start(frame, answerNs);
+    for (; release.firstKey <= nowNs; release.removeFirst()) this.release(this.callerOf(release.first).flow);
+    if (setup.firstKey > nowNs) return;
+    const admission = this.admission();
+    for (; setup.firstKey <= nowNs; setup.removeFirst()) {
+      const caller = this.callerOf(setup.first);
+      const fits = this.admit(admission, caller.flow);
+      if (fits) this.connect(caller.flow, frame);
+      caller.answer(fits, answerNs);
+    }
+  }
+
+  get warnings(): string[] {
+    const counts = Array.from(this.callers.values(), ({ flow }) => flow.tally.calls);
+    const attempts = counts.reduce((sum, calls) => sum + (calls?.attempts ?? 0), 0);
+    if (attempts >= FEWEST_TELLING_ATTEMPTS || (this.allFitAtOnce && !counts.some((calls) => calls?.blocked)))
+      return [];
+    return [
+      `The measured time holds too few attempts at a call (${formatCount(attempts)}) to tell how often they are blocked. ` +
+        'Lengthen the run, or replicate it.',
+    ];
+  }
+
+  /**
+   * Puts the callers in their steady state: each is on a call by chance and independently, given that all those calls fit.
+   * Drawing each caller's state again and again, with the others' fixed, converges to that (Gibbs sampling).
+   */
+  private start(frame: number, answerNs: number): void {
+    this.started = true;
+    const admission = this.admission();
+    const callers = Array.from(this.callers.values(), (caller) => ({ caller, place: caller.startRandom() }))
+      .sort((a, b) => a.place - b.place)
+      .map(({ caller }) => caller);
+    const fitting = callers.filter(({ flow }) => this.admit(admission, flow));
+    this.allFitAtOnce = fitting.length === callers.length;
+    for (const { flow } of fitting) admission.add(flow.terminal, flow.setup, -1);
+
+    const busy = new Set<Caller>();
+    for (let round = 0; round < STARTING_ROUNDS; round++) {
+      for (const caller of callers) {
+        const { flow, pattern } = caller;
+        if (busy.delete(caller)) admission.add(flow.terminal, flow.setup, -1);
+        if (pattern.startNs === 0 && caller.drawBusy() && this.admit(admission, flow)) busy.add(caller);
+      }
+    }
+    for (const caller of callers) {
+      if (busy.has(caller)) {
+        this.connect(caller.flow, frame);
+        caller.answer(true, answerNs);
+      } else {
+        caller.beginIdle();
+      }
+    }
+  }
+
+  private admit(admission: CallAdmission, { terminal, setup }: Flow): boolean {
+    return !this.parts.modes.outage[terminal.id] && admission.admit(terminal, setup) === undefined;
+  }
+
+  private connect(flow: Flow, frame: number): void {
+    this.onCall.add(flow);
+    this.admitted.push(flow);
+    this.demands.reserve(flow.id, frame);
+    this.world.shortages.noteCall(flow, true);
+  }
+
+  private release(flow: Flow): void {
+    this.onCall.delete(flow);
+    if (this.kept?.modeChanges === this.parts.modes.changes) this.kept.admission.add(flow.terminal, flow.setup, -1);
+    this.demands.release(flow.id);
+    this.world.shortages.noteCall(flow, false);
+  }
+
+  /** At the modes that the controller knows now. A call in outage keeps its place, in the mode that it last had. */
+  private admission(): CallAdmission {
+    const { link, topology, modes } = this.parts;
+    if (this.fades || this.kept?.modeChanges !== modes.changes)
+      for (const { id } of topology.terminals) modes.refresh(id);
+    if (this.kept?.modeChanges === modes.changes) return this.kept.admission;
+    const admission = new CallAdmission(link, modes.layouts, topology.terminals, ({ id }) => modes.mode[id]);
+    for (const { terminal, setup } of this.onCall) admission.add(terminal, setup);
+    this.kept = { admission, modeChanges: modes.changes };
+    return admission;
+  }
+
+  private callerOf(id: number): Caller {
+    return this.callers.get(id) as Caller;
+  }
+}

@@ -1,0 +1,67 @@
+/** Traffic that comes and goes with calls. */
+
+import type { Keys } from '../contracts/keys.ts';
+import type { Random } from '../kernel/random.ts';
+import type { CallSource, Socket, Source, Traffic } from './source.ts';
+
+export const callKeys = {
+  meanIdle: { type: 'time', required: true, about: 'The mean time from a call, or a refusal, to the next attempt.' },
+  meanHold: { type: 'time', required: true, about: 'The mean length of a call.' },
+} as const satisfies Keys;
+
+/** When a flow is on a call. Both periods are exponential. */
+export interface CallPattern {
+  /** The scenario's `load` has scaled it. */
+  readonly meanIdleNs: number;
+  readonly meanHoldNs: number;
+  /** The `start` and `stop` of its traffic. */
+  readonly startNs: number;
+  readonly stopNs: number;
+}
+
+/** The share of the time that a flow would be on, were no call blocked: the erlangs that it offers. */
+export function onShare(calls: CallPattern | undefined): number {
+  return calls ? calls.meanHoldNs / (calls.meanHoldNs + calls.meanIdleNs) : 1;
+}
+
+/** Runs a source's clock during calls only, so each call goes on where the last one ended. */
+class PausedSource implements CallSource {
+  nextNs = Infinity;
+  readonly busy = false;
+  /** From the source's clock to the run's. */
+  private shiftNs = 0;
+  private endNs = 0;
+  private readonly source: Source;
+  private readonly socket: Socket;
+
+  constructor(source: Source, socket: Socket) {
+    this.source = source;
+    this.socket = socket;
+  }
+
+  get nextBytes(): number {
+    return this.source.nextBytes;
+  }
+
+  advance(): void {
+    this.source.advance();
+    this.look();
+  }
+
+  beginCall(endNs: number): void {
+    this.shiftNs += this.socket.kernel.nowNs - this.endNs;
+    this.endNs = endNs;
+    this.look();
+    this.socket.wake();
+  }
+
+  private look(): void {
+    const timeNs = this.source.nextNs + this.shiftNs;
+    this.nextNs = timeNs < this.endNs ? timeNs : Infinity;
+  }
+}
+
+/** The source of a flow with `calls`. Its traffic must have been made with no `start` or `stop`. */
+export function openForCalls(traffic: Traffic, random: Random, socket: Socket): CallSource {
+  return traffic.openForCalls?.(random, socket) ?? new PausedSource(traffic.open(random, socket), socket);
+}
