@@ -56,7 +56,7 @@ function unitsIn(timeslot: Duration, waveform: Waveform, carriers: Carriers): nu
   return Math.max(0, Number(roomNs / ((one.ns - none.ns) * timeslot.over)));
 }
 
-function modeIn(units: number, { name, snrDb, rate, burst }: Waveform, framing: Framing): Mode {
+function modeIn(units: number, { name, snrDb, errorCurveDb, rate, burst }: Waveform, framing: Framing): Mode {
   const { containerBytes, payloadBytes, burstOverheadBytes, cutBytes } = framing;
   const roomFor = (containers: number): number => containers * payloadBytes - burstOverheadBytes;
   const roomBytes = burst ? units * roomFor(Math.floor(burst.payloadBytes / containerBytes)) : roomFor(units);
@@ -65,6 +65,7 @@ function modeIn(units: number, { name, snrDb, rate, burst }: Waveform, framing: 
     name,
     codingRate: rate[0] / rate[1],
     snrDb,
+    errorCurveDb,
     roomBytes: usable ? roomBytes : 0,
     bytesPerSlot: usable ? roomBytes - cutBytes : 0,
   };

@@ -1,11 +1,13 @@
 /** The modes of the return link, before a timeslot says how much each carries. */
 
+import type { Mode } from '../../sim/contracts/air-interface.ts';
 import type { Reject } from '../../sim/contracts/keys.ts';
 import type { Settings } from './keys.ts';
 
 export interface Waveform {
   readonly name: string;
   readonly snrDb: number;
+  readonly errorCurveDb?: Mode['errorCurveDb'];
   readonly bitsPerSymbol: number;
   /** The code rate, as data bits over coded bits. */
   readonly rate: readonly [number, number];
@@ -57,6 +59,27 @@ const RCS2 = [
   ['16qam-5/6', 194, 12.56, 599, 12.04],
 ] as const;
 
+type CurvePoints = readonly [tenthDb: number, thousandthDb: number, thresholdDb: number];
+
+/** In the same order: the Es/N0 at which 1e-1, 1e-3 and 1e-5 of bursts are lost, from the link results of SNS3. */
+const RCS2_CURVES: readonly { readonly short: CurvePoints; readonly long: CurvePoints }[] = [
+  { short: [-0.94, -0.23, 0.26], long: [-1.21, -0.8, -0.5] },
+  { short: [1.3, 1.96, 2.34], long: [1.1, 1.5, 1.7] },
+  { short: [3.32, 3.9, 4.3], long: [3.14, 3.48, 3.69] },
+  { short: [4.33, 4.88, 5.37], long: [4.17, 4.5, 4.73] },
+  { short: [5.44, 6.09, 6.64], long: [5.31, 5.67, 5.95] },
+  { short: [7.21, 7.77, 8.15], long: [7.03, 7.37, 7.57] },
+  { short: [8.44, 9.01, 9.42], long: [8.3, 8.61, 8.82] },
+  { short: [9.8, 10.41, 10.83], long: [9.63, 9.97, 10.2] },
+  { short: [10.41, 10.89, 11.17], long: [10.26, 10.55, 10.71] },
+  { short: [11.7, 12.22, 12.55], long: [11.55, 11.85, 12.05] },
+];
+
+/** A curve keeps its shape, and is moved by at most 0.11 dB so that its 1e-5 point is the waveform's threshold. */
+function belowThreshold([tenthDb, thousandthDb, thresholdDb]: CurvePoints): Mode['errorCurveDb'] {
+  return [thresholdDb - tenthDb, thresholdDb - thousandthDb];
+}
+
 type SetName = Extract<Settings['modes'], string>;
 
 export const waveformSets: Readonly<Record<SetName, (encapsulation: string) => readonly Waveform[]>> = {
@@ -64,9 +87,17 @@ export const waveformSets: Readonly<Record<SetName, (encapsulation: string) => r
   turbo: (encapsulation) =>
     TURBO.map(([name, atmDb, mpegDb]) => named(name, encapsulation === 'mpeg' ? mpegDb : atmDb)),
   rcs2: () =>
-    RCS2.map(([name, payloadBytes, snrDb]) => ({ ...named(name, snrDb), burst: { symbols: 536, payloadBytes } })),
+    RCS2.map(([name, payloadBytes, snrDb], index) => ({
+      ...named(name, snrDb),
+      errorCurveDb: belowThreshold(RCS2_CURVES[index].short),
+      burst: { symbols: 536, payloadBytes },
+    })),
   'rcs2-long': () =>
-    RCS2.map(([name, , , payloadBytes, snrDb]) => ({ ...named(name, snrDb), burst: { symbols: 1616, payloadBytes } })),
+    RCS2.map(([name, , , payloadBytes, snrDb], index) => ({
+      ...named(name, snrDb),
+      errorCurveDb: belowThreshold(RCS2_CURVES[index].long),
+      burst: { symbols: 1616, payloadBytes },
+    })),
 };
 
 /** "3/4" or "0.75", as whole numbers. */

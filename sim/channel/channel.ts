@@ -1,6 +1,7 @@
 import type { Mode } from '../contracts/air-interface.ts';
 import { normal, type Streams } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
+import type { BurstErrors, ErrorCurve } from './error-curve.ts';
 
 /** Decibels against time. It is only ever asked about times that do not fall. */
 export type Series = (timeNs: number) => number;
@@ -14,6 +15,8 @@ export interface ChannelSetup {
   readonly spreadDb: number;
   readonly marginDb: number;
   readonly hysteresisDb: number;
+  /** Without it, a burst is lost just when the SNR is below its mode's threshold. @internal */
+  readonly errorCurve?: ErrorCurve;
   /** Whether all the terminals of its entry see one series, and can share the work. @internal */
   readonly common: boolean;
   /** The attenuation seen by one terminal, whose `index` is its place in the entry. @internal */
@@ -73,9 +76,10 @@ export class Channel {
     this.reported = this.sensed;
   }
 
-  /** @internal */
-  carries(mode: Mode, nowNs: number): boolean {
-    return clears(this.snrDb(nowNs), mode.snrDb);
+  /** Terminals may share a channel, but with an error curve each brings its own `errors`. @internal */
+  carries(mode: Mode, nowNs: number, errors?: BurstErrors): boolean {
+    const snrDb = this.snrDb(nowNs);
+    return errors ? errors.spares(mode, snrDb, nowNs) : clears(snrDb, mode.snrDb);
   }
 
   /** Looks at the channel now. The controller hears of a change at `arrivesNs`. @internal */

@@ -24,6 +24,8 @@ export interface Mode {
   readonly codingRate: number;
   /** The least SNR (Es/N0) at which a burst gets through. */
   readonly snrDb: number;
+  /** If its error curve has been measured: how far below `snrDb` one burst in 10 is lost, and one in 1,000. @internal */
+  readonly errorCurveDb?: readonly [tenth: number, thousandth: number];
   /** Link bytes: what is left of a slot for the encapsulation to fill. */
   readonly roomBytes: number;
   /** How much of its packets' cost a slot is sure to carry. Less than the room where each slot has fragment headers. */

@@ -1,4 +1,5 @@
 import type { Channel } from '../channel/channel.ts';
+import { BurstErrors } from '../channel/error-curve.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import type { TerminalSetup } from '../contracts/setup.ts';
 import type { World } from '../world.ts';
@@ -28,6 +29,8 @@ export class Terminal implements Sender {
   relay: Relay | undefined = undefined;
   /** Made on first use. */
   private lending: Lending | undefined = undefined;
+  /** Only with `errors: curve`. */
+  private readonly errors: BurstErrors | undefined;
   private readonly world: World;
 
   constructor(id: number, { name, setup, channel, flows }: TerminalParts, world: World) {
@@ -36,6 +39,8 @@ export class Terminal implements Sender {
     this.setup = setup;
     this.channel = channel;
     this.world = world;
+    const curve = setup.channel?.errorCurve;
+    this.errors = curve && new BurstErrors(curve, world.streams(name, '', 'errors'));
     this.flows = flows.map((parts) => new Flow(parts, this, world));
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
@@ -66,7 +71,7 @@ export class Terminal implements Sender {
   }
 
   reaches(mode: Mode): boolean {
-    return this.channel?.carries(mode, this.world.kernel.nowNs) ?? true;
+    return this.channel?.carries(mode, this.world.kernel.nowNs, this.errors) ?? true;
   }
 
   beginBurst(mode: Mode, receivedNs: number): void {

@@ -1,4 +1,5 @@
 import type { ChannelSetup } from '../../sim/channel/channel.ts';
+import { DEFAULT_DB_PER_DECADE, type ErrorCurve, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
@@ -17,8 +18,29 @@ export const channelKeys = {
     max: 30,
     about: "The standard deviation of the clear-sky SNR among the entry's terminals. Each draws its own, once.",
   },
-  margin: { type: 'decibels', min: 0, default: '0.5 dB', about: "Kept above the chosen mode's threshold." },
+  margin: {
+    type: 'decibels',
+    min: -Infinity,
+    default: '0.5 dB',
+    about: "Kept above the chosen mode's threshold. Only with errors: curve may it be negative.",
+  },
   hysteresis: { type: 'decibels', min: 0, default: '0.5 dB', about: 'Needed on top of the margin to step up a mode.' },
+  errors: {
+    type: 'choice',
+    of: ['threshold', 'curve'],
+    about:
+      "How bursts are lost: all those below their mode's threshold, which is the default, or by chance along a curve.",
+  },
+  errorSlope: {
+    type: 'decibels',
+    max: 100,
+    about: `For a curve: the rise in SNR that makes losses ten times rarer. Without it, RCS2's own curves, or ${DEFAULT_DB_PER_DECADE} dB.`,
+  },
+  errorRate: {
+    type: 'number',
+    max: 1,
+    about: `For a curve: the share of bursts lost at a mode's threshold. Without it, ${THRESHOLD_ERROR_RATE}.`,
+  },
   fading: {
     type: 'group',
     about: "Multipath fading around that SNR, on top of any attenuation. Each terminal's is its own.",
@@ -121,6 +143,18 @@ function withFading(
   return { ...attenuation, common: false, open };
 }
 
+function resolveErrorCurve({ values, reject }: Section<typeof channelKeys>): ErrorCurve | undefined {
+  if (values.errors === 'curve') return { dbPerDecade: values.errorSlope, rateAtThreshold: values.errorRate };
+  for (const key of ['errorSlope', 'errorRate'] as const)
+    if (values[key] !== undefined) reject(key, 'this shapes an error curve, so the channel needs errors: curve');
+  if (values.margin < 0)
+    reject(
+      'margin',
+      'this must be at least 0 dB, or bursts are sent below their threshold and lost; or use errors: curve',
+    );
+  return undefined;
+}
+
 export async function resolveChannel(
   checker: Checker,
   path: Path,
@@ -135,6 +169,7 @@ export async function resolveChannel(
       : checker.section([...path, 'attenuation'], section.given.attenuation, attenuationKeys);
   const attenuation = inner ? await resolveAttenuation(checker, inner, declared) : CLEAR_SKY;
   const written = { ...section.written, ...(inner && { attenuation: inner.written }) };
+  const errorCurve = resolveErrorCurve(section);
   const fileHoldsSnr = inner?.values.holds === 'snr';
   if (!fileHoldsSnr && snr === undefined && inner?.sound !== false) section.reject([], 'the key "snr" is missing');
   if (fileHoldsSnr && snr !== undefined)
@@ -142,7 +177,7 @@ export async function resolveChannel(
   if (!attenuation || (!fileHoldsSnr && snr === undefined)) return { setup: undefined, written };
 
   const { common, open, leastDb } = withFading(section, attenuation);
-  const shared = { spreadDb, marginDb, hysteresisDb, common: common && spreadDb === 0 };
+  const shared = { spreadDb, marginDb, hysteresisDb, errorCurve, common: common && spreadDb === 0 };
   if (!fileHoldsSnr) return { setup: { ...shared, clearSkyDb: snr ?? 0, open }, written };
   // The best SNR in the file stands for the clear sky, under which reservations are admitted.
   const fromBest: ChannelSetup['open'] = (terminal, streams) => {
