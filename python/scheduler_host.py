@@ -18,6 +18,7 @@ import math
 import numbers
 import os
 import re
+import select
 import signal
 import sys
 import threading
@@ -57,10 +58,9 @@ def end_process_group() -> NoReturn:
 
 
 def watch_lifeline() -> None:
-    try:
-        os.read(LIFELINE, 1)
-    finally:
-        end_process_group()
+    # Not a read: Linux sends no SIGIO for a socket while one is waiting on it.
+    select.select([LIFELINE], [], [])
+    end_process_group()
 
 
 @functools.lru_cache(maxsize=None)

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeEach, describe, expect, inject, it, vi } from 'vitest';
+import { beforeEach, describe, expect, inject, it, onTestFinished, vi } from 'vitest';
 // The built code, since the thread that owns the Python processes cannot load TypeScript.
 import { simulate, startRun } from '../dist/src/index.js';
 import { cbr, damasim, dvb, folder, mesh, poisson, problemsOf, root, wimax } from './helpers.ts';
@@ -155,6 +155,9 @@ def finish():
     const started = startDamasim(dir, command, 's.json', '--scheduler', 'mine.py', ...flags);
     // The check of the file, the run, and its child.
     await vi.waitFor(() => expect(linesOf(join(dir, 'pids'))).toHaveLength(3), WAIT);
+    // If this test fails, the loop must not run on.
+    const pids = leftIn(dir);
+    onTestFinished(() => pids.filter(isRunning).map((pid) => process.kill(Number(pid), 'SIGKILL')));
     started.kill(signal);
     expect((await started.ended).stderr).not.toContain('Traceback');
     await vi.waitFor(() => expect(leftIn(dir)).toEqual([]), WAIT);
