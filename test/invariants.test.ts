@@ -272,6 +272,7 @@ describe.each([
             channel && {
               ...channel,
               fading: undefined,
+              snrSpread: undefined,
               attenuation: channel.attenuation.rain ? undefined : channel.attenuation,
             };
           const terminals = scenario.terminals.map((entry) => ({

@@ -41,6 +41,7 @@ function flow(standing, asking, mostKbps) {
 /** Fades of any depth, all over by the fourth second. */
 const channel = fc.record({
   snr: between(14, 26, 'dB'),
+  snrSpread: fc.constantFrom(undefined, undefined, '1 dB'),
   margin: between(0, 2, 'dB'),
   hysteresis: between(0, 2, 'dB'),
   attenuation: fc.oneof(
@@ -107,17 +108,25 @@ const top = (askingClass, link) =>
         }),
       ),
     ),
-    rainCells: fc.constant([
-      {
-        name: 'cell',
-        rainPercent: 5,
-        exceeded: [
-          [1, '2 dB'],
-          [0.1, '9 dB'],
-        ],
-        start: '7 dB',
-      },
-    ]),
+    rainCells: fc
+      .constantFrom(
+        {
+          exceeded: [
+            [1, '2 dB'],
+            [0.1, '9 dB'],
+          ],
+        },
+        {
+          site: {
+            latitude: '45 deg',
+            elevation: '35 deg',
+            frequency: '30 GHz',
+            rainRate: '30 mm/h',
+            rainHeight: '3 km',
+          },
+        },
+      )
+      .map((statistics) => [{ name: 'cell', rainPercent: 5, ...statistics, start: '7 dB' }]),
   });
 
 const timeslot = fc.constantFrom(undefined, 'max-min', 'optimal');
