@@ -92,6 +92,7 @@ export class FrameCycle implements Controller {
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { kernel, journal } = this.world;
     flow.noteRequest(kind, amount);
+    this.world.moments?.noteRequest(flow, kind, amount, arrivesNs, lost);
     const { airedBytes, ahead } = this.demands.volumes;
     if (!lost) this.inbox.post(flow.id, kind, amount, arrivesNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]);
     journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
@@ -177,6 +178,7 @@ export class FrameCycle implements Controller {
     const active = this.demands.active.list();
     measureFrame(this.world, this.parts, this.demands, active);
     this.feedback?.notePlan(allocation, active);
+    this.world.moments?.noteDecision(active, this.demands.volumes);
     for (let index = 0; index < active.length; index++) {
       this.plan.settle(active[index]);
       this.demands.restIfIdle(active[index]);
@@ -188,6 +190,7 @@ export class FrameCycle implements Controller {
 
   use(grant: Grant): void {
     this.air(grant, false);
+    this.world.moments?.noteUse(grant);
     const { flow, answeredBytes, aheadBytes, charge } = grant;
     flow.noteGrant(answeredBytes, aheadBytes);
     charge?.allowances?.forEach((allowance, index) => {

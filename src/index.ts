@@ -6,6 +6,7 @@ export type {
   DropEvent,
   GrantEvent,
   PacketEvent,
+  PacketMoments,
   ProgressEvent,
   RequestEvent,
   SimulationEvents,
@@ -24,6 +25,7 @@ export type {
   SchedulerFactory,
 } from '../sim/contracts/scheduler.ts';
 export { SchedulerError } from '../sim/controller/scheduler-host.ts';
+export type { DelayParts } from '../sim/statistics/delay-parts.ts';
 export type { FlowInterval } from '../sim/statistics/intervals.ts';
 export type { DelaySummary } from '../sim/statistics/tally.ts';
 export { RequesterError } from '../sim/terminal/requester-host.ts';

@@ -28,6 +28,8 @@ export interface SimulateOptions extends Omit<LoadOptions, 'scheduler'> {
   readonly baseDir?: string;
   /** Listeners, called in the order of simulated time. */
   readonly on?: Partial<SimulationEvents>;
+  /** Adds `delayPartsMs` to the result's classes and groups, and `moments` to each `packet` event. */
+  readonly explain?: boolean;
 }
 
 /** Under a symbol, the folder follows a scenario through `{ ...scenario }` and stays out of its JSON. */
@@ -64,9 +66,10 @@ export function runResolved(
   resolved: Resolved,
   on?: Partial<SimulationEvents>,
   timeline?: Timeline,
+  explain?: boolean,
 ): { result: Result; outcome: Outcome } {
   return withPluginStack(() => {
-    const outcome = new Simulation(resolved.setup, { emitter: emitterFor(on), timeline }).finish();
+    const outcome = new Simulation(resolved.setup, { emitter: emitterFor(on), timeline, explain }).finish();
     return { result: buildResult(resolved, outcome), outcome };
   });
 }
@@ -84,10 +87,10 @@ export async function loadScenario(file: string, options: LoadOptions = {}): Pro
 
 /** Checks a scenario and runs it. Rejects with an InputError, or with a SchedulerError or TrafficError if a plugin fails. */
 export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
-  return runResolved(await resolveGiven(scenario, options), options.on).result;
+  return runResolved(await resolveGiven(scenario, options), options.on, undefined, options.explain).result;
 }
 
 /** As `simulate`, for a run that the caller advances a piece at a time. */
 export async function startRun(scenario: Scenario, options: SimulateOptions = {}): Promise<Run> {
-  return createRun(await resolveGiven(scenario, options), emitterFor(options.on));
+  return createRun(await resolveGiven(scenario, options), emitterFor(options.on), options.explain);
 }

@@ -29,9 +29,9 @@ function readTimeNs(time: string): number {
 }
 
 /** @internal */
-export function createRun(resolved: Resolved, emitter: Emitter): Run {
+export function createRun(resolved: Resolved, emitter: Emitter, explain?: boolean): Run {
   const { setup } = resolved;
-  const simulation = withPluginStack(() => new Simulation(setup, { emitter, intervals: true }));
+  const simulation = withPluginStack(() => new Simulation(setup, { emitter, intervals: true, explain }));
   let result: Result | undefined;
   /** Why it can go no further. */
   let ending: unknown;

@@ -2,6 +2,7 @@ import type { LinkReport } from '../../sim/contracts/protocol.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Window } from '../../sim/kernel/kernel.ts';
 import type { Outcome } from '../../sim/simulation.ts';
+import type { DelayParts } from '../../sim/statistics/delay-parts.ts';
 import type { LinkUse, SlotUse } from '../../sim/statistics/link-meter.ts';
 import { type PacketMetrics, share, summarise } from '../../sim/statistics/tally.ts';
 import { summariseTcp, type TcpMetrics } from '../../sim/tcp/tally.ts';
@@ -27,6 +28,8 @@ export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
 
 export interface ClassResult extends Metrics {
   readonly class: string;
+  /** Only in a run with `explain`. */
+  readonly delayPartsMs?: DelayParts;
 }
 
 /** One flow of an entry of `terminals`, over the entry's `count` terminals. */
@@ -35,6 +38,8 @@ export interface GroupResult extends Metrics {
   readonly flow: string;
   readonly class: string;
   readonly count: number;
+  /** Only in a run with `explain`. */
+  readonly delayPartsMs?: DelayParts;
 }
 
 /** The `count` flows that have this name, in any entry. */
@@ -193,7 +198,7 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
   return {
     format: 1,
     scenario,
-    ...groupedTables(flows, metrics),
+    ...groupedTables(flows, metrics, outcome.delayParts),
     terminals: terminals.map((terminal) => ({
       terminal: terminal.name,
       hops: terminal.hops,
