@@ -8,7 +8,7 @@ import { parse } from 'yaml';
 import { simulate } from '../src/index.ts';
 import { ipv4, pcap } from './captures.ts';
 import { damasim, dvb, folder, poisson, root } from './helpers.ts';
-import { blocks, PAGES, page } from './pages.ts';
+import { blocks, commandsOf, PAGES, page } from './pages.ts';
 import { shell, startRedis, startWorker } from './processes.ts';
 
 const FLOW = { class: 'VBDC', traffic: poisson(500, 64) };
@@ -62,10 +62,7 @@ async function runCommands(code, dir, skip) {
       return;
     }
   }
-  const { status, stderr } = shell(
-    code.startsWith('npm run') ? root : dir,
-    `QUEUE='${queue}'\n${code.replaceAll('npx damasim', 'damasim')}`,
-  );
+  const { status, stderr } = shell(code.startsWith('npm run') ? root : dir, `QUEUE='${queue}'\n${commandsOf(code)}`);
   expect(status, stderr).toBe(0);
 }
 
@@ -91,7 +88,10 @@ function runPython(code, dir) {
   expect(stdout).toMatch(/^(rtPS +)?[1-9]/m);
 }
 
-it.for(PAGES.flatMap(blocks))('$name, block $number', async ({ name, language, code }, { skip }) => {
+// The tutorial's blocks build on each other, so it has a test of its own.
+const BLOCKS = PAGES.filter((name) => name !== 'docs/tutorial.md').flatMap(blocks);
+
+it.for(BLOCKS)('$name, block $number', async ({ name, language, code }, { skip }) => {
   const dir = project();
   if (name === 'docs/python.md' && !inject('python3')) skip();
   if (language === 'python') return runPython(code, dir);

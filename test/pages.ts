@@ -17,3 +17,9 @@ export function blocks(name) {
     code,
   }));
 }
+
+/** A block's commands as `shell` takes them. The whole contest takes too long, so `rank` runs a corner of it. */
+export const commandsOf = (code) =>
+  code
+    .replace(/^npx damasim rank .*/gm, '$& --scenario deadlines --against earliest-deadline --replications 2')
+    .replaceAll('npx damasim', 'damasim');

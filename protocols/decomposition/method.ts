@@ -2,7 +2,7 @@
 
 import type { Separable } from './separable.ts';
 
-const METHOD_NAMES = [
+export const METHOD_NAMES = [
   'coupled',
   'bisection',
   'breakpoint',

@@ -62,6 +62,23 @@ batchCommand('sweep', 'do the same at every combination of the varied keys').req
 );
 
 program
+  .command('rank')
+  .description(
+    'run your schedulers beside the built-in ones on a suite of scenarios, and show where each wins and loses',
+  )
+  .option(SCHEDULER_FLAG, 'one to enter; with none, the built-in ones are ranked (repeatable)', collect)
+  .option('--scenario <name>', 'only this scenario of the suite (repeatable)', collect)
+  .option('--against <name>', 'only this built-in scheduler (repeatable)', collect)
+  .option('--seed <n>', 'use this seed in every scenario')
+  .option('--set <path=value>', 'change a key in every scenario, as in oracle=true (repeatable)', collect)
+  .option('--replications <n>', 'independent runs of each scheduler on each scenario', '6')
+  .option('--jobs <n>', 'threads to run on (default: one a core)')
+  .option('--queue <redis-url>', 'leave the runs to workers on this Redis')
+  .option('--json', 'print the ranking as JSON')
+  .option('--out <dir>', 'save the ranking, results and reports there, and run only what it lacks')
+  .action(async (flags) => (await import('./rank.ts')).rank(flags));
+
+program
   .command('worker')
   .description('take the runs of sweeps from a queue')
   .requiredOption('--queue <redis-url>', 'the Redis that the sweeps use')

@@ -1,0 +1,86 @@
+/** The figures that the contest's scenarios are judged by. Leaving a flow unserved improves none of them. */
+
+import { countsOf, isCutShort } from '../result/cut-short.ts';
+import type { Metrics, Result } from '../result/result.ts';
+
+/** One run's figure. */
+export interface Score {
+  /** Null if there was nothing to measure. */
+  readonly value: number | null;
+  /** It leaves out too many of some flow's packets or transfers, and so is too good. */
+  readonly cutShort: boolean;
+}
+
+export interface Figure {
+  /** Its name in JSON. It ends as a result's field does, so that `rangeOf` knows its range. */
+  readonly metric: string;
+  readonly about: string;
+  readonly better: 'higher' | 'lower';
+  /** What tables give it in, and the factor from the metric's unit to that one. */
+  readonly unit: string;
+  readonly factor: number;
+  score(result: Pick<Result, 'flows'>): Score;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+function ofThroughputs(metric: string, about: string, combine: (ratesBps: number[]) => number): Figure {
+  const score: Figure['score'] = ({ flows }) => ({
+    value: combine(flows.map((flow) => flow.throughputBps)),
+    cutShort: false,
+  });
+  return { metric, about, better: 'higher', unit: 'kbit/s', factor: 1e-3, score };
+}
+
+/**
+ * The mean of a field over all the flows' packets or transfers. Each flow is tested for being cut short, since a class's row
+ * would let one flow in twenty be starved unmarked.
+ */
+function pooled(field: string, partOf: (flow: Metrics) => [mean?: number | null, count?: number]): Figure['score'] {
+  return ({ flows }) => {
+    const parts = flows.map(partOf);
+    const count = sum(parts.map(([, own = 0]) => own));
+    return {
+      value: count > 0 ? sum(parts.map(([mean, own = 0]) => (mean ?? 0) * own)) / count : null,
+      cutShort: flows.some((flow) => isCutShort(field, countsOf(flow))),
+    };
+  };
+}
+
+/** The objective of proportional fairness, as a rate. It is 0 if any flow gets nothing. */
+export const geometricMeanThroughput = ofThroughputs(
+  'geometricMeanBps',
+  "Geometric mean of the flows' throughputs",
+  (ratesBps) => Math.exp(sum(ratesBps.map(Math.log)) / ratesBps.length),
+);
+
+export const leastThroughput = ofThroughputs('leastThroughputBps', 'Throughput of the slowest flow', (ratesBps) =>
+  ratesBps.reduce((least, rate) => Math.min(least, rate)),
+);
+
+export const missedDeadlines: Figure = {
+  metric: 'deadlineMissShare',
+  about: 'Packets that were late or never arrived',
+  better: 'lower',
+  unit: '%',
+  factor: 100,
+  score: pooled('deadlineMissShare', (flow) => [flow.deadlineMissShare, flow.deadlinePackets?.judged]),
+};
+
+export const meanQueueDelay: Figure = {
+  metric: 'queueDelayMs',
+  about: 'Mean queue delay',
+  better: 'lower',
+  unit: 'ms',
+  factor: 1,
+  score: pooled('queueDelayMs', (flow) => [flow.queueDelayMs.mean, flow.packets.delivered]),
+};
+
+export const meanCompletion: Figure = {
+  metric: 'completionMs',
+  about: 'Mean completion time of the transfers',
+  better: 'lower',
+  unit: 's',
+  factor: 1e-3,
+  score: pooled('completionMs', (flow) => [flow.completionMs?.mean, flow.tcp?.transfersCompleted]),
+};
