@@ -170,6 +170,8 @@ export const withLivelySources = (scenarios) =>
       const draw = draws[next++ % draws.length];
       if (isReserved(flow)) return flow;
       const traffic = LIVELY_SOURCES[draw % (2 * LIVELY_SOURCES.length)] ?? flow.traffic;
+      // A flow that drops late packets keeps its own deadline, which is longer than any trip.
+      if (flow.dropLate) return { ...flow, traffic };
       return { ...flow, traffic, deadline: [undefined, '200 ms', '1 s'][(draw >> 8) % 3] };
     });
   });
