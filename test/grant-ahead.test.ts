@@ -81,6 +81,21 @@ it.each([LINKS[0], LINKS[2]])('%s does not grant bytes again that a grant ahead 
   expect(grant.filter(({ slots, aheadSlots }) => slots > aheadSlots)).toEqual([]);
 });
 
+it.each(['flow', 'terminal', 'segment'])(
+  "unused grants ahead do not save up a burst beyond a %s's maxRate",
+  async (whose) => {
+    const capOf = (name) => (name === whose ? { maxRate: '24 kbit/s' } : {});
+    const flows = [{ class: 'VBDC', traffic: { type: 'saturating', size: '200 B', start: '10 s' }, ...capOf('flow') }];
+    const given = dvb([{ segment: 'all', flows, ...capOf('terminal') }], {
+      duration: '12 s',
+      segments: [{ name: 'all', ...capOf('segment') }],
+    });
+    const { packet } = await record(given, { scheduler: ahead(10, () => true) });
+    // 3,000 B in its first second, to within two packets.
+    expectBetween(200 * packet.filter(({ sentNs }) => sentNs < 11e9).length, 2600, 3400);
+  },
+);
+
 describe('a plugin that misuses its grants', () => {
   const given = dvb([{ flows: [{ class: 'VBDC', traffic: cbr(100, 20) }] }], { duration: '3 s' });
   const run = (allocate) => simulate(given, { scheduler: () => ({ allocate }) });

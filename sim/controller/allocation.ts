@@ -103,7 +103,10 @@ export class Allocation {
     modes.refresh(terminal);
     if (modes.outage[terminal]) return 0;
     let fitting = Math.min(slots, this.dataRoomFor(terminal));
-    if (caps.covers[flow]) fitting = Math.min(fitting, this.slotsUnderCaps(flow), caps.flowSlots(flow) - heldSlots);
+    if (caps.covers[flow]) {
+      const spareSlots = this.toWholePackets(flow, caps.sharedSpareSlots(flow));
+      fitting = Math.min(fitting, this.slotsUnderCaps(flow), caps.flowSlots(flow) - heldSlots, spareSlots);
+    }
     if (fitting > 0 && this.paths) fitting = this.paths.fitting(terminal, fitting);
     if (fitting > 0 && this.whole?.covers[flow]) fitting = this.whole.roundDown(flow, heldSlots + fitting) - heldSlots;
     if (fitting <= 0) return 0;

@@ -13,7 +13,7 @@ import type { Topology } from './topology.ts';
 /** The IP bytes that a cap was charged for some bursts, and those that they brought. */
 interface CapEntry {
   grantedBytes: number;
-  /** For free slots, and for leave to borrow. */
+  /** For free slots, for room ahead of any request, and for leave to borrow. */
   spareBytes: number;
   receivedBytes: number;
 }
@@ -23,7 +23,8 @@ const NO_CAPS: readonly never[] = [];
 /**
  * Every cap: the `maxRate` of flows, terminals, segments, classes and relays, and the `coreRate`. The controller alone
  * enforces them, by one rule for granted, lent and free slots. A cap is charged in advance for what the plan lets its flows
- * send, and is corrected by what is then received. Slots that were not asked for are paid from spare tokens only.
+ * send, and is corrected by what is then received. Slots that were not asked for are never refunded. They are paid from spare tokens
+ * only, except that a grant ahead may use all those of its flow's and its terminal's own caps.
  */
 export class Caps {
   /** By flow: 1 if it is under any cap. */
@@ -107,6 +108,14 @@ export class Caps {
     return slots;
   }
 
+  /** The slots that the shared caps allow the flow ahead of its requests, without taking from other flows' later ones. */
+  sharedSpareSlots(flow: number): number {
+    let slots = Infinity;
+    for (const cap of this.shared[flow])
+      slots = Math.min(slots, cap.spareSlotsLeft(this.frame, this.ipBytesPerSlot(flow)));
+    return slots;
+  }
+
   noteGranted(flow: number, slots: number): void {
     for (const cap of this.shared[flow]) cap.noteGranted(slots * this.ipBytesPerSlot(flow));
   }
@@ -151,11 +160,16 @@ export class Caps {
   }
 
   /** The time of a grant has come. */
-  noteAired({ flow, free, charge }: Grant): void {
+  noteAired({ flow, free, charge, aheadBytes }: Grant): void {
     if (!this.any || !charge) return;
     const { reconciliation } = this;
-    for (const cap of free ? this.overTerminal[flow.terminal.id] : this.allOfFlow[flow.id])
-      reconciliation.entryNow(cap)[free ? 'spareBytes' : 'grantedBytes'] += charge.bytes;
+    // A refund for unused room ahead would buy more of it, until an idle flow had whole frames on their way to it.
+    const spareBytes = free ? charge.bytes : Math.min(charge.bytes, aheadBytes / flow.setup.packets.expansion);
+    for (const cap of free ? this.overTerminal[flow.terminal.id] : this.allOfFlow[flow.id]) {
+      const entry = reconciliation.entryNow(cap);
+      entry.spareBytes += spareBytes;
+      entry.grantedBytes += charge.bytes - spareBytes;
+    }
     charge.allowances?.forEach(({ borrowedBytes }, index) => {
       const cap = this.ofFlow[flow.terminal.flows[index].id];
       if (cap) reconciliation.entryNow(cap).spareBytes += borrowedBytes;

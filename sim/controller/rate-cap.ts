@@ -84,6 +84,11 @@ export class SharedCap extends RateCap {
     return Math.ceil((this.allowedBytes - this.grantedBytes) / ipBytesPerSlot);
   }
 
+  /** As `slotsLeft`, of the spare tokens alone. */
+  spareSlotsLeft(frame: number, ipBytesPerSlot: number): number {
+    return Math.ceil((this.spareBytes(frame) - this.grantedBytes) / ipBytesPerSlot);
+  }
+
   noteGranted(ipBytes: number): void {
     this.grantedBytes += ipBytes;
   }
