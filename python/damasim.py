@@ -56,6 +56,7 @@ class Demand(_Record):
     wanted_slots: int
     granted_slots: int
     backlog_bytes: int
+    total_requested_bytes: float
     bytes_per_slot: float
     coding_rate: float
     mode: str

@@ -27,6 +27,7 @@ function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): Dema
     wantedSlots: 0,
     grantedSlots: 0,
     backlogBytes: 0,
+    totalRequestedBytes: 0,
     bytesPerSlot: mode.bytesPerSlot,
     codingRate: mode.codingRate,
     mode: mode.name,
@@ -64,6 +65,7 @@ export class DemandViews {
     view.wantedSlots = allocation.wantedSlots[flow];
     view.grantedSlots = allocation.grantedSlots[flow];
     view.backlogBytes = unboxed(Math.ceil(demands.askedBytes[flow]));
+    view.totalRequestedBytes = unboxed(demands.volumes.totalBytes[flow]);
     view.waitedMs = demands.waitedNs(flow, nowNs) / NS_PER_MS;
     view.kind = demands.kindOf(flow);
     view.bytesPerSlot = mode.bytesPerSlot;

@@ -18,6 +18,8 @@ export class VolumeRequests {
   /** By flow: that backlog, and when its oldest request arrived. */
   readonly bytes: Float64Array;
   readonly oldestNs: Float64Array;
+  /** By flow: a running total of the bytes asked for. A request that restates bytes does not count them again. */
+  readonly totalBytes: Float64Array;
   /** By flow: running totals of the bytes answered, in all plans and in the grants whose time has come. */
   readonly airedBytes: Float64Array;
   /** Made when the scheduler first grants ahead. */
@@ -36,6 +38,7 @@ export class VolumeRequests {
     this.encapsulation = encapsulation;
     this.bytes = new Float64Array(flows);
     this.oldestNs = new Float64Array(flows);
+    this.totalBytes = new Float64Array(flows);
     this.airedBytes = new Float64Array(flows);
     this.answeredBytes = new Float64Array(flows);
     this.excessBytes = new Float64Array(flows);
@@ -52,6 +55,7 @@ export class VolumeRequests {
       this.excessBytes[flow] -= knownBytes;
       newBytes -= knownBytes;
     }
+    if (newBytes > 0) this.totalBytes[flow] += newBytes;
     if (newBytes > 0 && this.ahead) newBytes -= this.ahead.carry(flow, newBytes, airedAheadBytes);
     if (newBytes <= 0) return;
     if (this.requests[flow].length === 0) this.oldestNs[flow] = arrivedNs;
