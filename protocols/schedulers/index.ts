@@ -8,6 +8,7 @@ import { earliestDeadline } from './earliest-deadline.ts';
 import { hierarchical } from './hierarchical.ts';
 import { maxWeight } from './max-weight.ts';
 import { opportunistic } from './opportunistic.ts';
+import { predictive, predictiveKeys } from './predictive.ts';
 import { proportionalDemand } from './proportional-demand.ts';
 import { proportionalFair, proportionalFairKeys } from './proportional-fair.ts';
 import { roundRobin } from './round-robin.ts';
@@ -94,5 +95,11 @@ export const schedulers: readonly BuiltInScheduler[] = [
     about: "Proportional fairness, weighted exponentially by how far that share is above the other flows'.",
     keys: delayWeightedKeys,
     create: expPf,
+  },
+  {
+    name: 'predictive',
+    about: 'As coupled, and the spare slots go ahead of any request to the packets that it expects.',
+    keys: predictiveKeys,
+    create: predictive,
   },
 ];

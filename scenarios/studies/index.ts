@@ -10,6 +10,7 @@ import { fadingChannel } from './fading-channel.ts';
 import { hierarchical } from './hierarchical.ts';
 import { loadSpillage } from './load-spillage.ts';
 import { networkFlow } from './network-flow.ts';
+import { predictive } from './predictive.ts';
 import { rateControl } from './rate-control.ts';
 import { rbdcDefaults } from './rbdc-defaults.ts';
 import { severalLimits } from './several-limits.ts';
@@ -35,4 +36,5 @@ export const studies: Readonly<Record<string, Study>> = {
   dsl: dsl,
   'convergence-delay': convergenceDelay,
   'rbdc-defaults': rbdcDefaults,
+  predictive: predictive,
 };

@@ -1,0 +1,77 @@
+/** Shares the slots that the requests have left among the flows that are predicted to want them. */
+
+import type { Demand, Frame } from '../../sim/contracts/scheduler.ts';
+import { Heap } from '../../sim/kernel/heap.ts';
+import { fairShare } from '../decomposition/index.ts';
+
+export interface Prediction {
+  readonly flow: Demand;
+  readonly slots: number;
+  /** The fewest that are of use: a packet that a grant ahead leaves unfinished still waits for its request. */
+  readonly packetSlots: number;
+  /** That the slots would be used. */
+  readonly chance: number;
+}
+
+/**
+ * The least chance in each band. A band is served in full before the next has anything: a slot that is used is won back when
+ * its request needs no grant, and one that is wasted is gone.
+ */
+const BANDS = [0.9, 0.7, 0.5, 0.3, 0.15, 0];
+/** A flow that a cap or its carrier group holds back may save up this many of its predictions. */
+const MOST_SAVED = 2;
+
+export class SpareSlots {
+  /** By flow: the slots that its shares have earned, less those that it has had. */
+  private readonly credits = new Map<number, number>();
+  private readonly mostOwed = new Heap();
+  private readonly onGrant: (flow: Demand, slots: number) => void;
+
+  constructor(onGrant: (flow: Demand, slots: number) => void) {
+    this.onGrant = onGrant;
+  }
+
+  share(frame: Frame, predictions: readonly Prediction[]): void {
+    const bands = BANDS.map((): Prediction[] => []);
+    for (const prediction of predictions)
+      bands[BANDS.findIndex((least) => prediction.chance >= least)].push(prediction);
+    for (const band of bands) {
+      if (frame.freeSlots <= frame.preambleSlots) return;
+      const max = band.map(({ flow, slots }) => (slots + frame.preambleSlots) * flow.slotCost);
+      if (max.reduce((sum, slots) => sum + slots, 0) > frame.freeSlots) this.divide(frame, band, max);
+      else for (const { flow, slots } of band) this.grant(frame, flow, slots);
+    }
+  }
+
+  /** Proportionally fair shares of the frame, by coupled decomposition, gathered over the frames into whole packets. */
+  private divide(frame: Frame, band: readonly Prediction[], max: readonly number[]): void {
+    const { credits, mostOwed } = this;
+    const { x: shares } = fairShare(
+      {
+        weight: band.map(({ flow, chance }) => flow.priority * chance),
+        max,
+        limits: [{ capacity: frame.freeSlots, members: band.map((_, index) => index) }],
+      },
+      { method: 'coupled' },
+    );
+    mostOwed.clear();
+    for (const [index, { flow }] of band.entries()) {
+      const credit = Math.min((credits.get(flow.id) ?? 0) + shares[index], MOST_SAVED * max[index]);
+      credits.set(flow.id, credit);
+      mostOwed.add(-credit, index);
+    }
+    for (; mostOwed.size > 0 && frame.freeSlots > frame.preambleSlots; mostOwed.removeFirst()) {
+      const { flow, slots, packetSlots } = band[mostOwed.first];
+      const credit = -mostOwed.firstKey;
+      const { freeSlots } = frame;
+      const earnedSlots = Math.max(packetSlots, frame.minBurstSlots, Math.ceil(credit / flow.slotCost));
+      this.grant(frame, flow, Math.min(slots, earnedSlots));
+      credits.set(flow.id, Math.max(credit - (freeSlots - frame.freeSlots), -MOST_SAVED * max[mostOwed.first]));
+    }
+  }
+
+  private grant(frame: Frame, flow: Demand, slots: number): void {
+    const granted = frame.grantAhead(flow, slots);
+    if (granted > 0) this.onGrant(flow, granted);
+  }
+}
