@@ -183,6 +183,7 @@ describe('a flow with calls', () => {
     { type: 'saturating' },
     { type: 'tcp', receiveWindow: '10 kB' },
     { type: 'tcp', size: '10 kB', pause: '1 s' },
+    { type: 'tcp', proxy: true },
     { type: 'video', rate: '50 kbit/s' },
   ])('drains %j before it gives its reservation back', async (source) => {
     const flow = { minRate: '200 kbit/s', buffer: '20 kB', traffic: { ...source, stop: '50 s' }, calls: calls(5, 3) };

@@ -1,4 +1,7 @@
-/** A flow's connections, one after another: data up the simulated link, and acknowledgements down a plain delay. */
+/**
+ * A flow's connections, one after another: data up the simulated link, and acknowledgements down a plain delay. With a proxy,
+ * that carries the data over the link, and the connections run from the hub to the receiver.
+ */
 
 import type { Random } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
@@ -8,6 +11,7 @@ import { Outflow } from '../traffic/outflow.ts';
 import type { CallSource, Socket } from '../traffic/source.ts';
 import { cubic, newReno } from './congestion.ts';
 import { HEADER_BYTES, type TcpValues } from './keys.ts';
+import { SplitProxy } from './proxy.ts';
 import { Receiver } from './receiver.ts';
 import { Sender, SYN } from './sender.ts';
 import { TcpTally } from './tally.ts';
@@ -37,16 +41,31 @@ export class Connections extends Outflow implements CallSource {
   private readonly values: TcpValues;
   private readonly transfers: Objects;
   private readonly lossRandom: Random;
+  private readonly proxy: SplitProxy | undefined;
 
   constructor(values: TcpValues, transfers: Objects, socket: Socket) {
     super(socket);
     this.values = values;
     this.transfers = transfers;
     this.lossRandom = socket.stream('loss');
+    this.proxy = values.proxy
+      ? new SplitProxy(values.mss, socket, {
+          transmit: (number, payloadBytes, again) => this.sendOnLink(number, payloadBytes, again),
+          timedOut: this.countTimeout,
+          arrived: (segments) => {
+            this.connection?.sender.offer(segments);
+            this.noteForwarded();
+          },
+        })
+      : undefined;
+  }
+
+  get keepsQueueFull(): boolean {
+    return this.proxy !== undefined && this.values.size === undefined;
   }
 
   get busy(): boolean {
-    return this.connection?.sender.awaitsAcknowledgement === true;
+    return this.connection?.sender.awaitsAcknowledgement === true || this.proxy?.busy === true;
   }
 
   sendBetween(startNs: number, stopNs: number): this {
@@ -60,12 +79,13 @@ export class Connections extends Outflow implements CallSource {
   }
 
   dequeued(): void {
-    this.connection?.sender.leftTerminal();
+    if (this.proxy) this.proxy.leftQueue();
+    else this.connection?.sender.leftTerminal();
   }
 
   /** A link keeps a flow's packets in order, so those made before this one and not yet delivered are lost. */
   delivered(createdNs: number, receivedNs: number): void {
-    const { onLink, values } = this;
+    const { onLink } = this;
     while (onLink.length > 0 && onLink.timeAt(0) < createdNs) onLink.shift();
     if (onLink.length === 0 || onLink.timeAt(0) > createdNs)
       throw new RangeError(
@@ -73,8 +93,8 @@ export class Connections extends Outflow implements CallSource {
       );
     const number = onLink.amountAt(0);
     onLink.shift();
-    if (values.loss > 0 && this.lossRandom() < values.loss) return;
-    this.post(this.toReceiver, receivedNs + values.extraDelay, number, this.reachReceiver);
+    if (this.proxy) this.proxy.receive(number, createdNs, receivedNs);
+    else this.sendFromHub(number, receivedNs);
   }
 
   private get measuring(): boolean {
@@ -90,48 +110,80 @@ export class Connections extends Outflow implements CallSource {
   }
 
   private open(bytes: number): void {
+    const { proxy } = this;
     const { kernel, forwardDelayNs } = this.socket;
     const { algorithm, mss, handshake, initialWindow, receiveWindow, delayedAck, extraDelay } = this.values;
     const base = this.connection ? this.connection.base + this.connection.sender.sentSegments + 2 : 0;
     const segments = Math.ceil(bytes / mss);
+    // A transfer that has begun is finished.
+    const stopNs = bytes === Infinity ? this.stopNs : Infinity;
+    // The last part of an acknowledgement's way. With a proxy it is no part of the sender's round trip.
+    const [senderDelayNs, proxyDelayNs] = proxy ? [0, forwardDelayNs] : [forwardDelayNs, 0];
     const setup = {
       control: algorithm === 'CUBIC' ? cubic() : newReno(),
       handshake,
-      expectedRoundTripNs: handshake ? undefined : 2 * (forwardDelayNs + extraDelay) + delayedAck,
+      expectedRoundTripNs: handshake || proxy ? undefined : 2 * (forwardDelayNs + extraDelay) + delayedAck,
       sack: this.values.sack,
       segments,
       initialWindow,
       receiveWindow: Math.floor(receiveWindow / mss),
-      // A transfer that has begun is finished.
-      stopNs: bytes === Infinity ? this.stopNs : Infinity,
+      stopNs: proxy ? Infinity : stopNs,
     };
     const sender = new Sender(kernel, setup, {
       transmit: (segment, again) =>
         this.transmit(base + segment, segment === SYN ? 0 : Math.min(mss, bytes - segment * mss), again),
-      timedOut: () => {
-        if (this.measuring) this.tcp.timeouts++;
-      },
-      finished: () => this.planTransfer(kernel.nowNs),
+      timedOut: this.countTimeout,
+      finished: () => this.planTransfer(kernel.nowNs + proxyDelayNs),
     });
     const receiver = new Receiver(kernel, segments, delayedAck, (due, cause) => {
       this.ackCauses.push(0, cause);
-      this.post(this.toSender, kernel.nowNs + extraDelay + forwardDelayNs, base + due, this.reachSender);
+      this.post(this.toSender, kernel.nowNs + extraDelay + senderDelayNs, base + due, this.reachSender);
     });
     this.connection = { base, startNs: kernel.nowNs, bytes, segments, sender, receiver };
     if (bytes < Infinity) this.tcp.unfinishedSinceNs = kernel.nowNs;
     if (bytes < Infinity && this.measuring) this.tcp.transfersStarted++;
-    sender.send();
+    if (proxy) proxy.carry(bytes, stopNs);
+    else sender.send();
   }
 
-  /** Packets are made at least a nanosecond apart, so that its time tells each from the others. */
   private transmit(number: number, payloadBytes: number, again: boolean): void {
+    if (!this.proxy) {
+      this.sendOnLink(number, payloadBytes, again);
+      return;
+    }
+    this.sendFromHub(number, this.socket.kernel.nowNs);
+    // Its first copy was counted on the link.
+    if (again) this.countSegment(true);
+  }
+
+  /** Packets are made at least a nanosecond apart, so that its time, which this returns, tells each from the others. */
+  private sendOnLink(number: number, payloadBytes: number, again: boolean): number {
     this.lastSentNs = Math.max(this.socket.kernel.nowNs, this.lastSentNs + 1);
     this.onLink.push(this.lastSentNs, number);
     this.make(this.lastSentNs, HEADER_BYTES + payloadBytes);
+    this.countSegment(again);
+    return this.lastSentNs;
+  }
+
+  private sendFromHub(number: number, timeNs: number): void {
+    const { loss, extraDelay } = this.values;
+    if (loss > 0 && this.lossRandom() < loss) return;
+    this.post(this.toReceiver, timeNs + extraDelay, number, this.reachReceiver);
+  }
+
+  private noteForwarded(): void {
+    if (this.connection) this.proxy?.noteForwarded(this.connection.sender.sentSegments);
+  }
+
+  private countSegment(again: boolean): void {
     if (!this.measuring) return;
     this.tcp.segments++;
     if (again) this.tcp.retransmissions++;
   }
+
+  private readonly countTimeout = (): void => {
+    if (this.measuring) this.tcp.timeouts++;
+  };
 
   /** Each way has one event waiting at most, which keeps the kernel's queue short. */
   private post(way: Ring, arrivesNs: number, number: number, reach: () => void): void {
@@ -169,5 +221,6 @@ export class Connections extends Outflow implements CallSource {
     const cause = this.ackCauses.amountAt(0);
     this.ackCauses.shift();
     if (due >= SYN) this.connection?.sender.acknowledge(due, cause);
+    this.noteForwarded();
   };
 }

@@ -53,6 +53,10 @@ export const tcpKeys = {
     about: 'Selective acknowledgements. Without them, one loss is mended each round trip.',
   },
   handshake: { type: 'boolean', default: true, about: 'Each connection begins with a round trip for its SYN.' },
+  proxy: {
+    type: 'boolean',
+    about: 'Splits the connection at the terminal and the hub, so that the link sees no handshake or slow start.',
+  },
   extraDelay: { type: 'time', min: 0, default: '0 s', about: 'One way, from the hub or base station to the receiver.' },
   loss: {
     type: 'number',

@@ -45,6 +45,8 @@ export class Sender {
   /** The first segment sent after the last loss was noticed. Losses before it are no news. */
   private recover = SYN;
   private timeoutsInARow = 0;
+  /** All of the transfer, unless `offer` says otherwise. */
+  private readySegments: number;
   private awaitingFirstGrant: boolean;
   /** One segment at a time is timed, and none that is sent twice (Karn). */
   private timed: number | undefined;
@@ -61,6 +63,7 @@ export class Sender {
     this.setup = setup;
     this.port = port;
     this.window = setup.initialWindow;
+    this.readySegments = setup.segments;
     this.awaitingFirstGrant = setup.expectedRoundTripNs !== undefined;
     this.roundTrip = new RoundTrip(setup.expectedRoundTripNs);
     this.board = new Scoreboard(setup.handshake ? SYN : 0);
@@ -76,13 +79,19 @@ export class Sender {
     return this.board.oldest < this.board.fresh;
   }
 
+  /** Only the first `segments` of the transfer are there to be sent so far. */
+  offer(segments: number): void {
+    this.readySegments = segments;
+    this.send();
+  }
+
   /** Sends all that the windows allow: lost segments first, and then new ones. */
   send(): void {
     const { board, recovering, duplicates } = this;
-    const { segments, receiveWindow, stopNs, sack } = this.setup;
+    const { receiveWindow, stopNs, sack } = this.setup;
     const early = board.oldestIsLost || recovering || duplicates >= DUPLICATES_FOR_LOSS ? 0 : duplicates;
     const allowed = board.oldest === SYN ? 1 : Math.floor(this.window) + early;
-    const end = this.kernel.nowNs < stopNs ? Math.min(segments, board.oldest + receiveWindow) : board.fresh;
+    const end = this.kernel.nowNs < stopNs ? Math.min(this.readySegments, board.oldest + receiveWindow) : board.fresh;
     while (board.pipe < allowed) {
       const hole = board.takeHole(sack && recovering && board.fresh >= end);
       if (hole === undefined && board.fresh >= end) return;

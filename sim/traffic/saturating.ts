@@ -12,6 +12,7 @@ type Values = ValuesOf<typeof saturatingKeys>;
 /** Fills its buffer, and replaces each packet as it leaves. */
 class SaturatingSource extends Outflow implements CallSource {
   readonly busy = false;
+  readonly keepsQueueFull = true;
   private stopNs = 0;
   private readonly bytes: number;
 

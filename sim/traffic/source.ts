@@ -13,6 +13,8 @@ export interface Source {
   /** For a source that answers to the link: a packet has left its queue, or has reached the far end. */
   dequeued?(): void;
   delivered?(createdNs: number, receivedNs: number): void;
+  /** It replaces each packet as it leaves, so its queue is always full and never grows. */
+  readonly keepsQueueFull?: boolean;
   readonly tcp?: TcpTally;
 }
 

@@ -39,11 +39,6 @@ function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
   return lateBytes - earlyBytes > Math.max(flow.setup.packets.maxBytes, 0.001 * flow.tally.offeredBytes);
 }
 
-/** A saturating source replaces each packet as it leaves, so its queue is always full and never grows. */
-function fillsBuffer({ source }: Flow): boolean {
-  return source.dequeued !== undefined && !source.tcp;
-}
-
 /** A caller may have had no call, or have made its first packets as the run ended. Neither is a fault. */
 export function hasTellingCall({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
   const waited = queue.length > 0 && window.endNs - queue.createdNsAt(0) > patienceNs(link);
@@ -61,8 +56,8 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   const waitedNs = queue.length > 0 ? endNs - queue.createdNsAt(0) : 0;
   if (waitedNs > patienceNs(link)) {
     const longWait = waitedNs > (endNs - startNs) / 4;
-    if (fillsBuffer(flow) && longWait) return 'standing';
-    if (!fillsBuffer(flow) && (longWait || keepsGrowing(flow, outcome))) return 'growing';
+    if (flow.source.keepsQueueFull && longWait) return 'standing';
+    if (!flow.source.keepsQueueFull && (longWait || keepsGrowing(flow, outcome))) return 'growing';
   }
   if (tally.delivered > 0) return undefined;
   if (tally.offered === 0) return flow.source.tcp && tally.receivedBytes > 0 ? undefined : 'silent';
@@ -137,7 +132,7 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
     case 'growing':
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
     case 'standing':
-      return `its saturating source keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
+      return `its ${flows[0].source.tcp ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
     case 'faded':
       return `a fade destroyed ${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets, in bursts sent before the controller could follow it`;
     case 'abandoned':
