@@ -18,7 +18,7 @@ const mutation = (fault: string, file: string, from: string, to: string, caughtB
 
 // biome-ignore format: one to a line
 export const MUTATIONS: readonly Mutation[] = [
-  mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, groups, planFrames } = design;', 'const { settings, groups } = design; const planFrames = design.planFrames - 1;', 'dvb-rcs'),
+  mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, planFrames } = this.design;', 'const { settings } = this.design; const planFrames = this.design.planFrames - 1;', 'dvb-rcs'),
   mutation('A request arrives as it is sent', 'protocols/dvb-rcs/requester.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'dvb-rcs'),
   mutation('A request is counted twice', 'sim/controller/demands.ts', 'volumes.add(message, amount);', 'volumes.add(message, 2 * amount);', 'dvb-rcs'),
   mutation('A total forgets the grants in flight', 'sim/controller/volume-requests.ts', 'statedBytes - (this.answeredBytes[flow] - airedBytes)', 'statedBytes', 'dvb-rcs-requests'),

@@ -12,6 +12,7 @@ import {
   maxMinSuperframe,
   type Superframe,
 } from './superframe.ts';
+import { type Cycle, cycleOf } from './timing.ts';
 import { waveformsOf } from './waveforms.ts';
 
 /** The standard's limit for a whole frame. */
@@ -26,15 +27,10 @@ export interface Group extends CarrierGroup {
   readonly layouts: readonly Superframe[];
 }
 
-export interface Design {
+export interface Design extends Cycle {
   readonly settings: Settings;
   readonly framing: Framing;
   readonly groups: readonly Group[];
-  /** From a request or a channel report being sent to its reaching the controller. */
-  readonly requestDelayNs: number;
-  /** From an allocation to the superframe that it plans; and from a request to the first that can answer it. */
-  readonly planFrames: number;
-  readonly latencyFrames: number;
 }
 
 function layoutsFor(timeslot: Settings['timeslot'], carriers: Carriers): Superframe[] {
@@ -95,16 +91,10 @@ export function designLink(settings: Settings, reject: Reject): Design {
     reject('rbdcTimeout', `a request would expire before the next is sent, ${formatTime(requestPeriod)} later`);
   }
   const framing = { atm, mpeg: mpeg(settings.sectionOverhead), rle: rle(settings.rleTrailer) }[encapsulation];
-  // Even with no delay at all, a message is too late for the superframe that starts as it is sent.
-  const requestDelayNs = Math.max(1, overhead + propagation);
-  const planFrames = Math.max(1, Math.ceil(propagation / superframe));
-  const latencyFrames = Math.ceil(requestDelayNs / superframe) + planFrames;
   return {
     settings,
     framing,
     groups: designGroups(settings, framing, reject),
-    requestDelayNs,
-    planFrames,
-    latencyFrames,
+    ...cycleOf(settings, propagation),
   };
 }

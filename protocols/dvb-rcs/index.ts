@@ -36,7 +36,7 @@ function configure(settings: Settings, reject: Reject): Link {
     encapsulation: design.framing.encapsulation,
     requestSlots: 0,
     summary: design.groups.map(describe),
-    start: (host) => new ReturnLink(host, design).report,
+    start: (host) => new ReturnLink(host, design).start(),
   };
 }
 

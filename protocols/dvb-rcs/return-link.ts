@@ -31,7 +31,7 @@ interface Plan {
   readonly columns: readonly Columns[];
 }
 
-/** Runs the cycle of requests, plans and bursts. */
+/** Runs the cycle of requests, plans and bursts, with one fixed delay for all terminals. */
 export class ReturnLink {
   private lostPlans = 0;
   private nextDesignNs = 0;
@@ -39,14 +39,14 @@ export class ReturnLink {
   /** Those of the superframe last put on the air. The next plan is made when that is over, and reuses them. */
   private spentGrants: Grant[] | undefined = undefined;
   private readonly planners: readonly Planner[];
-  private readonly requester: Requester;
+  protected readonly requester: Requester;
   private readonly planLoss: SignallingLoss;
   private readonly burstTimePlan: BurstTimePlanMeter;
-  private readonly host: Host;
-  private readonly design: Design;
+  protected readonly host: Host;
+  protected readonly design: Design;
 
   constructor(host: Host, design: Design) {
-    const { settings, groups, planFrames } = design;
+    const { settings, groups } = design;
     this.host = host;
     this.design = design;
     this.requester = new Requester(host, design);
@@ -62,14 +62,20 @@ export class ReturnLink {
         totalTimeslotNs: 0,
       };
     });
+  }
+
+  /** Schedules the first events. */
+  start(): () => LinkReport {
+    const { settings, planFrames } = this.design;
     // Terminals are logged on before time zero. A CRA flow that waited for its first plan would never catch up.
-    host.kernel.everyFrame(settings.superframe, -planFrames, (frame) => {
+    this.host.kernel.everyFrame(settings.superframe, -planFrames, (frame) => {
       this.allocate(frame + planFrames);
       this.follow(frame);
     });
+    return this.report;
   }
 
-  readonly report = (): LinkReport => {
+  protected readonly report = (): LinkReport => {
     const { frames } = this.host.meter;
     const groupFields = this.planners.map(({ superframe, changes, totalTimeslotNs }) => ({
       timeslotMs: Math.round(frames > 0 ? totalTimeslotNs / frames : superframe.timeslotNs) / NS_PER_MS,
@@ -106,21 +112,29 @@ export class ReturnLink {
     });
   }
 
+  /** By carrier group. */
+  protected chooseSuperframes(frame: number): Superframe[] {
+    this.redesign(frame);
+    return this.planners.map((planner) => planner.superframe);
+  }
+
   private allocate(frame: number): void {
     const { kernel, controller } = this.host;
-    this.redesign(frame);
-    const superframes = this.planners.map((planner) => planner.superframe);
+    const superframes = this.chooseSuperframes(frame);
     controller.open(frame, superframes);
     controller.schedule();
     const grants = this.spentGrants ?? [];
     this.spentGrants = undefined;
     controller.closeInto(grants, () => kernel.nowNs + this.design.settings.propagation);
-    const columns = this.planners.map(({ placer }, index) =>
+    this.plansInFlight.set(frame, { grants, superframes, columns: this.place(grants) });
+  }
+
+  protected place(grants: readonly Grant[]): Columns[] {
+    return this.planners.map(({ placer }, index) =>
       placer.place(
         this.planners.length === 1 ? grants : grants.filter(({ flow }) => flow.terminal.setup.group === index),
       ),
     );
-    this.plansInFlight.set(frame, { grants, superframes, columns });
   }
 
   private follow(frame: number): void {
@@ -128,8 +142,18 @@ export class ReturnLink {
     if (!plan) return;
     this.plansInFlight.delete(frame);
     this.spentGrants = plan.grants;
-    const { kernel, controller, meter } = this.host;
     const { superframe: superframeNs, propagation } = this.design.settings;
+    this.countPlan(frame, plan);
+    // Requests come first: the queue still holds what this superframe's grants are about to carry.
+    this.requester.sendRequests(frame);
+    this.takeUp(plan.grants, frame, this.host.kernel.nowNs + superframeNs + propagation);
+    this.planners.forEach(({ group }, index) => {
+      this.scheduleBursts(frame, group, plan.superframes[index], plan.columns[index]);
+    });
+  }
+
+  protected countPlan(frame: number, plan: Pick<Plan, 'superframes' | 'columns'>): void {
+    const { meter } = this.host;
     const carriersInUse = (columns: Columns): number =>
       columns.reduce((most, column) => Math.max(most, column.length), 0);
     const planBits = plan.columns.reduce(
@@ -138,22 +162,24 @@ export class ReturnLink {
     );
     meter.beginFrame(frame, planBits, plan.superframes);
     const slotsIn = (columns: Columns): number => columns.reduce((slots, column) => slots + column.length, 0);
-    if (meter.measuring) this.burstTimePlan.count(plan.columns.map(slotsIn));
+    if (!meter.measuring) return;
+    this.burstTimePlan.count(plan.columns.map(slotsIn));
+    this.planners.forEach((planner, index) => {
+      planner.totalTimeslotNs += plan.superframes[index].timeslotNs;
+    });
+  }
 
-    // Requests come first: the queue still holds what this superframe's grants are about to carry.
-    this.requester.sendRequests(frame);
-    plan.grants.forEach((grant, index) => {
+  /** Each terminal takes up its grants, unless its plan was lost. The controller has seen the whole superframe at `overNs`. */
+  protected takeUp(grants: readonly Grant[], frame: number, overNs: number): void {
+    const { controller, meter } = this.host;
+    grants.forEach((grant, index) => {
       const { terminal } = grant.flow;
       if (this.planLoss.strikes(terminal, frame)) {
-        controller.miss(grant, kernel.nowNs + superframeNs + propagation);
-        if (meter.measuring && terminal !== plan.grants[index + 1]?.flow.terminal) this.lostPlans++;
+        controller.miss(grant, overNs);
+        if (meter.measuring && terminal !== grants[index + 1]?.flow.terminal) this.lostPlans++;
       } else {
         controller.use(grant);
       }
-    });
-    this.planners.forEach((planner, index) => {
-      if (meter.measuring) planner.totalTimeslotNs += plan.superframes[index].timeslotNs;
-      this.scheduleBursts(frame, planner.group, plan.superframes[index], plan.columns[index]);
     });
   }
 
@@ -163,18 +189,26 @@ export class ReturnLink {
     columns.forEach((column, timeslot) => {
       if (column.length === 0) return;
       const endNs = originNs + Math.round((timeslot + 1) * timeslotNs);
+      const receivedNs = endNs + this.design.settings.propagation;
       kernel.schedule(originNs + Math.round(timeslot * timeslotNs), () => {
         for (let place = 0; place < column.length; place++)
-          this.sendBurst(column[place], frame, firstCarrier + place, timeslot, endNs);
+          this.sendBurst(column[place], frame, firstCarrier + place, timeslot, endNs, receivedNs);
       });
     });
   }
 
-  private sendBurst(grant: Grant, frame: number, carrier: number, firstSlot: number, endNs: number): void {
+  protected sendBurst(
+    grant: Grant,
+    frame: number,
+    carrier: number,
+    firstSlot: number,
+    endNs: number,
+    receivedNs: number,
+  ): void {
     const { controller, meter } = this.host;
     const { terminal } = grant.flow;
     const hasPlan = !this.planLoss.strikes(terminal, frame);
-    const usedBytes = hasPlan ? controller.transmit(grant, 1, endNs + this.design.settings.propagation) : 0;
+    const usedBytes = hasPlan ? controller.transmit(grant, 1, receivedNs) : 0;
     meter.countBurst({ terminal, mode: grant.mode, carrier, firstSlot, slots: 1, endNs, usedBytes });
   }
 }
