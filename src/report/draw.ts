@@ -3,9 +3,8 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 
-/** Okabe and Ito's, which colour-blind readers can tell apart. */
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#999999'];
-export const COLOUR_COUNT = COLOURS.length;
+export { COLOUR_COUNT, colourOf } from './colours.ts';
+
 const WIDTH = 560;
 const FONT_PX = 12;
 /** Generous for a proportional font, since nothing here can measure text. */
@@ -13,8 +12,6 @@ export const LETTER_PX = 7;
 const LEGEND_ROW_PX = 18;
 const KEY_PX = 26;
 const LONGEST_NAME = 48;
-
-export const colourOf = (index: number): string => COLOURS[index % COLOURS.length];
 
 /** Steps of viridis, for things that have an order. */
 export function rampOf(count: number): string[] {

@@ -1,6 +1,6 @@
 import type { Summary, Table } from '../result/summary.ts';
 import { withoutControls } from './draw.ts';
-import { BANNER, type Report } from './report-files.ts';
+import { BANNER, type Report } from './report.ts';
 
 /** Keeps the page under 5 MB. */
 const MOST_PLOT_BYTES = 4e6;

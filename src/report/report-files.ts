@@ -2,19 +2,15 @@
 
 import { join } from 'node:path';
 import { beginsWith, namesIn, openFolder, refuseForeign, replaceOwn } from '../result/own-files.ts';
+import { BANNER, type Report } from './report.ts';
+
+export type { Report };
 
 export const REPORT_FILE = 'report.html';
-export const BANNER = '<!-- Written by damasim, which replaces it. -->\n';
 const HTML_SIGNATURE = /^<!doctype html>\n<!-- Written by damasim/;
 const SVG_SIGNATURE = /^<!-- Written by damasim/;
 /** Every plot's name begins with its number, so the names that a report may take are known before it is drawn. */
 const PLOT_NAME = /^\d{2,}-[\w.-]+\.svg$/;
-
-export interface Report {
-  readonly html: string;
-  /** By the name of the file. */
-  readonly plots: ReadonlyMap<string, string>;
-}
 
 async function plotFiles(dir: string): Promise<string[]> {
   return (await namesIn(join(dir, 'plots')))

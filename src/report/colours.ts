@@ -1,0 +1,18 @@
+/** Okabe and Ito's, which colour-blind readers can tell apart. */
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#999999'];
+export const COLOUR_COUNT = COLOURS.length;
+
+/** Each link's classes, from the most urgent down. */
+const CLASSES = [
+  ['CRA', 'RBDC', 'VBDC', 'AVBDC', 'FCA'],
+  ['UGS', 'ertPS', 'rtPS', 'nrtPS', 'BE'],
+];
+
+export const colourOf = (index: number): string => COLOURS[index % COLOURS.length];
+
+/** By the name alone, so that a class keeps its colour whichever others a scenario has. */
+export function colourIndexOfClass(name: string): number {
+  return CLASSES.find((names) => names.includes(name))?.indexOf(name) ?? CLASSES[0].length;
+}
+
+export const colourOfClass = (name: string): string => colourOf(colourIndexOfClass(name));
