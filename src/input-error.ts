@@ -29,6 +29,9 @@ export class InputError extends Error {
   }
 }
 
+/** A scenario whose only fault is that its reservations do not fit. A sweep or a search goes on past it. @internal */
+export class UnfitError extends InputError {}
+
 const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'no such file',
   EISDIR: 'this is a folder, not a file',

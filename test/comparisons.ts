@@ -14,17 +14,18 @@ export const resultWith = (figures, link = {}, warnings = []) => ({
 });
 
 /** `cases` holds each case's results. They go point by point along the axis, and scheduler by scheduler within a point. */
-export function comparisonOf(cases, axis) {
+export function comparisonOf(cases, axis, view) {
   const count = cases.length / (axis?.values.length ?? 1);
   const digests = new Map();
   const keep = (result) => {
     const id = String(digests.size);
-    digests.set(id, digestOf(Buffer.from(JSON.stringify(result))));
+    digests.set(id, digestOf(Buffer.from(JSON.stringify(result)), view));
     return id;
   };
   const sweep = {
     scenarioFile: 's.yaml',
     schedulers: [...'ABC'].slice(0, count).map((name) => ({ name, given: name })),
+    view,
     axes: axis ? [axis] : [],
     cases: cases.map((results, index) => ({
       scheduler: index % count,

@@ -7,6 +7,11 @@ import { dimensions, scaleOf } from '../scenario/units.ts';
 
 export const MAX_RUNS = 100_000;
 
+/** A search runs few of its values. */
+const MOST_SEARCHED = 1_000_001;
+
+type Use = 'sweep' | 'search';
+
 export interface Axis {
   readonly path: string;
   readonly values: readonly unknown[];
@@ -43,26 +48,30 @@ function convert({ number, unit }: Amount, toUnit: string): number | undefined {
 /** 0.1 + 0.2 is 0.3. */
 const tidy = (number: number): number => Number(number.toPrecision(14));
 
-function expandRange([, fromText, toText, times, stepText]: readonly string[], fail: Fail): unknown[] {
+function expandRange([, fromText, toText, times, stepText]: readonly string[], use: Use, fail: Fail): unknown[] {
   const amounts = [fromText, toText, stepText ?? '1'].map((text) => readAmount(text) ?? fail(RANGE_FORM));
   // A unit that is written once holds for all three.
   const unit = amounts.find((amount) => amount.unit)?.unit ?? '';
-  const [from, to, step] = amounts.map((amount) =>
+  const [from, to, givenStep] = amounts.map((amount) =>
     amount.unit
       ? (convert(amount, unit) ?? fail(`${amount.unit} and ${unit} do not measure the same thing`))
       : amount.number,
   );
   const oneUnit = amounts.every((amount) => amount.unit === '' || amount.unit === unit);
-  if (stepText === undefined && !(oneUnit && Number.isInteger(from) && Number.isInteger(to)))
-    fail(`this range needs a step; ${RANGE_FORM}`);
-  if (!oneUnit && !times && amounts.some((amount) => !amount.unit && amount.number !== 0))
+  const needsStep = stepText === undefined && !(oneUnit && Number.isInteger(from) && Number.isInteger(to));
+  if (needsStep && use === 'sweep') fail(`this range needs a step; ${RANGE_FORM}`);
+  // A power of ten that gives from 100 to 1,000 steps.
+  const step = needsStep ? 10 ** Math.floor(Math.log10(Math.abs(to - from) || 1) - 2 + 1e-9) : givenStep;
+  if (!oneUnit && !times && amounts.slice(0, needsStep ? 2 : 3).some((amount) => !amount.unit && amount.number !== 0))
     fail('with two units in a range, each of its numbers needs one');
   const stride = to < from ? -Math.abs(step) : step;
   const steps = times ? Math.log(to / from) / Math.log(step) : (to - from) / stride;
   if (!(steps >= 0 && steps < Infinity) || step === 0 || (times && (amounts[2].unit || step === 1)))
     fail(`steps of ${times ?? ''}${stepText} never lead from ${fromText} to ${toText}`);
   const count = Math.floor(steps + 1e-9) + 1;
-  if (count > MAX_RUNS)
+  if (use === 'search' && count > MOST_SEARCHED)
+    fail(`this is ${formatCount(count)} values; give a step that leaves at most a million, as in from..to:step`);
+  if (use === 'sweep' && count > MAX_RUNS)
     fail(`this is ${formatCount(count)} values; the limit for a sweep is ${formatCount(MAX_RUNS)} runs`);
   return Array.from({ length: count }, (_, index) => {
     const number = times ? from * step ** index : from + index * stride;
@@ -71,7 +80,7 @@ function expandRange([, fromText, toText, times, stepText]: readonly string[], f
   });
 }
 
-function readList(text: string, fail: Fail): unknown[] {
+function readList(text: string, use: Use, fail: Fail): unknown[] {
   if (/^[-+.\d]+[^,:]*:[-+.\d]/.test(text) && !text.includes('..')) fail(RANGE_FORM);
   let items: unknown[];
   try {
@@ -82,7 +91,7 @@ function readList(text: string, fail: Fail): unknown[] {
   if (items.length === 0) fail('the values are missing');
   const values = items.flatMap((item) => {
     const range = typeof item === 'string' && !/[/\\]\.\.|\.\.[/\\]/.test(item) ? RANGE.exec(item) : null;
-    return range ? expandRange(range, fail) : [item];
+    return range ? expandRange(range, use, fail) : [item];
   });
   // In 64,128,256kbit/s the unit holds for all.
   const unit = readAmount(values.at(-1))?.unit;
@@ -91,13 +100,13 @@ function readList(text: string, fail: Fail): unknown[] {
   return bare && isUnit ? values.map((value) => `${readAmount(value)?.number} ${unit}`) : values;
 }
 
-export function parseAxis(assignment: string): Axis {
+export function parseAxis(assignment: string, use: Use = 'sweep'): Axis {
   const fail: Fail = (cause) => {
     throw new InputError({ source: `--vary ${assignment}`, cause });
   };
   const at = assignment.indexOf('=');
   if (at < 1) fail('expected path=values, such as load=0.5,1,1.5 or link.carriers=4..12:2');
-  const values = readList(assignment.slice(at + 1).trim(), fail);
+  const values = readList(assignment.slice(at + 1).trim(), use, fail);
   const seen = new Set<string>();
   for (const shown of values.map(showValue)) {
     if (seen.has(shown)) fail(`${shown} is given twice (decimals take a point, and commas part the values)`);

@@ -1,13 +1,12 @@
 /** A sweep's runs, put together: means over replications, and paired differences from the first scheduler. */
 
 import { type Counts, isCutShort, leftOutShare } from '../result/cut-short.ts';
-import type { Digest, Digests, Figures } from './digest.ts';
+import { type By, nameOf, type RowLabel } from '../result/rows.ts';
+import { type Digest, type Digests, type Figures, figuresAt } from './digest.ts';
 import { rangeOf, sketchError } from './figure-limits.ts';
 import { type Interval, intervalOf, ROUNDING, type Sample } from './interval.ts';
 import type { Case, Sweep } from './plan.ts';
-
-/** In place of a class: the figures of the whole link. */
-export const OVERALL = '';
+import { type NamedFigure, rowKey } from './view.ts';
 
 export interface Comparand {
   /** The share of its packets or transfers that the figure leaves out, over all the runs. */
@@ -16,6 +15,8 @@ export interface Comparand {
   readonly cutShort: { readonly value: boolean; readonly difference: boolean };
   /** It is the fairness of runs in which no flows competed, and so says nothing. */
   readonly uncontended: boolean;
+  /** How many runs had nothing to measure. */
+  readonly lacking: number;
   readonly value: Interval | undefined;
   /** Replication by replication, less the first scheduler's at the same point. */
   readonly difference: Interval | undefined;
@@ -64,7 +65,12 @@ function differenceOf(figures: Figures | undefined, baseline: Figures | undefine
 export class Comparison {
   readonly sweep: Sweep;
   readonly schedulers: readonly string[];
-  readonly classes: readonly string[];
+  readonly by: By;
+  /** The keys of the rows that `by` picks; and the labels of those, and of the rows of the named figures. */
+  readonly rows: readonly string[];
+  readonly labels: ReadonlyMap<string, RowLabel>;
+  readonly figures: readonly NamedFigure[];
+  readonly pooled: boolean;
   readonly replications: number;
   readonly missingRuns: number;
   private readonly digests: Digests;
@@ -73,10 +79,21 @@ export class Comparison {
     this.sweep = sweep;
     this.digests = digests;
     this.schedulers = labelSchedulers(sweep, digests);
-    this.replications = sweep.cases[0].runs.length;
+    this.replications = sweep.cases.find(({ unfit }) => !unfit)?.runs.length ?? 0;
     const runs = sweep.cases.flatMap((entry) => this.runsOf(entry));
-    this.classes = [...new Set(runs.flatMap((run) => [...(run?.classes.keys() ?? [])]))];
+    this.by = sweep.view?.by ?? 'class';
+    this.figures = sweep.view?.figures ?? [];
+    const labels = new Map<string, RowLabel>();
+    for (const run of runs) for (const [key, { label }] of run?.rows ?? []) labels.set(key, label);
+    this.labels = labels;
+    this.rows = [...labels].flatMap(([key, label]) => (key === rowKey(this.by, label) ? key : []));
+    this.pooled = runs.some((run) => run?.pooled);
     this.missingRuns = runs.filter((run) => !run).length;
+  }
+
+  /** Empty for the whole link. */
+  nameOf(row: string): string {
+    return nameOf(this.labels.get(row) ?? {});
   }
 
   /** By replication. */
@@ -84,21 +101,20 @@ export class Comparison {
     return runs.map((id) => this.digests.get(id));
   }
 
-  /** The names of all the figures that any run has, for its classes or overall. */
-  metrics(of: 'classes' | 'overall'): string[] {
+  /** The names of all the figures that any run has, for its rows or overall. */
+  metrics(of: 'rows' | 'overall'): string[] {
     const names = new Set<string>();
     for (const run of this.sweep.cases.flatMap((entry) => this.runsOf(entry))) {
-      const all: Iterable<Figures> = !run ? [] : of === 'overall' ? [run.overall] : run.classes.values();
-      for (const figures of all) for (const name in figures) names.add(name);
+      const all = !run ? [] : of === 'overall' ? [{ figures: run.overall }] : run.rows.values();
+      for (const { figures } of all) for (const name in figures) names.add(name);
     }
     return [...names];
   }
 
   /** Of the case with this index. A run that has no such figure is left out, and so is its pair. */
-  compare(index: number, className: string, metric: string): Comparand {
+  compare(index: number, row: string, metric: string): Comparand {
     const { cases } = this.sweep;
-    const figuresOf = (entry: Case): (Figures | undefined)[] =>
-      this.runsOf(entry).map((run) => (className === OVERALL ? run?.overall : run?.classes.get(className)));
+    const figuresOf = (entry: Case): (Figures | undefined)[] => this.runsOf(entry).map((run) => figuresAt(run, row));
     const runs = figuresOf(cases[index]);
     const { scheduler } = cases[index];
     const baseline = scheduler > 0 ? figuresOf(cases[index - scheduler]) : [];
@@ -114,6 +130,7 @@ export class Comparison {
       leftOutShare: leftOutShare(metric, countsOver(runs)),
       cutShort: { value: ownCut, difference: ownCut || baselineCut },
       uncontended,
+      lacking: runs.filter((figures) => typeof figures?.[metric] !== 'number').length,
       value: intervalOf(samples, [least, most]),
       difference: intervalOf(differences, [least - most, most - least]),
     };

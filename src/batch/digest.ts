@@ -2,6 +2,8 @@
 
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Result } from '../result/result.ts';
+import { GROUPINGS, lacksGroups, type RowLabel, rowsBy } from '../result/rows.ts';
+import { OVERALL, rowKey, type View } from './view.ts';
 import { kindOf } from './warning-kind.ts';
 
 const WARNINGS_KEPT = 10;
@@ -9,10 +11,18 @@ const WARNINGS_KEPT = 10;
 /** By the field's dotted name. */
 export type Figures = Readonly<Record<string, number | null>>;
 
+export interface DigestRow {
+  readonly label: RowLabel;
+  readonly figures: Figures;
+}
+
 export interface Digest {
   readonly scheduler: string;
   readonly replication: number;
-  readonly classes: ReadonlyMap<string, Figures>;
+  /** Only those that the sweep shows, by their keys. */
+  readonly rows: ReadonlyMap<string, DigestRow>;
+  /** Some of them were pooled from flows, in a result that has no groups. */
+  readonly pooled: boolean;
   /** Those of the whole link, and the scheduler's counters. */
   readonly overall: Figures;
   /** One of each kind, by that kind. */
@@ -31,16 +41,36 @@ function figuresOf(fields: object, prefix = ''): [string, number | null][] {
   });
 }
 
+export function figuresAt(digest: Digest | undefined, row: string): Figures | undefined {
+  return row === OVERALL ? digest?.overall : digest?.rows.get(row)?.figures;
+}
+
+function shownRows(result: Result, { by: shownBy = 'class', figures = [] }: View): Map<string, DigestRow> {
+  const named = new Set(figures.map(({ row }) => row));
+  const rows = new Map<string, DigestRow>();
+  for (const by of named.size > 0 ? GROUPINGS : [shownBy]) {
+    for (const row of rowsBy(result, by)) {
+      const key = rowKey(by, row);
+      const label = { class: row.class, terminals: row.terminals, flow: row.flow };
+      if (by === shownBy || named.has(key)) rows.set(key, { label, figures: Object.fromEntries(figuresOf(row)) });
+    }
+  }
+  return rows;
+}
+
 /** Undefined unless the bytes are a whole result. */
-export function digestOf(json: Uint8Array): Digest | undefined {
+export function digestOf(json: Uint8Array, view: View = {}): Digest | undefined {
   try {
-    const { scenario, classes, link, scheduler, warnings }: Result = JSON.parse(new TextDecoder().decode(json));
+    const result: Result = JSON.parse(new TextDecoder().decode(json));
+    const { scenario, link, scheduler, warnings } = result;
+    const rows = shownRows(result, view);
     const entries = new Set(scenario.terminals.map(({ name }) => name));
     const kinds = [...groupBy(warnings, (warning) => kindOf(warning, entries))];
     return {
       scheduler: scheduler.name,
       replication: scenario.replication ?? 0,
-      classes: new Map(classes.map((row) => [row.class, Object.fromEntries(figuresOf(row))])),
+      rows,
+      pooled: lacksGroups(result) && [...rows.values()].some(({ label }) => label.terminals ?? label.flow),
       overall: Object.fromEntries(figuresOf({ link, scheduler })),
       warnings: new Map(kinds.slice(0, WARNINGS_KEPT).map(([kind, [first]]) => [kind, first])),
       warningsLeftOut: kinds.length > WARNINGS_KEPT,

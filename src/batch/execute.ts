@@ -17,7 +17,7 @@ export async function execute(runs: readonly Run[], runner: Runner, collector: C
       const run = runs[next++];
       const outcome = await runner.run(run.id, run.job);
       if (stopped) return;
-      const digest = 'json' in outcome && digestOf(outcome.json);
+      const digest = 'json' in outcome && digestOf(outcome.json, run.view);
       if (digest) await collector.finished(run, digest, outcome.json);
       else collector.failed(run, 'failure' in outcome ? outcome.failure : 'what came back is not a result');
       await runner.release?.(run.id);

@@ -6,6 +6,8 @@ export interface Job {
   readonly product: string;
   readonly scenario: Scenario;
   readonly manifest: Manifest;
+  /** Its result is to have `delayPartsMs`. */
+  readonly explain?: true;
 }
 
 /** The bytes of its result's JSON, or why it has none. */

@@ -2,142 +2,175 @@
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/cut-short.ts';
+import { POOLED_NOTE } from '../result/pool-flows.ts';
 import type { Summary, Table } from '../result/summary.ts';
 import { showValue } from './axis.ts';
-import { type Comparand, type Comparison, OVERALL } from './comparison.ts';
-import { excludesZero, type Interval } from './interval.ts';
+import type { Comparand, Comparison } from './comparison.ts';
+import { CLASS_HEADLINES, type Column, columnOf, type Headline, LINK_HEADLINES, showEstimate } from './headlines.ts';
+import { excludesZero } from './interval.ts';
+import { OVERALL } from './view.ts';
+import { whatDiffers } from './what-differs.ts';
 
 const MOST_ROWS = 300;
+/** A sweep whose tables have more rows than this between them is long. Its short table has these limits. */
+const LONG_ROWS = 40;
+const SHORT_ROWS = 30;
+const SHORT_COLUMNS = 5;
 const UNCONTENDED = 'uncontended';
+const UNFIT = 'does not fit';
 
-export interface Headline {
-  readonly metric: string;
-  /** In a table, in a plot, and in a file's name. */
-  readonly heading: string;
-  readonly title: string;
-  readonly stem: string;
-  readonly unit: string;
-  /** From the result's unit to that one. */
-  readonly factor: number;
-}
+type Part = 'value' | 'difference';
+const PARTS: readonly Part[] = ['value', 'difference'];
 
-const headline = (metric: string, heading: string, title: string, unit: string, factor = 1): Headline => ({
-  metric,
-  heading,
-  title,
-  stem: title.toLowerCase().replace(/\W+/g, '-'),
-  unit,
-  factor,
-});
+/** Leaves room after a figure for its marks, so that the figures line up. */
+const mark = (part: Part, text: string, marks = ''): string => `${text} ${marks.padEnd(part === 'value' ? 1 : 2)}`;
 
-export const CLASS_HEADLINES: readonly Headline[] = [
-  headline('throughputBps', 'throughput', 'Throughput', 'kbit/s', 1e-3),
-  headline('queueDelayMs.mean', 'queue mean', 'Mean queue delay', 'ms'),
-  headline('queueDelayMs.p95', 'queue p95', 'Queue delay p95', 'ms'),
-  headline('lossShare', 'loss', 'Loss', '%', 100),
-  headline('deadlineMissShare', 'missed', 'Missed deadlines', '%', 100),
-  headline('tcp.goodputBps', 'goodput', 'TCP goodput', 'kbit/s', 1e-3),
-  headline('completionMs.mean', 'completion', 'Mean completion time', 'ms'),
-  headline('calls.blockingShare', 'blocked', 'Blocked calls', '%', 100),
-  headline('voice.mos', 'voice', 'Voice quality', 'MOS'),
-];
-
-export const LINK_HEADLINES: readonly Headline[] = [
-  headline('link.utilisation', 'link use', 'Link use', '%', 100),
-  headline('link.fairness', 'fairness', 'Fairness', "Jain's index"),
-];
-
-/** With as many decimals as its interval's first digit takes. */
-export function showEstimate(
-  found: Interval,
-  { factor, metric }: Pick<Headline, 'factor' | 'metric'>,
-  signed: boolean,
-): string {
-  const { mean, ci95, low, high, cut } = found;
-  const least = { 'link.fairness': 3, 'voice.mos': 2 }[metric] ?? 1;
-  const most = least + (signed && excludesZero(found) ? 5 : 1);
-  const finest = Math.abs(factor * (ci95 || mean)) || 1;
-  const decimals = Math.min(most, Math.max(least, -Math.floor(Math.log10(finest))));
-  const show = (value: number): string => {
-    const size = Math.abs(factor * value).toFixed(decimals);
-    return (Number(size) === 0 ? '' : value < 0 ? '-' : signed ? '+' : '') + size;
-  };
-  if (ci95 === null) return show(mean);
-  return `${show(mean)} ${cut ? `[${show(low)}, ${show(high)}]` : `± ${(factor * ci95).toFixed(decimals)}`}`;
-}
-
-function table(
-  comparison: Comparison,
-  classes: readonly string[],
-  all: readonly Headline[],
-  part: 'value' | 'difference',
-): Table[] {
-  const { sweep, schedulers, replications } = comparison;
+function cell({ replications }: Comparison, comparand: Comparand, of: Headline, part: Part): string {
+  const found = comparand[part];
+  if (!found) return mark(part, '-');
+  if (comparand.uncontended) return mark(part, UNCONTENDED);
   const signed = part === 'difference';
-  const cases = [...sweep.cases.entries()].filter(([, { scheduler }]) => !signed || scheduler > 0);
-  const shown = cases.slice(0, MOST_ROWS / classes.length);
-  const headlines = all.filter(({ metric }) =>
-    classes.some((name) => shown.some(([index]) => comparison.compare(index, name, metric)[part])),
-  );
-  // Room after each figure for its marks, so that the figures line up.
-  const mark = (text: string, marks = ''): string => `${text} ${marks.padEnd(signed ? 2 : 1)}`;
-  const cell = (comparand: Comparand, of: Headline): string => {
-    const found = comparand[part];
-    if (!found) return mark('-');
-    if (comparand.uncontended) return mark(UNCONTENDED);
-    const fewer = found.replications < replications ? ` (n=${found.replications})` : '';
-    const marks = (signed && excludesZero(found) ? '*' : '') + (comparand.cutShort[part] ? CUT_SHORT_MARK : '');
-    return mark(showEstimate(found, of, signed) + fewer, marks);
-  };
-  const byClass = classes[0] !== OVERALL;
-  const rows = classes.flatMap((name) =>
-    shown.map(([index, { scheduler, point }]) => [
-      ...(byClass ? [name] : []),
+  const fewer = found.replications < replications ? ` (n=${found.replications})` : '';
+  const marks = (signed && excludesZero(found) ? '*' : '') + (comparand.cutShort[part] ? CUT_SHORT_MARK : '');
+  return mark(part, showEstimate(found, of, signed) + fewer, marks);
+}
+
+/** The first scheduler has no difference, and nor has a point that was not run. */
+function casesOf({ sweep }: Comparison, indices: readonly number[], part: Part): number[] {
+  return indices.filter((index) => part === 'value' || (sweep.cases[index].scheduler > 0 && !sweep.cases[index].unfit));
+}
+
+/** A line for each of these cases, and a column for each figure. */
+export function caseTable(
+  comparison: Comparison,
+  indices: readonly number[],
+  columns: readonly Column[],
+  part: Part,
+): Table {
+  const { sweep, schedulers } = comparison;
+  const rows = indices.map((index) => {
+    const { scheduler, point, unfit } = sweep.cases[index];
+    return [
       ...sweep.axes.map(({ values }, axis) => showValue(values[point[axis]])),
       schedulers[scheduler],
-      ...headlines.map((of) => cell(comparison.compare(index, name, of.metric), of)),
-    ]),
-  );
-  const names = [...(byClass ? ['class'] : []), ...sweep.axes.map(({ path }) => path), 'scheduler'];
+      ...columns.map((of, at) =>
+        unfit && at === 0
+          ? mark(part, UNFIT)
+          : cell(comparison, comparison.compare(index, of.row, of.metric), of, part),
+      ),
+    ];
+  });
+  const names = [...sweep.axes.map(({ path }) => path), 'scheduler'];
   const head = [
-    [...names, ...headlines.map(({ heading }) => mark(heading))],
-    [...names.map(() => ''), ...headlines.map(({ unit }) => mark(unit))],
+    [...names, ...columns.map(({ heading }) => mark(part, heading))],
+    [...names.map(() => ''), ...columns.map(({ unit }) => mark(part, unit))],
   ];
-  const caption = signed && byClass ? `Difference from ${schedulers[0]}, on the same traffic` : undefined;
-  return headlines.length > 0 ? [{ caption, head, rows, textColumns: names.length }] : [];
+  const caption = part === 'difference' ? `Difference from ${schedulers[0]}, on the same traffic` : undefined;
+  return { caption, head, rows, textColumns: names.length };
 }
 
-export function overview(comparison: Comparison): Summary {
-  const { sweep, schedulers, classes, replications, missingRuns } = comparison;
+/** The cases of each row in turn, under those of the headlines that any has. */
+function rowTable(comparison: Comparison, rows: readonly string[], all: readonly Headline[], part: Part): Table[] {
+  const cases = casesOf(comparison, [...comparison.sweep.cases.keys()], part);
+  const shown = cases.slice(0, Math.max(comparison.schedulers.length, MOST_ROWS / rows.length));
+  const headlines = all.filter(({ metric }) =>
+    rows.some((row) => shown.some((index) => comparison.compare(index, row, metric)[part])),
+  );
+  if (headlines.length === 0) return [];
+  const columnsOf = (row: string): Column[] => headlines.map((of) => ({ ...of, row }));
+  const tables = rows.map((row) => caseTable(comparison, shown, columnsOf(row), part));
+  const [{ caption, head, textColumns }] = tables;
+  if (rows[0] === OVERALL) return [{ ...tables[0], caption: undefined }];
+  return [
+    {
+      caption,
+      head: head.map((line, at) => [at === 0 ? comparison.by : '', ...line]),
+      rows: tables.flatMap((table, at) => table.rows.map((line) => [comparison.nameOf(rows[at]), ...line])),
+      textColumns: textColumns + 1,
+    },
+  ];
+}
+
+interface Body {
+  readonly tables: readonly Table[];
+  readonly notes: readonly (string | false)[];
+}
+
+const FIRST_ONLY = 'These are the first points only. summary.csv, under --out, has all.';
+
+function columnTables(comparison: Comparison, indices: readonly number[], columns: readonly Column[]): Table[] {
+  return PARTS.map((part) => caseTable(comparison, casesOf(comparison, indices, part), columns, part)).filter(
+    ({ rows }) => rows.length > 0,
+  );
+}
+
+function fullBody(comparison: Comparison): Body {
+  const { sweep, rows, figures } = comparison;
+  if (figures.length > 0) {
+    const tables = columnTables(comparison, [...sweep.cases.keys()].slice(0, MOST_ROWS), figures.map(columnOf));
+    return { tables, notes: [sweep.cases.length > MOST_ROWS && FIRST_ONLY] };
+  }
+  const tables = PARTS.flatMap((part) => [
+    ...rowTable(comparison, rows, CLASS_HEADLINES, part),
+    ...rowTable(comparison, [OVERALL], LINK_HEADLINES, part),
+  ]);
+  return { tables, notes: [sweep.axes.length > 0 && sweep.cases.length * rows.length > MOST_ROWS && FIRST_ONLY] };
+}
+
+/** The figures that change most, at points that are spread evenly from the first to the last. */
+function shortBody(comparison: Comparison): Body {
+  const { sweep, schedulers } = comparison;
+  const { shown, differing } = whatDiffers(comparison, SHORT_COLUMNS);
+  const points = sweep.cases.length / schedulers.length;
+  const count = Math.min(points, Math.max(2, Math.floor(SHORT_ROWS / schedulers.length)));
+  const indices = Array.from({ length: count }, (_, at) => Math.round((at * (points - 1)) / (count - 1 || 1))).flatMap(
+    (point) => schedulers.map((_, scheduler) => point * schedulers.length + scheduler),
+  );
+  const which =
+    differing === 0
+      ? 'No figure of the tables differs between the cases by more than its interval and 1%.'
+      : `Of the figures that differ between the cases, these are ${differing > shown.length ? `${shown.length} of ${differing}` : 'all'}` +
+        `${count < points ? `, at ${count} of ${plural(points, 'point')}` : ''}.`;
+  return {
+    tables: differing > 0 ? columnTables(comparison, indices, shown) : [],
+    notes: [`${which} --metric picks figures, and --full prints the whole tables.`],
+  };
+}
+
+/** The lines that explain these tables' intervals and marks. */
+export function legend(comparison: Comparison, tables: readonly Table[], withStars: boolean): string[] {
+  const { sweep, replications, missingRuns, pooled } = comparison;
+  const shows = (text: RegExp): boolean =>
+    tables.some(({ rows }) => rows.some((row) => row.some((shown) => text.test(shown))));
+  const runs = sweep.cases.reduce((sum, entry) => sum + entry.runs.length, 0);
+  return [
+    replications > 1 &&
+      'Means, with 95% intervals over the replications. Those of percentiles and MOS include the error of the bins.',
+    replications === 1 && 'One replication gives no interval.',
+    shows(/\d \[[-+\d]/) && '[low, high] is an interval that stops at the end of what its figure can be.',
+    replications > 1 && withStars && '* marks a difference whose interval excludes zero. One in twenty does by chance.',
+    shows(/[ *]! ?$/) && CUT_SHORT_NOTE,
+    shows(new RegExp(`^${UNCONTENDED} `)) &&
+      `${UNCONTENDED}: no flows competed in any run, so there is no fairness to measure.`,
+    shows(new RegExp(`^${UNFIT} `)) && `${UNFIT}: the reservations cannot all be met there, so nothing was run.`,
+    shows(/\(n=/) &&
+      '(n=...) counts the runs that have the figure. One that delivered nothing has no delay, and an uncontended one no fairness.',
+    missingRuns > 0 && `${formatCount(missingRuns)} of ${formatCount(runs)} runs have no result.`,
+    pooled && POOLED_NOTE,
+  ].filter((line) => line !== false);
+}
+
+/** With `mayShorten`, a long sweep that names no figures gets a short table of those that differ. */
+export function overview(comparison: Comparison, mayShorten = false): Summary {
+  const { sweep, schedulers, rows, figures, replications } = comparison;
   const points = sweep.cases.length / schedulers.length;
   const title = [
     `${sweep.scenarioFile}: ${plural(schedulers.length, 'scheduler')}`,
     ...(sweep.axes.length > 0 ? [plural(points, 'point')] : []),
     plural(replications, 'replication'),
   ].join(', ');
-  const tables = (['value', 'difference'] as const).flatMap((part) => [
-    ...table(comparison, classes, CLASS_HEADLINES, part),
-    ...table(comparison, [OVERALL], LINK_HEADLINES, part),
-  ]);
-  const shows = (mark: RegExp): boolean =>
-    tables.some(({ rows }) => rows.some((row) => row.some((cell) => mark.test(cell))));
-  const lines = [
-    replications > 1
-      ? 'Means, with 95% intervals over the replications. Those of percentiles and MOS include the error of the bins.'
-      : 'One replication gives no interval.',
-    shows(/\d \[[-+\d]/) && '[low, high] is an interval that stops at the end of what its figure can be.',
-    replications > 1 &&
-      schedulers.length > 1 &&
-      '* marks a difference whose interval excludes zero. One in twenty does by chance.',
-    shows(/[ *]! ?$/) && CUT_SHORT_NOTE,
-    shows(new RegExp(`^${UNCONTENDED} `)) &&
-      `${UNCONTENDED}: no flows competed in any run, so there is no fairness to measure.`,
-    shows(/\(n=/) &&
-      '(n=...) counts the runs that have the figure. One that delivered nothing has no delay, and an uncontended one no fairness.',
-    missingRuns > 0 &&
-      `${formatCount(missingRuns)} of ${formatCount(sweep.cases.length * replications)} runs have no result.`,
-    sweep.cases.length * classes.length > MOST_ROWS &&
-      'These are the first points only. summary.csv, under --out, has all.',
-  ];
-  return { title, tables, lines: lines.filter((line) => line !== false) };
+  const isLong = points > 1 && (rows.length + 1) * points * (2 * schedulers.length - 1) > LONG_ROWS;
+  const { tables, notes } = mayShorten && isLong && figures.length === 0 ? shortBody(comparison) : fullBody(comparison);
+  const lines = [...legend(comparison, tables, schedulers.length > 1), ...notes.filter((note) => note !== false)];
+  return { title, tables, lines };
 }

@@ -2,7 +2,8 @@
 
 import { basename } from 'node:path';
 import { formatCount } from '../../sim/kernel/format.ts';
-import { InputError, type Problem } from '../input-error.ts';
+import { InputError, type Problem, UnfitError } from '../input-error.ts';
+import type { By } from '../result/rows.ts';
 import type { Change } from '../scenario/overrides.ts';
 import { resolveScenario } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';
@@ -13,6 +14,7 @@ import type { Job } from './job.ts';
 import { fingerprint } from './packing.ts';
 import { productVersion } from './product.ts';
 import { matchOptions, type RunsWithout } from './scheduler-options.ts';
+import { type GivenFigure, resolveFigures, type SearchFlags, type View } from './view.ts';
 
 const MOST_PROBLEMS = 50;
 
@@ -24,6 +26,10 @@ export interface SweepRequest {
   readonly axes: readonly Axis[];
   readonly replications: number;
   readonly onQueue: boolean;
+  readonly by?: By;
+  readonly figures?: readonly GivenFigure[];
+  /** It is a step of this search, which goes on even if no point fits. */
+  readonly search?: SearchFlags;
 }
 
 /** One scheduler at one point. */
@@ -33,6 +39,8 @@ export interface Case {
   readonly point: readonly number[];
   /** The fingerprint of each replication's job, which names its result. */
   readonly runs: readonly string[];
+  /** Why its reservations do not fit. It then has no runs. */
+  readonly unfit?: string;
 }
 
 /** What a sweep's folder records of it. Cases go point by point, and the first scheduler is the first of each. */
@@ -44,6 +52,8 @@ export interface Sweep {
   readonly schedulers: readonly { readonly name: string; readonly given: string; readonly label?: string }[];
   readonly axes: readonly Axis[];
   readonly cases: readonly Case[];
+  /** Absent for the usual tables, by class. */
+  readonly view?: View;
 }
 
 export interface Run {
@@ -51,6 +61,8 @@ export interface Run {
   readonly job: Job;
   /** What makes it of the scenario file. */
   readonly changes: readonly Change[];
+  /** Says which of its rows to keep in memory. */
+  readonly view: View | undefined;
 }
 
 export interface Plan {
@@ -63,6 +75,13 @@ export interface Plan {
 
 export function describePoint(axes: readonly Axis[], point: readonly number[]): string {
   return axes.map(({ path, values }, axis) => `${path}=${showValue(values[point[axis]])}`).join(', ');
+}
+
+/** The first replication of each scheduler, at the first and the last point that fit. */
+export function firstRunsAtEnds(cases: readonly Case[]): string[] {
+  const fit = cases.filter(({ unfit }) => !unfit);
+  const ends = [fit[0], fit.at(-1)].map((entry) => entry?.point.join());
+  return fit.filter(({ point }) => ends.includes(point.join())).map(({ runs }) => runs[0]);
 }
 
 function refuseBadShape({ axes, schedulers, replications }: SweepRequest): void {
@@ -104,14 +123,22 @@ interface Checked extends Omit<Case, 'runs'> {
   readonly manifest: Manifest;
 }
 
-async function checkCases(request: SweepRequest, store: InputStore, runsWithout: RunsWithout): Promise<Checked[]> {
+type Unfit = Required<Omit<Case, 'runs'>>;
+
+const fits = (entry: Checked | Unfit): entry is Checked => 'scenario' in entry;
+
+async function checkCases(
+  request: SweepRequest,
+  store: InputStore,
+  runsWithout: RunsWithout,
+): Promise<(Checked | Unfit)[]> {
   const { source, axes, schedulers } = request;
   const points = axes.reduce<number[][]>(
     (some, { values }) => some.flatMap((point) => values.map((_, index) => [...point, index])),
     [[]],
   );
-  const checked: Checked[] = [];
-  const faults = new Map<string, { problem: Problem; points: Set<readonly number[]> }>();
+  const checked: (Checked | Unfit)[] = [];
+  const [faults, misfits] = [0, 1].map(() => new Map<string, { problem: Problem; points: Set<readonly number[]> }>());
   let pointsTried = 0;
   for (const point of points) {
     if (faults.size > MOST_PROBLEMS) break;
@@ -125,16 +152,19 @@ async function checkCases(request: SweepRequest, store: InputStore, runsWithout:
         checked.push({ scheduler, point, changes, scenario, name, label, manifest });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
+        const found = error instanceof UnfitError ? misfits : faults;
+        const [{ path, cause }] = error.problems;
+        if (found === misfits) checked.push({ scheduler, point, unfit: `${path}: ${cause}` });
         for (const problem of error.problems) {
           const key = JSON.stringify(problem);
-          faults.set(key, { problem, points: (faults.get(key)?.points ?? new Set<readonly number[]>()).add(point) });
+          found.set(key, { problem, points: (found.get(key)?.points ?? new Set<readonly number[]>()).add(point) });
         }
       }
     }
   }
-  if (faults.size === 0) return checked;
+  if (faults.size === 0 && (request.search || checked.some(fits))) return checked;
   throw new InputError(
-    [...faults.values()].map(({ problem, points: [first, ...others] }) => {
+    [...(faults.size > 0 ? faults : misfits).values()].map(({ problem, points: [first, ...others] }) => {
       const everywhere = others.length + 1 === pointsTried;
       if (everywhere || problem.source.startsWith('--vary')) return problem;
       return { ...problem, cause: `${problem.cause} (at ${describePoint(axes, first)})` };
@@ -153,40 +183,70 @@ function refuseAlikeLabels({ schedulers }: SweepRequest, firstPoint: readonly Ch
   }
 }
 
-/** Rejects with an InputError that lists the faults of all points. */
+function viewOf({ by, figures = [], search }: SweepRequest, checked: readonly Checked[]): View | undefined {
+  if (!by && figures.length === 0) return undefined;
+  const scenarios = checked.map(({ scenario }) => scenario);
+  return { by, figures: scenarios.length > 0 ? resolveFigures(figures, scenarios) : [], search };
+}
+
+/** Rejects with an InputError that lists the faults of all points. A point whose reservations do not fit is no fault, if another fits. */
 export async function planSweep(request: SweepRequest): Promise<Plan> {
   refuseBadShape(request);
   const { source, schedulers, axes, changes, replications } = request;
   const store = new InputStore(request.onQueue);
   const runsWithout = await matchOptions(source, schedulers, store.inputsFor({}));
   const checked = await checkCases(request, store, runsWithout);
-  const firstPoint = checked.slice(0, Math.max(1, schedulers.length));
-  refuseAlikeLabels(request, firstPoint);
+  const fitting = checked.filter(fits);
+  const firstOfEach = Array.from({ length: Math.max(1, schedulers.length) }, (_, index) =>
+    fitting.find(({ scheduler }) => scheduler === index),
+  );
+  refuseAlikeLabels(
+    request,
+    firstOfEach.flatMap((entry) => entry ?? []),
+  );
+  const view = viewOf(request, fitting);
+  const explain = view?.figures?.some(({ metric }) => metric.startsWith('delayPartsMs'));
   const product = productVersion();
   const runs = new Map<string, Run>();
-  const cases = checked.map(({ scheduler, point }) => ({ scheduler, point, runs: [] as string[] }));
+  const cases = checked.map((entry) => ({
+    scheduler: entry.scheduler,
+    point: entry.point,
+    runs: [] as string[],
+    ...(!fits(entry) && { unfit: entry.unfit }),
+  }));
   for (let repeat = 0; repeat < replications; repeat++) {
-    for (const [index, { scenario, manifest, changes }] of checked.entries()) {
+    for (const [index, entry] of checked.entries()) {
+      if (!fits(entry)) continue;
+      const { scenario, manifest, changes } = entry;
       const replication = (scenario.replication ?? 0) + repeat;
-      const job = { product, scenario: { ...scenario, replication }, manifest };
+      const job = { product, scenario: { ...scenario, replication }, manifest, ...(explain && { explain }) };
       const id = fingerprint(JSON.stringify(job));
       cases[index].runs.push(id);
-      if (!runs.has(id)) runs.set(id, { id, job, changes });
+      if (!runs.has(id)) runs.set(id, { id, job, changes, view });
     }
   }
-  const named = firstPoint.map(({ name, label }, index) => ({
-    name,
-    given: showValue(schedulers.at(index)?.value ?? name),
-    ...(label !== undefined && { label }),
-  }));
+  const named = firstOfEach.map((entry, index) => {
+    const given = showValue(schedulers.at(index)?.value ?? entry?.name ?? '-');
+    return { name: entry?.name ?? given, given, ...(entry?.label !== undefined && { label: entry.label }) };
+  });
+  // These runs show whether the named figures exist, so they go first.
+  const early = new Set(view?.figures?.length ? firstRunsAtEnds(cases) : []);
   const notes = schedulers.flatMap((_, index) =>
     [...changes, ...axes]
       .filter(({ path }) => runsWithout(index, path))
       .map(({ path }) => `${named[index].name} has no ${path}, and runs without it.`),
   );
   return {
-    sweep: { format: 1, product, scenarioFile: basename(source.name), schedulers: named, axes, cases },
-    runs: [...runs.values()],
+    sweep: {
+      format: 1,
+      product,
+      scenarioFile: basename(source.name),
+      schedulers: named,
+      axes,
+      cases,
+      ...(view && { view }),
+    },
+    runs: [...runs.values()].sort((a, b) => Number(early.has(b.id)) - Number(early.has(a.id))),
     packedInputs: store.packedInputs,
     notes,
   };

@@ -15,8 +15,10 @@ import {
   writeAtomically,
 } from '../result/own-files.ts';
 import { csvParts, toJson } from '../result/serialise.ts';
+import { searchJson } from '../search/answer.ts';
+import { searchOf } from '../search/search.ts';
 import type { Comparison } from './comparison.ts';
-import { type Digest, digestOf } from './digest.ts';
+import { type Digest, type Digests, digestOf } from './digest.ts';
 import type { Sweep } from './plan.ts';
 import { resultFileOf, runsCsv, summaryColumns, summaryRows } from './tables.ts';
 
@@ -25,13 +27,15 @@ const RESULT_NAME = /^([0-9a-f]{24})\.json$/;
 const EARLIER = 'earlier';
 
 const TABLES = [
-  { name: 'runs.csv', signature: /^scheduler,class,replication,/, render: runsCsv },
+  { name: 'runs.csv', signature: /^scheduler,class,(terminals,flow,)?replication,/, render: runsCsv },
   {
     name: 'summary.csv',
-    signature: /^scheduler,class,metric,/,
+    signature: /^scheduler,class,(terminals,flow,)?metric,/,
     render: (comparison: Comparison) => csvParts(summaryColumns(comparison.sweep), summaryRows(comparison)),
   },
 ];
+
+const SEARCH_FILE = { name: 'search.json', signature: /^\{\s*"format": \d+,\s*"path"/ };
 
 const idsOf = ({ cases }: Sweep): Set<string> => new Set(cases.flatMap(({ runs }) => runs));
 
@@ -51,6 +55,8 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
   const isSweep = await beginsWith(sweepFile, SWEEP_FILE.signature);
   for (const { name, signature } of TABLES) await refuseForeign(join(dir, name), isSweep ? signature : NOT_OURS);
   await refuseForeignReport(dir);
+  const searchFile = join(dir, SEARCH_FILE.name);
+  if (sweep.view?.search) await refuseForeign(searchFile, isSweep ? SEARCH_FILE.signature : NOT_OURS);
   const results = join(dir, 'results');
   await openFolder(results);
 
@@ -58,6 +64,8 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
   if (!isSweep || text !== (await readFile(sweepFile, 'utf8'))) {
     // Should this sweep be cut short, another's tables must not pass for its own.
     for (const { name, signature } of TABLES) await replaceOwn(join(dir, name), signature, undefined);
+    if (isSweep && (await beginsWith(searchFile, SEARCH_FILE.signature)))
+      await replaceOwn(searchFile, SEARCH_FILE.signature, undefined);
     await writeReport(dir, undefined);
     await writeAtomically(sweepFile, [text]);
   }
@@ -66,13 +74,13 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
   await moveResults(join(dir, EARLIER), results, (id) => ids.has(id));
 }
 
-/** A damaged result counts as missing. */
-export async function readSaved(dir: string, sweep: Sweep): Promise<Map<string, Digest>> {
+/** Those that are not `known` already. A damaged result counts as missing. */
+export async function readSaved(dir: string, sweep: Sweep, known?: Digests): Promise<Map<string, Digest>> {
   const ids = idsOf(sweep);
   const digests = new Map<string, Digest>();
   for (const name of await namesIn(join(dir, 'results'))) {
     const id = RESULT_NAME.exec(name)?.[1] ?? '';
-    const digest = ids.has(id) && digestOf(await readFile(join(dir, resultFileOf(id))));
+    const digest = ids.has(id) && !known?.has(id) && digestOf(await readFile(join(dir, resultFileOf(id))), sweep.view);
     if (digest) digests.set(id, digest);
   }
   return digests;
@@ -84,6 +92,9 @@ export function saveResult(dir: string, id: string, json: Uint8Array): Promise<v
 
 export async function writeSweepFiles(dir: string, comparison: Comparison): Promise<void> {
   for (const { name, signature, render } of TABLES) await replaceOwn(join(dir, name), signature, render(comparison));
-  const { sweepReport } = await import('../report/sweep-report.ts');
-  await writeReport(dir, sweepReport(comparison));
+  const flags = comparison.sweep.view?.search;
+  if (!flags) return writeReport(dir, (await import('../report/sweep-report.ts')).sweepReport(comparison));
+  const search = searchOf(comparison, flags);
+  await replaceOwn(join(dir, SEARCH_FILE.name), SEARCH_FILE.signature, toJson(searchJson(comparison, search)));
+  await writeReport(dir, (await import('../report/search-report.ts')).searchReport(comparison, search));
 }

@@ -1,12 +1,14 @@
 /** The rows of runs.csv and summary.csv. */
 
 import { isCutShort } from '../result/cut-short.ts';
+import type { RowLabel } from '../result/rows.ts';
 import { csvParts } from '../result/serialise.ts';
 import { showValue } from './axis.ts';
-import { type Comparison, OVERALL } from './comparison.ts';
+import type { Comparison } from './comparison.ts';
 import type { Figures } from './digest.ts';
 import { excludesZero, type Interval } from './interval.ts';
 import type { Case, Sweep } from './plan.ts';
+import { type NamedFigure, OVERALL } from './view.ts';
 
 export const resultFileOf = (id: string): string => `results/${id}.json`;
 
@@ -17,6 +19,11 @@ function pointCells({ axes }: Sweep, { point }: Case): unknown[] {
   });
 }
 
+/** Tables of classes alone have just `class`. */
+function labelColumns({ view: { by = 'class', figures = [] } = {} }: Sweep): (keyof RowLabel)[] {
+  return by === 'class' && !figures.some(({ row }) => row.includes(':')) ? ['class'] : ['class', 'terminals', 'flow'];
+}
+
 /** Such as `delayMs` for all the figures under it. */
 function cutShortNames(figures: Figures): string | null {
   const metrics = Object.keys(figures).filter((metric) => isCutShort(metric, (name) => figures[name] ?? 0));
@@ -25,13 +32,19 @@ function cutShortNames(figures: Figures): string | null {
 
 export function runsCsv(comparison: Comparison): Iterable<string> {
   const { sweep, schedulers } = comparison;
-  const [own, overall] = [comparison.metrics('classes'), comparison.metrics('overall')];
+  const [own, overall] = [comparison.metrics('rows'), comparison.metrics('overall')];
+  const who = labelColumns(sweep);
   function* rows(): Generator<unknown[]> {
     for (const entry of sweep.cases) {
       for (const [repeat, run] of comparison.runsOf(entry).entries()) {
-        for (const [name, figures] of run?.classes ?? []) {
+        for (const { label, figures } of run?.rows.values() ?? []) {
           yield [
-            ...[schedulers[entry.scheduler], name, run?.replication, ...pointCells(sweep, entry)],
+            ...[
+              schedulers[entry.scheduler],
+              ...who.map((column) => label[column]),
+              run?.replication,
+              ...pointCells(sweep, entry),
+            ],
             ...own.map((metric) => figures[metric]),
             ...overall.map((metric) => run?.overall[metric]),
             ...[run?.warningCount, resultFileOf(entry.runs[repeat])],
@@ -43,7 +56,7 @@ export function runsCsv(comparison: Comparison): Iterable<string> {
   }
   const paths = sweep.axes.map(({ path }) => path);
   return csvParts(
-    ['scheduler', 'class', 'replication', ...paths, ...own, ...overall, 'warnings', 'result', 'cutShort'],
+    ['scheduler', ...who, 'replication', ...paths, ...own, ...overall, 'warnings', 'result', 'cutShort'],
     rows(),
   );
 }
@@ -54,28 +67,32 @@ function bounds(found: Interval | undefined): (number | null)[] {
   return [replications, mean, ci95, ...(ci95 === null ? [null, null] : [low, high])];
 }
 
-export function summaryColumns({ axes }: Sweep): string[] {
+export function summaryColumns(sweep: Sweep): string[] {
   return [
-    ...['scheduler', 'class', 'metric', ...axes.map(({ path }) => path)],
+    ...['scheduler', ...labelColumns(sweep), 'metric', ...sweep.axes.map(({ path }) => path)],
     ...['replications', 'mean', 'ci95', 'low', 'high'],
     ...['pairs', 'difference', 'differenceCi95', 'differenceLow', 'differenceHigh', 'significant'],
     ...['leftOutShare', 'cutShort', 'differenceCutShort'],
   ];
 }
 
-export function* summaryRows(comparison: Comparison): Generator<unknown[]> {
-  const { sweep, schedulers, classes } = comparison;
-  const [own, overall] = [comparison.metrics('classes'), comparison.metrics('overall')];
+/** Of every figure, or of `only` these. */
+export function* summaryRows(comparison: Comparison, only: readonly NamedFigure[] = []): Generator<unknown[]> {
+  const { sweep, schedulers, labels } = comparison;
+  const [own, overall] = [comparison.metrics('rows'), comparison.metrics('overall')];
+  const who = labelColumns(sweep);
+  const all = [...labels.keys(), OVERALL].flatMap((row) =>
+    (row === OVERALL ? overall : own).map((metric) => ({ row, metric })),
+  );
   for (const [index, entry] of sweep.cases.entries()) {
-    for (const name of [...classes, OVERALL]) {
-      for (const metric of name === OVERALL ? overall : own) {
-        const { value, difference, leftOutShare, cutShort } = comparison.compare(index, name, metric);
-        if (!value) continue;
-        const significant = !difference || difference.ci95 === null ? null : excludesZero(difference);
-        const names = [schedulers[entry.scheduler], name || null, metric, ...pointCells(sweep, entry)];
-        const marks = [leftOutShare, cutShort.value, difference ? cutShort.difference : null];
-        yield [...names, ...bounds(value), ...bounds(difference), significant, ...marks];
-      }
+    for (const { row, metric } of only.length > 0 ? only : all) {
+      const { value, difference, leftOutShare, cutShort } = comparison.compare(index, row, metric);
+      if (!value) continue;
+      const significant = !difference || difference.ci95 === null ? null : excludesZero(difference);
+      const label = who.map((column) => labels.get(row)?.[column] ?? null);
+      const names = [schedulers[entry.scheduler], ...label, metric, ...pointCells(sweep, entry)];
+      const marks = [leftOutShare, cutShort.value, difference ? cutShort.difference : null];
+      yield [...names, ...bounds(value), ...bounds(difference), significant, ...marks];
     }
   }
 }

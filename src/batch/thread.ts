@@ -33,7 +33,8 @@ globalThis.console = new console.Console(stderr);
 export default async function runTask({ job, packedInputs, baseDir, allowPlugins }: Task): Promise<Finished> {
   try {
     const inputs = carriedInputs(job.manifest, packedInputs, allowPlugins);
-    const { result } = runResolved(await resolveScenario(objectSource(job.scenario, baseDir), [], inputs));
+    const resolved = await resolveScenario(objectSource(job.scenario, baseDir), [], inputs);
+    const { result } = runResolved(resolved, undefined, undefined, job.explain);
     return { json: new TextEncoder().encode([...toJson(result)].join('')) };
   } catch (error) {
     return { failure: describeFailure(error) };

@@ -19,9 +19,9 @@ interface Alike {
   differ: boolean;
 }
 
-function gather(comparison: Comparison): Alike[] {
+function gather(comparison: Comparison, cases: readonly Case[]): Alike[] {
   const byKind = new Map<string, Alike>();
-  for (const entry of comparison.sweep.cases) {
+  for (const entry of cases) {
     for (const [kind, text] of comparison.runsOf(entry).flatMap((run) => [...(run?.warnings ?? [])])) {
       const alike = byKind.get(kind) ?? { text, last: entry, cases: new Set(), runs: 0, differ: false };
       byKind.set(kind, alike);
@@ -64,12 +64,22 @@ function putInWords(comparison: Comparison, { text, last, cases, runs, differ }:
   return `${text} (In ${plural(runs, 'run')}${where && `, ${where}`}.${differ ? ` The figures are from ${example}.` : ''})`;
 }
 
-/** The commonest first, after a count of the runs that have any. */
-export function sweepWarnings(comparison: Comparison): string[] {
-  const runs = comparison.sweep.cases.flatMap((entry) => comparison.runsOf(entry).flatMap((run) => run ?? []));
+/** The points that were not run, with the reason for the first. */
+export function unfitWarnings(comparison: Comparison): string[] {
+  const { axes, cases } = comparison.sweep;
+  const unfit = cases.filter((entry) => entry.unfit);
+  if (unfit.length === 0) return [];
+  const first = unfit.some(({ point }) => point.join() !== unfit[0].point.join());
+  const why = `${first ? `At ${describePoint(axes, unfit[0].point)}: ` : ''}${unfit[0].unfit}`;
+  return [`Nothing was run ${nameCases(comparison, unfit)}, where the reservations do not fit. ${why}`];
+}
+
+/** Those of the runs of these cases: the commonest first, after a count of the runs that have any. */
+export function sweepWarnings(comparison: Comparison, cases = comparison.sweep.cases): string[] {
+  const runs = cases.flatMap((entry) => comparison.runsOf(entry).flatMap((run) => run ?? []));
   const warned = runs.filter(({ warningCount }) => warningCount > 0);
   if (warned.length === 0) return [];
-  const all = gather(comparison).sort((a, b) => b.runs - a.runs);
+  const all = gather(comparison, cases).sort((a, b) => b.runs - a.runs);
   const leftOut = all.length > MOST_WARNINGS || warned.some(({ warningsLeftOut }) => warningsLeftOut);
   return [
     `There are warnings in ${formatCount(warned.length)} of ${plural(runs.length, 'run')}.`,

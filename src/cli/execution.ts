@@ -1,11 +1,11 @@
 /** Carries out planned runs for a command: on threads or a queue, with progress, and stopping cleanly at Ctrl-C. */
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
-import type { Digest } from '../batch/digest.ts';
+import type { Digest, Digests } from '../batch/digest.ts';
 import { execute } from '../batch/execute.ts';
 import type { Runner } from '../batch/job.ts';
 import type { Plan, Run } from '../batch/plan.ts';
-import { causeOf } from '../input-error.ts';
+import { causeOf, InputError } from '../input-error.ts';
 import { printWarnings } from './output.ts';
 import { createProgress } from './progress.ts';
 import { readJobs } from './scenario-flags.ts';
@@ -17,13 +17,15 @@ export interface RunnerFlags {
 
 /** The runs of one plan, or of several together. */
 type Work = Pick<Plan, 'runs' | 'packedInputs'>;
-type StartRunner = (work: Work, runs: number) => Promise<Runner>;
+export type StartRunner = (work: Work, runs: number) => Promise<Runner>;
 
 interface Saving {
   /** The folder that `--out` names, for messages. */
   readonly out: string | undefined;
   /** Is given each result as it comes. */
   keep(id: string, json: Uint8Array): Promise<void>;
+  /** Is called at the start and after each result. An InputError from it stops the runs. */
+  check?(digests: Digests): void;
 }
 
 const EXIT_INTERRUPTED = 130;
@@ -43,17 +45,32 @@ export async function chooseRunner({ queue, jobs }: RunnerFlags, baseDir: string
   return ({ packedInputs, runs }) => queueRunner(server, packedInputs, runs[0].job, onIdle, printWarnings);
 }
 
+/** Keeps one set of threads, with the code that they have compiled, through several calls of `runMissing`. */
+export function reusingThreads(start: StartRunner, runsAtOnce: number): { start: StartRunner; close(): Promise<void> } {
+  const packedInputs = new Map<string, Uint8Array>();
+  let runner: Runner | undefined;
+  return {
+    async start(work) {
+      for (const [print, bytes] of work.packedInputs) packedInputs.set(print, bytes);
+      runner ??= await start({ ...work, packedInputs }, runsAtOnce);
+      return { ...runner, close: async () => undefined };
+    },
+    close: async () => runner?.close(),
+  };
+}
+
 /** Runs what `digests` lacks, adds it there, and returns the runs that failed. */
 export async function runMissing(
   plan: Work,
   digests: Map<string, Digest>,
   startRunner: StartRunner,
-  { out, keep }: Saving,
+  { out, keep, check }: Saving,
 ): Promise<Map<Run, string>> {
   const failures = new Map<Run, string>();
   const missing = plan.runs.filter(({ id }) => !digests.has(id));
   const saved = (): string => `${formatCount(digests.size)} of ${plural(plan.runs.length, 'run')} saved in ${out}`;
   if (digests.size > 0) console.error(`Resuming with ${saved()}.`);
+  check?.(digests);
   if (missing.length === 0) return failures;
 
   const runner = await startRunner(plan, missing.length);
@@ -74,6 +91,7 @@ export async function runMissing(
       async finished({ id }, digest, json) {
         await keep(id, json);
         digests.set(id, digest);
+        check?.(digests);
         bar?.update(++done / missing.length);
       },
       failed(run, failure) {
@@ -82,6 +100,7 @@ export async function runMissing(
       },
     });
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw new Error(`${causeOf(error)}\n${advice()}`);
   } finally {
     clearTimeout(firstDraw);

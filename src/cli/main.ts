@@ -15,6 +15,15 @@ const SCHEDULERS = new Option(SCHEDULER_FLAG, 'one to compare; the first is the 
   string[]
 >(collect);
 
+const BY = new Option(
+  '--by <rows>',
+  'a row for each class (the default), flow, terminals (an entry) or group (entry/flow)',
+);
+const METRIC = new Option(
+  '--metric <figure>',
+  'show this figure, as in web.delayMs.p95 or link.utilisation (repeatable)',
+).argParser<string[]>(collect);
+
 // Each command is loaded when it is called, so that none pays for another's imports.
 const program = new Command('damasim')
   .description('Simulates demand-assigned uplinks: DVB-RCS and WiMAX.')
@@ -40,10 +49,16 @@ function batchCommand(name: string, description: string): Command {
     .option('--queue <redis-url>', 'leave the runs to workers on this Redis')
     .option('--json', 'print the summary as JSON')
     .option('--out <dir>', 'save the results, tables and report there, and resume from what it holds')
-    .action(async (file, flags) => (await import('./sweep.ts')).sweep(file, flags));
+    .addOption(BY)
+    .addOption(METRIC);
+}
+
+function sweepCommand(name: string, description: string): Command {
+  return batchCommand(name, description).action(async (file, flags) => (await import('./sweep.ts')).sweep(file, flags));
 }
 
 scenarioCommand('run', 'simulate a scenario and print the results by class')
+  .addOption(BY)
   .option('--json', 'print the whole result as JSON')
   .option('--out <dir>', 'also write result.json, CSV tables, a report and the resolved scenario there')
   .option(
@@ -53,13 +68,25 @@ scenarioCommand('run', 'simulate a scenario and print the results by class')
   .option('--trace-terminal <name>', 'only those of this terminal (repeatable)', collect)
   .action(async (file, flags) => (await import('./run.ts')).run(file, flags));
 
-batchCommand('compare', 'run schedulers on the same traffic, and print means and differences with 95% intervals');
+sweepCommand('compare', 'run schedulers on the same traffic, and print means and differences with 95% intervals');
 
-batchCommand('sweep', 'do the same at every combination of the varied keys').requiredOption(
-  '--vary <path=values>',
-  'a list or a range, as in load=0.5,1,1.5 or link.propagation=50ms..250ms:50ms (repeatable)',
-  collect,
-);
+sweepCommand('sweep', 'do the same at every combination of the varied keys')
+  .option('--full', 'print the whole tables, however long')
+  .requiredOption(
+    '--vary <path=values>',
+    'a list or a range, as in load=0.5,1,1.5 or link.propagation=50ms..250ms:50ms (repeatable)',
+    collect,
+  );
+
+batchCommand('search', 'find the largest value of a key at which every requirement is met')
+  .requiredOption('--vary <path=from..to>', 'the key and its range, as in terminals.vsat.count=100..2000', collect)
+  .requiredOption(
+    '--require <requirement>',
+    "a limit on a figure, as in 'voip.delayMs.p95 < 400' (repeatable)",
+    collect,
+  )
+  .option('--smallest', 'find the smallest such value, as of link.carriers')
+  .action(async (file, flags) => (await import('./search.ts')).search(file, flags));
 
 program
   .command('rank')
@@ -88,9 +115,11 @@ program
 
 program
   .command('report')
-  .description('write report.html and the plots again, for a run or a sweep')
+  .description('write report.html and the plots again, for a run, a sweep or a search')
   .argument('<dir>', 'a folder that --out wrote')
-  .action(async (dir) => (await import('./report.ts')).report(dir));
+  .addOption(BY)
+  .addOption(METRIC)
+  .action(async (dir, flags) => (await import('./report.ts')).report(dir, flags));
 
 scenarioCommand('check', 'validate a scenario, and print its capacity, reservations and offered load').action(
   async (file, flags) => (await import('./check.ts')).check(file, flags),

@@ -3,6 +3,7 @@ import { InputError } from '../input-error.ts';
 import { writeReport } from '../report/report-files.ts';
 import { prepareOutFolder, writeOutFolder } from '../result/out-folder.ts';
 import { buildPlotData } from '../result/plot-data.ts';
+import { readBy } from '../result/rows.ts';
 import { summarise } from '../result/summary.ts';
 import { openTrace } from '../result/trace-output.ts';
 import type { Resolved } from '../scenario/resolve.ts';
@@ -12,6 +13,7 @@ import { createProgress } from './progress.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
 interface RunFlags extends ScenarioFlags {
+  readonly by?: string;
   readonly json?: boolean;
   readonly out?: string;
   readonly trace?: string;
@@ -41,6 +43,7 @@ async function runWatched(
 
 export async function run(file: string, flags: RunFlags): Promise<void> {
   const { out, json } = flags;
+  const by = readBy(flags.by);
   const resolved = await loadWithFlags(file, flags);
   if (out !== undefined) await prepareOutFolder(out, file);
   const timeline = out === undefined ? undefined : new Timeline(resolved.setup);
@@ -50,12 +53,12 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
       const plotData = buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline);
       await writeOutFolder(out, { resolved, result, plotData });
       const { runReport } = await import('../report/run-report.ts');
-      await writeReport(out, runReport(result, plotData));
+      await writeReport(out, runReport(result, plotData, by));
     }
   } finally {
     // Printed even if the files could not be written, so that the run is not lost.
     if (json) printJson(result);
-    else printSummary(summarise(result));
+    else printSummary(summarise(result, by));
     printWarnings(result.warnings);
   }
 }

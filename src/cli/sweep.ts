@@ -8,16 +8,22 @@ import { overview } from '../batch/overview.ts';
 import { type Plan, planSweep, type Run, type SweepRequest } from '../batch/plan.ts';
 import { openSweepFolder, readSaved, saveResult, writeSweepFiles } from '../batch/sweep-folder.ts';
 import { summaryColumns, summaryRows } from '../batch/tables.ts';
-import { sweepWarnings } from '../batch/warnings.ts';
+import { fieldCheck } from '../batch/unknown-fields.ts';
+import { metricFlags } from '../batch/view.ts';
+import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { InputError } from '../input-error.ts';
+import { readBy } from '../result/rows.ts';
 import { readSource } from '../scenario/source.ts';
 import { chooseRunner, type RunnerFlags, runMissing } from './execution.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
 import { changesOf, readCount, runCommand, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
 
-interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
+export interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
   readonly scheduler?: readonly string[];
   readonly vary?: readonly string[];
+  readonly by?: string;
+  readonly metric?: readonly string[];
+  readonly full?: boolean;
   readonly replications: string;
   readonly out?: string;
   readonly json?: boolean;
@@ -25,9 +31,9 @@ interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
 
 const MOST_FAILURES_SHOWN = 10;
 
-async function readRequest(file: string, flags: SweepFlags): Promise<SweepRequest> {
+export async function readRequest(file: string, flags: SweepFlags): Promise<SweepRequest> {
   const { scheduler = [], vary = [], seed, set, replications, queue } = flags;
-  const all = vary.map(parseAxis);
+  const all = vary.map((assignment) => parseAxis(assignment));
   // Schedulers are compared with each other, however they are listed.
   const axes = all.filter(({ path }) => path !== 'scheduler' && path !== 'scheduler.use');
   const varied = all.flatMap((axis) => (axes.includes(axis) ? [] : axis.values.map(showValue)));
@@ -43,10 +49,12 @@ async function readRequest(file: string, flags: SweepFlags): Promise<SweepReques
     axes,
     replications: readCount('--replications', replications),
     onQueue: queue !== undefined,
+    by: readBy(flags.by),
+    figures: metricFlags(flags.metric),
   };
 }
 
-function describeFailures(file: string, { runs }: Plan, failures: ReadonlyMap<Run, string>): string {
+export function describeFailures(file: string, { runs }: Plan, failures: ReadonlyMap<Run, string>): string {
   const failed = runs.filter((run) => failures.has(run));
   // One of each cause first, so that a common one hides no other.
   const firstOfCause = new Set(new Map(failed.toReversed().map((run) => [failures.get(run), run])).values());
@@ -61,22 +69,22 @@ function describeFailures(file: string, { runs }: Plan, failures: ReadonlyMap<Ru
   return [`${formatCount(failed.length)} of ${plural(runs.length, 'run')} failed.`, ...entries, ...more].join('\n\n');
 }
 
-function printComparison(comparison: Comparison, json: boolean | undefined): void {
-  const warnings = sweepWarnings(comparison);
+function printComparison(comparison: Comparison, { json, full }: SweepFlags): void {
+  const warnings = [...unfitWarnings(comparison), ...sweepWarnings(comparison)];
   if (json) {
     const columns = summaryColumns(comparison.sweep);
-    const summary = Array.from(summaryRows(comparison), (row) =>
+    const summary = Array.from(summaryRows(comparison, comparison.figures), (row) =>
       Object.fromEntries(row.map((cell, at) => [columns[at], cell])),
     );
     printJson({ format: 1, summary, warnings });
   } else {
-    printSummary(overview(comparison));
+    printSummary(overview(comparison, !full));
   }
   printWarnings(warnings);
 }
 
 export async function sweep(file: string, flags: SweepFlags): Promise<void> {
-  const { out, json } = flags;
+  const { out } = flags;
   const request = await readRequest(file, flags);
   const startRunner = await chooseRunner(flags, request.source.baseDir);
   const plan = await planSweep(request);
@@ -85,9 +93,9 @@ export async function sweep(file: string, flags: SweepFlags): Promise<void> {
   const keep = async (id: string, result: Uint8Array): Promise<void> => {
     if (out !== undefined) await saveResult(out, id, result);
   };
-  const failures = await runMissing(plan, digests, startRunner, { out, keep });
+  const failures = await runMissing(plan, digests, startRunner, { out, keep, check: fieldCheck(plan.sweep) });
   const comparison = new Comparison(plan.sweep, digests);
-  if (digests.size > 0) printComparison(comparison, json);
+  if (digests.size > 0) printComparison(comparison, flags);
   printWarnings(plan.notes);
   if (out !== undefined) await writeSweepFiles(out, comparison);
   if (failures.size > 0) throw new Error(describeFailures(file, plan, failures));

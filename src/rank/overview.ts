@@ -1,7 +1,7 @@
 /** A ranking as the tables and lines that a person reads. */
 
 import { plural } from '../../sim/kernel/format.ts';
-import { showEstimate } from '../batch/overview.ts';
+import { showEstimate } from '../batch/headlines.ts';
 import { CUT_SHORT_MARK, MOST_LEFT_OUT } from '../result/cut-short.ts';
 import type { Summary, Table } from '../result/summary.ts';
 import type { Ranking, ScenarioRanking } from './contest.ts';

@@ -43,6 +43,8 @@ export interface LineChart {
   readonly width?: number;
   /** What a ring means, for the legend. */
   readonly ring?: string;
+  /** Values of y to draw a rule at. */
+  readonly limits?: readonly number[];
 }
 
 /** Marked lines often lie on each other, so each has a pattern of its own. */
@@ -85,7 +87,8 @@ export function lineChart(chart: LineChart): string {
     tickFormat: (index: number) => shorten(categories[index], Math.max(4, Math.floor(66 / categories.length))),
     grid: false,
   };
-  const allZero = series.every(({ points }) => points.every((point) => !point.y));
+  const limits = chart.limits?.filter((limit) => !logY || limit > 0) ?? [];
+  const allZero = !limits.some(Boolean) && series.every(({ points }) => points.every((point) => !point.y));
   return draw(
     {
       width,
@@ -93,11 +96,13 @@ export function lineChart(chart: LineChart): string {
       y: { ...scale(logY), label: y, nice: true, zero: !logY, ...(allZero && { domain: [0, 1] }) },
       marks: [
         warmup ? Plot.rectX([warmup], { x1: 0, x2: warmup, fill: '#000', fillOpacity: 0.06 }) : null,
+        Plot.ruleY(limits, { strokeDasharray: '4 3' }),
         ...series.flatMap((one) => marksOf(one, chart)),
       ],
     },
     [
       ...series.map((one) => ({ name: one.name, colour: colourOf(one.index), dash: dashOf(one, chart) })),
+      ...(limits.length > 0 ? [{ name: 'limit', colour: 'black', dash: '4 3' }] : []),
       ...(chart.ring && series.some(({ points }) => points.some(({ ringed }) => ringed))
         ? [{ name: `○ ${chart.ring}`, colour: 'none' }]
         : []),

@@ -3,6 +3,7 @@ import { formatShare, listOf } from '../../sim/kernel/format.ts';
 import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import type { LinkResult, Result } from '../result/result.ts';
+import type { By } from '../result/rows.ts';
 import { summarise } from '../result/summary.ts';
 import { colourOf, draw, rampOf } from './draw.ts';
 import { frameMap } from './frame-map.ts';
@@ -128,7 +129,7 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
 }
 
 /** A result that was saved alone has no `data`, and gets the plots that need none. */
-export function runReport(result: Result, data: PlotData | undefined): Report {
+export function runReport(result: Result, data: PlotData | undefined, by?: By): Report {
   const capacity = capacityFigure(result.link);
   const sections = data && [
     {
@@ -141,5 +142,5 @@ export function runReport(result: Result, data: PlotData | undefined): Report {
     { heading: 'Over time', figures: [...timeFigures(data), ...modeFigure(data)] },
     { heading: 'Capacity', figures: [...capacity, ...frameMap(data), ...meshTree(data)] },
   ];
-  return page(summarise(result), result.warnings, sections ?? [{ heading: 'Capacity', figures: capacity }]);
+  return page(summarise(result, by), result.warnings, sections ?? [{ heading: 'Capacity', figures: capacity }]);
 }

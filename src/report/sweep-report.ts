@@ -1,10 +1,12 @@
 import * as Plot from '@observablehq/plot';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
-import { type Comparison, OVERALL } from '../batch/comparison.ts';
-import { CLASS_HEADLINES, type Headline, LINK_HEADLINES, overview } from '../batch/overview.ts';
+import type { Comparison } from '../batch/comparison.ts';
+import { CLASS_HEADLINES, type Column, columnOf, LINK_HEADLINES } from '../batch/headlines.ts';
+import { overview } from '../batch/overview.ts';
 import { describePoint } from '../batch/plan.ts';
-import { sweepWarnings } from '../batch/warnings.ts';
+import { OVERALL } from '../batch/view.ts';
+import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { MOST_LEFT_OUT } from '../result/cut-short.ts';
 import { COLOUR_COUNT, colourOf, draw, figure, LETTER_PX, shorten } from './draw.ts';
 import { type LineChart, lineChart, WIDE_RATIO } from './line-chart.ts';
@@ -13,6 +15,12 @@ import type { Report } from './report-files.ts';
 
 /** A mean and its error bar, by the index of the case. NaN where there is none. */
 type Reader = (index: number) => { y: number; low?: number; high?: number; ringed: boolean };
+
+interface PlotOptions {
+  /** 1 if the second varied key takes the lines. */
+  readonly lineAxes?: number;
+  readonly limits?: readonly number[];
+}
 
 const CUT_SHORT = `leaves out over ${100 * MOST_LEFT_OUT}% of its cases`;
 
@@ -63,7 +71,7 @@ function alongAxis(axis: Axis): Pick<LineChart, 'x' | 'logX' | 'categories'> & {
 function drawLines(
   { sweep, schedulers }: Comparison,
   cases: readonly number[],
-  lineAxes: number,
+  { lineAxes = 0, limits }: PlotOptions,
   read: Reader,
   y: string,
 ): string {
@@ -85,53 +93,64 @@ function drawLines(
     ...along,
     y,
     series,
+    limits,
     marked: true,
     ring: CUT_SHORT,
     logY: y.endsWith('(ms)') && least > 0 && most > WIDE_RATIO * least,
   });
 }
 
+/** The plot of one figure over these cases. None if they lack it. */
+export function plotOf(
+  comparison: Comparison,
+  cases: readonly number[],
+  column: Column,
+  options: PlotOptions,
+): Figure[] {
+  const { row, metric, title, stem, unit, factor } = column;
+  const read: Reader = (index) => {
+    const found = comparison.compare(index, row, metric);
+    const value = found.uncontended ? undefined : found.value;
+    return {
+      y: factor * (value?.mean ?? Number.NaN),
+      low: value && factor * value.low,
+      high: value && factor * value.high,
+      ringed: found.cutShort.value && value !== undefined,
+    };
+  };
+  // A figure that the user named has its row in its title, and is plotted even if it is zero throughout.
+  const isNamed = comparison.figures.length > 0;
+  if (cases.every((index) => (isNamed ? Number.isNaN(read(index).y) : !read(index).y))) return [];
+  const name = isNamed ? '' : comparison.nameOf(row);
+  const label = (name ? `${name} ${title.toLowerCase()}` : title) + (unit && ` (${unit})`);
+  const draw = (): string =>
+    comparison.sweep.axes.length === 0
+      ? drawBars(comparison, read, label)
+      : drawLines(comparison, cases, options, read, label);
+  return [{ stem: name ? `${name}-${stem}` : stem, title: name ? `${title}: ${name}` : title, draw }];
+}
+
 export function sweepReport(comparison: Comparison): Report {
-  const { sweep, schedulers, classes, replications } = comparison;
+  const { sweep, schedulers, rows, figures, replications } = comparison;
   const { axes, cases } = sweep;
   // With one scheduler, a second key takes the lines. Any others get a section for each of their combinations.
   const lineAxes = schedulers.length === 1 && axes[1]?.values.length <= COLOUR_COUNT ? 1 : 0;
   const byRest = groupBy(cases.keys(), (index) =>
     describePoint(axes.slice(1 + lineAxes), cases[index].point.slice(1 + lineAxes)),
   );
-  const figureOf = (
-    some: readonly number[],
-    name: string,
-    { metric, title, stem, unit, factor }: Headline,
-  ): Figure[] => {
-    const read: Reader = (index) => {
-      const found = comparison.compare(index, name, metric);
-      const value = found.uncontended ? undefined : found.value;
-      return {
-        y: factor * (value?.mean ?? Number.NaN),
-        low: value && factor * value.low,
-        high: value && factor * value.high,
-        ringed: found.cutShort.value && value !== undefined,
-      };
-    };
-    // The tables say as much of a figure that is zero throughout.
-    if (some.every((index) => !read(index).y)) return [];
-    const label = `${[name, name ? title.toLowerCase() : title].join(' ').trim()} (${unit})`;
-    return [
-      {
-        stem: name ? `${name}-${stem}` : stem,
-        title: name ? `${title}: ${name}` : title,
-        draw: () =>
-          axes.length === 0 ? drawBars(comparison, read, label) : drawLines(comparison, some, lineAxes, read, label),
-      },
-    ];
-  };
+  const topics =
+    figures.length > 0
+      ? [{ name: 'The chosen figures', columns: figures.map(columnOf) }]
+      : [...rows, OVERALL].map((row) => ({
+          name: comparison.nameOf(row) || 'The link',
+          columns: (row === OVERALL ? LINK_HEADLINES : CLASS_HEADLINES).map((headline) => ({ ...headline, row })),
+        }));
   const bars = replications > 1 ? ', with 95% intervals' : '';
   const sections = [...byRest].flatMap(([rest, some]): Section[] =>
-    [...classes, OVERALL].map((name) => ({
-      heading: `${name || 'The link'}${rest && ` at ${rest}`}${bars}`,
-      figures: (name === OVERALL ? LINK_HEADLINES : CLASS_HEADLINES).flatMap((of) => figureOf(some, name, of)),
+    topics.map(({ name, columns }) => ({
+      heading: `${name}${rest && ` at ${rest}`}${bars}`,
+      figures: columns.flatMap((column) => plotOf(comparison, some, column, { lineAxes })),
     })),
   );
-  return page(overview(comparison), sweepWarnings(comparison), sections, 'last');
+  return page(overview(comparison), [...unfitWarnings(comparison), ...sweepWarnings(comparison)], sections, 'last');
 }

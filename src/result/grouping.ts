@@ -43,12 +43,12 @@ export function groupedTables<Metrics extends object>(
     flowNames: by((flow) => flow.label.flow).map((some) => ({
       flow: some[0].label.flow,
       count: some.length,
-      ...metrics(some),
+      ...explained(some),
     })),
     entries: by(entryOf).map((some) => ({
       terminals: entryOf(some[0]),
       count: some[0].terminal.setup.names.length,
-      ...metrics(some),
+      ...explained(some),
     })),
   };
 }

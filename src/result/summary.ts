@@ -5,7 +5,9 @@ import { share } from '../../sim/statistics/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE, countsOf, isCutShort } from './cut-short.ts';
+import { POOLED_NOTE } from './pool-flows.ts';
 import type { LinkResult, Metrics, Result } from './result.ts';
+import { type By, lacksGroups, nameOf, type Row, rowsBy } from './rows.ts';
 
 export interface Table {
   readonly caption?: string;
@@ -66,13 +68,13 @@ function table(heading: string, rows: readonly (readonly [name: string, metrics:
   return [{ head: shown.slice(0, 2), rows: shown.slice(2), textColumns: 1 }];
 }
 
-function tcpTable(classes: Result['classes']): Table[] {
-  const rows = classes.flatMap((row) => {
-    const { class: name, tcp, completionMs } = row;
+function tcpTable(shown: readonly Row[]): Table[] {
+  const rows = shown.flatMap((row) => {
+    const { tcp, completionMs } = row;
     return tcp && completionMs
       ? [
           [
-            name,
+            nameOf(row),
             tenths(tcp.goodputBps / 1000),
             orDash(share(tcp.retransmissions, tcp.segments), formatShare),
             formatCount(tcp.timeouts),
@@ -92,13 +94,13 @@ function tcpTable(classes: Result['classes']): Table[] {
   return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
 }
 
-function voiceTable(classes: Result['classes']): Table[] {
-  const rows = classes.flatMap((row) => {
-    const { class: name, voice } = row;
+function voiceTable(shown: readonly Row[]): Table[] {
+  const rows = shown.flatMap((row) => {
+    const { voice } = row;
     return voice
       ? [
           [
-            name,
+            nameOf(row),
             tenths(voice.rFactor),
             voice.mos.toFixed(2),
             voice.worstMos.toFixed(2),
@@ -185,16 +187,17 @@ function describeRun({ duration, warmup, seed, replication, load = 1, oracle }: 
   ].join(', ');
 }
 
-export function summarise(result: Result): Summary {
-  const { scenario, classes, segments, carrierGroups, hops, relays, link } = result;
+export function summarise(result: Result, by: By = 'class'): Summary {
+  const { scenario, segments, carrierGroups, hops, relays, link } = result;
+  const rows = rowsBy(result, by);
   const title = `${scenario.link.protocol}, ${plural(result.terminals.length, 'terminal')}, scheduler ${result.scheduler.name}, ${describeRun(scenario)}`;
   const tables = [
     ...table(
-      'class',
-      classes.map((row) => [row.class, row]),
+      by,
+      rows.map((row) => [nameOf(row), row]),
     ),
-    ...tcpTable(classes),
-    ...voiceTable(classes),
+    ...tcpTable(rows),
+    ...voiceTable(rows),
     ...table(
       'segment',
       segments.map((row) => [row.segment, row]),
@@ -214,6 +217,7 @@ export function summarise(result: Result): Summary {
     ...wimaxLines(result),
     ...adaptationLines(result),
     ...(tables.some((shown) => shown.head[0].some((_, column) => isMarked(shown, column))) ? [CUT_SHORT_NOTE] : []),
+    ...(by !== 'class' && lacksGroups(result) ? [POOLED_NOTE] : []),
   ];
   return { title, tables: tables.map(alignMarks), lines };
 }

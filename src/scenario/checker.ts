@@ -4,7 +4,7 @@ import { isPython } from '../files/bundle.ts';
 import type { Inputs, Notes, Reading } from '../files/inputs.ts';
 import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
-import { InputError, type Problem } from '../input-error.ts';
+import { InputError, type Problem, UnfitError } from '../input-error.ts';
 import { nearestName, unknownName } from './names.ts';
 import { entryName, type Override } from './overrides.ts';
 import { readValue } from './read-value.ts';
@@ -40,6 +40,7 @@ export class Checker {
   /** The keys that name files. */
   readonly filePaths: Path[] = [];
   private readonly problems: Problem[] = [];
+  private unfitCount = 0;
   private readonly readings = new Map<string, Promise<Reading>>();
   private readonly plugins = new Map<string, Promise<PluginModule>>();
   private readonly inputs: Inputs;
@@ -62,6 +63,12 @@ export class Checker {
     this.problems.push({ ...place, path: this.describePath(path), cause });
   }
 
+  /** Reports reservations that are more than the link or a cap can hold. */
+  reportUnfit(path: Path, cause: string): void {
+    this.unfitCount++;
+    this.report(path, cause);
+  }
+
   /** The faults in the order of the file. A fault in an anchor is given once, however many aliases use it. */
   toError(): InputError {
     const distinct = new Map<string, Problem>();
@@ -71,7 +78,9 @@ export class Checker {
     }
     const inOrder = (a: Problem, b: Problem): number =>
       (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
-    return new InputError([...distinct.values()].sort(inOrder));
+    const problems = [...distinct.values()].sort(inOrder);
+    const onlyUnfit = this.unfitCount > 0 && this.unfitCount === this.problems.length;
+    return onlyUnfit ? new UnfitError(problems) : new InputError(problems);
   }
 
   /** Loads the plugin that the key at `path` names. `loaded` is its default export, or undefined after a fault. */

@@ -55,7 +55,7 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
     const { meanSlots } = reservedSlots(terminal, layout, link);
     if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
       const need = `its reservations of ${formatRate(reservedBps(terminal))} need ${aFrame(meanSlots)} in ${nominalMode(terminal, layout).name}`;
-      checker.report(['terminals', index], `${need}, and its one transmitter can send ${layout.slotsPerTerminal}`);
+      checker.reportUnfit(['terminals', index], `${need}, and its one transmitter can send ${layout.slotsPerTerminal}`);
     }
     if (meanSlots * terminal.names.length > largest.slots)
       largest = { index, slots: meanSlots * terminal.names.length };
@@ -64,7 +64,10 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
     const meanSlots = relayed.meanSlots + reservedSlots(setup, layout, link).meanSlots;
     if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
       const need = `the reservations through ${name} need ${aFrame(meanSlots)} in ${nominalMode(setup, layout).name}`;
-      checker.report(['terminals', entries.indexOf(setup)], `${need}, and its link has ${layout.slotsPerTerminal}`);
+      checker.reportUnfit(
+        ['terminals', entries.indexOf(setup)],
+        `${need}, and its link has ${layout.slotsPerTerminal}`,
+      );
     }
   }
   if (!exceeds(neededSlots, availableSlots)) return;
@@ -77,7 +80,7 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
   ];
   const { name } = link.groups[group];
   const kept = layout.slots - availableSlots;
-  checker.report(
+  checker.reportUnfit(
     largest.slots > 0 ? ['terminals', largest.index] : [guaranteed[0]?.kind === 'class' ? 'classLimits' : 'segments'],
     `the reservations do not fit: ${rates.join(' with ')} needs ${aFrame(neededSlots)}, and ` +
       `${name ? `carrier group ${name}` : 'the link'} has ${layout.slots}` +
@@ -97,7 +100,7 @@ export function checkReservations(
   const tooMuch = (bps: number): string => `its flows reserve ${formatRate(bps)} between them, which is more than this`;
   for (const [index, terminal] of entries.entries()) {
     if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
-      checker.report(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
+      checker.reportUnfit(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
   }
   // Reserved slots are granted past the caps, so a cap over several terminals must have room for them, padding included.
   const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
@@ -105,7 +108,7 @@ export function checkReservations(
       (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link),
       ownBps,
     );
-    if (exceeds(bps, capBps)) checker.report(path, tooMuch(bps));
+    if (exceeds(bps, capBps)) checker.reportUnfit(path, tooMuch(bps));
   };
   const all = entries.flatMap((terminal) => terminal ?? []);
   for (const [key, pools] of Object.entries({ segments, classLimits })) {

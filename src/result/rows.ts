@@ -1,0 +1,38 @@
+/** The rows that `--by` picks from a result. */
+
+import { InputError } from '../input-error.ts';
+import { unknownName } from '../scenario/names.ts';
+import { poolFlows } from './pool-flows.ts';
+import type { Metrics, Result } from './result.ts';
+
+export const GROUPINGS = ['class', 'flow', 'terminals', 'group'] as const;
+export type By = (typeof GROUPINGS)[number];
+
+/** The columns that say whose figures a row holds. */
+export interface RowLabel {
+  readonly class?: string;
+  readonly terminals?: string;
+  readonly flow?: string;
+}
+
+export type Row = Metrics & RowLabel;
+
+export function readBy(text: string | undefined): By | undefined {
+  const by = GROUPINGS.find((grouping) => grouping === text);
+  if (by || text === undefined) return by;
+  throw new InputError({ source: `--by ${text}`, cause: unknownName('grouping', text, GROUPINGS) });
+}
+
+/** `VBDC`, `web`, `vsat` or `vsat/web`. */
+export function nameOf({ class: className = '', terminals, flow }: RowLabel): string {
+  return [terminals, flow].filter((part) => part !== undefined).join('/') || className;
+}
+
+/** Release 0.1 saved it. */
+export const lacksGroups = (result: Partial<Result>): boolean => result.groups === undefined;
+
+export function rowsBy(result: Result, by: By): readonly Row[] {
+  if (by === 'class') return result.classes;
+  const { groups, flowNames, entries } = lacksGroups(result) ? poolFlows(result) : result;
+  return { group: groups, flow: flowNames, terminals: entries }[by];
+}
