@@ -237,7 +237,8 @@ describe('a folder', () => {
     const dir = folder(files);
     const plugin = `import { size } from './helper.js'; import pkg from 'pkg'; globalThis.size = size + pkg.size; ${witness(dir)}`;
     writeFileSync(join(dir, 'p.js'), plugin);
-    for (const name of ['dist', 'package.json']) cpSync(join(root, name), join(dir, 'own', name), { recursive: true });
+    for (const name of ['dist', 'python', 'package.json'])
+      cpSync(join(root, name), join(dir, 'own', name), { recursive: true });
     symlinkSync(join(root, 'node_modules'), join(dir, 'own/node_modules'));
     const runsSoFar = () => {
       const { status, stderr } = shell(
