@@ -48,7 +48,7 @@ describe('blocking', () => {
     const flow = { class: name, minRate: '10 kbit/s', traffic: cbr(40, 1e6), calls: calls(2 * holdS, holdS) };
     const top = { link, duration: `${500 * holdS} s`, classLimits: [{ class: name, maxRate: '45 kbit/s' }] };
     const [row] = (await simulate(make([{ count: 12, flows: [flow] }], top))).classes;
-    // 0.349, from about 2,200 attempts: the standard error is 4% of that.
+    // 0.335, from about 2,200 attempts: the standard error is 4% of that.
     expectWithin(row.calls.blockingShare, engset(12, 4, 0.5), 0.1);
     expect(row.calls.blockingShare).toBe(row.calls.blocked / row.calls.attempts);
     const meanCalls = sum(occupancy(12, 4, 0.5).map((chance, busy) => chance * busy));
@@ -61,7 +61,7 @@ describe('blocking', () => {
     const counts = [];
     for (let seed = 0; seed < 100; seed++)
       counts.push(talking(await simulate(dvb([{ count: 12, flows: [flow] }], { ...top, seed }))).length);
-    // 0.376, with a standard error of 0.048. Admitting the first callers that want a line would give 0.607.
+    // 0.378, with a standard error of 0.048. Admitting the first callers that want a line would give 0.607.
     const full = occupancy(12, 4, 0.5)[4];
     expectBetween(counts.filter((count) => count === 4).length / 100, full - 0.12, full + 0.12);
   });
@@ -203,8 +203,20 @@ describe('a flow with calls', () => {
     expect(new Set(result.flows.map((flow) => flow.reservationShare))).toEqual(new Set([1, null]));
   });
 
+  it('warns when a short run has fewer calls than the long run would', async () => {
+    // 200 callers offer 20 erlangs, with a deviation of 4.2: about three runs in ten have under 18 calls.
+    const flows = [{ class: 'VBDC', traffic: cbr(40, 500), calls: calls(9000, 1000) }];
+    const warned = [];
+    for (let seed = 0; seed < 8; seed++) {
+      const result = await simulate(dvb([{ count: 200, flows }], { seed, duration: '1 s' }));
+      warned.push(/of the 20 that are offered/.test(result.warnings.join()));
+      if (talking(result).length !== 18) expect(warned.at(-1)).toBe(talking(result).length < 18);
+    }
+    expect(warned).toContain(true);
+  });
+
   it('warns when it made too few attempts to measure blocking', async () => {
     const result = await simulate(LINKS['dvb-rcs']({ traffic: cbr(200, 20), calls: calls(1200, 180) }, 30));
-    expect(result.warnings).toEqual([expect.stringMatching(/too few attempts/)]);
+    expect(result.warnings[0]).toMatch(/too few attempts/);
   });
 });

@@ -13,6 +13,7 @@ import { cutShortFields } from './cut-short.ts';
 import { dryCellWarnings } from './dry-cells.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import { fairness, throughputFairness } from './fairness.ts';
+import { fewCallsWarnings } from './few-calls.ts';
 import { groupedTables } from './grouping.ts';
 import { type ModeUse, modeUse } from './modes.ts';
 import { findWarnings, hasTellingCall } from './warnings.ts';
@@ -231,6 +232,7 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
       ...linkReport.warnings,
       ...scheduler.warnings,
       ...dryCellWarnings(resolved),
+      ...fewCallsWarnings(outcome),
       ...findWarnings(outcome, setup),
     ],
   };

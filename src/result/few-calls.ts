@@ -1,0 +1,28 @@
+/** A run starts in the steady state, but one that is short beside its calls keeps much of the luck of its first draw. */
+
+import { formatNumber } from '../../sim/kernel/format.ts';
+import type { Outcome } from '../../sim/simulation.ts';
+import { onShare } from '../../sim/traffic/calls.ts';
+
+const FEWEST_HOLDS_A_RUN = 10;
+const TELLING_SHORTFALL = 0.1;
+
+/** Warns if by chance there were fewer calls than in the long run, so that the link seems less loaded than it is. */
+export function fewCallsWarnings({ flows, window, shortages }: Outcome): string[] {
+  const windowNs = window.endNs - window.startNs;
+  const callers = flows.filter(
+    ({ setup: { calls } }) =>
+      calls &&
+      calls.startNs <= window.startNs &&
+      calls.stopNs >= window.endNs &&
+      windowNs < FEWEST_HOLDS_A_RUN * calls.meanHoldNs,
+  );
+  const carried = callers.reduce((calls, flow) => calls + shortages.onShareOf(flow), 0);
+  const offered = callers.reduce((calls, { setup }) => calls + onShare(setup.calls), 0);
+  // Blocking keeps the calls below what is offered in the long run too.
+  if (carried >= (1 - TELLING_SHORTFALL) * offered || callers.some(({ tally }) => tally.calls?.blocked)) return [];
+  return [
+    `On average ${formatNumber(carried)} calls were under way, of the ${formatNumber(offered)} that are offered in the long run. ` +
+      'Unless the rest did not fit, that is chance, and the link seems less loaded than it is. Lengthen the run, or replicate it.',
+  ];
+}
