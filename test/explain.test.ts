@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate, startRun } from '../src/index.ts';
+import { summarise } from '../src/result/summary.ts';
 import { cbr, dvb, expectBetween, mesh, poisson, runs, step, sum, wimax } from './helpers.ts';
 import { dvbScenarios, meshScenarios, schedulers, skipIfOverbooked, wimaxScenarios } from './random-scenarios.ts';
 
@@ -84,7 +85,7 @@ describe('the parts of the delay', () => {
     expect(parts.atScheduler).toBeCloseTo((grant[0].timeNs - arrivesNs) / 1e6, 6);
   });
 
-  it('are null where nothing was delivered', async () => {
+  it('are null where nothing was delivered, and are printed by class and group', async () => {
     const flows = [
       { name: 'early', ...lone('VBDC') },
       { name: 'never', ...lone('VBDC', 4900) },
@@ -92,6 +93,12 @@ describe('the parts of the delay', () => {
     const scenario = dvb([{ flows }], { duration: '5 s', link: GEO });
     const result = (await startRun(scenario, { explain: true })).finish();
     expect(Object.values(result.groups[1].delayPartsMs)).toEqual([null, null, null, null, null]);
+    const [byClass, byGroup] = summarise(result).tables.slice(-2);
+    expect(byClass.head[0]).toContain('at scheduler');
+    expect(byGroup.rows.map(([name, , trip]) => [name, trip.trim()])).toEqual([
+      ['t0/early', result.groups[0].delayPartsMs.requestTrip.toFixed(1)],
+      ['t0/never', '-'],
+    ]);
   });
 });
 

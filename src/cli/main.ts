@@ -60,6 +60,7 @@ function sweepCommand(name: string, description: string): Command {
 scenarioCommand('run', 'simulate a scenario and print the results by class')
   .addOption(BY)
   .option('--json', 'print the whole result as JSON')
+  .option('--explain', 'also show where the delay is spent, by class and group')
   .option('--out <dir>', 'also write result.json, CSV tables, a report and the resolved scenario there')
   .option(
     '--trace <file>',

@@ -15,6 +15,7 @@ import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 interface RunFlags extends ScenarioFlags {
   readonly by?: string;
   readonly json?: boolean;
+  readonly explain?: boolean;
   readonly out?: string;
   readonly trace?: string;
   readonly traceTerminal?: readonly string[];
@@ -22,7 +23,7 @@ interface RunFlags extends ScenarioFlags {
 
 async function runWatched(
   resolved: Resolved,
-  { trace, traceTerminal }: RunFlags,
+  { trace, traceTerminal, explain }: RunFlags,
   timeline?: Timeline,
 ): Promise<ReturnType<typeof runResolved>> {
   if (traceTerminal && trace === undefined)
@@ -34,6 +35,7 @@ async function runWatched(
       resolved,
       { ...log?.on, progress: bar && (({ timeNs, durationNs }) => bar.update(timeNs / durationNs)) },
       timeline,
+      explain,
     );
   } finally {
     bar?.stop();

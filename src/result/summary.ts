@@ -116,6 +116,27 @@ function voiceTable(shown: readonly Row[]): Table[] {
   return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
 }
 
+/** The parts of the delay, if the run found them. */
+function delayPartsTable(heading: string, shown: Result['classes']): Table[] {
+  const rows = shown.flatMap((row) => {
+    if (!row.delayPartsMs) return [];
+    const { beforeRequest, requestTrip, atScheduler, grantTrip, onAir } = row.delayPartsMs;
+    const parts = [beforeRequest, requestTrip, atScheduler, grantTrip, onAir].map((part) => orDash(part, tenths));
+    return [[nameOf(row), ...parts, cell(row, 'delayMs', row.delayMs.mean)]];
+  });
+  const head = [
+    [heading, 'before request', 'request trip', 'at scheduler', 'grant trip', 'on air', 'end to end'],
+    ['', ...new Array<string>(6).fill('mean ms')],
+  ];
+  return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
+}
+
+/** By class, the groups have a table only if they divide a class. Results of release 0.1 have no groups. */
+function delayPartsTables({ classes, groups = [] }: Result, by: By): Table[] {
+  const finer = by !== 'class' || groups.length > classes.length ? groups : [];
+  return [...delayPartsTable('delay by class', classes), ...delayPartsTable('delay by group', finer)];
+}
+
 function relayTable(relays: Result['relays']): Table[] {
   if (relays.length === 0) return [];
   const rows = relays.map((row) => [
@@ -211,6 +232,7 @@ export function summarise(result: Result, by: By = 'class'): Summary {
       hops.map((row) => [String(row.hops), row]),
     ),
     ...relayTable(relays),
+    ...delayPartsTables(result, by),
   ];
   const lines = [
     linkLine(link),
