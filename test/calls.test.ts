@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
+import { toCsv } from '../src/result/serialise.ts';
+import { summarise } from '../src/result/summary.ts';
 import { cbr, cbrAt, dvb, expectBetween, expectWithin, mesh, record, refusal, step, sum, wimax } from './helpers.ts';
 
 const calls = (idleS, holdS) => ({ meanIdle: `${idleS} s`, meanHold: `${holdS} s` });
@@ -123,6 +125,16 @@ describe('blocking', () => {
     } = await simulate(wimax([late]));
     expect(flow).toMatchObject({ calls: { blockingShare: 1 }, reservationShare: null });
     expect(warnings.join()).not.toMatch(/shrank|starved/);
+  });
+
+  it('is counted in the groups, the table and the CSV files', async () => {
+    const result = await simulate(LINKS['dvb-rcs']({ traffic: cbr(200, 20), calls: calls(2, 2) }, 9));
+    const [attempts, blocked] = ['attempts', 'blocked'].map((key) => sum(result.flows.map((flow) => flow.calls[key])));
+    expect(blocked).toBeGreaterThan(0);
+    expect(result.groups[0].calls).toEqual({ attempts, blocked, blockingShare: blocked / attempts });
+    const { rows } = summarise(result).tables.find(({ head }) => head[0][0] === 'calls');
+    expect(rows).toEqual([['CRA', `${attempts}`, `${blocked}`, `${((100 * blocked) / attempts).toFixed(1)}%`]]);
+    expect([...toCsv(result.classes)][0]).toContain('calls.attempts,calls.blocked,calls.blockingShare');
   });
 
   it('refuses a flow of which not even one call fits', async () => {

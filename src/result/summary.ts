@@ -137,6 +137,27 @@ function delayPartsTables({ classes, groups = [] }: Result, by: By): Table[] {
   return [...delayPartsTable('delay by class', classes), ...delayPartsTable('delay by group', finer)];
 }
 
+function callsTable(shown: readonly Row[]): Table[] {
+  const rows = shown.flatMap((row) => {
+    const { calls } = row;
+    return calls
+      ? [
+          [
+            nameOf(row),
+            formatCount(calls.attempts),
+            formatCount(calls.blocked),
+            orDash(calls.blockingShare, formatShare),
+          ],
+        ]
+      : [];
+  });
+  const head = [
+    ['calls', 'attempts', 'blocked', 'blocking'],
+    ['', '', '', 'share'],
+  ];
+  return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
+}
+
 function relayTable(relays: Result['relays']): Table[] {
   if (relays.length === 0) return [];
   const rows = relays.map((row) => [
@@ -219,6 +240,7 @@ export function summarise(result: Result, by: By = 'class'): Summary {
     ),
     ...tcpTable(rows),
     ...voiceTable(rows),
+    ...callsTable(rows),
     ...table(
       'segment',
       segments.map((row) => [row.segment, row]),

@@ -38,7 +38,7 @@ function checkCalls(checker: Checker, entries: Entries, link: Link): void {
       unit === 'bps'
         ? [formatRate(needed), formatRate(available)]
         : [slotsAFrame(needed, link), formatNumber(available)];
-    checker.report(
+    checker.reportUnfit(
       ['terminals', entries.indexOf(terminal), 'flows', terminal.flows.indexOf(flow), 'calls'],
       `not even one call of ${formatRate(flow.minBps)} fits: with it the reservations need ${need}, and ${limit} allows ${room}`,
     );
