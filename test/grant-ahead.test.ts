@@ -81,11 +81,16 @@ it.each([LINKS[0], LINKS[2]])('%s does not grant bytes again that a grant ahead 
   expect(grant.filter(({ slots, aheadSlots }) => slots > aheadSlots)).toEqual([]);
 });
 
-it.each(['flow', 'terminal', 'segment'])(
-  "unused grants ahead do not save up a burst beyond a %s's maxRate",
-  async (whose) => {
+it.each([
+  ['flow', { class: 'VBDC' }],
+  ['terminal', { class: 'VBDC' }],
+  ['segment', { class: 'VBDC' }],
+  ['flow', { class: 'CRA', minRate: '1 kbit/s' }],
+])(
+  "unused grants ahead do not save up a burst beyond a %s's maxRate, with %o",
+  async (whose, keys) => {
     const capOf = (name) => (name === whose ? { maxRate: '24 kbit/s' } : {});
-    const flows = [{ class: 'VBDC', traffic: { type: 'saturating', size: '200 B', start: '10 s' }, ...capOf('flow') }];
+    const flows = [{ ...keys, traffic: { type: 'saturating', size: '200 B', start: '10 s' }, ...capOf('flow') }];
     const given = dvb([{ segment: 'all', flows, ...capOf('terminal') }], {
       duration: '12 s',
       segments: [{ name: 'all', ...capOf('segment') }],

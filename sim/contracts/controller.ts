@@ -9,6 +9,8 @@ import type { Flow, FlowAllowance, Terminal } from './terminal.ts';
 export interface GrantCharge {
   /** The IP bytes that it is expected to carry. */
   readonly bytes: number;
+  /** Those of them that nobody asked for: free slots, or room ahead of any request. */
+  readonly spareBytes: number;
   /** For all the terminal's flows, in order. They go with its first grant. */
   readonly allowances: readonly FlowAllowance[] | undefined;
 }

@@ -160,11 +160,11 @@ export class Caps {
   }
 
   /** The time of a grant has come. */
-  noteAired({ flow, free, charge, aheadBytes }: Grant): void {
+  noteAired({ flow, free, charge }: Grant): void {
     if (!this.any || !charge) return;
     const { reconciliation } = this;
     // A refund for unused room ahead would buy more of it, until an idle flow had whole frames on their way to it.
-    const spareBytes = free ? charge.bytes : Math.min(charge.bytes, aheadBytes / flow.setup.packets.expansion);
+    const { spareBytes } = charge;
     for (const cap of free ? this.overTerminal[flow.terminal.id] : this.allOfFlow[flow.id]) {
       const entry = reconciliation.entryNow(cap);
       entry.spareBytes += spareBytes;

@@ -1,6 +1,6 @@
 /** Turns a finished allocation into the plan that goes out to the terminals: the burst time plan (TBTP) or UL-MAP. */
 
-import type { Grant, TerminalPlan } from '../contracts/controller.ts';
+import type { Grant, GrantCharge, TerminalPlan } from '../contracts/controller.ts';
 import type { Terminal } from '../contracts/terminal.ts';
 import { unboxed } from '../kernel/unboxed.ts';
 import type { World } from '../world.ts';
@@ -124,23 +124,30 @@ export class PlanWriter {
       const standing = demands.unsolicited[flow] ? demands.reservations[flow] : undefined;
       if (standing) grant.steadySlots = Math.min(slots, standing.steadySlots(modes.mode[terminal]));
       grant.answeredBytes = unboxed(this.answeredBytes[flow]);
-      if (allowances)
-        grant.charge = { bytes: this.chargedBytes[flow], allowances: place === from + 1 ? allowances : undefined };
       if (allocation.aheadSlots[flow] > 0) grant.aheadBytes = unboxed(this.aheadBytes[flow]);
+      if (allowances) grant.charge = this.chargeOf(grant, place === from + 1 ? allowances : undefined);
       grant.partial = demands.wantsMore(flow);
       grant.repayment = demands.repayments[flow];
       this.announce(grant, allocation.reservedSlots[flow], arrival);
     }
     if (allocation.spareSlots[terminal] === 0) return place;
     const grant = this.blankGrant(grants, place, firstFlow, allocation.spareSlots[terminal]);
-    if (allowances)
-      grant.charge = {
-        bytes: grant.slots * caps.freeSlotBytes(terminal),
-        allowances: place === from ? allowances : undefined,
-      };
+    if (allowances) {
+      const bytes = grant.slots * caps.freeSlotBytes(terminal);
+      grant.charge = { bytes, spareBytes: bytes, allowances: place === from ? allowances : undefined };
+    }
     grant.free = true;
     this.announce(grant, 0, arrival);
     return place + 1;
+  }
+
+  private chargeOf({ flow, mode, aheadBytes }: Grant, allowances: GrantCharge['allowances']): GrantCharge {
+    const bytes = this.chargedBytes[flow.id];
+    // An unsolicited flow makes no requests that could use its slots ahead.
+    const roomBytes = this.demands.unsolicited[flow.id]
+      ? this.parts.allocation.aheadSlots[flow.id] * mode.bytesPerSlot
+      : aheadBytes;
+    return { bytes, spareBytes: Math.min(bytes, roomBytes / flow.setup.packets.expansion), allowances };
   }
 
   private blankGrant(grants: Grant[], place: number, flowId: number, slots: number): WritableGrant {
