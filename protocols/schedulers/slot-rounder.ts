@@ -4,6 +4,10 @@ import { Heap } from '../../sim/kernel/heap.ts';
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
 
+/** From this many demands on, it pays to serve the most owed in the order in which they lie in memory. */
+const MANY_DEMANDS = 1024;
+const CREDIT_BINS = 1024;
+
 /** The links of relays that these shares fill, innermost first. */
 function fullLinks({ limits }: Frame, shares: ArrayLike<number>): Limit[] {
   const isFull = (limit: Limit): boolean => loadOn(limit, (index) => shares[index]) + ROUNDING_SLACK >= limit.capacity;
@@ -76,6 +80,7 @@ class SlotRounder {
   private share(frame: Frame, short: readonly number[], budgetSlots: number): number {
     this.leftSlots = budgetSlots;
     this.serveEarned(frame, short);
+    if (short.length >= MANY_DEMANDS && frame.minBurstSlots === 1) this.serveSurelyOwed(frame, short);
     this.serveMostOwed(frame, short);
     return this.leftSlots;
   }
@@ -120,6 +125,17 @@ class SlotRounder {
     }
     if (dueSlots > Math.min(this.leftSlots, frame.freeSlots)) due.sort((a, b) => this.creditAt(b) - this.creditAt(a));
     for (const place of due) this.serve(frame, place, Math.floor(this.creditAt(place)));
+  }
+
+  /** One slot each for those that `serveMostOwed` would be sure to reach. A count by credit finds them without sorting. */
+  private serveSurelyOwed(frame: Frame, short: readonly number[]): void {
+    const binOf = (place: number): number => Math.min(CREDIT_BINS - 1, Math.floor(this.creditAt(place) * CREDIT_BINS));
+    const slotsByBin = new Float64Array(CREDIT_BINS);
+    for (let at = 0; at < short.length; at++) slotsByBin[Math.max(0, binOf(short[at]))] += this.costs[short[at]];
+    let lastBin = CREDIT_BINS - 1;
+    for (let left = Math.min(this.leftSlots, frame.freeSlots); lastBin > 0 && slotsByBin[lastBin] <= left; lastBin--)
+      left -= slotsByBin[lastBin];
+    for (let at = 0; at < short.length; at++) if (binOf(short[at]) > lastBin) this.serve(frame, short[at], 1);
   }
 
   /** What is left, a burst or a slot at a time. */
