@@ -25,7 +25,9 @@ export class VolumeRequests {
   /** Made when the scheduler first grants ahead. */
   ahead: RoomAhead | undefined = undefined;
   private readonly answeredBytes: Float64Array;
-  private readonly requests: readonly Ring[];
+  /** By flow: what is left of its oldest request, and the requests after that. */
+  private readonly oldestBytes: Float64Array;
+  private readonly later: readonly Ring[];
   /** By flow: by how much its backlog exceeds the total that it has just stated, and when that total arrived. */
   private readonly excessBytes: Float64Array;
   private readonly totalNs: Float64Array;
@@ -43,7 +45,8 @@ export class VolumeRequests {
     this.answeredBytes = new Float64Array(flows);
     this.excessBytes = new Float64Array(flows);
     this.totalNs = new Float64Array(flows);
-    this.requests = Array.from({ length: flows }, () => new Ring(memory));
+    this.oldestBytes = new Float64Array(flows);
+    this.later = Array.from({ length: flows }, () => new Ring(memory));
   }
 
   /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */
@@ -58,15 +61,18 @@ export class VolumeRequests {
     if (newBytes > 0) this.totalBytes[flow] += newBytes;
     if (newBytes > 0 && this.ahead) newBytes -= this.ahead.carry(flow, newBytes, airedAheadBytes);
     if (newBytes <= 0) return;
-    if (this.requests[flow].length === 0) this.oldestNs[flow] = arrivedNs;
-    this.requests[flow].push(arrivedNs, newBytes);
+    if (this.oldestBytes[flow] > 0) {
+      this.later[flow].push(arrivedNs, newBytes);
+    } else {
+      this.oldestNs[flow] = arrivedNs;
+      this.oldestBytes[flow] = newBytes;
+    }
     this.bytes[flow] += newBytes;
   }
 
   /**
-   * A total (AVBDC, or an aggregate request) has arrived. Bytes that
-   * the controller already knew of keep their age. A total too large for one request goes on in increments, so nothing is
-   * forgotten until those have been read too.
+   * A total (AVBDC, or an aggregate request) has arrived. Bytes that the controller already knew of keep their age. A total
+   * too large for one request goes on in increments, so nothing is forgotten until those have been read too.
    */
   replace(message: Readonly<Message>): void {
     const { flowId: flow, amount: statedBytes, arrivesNs: arrivedNs, airedBytes, airedAheadBytes } = message;
@@ -121,9 +127,12 @@ export class VolumeRequests {
   }
 
   private retire(flow: number, bytes: number): void {
-    const requests = this.requests[flow];
     this.bytes[flow] -= bytes;
-    requests.removeOldest(bytes);
-    if (requests.length > 0) this.oldestNs[flow] = requests.timeAt(0);
+    this.oldestBytes[flow] -= bytes;
+    // Most grants answer only a part of the oldest request, and then the later ones need not be looked at.
+    for (const later = this.later[flow]; this.oldestBytes[flow] <= 0 && later.length > 0; later.shift()) {
+      this.oldestNs[flow] = later.timeAt(0);
+      this.oldestBytes[flow] += later.amountAt(0);
+    }
   }
 }
