@@ -182,8 +182,12 @@ export function createSlotRounder(): (frame: Frame, shares: ArrayLike<number>) =
  */
 export function boundsOf({ demands, freeSlots, preambleSlots }: Frame): { min: number[]; max: number[] } | undefined {
   if (freeSlots === 0 || demands.every((demand) => demand.grantedSlots === demand.wantedSlots)) return undefined;
-  return {
-    min: demands.map((demand) => demand.grantedSlots),
-    max: demands.map(({ wantedSlots, grantedSlots }) => wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0)),
-  };
+  const min = new Array<number>(demands.length);
+  const max = new Array<number>(demands.length);
+  for (let place = 0; place < demands.length; place++) {
+    const { wantedSlots, grantedSlots } = demands[place];
+    min[place] = grantedSlots;
+    max[place] = wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0);
+  }
+  return { min, max };
 }
