@@ -189,10 +189,11 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
   };
   const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
   const reservationShare = (flow: Flow): number | null => {
+    if (flow.setup.minBps === 0) return null;
     const { shrunkFrames, onFrames } = shortages.recordOf(flow);
-    const reserved = flow.setup.minBps > 0 && (!flow.setup.calls || onFrames > 0);
-    return reserved ? 1 - (share(shrunkFrames, onFrames) ?? 0) : null;
+    return !flow.setup.calls || onFrames > 0 ? 1 - (share(shrunkFrames, onFrames) ?? 0) : null;
   };
+  const ofFlow = flows.map((flow) => metrics([flow]));
   const counters = Object.entries(scheduler.counters).filter(
     ([name, count]) => name !== 'name' && Number.isFinite(count),
   );
@@ -203,10 +204,10 @@ export function buildResult(resolved: Resolved, outcome: Outcome): Result {
     terminals: terminals.map((terminal) => ({
       terminal: terminal.name,
       hops: terminal.hops,
-      ...metrics(terminal.flows),
+      ...(terminal.flows.length === 1 ? ofFlow[terminal.flows[0].id] : metrics(terminal.flows)),
       ...modeUse(terminal, setup.link),
     })),
-    flows: flows.map((flow) => ({ ...flow.label, ...metrics([flow]), reservationShare: reservationShare(flow) })),
+    flows: flows.map((flow) => ({ ...flow.label, ...ofFlow[flow.id], reservationShare: reservationShare(flow) })),
     segments: [...groupBy(terminals, (terminal) => terminal.setup.segment)].flatMap(([segment, members]) =>
       segment ? { segment: segment.name, ...metrics(members.flatMap((terminal) => terminal.flows)) } : [],
     ),
