@@ -86,20 +86,17 @@ it.each([
   ['terminal', { class: 'VBDC' }],
   ['segment', { class: 'VBDC' }],
   ['flow', { class: 'CRA', minRate: '1 kbit/s' }],
-])(
-  "unused grants ahead do not save up a burst beyond a %s's maxRate, with %o",
-  async (whose, keys) => {
-    const capOf = (name) => (name === whose ? { maxRate: '24 kbit/s' } : {});
-    const flows = [{ ...keys, traffic: { type: 'saturating', size: '200 B', start: '10 s' }, ...capOf('flow') }];
-    const given = dvb([{ segment: 'all', flows, ...capOf('terminal') }], {
-      duration: '12 s',
-      segments: [{ name: 'all', ...capOf('segment') }],
-    });
-    const { packet } = await record(given, { scheduler: ahead(10, () => true) });
-    // 3,000 B in its first second, to within two packets.
-    expectBetween(200 * packet.filter(({ sentNs }) => sentNs < 11e9).length, 2600, 3400);
-  },
-);
+])("unused grants ahead do not save up a burst beyond a %s's maxRate, with %o", async (whose, keys) => {
+  const capOf = (name) => (name === whose ? { maxRate: '24 kbit/s' } : {});
+  const flows = [{ ...keys, traffic: { type: 'saturating', size: '200 B', start: '10 s' }, ...capOf('flow') }];
+  const given = dvb([{ segment: 'all', flows, ...capOf('terminal') }], {
+    duration: '12 s',
+    segments: [{ name: 'all', ...capOf('segment') }],
+  });
+  const { packet } = await record(given, { scheduler: ahead(10, () => true) });
+  // 3,000 B in its first second, to within two packets.
+  expectBetween(200 * packet.filter(({ sentNs }) => sentNs < 11e9).length, 2600, 3400);
+});
 
 describe('a plugin that misuses its grants', () => {
   const given = dvb([{ flows: [{ class: 'VBDC', traffic: cbr(100, 20) }] }], { duration: '3 s' });
