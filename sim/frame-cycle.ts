@@ -127,6 +127,15 @@ export class FrameCycle implements Controller {
     this.guaranteed = false;
   }
 
+  openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void {
+    this.parts.modes.limitTo(canUse);
+    this.open(frame, layouts);
+  }
+
+  owe({ id }: Flow, lostNs: number): void {
+    this.demands.debts.noteLag(id, lostNs);
+  }
+
   setAside(terminal: Terminal, slots: number): boolean {
     return this.parts.allocation.setAside(terminal.id, slots);
   }
@@ -148,9 +157,15 @@ export class FrameCycle implements Controller {
     return this.plan.byTerminal(arrival);
   }
 
-  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number): void {
+  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
+    const { feedback } = this;
+    const noted = (grant: Grant): number => {
+      const frame = (frameOf as (grant: Grant) => number)(grant);
+      feedback?.noteMoved(grant, this.parts.allocation.frame, frame);
+      return frame;
+    };
     this.settle();
-    this.plan.intoList(grants, arrival);
+    this.plan.intoList(grants, arrival, frameOf && noted);
   }
 
   private sizeWholePackets(active: Int32Array): void {
@@ -208,7 +223,10 @@ export class FrameCycle implements Controller {
     this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
   }
 
-  transmit({ flow, mode, free }: Grant, slots: number, receivedNs: number): number {
+  transmit(grant: Grant, slots: number, receivedNs: number): number {
+    const { flow, mode, free } = grant;
+    // A frame may hold grants of several plans.
+    this.world.moments?.noteUse(grant);
     const roomBytes = slots * mode.roomBytes;
     flow.terminal.beginBurst(mode, receivedNs);
     const ownBytes = free ? 0 : flow.send(roomBytes);
@@ -230,10 +248,13 @@ export class FrameCycle implements Controller {
     for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
       const delivered = this.receiver.settle(fragment);
       this.feedback?.noteArrival(fragment, delivered);
-      const { flowId, senderId, bytes, lost, sentNs } = fragment;
+      const { flowId, senderId, bytes, lost } = fragment;
       if (!(caps.any || debts.any) || senderId !== topology.terminalOf[flowId]) continue;
-      if (!lost) caps.noteReceived(flowId, bytes, sentNs);
-      debts.noteArrival(fragment);
+      // With a clock of its own, a terminal's burst may come after a later allocation than its grant's `use` did.
+      const timing = this.world.link.timingOf?.(topology.terminals[senderId].setup);
+      const airedNs = timing ? timing.frameStartNs(timing.frameReceivedAt(fragment.receivedNs)) : fragment.sentNs;
+      if (!lost) caps.noteReceived(flowId, bytes, airedNs);
+      debts.noteArrival(fragment, airedNs);
     }
   }
 

@@ -43,11 +43,16 @@ export interface Outcome {
 
 /** Every channel is measured as each frame starts. */
 function followChannels(terminals: readonly Terminal[], { kernel, link, window }: World): void {
-  const channels = [...new Set(terminals.flatMap((terminal) => terminal.channel ?? []))];
+  // The terminals that share a channel are of one entry, and so have one delay.
+  const timings = new Map(
+    terminals.flatMap(({ channel, setup }) => (channel ? [[channel, link.timingOf?.(setup)]] : [])),
+  );
+  const channels = [...timings].map(([channel, timing]) => ({ channel, timing }));
   if (channels.length === 0) return;
   kernel.everyFrame(link.frameNs, 0, () => {
     const { nowNs } = kernel;
-    for (const channel of channels) channel.measure(nowNs, nowNs + link.reportDelayNs, nowNs >= window.startNs);
+    for (const { channel, timing } of channels)
+      channel.measure(nowNs, timing?.reportArrivalNs(nowNs) ?? nowNs + link.reportDelayNs, nowNs >= window.startNs);
   });
 }
 

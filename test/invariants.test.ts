@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { parseQuantity } from '../src/scenario/units.ts';
+import { delayOf, withDelays } from './delays.ts';
 import { cbr, dvb, groupBy, poisson, record, runs, sum, wimax } from './helpers.ts';
 import {
   builtIn,
@@ -19,18 +20,17 @@ const ns = (text) => parseQuantity(text, 'time');
 
 const entryOf = ({ scenario }, terminal) => scenario.terminals.find(({ name }) => name === terminal.split('-')[0]);
 const pathOf = (result, terminal) => (terminal ? [terminal, ...pathOf(result, entryOf(result, terminal).parent)] : []);
-const propagationNs = (result, terminal) =>
-  ns(result.scenario.link.propagation ?? 0) +
-  Math.round(parseQuantity(entryOf(result, terminal).distance ?? 0, 'distance') / 0.299792458);
+const delaysOf = (result) =>
+  new Map(result.terminals.map(({ terminal }) => [terminal, delayOf(result.scenario.link, entryOf(result, terminal))]));
 
 /** One failed expectation among a hundred thousand events is found faster this way. */
 function expectNone(items, isFault) {
   expect(items.find(isFault)).toBeUndefined();
 }
 
-function expectNoOverlap(bursts, keyOf) {
+function expectNoOverlap(bursts, keyOf, slackNs = 0) {
   for (const group of groupBy(bursts, keyOf).values()) {
-    expectNone(group, (burst, index) => index > 0 && burst.timeNs < group[index - 1].endNs);
+    expectNone(group, (burst, index) => index > 0 && burst.timeNs + slackNs < group[index - 1].endNs);
   }
 }
 
@@ -87,25 +87,35 @@ function checkRelays({ result, packet, burst }) {
 function checkAir({ result, burst, packet, grant, request }) {
   const { link } = result.scenario;
   const frameNs = ns(link.superframe ?? link.frame);
+  const delays = delaysOf(result);
+  const atHubNs = (terminal, timeNs) => timeNs + delays.get(terminal).at(timeNs);
+  // A delay that moves is rounded to the nanosecond on the way there and back.
+  const slackNs = [...delays.values()].some(({ leastNs, mostNs }) => leastNs < mostNs) ? 3 : 0;
   const asReceived = burst
-    .map((b) => ({
-      ...b,
-      timeNs: b.timeNs + propagationNs(result, b.terminal),
-      endNs: b.endNs + propagationNs(result, b.terminal),
-    }))
+    .map((b) => ({ ...b, timeNs: atHubNs(b.terminal, b.timeNs), endNs: atHubNs(b.terminal, b.endNs) }))
     .sort((a, b) => a.timeNs - b.timeNs);
-  expectNoOverlap(asReceived, ({ carrier }) => carrier);
+  expectNoOverlap(asReceived, ({ carrier }) => carrier, slackNs);
+  if (link.superframe) {
+    const endsNs = new Map(burst.map((b) => [`${b.terminal} ${b.timeNs}`, atHubNs(b.terminal, b.endNs)]));
+    expectNone(packet, (p) => !(Math.abs(p.timeNs - endsNs.get(`${p.terminal} ${p.sentNs}`)) <= slackNs));
+    expectNone(request, (r) => r.arrivesNs + slackNs < atHubNs(r.terminal, r.timeNs));
+  }
   expectNoOverlap(burst, ({ terminal }) => terminal);
   const carriers =
     link.channels === 'per-link' ? result.terminals.length : (link.carriers ?? 1) * (link.carrierGroups?.length ?? 1);
   expectNone(burst, (b) => b.carrier >= carriers || b.usedBytes > b.capacityBytes);
-  expectNone(burst, (b) => b.timeNs < b.frame * frameNs || b.endNs > (b.frame + 1) * frameNs);
+  // A satellite's frames are timed at the hub, the shortest delay after their nominal time.
+  const lateNs = link.superframe ? Math.min(...[...delays.values()].map(({ leastNs }) => leastNs)) : 0;
+  expectNone(
+    link.superframe ? asReceived : burst,
+    (b) => b.timeNs - lateNs + slackNs < b.frame * frameNs || b.endNs - lateNs - slackNs > (b.frame + 1) * frameNs,
+  );
 
   const grants = groupBy(grant, ({ terminal, frame }) => `${terminal} ${frame}`);
   const starts = new Set(burst.filter(({ lost }) => !lost).map(({ terminal, timeNs }) => `${terminal} ${timeNs}`));
   expectNone(packet, (p) => p.sentNs < p.createdNs || !starts.has(`${pathOf(result, p.terminal).at(-1)} ${p.sentNs}`));
   expectNone(grant, (g) =>
-    link.channels ? g.arrivesNs <= g.timeNs : g.arrivesNs !== g.timeNs + propagationNs(result, g.terminal),
+    link.channels ? g.arrivesNs <= g.timeNs : g.arrivesNs !== delays.get(g.terminal).arrivalNs(g.timeNs),
   );
   expectNone(burst, (b) => grants.get(`${b.terminal} ${b.frame}`)?.some(({ arrivesNs }) => arrivesNs > b.timeNs));
   const relays = new Set(result.relays.map(({ relay }) => relay));
@@ -142,6 +152,7 @@ function checkRates({ result, packet, burst }) {
   const frameNs = ns(link.superframe ?? link.frame);
   const bytesAt = (rate, timeNs) => (parseQuantity(rate, 'rate') * timeNs) / 8e9;
   const byFlow = groupBy(packet, flowKey);
+  const longestNs = link.superframe ? Math.max(...[...delaysOf(result).values()].map(({ mostNs }) => mostNs)) : 0;
   const slotBytes = burst.reduce((most, { capacityBytes, slots }) => Math.max(most, capacityBytes / slots), 0);
   const sizeOf = (flow) => parseQuantity(flow.traffic.size, 'size');
   // A cap lets through a burst: a few frames or one grant interval, and a few packets and slots. The longest timeslot is three of the shortest.
@@ -176,7 +187,10 @@ function checkRates({ result, packet, burst }) {
       const backoffNs = flow.class === 'BE' && link.t16 ? ns(link.t16) + 8 * frameNs : 0;
       const intervalNs = ns(flow.grantInterval ?? flow.pollInterval?.replace('never', '0') ?? link.requestPeriod ?? 0);
       const waitNs = intervalNs + backoffNs + 2e6 * (result.link.roundMs ?? 0);
-      const behindNs = trips * ns(link.propagation ?? 0) + 2 * waitNs + 10 * frameNs;
+      // What a handover or a jump has cost is made up only if the link has room.
+      const own = delayOf(link, entry);
+      const cutOffNs = own.leastNs < own.mostNs ? (own.breaks ? 400e6 : 0) + 2 * (own.mostNs - own.leastNs) : 0;
+      const behindNs = trips * longestNs + cutOffNs + 2 * waitNs + 10 * frameNs;
       expect(sentBytes(flow), `${terminal}/${flow.name}`).toBeGreaterThanOrEqual(
         bytesAt(flow.minRate, ns(duration) - behindNs) - 3 * sizeOf(flow) - 500,
       );
@@ -185,7 +199,7 @@ function checkRates({ result, packet, burst }) {
 }
 
 describe.each([
-  ['DVB-RCS', dvbScenarios],
+  ['DVB-RCS', fc.oneof(dvbScenarios, withDelays(dvbScenarios))],
   ['WiMAX', wimaxScenarios],
   ['mesh', meshScenarios],
 ])('random %s scenarios under a random scheduler', (_, scenarios) => {

@@ -1,10 +1,14 @@
+import type { Delay, TerminalTiming } from '../../sim/contracts/delay.ts';
 import type { Reject } from '../../sim/contracts/keys.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
+import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts';
-import { designLink, type Group } from './design.ts';
-import { CRA, keys, RBDC, type Settings, VBDC } from './keys.ts';
+import { type Design, designLink, type Group } from './design.ts';
+import { CRA, keys, RBDC, type Settings, terminalKeys, VBDC } from './keys.ts';
+import { RangedLink } from './ranged-link.ts';
 import { ReturnLink } from './return-link.ts';
 import { quantiseRate } from './sac.ts';
+import { cycleOf, describeDelays, timeTerminals } from './timing.ts';
 import { waveformSets } from './waveforms.ts';
 
 function describe({ name, carriers, symbolRate, layouts }: Group): string {
@@ -15,8 +19,8 @@ function describe({ name, carriers, symbolRate, layouts }: Group): string {
   return `${name && `${name}: `}${plural(carriers, 'carrier')} of ${rate}, each with ${slots}${choice}`;
 }
 
-function configure(settings: Settings, reject: Reject): Link {
-  const design = designLink(settings, reject);
+function linkOf(design: Design): Link {
+  const { settings } = design;
   return {
     frameNs: settings.superframe,
     groups: design.groups,
@@ -40,10 +44,40 @@ function configure(settings: Settings, reject: Reject): Link {
   };
 }
 
+/** The link with the delays that its terminals have. If they all have one that never changes, that is an ordinary link. */
+function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
+  const delays = new Map(terminals.map((terminal) => [terminal, terminal.delay as Delay]));
+  const leastNs = terminals.reduce((least, { delay }) => Math.min(least, delay?.leastNs ?? Infinity), Infinity);
+  const mostNs = terminals.reduce((most, { delay }) => Math.max(most, delay?.mostNs ?? 0), 0);
+  if (terminals.length === 0 || terminals.some(({ delay }) => !delay)) return linkOf(given);
+  const settings = { ...given.settings, propagation: leastNs };
+  const design = { ...given, settings, ...cycleOf(settings, mostNs) };
+  const link = linkOf(design);
+  const isPlain = mostNs === leastNs && leastNs === given.settings.propagation && !settings.orbit;
+  const summary = isPlain ? link.summary : [...link.summary, ...describeDelays(delays)];
+  if (mostNs === leastNs) return { ...link, summary };
+  const timings = timeTerminals(settings, leastNs, delays);
+  return {
+    ...link,
+    summary,
+    // A terminal's superframe does not start with an allocation here, so its bursts may be a superframe later.
+    reportDelayNs: design.requestDelayNs + settings.superframe,
+    timingOf: (terminal) => timings.get(terminal) as TerminalTiming,
+    start: (host) => new RangedLink(host, design, timings).start(),
+  };
+}
+
+function configure(settings: Settings, reject: Reject): Link {
+  const design = designLink(settings, reject);
+  return { ...linkOf(design), withTerminals: (terminals) => withDelays(design, terminals) };
+}
+
 export const dvbRcs: Protocol = {
   name: 'dvb-rcs',
   about: 'The DVB-RCS and DVB-RCS2 satellite return link: MF-TDMA, with requests and plans crossing the satellite.',
   keys,
+  terminalKeys,
+  takesDelays: true,
   classes: [CRA, RBDC, VBDC],
   modeSets: Object.fromEntries(
     Object.entries(waveformSets).map(([set, of]) => [set, of('atm').map(({ name }) => name)]),

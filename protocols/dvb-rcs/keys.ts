@@ -1,6 +1,7 @@
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values, ValuesOf } from '../../sim/contracts/keys.ts';
 import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
+import { MAX_DELAY_NS, orbitKey } from '../../sim/propagation/keys.ts';
 import { backlog } from '../requesters/backlog.ts';
 import { rbdc } from '../requesters/rbdc.ts';
 
@@ -11,6 +12,7 @@ const timeslot = {
   or: ['max-min', 'optimal'],
   about: 'The unit of allocation. max-min suits the worst-served mode best; optimal follows the demand.',
 } as const;
+const propagation = { type: 'time', min: 0, max: MAX_DELAY_NS } as const;
 
 /** RBDC's defaults, as scenarios/studies/rbdc-defaults.ts chooses them. The timeout outlasts two lost requests in a row. */
 const RBDC_WINDOW_NS = 265 * NS_PER_MS;
@@ -76,7 +78,8 @@ export const keys = {
       timeslot,
     },
   },
-  propagation: { type: 'time', min: 0, max: 10 * NS_PER_S, default: '250 ms', about: 'One way, terminal to hub.' },
+  propagation: { ...propagation, default: '250 ms', about: 'One way, terminal to hub.' },
+  orbit: orbitKey,
   preambleSymbols: { type: 'integer', min: 0, default: 0, about: 'Lost at the start of each timeslot.' },
   guardTime: { type: 'time', min: 0, default: '0 s', about: 'Lost at the end of each timeslot.' },
   outerCode: {
@@ -146,6 +149,11 @@ export const keys = {
   },
   tbtpEntry: { type: 'size', max: 100, default: '6 B', about: 'What each assigned slot adds to the burst time plan.' },
   freeCapacity: { type: 'boolean', default: false, about: 'Hands out the slots that nobody asked for.' },
+} as const satisfies Keys;
+
+export const terminalKeys = {
+  propagation: { ...propagation, about: "Its own, in place of the link's propagation or orbit." },
+  orbit: orbitKey,
 } as const satisfies Keys;
 
 export type Settings = ValuesOf<typeof keys>;

@@ -10,6 +10,15 @@ export class RatesInForce {
     this.recentBps = new Array<number>(latencyFrames).fill(0);
   }
 
+  /** Over only the last `frames` before this one, for a terminal whose latency is now shorter than its longest. */
+  sumOfLast(frames: number, frame: number): number {
+    const { length } = this.recentBps;
+    if (frames >= length) return this.sumBps;
+    let sumBps = 0;
+    for (let back = 1; back <= frames; back++) sumBps += this.recentBps[(frame + length - back) % length];
+    return sumBps;
+  }
+
   /** Called in every superframe until the sum is zero. */
   endSuperframe(frame: number): void {
     const oldest = frame % this.recentBps.length;

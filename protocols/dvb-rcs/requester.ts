@@ -1,7 +1,9 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { TerminalTiming } from '../../sim/contracts/delay.ts';
 import type { RequestKind } from '../../sim/contracts/events.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
 import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
 import { ActiveFlows } from '../../sim/terminal/active-flows.ts';
 import { terminalPlaces } from '../../sim/terminal/name-order.ts';
@@ -17,7 +19,11 @@ export class Requester {
   /** Within the window. */
   lostRequests = 0;
   private frame = 0;
-  private readonly active: ActiveFlows;
+  /** For the requests being sent now: when they arrive, or undefined if none can be sent; and their scheduling latency. */
+  private arrivesNs: number | undefined = undefined;
+  private latencyFrames: number;
+  /** By their terminals' clock. With one fixed delay there is none, and all flows are together. */
+  private readonly active = new Map<TerminalTiming | undefined, ActiveFlows>();
   private readonly requesters: RequesterHost;
   private readonly volumes: VolumeDemand;
   /** By flow. */
@@ -34,6 +40,7 @@ export class Requester {
     const { superframe, signallingLoss, requestPeriod } = design.settings;
     this.host = host;
     this.design = design;
+    this.latencyFrames = design.latencyFrames;
     this.loss = new SignallingLoss(signallingLoss, 'requests', host.streams);
     this.places = terminalPlaces(host.terminals);
     this.rates = host.flows.map(() => undefined);
@@ -52,15 +59,23 @@ export class Requester {
     });
     this.volumes = new VolumeDemand(this.requesters, host.flows.length);
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
-    this.active = new ActiveFlows(asking, (flow) => this.requesters.isIdle(flow));
+    for (const [timing, flows] of groupBy(asking, ({ terminal }) => host.link.timingOf?.(terminal.setup)))
+      this.active.set(timing, new ActiveFlows(flows, (flow) => this.requesters.isIdle(flow)));
   }
 
   sendRequests(frame: number): void {
+    this.sendRequestsOf(undefined, frame, this.host.kernel.nowNs + this.design.requestDelayNs);
+  }
+
+  /** Those of the terminals with this clock. With no `arrivesNs` they are cut off, and keep their requests for later. */
+  sendRequestsOf(timing: TerminalTiming | undefined, frame: number, arrivesNs: number | undefined): void {
     this.frame = frame;
-    this.active.visit(this.host.kernel.nowNs, (flow) => {
+    this.arrivesNs = arrivesNs;
+    if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
+    this.active.get(timing)?.visit(this.host.kernel.nowNs, (flow) => {
       const sinceFrames = this.framesSinceLastTurn(flow);
       if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
-      if (sinceFrames > 0 && this.volumes.update(flow) > 0) this.askForVolume(flow);
+      if (sinceFrames > 0 && arrivesNs !== undefined && this.volumes.update(flow) > 0) this.askForVolume(flow);
       return flow.queue.length > 0 || !this.requesters.isIdle(flow);
     });
   }
@@ -105,12 +120,13 @@ export class Requester {
       const { channel, setup } = flow.terminal;
       const lastBps = rates.bps;
       // In an outage it counts on nothing, so that its whole queue is asked for as soon as that ends.
-      const mostBps = this.transmitterBps[setup.group][channel?.sensed ?? setup.modeIndex] ?? 0;
-      const comingBytes = bytesIn(settings.superframe, rates.sumBps);
+      const cutOff = this.arrivesNs === undefined;
+      const mostBps = cutOff ? 0 : (this.transmitterBps[setup.group][channel?.sensed ?? setup.modeIndex] ?? 0);
+      const comingBytes = bytesIn(settings.superframe, rates.sumOfLast(this.latencyFrames, this.frame));
       const bps = this.requesters.call(flow, 'rate', comingBytes, sinceFrames * settings.superframe, mostBps);
-      rates.bps = quantiseRate(bps, framing.requests);
+      rates.bps = cutOff ? 0 : quantiseRate(bps, framing.requests);
       // A rate of zero is sent once, to cancel the last one before it times out.
-      if (rates.bps > 0 || lastBps > 0) this.send(flow, 'rate', rates.bps);
+      if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.send(flow, 'rate', rates.bps);
     }
     rates.endSuperframe(this.frame);
     // Off turn it stays awake even with an empty queue, as it has arrivals still to report.
@@ -119,11 +135,11 @@ export class Requester {
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */
   private send(flow: Flow, kind: RequestKind, amount: number): void {
-    const { kernel, controller, meter } = this.host;
+    const { controller, meter } = this.host;
     const { terminal } = flow;
     const { modes } = this.design.groups[terminal.setup.group].layouts[0];
     const lost = this.loss.strikes(terminal, this.frame) || !terminal.reaches(modes[0]);
-    controller.request(flow, kind, amount, kernel.nowNs + this.design.requestDelayNs, lost);
+    controller.request(flow, kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
   }

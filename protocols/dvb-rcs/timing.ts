@@ -38,6 +38,7 @@ export function timeTerminals(
     const timing: TerminalTiming = {
       delay,
       frameStartNs: (frame) => delay.sendTimeNs(frame * superframe + leastNs),
+      frameReceivedAt: (receivedNs) => Math.floor((receivedNs - 1 - leastNs) / superframe),
       reportArrivalNs: (readyNs) => Math.max(readyNs + 1, delay.arrivalNs(readyNs + overhead)),
       latencyNs: (sentNs) => latencyNs(delay.at(sentNs)),
       mostLatencyNs: latencyNs(delay.mostNs),

@@ -95,6 +95,10 @@ export interface Controller {
   needs(): Need[];
   /** Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. */
   open(frame: number, layouts?: readonly Layout[]): void;
+  /** As `open`, for a frame that only some terminals, by id, can use. The others count as in outage. @internal */
+  openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void;
+  /** The flow's reservation, if it has one, has fallen this far behind its source and is to be made up. @internal */
+  owe(flow: Flow, lostNs: number): void;
   /** Gives a terminal slots for its signalling, if they fit. */
   setAside(terminal: Terminal, slots: number): boolean;
   /** Gives a relay as many of `slots` as fit, for packets that it already holds, and returns how many. */
@@ -105,9 +109,10 @@ export interface Controller {
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[];
   /**
    * As `close`, with all the grants in one list and a terminal's together. It writes over the objects in `grants`, so a link
-   * that hands back the list of a frame that is over makes no garbage. @internal
+   * that hands back the list of a frame that is over makes no garbage. `frameOf` is shown each grant once, and may
+   * put it in an earlier frame. @internal
    */
-  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number): void;
+  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void;
   /** Starts a burst in that many of a grant's slots, fills it, and returns the bytes used. @internal */
   transmit(grant: Grant, slots: number, receivedNs: number): number;
 }
@@ -131,6 +136,8 @@ export interface LinkMeter {
   frames: number;
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void;
+  /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
+  returnTo(frame: number, layouts: readonly Layout[]): void;
   countRequest(bits: number): void;
   /** A burst starts now. */
   countBurst(burst: Burst): void;

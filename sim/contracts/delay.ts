@@ -25,6 +25,8 @@ export interface TerminalTiming {
   readonly delay: Delay;
   /** When the terminal starts this frame. */
   frameStartNs(frame: number): number;
+  /** The frame of a burst that has been received in full at this time. */
+  frameReceivedAt(receivedNs: number): number;
   /** When a report or a call's message that is ready at this time reaches the controller. */
   reportArrivalNs(readyNs: number): number;
   /** From a request that is sent at this time to the first grant that can answer it. */

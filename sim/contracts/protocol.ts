@@ -4,6 +4,7 @@ import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
 import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
 import type { Controller, LinkMeter } from './controller.ts';
+import type { TerminalTiming } from './delay.ts';
 import type { Keys, Reject, Values } from './keys.ts';
 import type { TerminalSetup } from './setup.ts';
 import type { Flow, Terminal } from './terminal.ts';
@@ -57,6 +58,11 @@ export interface Link {
   readonly reportDelayNs: number;
   /** From the hub or base station to a terminal, over each hop: what TCP's acknowledgements take. Without it, a frame. */
   readonly forwardDelayNs?: number;
+  /**
+   * Present where delays differ between terminals or change with time. `schedulingLatencyNs` and `reportDelayNs` are then the
+   * longest on the link, and `forwardDelayNs` is the shortest. @internal
+   */
+  timingOf?(terminal: TerminalSetup): TerminalTiming;
   /** How long a request for a rate holds. Without it, until it is replaced. */
   readonly rateLifetimeNs?: number;
   /** Whether slots that nobody asked for are handed out. */
@@ -84,6 +90,11 @@ export interface Link {
   start(host: Host): () => LinkReport;
 }
 
+/** The longest that this entry's scheduling latency ever is. @internal */
+export function longestLatencyNs(link: Link, terminal: TerminalSetup): number {
+  return link.timingOf?.(terminal).mostLatencyNs ?? link.schedulingLatencyNs;
+}
+
 export interface Protocol {
   readonly name: string;
   readonly about: string;
@@ -91,6 +102,8 @@ export interface Protocol {
   readonly keys: Keys;
   /** Keys that terminals take on this link only. */
   readonly terminalKeys?: Keys;
+  /** Its link and its terminals have the keys `propagation`, which may then be a series, and `orbit`. @internal */
+  readonly takesDelays?: boolean;
   /** Whether a terminal may name a `parent` that relays for it. */
   readonly multiHop?: boolean;
   /** In the order in which the standard serves them. */

@@ -18,7 +18,7 @@ export interface RequesterQueue {
   readonly headAgeMs: number;
   /** The time over which `arrivedBytes` came. It is never 0. */
   readonly sinceMs: number;
-  /** From a request to the first grant that can answer it. */
+  /** From a request to the first grant that can answer it, at the terminal's present delay. */
   readonly latencyMs: number;
   /** Since the start of the run. */
   readonly timeMs: number;
@@ -46,6 +46,7 @@ export interface RequesterContext {
   /** The values of the link's keys, with times in nanoseconds. */
   readonly link: Values;
   readonly frameMs: number;
+  /** At the start of the run. */
   readonly latencyMs: number;
   /** The link's `requestPeriod`, a cell's frame or a mesh's round; for ertPS, the time between its grants. */
   readonly periodMs: number;

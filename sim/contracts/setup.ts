@@ -5,6 +5,7 @@ import { bitsPerSecond } from '../kernel/units.ts';
 import type { CallPattern } from '../traffic/calls.ts';
 import type { Traffic } from '../traffic/source.ts';
 import type { Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
+import type { Delay } from './delay.ts';
 import type { Values } from './keys.ts';
 import type { RequesterSetup } from './requester.ts';
 
@@ -64,6 +65,8 @@ export interface TerminalSetup {
   /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
   readonly modeIndex: number;
   readonly channel: ChannelSetup | undefined;
+  /** Its own or the link's, if the protocol takes delays. @internal */
+  readonly delay?: Delay;
   readonly segment: PoolSetup | undefined;
   /** For a relay, it covers what it forwards too. */
   readonly maxBps: number;
@@ -100,6 +103,11 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation, w
 /** Its grants are its reservation, whatever it has to send. */
 export function hasFixedGrants({ serviceClass }: FlowSetup): boolean {
   return serviceClass.unsolicited === true && !serviceClass.resizable;
+}
+
+/** Whether a fade, a handover or a jump of its delay can put the terminal in outage. @internal */
+export function mayBeCutOff({ channel, delay }: TerminalSetup): boolean {
+  return channel !== undefined || delay?.breaks === true;
 }
 
 export function poolsOf({ segment }: TerminalSetup, { classLimit }: FlowSetup): PoolSetup[] {

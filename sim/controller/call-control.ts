@@ -1,5 +1,6 @@
 /** The controller's end of calls: it reads each setup and release once it has arrived. Only a run with `calls` has one. */
 
+import { mayBeCutOff } from '../contracts/setup.ts';
 import { formatCount } from '../kernel/format.ts';
 import { Heap } from '../kernel/heap.ts';
 import { Caller, type CallMessage } from '../terminal/caller.ts';
@@ -35,10 +36,11 @@ export class CallControl {
     this.world = world;
     this.parts = parts;
     this.demands = demands;
-    this.fades = parts.topology.terminals.some(({ channel }) => channel);
+    this.fades = parts.topology.terminals.some(({ setup }) => mayBeCutOff(setup));
     for (const flow of flows) {
+      const timing = link.timingOf?.(flow.terminal.setup);
       const send = (message: CallMessage): void =>
-        this.messages[message].add(kernel.nowNs + link.reportDelayNs, flow.id);
+        this.messages[message].add(timing?.reportArrivalNs(kernel.nowNs) ?? kernel.nowNs + link.reportDelayNs, flow.id);
       if (flow.setup.calls) this.callers.set(flow.id, new Caller(flow, flow.setup.calls, world, send));
     }
   }
@@ -51,10 +53,9 @@ export class CallControl {
   /** Ends and admits calls, from the frame being planned on. The answers go out with that frame's plan. */
   open(frame: number): void {
     const { nowNs } = this.world.kernel;
-    const answerNs = Math.max(nowNs, frame * this.world.link.frameNs);
     const { setup, release } = this.messages;
     this.admitted.length = 0;
-    if (!this.started) this.start(frame, answerNs);
+    if (!this.started) this.start(frame);
     for (; release.firstKey <= nowNs; release.removeFirst()) this.release(this.callerOf(release.first).flow);
     if (setup.firstKey > nowNs) return;
     const admission = this.admission();
@@ -62,7 +63,7 @@ export class CallControl {
       const caller = this.callerOf(setup.first);
       const fits = this.admit(admission, caller.flow);
       if (fits) this.connect(caller.flow, frame);
-      caller.answer(fits, answerNs);
+      caller.answer(fits, this.answerNs(caller.flow, frame));
     }
   }
 
@@ -81,7 +82,7 @@ export class CallControl {
    * Puts the callers in their steady state: each is on a call by chance and independently, given that all those calls fit.
    * Drawing each caller's state again and again, with the others' fixed, converges to that (Gibbs sampling).
    */
-  private start(frame: number, answerNs: number): void {
+  private start(frame: number): void {
     this.started = true;
     const admission = this.admission();
     const callers = Array.from(this.callers.values(), (caller) => ({ caller, place: caller.startRandom() }))
@@ -102,11 +103,19 @@ export class CallControl {
     for (const caller of callers) {
       if (busy.has(caller)) {
         this.connect(caller.flow, frame);
-        caller.answer(true, answerNs);
+        caller.answer(true, this.answerNs(caller.flow, frame));
       } else {
         caller.beginIdle();
       }
     }
+  }
+
+  /** When the flow's terminal starts that frame, and has heard its plan. */
+  private answerNs({ terminal }: Flow, frame: number): number {
+    const { kernel, link } = this.world;
+    const timing = link.timingOf?.(terminal.setup);
+    if (!timing) return Math.max(kernel.nowNs, frame * link.frameNs);
+    return Math.max(0, timing.delay.arrivalNs(kernel.nowNs), timing.frameStartNs(frame));
   }
 
   private admit(admission: CallAdmission, { terminal, setup }: Flow): boolean {

@@ -8,7 +8,7 @@
  */
 
 import type { Grant, Repayment } from '../contracts/controller.ts';
-import type { FlowSetup } from '../contracts/setup.ts';
+import { type FlowSetup, mayBeCutOff } from '../contracts/setup.ts';
 import { bytesIn } from '../kernel/units.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
 import type { Parts } from './parts.ts';
@@ -83,7 +83,7 @@ export class Debts {
     const { flows, terminals } = parts.topology;
     this.parts = parts;
     this.reservations = reservations;
-    this.fades = terminals.some(({ channel }) => channel);
+    this.fades = terminals.some(({ setup }) => mayBeCutOff(setup));
     for (const { id } of flows) if (reservations[id]) this.noteReserved(id);
     this.reconciliation = new Reconciliation(parts.link.reportDelayNs, () => ({
       dueBytes: 0,
@@ -122,6 +122,13 @@ export class Debts {
   /** A grant's slots stayed empty, since its terminal never had the plan. */
   noteSilence(flow: number, bytes: number): void {
     this.debtOf(flow).add(bytes);
+  }
+
+  /** The flow's grants have fallen this far behind its source. */
+  noteLag(flow: number, lagNs: number): void {
+    if (!this.reservations[flow]) return;
+    const debt = this.debtOf(flow);
+    debt.add(bytesIn(lagNs, this.parts.topology.flows[flow].setup.minBps) * debt.costPerByte);
   }
 
   /** Settles the bursts that have arrived, and adds what fades take from this frame. `isActive` is by flow. */
@@ -185,10 +192,10 @@ export class Debts {
     if (missed) entry.backlogged ??= true;
   }
 
-  /** A fragment has come to the end of its first hop. */
-  noteArrival({ flowId, bytes, lost, emptiedQueue, sentNs }: Readonly<Fragment>): void {
+  /** A fragment has come to the end of its first hop. Its grant's time came at `airedNs`, or since the allocation before. */
+  noteArrival({ flowId, bytes, lost, emptiedQueue }: Readonly<Fragment>, airedNs: number): void {
     const debt = this.debts.get(flowId);
-    const entry = debt && this.reconciliation.find(flowId, sentNs);
+    const entry = debt && this.reconciliation.find(flowId, airedNs);
     if (!debt || !entry) return;
     if (!lost) entry.receivedBytes += bytes * debt.costPerByte;
     if (!lost && emptiedQueue) entry.backlogged = false;

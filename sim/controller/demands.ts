@@ -1,6 +1,7 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Need, Repayment } from '../contracts/controller.ts';
+import { longestLatencyNs } from '../contracts/protocol.ts';
 import type { Demand } from '../contracts/scheduler.ts';
 import { standingBps } from '../contracts/setup.ts';
 import { IdSet } from '../kernel/id-set.ts';
@@ -94,7 +95,7 @@ export class Demands {
       this.volumes.replace(message);
       this.parts.whole?.noteTotal(flow, amount);
     } else if (kind === 'rate') {
-      this.rates[flow] ??= new RateRequest(link.schedulingLatencyNs);
+      this.rates[flow] ??= new RateRequest(longestLatencyNs(link, this.parts.topology.flows[flow].terminal.setup));
       this.rates[flow].replace(bytesIn(link.frameNs, amount), nowNs + (link.rateLifetimeNs ?? Infinity));
     } else if (reservation && this.unsolicited[flow]) {
       const { bufferBytes, packets } = this.parts.topology.flows[flow].setup;

@@ -1,5 +1,6 @@
 /** Tells a scheduler what each frame's grants achieved. Only a run whose scheduler has `feedback` has one of these. */
 
+import type { Grant } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Feedback, FlowFeedback } from '../contracts/scheduler.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
@@ -42,13 +43,22 @@ export class FeedbackLog {
     }
   }
 
+  /** The link has put a grant of one frame in another, which may be the same. */
+  noteMoved({ flow, slots }: Grant, from: number, to: number): void {
+    if (to === from) return;
+    this.sumsOf(to, flow.id).slots += slots;
+    this.sums.get(from)?.delete(flow.id);
+  }
+
   /** A fragment has come to the end of a hop. It may have completed a packet that was `delivered`. */
   noteArrival(fragment: Readonly<Fragment>, delivered: boolean): void {
     const { frameNs, schedulingLatencyNs } = this.link;
     const lastHop = this.topology.parentOf[fragment.senderId] === HUB;
     if (!lastHop && !fragment.lost) return;
     // The base station hears of a loss further down a mesh only from the next round of messages.
-    const frame = Math.floor((fragment.sentNs + (lastHop ? 0 : schedulingLatencyNs)) / frameNs);
+    const frame =
+      this.link.timingOf?.(this.topology.terminals[fragment.senderId].setup).frameReceivedAt(fragment.receivedNs) ??
+      Math.floor((fragment.sentNs + (lastHop ? 0 : schedulingLatencyNs)) / frameNs);
     const sums = this.sumsOf(Math.max(frame, this.firstUnreported), fragment.flowId);
     sums[fragment.lost ? 'lostBytes' : 'usedBytes'] += fragment.linkBytes;
     if (!delivered) return;

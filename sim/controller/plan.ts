@@ -16,6 +16,7 @@ export class PlanWriter {
   private readonly answeredBytes: Float64Array;
   private readonly aheadBytes: Float64Array;
   private readonly chargedBytes: Float64Array;
+  private frameOf: ((grant: Grant) => number) | undefined = undefined;
   private readonly parts: Parts;
   private readonly demands: Demands;
   private readonly guarantees: SharedGuarantees;
@@ -69,7 +70,8 @@ export class PlanWriter {
    * All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. The terminals come
    * in order of id, which is their order in memory, from another starting point in each frame, so that none is always first.
    */
-  intoList(grants: Grant[], arrival: (terminal: Terminal) => number): void {
+  intoList(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
+    this.frameOf = frameOf;
     const { sending, frame } = this.parts.allocation;
     const senders = sending.list();
     const first = Math.floor(((frame * GOLDEN_RATIO) % 1) * senders.length);
@@ -186,9 +188,9 @@ export class PlanWriter {
   private announce(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
     const { kernel, link, journal, timeline, moments } = this.world;
     moments?.noteGrant(grant, arrival(grant.flow.terminal));
+    const frame = this.frameOf ? this.frameOf(grant) : this.parts.allocation.frame;
     if (!journal && !timeline) return;
     const { flow, mode, slots, free } = grant;
-    const { frame } = this.parts.allocation;
     const bytes = slots * mode.roomBytes;
     if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
     if (!journal) return;

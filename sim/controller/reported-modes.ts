@@ -1,7 +1,7 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
-import { nominalMode } from '../contracts/setup.ts';
+import { mayBeCutOff, nominalMode } from '../contracts/setup.ts';
 import { HUB, type Topology } from './topology.ts';
 
 /**
@@ -24,6 +24,7 @@ export class ReportedModes {
   private layoutsSince = 0;
   private readonly fixed: Uint8Array;
   private readonly refreshedAt: Float64Array;
+  private canUse: ((terminal: number) => boolean) | undefined = undefined;
   private readonly topology: Topology;
 
   constructor(topology: Topology, link: Link) {
@@ -33,7 +34,7 @@ export class ReportedModes {
     this.mode = terminals.map(({ setup }) => nominalMode(setup, this.layouts[setup.group]));
     this.outage = new Uint8Array(terminals.length);
     this.slotCost = new Float64Array(terminals.length).fill(1);
-    this.fixed = Uint8Array.from(terminals, ({ channel, parent }) => Number(!channel && !parent));
+    this.fixed = Uint8Array.from(terminals, ({ setup, parent }) => Number(!mayBeCutOff(setup) && !parent));
     this.refreshedAt = new Float64Array(terminals.length);
   }
 
@@ -46,6 +47,11 @@ export class ReportedModes {
       this.layoutsSince = this.frames;
       this.changes++;
     }
+  }
+
+  /** From the next `open` on, a terminal that cannot use the frame being planned, as in a handover, is in outage. */
+  limitTo(canUse: (terminal: number) => boolean): void {
+    this.canUse = canUse;
   }
 
   /** Only terminals that have something to send are looked at, so idle ones cost nothing. */
@@ -62,7 +68,7 @@ export class ReportedModes {
     const modeIndex = terminals[terminal].reportedModeIndex;
     const mode = modeIndex === OUTAGE ? this.mode[terminal] : this.layoutOf(terminal).modes[modeIndex];
     const parent = parentOf[terminal];
-    let outage = Number(modeIndex === OUTAGE);
+    let outage = Number(modeIndex === OUTAGE || this.canUse?.(terminal) === false);
     if (parent !== HUB) {
       this.refresh(parent);
       outage |= this.outage[parent];

@@ -44,16 +44,26 @@ export class LinkMeter {
 
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
-    const { kernel, link, window } = this.world;
-    this.frame = frame;
-    this.measuring = kernel.nowNs >= window.startNs && kernel.nowNs + link.frameNs <= window.endNs;
+    this.select(frame, this.world.kernel.nowNs, layouts);
     if (!this.measuring) return;
     this.frames++;
     this.planBits += planBits;
+    for (const tally of this.current) tally.frames++;
+  }
+
+  /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
+  returnTo(frame: number, layouts: readonly Layout[]): void {
+    this.select(frame, frame * this.world.link.frameNs, layouts);
+  }
+
+  private select(frame: number, startNs: number, layouts: readonly Layout[] | undefined): void {
+    const { link, window } = this.world;
+    this.frame = frame;
+    this.measuring = startNs >= window.startNs && startNs + link.frameNs <= window.endNs;
+    if (!this.measuring) return;
     this.tallies.forEach((tallies, group) => {
       const layout = layouts?.[group] ?? link.groups[group].layouts[0];
       this.current[group] = tallies.get(layout) ?? { frames: 0, grantedSlots: 0, unusedSlots: 0 };
-      this.current[group].frames++;
       tallies.set(layout, this.current[group]);
     });
   }

@@ -8,7 +8,7 @@ import { Ring } from '../kernel/ring.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
-import type { CallSource, Socket } from '../traffic/source.ts';
+import { type CallSource, forwardArrivalNs, type Socket } from '../traffic/source.ts';
 import { cubic, newReno } from './congestion.ts';
 import { HEADER_BYTES, type TcpValues } from './keys.ts';
 import { SplitProxy } from './proxy.ts';
@@ -118,7 +118,7 @@ export class Connections extends Outflow implements CallSource {
     // A transfer that has begun is finished.
     const stopNs = bytes === Infinity ? this.stopNs : Infinity;
     // The last part of an acknowledgement's way. With a proxy it is no part of the sender's round trip.
-    const [senderDelayNs, proxyDelayNs] = proxy ? [0, forwardDelayNs] : [forwardDelayNs, 0];
+    const atTerminalNs = (atHubNs: number): number => forwardArrivalNs(this.socket, atHubNs);
     const setup = {
       control: algorithm === 'CUBIC' ? cubic() : newReno(),
       handshake,
@@ -133,11 +133,12 @@ export class Connections extends Outflow implements CallSource {
       transmit: (segment, again) =>
         this.transmit(base + segment, segment === SYN ? 0 : Math.min(mss, bytes - segment * mss), again),
       timedOut: this.countTimeout,
-      finished: () => this.planTransfer(kernel.nowNs + proxyDelayNs),
+      finished: () => this.planTransfer(proxy ? atTerminalNs(kernel.nowNs) : kernel.nowNs),
     });
     const receiver = new Receiver(kernel, segments, delayedAck, (due, cause) => {
       this.ackCauses.push(0, cause);
-      this.post(this.toSender, kernel.nowNs + extraDelay + senderDelayNs, base + due, this.reachSender);
+      const atHubNs = kernel.nowNs + extraDelay;
+      this.post(this.toSender, proxy ? atHubNs : atTerminalNs(atHubNs), base + due, this.reachSender);
     });
     this.connection = { base, startNs: kernel.nowNs, bytes, segments, sender, receiver };
     if (bytes < Infinity) this.tcp.unfinishedSinceNs = kernel.nowNs;

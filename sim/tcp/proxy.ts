@@ -4,7 +4,7 @@
  */
 
 import { Ring } from '../kernel/ring.ts';
-import { MAX_PACKETS_PER_SECOND, type Socket } from '../traffic/source.ts';
+import { forwardArrivalNs, MAX_PACKETS_PER_SECOND, type Socket } from '../traffic/source.ts';
 import { HEADER_BYTES } from './keys.ts';
 import { RoundTrip } from './round-trip.ts';
 import { Timer } from './timer.ts';
@@ -79,7 +79,7 @@ export class SplitProxy {
 
   /** A packet has reached the hub. */
   receive(number: number, createdNs: number, receivedNs: number): void {
-    this.acknowledgements.push(receivedNs + this.socket.forwardDelayNs, createdNs);
+    this.acknowledgements.push(forwardArrivalNs(this.socket, receivedNs), createdNs);
     if (this.acknowledgements.length === 1) this.awaitAcknowledgement();
     if (number > this.due) this.early.add(number);
     if (number !== this.due) return;
@@ -90,11 +90,11 @@ export class SplitProxy {
 
   /** The onward connection has taken this many of the transfer's segments from the hub. */
   noteForwarded(segments: number): void {
-    const { kernel, forwardDelayNs } = this.socket;
+    const { kernel } = this.socket;
     const full = (this.due - this.transfer.first - segments) * this.mssBytes >= HUB_BUFFER_BYTES;
     if (full === this.full) return;
     this.full = full;
-    kernel.schedule(kernel.nowNs + forwardDelayNs, () => {
+    kernel.schedule(forwardArrivalNs(this.socket, kernel.nowNs), () => {
       this.paused = full;
       this.fillQueue();
     });

@@ -1,6 +1,7 @@
 /** The terminal's end of a flow's calls. It works by events alone, so an idle caller costs nothing in a frame. */
 
 import { OUTAGE } from '../channel/channel.ts';
+import { longestLatencyNs } from '../contracts/protocol.ts';
 import { exponential, type Random } from '../kernel/random.ts';
 import { type CallPattern, onShare } from '../traffic/calls.ts';
 import type { CallSource } from '../traffic/source.ts';
@@ -65,7 +66,7 @@ export class Caller {
   private attempt(counted: boolean): void {
     const { kernel, link } = this.world;
     this.counted = counted;
-    if (this.inOutage) this.answer(false, kernel.nowNs + link.schedulingLatencyNs);
+    if (this.inOutage) this.answer(false, kernel.nowNs + longestLatencyNs(link, this.flow.terminal.setup));
     else if (this.draining) this.at(kernel.nowNs + link.frameNs, () => this.attempt(counted));
     else this.send('setup');
   }

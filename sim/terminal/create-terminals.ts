@@ -1,4 +1,5 @@
 import { type Channel, openChannel } from '../channel/channel.ts';
+import type { Delay } from '../contracts/delay.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
 import { FlowTally } from '../statistics/tally.ts';
@@ -6,6 +7,15 @@ import { openForCalls } from '../traffic/calls.ts';
 import type { World } from '../world.ts';
 import type { Flow, FlowParts } from './flow.ts';
 import { Terminal, type TerminalParts } from './terminal.ts';
+
+/** One flow's messages on the forward link. As the delay shrinks, each still waits for the one before. */
+function inOrder(delay: Delay): (readyNs: number) => number {
+  let lastNs = -Infinity;
+  return (readyNs) => {
+    lastNs = Math.max(lastNs, delay.arrivalNs(readyNs));
+    return lastNs;
+  };
+}
 
 /** Makes the terminals of a run and their flows, each in order of id, and joins them into their tree. */
 export function createTerminals(
@@ -16,7 +26,8 @@ export function createTerminals(
   const flows: Flow[] = [];
   let flowCount = 0;
 
-  const flowParts = (terminal: string, hops: number, setup: FlowSetup): FlowParts => {
+  const flowParts = (terminal: string, entry: TerminalSetup, setup: FlowSetup): FlowParts => {
+    const delay = link.timingOf?.(entry).delay;
     const id = flowCount++;
     const stream = (purpose: string): Random => streams(terminal, setup.name, purpose);
     const socket = {
@@ -24,7 +35,8 @@ export function createTerminals(
       kernel,
       window,
       bufferBytes: setup.bufferBytes,
-      forwardDelayNs: hops * (link.forwardDelayNs ?? link.frameNs),
+      forwardDelayNs: delay?.mostNs ?? (entry.relays.length + 1) * (link.forwardDelayNs ?? link.frameNs),
+      forwardArrivalNs: delay && inOrder(delay),
       stream,
       // A source may make packets as it is opened, before its flow exists.
       wake: () => flows[id]?.noteSourceAwake(),
@@ -41,7 +53,7 @@ export function createTerminals(
     return setup.names.map((name, index): TerminalParts => {
       if (setup.channel && !(channel && setup.channel.common))
         channel = openChannel(setup.channel, { index, name }, streams, modes);
-      return { name, setup, channel, flows: setup.flows.map((flow) => flowParts(name, setup.relays.length + 1, flow)) };
+      return { name, setup, channel, flows: setup.flows.map((flow) => flowParts(name, setup, flow)) };
     });
   });
   const terminals = parts.map((own, id) => new Terminal(id, own, world));

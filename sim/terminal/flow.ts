@@ -50,7 +50,7 @@ export class Flow extends MacQueue implements contract.Flow {
     world.nextArrivalsNs[id] = source.nextNs;
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
-    const mostWaitNs = setup.deadlineNs - (world.link.forwardDelayNs ?? 0);
+    const mostWaitNs = setup.deadlineNs - (terminal.setup.delay?.leastNs ?? world.link.forwardDelayNs ?? 0);
     this.expiry = setup.dropLate ? new Expiry(this, world.kernel, mostWaitNs, () => this.dropHead('late')) : undefined;
     this.expiry?.arm();
   }

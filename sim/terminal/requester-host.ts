@@ -93,6 +93,7 @@ export class RequesterHost {
     queue.sinceMs = sinceNs / NS_PER_MS;
     queue.timeMs = nowNs / NS_PER_MS;
     queue.maxBps = maxBps;
+    if (this.host.link.timingOf) queue.latencyMs = this.latencyMs(flow, nowNs);
     this.lastArrivedBytes[id] = arrivedBytes;
     this.lastCallNs[id] = nowNs;
 
@@ -106,6 +107,11 @@ export class RequesterHost {
     }
     if (typeof answer === 'number' && answer >= 0 && answer < Infinity) return Math.min(answer, MOST_ANSWER);
     throw failure(flow, queue.timeMs, faultOfAnswer(answer, kind));
+  }
+
+  private latencyMs({ terminal }: Flow, nowNs: number): number {
+    const { link } = this.host;
+    return (link.timingOf?.(terminal.setup).latencyNs(nowNs) ?? link.schedulingLatencyNs) / NS_PER_MS;
   }
 
   private create(flow: Flow, link: Values, factsOf: (flow: Flow) => LinkFacts): Requester | undefined {
@@ -126,7 +132,7 @@ export class RequesterHost {
       },
       link,
       frameMs: this.host.link.frameNs / NS_PER_MS,
-      latencyMs: this.queue.latencyMs,
+      latencyMs: this.latencyMs(flow, 0),
       periodMs,
       rateStepBps,
       clearSkyBps,

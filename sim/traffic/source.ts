@@ -33,12 +33,19 @@ export interface Socket {
   readonly kernel: Kernel;
   readonly window: Window;
   readonly bufferBytes: number;
-  /** From the hub or base station back to the terminal. */
+  /** From the hub or base station back to the terminal; the longest, if it changes. */
   readonly forwardDelayNs: number;
+  /** Where it changes: when a message that is ready at this time arrives. None overtakes another. @internal */
+  readonly forwardArrivalNs?: (readyNs: number) => number;
   /** Opens another random stream of the flow's own. */
   stream(purpose: string): Random;
   /** Tells the link that `nextNs` is no longer Infinity. */
   wake(): void;
+}
+
+/** When a message for the flow's terminal that is ready at the hub at this time arrives. @internal */
+export function forwardArrivalNs(socket: Socket, readyNs: number): number {
+  return socket.forwardArrivalNs?.(readyNs) ?? readyNs + socket.forwardDelayNs;
 }
 
 /** What the E-model needs to know of a voice flow. */

@@ -1,5 +1,5 @@
 import type { Layout } from '../../sim/contracts/air-interface.ts';
-import type { Forecast, Link } from '../../sim/contracts/protocol.ts';
+import { type Forecast, type Link, longestLatencyNs } from '../../sim/contracts/protocol.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import {
   type FlowSetup,
@@ -134,8 +134,8 @@ function flowLines({ link, layout }: Group, offers: readonly Offer[]): string[] 
 
 /** A request for a volume names only what is queued, so a flow gets at most its buffer in each round of requests. */
 function bufferLines({ link }: Group, offers: readonly Offer[]): string[] {
-  const roundNs = link.schedulingLatencyNs + (link.requestPeriodNs ?? link.frameNs);
   return offers.flatMap(({ terminal, flow, aloneBps }) => {
+    const roundNs = longestLatencyNs(link, terminal) + (link.requestPeriodNs ?? link.frameNs);
     const neededBytes = bytesIn(roundNs, Math.min(aloneBps, flow.traffic.meanBps ?? Infinity));
     if (flow.serviceClass.unsolicited || flow.bufferBytes >= neededBytes) return [];
     return (
@@ -224,7 +224,9 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   const { setup, scenario, multiHop, warnings, fileSummaries, rainCells } = await loadWithFlags(file, flags);
   const { link } = setup;
   print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
-  print(`From request to grant: ${multiHop ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`);
+  print(
+    `From request to grant: ${multiHop || link.timingOf ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`,
+  );
   if (fileSummaries.length > 0) print('', fileSummaries.join('\n'));
   const rooms = roomForCalls(setup.terminals, link);
   const forecasts = link.groups.map((_, index) => checkGroup(setup, index, rooms));

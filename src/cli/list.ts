@@ -7,6 +7,7 @@ import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { attenuationKeys, channelKeys } from '../scenario/channel.ts';
+import { delaySeriesKeys } from '../scenario/delay.ts';
 import { ownTerminalKeys } from '../scenario/keys.ts';
 import { trafficTypes } from '../scenario/traffic.ts';
 import { exampleNames, examplesDir } from './examples.ts';
@@ -52,6 +53,7 @@ export function list(): void {
     Requesters: requesters.flatMap(entryLines),
     'Traffic types': trafficTypes.flatMap(entryLines),
     Channel: alignColumns([...keyRows(channelKeys), ...keyRows(attenuationKeys, 'attenuation.')], Infinity),
+    'Propagation that changes (dvb-rcs)': alignColumns(keyRows(delaySeriesKeys, 'propagation.'), Infinity),
     Examples: alignColumns(examples, Infinity),
   };
   print(

@@ -4,12 +4,10 @@ import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, candidates } from './columns.ts';
 import type { Notes } from './inputs.ts';
-import { readSeries, type SeriesRequest } from './series.ts';
+import { readSeries, runTimeShiftNs, type SeriesRequest } from './series.ts';
 import { columnsKey, type SeriesOptions, seriesKeys } from './series-keys.ts';
 import { SkippedRecords } from './skipped.ts';
 
-/** Beyond the longest run, so a time this large is a date. */
-const EPOCH_NS = 1e16;
 /** What a linear gain of zero stands for. */
 const DEEPEST_FADE_DB = 200;
 /** Some loggers write -999 or 9999 where they have no measurement. */
@@ -101,7 +99,6 @@ export async function readChannelFile(
   if (holds !== 'gain' && Math.max(mostDb, -leastDb) >= IMPLAUSIBLE_DB)
     notes.warnings.push('it has values of 999 dB or more in size. If they mark gaps, leave those cells empty.');
   skipped.report(notes);
-  // Times are the run's own, unless they are dates: then the run starts at the first.
-  const shiftNs = firstNs === undefined || firstNs > EPOCH_NS ? 0 : firstNs;
+  const shiftNs = runTimeShiftNs(firstNs);
   return { timesNs: timesNs.map((timeNs) => timeNs + shiftNs), valuesDb };
 }

@@ -171,6 +171,14 @@ async function refuseOversized(file: string, name: string, fail: Fail): Promise<
   }
 }
 
+/** Beyond the longest run, so a time this large is a date. */
+const EPOCH_NS = 1e16;
+
+/** What to add to the times that `take` was given. They are the run's own, unless they are dates: then it starts at the first. */
+export function runTimeShiftNs(firstNs: number | undefined): number {
+  return firstNs === undefined || firstNs > EPOCH_NS ? 0 : firstNs;
+}
+
 /** Returns the time of the first record, unless that is a date or a time of day. */
 export async function readSeries(
   file: OpenFile,

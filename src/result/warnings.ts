@@ -91,6 +91,11 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
 
+function cutOffBy({ channel, setup }: Flow['terminal']): string {
+  if (!setup.delay?.breaks) return 'a fade';
+  return `${channel ? 'a fade, ' : ''}a handover or a jump of the delay`;
+}
+
 function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): string {
   const { shortages, linkReport } = outcome;
   const { setup, terminal } = flow;
@@ -99,7 +104,7 @@ function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): stri
   if (reason === 'linkFull') return describeFullLink(terminal.setup.group, outcome, link) + inFade;
   const capRate = formatRate(fullCap?.bps ?? 0);
   const reasons: Record<Exclude<Reason, 'linkFull'>, string> = {
-    outage: `a fade put its terminal${terminal.parent ? ' or a relay' : ''} in outage`,
+    outage: `${cutOffBy(terminal)} put its terminal${terminal.parent ? ' or a relay' : ''} in outage`,
     hindered: linkReport.hindrance?.(flow) ?? '',
     relayLink: `the link of relay ${fullRelay} is full${inFade}`,
     fade: 'a fade left it too little',
@@ -213,7 +218,11 @@ function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): vo
     // Calls start in their steady state, and their number wanders too slowly for this test.
     if (members.some(({ setup }) => setup.calls)) continue;
     const fades = members.some(({ terminal }) => terminal.path.some(({ channel }) => channel && channel.changes > 0));
-    const otherCause = fades ? 'the fades or the traffic change' : 'the traffic changes or the queues never settle';
+    const moves = members.some(({ terminal: { setup } }) => setup.delay && setup.delay.mostNs > setup.delay.leastNs);
+    const changing = [...(moves ? ['the propagation'] : []), ...(fades ? ['the fades'] : [])].join(', ');
+    const otherCause = changing
+      ? `${changing} or the traffic change`
+      : 'the traffic changes or the queues never settle';
     const text = `Class ${members[0].label.class}'s ${drift}: the warm-up is too short, unless ${otherCause}.`;
     const related = warnings.find((warning) => warning.classRank === classRank);
     if (related) related.text += ` ${text}`;

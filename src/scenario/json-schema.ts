@@ -4,6 +4,7 @@ import type { Key, Keys, NumericKey } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { activeKeys } from '../../sim/traffic/source.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
+import { delaySeriesKeys } from './delay.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';
 import { requestersFor } from './requester.ts';
 import { schedulerKeys } from './scheduler.ts';
@@ -97,6 +98,15 @@ function choice(
   return { description: `A built-in ${noun}, or the path of a plugin.`, anyOf: [use, long] };
 }
 
+/** On a link that takes delays, `propagation` is a time or a series. */
+function propagation({ takesDelays }: Protocol, keys: Keys = {}): Schema {
+  if (!takesDelays) return {};
+  const { about: description, default: byDefault } = keys.propagation;
+  return {
+    propagation: { description, default: byDefault, anyOf: [valueSchema(keys.propagation), mapping(delaySeriesKeys)] },
+  };
+}
+
 function protocolSchema(protocol: Protocol): Schema {
   const traffic = { $ref: '#/definitions/traffic' };
   const flow = {
@@ -117,14 +127,17 @@ function protocolSchema(protocol: Protocol): Schema {
   const channel = mapping(channelKeys, { attenuation: mapping(attenuationKeys) });
   const terminal = mapping(
     { ...terminalKeys, ...ownTerminalKeys(protocol) },
-    { mode, channel, flows: { type: 'array', items: flow } },
+    { mode, channel, ...propagation(protocol, protocol.terminalKeys), flows: { type: 'array', items: flow } },
   );
   return when(
     'link',
     { type: 'object', properties: { protocol: names([protocol.name]) }, required: ['protocol'] },
     {
       type: 'object',
-      properties: { link: mapping(protocol.keys, { protocol: {} }), terminals: { type: 'array', items: terminal } },
+      properties: {
+        link: mapping(protocol.keys, { protocol: {}, ...propagation(protocol, protocol.keys) }),
+        terminals: { type: 'array', items: terminal },
+      },
     },
   );
 }

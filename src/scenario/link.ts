@@ -1,15 +1,19 @@
 import { protocols } from '../../protocols/index.ts';
+import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import { causeOf } from '../input-error.ts';
 import type { Checker } from './checker.ts';
+import { resolveDelay, withoutSeries } from './delay.ts';
 import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedLink {
   readonly protocol: Protocol;
   readonly link: Link;
+  /** That of the terminals which state none, on a link that takes delays. */
+  readonly delay: Delay | undefined;
   /** Its figures can be trusted, and not only its names. */
   readonly sound: boolean;
   /** The keys that name its modes and carrier groups have no fault. */
@@ -46,15 +50,18 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
   if (!found) return undefined;
 
   const [protocol, writtenName] = found;
-  const section = checker.section(['link'], given, protocol.keys, ['protocol']);
-  let { sound } = section;
+  const section = checker.section(['link'], protocol.takesDelays ? withoutSeries(given) : given, protocol.keys, [
+    'protocol',
+  ]);
+  const delay = protocol.takesDelays ? await resolveDelay(checker, section, given) : undefined;
+  let sound = section.sound && (delay !== undefined || !protocol.takesDelays);
   try {
     const link = protocol.configure(section.values, (key, cause) => {
       sound = false;
       section.reject(key, cause);
     });
     const namesSound = !section.faulty.some((key) => protocol.keys[key].type === 'list');
-    return { protocol, link, sound, namesSound, written: { protocol: writtenName, ...section.written } };
+    return { protocol, link, delay, sound, namesSound, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
     if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
     return undefined;

@@ -8,6 +8,7 @@ import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
+import { resolveDelay, withoutSeries, withRangeLoss } from './delay.ts';
 import { type ResolvedFlow, resolveFlow } from './flows.ts';
 import { MAX_FLOWS, MAX_TERMINALS, ownTerminalKeys, type parentKeys, terminalKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
@@ -37,7 +38,7 @@ function readTerminalKeys(
       'key',
     );
   }
-  return checker.section(['terminals', index], given, keys, [
+  return checker.section(['terminals', index], protocol?.takesDelays ? withoutSeries(given) : given, keys, [
     'channel',
     'flows',
     ...foreign.map(([key]) => key),
@@ -151,6 +152,7 @@ function claimNames(checker: Checker, { path, values }: TerminalSection, taken: 
 async function resolveTerminal(
   checker: Checker,
   section: TerminalSection,
+  stated: unknown,
   names: readonly string[],
   declared: Declarations,
   link: ResolvedLink | undefined,
@@ -171,7 +173,10 @@ async function resolveTerminal(
     modeIndex = channel
       ? channel.setup && clearSkyMode(channel.setup, modes)
       : resolveFixedMode(checker, section, modes, link);
-  const resolved = await resolveFlows(checker, section, declared, link);
+  const delay = link?.protocol.takesDelays ? ((await resolveDelay(checker, section, stated)) ?? link.delay) : undefined;
+  // Its flows are checked against its own shortest trip.
+  const ownLink = link && delay ? { ...link, link: { ...link.link, forwardDelayNs: delay.leastNs } } : link;
+  const resolved = await resolveFlows(checker, section, declared, ownLink);
 
   const flows = resolved.flatMap((flow) => flow.setup ?? []);
   const head = {
@@ -186,7 +191,18 @@ async function resolveTerminal(
     parent: values.parent,
     setup:
       sound && modeIndex !== undefined
-        ? { entry, names, group, modeIndex, channel: channel?.setup, segment, maxBps, flows, linkValues: values }
+        ? {
+            entry,
+            names,
+            group,
+            modeIndex,
+            channel: withRangeLoss(channel?.setup, delay),
+            delay,
+            segment,
+            maxBps,
+            flows,
+            linkValues: values,
+          }
         : undefined,
     written: { ...head, ...section.written, ...head, flows: resolved.map((flow) => flow.written) },
   };
@@ -205,9 +221,16 @@ export async function resolveTerminals(
   const fits = withinLimits(checker, sections);
   const taken = new Set<string>();
   const terminals: ResolvedTerminal[] = [];
-  for (const section of sections) {
+  for (const [index, section] of sections.entries()) {
     terminals.push(
-      await resolveTerminal(checker, section, fits ? claimNames(checker, section, taken) : [], declared, link),
+      await resolveTerminal(
+        checker,
+        section,
+        entries[index],
+        fits ? claimNames(checker, section, taken) : [],
+        declared,
+        link,
+      ),
     );
   }
   return terminals;

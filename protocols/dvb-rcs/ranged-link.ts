@@ -1,0 +1,183 @@
+/**
+ * The return link where delays differ between terminals or change with time. Superframes are timed by their arrival at the
+ * hub, and each terminal sends early by its own delay, as ranging makes it do. Bursts therefore never overlap as received.
+ */
+
+import type { Grant } from '../../sim/contracts/controller.ts';
+import type { TerminalTiming } from '../../sim/contracts/delay.ts';
+import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
+import type { TerminalSetup } from '../../sim/contracts/setup.ts';
+import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
+import type { Design } from './design.ts';
+import { CRA } from './keys.ts';
+import { ReturnLink } from './return-link.ts';
+import { Timetable } from './timetable.ts';
+import { cycleOf } from './timing.ts';
+
+/** An allocation comes before a superframe that starts at the same instant. */
+const ALLOCATION_PRIORITY = -1;
+/** The share of a superframe by which a CRA flow may fall behind as its delay shrinks, before it is owed that time. */
+const MOST_LAG = 1 / 8;
+
+/** The terminals that share a clock. */
+interface Cohort {
+  readonly timing: TerminalTiming;
+  readonly craFlows: readonly Flow[];
+  /** By how much their superframes have fallen behind their sources. */
+  lagNs: number;
+  /** For the plan being made: when it reaches them, and whether they can use its superframe. */
+  planArrivalNs: number;
+  reachable: boolean;
+  /** The earlier superframes that they have not yet started by then, and can use. */
+  earlierFrames: number[];
+}
+
+export class RangedLink extends ReturnLink {
+  private readonly timetables = new Map<number, Timetable>();
+  private readonly cohorts: readonly Cohort[];
+  /** By terminal. */
+  private readonly cohortOf: Cohort[] = [];
+
+  /** The `propagation` of `design` is the shortest delay on the link. */
+  constructor(host: Host, design: Design, timings: ReadonlyMap<TerminalSetup, TerminalTiming>) {
+    super(host, design);
+    const byTiming = groupBy(host.terminals, ({ setup }) => timings.get(setup) as TerminalTiming);
+    this.cohorts = Array.from(byTiming, ([timing, terminals]) => {
+      const craFlows = terminals.flatMap(({ flows }) => flows.filter(({ setup }) => setup.serviceClass === CRA));
+      const cohort = { timing, craFlows, lagNs: 0, planArrivalNs: 0, reachable: true, earlierFrames: [] };
+      for (const { id } of terminals) this.cohortOf[id] = cohort;
+      return cohort;
+    });
+  }
+
+  override start(): () => LinkReport {
+    const { kernel } = this.host;
+    this.schedulePlan(0);
+    for (const { timing } of this.cohorts) this.scheduleFrame(timing, 0);
+    // By its nominal time every terminal has started the superframe, so nothing more can be added to it.
+    kernel.everyFrame(this.design.settings.superframe, 0, (frame) => {
+      this.countPlan(frame, this.timetables.get(frame) as Timetable);
+      this.timetables.delete(frame - 1);
+    });
+    return this.report;
+  }
+
+  /** A superframe is planned in time for the terminal that is farthest at that moment, by the rule for a fixed delay. */
+  private schedulePlan(frame: number): void {
+    const { kernel } = this.host;
+    const { settings } = this.design;
+    let timeNs = Infinity;
+    for (const { timing } of this.cohorts) {
+      const startNs = timing.frameStartNs(frame);
+      const { planFrames } = cycleOf(settings, startNs - timing.delay.sendTimeNs(startNs));
+      timeNs = Math.min(timeNs, startNs - planFrames * settings.superframe);
+    }
+    // Now was in time for the superframe before this one, so it is in time for this one too.
+    kernel.schedule(Math.max(kernel.nowNs, timeNs), () => this.plan(frame), ALLOCATION_PRIORITY);
+  }
+
+  private plan(frame: number): void {
+    const { controller } = this.host;
+    const { cohortOf } = this;
+    for (const cohort of this.cohorts) this.foresee(cohort, frame);
+    const superframes = this.chooseSuperframes(frame);
+    controller.openFor(frame, superframes, (terminal) => cohortOf[terminal].reachable);
+    controller.schedule();
+    const staying: Grant[] = [];
+    controller.closeInto(
+      [],
+      ({ id }) => cohortOf[id].planArrivalNs,
+      (grant) => {
+        const earlier = this.bringForward(grant, superframes);
+        if (earlier === undefined) staying.push(grant);
+        return earlier ?? frame;
+      },
+    );
+    const timingOf = ({ id }: Terminal): TerminalTiming => cohortOf[id].timing;
+    this.timetables.set(frame, new Timetable(staying, superframes, this.place(staying), timingOf));
+    this.schedulePlan(frame + 1);
+  }
+
+  /** The controller knows the delays ahead, so it grants nothing that a handover or a jump would cut off. */
+  private foresee(cohort: Cohort, frame: number): void {
+    const { kernel, controller } = this.host;
+    const { superframe } = this.design.settings;
+    const { timing } = cohort;
+    const startNs = timing.frameStartNs(frame);
+    cohort.planArrivalNs = timing.delay.arrivalNs(kernel.nowNs);
+    cohort.reachable = cohort.planArrivalNs <= startNs && !isBroken(timing, frame);
+    cohort.earlierFrames = [];
+    for (let earlier = frame - 1; earlier >= 0 && timing.frameStartNs(earlier) > cohort.planArrivalNs; earlier--)
+      if (!isBroken(timing, earlier)) cohort.earlierFrames.push(earlier);
+    cohort.earlierFrames.reverse();
+
+    // A shrinking delay stretches the terminal's superframes. CRA would keep for ever the queue that builds meanwhile.
+    cohort.lagNs = Math.max(0, cohort.lagNs + timing.frameStartNs(frame + 1) - startNs - superframe);
+    if (cohort.lagNs < MOST_LAG * superframe) return;
+    for (const flow of cohort.craFlows) controller.owe(flow, cohort.lagNs);
+    cohort.lagNs = 0;
+  }
+
+  /**
+   * Answers a near terminal sooner: its requested slots go into the first superframe that it can still reach and that has
+   * room. They leave a hole in this one, which a later plan can fill in turn.
+   */
+  private bringForward(grant: Grant, superframes: Timetable['superframes']): number | undefined {
+    const { flow, free, aheadBytes, charge } = grant;
+    const { id, setup, flows } = flow.terminal;
+    if (free || aheadBytes > 0 || flow.setup.serviceClass === CRA) return undefined;
+    // Under a cap, this grant may carry the allowance for the terminal's CRA slots, which stay.
+    if (charge?.allowances && flows.some((own) => own.setup.serviceClass === CRA)) return undefined;
+    return this.cohortOf[id].earlierFrames.find((frame) => {
+      const timetable = this.timetables.get(frame) as Timetable;
+      const sameTimeslot = timetable.superframes[setup.group] === superframes[setup.group];
+      return sameTimeslot && timetable.add(grant, this.design.groups[setup.group].carriers);
+    });
+  }
+
+  private scheduleFrame(timing: TerminalTiming, frame: number): void {
+    this.host.kernel.schedule(timing.frameStartNs(frame), () => {
+      this.followPart(timing, frame);
+      this.scheduleFrame(timing, frame + 1);
+    });
+  }
+
+  /** The terminals with this clock start a superframe. */
+  private followPart(timing: TerminalTiming, frame: number): void {
+    const { kernel, meter } = this.host;
+    const { settings, groups } = this.design;
+    const timetable = this.timetables.get(frame) as Timetable;
+    const { superframes } = timetable;
+    const { grants, places } = timetable.partOf(timing);
+    const hubStartNs = frame * settings.superframe + settings.propagation;
+    meter.returnTo(frame, superframes);
+    if (kernel.nowNs >= 0) {
+      const arrivesNs = Math.max(kernel.nowNs + 1, hubStartNs + settings.overhead);
+      this.requester.sendRequestsOf(timing, frame, isBroken(timing, frame) ? undefined : arrivesNs);
+    }
+    grants.sort((a, b) => a.flow.terminal.id - b.flow.terminal.id);
+    this.takeUp(grants, frame, hubStartNs + settings.superframe);
+
+    for (const [group, ofGroup] of groupBy(places, ({ grant }) => grant.flow.terminal.setup.group)) {
+      const atHubNs = (timeslot: number): number =>
+        hubStartNs + settings.overhead + Math.round(timeslot * superframes[group].timeslotNs);
+      for (const [timeslot, column] of groupBy(ofGroup, (place) => place.timeslot)) {
+        const startNs = timing.delay.sendTimeNs(atHubNs(timeslot));
+        const receivedNs = atHubNs(timeslot + 1);
+        const endNs = timing.delay.sendTimeNs(receivedNs);
+        // A far terminal's first superframes lie before the run.
+        if (startNs < 0) continue;
+        kernel.schedule(startNs, () => {
+          meter.returnTo(frame, superframes);
+          for (const { grant, carrier } of column)
+            this.sendBurst(grant, frame, groups[group].firstCarrier + carrier, timeslot, endNs, receivedNs);
+        });
+      }
+    }
+  }
+}
+
+function isBroken({ delay, frameStartNs }: TerminalTiming, frame: number): boolean {
+  return delay.breaks && delay.isBroken(frameStartNs(frame), frameStartNs(frame + 1));
+}
