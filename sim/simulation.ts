@@ -84,7 +84,7 @@ function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Wa
     journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
     timeline,
     intervals: intervals ? new IntervalMeter(flows) : undefined,
-    moments: explain ? new MomentTracker(flows, kernel) : undefined,
+    moments: explain ? new MomentTracker(flows, kernel) : timeline?.cycles.createTracker(flows, kernel),
     delayParts: explain ? new DelayPartsMeter(flows, window) : undefined,
   };
 }

@@ -13,7 +13,17 @@ export function measureFrame(world: World, parts: Parts, demands: Demands, activ
   for (let index = 0; (measured || timeline) && index < active.length; index++) {
     const flow = active[index];
     const { bytesPerSlot, roomBytes } = modes.mode[topology.terminalOf[flow]];
-    timeline?.count('askedBytes', topology.flows[flow], allocation.frame * link.frameNs, askedSlots[flow] * roomBytes);
+    if (timeline) {
+      const refusedSlots = Math.max(0, askedSlots[flow] - allocation.grantedSlots[flow] - allocation.aheadSlots[flow]);
+      // A volume waits until it is granted. Of a rate that is refused, no more than a slot is asked of the next frame.
+      const heldSlots = demands.kindOf(flow) === 'rate' ? Math.min(1, refusedSlots) : refusedSlots;
+      timeline.noteDemand(
+        topology.flows[flow],
+        allocation.frame * link.frameNs,
+        askedSlots[flow] * roomBytes,
+        heldSlots * roomBytes,
+      );
+    }
     if (!measured) continue;
     // Slots granted ahead serve what it wants too. Beyond that they are no part of the competition.
     const grantedSlots = Math.min(

@@ -34,18 +34,26 @@ export class DelayPartsMeter {
     }));
   }
 
-  deliver(flowId: number, createdNs: number, queuedNs: number, receivedNs: number, moments?: PacketMoments): void {
+  /** A packet of a sample stands for `weight` packets. */
+  deliver(
+    flowId: number,
+    createdNs: number,
+    queuedNs: number,
+    receivedNs: number,
+    moments?: PacketMoments,
+    weight = 1,
+  ): void {
     if (createdNs < this.window.startNs) return;
     const totals = this.totals[flowId];
     const cycle = moments?.cycle;
-    totals.packets++;
-    totals.onAir += receivedNs - createdNs - queuedNs;
-    totals.beforeRequest += cycle ? cycle.requestSentNs - createdNs : queuedNs;
+    totals.packets += weight;
+    totals.onAir += weight * (receivedNs - createdNs - queuedNs);
+    totals.beforeRequest += weight * (cycle ? cycle.requestSentNs - createdNs : queuedNs);
     if (!cycle) return;
-    totals.requestTrip += cycle.requestHeardNs - cycle.requestSentNs;
-    totals.atScheduler += cycle.decidedNs - cycle.requestHeardNs;
+    totals.requestTrip += weight * (cycle.requestHeardNs - cycle.requestSentNs);
+    totals.atScheduler += weight * (cycle.decidedNs - cycle.requestHeardNs);
     // All the waiting that comes after the decision, which takes in a relay's wait for its own slots.
-    totals.grantTrip += queuedNs - (cycle.decidedNs - createdNs);
+    totals.grantTrip += weight * (queuedNs - (cycle.decidedNs - createdNs));
   }
 
   /** Of these flows taken together. */

@@ -7,17 +7,27 @@ import type { Setup } from '../contracts/scenario.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { groupBy } from '../kernel/group-by.ts';
 import type { Kernel } from '../kernel/kernel.ts';
+import type { Fragment } from '../terminal/in-flight.ts';
+import { CycleSample } from './cycle-sample.ts';
 
 const MOST_BINS = 120;
 const MAPPED_FRAMES = 4;
 
-/** Sums by bin. `backlogBytes` is a sample, taken as the bin ends. */
-type ClassBins = Record<'offeredBytes' | 'receivedBytes' | 'backlogBytes' | 'askedBytes' | 'grantedBytes', number[]>;
+/**
+ * Sums by bin. `backlogBytes` is a sample, taken as the bin ends. `askedBytes` counts a request in each frame until it is
+ * granted, and `newlyAskedBytes` counts it once.
+ */
+type ClassBins = Record<
+  'offeredBytes' | 'receivedBytes' | 'backlogBytes' | 'askedBytes' | 'newlyAskedBytes' | 'grantedBytes',
+  number[]
+>;
 
 export interface MappedBurst extends Burst {
   readonly frame: number;
   readonly startNs: number;
   readonly capacityBytes: number;
+  /** The IP bytes that it carried, by class. */
+  readonly classBytes: Map<string, number>;
 }
 
 export class Timeline {
@@ -31,27 +41,39 @@ export class Timeline {
   readonly modeFrames = new Map<string, number[]>();
   /** Those of a few frames in the middle of the window. */
   readonly bursts: MappedBurst[] = [];
-  private readonly firstMappedFrame: number;
+  readonly firstMappedFrame: number;
+  readonly mappedFrames: number;
+  readonly cycles: CycleSample;
+  /** The same bursts, by their start and then their terminal. */
+  private readonly burstsAt = new Map<number, Map<number, MappedBurst>>();
+  /** By flow: what it asked of the last plan, was refused, and will ask of the next. */
+  private heldBytes = new Float64Array();
   private readonly frameNs: number;
 
-  constructor({ link, durationNs, warmupNs, terminals }: Setup) {
+  constructor(setup: Setup) {
+    const { link, durationNs, warmupNs, terminals } = setup;
     this.frameNs = link.frameNs;
     this.binNs = Math.min(durationNs, Math.ceil(durationNs / MOST_BINS / link.frameNs) * link.frameNs);
     this.bins = Math.floor(durationNs / this.binNs);
     this.firstMappedFrame = Math.floor((warmupNs + durationNs) / 2 / link.frameNs);
+    this.mappedFrames = Math.min(MAPPED_FRAMES, Math.ceil(durationNs / link.frameNs) - this.firstMappedFrame);
     for (const { classRank } of terminals.flatMap(({ flows }) => flows)) {
       this.classes[classRank] ??= {
         offeredBytes: this.zeros(),
         receivedBytes: this.zeros(),
         backlogBytes: this.zeros(),
         askedBytes: this.zeros(),
+        newlyAskedBytes: this.zeros(),
         grantedBytes: this.zeros(),
       };
     }
+    this.cycles = new CycleSample(setup, this.classes.length);
   }
 
   /** Schedules the samples. */
   watch(kernel: Kernel, link: Link, terminals: readonly Terminal[]): void {
+    this.cycles.choose(terminals);
+    this.heldBytes = new Float64Array(terminals.reduce((count, { flows }) => count + flows.length, 0));
     for (let bin = 0; bin < this.bins; bin++) {
       kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, terminals));
     }
@@ -72,9 +94,27 @@ export class Timeline {
     this.add(this.classes[flow.setup.classRank][what], timeNs, bytes);
   }
 
+  /** The flow asks `askedBytes` of the plan for `timeNs`, and `heldBytes` of those are left over for the next plan. */
+  noteDemand(flow: Flow, timeNs: number, askedBytes: number, heldBytes: number): void {
+    this.count('askedBytes', flow, timeNs, askedBytes);
+    this.count('newlyAskedBytes', flow, timeNs, askedBytes - this.heldBytes[flow.id]);
+    this.heldBytes[flow.id] = heldBytes;
+  }
+
   noteBurst(burst: Burst, frame: number, startNs: number, capacityBytes: number): void {
     const index = frame - this.firstMappedFrame;
-    if (index >= 0 && index < MAPPED_FRAMES) this.bursts.push({ ...burst, frame, startNs, capacityBytes });
+    if (index < 0 || index >= MAPPED_FRAMES) return;
+    const mapped = { ...burst, frame, startNs, capacityBytes, classBytes: new Map() };
+    this.bursts.push(mapped);
+    this.burstsAt.set(startNs, (this.burstsAt.get(startNs) ?? new Map()).set(burst.terminal.id, mapped));
+  }
+
+  /** A fragment has come to the end of its hop. Only now is it known which flows shared a burst. */
+  noteFragment({ sentNs, senderId, bytes }: Readonly<Fragment>, { label }: Flow): void {
+    const { bursts } = this;
+    if (bursts.length === 0 || sentNs > bursts[bursts.length - 1].startNs) return;
+    const classBytes = this.burstsAt.get(sentNs)?.get(senderId)?.classBytes;
+    classBytes?.set(label.class, (classBytes.get(label.class) ?? 0) + bytes);
   }
 
   private sampleQueues(bin: number, terminals: readonly Terminal[]): void {

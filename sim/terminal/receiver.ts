@@ -20,6 +20,8 @@ export class Receiver {
 
   /** A fragment has arrived, or would have, had the channel not destroyed it. Returns whether it delivered a packet. */
   settle(fragment: Readonly<Fragment>): boolean {
+    const { timeline, delayParts } = this.world;
+    timeline?.noteFragment(fragment, this.flows[fragment.flowId]);
     const lost = this.isDamaged(fragment);
     if (!fragment.last) return false;
     const { packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
@@ -35,7 +37,9 @@ export class Receiver {
     }
     relayed?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
     const next = sender.parent?.relay;
-    if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs, moments);
+    if (!next && moments) timeline?.cycles.deliver(flow, createdNs, queuedNs, receivedNs, moments);
+    // Moments that were taken for the plots alone stay out of the events.
+    if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs, delayParts && moments);
     else if (!next.store(flow, createdNs, bytes, queuedNs)) flow.drop(receivedNs, createdNs, bytes, 'relayFull');
     return !next;
   }
@@ -43,8 +47,9 @@ export class Receiver {
   /** The run is over. Counts the packets that are still in flight, or in a relay, as pending. */
   finish(): void {
     const { flows, terminals } = this;
-    const { inFlight } = this.world;
+    const { inFlight, timeline } = this.world;
     for (let fragment = inFlight.take(Infinity); fragment; fragment = inFlight.take(Infinity)) {
+      timeline?.noteFragment(fragment, flows[fragment.flowId]);
       if (!fragment.last) continue;
       const [flow, sender] = [flows[fragment.flowId], terminals[fragment.senderId]];
       flow.tally.leavePending(fragment.createdNs);

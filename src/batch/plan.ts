@@ -43,6 +43,16 @@ export interface Case {
   readonly unfit?: string;
 }
 
+/** For the report. The link is that of the first point that fits. */
+interface SweepSetup {
+  readonly description?: string;
+  readonly link?: Scenario['link'];
+  readonly linkSummary?: readonly string[];
+  readonly linkVaries: boolean;
+  /** The flags that change every run. */
+  readonly changes: readonly string[];
+}
+
 /** What a sweep's folder records of it. Cases go point by point, and the first scheduler is the first of each. */
 export interface Sweep {
   readonly format: 1;
@@ -54,6 +64,8 @@ export interface Sweep {
   readonly cases: readonly Case[];
   /** Absent for the usual tables, by class. */
   readonly view?: View;
+  /** Absent in older folders. */
+  readonly setup?: SweepSetup;
 }
 
 export interface Run {
@@ -118,6 +130,7 @@ function changesAt(
 interface Checked extends Omit<Case, 'runs'> {
   readonly changes: readonly Change[];
   readonly scenario: Scenario;
+  readonly linkSummary: readonly string[];
   readonly name: string;
   readonly label: string | undefined;
   readonly manifest: Manifest;
@@ -149,7 +162,7 @@ async function checkCases(
       try {
         const { scenario, setup } = await resolveScenario(source, changes, store.inputsFor(manifest));
         const { name, label } = setup.scheduler;
-        checked.push({ scheduler, point, changes, scenario, name, label, manifest });
+        checked.push({ scheduler, point, changes, scenario, linkSummary: setup.link.summary, name, label, manifest });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         const found = error instanceof UnfitError ? misfits : faults;
@@ -187,6 +200,18 @@ function viewOf({ by, figures = [], search }: SweepRequest, checked: readonly Ch
   if (!by && figures.length === 0) return undefined;
   const scenarios = checked.map(({ scenario }) => scenario);
   return { by, figures: scenarios.length > 0 ? resolveFigures(figures, scenarios) : [], search };
+}
+
+function setupOf({ changes }: SweepRequest, fitting: readonly Checked[]): SweepSetup {
+  const first = fitting.at(0);
+  const links = new Set(fitting.map(({ scenario, linkSummary }) => JSON.stringify([scenario.link, linkSummary])));
+  return {
+    description: first?.scenario.description,
+    link: first?.scenario.link,
+    linkSummary: first?.linkSummary,
+    linkVaries: links.size > 1,
+    changes: changes.map(({ flag }) => flag),
+  };
 }
 
 /** Rejects with an InputError that lists the faults of all points. A point whose reservations do not fit is no fault, if another fits. */
@@ -245,6 +270,7 @@ export async function planSweep(request: SweepRequest): Promise<Plan> {
       axes,
       cases,
       ...(view && { view }),
+      setup: setupOf(request, fitting),
     },
     runs: [...runs.values()].sort((a, b) => Number(early.has(b.id)) - Number(early.has(a.id))),
     packedInputs: store.packedInputs,

@@ -10,7 +10,7 @@ import type { Resolved } from '../scenario/resolve.ts';
 import { runResolved } from '../simulate.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
 import { createProgress } from './progress.ts';
-import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
+import { changesOf, loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
 interface RunFlags extends ScenarioFlags {
   readonly by?: string;
@@ -52,7 +52,8 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
   const { result, outcome } = await runWatched(resolved, flags, timeline);
   try {
     if (out !== undefined && timeline) {
-      const plotData = buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline);
+      const changes = changesOf(flags).map(({ flag }) => flag);
+      const plotData = buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline, changes);
       await writeOutFolder(out, { resolved, result, plotData });
       const { runReport } = await import('../report/run-report.ts');
       await writeReport(out, runReport(result, plotData, by));

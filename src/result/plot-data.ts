@@ -1,4 +1,4 @@
-/** What a run's report draws besides its result. Its size is bounded, whatever the scenario's. */
+/** What a run's report draws besides its result. Its size is bounded, whatever the scenario's. Older folders lack the optional fields. */
 
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
@@ -8,6 +8,7 @@ import { delayPercentilesMs } from '../../sim/statistics/tally.ts';
 import type { MappedBurst, Timeline } from '../../sim/statistics/timeline.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Terminal } from '../../sim/terminal/terminal.ts';
+import { type CyclePlotData, cycleData } from './cycle-data.ts';
 import { byClass } from './grouping.ts';
 
 const PERCENTS = [...Array.from({ length: 100 }, (_, percent) => percent), 99.5, 99.9, 100];
@@ -23,9 +24,13 @@ interface ClassPlotData {
   readonly offeredBps: readonly number[];
   readonly throughputBps: readonly number[];
   readonly backlogBytes: readonly number[];
-  /** Link bytes a frame. */
+  /** Link bytes a frame. A request counts in each frame until it is granted. */
   readonly requestedBytes: readonly number[];
   readonly grantedBytes: readonly number[];
+  /** Link bits. A request counts once. */
+  readonly requestedBps?: readonly number[];
+  readonly grantedBps?: readonly number[];
+  readonly cycle?: CyclePlotData;
 }
 
 export interface BurstPlotData {
@@ -37,6 +42,18 @@ export interface BurstPlotData {
   readonly startMs: number;
   readonly endMs: number;
   readonly usedShare: number;
+  /** The IP bytes that it carried, by class. */
+  readonly classBytes?: Readonly<Record<string, number>>;
+}
+
+/** The part of the link that the bursts are from, with its idle carriers, slots and frames. */
+export interface BurstGrid {
+  readonly firstFrame: number;
+  readonly frames: number;
+  readonly frameMs: number;
+  readonly carriers: number;
+  /** In a frame of one carrier. Absent if their number can change. */
+  readonly slots?: number;
 }
 
 /** A terminal, or `count` like ones with no children. `parent` is an index, and -1 is the base station. */
@@ -61,6 +78,12 @@ export interface PlotData {
   /** Whether there were too many to keep all. */
   readonly burstsCut: boolean;
   readonly treeCut: boolean;
+  readonly burstGrid?: BurstGrid;
+  /** How many of the terminals with flows the cycles are taken from. */
+  readonly followed?: { readonly terminals: number; readonly of: number };
+  /** The link in a few sentences, and the flags that changed the scenario. */
+  readonly linkSummary?: readonly string[];
+  readonly changes?: readonly string[];
 }
 
 /** As many whole frames as fit, or else the first carriers of one. */
@@ -72,7 +95,7 @@ function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
   return inOrder
     .slice(0, MOST_BURSTS)
     .filter(keeps)
-    .map(({ terminal, frame, carrier, firstSlot, slots, startNs, endNs, usedBytes, capacityBytes }) => ({
+    .map(({ terminal, frame, carrier, firstSlot, slots, startNs, endNs, usedBytes, capacityBytes, classBytes }) => ({
       terminal: terminal.name,
       frame,
       carrier,
@@ -81,7 +104,31 @@ function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
       startMs: startNs / NS_PER_MS,
       endMs: endNs / NS_PER_MS,
       usedShare: capacityBytes > 0 ? usedBytes / capacityBytes : 0,
+      classBytes: Object.fromEntries(classBytes),
     }));
+}
+
+/** Frames and carriers whose bursts were left out are no part of it, or they would pass for idle. */
+function gridOf(
+  { groups, frameNs }: Setup['link'],
+  timeline: Timeline,
+  kept: readonly BurstPlotData[],
+  cut: boolean,
+): BurstGrid {
+  const { firstMappedFrame: firstFrame, mappedFrames, bursts } = timeline;
+  const last = kept.at(-1);
+  const carriers = groups.reduce(
+    (sum, { layouts: [first] }) => sum + Math.round(first.slots / first.slotsPerTerminal),
+    0,
+  );
+  const [{ layouts }] = groups;
+  return {
+    firstFrame,
+    frames: last && kept.length < bursts.length ? last.frame + 1 - firstFrame : mappedFrames,
+    frameMs: frameNs / NS_PER_MS,
+    carriers: last && cut ? last.carrier + 1 : carriers,
+    ...(layouts.length === 1 && { slots: layouts[0].slotsPerTerminal }),
+  };
 }
 
 /** Breadth first, so that any first part of it is a tree too. */
@@ -106,12 +153,15 @@ export function buildPlotData(
   multiHop: boolean,
   outcome: Outcome,
   timeline: Timeline,
+  changes: readonly string[] = [],
 ): PlotData {
-  const { binNs, modeFrames } = timeline;
+  const { binNs, modeFrames, cycles } = timeline;
   const rates = (sums: readonly number[]): number[] => sums.map((bytes) => bitsPerSecond(bytes, binNs));
   const aFrame = (sums: readonly number[]): number[] => sums.map((sum) => sum / Math.ceil(binNs / link.frameNs));
   const ofClass = ([rank, flows]: [number, Flow[]]): ClassPlotData => {
-    const { offeredBytes, receivedBytes, backlogBytes, askedBytes, grantedBytes } = timeline.classes[rank];
+    const { offeredBytes, receivedBytes, backlogBytes, askedBytes, newlyAskedBytes, grantedBytes } =
+      timeline.classes[rank];
+    const cycle = cycles.ofClass(rank);
     const tallies = flows.map((flow) => flow.tally);
     return {
       class: flows[0].label.class,
@@ -122,6 +172,10 @@ export function buildPlotData(
       backlogBytes,
       requestedBytes: aFrame(askedBytes),
       grantedBytes: aFrame(grantedBytes),
+      // A flow can withdraw more than it asks for.
+      requestedBps: rates(newlyAskedBytes.map((bytes) => Math.max(0, bytes))),
+      grantedBps: rates(grantedBytes),
+      ...(cycle && { cycle: cycleData(cycle) }),
     };
   };
   const modeNames = new Set([
@@ -129,6 +183,7 @@ export function buildPlotData(
     ...link.groups.flatMap(({ layouts }) => layouts[0].modes.map(({ name }) => name)),
   ]);
   const bursts = fewBursts(timeline.bursts);
+  const burstsCut = timeline.bursts.filter(({ frame }) => frame === bursts[0]?.frame).length > bursts.length;
   const tree = multiHop ? treeOf(outcome.terminals) : [];
   return {
     format: 1,
@@ -143,7 +198,11 @@ export function buildPlotData(
     ),
     bursts,
     tree: tree.slice(0, MOST_NODES),
-    burstsCut: timeline.bursts.filter(({ frame }) => frame === bursts[0]?.frame).length > bursts.length,
+    burstsCut,
     treeCut: tree.length > MOST_NODES,
+    burstGrid: gridOf(link, timeline, bursts, burstsCut),
+    followed: { terminals: cycles.followedTerminals, of: cycles.terminals },
+    linkSummary: link.summary,
+    changes,
   };
 }

@@ -1,0 +1,162 @@
+/**
+ * What a report draws of the cycle of request and grant: each class's parts of the delay, and one typical packet. Following
+ * every packet nearly doubles the time of a run, so a large run follows a sample of its terminals.
+ */
+
+import type { Grant } from '../contracts/controller.ts';
+import type { PacketMoments } from '../contracts/events.ts';
+import type { Setup } from '../contracts/scenario.ts';
+import type { Flow, Terminal } from '../contracts/terminal.ts';
+import { groupBy } from '../kernel/group-by.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import { type DelayParts, DelayPartsMeter } from './delay-parts.ts';
+import { MomentTracker } from './packet-moments.ts';
+
+/** Of the terminals that have the same classes, a sample has as many as this many terminal-frames allow, within limits. */
+const FOLLOWED_FRAMES = 400_000;
+const FEWEST_FOLLOWED = 8;
+const MOST_FOLLOWED = 64;
+const MOST_KEPT_PACKETS = 256;
+/** Its multiples have evenly spread fractions, which fall in step with no periodic traffic. */
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
+export interface FollowedPacket extends PacketMoments {
+  readonly terminal: Terminal;
+  readonly createdNs: number;
+  readonly receivedNs: number;
+}
+
+export interface ClassCycle {
+  readonly partsMs: DelayParts;
+  /** The share of its packets that needed a request. */
+  readonly askedShare: number;
+  /** Of median delay, among those that needed a request or those that did not, whichever are more. */
+  readonly packet: FollowedPacket;
+}
+
+/** A bounded number of packets, from all through the run. */
+class PacketSample {
+  /** How many packets of all terminals it stands for. */
+  weight = 0;
+  private seen = 0;
+  private keptShare = 1;
+  private kept: { readonly draw: number; readonly packet: FollowedPacket }[] = [];
+
+  add(packet: FollowedPacket, weight: number): void {
+    this.weight += weight;
+    const draw = (this.seen++ * GOLDEN_RATIO) % 1;
+    if (draw < this.keptShare) this.kept.push({ draw, packet });
+    if (this.kept.length <= MOST_KEPT_PACKETS) return;
+    this.keptShare /= 2;
+    this.kept = this.kept.filter((entry) => entry.draw < this.keptShare);
+  }
+
+  median(): FollowedPacket | undefined {
+    const delayNs = ({ createdNs, receivedNs }: FollowedPacket): number => receivedNs - createdNs;
+    const packets = this.kept.map(({ packet }) => packet).sort((a, b) => delayNs(a) - delayNs(b));
+    return packets[packets.length >> 1];
+  }
+}
+
+/** Ignores the terminals of weight zero. */
+class SampledTracker extends MomentTracker {
+  private weights: Float64Array = new Float64Array();
+  private followedFlows: Int32Array = new Int32Array();
+
+  follow(terminals: readonly Terminal[], weights: Float64Array): void {
+    this.weights = weights;
+    const followed = terminals.filter(({ id }) => weights[id] > 0);
+    this.followedFlows = Int32Array.from(
+      followed.flatMap(({ flows }) => flows),
+      ({ id }) => id,
+    );
+  }
+
+  override noteRequest(...request: Parameters<MomentTracker['noteRequest']>): void {
+    if (this.weights[request[0].terminal.id] > 0) super.noteRequest(...request);
+  }
+
+  override noteDecision(_active: Int32Array, volumes: Parameters<MomentTracker['noteDecision']>[1]): void {
+    super.noteDecision(this.followedFlows, volumes);
+  }
+
+  override noteGrant(grant: Grant, heardNs: number): void {
+    if (this.weights[grant.flow.terminal.id] > 0) super.noteGrant(grant, heardNs);
+  }
+
+  override noteUse(grant: Grant): void {
+    if (this.weights[grant.flow.terminal.id] > 0) super.noteUse(grant);
+  }
+
+  override noteSent(...packet: Parameters<MomentTracker['noteSent']>): void {
+    if (this.weights[packet[0].terminal.id] > 0) super.noteSent(...packet);
+  }
+}
+
+export class CycleSample {
+  /** Of the terminals that have flows: how many there are, and how many are followed. */
+  terminals = 0;
+  followedTerminals = 0;
+  /** By terminal: how many terminals it stands for. */
+  private weights: Float64Array = new Float64Array();
+  private tracker: SampledTracker | undefined = undefined;
+  /** Both by the rank of the class. */
+  private readonly parts: DelayPartsMeter;
+  private readonly packets: readonly Record<'asked' | 'unasked', PacketSample>[];
+  private readonly mostAlike: number;
+  private readonly warmupNs: number;
+
+  constructor({ link, durationNs, warmupNs }: Setup, classRanks: number) {
+    const affordable = Math.floor((FOLLOWED_FRAMES * link.frameNs) / durationNs);
+    this.mostAlike = Math.min(MOST_FOLLOWED, Math.max(FEWEST_FOLLOWED, affordable));
+    this.warmupNs = warmupNs;
+    this.parts = new DelayPartsMeter(classRanks, { startNs: warmupNs, endNs: durationNs });
+    this.packets = Array.from({ length: classRanks }, () => ({
+      asked: new PacketSample(),
+      unasked: new PacketSample(),
+    }));
+  }
+
+  /** For a run that has no tracker of all its packets. */
+  createTracker(flows: number, kernel: Kernel): MomentTracker {
+    this.tracker = new SampledTracker(flows, kernel);
+    return this.tracker;
+  }
+
+  /** Chooses evenly among the terminals that have the same classes, so that no class is missed. */
+  choose(terminals: readonly Terminal[]): void {
+    const senders = terminals.filter(({ flows }) => flows.length > 0);
+    this.terminals = senders.length;
+    this.weights = new Float64Array(terminals.length);
+    for (const alike of groupBy(senders, ({ flows }) => flows.map(({ setup }) => setup.classRank).join()).values()) {
+      const count = this.tracker ? Math.min(alike.length, this.mostAlike) : alike.length;
+      for (let index = 0; index < count; index++)
+        this.weights[alike[Math.floor(((index + 0.5) * alike.length) / count)].id] = alike.length / count;
+      this.followedTerminals += count;
+    }
+    this.tracker?.follow(terminals, this.weights);
+  }
+
+  deliver(
+    { terminal, setup }: Flow,
+    createdNs: number,
+    queuedNs: number,
+    receivedNs: number,
+    moments: PacketMoments,
+  ): void {
+    if (createdNs < this.warmupNs) return;
+    const weight = this.weights[terminal.id];
+    const { cycle, burstNs } = moments;
+    this.parts.deliver(setup.classRank, createdNs, queuedNs, receivedNs, moments, weight);
+    const sample = this.packets[setup.classRank][cycle ? 'asked' : 'unasked'];
+    sample.add({ terminal, createdNs, cycle, burstNs, receivedNs }, weight);
+  }
+
+  /** Undefined if no packet of the class was followed to its end. */
+  ofClass(rank: number): ClassCycle | undefined {
+    const { asked, unasked } = this.packets[rank];
+    const packet = (asked.weight > unasked.weight ? asked : unasked).median();
+    const askedShare = asked.weight / (asked.weight + unasked.weight);
+    return packet && { partsMs: this.parts.summarise([{ id: rank }]), askedShare, packet };
+  }
+}
