@@ -69,8 +69,9 @@ describe("a run's plots", () => {
   });
 
   it('leave the result as it is, and are drawn again from the folder', () => {
-    const out = runInto(TREE);
+    const out = runInto(TREE, 'run', '--set', 'seed=1');
     const files = contents(out);
+    expect(files['report.html']).toContain('--set seed=1');
     expect(files['result.json']).toBe(damasim(out, 'run', '../s.json', '--json').stdout);
     expect(JSON.parse(files['plots.json']).tree).toEqual([
       { name: 'relay', count: 1, parent: -1 },
@@ -136,31 +137,61 @@ describe.skipIf(!inject('chromium'))('in a browser', () => {
     return page;
   }
 
+  /** No figure of a table is out of sight, on a phone or a laptop, and a plot's letters are 7 points in a column of 85 mm. */
+  async function expectToFit(page) {
+    for (const width of [375, 700, 1280]) {
+      await page.setViewportSize({ width, height: 800 });
+      const rights = await page.$$eval('td, svg', (all) => all.map((one) => one.getBoundingClientRect().right));
+      expect(Math.max(...rights)).toBeLessThanOrEqual(width);
+    }
+    const letterShares = await page.$$eval('svg text', (all) =>
+      all.map((one) => Number.parseFloat(getComputedStyle(one).fontSize) / one.ownerSVGElement.viewBox.baseVal.width),
+    );
+    expect(Math.min(...letterShares) * (85 / 25.4) * 72).toBeGreaterThanOrEqual(7);
+  }
+
   it('a run has its table first, and every plot, with units', async () => {
     const page = await open(join(runInto(TREE), 'report.html'));
-    expect(await page.locator('h1 + div td.name').allTextContents()).toEqual(['UGS', 'rtPS']);
+    expect(await page.locator('.setup + div td.name').allTextContents()).toEqual(['UGS', 'rtPS']);
     expect(await page.locator('figcaption b').allTextContents()).toEqual([
-      ...['Queue delay', 'End-to-end delay', 'Throughput', 'Backlog'],
+      ...['The way of a typical packet', 'The parts of the delay'],
+      ...['Queue delay', 'End-to-end delay', 'Throughput', 'Backlog', 'Requests at the controller'],
       ...['Requested against granted: UGS', 'Requested against granted: rtPS', 'Modes under fading'],
-      ...['Where the capacity went', 'Bursts', 'Mesh tree'],
+      ...['Bursts, by terminal', 'Bursts, by class', 'Where the capacity went', 'Mesh tree'],
     ]);
     const labels = await page.locator('[aria-label$="axis label"]').allTextContents();
-    expect(labels.filter((label) => !/\(.+\)$/.test(label))).toEqual(['Number of the frame']);
+    expect(labels.filter((label) => !/\(.+\)$/.test(label))).toEqual(['Number of the frame', 'Number of the frame']);
+    await expectToFit(page);
   });
 
   it('a sweep has a line and error bars for each scheduler, in its own colour throughout', async () => {
     const cell = wimax([{ count: 4, flows: [{ class: 'rtPS', traffic: poisson(500, 300) }] }], { duration: '1 s' });
     const schedulers = ['--scheduler', 'coupled', '--scheduler', 'round-robin', '--replications', '3'];
-    const out = runInto(cell, 'sweep', ...schedulers, '--vary', 'link.frame=5ms,10ms,20ms');
+    const out = runInto(
+      cell,
+      'sweep',
+      ...schedulers,
+      '--vary',
+      'link.frame=5ms,10ms,20ms',
+      '--set',
+      'description=A cell',
+    );
     const page = await open(join(out, 'report.html'));
+    expect(await page.locator('.setup').innerText()).toMatch(
+      /^A cell.*wimax-pmp, at the first point.*--set description=A cell.*5ms, 10ms, 20ms/s,
+    );
     const plots = await page.$$eval('figure svg', (all) =>
       all.map((svg) => ({
         lines: [...svg.querySelectorAll('[aria-label=line]')].map((line) => line.getAttribute('stroke')).join(),
         x: svg.querySelector('[aria-label="x-axis label"]').textContent,
       })),
     );
-    expect(new Set(plots.map(({ lines, x }) => `${lines} ${x}`))).toEqual(new Set(['#0072b2,#d55e00 link.frame (ms)']));
+    expect(new Set(plots.map(({ lines, x }) => `${lines} ${x}`))).toEqual(
+      new Set(['#0072b2,#d55e00 Frame length (ms)']),
+    );
     expect(await page.locator('figure').first().locator('[aria-label=rule] line').count()).toBe(2 * 3);
+
+    await expectToFit(page);
 
     const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save SVG').first().click()]);
     const saved = join(folder(), download.suggestedFilename());

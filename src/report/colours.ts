@@ -4,7 +4,7 @@ export const COLOUR_COUNT = COLOURS.length;
 
 /** Each link's classes, from the most urgent down. */
 const CLASSES = [
-  ['CRA', 'RBDC', 'VBDC', 'AVBDC', 'FCA'],
+  ['CRA', 'RBDC', 'VBDC'],
   ['UGS', 'ertPS', 'rtPS', 'nrtPS', 'BE'],
 ];
 
@@ -12,7 +12,7 @@ export const colourOf = (index: number): string => COLOURS[index % COLOURS.lengt
 
 /** By the name alone, so that a class keeps its colour whichever others a scenario has. */
 export function colourIndexOfClass(name: string): number {
-  return CLASSES.find((names) => names.includes(name))?.indexOf(name) ?? CLASSES[0].length;
+  return CLASSES.find((names) => names.includes(name))?.indexOf(name) ?? COLOURS.length - 1;
 }
 
 export const colourOfClass = (name: string): string => colourOf(colourIndexOfClass(name));

@@ -2,16 +2,17 @@
 
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import { withoutControls } from './text.ts';
 
-export { COLOUR_COUNT, colourOf } from './colours.ts';
-
-const WIDTH = 560;
-const FONT_PX = 12;
+/** At a journal's column width of 85 mm, these make letters of 7 points. */
+export const WIDTH = 440;
+const FONT_PX = 13;
 /** Generous for a proportional font, since nothing here can measure text. */
-export const LETTER_PX = 7;
+export const LETTER_PX = 7.5;
 const LEGEND_ROW_PX = 18;
 const KEY_PX = 26;
-const LONGEST_NAME = 48;
+const LONGEST_LABEL = 54;
+const LONGEST_NAME = 46;
 
 /** Steps of viridis, for things that have an order. */
 export function rampOf(count: number): string[] {
@@ -48,10 +49,16 @@ function layOutLegend(legend: readonly LegendEntry[], width: number): (LegendEnt
   });
 }
 
+/** Shortens an axis's words to the width of a plot, and keeps its unit. */
+function fitLabel(scale: Plot.ScaleOptions = {}): Plot.ScaleOptions {
+  const [, words, unit = ''] = /^(.*?)( \([^(]{1,32}\))?$/s.exec(scale.label ?? '') ?? [];
+  return words ? { ...scale, label: shorten(words, LONGEST_LABEL - unit.length) + unit } : scale;
+}
+
 /** `height` leaves out the legend, which goes above. */
 export function draw(options: Plot.PlotOptions, legend: readonly LegendEntry[] = []): string {
   const { document } = parseHTML('<html><body></body></html>');
-  const { width = WIDTH, height = 300, marginTop = 28 } = options;
+  const { width = WIDTH, height = 270, marginTop = 28 } = options;
   const entries = layOutLegend(legend, width);
   const legendPx = entries.length > 0 ? (entries.at(-1)?.y ?? 0) + 10 : 0;
   const svg = Plot.plot({
@@ -60,8 +67,8 @@ export function draw(options: Plot.PlotOptions, legend: readonly LegendEntry[] =
     marginRight: 24,
     marginBottom: 44,
     ...options,
-    x: { labelAnchor: 'center', labelArrow: 'none', ...options.x },
-    y: { labelArrow: 'none', ...options.y },
+    x: { labelAnchor: 'center', labelArrow: 'none', ...fitLabel(options.x) },
+    y: { labelArrow: 'none', ...fitLabel(options.y) },
     width,
     height,
     marginTop,
@@ -85,9 +92,4 @@ export function draw(options: Plot.PlotOptions, legend: readonly LegendEntry[] =
   svg.setAttribute('height', String(height + legendPx));
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   return `${withoutControls(svg.outerHTML)}\n`;
-}
-
-/** XML has no way to write these. */
-export function withoutControls(text: string): string {
-  return text.replace(/(?![\t\n\r])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd');
 }

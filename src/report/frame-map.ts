@@ -1,81 +1,155 @@
+/** The bursts of a few frames, on the whole of the link: once by terminal, and once by class. */
+
 import * as Plot from '@observablehq/plot';
-import type { BurstPlotData, PlotData } from '../result/plot-data.ts';
-import { COLOUR_COUNT, colourOf, draw, LETTER_PX, rampOf, shorten } from './draw.ts';
+import type { BurstGrid, BurstPlotData, PlotData } from '../result/plot-data.ts';
+import { colourOfClass } from './colours.ts';
+import { draw, type LegendEntry, rampOf, shorten } from './draw.ts';
 import type { Figure } from './page.ts';
 
-const MAP_WIDTH = 1120;
+const IDLE = { name: 'not granted', colour: '#eeeeee' };
+const NO_DATA = { name: 'granted, no data', colour: '#aaaaaa' };
+const MOST_KEYED_TERMINALS = 8;
+/** With more rows than this, there is no room for a gap between them. */
+const MOST_PARTED_ROWS = 60;
 
-/** Carrier by time; or, on one carrier, a row of slots for each frame. */
-function drawMap({ bursts, frameName, slotName }: PlotData): string {
-  const byCarrier = bursts.some(({ carrier }) => carrier > 0);
-  const originMs = Math.min(...bursts.map(({ startMs }) => startMs));
+/** A part of a burst's width, in one colour. */
+interface Stripe {
+  readonly share: number;
+  readonly colour: string;
+  readonly pale?: boolean;
+}
+
+interface Colouring {
+  readonly legend: readonly LegendEntry[];
+  stripesOf(burst: BurstPlotData): Stripe[];
+}
+
+function byTerminal({ bursts }: PlotData): Colouring {
   const names = [...new Set(bursts.map(({ terminal }) => terminal))].sort((a, b) =>
     a.localeCompare(b, 'en', { numeric: true }),
   );
-  const few = names.length <= COLOUR_COUNT;
-  const colours = few ? names.map((_, index) => colourOf(index)) : rampOf(names.length);
-  const colourByName = new Map(names.map((name, index) => [name, colours[index]]));
-  const boxOf = (burst: BurstPlotData): { x1: number; x2: number; row: number } =>
-    byCarrier
-      ? { x1: burst.startMs - originMs, x2: burst.endMs - originMs, row: burst.carrier }
-      : { x1: burst.firstSlot, x2: burst.firstSlot + burst.slots, row: burst.frame };
-  const boxes = bursts.map((burst) => ({ ...burst, ...boxOf(burst), fill: colourByName.get(burst.terminal) }));
-  type Box = (typeof boxes)[number];
-  const [firstRow, lastRow] = [Math.min, Math.max].map((pick) => pick(...boxes.map(({ row }) => row)));
-  const rows = lastRow - firstRow + 1;
-  const rowPx = Math.min(34, 520 / rows);
-  const unitPx = (MAP_WIDTH - 90) / Math.max(...boxes.map(({ x2 }) => x2));
-  const labelled = boxes.filter(
-    ({ x1, x2, terminal }) => rowPx > 14 && (x2 - x1) * unitPx > LETTER_PX * terminal.length,
-  );
-  const place = { x1: 'x1', x2: 'x2', y1: ({ row }: Box) => row - 0.46, y2: ({ row }: Box) => row + 0.46 };
-  const inset = rowPx > 4 ? 0.4 : 0;
+  const ramp = rampOf(names.length);
+  const colours = new Map(names.map((name, index) => [name, ramp[index]]));
   // With many terminals, the legend gives a few steps along the ramp.
-  const keyed = few
-    ? names
-    : Array.from({ length: 6 }, (_, step) => names[Math.round((step * (names.length - 1)) / 5)]);
+  const keys = Math.min(names.length, MOST_KEYED_TERMINALS);
+  const keyed = Array.from({ length: keys }, (_, key) => Math.round((key * (names.length - 1)) / (keys - 1 || 1)));
+  return {
+    legend: keyed.map((index) => ({ name: names[index], colour: ramp[index] })),
+    stripesOf: ({ terminal, usedShare }) => [{ share: 1, colour: colours.get(terminal) ?? '', pale: usedShare === 0 }],
+  };
+}
+
+function byClass({ classes }: PlotData): Colouring {
+  const legend = classes.map((data) => ({ name: data.class, colour: colourOfClass(data.class) }));
+  return {
+    legend: [...legend, NO_DATA],
+    stripesOf({ classBytes = {}, usedShare }) {
+      const bytes = Object.values(classBytes).reduce((a, b) => a + b, 0);
+      const dataShare = bytes > 0 ? Math.min(1, usedShare) : 0;
+      const carried = legend.map(({ name, colour }) => ({ share: (dataShare * classBytes[name]) / bytes, colour }));
+      return [...carried, { share: 1 - dataShare, colour: NO_DATA.colour }].filter(({ share }) => share > 0);
+    },
+  };
+}
+
+/** An older folder has no grid, and its scenario may tell the number of carriers. */
+function gridOf({ bursts, burstGrid, burstsCut }: PlotData, linkCarriers: unknown): BurstGrid {
+  const most = (field: 'frame' | 'carrier'): number => Math.max(...bursts.map((burst) => burst[field]));
+  const { firstFrame = bursts[0].frame, frames = 0, frameMs = 0, slots } = burstGrid ?? {};
+  const carriers = burstGrid?.carriers ?? (typeof linkCarriers === 'number' && !burstsCut ? linkCarriers : 0);
+  return {
+    firstFrame,
+    frames: Math.max(frames, most('frame') + 1 - firstFrame),
+    frameMs,
+    carriers: Math.max(carriers, most('carrier') + 1),
+    slots,
+  };
+}
+
+/** Carrier by time; or, on one carrier, a row of slots for each frame. */
+function drawMap(
+  { bursts, frameName, slotName, burstGrid }: PlotData,
+  grid: BurstGrid,
+  { legend, stripesOf }: Colouring,
+): string {
+  const { firstFrame, frames, frameMs, carriers, slots } = grid;
+  const byCarrier = carriers > 1 || (burstGrid !== undefined && slots === undefined);
+  const originMs = Math.min(
+    ...bursts.map(
+      ({ startMs, endMs, firstSlot, slots: length, frame }) =>
+        startMs - (firstSlot * (endMs - startMs)) / length - (frame - firstFrame) * frameMs,
+    ),
+  );
+  const boxes = bursts.flatMap((burst) => {
+    const [from, to, row] = byCarrier
+      ? [burst.startMs - originMs, burst.endMs - originMs, burst.carrier]
+      : [burst.firstSlot, burst.firstSlot + burst.slots, burst.frame];
+    const title = `${shorten(burst.terminal, 24)}: ${Math.round(100 * burst.usedShare)}% full`;
+    let x2 = from;
+    return stripesOf(burst).map((stripe) => {
+      const x1 = x2;
+      x2 += stripe.share * (to - from);
+      return { ...stripe, x1, x2, row, title };
+    });
+  });
+  const [firstRow, rows] = byCarrier ? [0, carriers] : [firstFrame, frames];
+  // The symbols before a cell's first burst are kept for contention, and are not the controller's to grant.
+  const start = slotName === 'symbol' ? Math.min(...boxes.map(({ x1 }) => x1)) : 0;
+  const end = Math.max(byCarrier ? frames * frameMs : start + (slots ?? 0), ...boxes.map(({ x2 }) => x2));
+  const parted = rows <= MOST_PARTED_ROWS;
+  const half = parted ? 0.45 : 0.5;
+  const allRows = Array.from({ length: rows }, (_, at) => firstRow + at);
+  const idle = parted ? allRows.map((row) => [row - half, row + half]) : [[firstRow - half, firstRow + rows - half]];
+  const tickEvery = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((step) => rows / step <= 12) ?? Math.ceil(rows / 10);
   return draw(
     {
-      width: MAP_WIDTH,
-      height: 72 + rows * rowPx,
+      height: 72 + Math.min(30 * rows, 280),
       x: {
-        label: byCarrier ? 'Time from the first burst shown (ms)' : `Place in the ${frameName} (${slotName}s)`,
-        zero: true,
+        label: byCarrier ? `Time from the first ${frameName} shown (ms)` : `Place in the ${frameName} (${slotName}s)`,
+        domain: [0, end],
+        ticks: 6,
       },
       y: {
         label: byCarrier ? 'Carrier' : `Number of the ${frameName}`,
-        reverse: true,
-        ticks: Math.min(rows - 1, 12) || 1,
-        tickFormat: (row: number) => (Number.isInteger(row) ? String(row) : ''),
+        domain: [firstRow + rows - 0.5, firstRow - 0.5],
+        ticks: allRows.filter((row) => row % tickEvery === 0),
+        tickFormat: 'd',
       },
       color: { type: 'identity' },
       opacity: { type: 'identity' },
       marks: [
+        Plot.rect(idle, { x1: start, x2: end, y1: '0', y2: '1', fill: IDLE.colour, ariaDescription: IDLE.name }),
         Plot.rect(boxes, {
-          ...place,
-          insetLeft: inset,
-          insetRight: inset,
-          fill: 'fill',
-          fillOpacity: ({ usedShare }: Box) => (usedShare > 0 ? 1 : 0.25),
-          title: ({ terminal, usedShare }: Box) => `${shorten(terminal)}: ${Math.round(100 * usedShare)}% full`,
-        }),
-        Plot.text(labelled, {
-          x: ({ x1, x2 }: Box) => (x1 + x2) / 2,
-          y: 'row',
-          text: 'terminal',
-          fill: 'black',
-          stroke: 'white',
-          strokeWidth: 2.5,
-          fontSize: 11,
+          x1: 'x1',
+          x2: 'x2',
+          y1: ({ row }) => row - half,
+          y2: ({ row }) => row + half,
+          insetRight: parted ? 0.4 : 0,
+          fill: 'colour',
+          fillOpacity: ({ pale }) => (pale ? 0.3 : 1),
+          title: 'title',
         }),
       ],
     },
-    keyed.map((name) => ({ name, colour: colourByName.get(name) ?? '' })),
+    [...legend, IDLE],
   );
 }
 
-export function frameMap(data: PlotData): Figure[] {
+export function frameMaps(data: PlotData, linkCarriers: unknown): Figure[] {
   if (data.bursts.length === 0) return [];
-  const note = `From the middle of the measured time${data.burstsCut ? ', and only the first carriers' : ''}. Colours are terminals, and a pale burst went empty. Point at one for its name.`;
-  return [{ stem: 'frame-map', title: 'Bursts', note, wide: true, draw: () => drawMap(data) }];
+  const grid = gridOf(data, linkCarriers);
+  const when = `From the middle of the measured time${data.burstsCut ? ', and only the first carriers' : ''}.`;
+  const map = (stem: string, title: string, note: string, colouring: Colouring): Figure => ({
+    stem,
+    title,
+    note: `${when} ${note}`,
+    wide: true,
+    draw: () => drawMap(data, grid, colouring),
+  });
+  return [
+    map('frame-map', 'Bursts, by terminal', 'A pale burst went empty. Point at one for its name.', byTerminal(data)),
+    ...(data.bursts[0].classBytes
+      ? [map('frame-map-classes', 'Bursts, by class', 'Each burst is divided by what it carried.', byClass(data))]
+      : []),
+  ];
 }

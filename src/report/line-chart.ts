@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { COLOUR_COUNT, colourOf, draw, figure, shorten } from './draw.ts';
+import { COLOUR_COUNT, colourOf } from './colours.ts';
+import { draw, figure, shorten } from './draw.ts';
 
 const DASHES = ['', '6 3', '2 2', '8 2 2 2'];
 const SYMBOLS: readonly Plot.SymbolName[] = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star', 'wye'];
@@ -57,7 +58,10 @@ function marksOf(series: Series, chart: LineChart): Plot.Markish[] {
   const { index, points } = series;
   const colour = colourOf(index);
   const dx = categories ? Math.min(10, 50 / all.length) * (all.indexOf(series) - (all.length - 1) / 2) : 0;
-  const barred = points.filter(({ low, high }) => low !== high);
+  // An interval that reaches zero runs to the foot of a logarithmic axis.
+  const barred = points.flatMap(({ low = 0, high = 0, x }) =>
+    low === high ? [] : { x, low: chart.logY ? Math.max(low, Number.EPSILON) : low, high },
+  );
   const ends = { x: 'x', y1: 'low', y2: 'high' };
   const few = points.length <= MOST_MARKED || categories;
   return [
@@ -77,23 +81,53 @@ function marksOf(series: Series, chart: LineChart): Plot.Markish[] {
   ];
 }
 
+/** From and to a round number, with ticks at 1, 2 and 5 if there is room, so that a narrow range has its labels too. */
+function logScale(values: readonly number[]): Plot.ScaleOptions {
+  const positive = values.filter((value) => value > 0);
+  const [least, most] = [Math.min, Math.max].map((pick) => positive.reduce((a, b) => pick(a, b), positive[0] ?? 1));
+  const [first, last] = [Math.floor(Math.log10(least)) - 1, Math.ceil(Math.log10(most)) + 1];
+  const round = Array.from({ length: last - first + 1 }, (_, at) =>
+    [1, 2, 5].map((digit) => Number(`${digit}e${first + at}`)),
+  ).flat();
+  const from = round.findLastIndex((value) => value <= least);
+  const to = Math.max(
+    from + 1,
+    round.findIndex((value) => value >= most),
+  );
+  const stride = to - from < 8 ? 1 : 3 * Math.ceil((to - from) / 18);
+  const ticks = round.filter((_, at) => at >= from && at <= to && at % stride === 0);
+  return { type: 'log', clamp: true, domain: [round[from], round[to]], ticks };
+}
+
 export function lineChart(chart: LineChart): string {
   const { x, y, series, logX, logY, categories, warmup, width } = chart;
-  const scale = (log: boolean | undefined): Plot.ScaleOptions =>
-    log ? { type: 'log', ticks: 6, grid: true } : { type: 'linear', ticks: 6, tickFormat: figure, grid: true };
+  const scale = (log: boolean | undefined, values: readonly number[]): Plot.ScaleOptions => ({
+    ...(log ? logScale(values) : { type: 'linear', ticks: 5 }),
+    tickFormat: figure,
+    grid: true,
+  });
   const named = categories && {
     domain: [-0.5, categories.length - 0.5],
     ticks: [...categories.keys()],
-    tickFormat: (index: number) => shorten(categories[index], Math.max(4, Math.floor(66 / categories.length))),
+    tickFormat: (index: number) => shorten(categories[index], Math.max(4, Math.floor(46 / categories.length))),
     grid: false,
   };
   const limits = chart.limits?.filter((limit) => !logY || limit > 0) ?? [];
   const allZero = !limits.some(Boolean) && series.every(({ points }) => points.every((point) => !point.y));
+  const all = series.flatMap(({ points }) => points);
+  const ys = [...limits, ...all.flatMap((point) => [point.y, point.low ?? point.y, point.high ?? point.y])];
   return draw(
     {
       width,
-      x: { ...scale(logX), ...named, label: x },
-      y: { ...scale(logY), label: y, nice: true, zero: !logY, ...(allZero && { domain: [0, 1] }) },
+      x: {
+        ...scale(
+          logX,
+          all.map((point) => point.x),
+        ),
+        ...named,
+        label: x,
+      },
+      y: { ...scale(logY, ys), label: y, nice: !logY, zero: !logY, ...(allZero && { domain: [0, 1] }) },
       marks: [
         warmup ? Plot.rectX([warmup], { x1: 0, x2: warmup, fill: '#000', fillOpacity: 0.06 }) : null,
         Plot.ruleY(limits, { strokeDasharray: '4 3' }),

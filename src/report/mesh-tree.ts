@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { formatCount } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { PlotData, TreeNode } from '../result/plot-data.ts';
-import { colourOf, draw, LETTER_PX, shorten } from './draw.ts';
+import { draw, LETTER_PX, shorten, WIDTH } from './draw.ts';
 import type { Figure } from './page.ts';
 
 interface Placed {
@@ -32,7 +32,7 @@ function drawTree(tree: readonly TreeNode[]): string {
   const at = { x: 'hops', y: 'row' };
   const label = { ...at, text: 'label', fill: 'black', stroke: 'white' };
   return draw({
-    width: Math.min(1120, 320 + 120 * depth),
+    width: Math.min(2 * WIDTH, Math.max(WIDTH, 160 + 70 * depth)),
     height: 80 + 28 * leaves,
     marginRight: 20 + LETTER_PX * Math.max(...ends.map((node) => node.label.length)),
     x: {
@@ -43,7 +43,7 @@ function drawTree(tree: readonly TreeNode[]): string {
     y: { axis: null, domain: [leaves - 0.5, -0.5] },
     marks: [
       Plot.link(links, { x1: 'x1', y1: 'y1', x2: 'x2', y2: 'y2', curve: 'bump-x', stroke: '#999' }),
-      Plot.dot(nodes, { ...at, r: 4, fill: colourOf(0) }),
+      Plot.dot(nodes, { ...at, r: 4, fill: '#444' }),
       Plot.text(inner, { ...label, dy: -12 }),
       Plot.text(ends, { ...label, dx: 8, textAnchor: 'start' }),
     ],

@@ -1,11 +1,12 @@
-import type { Summary, Table } from '../result/summary.ts';
-import { withoutControls } from './draw.ts';
+import type { Summary } from '../result/summary.ts';
 import { BANNER, type Report } from './report.ts';
+import { type ReportSetup, setupHtml } from './setup.ts';
+import { tablesHtml } from './tables.ts';
+import { text } from './text.ts';
 
 /** Keeps the page under 5 MB. */
 const MOST_PLOT_BYTES = 4e6;
 const MOST_PLOTS = 150;
-const MOST_ROWS = 300;
 /** Longer tables go below the plots. */
 const MOST_ROWS_ON_TOP = 16;
 
@@ -14,6 +15,7 @@ export interface Figure {
   readonly stem: string;
   readonly title: string;
   readonly note?: string;
+  /** Shown two to a row, and not three. */
   readonly wide?: boolean;
   draw(): string;
 }
@@ -24,19 +26,15 @@ export interface Section {
 }
 
 const STYLE = `
-body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 1160px; margin: 0 auto; padding: 16px 20px 40px }
-h1 { font-size: 21px; overflow-wrap: anywhere } h2 { font-size: 18px; margin-top: 28px; border-bottom: 1px solid #ddd }
-.table { overflow: auto; margin: 12px 0 }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-caption { text-align: left; font-weight: 600 }
-thead { position: sticky; top: 0; background: white }
-th, td { padding: 2px 12px; text-align: right; white-space: pre } .name { text-align: left }
-thead tr + tr th { font-weight: 400; color: #555 } tbody tr:nth-child(odd) { background: #f4f4f4 }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 1240px; margin: 0 auto; padding: 16px 12px 40px; overflow-wrap: anywhere }
+h1 { font-size: 21px; margin: 0 0 8px } h2 { font-size: 18px; margin-top: 28px; border-bottom: 1px solid #ddd }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 12px; margin: 6px 0; font-size: 14px }
+dt { color: #555; grid-column: 1 } dd { margin: 0; grid-column: 2 } summary { cursor: pointer; color: #555 }
 .warnings { border-left: 4px solid #e69f00; background: #fff8e8; padding: 8px 12px 8px 28px }
-p { margin: 4px 0 } .plots { display: flex; flex-wrap: wrap; gap: 20px 32px }
-figure { margin: 0; width: 560px; max-width: 100% } figure.wide { width: 100% }
+p { margin: 4px 0 } .plots { display: flex; flex-wrap: wrap; gap: 20px 24px }
+figure { margin: 0; width: 392px; max-width: 100% } figure.wide { width: 560px } figure svg { width: 100% }
 figcaption { margin-bottom: 4px } figcaption span { display: block; font-size: 13px; color: #555 }
-button { float: right; font: inherit; font-size: 12px; cursor: pointer } @media print { button { display: none } }
+button { float: right; margin-left: 8px; font: inherit; font-size: 12px; cursor: pointer } @media print { button { display: none } }
 `;
 
 const SCRIPT = `
@@ -49,29 +47,12 @@ for (const button of document.querySelectorAll('button')) button.onclick = () =>
 };
 `;
 
-function text(plain: string): string {
-  return withoutControls(plain).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
-}
-
-function tableHtml({ caption, head, rows, textColumns }: Table): string {
-  const rowsHtml = (some: Table['rows'], tag: string): string =>
-    some
-      .map(
-        (row) =>
-          `<tr>${row.map((cell, at) => `<${tag}${at < textColumns ? ' class="name"' : ''}>${text(cell)}</${tag}>`).join('')}</tr>`,
-      )
-      .join('\n');
-  const more = rows.length > MOST_ROWS ? `<p>The first ${MOST_ROWS} rows. The CSV files have all.</p>` : '';
-  return `<div class="table"><table>${caption ? `<caption>${text(caption)}</caption>` : ''}
-<thead>${rowsHtml(head, 'th')}</thead><tbody>${rowsHtml(rows.slice(0, MOST_ROWS), 'td')}</tbody></table></div>${more}`;
-}
-
-/** One file, which fetches nothing. The tables come first, and the warnings after the first table or last of all. */
+/** One file, which fetches nothing. It goes from the setup through the results to the warnings. */
 export function page(
   { title, tables, lines }: Summary,
   warnings: readonly string[],
   sections: readonly Section[],
-  warningsGo: 'early' | 'last' = 'early',
+  setup: ReportSetup,
 ): Report {
   const plots = new Map<string, string>();
   let plotBytes = 0;
@@ -93,27 +74,26 @@ export function page(
     return drawn && `<h2>${text(heading)}</h2>\n<div class="plots">${drawn}</div>`;
   });
   const long = tables.findIndex(({ rows }) => rows.length > MOST_ROWS_ON_TOP);
-  const [first, ...others] = tables.slice(0, long < 0 ? undefined : long).map(tableHtml);
-  const below = long < 0 ? [] : ['<h2>Tables</h2>', ...tables.slice(long).map(tableHtml)];
-  const warningsHtml =
-    warnings.length > 0 &&
-    `<ul class="warnings">${warnings.map((warning) => `<li>${text(warning)}</li>`).join('\n')}</ul>`;
-  const warnsLast = warningsGo === 'last' && warningsHtml;
+  const shown = tablesHtml(tables);
+  const notes = lines.map((line) => `<p>${text(line)}</p>`);
+  const warns = warnings.length > 0;
   const body = [
     `<h1>${text(title)}</h1>`,
-    first,
-    warningsGo === 'early' && warningsHtml,
-    ...others,
-    ...lines.map((line) => `<p>${text(line)}</p>`),
-    warnsLast && '<p>Read the <a href="#warnings">warnings</a> before you quote these figures.</p>',
+    setupHtml(setup),
+    ...shown.html.slice(0, long < 0 ? undefined : long),
+    ...(long === 0 ? [] : notes),
+    long >= 0 && `<p>The ${long > 0 ? 'longer ' : ''}<a href="#tables">tables</a> are below the plots.</p>`,
+    warns && '<p>Read the <a href="#warnings">warnings</a> before you quote these figures.</p>',
     ...sectionsHtml,
-    ...below,
-    warnsLast && `<h2 id="warnings">Warnings</h2>\n${warningsHtml}`,
+    ...(long < 0 ? [] : ['<h2 id="tables">Tables</h2>', ...shown.html.slice(long)]),
+    ...(long === 0 ? notes : []),
+    warns &&
+      `<h2 id="warnings">Warnings</h2>\n<ul class="warnings">${warnings.map((warning) => `<li>${text(warning)}</li>`).join('\n')}</ul>`,
     leftOut > 0 && `<p>${leftOut} more plots are left out, to keep this page small. summary.csv has their figures.</p>`,
   ];
   const html = `<!doctype html>
 ${BANNER}<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${text(title)}</title><link rel="icon" href="data:,"><style>${STYLE}</style></head>
+<title>${text(title)}</title><link rel="icon" href="data:,"><style>${STYLE}${shown.style}</style></head>
 <body>
 ${body.filter(Boolean).join('\n')}
 <script>${SCRIPT}</script></body></html>

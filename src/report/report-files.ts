@@ -4,8 +4,6 @@ import { join } from 'node:path';
 import { beginsWith, namesIn, openFolder, refuseForeign, replaceOwn } from '../result/own-files.ts';
 import { BANNER, type Report } from './report.ts';
 
-export type { Report };
-
 export const REPORT_FILE = 'report.html';
 const HTML_SIGNATURE = /^<!doctype html>\n<!-- Written by damasim/;
 const SVG_SIGNATURE = /^<!-- Written by damasim/;

@@ -1,21 +1,27 @@
 import * as Plot from '@observablehq/plot';
-import { formatShare, listOf } from '../../sim/kernel/format.ts';
+import { formatRate, formatShare, listOf } from '../../sim/kernel/format.ts';
 import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import type { LinkResult, Result } from '../result/result.ts';
 import type { By } from '../result/rows.ts';
 import { summarise } from '../result/summary.ts';
-import { colourOf, draw, rampOf } from './draw.ts';
-import { frameMap } from './frame-map.ts';
+import { colourIndexOfClass } from './colours.ts';
+import { cycleFigures } from './cycle.ts';
+import { draw, rampOf } from './draw.ts';
+import { frameMaps } from './frame-map.ts';
 import { lineChart, type Series, WIDE_RATIO } from './line-chart.ts';
 import { meshTree } from './mesh-tree.ts';
 import { type Figure, page } from './page.ts';
-import type { Report } from './report-files.ts';
+import type { Report } from './report.ts';
 
 type ClassData = PlotData['classes'][number];
-type Field = Exclude<keyof ClassData, 'class'>;
+type Field = Exclude<keyof ClassData, 'class' | 'cycle'>;
 
 const TIME = 'Simulated time (s)';
+const DELAYS = [
+  { field: 'queueDelayMs', title: 'Queue delay' },
+  { field: 'delayMs', title: 'End-to-end delay' },
+] as const;
 
 /** Names the classes whose curves leave out many packets. */
 function leftOutNote({ classes }: Result): string | undefined {
@@ -28,51 +34,71 @@ function leftOutNote({ classes }: Result): string | undefined {
   return cutShort.length > 0 ? `Leaves out ${listOf(cutShort)}, which were dropped or still waiting.` : undefined;
 }
 
-function delayFigure({ classes, percents }: PlotData, field: Field, title: string, note?: string): Figure[] {
-  const delays = classes.flatMap((data) => data[field]).filter((delayMs) => delayMs > 0);
-  if (delays.length === 0) return [];
-  const medians = classes.map((data) => data[field][percents.indexOf(50)]).filter((delayMs) => delayMs > 0);
-  const logX = Math.max(...delays) > WIDE_RATIO * Math.min(...medians);
-  const leastMs = logX ? Math.max(Math.min(...delays), Math.min(...medians) / 20) : 0;
-  const series = classes.map((data, index) => ({
-    name: data.class + (data[field].length > 0 ? '' : ' (nothing delivered)'),
-    index,
-    points: data[field].map((x, at) => ({ x, y: percents[at] })).filter(({ x }) => x >= leastMs),
-  }));
-  const chart = { x: `${title} (ms)`, y: 'Delivered packets with at most this delay (%)', logX, series };
-  return [{ stem: title.toLowerCase(), title, note, draw: () => lineChart(chart) }];
+/** The two stand side by side, so both have a logarithmic axis if either needs one. */
+function delayFigures({ classes, percents }: PlotData, note?: string): Figure[] {
+  const plots = DELAYS.flatMap(({ field, title }) => {
+    const delays = classes.flatMap((data) => data[field]).filter((delayMs) => delayMs > 0);
+    const medians = classes.map((data) => data[field][percents.indexOf(50)]).filter((delayMs) => delayMs > 0);
+    const leastMedianMs = Math.min(...medians, Math.max(...delays));
+    return delays.length > 0 ? { field, title, delays, leastMedianMs } : [];
+  });
+  const logX = plots.some(({ delays, leastMedianMs }) => Math.max(...delays) > WIDE_RATIO * leastMedianMs);
+  return plots.map(({ field, title, delays, leastMedianMs }) => {
+    const leastMs = logX ? Math.max(Math.min(...delays), leastMedianMs / 20) : 0;
+    const series = classes.map((data) => ({
+      name: data.class + (data[field].length > 0 ? '' : ' (nothing delivered)'),
+      index: colourIndexOfClass(data.class),
+      points: data[field].map((x, at) => ({ x, y: percents[at] })).filter(({ x }) => x >= leastMs),
+    }));
+    const chart = { x: `${title} (ms)`, y: 'Delivered packets with at most this delay (%)', logX, series };
+    return { stem: title.toLowerCase(), title, note, draw: () => lineChart(chart) };
+  });
 }
 
-function timeFigures({ classes, binS, warmupS, frameName }: PlotData): Figure[] {
+function timeFigures({ classes, binS, warmupS }: PlotData): Figure[] {
   const lines = (field: Field, suffix = '', dashed = false): Series[] =>
-    classes.map((data, index) => ({
+    classes.map((data) => ({
       name: data.class + suffix,
-      index,
+      index: colourIndexOfClass(data.class),
       dashed,
-      points: data[field].map((value, bin) => ({
+      points: (data[field] ?? []).map((value, bin) => ({
         x: (bin + (field === 'backlogBytes' ? 1 : 0.5)) * binS,
         y: value / 1000,
       })),
     }));
-  const over = (stem: string, title: string, note: string, y: string, series: Series[]): Figure => ({
-    stem,
-    title,
-    note: note + (warmupS > 0 ? ' The warm-up is shaded.' : ''),
-    draw: () => lineChart({ x: TIME, y, series, warmup: warmupS }),
-  });
-  const [asked, granted] = [lines('requestedBytes', ' requested', true), lines('grantedBytes', ' granted')];
+  const over = (stem: string, title: string, about: string, y: string, series: Series[]): Figure[] => {
+    if (!series.some(({ points }) => points.length > 1 && points.some((point) => point.y > 0))) return [];
+    const note = about + (warmupS > 0 ? ' The warm-up is shaded.' : '');
+    return [{ stem, title, note, draw: () => lineChart({ x: TIME, y, series, warmup: warmupS }) }];
+  };
+  const [asked, granted] = [lines('requestedBps', ' requested', true), lines('grantedBps', ' granted')];
+  const means = (...both: Series[]): string => {
+    const measured = both.map(({ points }) => points.filter(({ x }) => x > warmupS));
+    if (measured[0].length === 0) return '';
+    const [requested, given] = measured.map((points) =>
+      formatRate((1000 * points.reduce((sum, { y }) => sum + y, 0)) / points.length),
+    );
+    return ` On average ${requested} was requested, and ${given} granted.`;
+  };
   return [
-    over('throughput', 'Throughput', 'IP bits, as they arrive.', 'Rate (kbit/s)', [
+    ...over('throughput', 'Throughput', 'IP bits, as they arrive.', 'Rate (kbit/s)', [
       ...lines('throughputBps'),
       ...lines('offeredBps', ' offered', true),
     ]),
-    over('backlog', 'Backlog', 'IP bytes in all queues, at intervals.', 'Queued (kB)', lines('backlogBytes')),
-    ...classes.map(({ class: name }, index) =>
+    ...over('backlog', 'Backlog', 'IP bytes in all queues, at intervals.', 'Queued (kB)', lines('backlogBytes')),
+    ...over(
+      'requests-waiting',
+      'Requests at the controller',
+      'Link bytes asked for or reserved, as a plan is begun.',
+      'Not yet granted (kB)',
+      lines('requestedBytes'),
+    ),
+    ...classes.flatMap(({ class: name }, index) =>
       over(
         `requested-granted-${name}`,
         `Requested against granted: ${name}`,
-        'A request counts until it is granted.',
-        `Link bytes (kB a ${frameName})`,
+        `Link bits; a reservation counts as requested.${means(asked[index], granted[index])}`,
+        'Rate (kbit/s)',
         [asked[index], granted[index]],
       ),
     ),
@@ -80,7 +106,7 @@ function timeFigures({ classes, binS, warmupS, frameName }: PlotData): Figure[] 
 }
 
 function modeFigure({ modes, binS }: PlotData): Figure[] {
-  if (modes.length === 0) return [];
+  if (modes.length < 2) return [];
   const ramp = rampOf(modes.length);
   const legend = modes.map(({ mode }, index) => ({ name: mode, colour: mode === 'outage' ? '#999999' : ramp[index] }));
   const points = modes.flatMap(({ terminals }, index) =>
@@ -112,7 +138,7 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
   const at = { x: ({ share }: { share: number }) => 100 * share, y: 'use' };
   const options = (): Plot.PlotOptions => ({
     height: 72 + 30 * bars.length,
-    marginLeft: 130,
+    marginLeft: 140,
     marginRight: 50,
     x: {
       label: `Share of the uplink's ${symbolShares ? 'symbols' : 'slots'} (%)`,
@@ -121,7 +147,7 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
     },
     y: { label: null, domain: bars.map(({ use }) => use), tickSize: 0 },
     marks: [
-      Plot.barX(bars, { ...at, fill: colourOf(7) }),
+      Plot.barX(bars, { ...at, fill: '#999999' }),
       Plot.text(bars, { ...at, text: ({ share }) => formatShare(share), textAnchor: 'start', dx: 4 }),
     ],
   });
@@ -130,17 +156,15 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
 
 /** A result that was saved alone has no `data`, and gets the plots that need none. */
 export function runReport(result: Result, data: PlotData | undefined, by?: By): Report {
+  const { description, link } = result.scenario;
+  const hubName = link.protocol.startsWith('wimax') ? 'base station' : 'hub';
+  const setup = { description, link, linkSummary: data?.linkSummary, changes: data?.changes };
   const capacity = capacityFigure(result.link);
   const sections = data && [
-    {
-      heading: 'Delay',
-      figures: [
-        ...delayFigure(data, 'queueDelayMs', 'Queue delay', leftOutNote(result)),
-        ...delayFigure(data, 'delayMs', 'End-to-end delay', leftOutNote(result)),
-      ],
-    },
+    { heading: 'The cycle of request and grant', figures: cycleFigures(data, hubName, leftOutNote(result)) },
+    { heading: 'Delay', figures: delayFigures(data, leftOutNote(result)) },
     { heading: 'Over time', figures: [...timeFigures(data), ...modeFigure(data)] },
-    { heading: 'Capacity', figures: [...capacity, ...frameMap(data), ...meshTree(data)] },
+    { heading: 'Capacity', figures: [...frameMaps(data, link.carriers), ...capacity, ...meshTree(data)] },
   ];
-  return page(summarise(result, by), result.warnings, sections ?? [{ heading: 'Capacity', figures: capacity }]);
+  return page(summarise(result, by), result.warnings, sections ?? [{ heading: 'Capacity', figures: capacity }], setup);
 }

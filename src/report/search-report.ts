@@ -3,19 +3,25 @@ import { columnOf } from '../batch/headlines.ts';
 import { searchSummary, searchWarnings } from '../search/answer.ts';
 import type { Search } from '../search/search.ts';
 import { page } from './page.ts';
-import type { Report } from './report-files.ts';
-import { plotOf } from './sweep-report.ts';
+import type { Report } from './report.ts';
+import { needsLogTimes, plotOf, setupOf } from './sweep-report.ts';
 
 /** Each figure against the values tried, with its limits. */
 export function searchReport(comparison: Comparison, search: Search): Report {
   const cases = [...comparison.sweep.cases.keys()];
+  const logTimes = needsLogTimes(comparison, cases, comparison.figures.map(columnOf));
   const figures = comparison.figures.flatMap((figure) => {
     const column = columnOf(figure);
     const own = search.requirements.filter((requirement) => requirement.figure === figure);
     const limits = own.map(({ limit }) => column.factor * limit);
     const note = own.length > 0 ? `Required: ${own.map(({ text }) => text).join(', ')}` : undefined;
-    return plotOf(comparison, cases, column, { limits }).map((plot) => ({ ...plot, note }));
+    return plotOf(comparison, cases, column, { limits, logTimes }).map((plot) => ({ ...plot, note }));
   });
   const sections = [{ heading: 'The figures at the values tried', figures }];
-  return page(searchSummary(comparison, search), searchWarnings(comparison, search), sections, 'last');
+  return page(
+    searchSummary(comparison, search),
+    searchWarnings(comparison, search),
+    sections,
+    setupOf(comparison.sweep),
+  );
 }

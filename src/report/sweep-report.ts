@@ -4,14 +4,17 @@ import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
 import type { Comparison } from '../batch/comparison.ts';
 import { CLASS_HEADLINES, type Column, columnOf, LINK_HEADLINES } from '../batch/headlines.ts';
 import { overview } from '../batch/overview.ts';
-import { describePoint } from '../batch/plan.ts';
+import type { Sweep } from '../batch/plan.ts';
 import { OVERALL } from '../batch/view.ts';
 import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { MOST_LEFT_OUT } from '../result/cut-short.ts';
-import { COLOUR_COUNT, colourOf, draw, figure, LETTER_PX, shorten } from './draw.ts';
+import { COLOUR_COUNT, colourOf } from './colours.ts';
+import { draw, figure, LETTER_PX, shorten } from './draw.ts';
 import { type LineChart, lineChart, WIDE_RATIO } from './line-chart.ts';
 import { type Figure, page, type Section } from './page.ts';
-import type { Report } from './report-files.ts';
+import type { Report } from './report.ts';
+import type { ReportSetup } from './setup.ts';
+import { capitalise, wordsOfField, wordsOfPath, wordsOfPoint } from './words.ts';
 
 /** A mean and its error bar, by the index of the case. NaN where there is none. */
 type Reader = (index: number) => { y: number; low?: number; high?: number; ringed: boolean };
@@ -20,8 +23,11 @@ interface PlotOptions {
   /** 1 if the second varied key takes the lines. */
   readonly lineAxes?: number;
   readonly limits?: readonly number[];
+  /** Whether a time goes on a logarithmic axis. */
+  readonly logTimes?: boolean;
 }
 
+const MOST_LISTED = 12;
 const CUT_SHORT = `leaves out over ${100 * MOST_LEFT_OUT}% of its cases`;
 
 /** With no varied key: a bar for each scheduler. */
@@ -29,7 +35,7 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
   const bars = schedulers
     .map((_, index) => ({ index, ...read(index), fill: colourOf(index) }))
     .filter(({ y }) => !Number.isNaN(y));
-  const names = schedulers.map((name, index) => (read(index).ringed ? '○ ' : '') + shorten(name, 28));
+  const names = schedulers.map((name, index) => (read(index).ringed ? '○ ' : '') + shorten(name, 24));
   return draw(
     {
       height: 52 + 26 * names.length,
@@ -39,7 +45,7 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
         label,
         grid: true,
         nice: true,
-        ticks: 6,
+        ticks: 4,
         tickFormat: figure,
       },
       y: { label: null, domain: [...names.keys()], tickFormat: (index: number) => names[index], tickSize: 0 },
@@ -59,36 +65,34 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
 function alongAxis(axis: Axis): Pick<LineChart, 'x' | 'logX' | 'categories'> & { places: readonly number[] } {
   const { numbers, unit } = measureAxis(axis) ?? {};
   if (!numbers || numbers.length === 1)
-    return { x: axis.path, categories: axis.values.map(showValue), places: [...axis.values.keys()] };
+    return { x: wordsOfPath(axis.path), categories: axis.values.map(showValue), places: [...axis.values.keys()] };
   const sorted = numbers.toSorted((a, b) => a - b);
   const [least, median, most] = [0, sorted.length >> 1, sorted.length - 1].map((at) => sorted[at]);
   const logX = least > 0 && most > 10 * least && median < most / 4;
   const label = unit ? ` (${unit})` : axis.path === 'load' ? " (times the scenario's traffic)" : '';
-  return { x: axis.path + label, logX, places: numbers };
+  return { x: wordsOfPath(axis.path) + label, logX, places: numbers };
 }
 
 /** Against the first varied key, with a line for each scheduler and for each value of the `lineAxes` keys after it. */
 function drawLines(
   { sweep, schedulers }: Comparison,
   cases: readonly number[],
-  { lineAxes = 0, limits }: PlotOptions,
+  { lineAxes = 0, limits, logTimes }: PlotOptions,
   read: Reader,
   y: string,
 ): string {
   const { places, ...along } = alongAxis(sweep.axes[0]);
   const nameOf = (index: number): string => {
     const { scheduler, point } = sweep.cases[index];
-    return lineAxes > 0 ? describePoint(sweep.axes.slice(1, 2), point.slice(1)) : schedulers[scheduler];
+    return lineAxes > 0 ? wordsOfPoint(sweep.axes.slice(1, 2), point.slice(1)) : schedulers[scheduler];
   };
   const series = Array.from(groupBy(cases, nameOf), ([name, members], index) => ({
     name,
-    index,
+    index: lineAxes > 0 ? index : sweep.cases[members[0]].scheduler,
     points: members
       .map((member) => ({ x: places[sweep.cases[member].point[0]], ...read(member) }))
       .sort((a, b) => a.x - b.x),
   }));
-  const lows = series.flatMap(({ points }) => points.flatMap(({ low }) => low ?? []));
-  const [least, most] = [Math.min, Math.max].map((pick) => lows.reduce((a, b) => pick(a, b)));
   return lineChart({
     ...along,
     y,
@@ -96,19 +100,12 @@ function drawLines(
     limits,
     marked: true,
     ring: CUT_SHORT,
-    logY: y.endsWith('(ms)') && least > 0 && most > WIDE_RATIO * least,
+    logY: logTimes && y.endsWith('(ms)'),
   });
 }
 
-/** The plot of one figure over these cases. None if they lack it. */
-export function plotOf(
-  comparison: Comparison,
-  cases: readonly number[],
-  column: Column,
-  options: PlotOptions,
-): Figure[] {
-  const { row, metric, title, stem, unit, factor } = column;
-  const read: Reader = (index) => {
+function readerOf(comparison: Comparison, { row, metric, factor }: Column): Reader {
+  return (index) => {
     const found = comparison.compare(index, row, metric);
     const value = found.uncontended ? undefined : found.value;
     return {
@@ -118,11 +115,49 @@ export function plotOf(
       ringed: found.cutShort.value && value !== undefined,
     };
   };
+}
+
+/** Neighbouring plots share a kind of scale: the times of all are logarithmic if any spans a wide range and none is zero. */
+export function needsLogTimes(comparison: Comparison, cases: readonly number[], columns: readonly Column[]): boolean {
+  const ranges = columns.flatMap((column) => {
+    const means =
+      column.unit === 'ms'
+        ? cases
+            .map(readerOf(comparison, column))
+            .map(({ y }) => y)
+            .filter(Number.isFinite)
+        : [];
+    const [least, most] = [Math.min, Math.max].map((pick) => means.reduce((a, b) => pick(a, b), means[0]));
+    return most > 0 ? { least, most } : [];
+  });
+  return ranges.every(({ least }) => least > 0) && ranges.some(({ least, most }) => most > WIDE_RATIO * least);
+}
+
+export function setupOf({ setup, axes }: Sweep): ReportSetup {
+  const varied = axes.map(({ path, values }) => {
+    const shown = values.length > MOST_LISTED ? [...values.slice(0, 2), '…', values.at(-1)] : values;
+    return `${wordsOfPath(path)} (${path}): ${shown.map(showValue).join(', ')}`;
+  });
+  return { ...setup, varied };
+}
+
+/** The plot of one figure over these cases. None if they lack it. */
+export function plotOf(
+  comparison: Comparison,
+  cases: readonly number[],
+  column: Column,
+  options: PlotOptions,
+): Figure[] {
+  const { row, metric, title, stem, unit } = column;
+  const read = readerOf(comparison, column);
   // A figure that the user named has its row in its title, and is plotted even if it is zero throughout.
   const isNamed = comparison.figures.length > 0;
   if (cases.every((index) => (isNamed ? Number.isNaN(read(index).y) : !read(index).y))) return [];
   const name = isNamed ? '' : comparison.nameOf(row);
-  const label = (name ? `${name} ${title.toLowerCase()}` : title) + (unit && ` (${unit})`);
+  const words =
+    [...CLASS_HEADLINES, ...LINK_HEADLINES].find((of) => of.metric === metric)?.title ?? wordsOfField(metric);
+  const rowName = comparison.nameOf(row);
+  const label = capitalise(words) + (rowName && `, ${rowName}`) + (unit && ` (${unit})`);
   const draw = (): string =>
     comparison.sweep.axes.length === 0
       ? drawBars(comparison, read, label)
@@ -136,7 +171,7 @@ export function sweepReport(comparison: Comparison): Report {
   // With one scheduler, a second key takes the lines. Any others get a section for each of their combinations.
   const lineAxes = schedulers.length === 1 && axes[1]?.values.length <= COLOUR_COUNT ? 1 : 0;
   const byRest = groupBy(cases.keys(), (index) =>
-    describePoint(axes.slice(1 + lineAxes), cases[index].point.slice(1 + lineAxes)),
+    wordsOfPoint(axes.slice(1 + lineAxes), cases[index].point.slice(1 + lineAxes)),
   );
   const topics =
     figures.length > 0
@@ -147,10 +182,18 @@ export function sweepReport(comparison: Comparison): Report {
         }));
   const bars = replications > 1 ? ', with 95% intervals' : '';
   const sections = [...byRest].flatMap(([rest, some]): Section[] =>
-    topics.map(({ name, columns }) => ({
-      heading: `${name}${rest && ` at ${rest}`}${bars}`,
-      figures: columns.flatMap((column) => plotOf(comparison, some, column, { lineAxes })),
-    })),
+    topics.map(({ name, columns }) => {
+      const options = { lineAxes, logTimes: needsLogTimes(comparison, some, columns) };
+      return {
+        heading: `${name}${rest && ` (${rest})`}${bars}`,
+        figures: columns.flatMap((column) => plotOf(comparison, some, column, options)),
+      };
+    }),
   );
-  return page(overview(comparison), [...unfitWarnings(comparison), ...sweepWarnings(comparison)], sections, 'last');
+  return page(
+    overview(comparison),
+    [...unfitWarnings(comparison), ...sweepWarnings(comparison)],
+    sections,
+    setupOf(sweep),
+  );
 }
