@@ -1,9 +1,9 @@
-import { EventEmitter } from 'node:events';
 import type { Emitter, SimulationEvents } from '../sim/contracts/events.ts';
 import type { SchedulerFactory } from '../sim/contracts/scheduler.ts';
 import { type Outcome, Simulation } from '../sim/simulation.ts';
 import type { Timeline } from '../sim/statistics/timeline.ts';
 import { withPluginStack } from './failure.ts';
+import { EventEmitter } from './platform.ts';
 import { buildResult, type Result } from './result/result.ts';
 import { unknownName } from './scenario/names.ts';
 import type { Change } from './scenario/overrides.ts';

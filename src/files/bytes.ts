@@ -1,8 +1,7 @@
 /** The bytes of a file, unpacked if it is gzipped, whatever it is called. */
 
-import { createReadStream } from 'node:fs';
-import { createGunzip } from 'node:zlib';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { createGunzip, streamFile } from '../platform.ts';
 
 export const CHUNK_BYTES = 1 << 20;
 /** Gzip can pack a thousand bytes into one, so it is fed a little at a time. */
@@ -20,7 +19,7 @@ export class CutShortError extends InputError {}
 
 async function* readPlain(file: string, name: string): AsyncGenerator<Buffer> {
   try {
-    yield* createReadStream(file, { highWaterMark: CHUNK_BYTES });
+    yield* streamFile(file, CHUNK_BYTES);
   } catch (error) {
     throw new InputError({ source: name, cause: causeOf(error) });
   }

@@ -1,7 +1,7 @@
 /** Reads a table of times and values, streaming, and refuses whatever could be read in two ways. */
 
-import { stat } from 'node:fs/promises';
 import { InputError } from '../input-error.ts';
+import { fileBytes } from '../platform.ts';
 import { type OpenFile, readChunks } from './bytes.ts';
 import { type DecimalMark, findDecimalMark, isGap, parseNumber, readsEitherWay } from './cells.ts';
 import { type ColumnKind, TIME } from './columns.ts';
@@ -161,7 +161,7 @@ class RecordParser {
 
 /** Counting lines takes a second where parsing them would take minutes. */
 async function refuseOversized(file: string, name: string, fail: Fail): Promise<void> {
-  const bytes = (await stat(file).catch(() => undefined))?.size ?? 0;
+  const bytes = await fileBytes(file);
   if (bytes <= MAX_RECORDS * SHORTEST_RECORD_BYTES) return;
   let lines = 0;
   for await (const chunk of readChunks(file, name)) {

@@ -1,9 +1,8 @@
 /** The one place where bytes become text, however an editor or a spreadsheet saved them. */
 
-import { isUtf8 } from 'node:buffer';
-import { TextDecoder } from 'node:util';
 import { formatSize } from '../../sim/kernel/format.ts';
 import { InputError } from '../input-error.ts';
+import { isUtf8, TextDecoder } from '../platform.ts';
 import { CHUNK_BYTES, readChunks } from './bytes.ts';
 
 const MAX_LINE_LENGTH = 1 << 20;

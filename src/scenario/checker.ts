@@ -1,10 +1,10 @@
-import { basename, extname, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 import { isPython } from '../files/bundle.ts';
 import type { Inputs, Notes, Reading } from '../files/inputs.ts';
 import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
 import { InputError, type Problem, UnfitError } from '../input-error.ts';
+import { basename, extname, isAbsolute, relative, resolve, sep } from '../platform.ts';
 import { nearestName, unknownName } from './names.ts';
 import { entryName, type Override } from './overrides.ts';
 import { readValue } from './read-value.ts';

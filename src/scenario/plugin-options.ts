@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Keys } from '../../sim/contracts/keys.ts';
+import { isDeepStrictEqual } from '../platform.ts';
 import type { Checker } from './checker.ts';
 import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';

@@ -1,4 +1,3 @@
-import { dirname, resolve } from 'node:path';
 import {
   type Alias,
   isAlias,
@@ -15,6 +14,7 @@ import {
 } from 'yaml';
 import { readText } from '../files/text.ts';
 import { causeOf, InputError } from '../input-error.ts';
+import { dirname, resolve } from '../platform.ts';
 
 export type Path = readonly (string | number)[];
 export type Mapping = Record<string, unknown>;

@@ -1,5 +1,5 @@
-import { isIP } from 'node:net';
 import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
+import { isIP } from '../../platform.ts';
 import { unknownName } from '../../scenario/names.ts';
 import type { Packet } from './packet.ts';
 
