@@ -3,6 +3,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { scenarioJsonSchema } from '../src/scenario/json-schema.ts';
+import { buildPlayground } from './build-playground.ts';
 
 /** The declarations that users' programs can reach. */
 const reached = new Set([join('dist/src/index.d.ts'), join('dist/protocols/decomposition/index.d.ts')]);
@@ -19,3 +20,4 @@ for (const name of readdirSync('dist', { recursive: true, encoding: 'utf8' })) {
 }
 writeFileSync('dist/scenario.schema.json', `${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
 chmodSync('dist/src/cli/main.js', 0o755);
+await buildPlayground('dist/playground');

@@ -138,6 +138,13 @@ program
   .action(async () => (await import('./list.ts')).list());
 
 program
+  .command('playground')
+  .description('serve a page on this machine that edits and runs scenarios in the browser')
+  .option('--port <n>', 'the port on 127.0.0.1 (default: 8016, or any free one)')
+  .option('--out <dir>', 'write it there as static files, for any web host')
+  .action(async (flags) => (await import('./playground.ts')).playground(flags));
+
+program
   .command('bridge', { hidden: true })
   .description('serve damasim.py on standard input and output')
   .action(async () => (await import('./bridge.ts')).bridge());

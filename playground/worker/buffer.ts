@@ -1,0 +1,3 @@
+/** The build gives this to whatever uses Node's global `Buffer`. */
+
+export { Buffer } from 'buffer/index.js';

@@ -1,0 +1,39 @@
+import { diskInputs, type Inputs, type Reading } from '../../src/files/inputs.ts';
+import { InputError } from '../../src/input-error.ts';
+import type { Change } from '../../src/scenario/overrides.ts';
+import { type Resolved, resolveScenario } from '../../src/scenario/resolve.ts';
+import { readSource } from '../../src/scenario/source.ts';
+import { CODE_FILE, type Input, SCENARIO_FILE } from '../messages.ts';
+import { mount, resolve } from './platform.ts';
+
+/** The text of the example plugins, by path. */
+declare const EXAMPLE_PLUGINS: Record<string, string>;
+
+const NOT_ALLOWED = 'this code came in a link; read it, and press "Allow this code to run" if you trust it';
+
+export const schedulerChanges = (scheduler: string): Change[] =>
+  scheduler ? [{ flag: `--scheduler ${scheduler}`, path: 'scheduler', value: scheduler }] : [];
+
+/** Reads the scenario, and returns a function that checks it with some changes. Data files are read only once. */
+export async function load(
+  { scenario, code, files }: Input,
+  plugin = diskInputs.plugin,
+): Promise<(changes: readonly Change[]) => Promise<Resolved>> {
+  const asFiles = (texts: Record<string, string>) =>
+    Object.entries(texts).map(([name, text]) => [name, new Blob([text])] as const);
+  mount([...asFiles(EXAMPLE_PLUGINS), ...files, ...asFiles({ [SCENARIO_FILE]: scenario, [CODE_FILE]: code ?? '' })]);
+  const source = await readSource(SCENARIO_FILE);
+  const readings = new Map<string, Promise<Reading>>();
+  const inputs: Inputs = {
+    data<Data>(key: string, read: () => Promise<Reading<Data>>) {
+      if (!readings.has(key)) readings.set(key, read());
+      return readings.get(key) as Promise<Reading<Data>>;
+    },
+    async plugin(file) {
+      if (code === undefined && file.absolute === resolve(CODE_FILE))
+        throw new InputError({ source: '', cause: NOT_ALLOWED });
+      return plugin(file);
+    },
+  };
+  return (changes) => resolveScenario(source, changes, inputs);
+}

@@ -1,0 +1,57 @@
+/** Stands in for src/files/plugin.ts and src/files/module.ts. A plugin here is one file, in JavaScript or TypeScript. */
+
+import { transform } from 'sucrase';
+import * as decomposition from '../../protocols/decomposition/index.ts';
+import { isPython } from '../../src/files/bundle.ts';
+import type { PluginModule } from '../../src/files/module.ts';
+import type { NamedFile } from '../../src/files/named-file.ts';
+import * as damasim from '../../src/index.ts';
+import { causeOf, InputError } from '../../src/input-error.ts';
+import { openFile } from './platform.ts';
+
+/** Sucrase keeps every line where it was, so a stack needs no mending. */
+export function restoreStack(): void {}
+
+/** Turns the text into CommonJS without running it. */
+export function compile(text: string, source: string): string {
+  try {
+    return transform(text, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
+  } catch (error) {
+    const { line, column } = (error as { loc?: { line: number; column: number } }).loc ?? {};
+    throw new InputError({ source, line, column, cause: causeOf(error).replace(/ \(\d+:\d+\)$/, '') });
+  }
+}
+
+export async function readPlugin({ absolute, given }: NamedFile): Promise<string> {
+  let text: string;
+  try {
+    if (isPython(absolute)) throw new Error('a browser cannot run Python; use the command for this scheduler');
+    text = await openFile(absolute).text();
+  } catch (error) {
+    throw new InputError({ source: given, cause: causeOf(error) });
+  }
+  return compile(text, given);
+}
+
+/** Each load is a fresh module, as it is for the command. */
+export async function loadPlugin(code: string, { given }: NamedFile): Promise<PluginModule> {
+  const fail = (cause: string): never => {
+    throw new InputError({ source: given, cause });
+  };
+  const require = (name: string): unknown => {
+    if (name === 'damasim') return damasim;
+    if (name === 'damasim/decomposition') return decomposition;
+    throw new Error(`the playground can import only damasim and damasim/decomposition, not "${name}"`);
+  };
+  type Exports = { default?: unknown; keys?: unknown };
+  const module: { exports: Exports } = { exports: {} };
+  const text = `(async (exports, require, module) => {${code}\n})\n//# sourceURL=${encodeURI(given)}`;
+  try {
+    // biome-ignore lint/security/noGlobalEval: running the user's code is the point, and page/sandbox.ts confines it.
+    await globalThis.eval(text)(module.exports, require, module);
+  } catch (error) {
+    fail(`cannot be loaded: ${causeOf(error)}`);
+  }
+  const main = typeof module.exports === 'function' ? module.exports : module.exports.default;
+  return { main: main ?? fail('it has no default export'), keys: module.exports.keys };
+}

@@ -1,0 +1,150 @@
+/** Runs a scenario up to a time, and records the next frames for the player. */
+
+import type { BurstEvent, Emitter, GrantEvent, PacketEvent, RequestEvent } from '../../sim/contracts/events.ts';
+import { groupBy } from '../../sim/kernel/group-by.ts';
+import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
+import { Simulation } from '../../sim/simulation.ts';
+import type { FlowInterval } from '../../sim/statistics/intervals.ts';
+import { InputError } from '../../src/input-error.ts';
+import { colourOfClass } from '../../src/report/colours.ts';
+import type { Block, Input, Lane, Recording, Trip } from '../messages.ts';
+import { load, schedulerChanges } from './load.ts';
+import { EventEmitter } from './platform.ts';
+import type { OnProgress } from './runs.ts';
+
+const LEAST_FRAMES = 60;
+const MOST_FRAMES = 300;
+/** A large link is recorded for fewer frames. */
+const MOST_EVENTS = 500_000;
+const NO_CLASS_COLOUR = '#777777';
+
+interface Events {
+  readonly request: RequestEvent[];
+  readonly grant: GrantEvent[];
+  readonly packet: PacketEvent[];
+  readonly burst: BurstEvent[];
+}
+
+const trip = (leavesNs: number, arrivesNs: number): Trip => [leavesNs / NS_PER_MS, arrivesNs / NS_PER_MS];
+
+function follow({ createdNs, sentNs, timeNs, moments }: PacketEvent): Lane['followed'] {
+  const cycle = moments?.cycle;
+  return {
+    createdMs: createdNs / NS_PER_MS,
+    cycle: cycle && {
+      request: trip(cycle.requestSentNs, cycle.requestHeardNs),
+      grant: trip(cycle.decidedNs, cycle.grantHeardNs),
+    },
+    data: trip(moments?.burstNs ?? sentNs, timeNs),
+  };
+}
+
+/** The lane shows the flow of the class's first packet to be both made and received in the recording. */
+function laneOf(name: string, colour: string, events: Events, queues: FlowInterval[][], fromNs: number): Lane {
+  const packet = events.packet.find((event) => event.class === name && event.createdNs >= fromNs);
+  const flows = queues[0].filter((row) => row.class === name);
+  const { id, terminal, flow } =
+    flows.find((row) => row.terminal === packet?.terminal && row.flow === packet.flow) ?? flows[0];
+  const isOwn = (event: { terminal: string; flow: string }): boolean =>
+    event.terminal === terminal && event.flow === flow;
+  const messages = (all: readonly (RequestEvent | GrantEvent)[]): Trip[] =>
+    all.filter(isOwn).map(({ timeNs, arrivesNs }) => trip(timeNs, arrivesNs));
+  return {
+    class: name,
+    colour,
+    name: `${terminal}/${flow}`,
+    queuedBytes: queues.map((rows) => rows[id].queuedBytes),
+    requests: messages(events.request.filter(({ lost }) => !lost)),
+    grants: messages(events.grant),
+    packets: events.packet.filter(isOwn).map(({ sentNs, timeNs }) => trip(sentNs, timeNs)),
+    followed: packet && follow(packet),
+  };
+}
+
+/** A burst is shared among the classes that it was granted for, or is drawn empty if it carried nothing. */
+function blocksOf(
+  bursts: readonly BurstEvent[],
+  grants: readonly GrantEvent[],
+  colours: ReadonlyMap<string, string>,
+  startNs: number,
+  frameNs: number,
+): Block[] {
+  const grantsOf = groupBy(grants, ({ terminal }) => terminal);
+  return bursts.flatMap(({ terminal, carrier, timeNs, endNs, usedBytes }) => {
+    const parts = grantsOf.get(terminal) ?? [{ class: '', slots: 1, free: true }];
+    const slots = parts.reduce((sum, part) => sum + part.slots, 0);
+    let end = (timeNs - startNs) / frameNs;
+    return parts.map((part) => {
+      const length = (((endNs - timeNs) / frameNs) * part.slots) / slots;
+      end += length;
+      const colour = (!part.free && colours.get(part.class)) || NO_CLASS_COLOUR;
+      return { carrier, start: end - length, length, colour, empty: usedBytes === 0 };
+    });
+  });
+}
+
+export async function record(input: Input, fromS: number, onProgress: OnProgress): Promise<Recording> {
+  const { setup, scenario } = await (await load(input))(schedulerChanges(input.scheduler));
+  const { frameNs, frameName, schedulingLatencyNs } = setup.link;
+  const fromNs = Math.floor((fromS * NS_PER_S) / frameNs) * frameNs;
+  if (!(fromNs >= 0 && fromNs + frameNs <= setup.durationNs))
+    throw new InputError({ source: 'From', cause: `choose a time within the scenario's ${scenario.duration}` });
+  const wanted = Math.min(MOST_FRAMES, Math.max(LEAST_FRAMES, Math.ceil((3 * schedulingLatencyNs) / frameNs)));
+  const steps = Math.min(wanted, Math.floor((setup.durationNs - fromNs) / frameNs));
+
+  // What set out shortly before the recording is still on its way.
+  const marginNs = 2 * (schedulingLatencyNs + frameNs);
+  const events: Events = { request: [], grant: [], packet: [], burst: [] };
+  let count = 0;
+  const emitter = new EventEmitter();
+  for (const [name, kept] of Object.entries(events)) {
+    emitter.on(name, (event: { timeNs: number }) => {
+      if (event.timeNs < fromNs - marginNs) return;
+      kept.push(event);
+      if (event.timeNs >= fromNs) count++;
+    });
+  }
+  emitter.on('progress', ({ timeNs }) => onProgress(timeNs / (fromNs + steps * frameNs + marginNs)));
+  const simulation = new Simulation(setup, { emitter: emitter as Emitter, intervals: true, explain: true });
+  const queues: FlowInterval[][] = [];
+  while (queues.length <= steps && (count < MOST_EVENTS || queues.length < 2)) {
+    simulation.advanceTo(fromNs + queues.length * frameNs);
+    queues.push(simulation.readInterval());
+    count += queues[0].length;
+  }
+  // A packet on the air is known only once it has been received.
+  simulation.advanceTo(simulation.nowNs + marginNs);
+  simulation.readInterval();
+  simulation.stop();
+
+  const flows = setup.terminals.flatMap((terminal) => terminal.flows).toSorted((a, b) => a.classRank - b.classRank);
+  const classes = [...new Set(flows.map(({ serviceClass }) => serviceClass.name))];
+  const colours = new Map(classes.map((name) => [name, colourOfClass(name)]));
+  const [burstsOf, grantsOf] = [
+    groupBy(events.burst, ({ frame }) => frame),
+    groupBy(events.grant, ({ frame }) => frame),
+  ];
+  // A terminal sends early by its delay to the hub, so frames on the air do not start at multiples of their length.
+  const offsetNs = events.burst.reduce(
+    (least, burst) => Math.min(least, burst.timeNs - burst.frame * frameNs),
+    Infinity,
+  );
+  const carriers = events.burst.reduce((most, { carrier }) => Math.max(most, carrier + 1), 1);
+  return {
+    fromMs: fromNs / NS_PER_MS,
+    frameMs: frameNs / NS_PER_MS,
+    frameName,
+    carriers: Math.max(carriers, Number(scenario.link.carriers ?? scenario.link.channels) || 1),
+    lanes: [...colours].map(([name, colour]) => laneOf(name, colour, events, queues, fromNs)),
+    frames: queues.map((_, step) => {
+      const frame = Math.floor((fromNs + step * frameNs - 1 - offsetNs) / frameNs);
+      return blocksOf(
+        burstsOf.get(frame) ?? [],
+        grantsOf.get(frame) ?? [],
+        colours,
+        frame * frameNs + offsetNs,
+        frameNs,
+      );
+    }),
+  };
+}
