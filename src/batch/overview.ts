@@ -129,7 +129,7 @@ function shortBody(comparison: Comparison): Body {
   const which =
     differing === 0
       ? 'No figure of the tables differs between the cases by more than its interval and 1%.'
-      : `Of the figures that differ between the cases, these are ${differing > shown.length ? `${shown.length} of ${differing}` : 'all'}` +
+      : `Of the figures that differ by more than their intervals, these are ${differing > shown.length ? `${shown.length} of ${differing}` : 'all'}` +
         `${count < points ? `, at ${count} of ${plural(points, 'point')}` : ''}.`;
   return {
     tables: differing > 0 ? columnTables(comparison, indices, shown) : [],

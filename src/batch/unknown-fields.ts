@@ -17,7 +17,7 @@ function hintFor({ name, metric }: NamedFigure, fields: readonly string[]): stri
   const parent = nearest?.slice(0, nearest.lastIndexOf('.') + 1) ?? '';
   const besides = fields.filter((field) => field.startsWith(parent)).map((field) => field.slice(parent.length));
   if (!nearest)
-    return `the fields are ${[...new Set(besides.map((field) => field.replace(/(?<!^link)\..*/, '')))].join(', ')}`;
+    return `the fields are ${[...new Set(besides.map((field) => field.replace(/(?<!^link|^scheduler)\..*/, '')))].join(', ')}`;
   return `did you mean "${who}${nearest}"?${parent ? ` (${parent.slice(0, -1)} has ${besides.join(', ')})` : ''}`;
 }
 
@@ -36,7 +36,11 @@ export function fieldCheck(sweep: Sweep): (digests: Digests) => void {
       // A row that sent nothing lacks some of its fields, such as `voice`.
       const tells = row === OVERALL || rows.some((found) => found['packets.offered']);
       if (!tells || fields.includes(metric) || OCCASIONAL.test(metric)) return [];
-      return { source: flag, cause: `unknown figure "${name}"; ${hintFor(figure, fields)}` };
+      const sameOwner = (field: string): boolean => field.split('.')[0] === metric.split('.')[0];
+      return {
+        source: flag,
+        cause: `unknown figure "${name}"; ${hintFor(figure, row === OVERALL ? fields.filter(sameOwner) : fields)}`,
+      };
     });
     if (problems.length > 0) throw new InputError(problems);
   };

@@ -8,6 +8,8 @@ import { OVERALL } from './view.ts';
 const LEAST_CHANGE = 0.01;
 /** A change in a share is set against at least this, or a loss that rose from nothing to 0.01% would come first. */
 const LEAST_SHARE = 0.05;
+/** A rate mostly just follows the offered load, so a delay or a loss that changes as much goes first. */
+const RATE_WEIGHT = 0.25;
 
 /** The gap between the intervals that lie furthest apart, as a share of the figure. */
 function changeOf(comparison: Comparison, { row, metric, unit }: Column): number {
@@ -29,7 +31,8 @@ export function whatDiffers(comparison: Comparison, most: number): { shown: Colu
     const own = (row === OVERALL ? LINK_HEADLINES : CLASS_HEADLINES)
       .map((headline) => ({ ...headline, row, heading: `${comparison.nameOf(row)} ${headline.heading}`.trim() }))
       .map((column) => ({ column, change: changeOf(comparison, column) }))
-      .filter(({ change }) => change >= LEAST_CHANGE);
+      .filter(({ change }) => change >= LEAST_CHANGE)
+      .map(({ column, change }) => ({ column, change: column.unit === 'kbit/s' ? RATE_WEIGHT * change : change }));
     return own.map((one) => ({ ...one, place: own.filter(({ change }) => change > one.change).length }));
   });
   const best = new Set(changed.toSorted((a, b) => a.place - b.place || b.change - a.change).slice(0, most));

@@ -1,6 +1,6 @@
 import type { Comparison } from '../batch/comparison.ts';
 import { columnOf } from '../batch/headlines.ts';
-import { searchSummary, searchWarnings } from '../search/answer.ts';
+import { headline, searchSummary, searchWarnings } from '../search/answer.ts';
 import type { Search } from '../search/search.ts';
 import { page } from './page.ts';
 import type { Report } from './report.ts';
@@ -18,10 +18,11 @@ export function searchReport(comparison: Comparison, search: Search): Report {
     return plotOf(comparison, cases, column, { limits, logTimes }).map((plot) => ({ ...plot, note }));
   });
   const sections = [{ heading: 'The figures at the values tried', figures }];
-  return page(
-    searchSummary(comparison, search),
-    searchWarnings(comparison, search),
-    sections,
-    setupOf(comparison.sweep),
-  );
+  const summary = searchSummary(comparison, search);
+  const title = search.findings.length === 1 ? headline(search, search.findings[0]) : summary.title;
+  const tables = summary.tables.map((table) => ({
+    ...table,
+    caption: title === summary.title ? undefined : summary.title,
+  }));
+  return page({ ...summary, title, tables }, searchWarnings(comparison, search), sections, setupOf(comparison.sweep));
 }

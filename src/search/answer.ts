@@ -27,7 +27,7 @@ const failedAt = (trial: Trial | undefined): Check[] =>
 
 const valuesOf = (trials: readonly Trial[]): string => listOf(trials.map(({ value }) => showValue(value)));
 
-function headline({ range, smallest }: Search, { best, trials, next }: Finding): string {
+export function headline({ range, smallest }: Search, { best, trials, next }: Finding): string {
   const most = smallest ? 'smallest' : 'largest';
   const found = best && `${range.path}=${showValue(best.value)}`;
   if (next !== undefined) return `The search is not finished. So far, ${found ?? 'no value'} meets every requirement.`;
@@ -40,7 +40,12 @@ function bindingLines({ binding }: Finding): string[] {
   if (!binding) return [];
   const at = `At ${showValue(binding.value)},`;
   if (binding.unfit) return [`${at} the reservations bind. ${binding.unfit}`];
-  return failedAt(binding).map((failed) => `${at} ${failed.requirement.text} binds: ${explain(failed)}.`);
+  const failed = failedAt(binding);
+  const unproven = failed.every(({ verdict }) => verdict !== 'missed');
+  return [
+    ...failed.map((found) => `${at} ${found.requirement.text} binds: ${explain(found)}.`),
+    ...(unproven ? ['No mean is beyond its limit there, so this answer may be too cautious.'] : []),
+  ];
 }
 
 function doubts({ smallest }: Search, { best, gaps, turning, trials }: Finding): string[] {
@@ -81,7 +86,8 @@ export function searchSummary(comparison: Comparison, search: Search): Summary {
   const trials = findings.flatMap((finding) => finding.trials.toSorted((a, b) => a.caseIndex - b.caseIndex));
   const indices = trials.map(({ caseIndex }) => caseIndex);
   const table = caseTable(comparison, indices, figures.map(columnOf), 'value');
-  const verdictOf = (trial: Trial): string => (trial.unfit ? 'fails' : WORDS[failedAt(trial)[0]?.verdict ?? 'met']);
+  const verdictOf = (trial: Trial): string =>
+    trial.unfit ? 'fails: reservations' : WORDS[failedAt(trial)[0]?.verdict ?? 'met'];
   const withVerdict = (line: readonly string[], verdict: string): string[] =>
     line.toSpliced(table.textColumns, 0, verdict);
   const tables = [
