@@ -26,8 +26,8 @@ it.each([
     [scenarioKeys, terminalKeys, flowKeys, channelKeys, attenuationKeys, ...trafficTypes.map(({ keys }) => keys)],
   ],
   [['dvb-rcs'], ofProtocol(dvbRcs)],
-  [['wimax'], ofProtocol(wimaxPmp)],
-  [['wimax', 'mesh'], ofProtocol(wimaxMesh)],
+  [['wimax', 'errors'], ofProtocol(wimaxPmp)],
+  [['wimax', 'errors', 'mesh'], ofProtocol(wimaxMesh)],
   [['schedulers'], schedulers.map(({ name, keys }) => ({ [name]: { keys } }))],
   [['requesters'], requesters.map(({ name, keys }) => ({ [name]: { keys } }))],
 ])('%j names every key', (pages, declarations) => {

@@ -3,7 +3,14 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../src/index.ts';
 import { parseQuantity } from '../src/scenario/units.ts';
 import { cbr, dvb, groupBy, record, runs, sum } from './helpers.ts';
-import { dvbScenarios, erraticAhead, meshScenarios, skipIfOverbooked, wimaxScenarios } from './random-scenarios.ts';
+import {
+  dvbScenarios,
+  erraticAhead,
+  meshScenarios,
+  skipIfOverbooked,
+  wimaxScenarios,
+  withErrors,
+} from './random-scenarios.ts';
 
 const ms = (text) => parseQuantity(text ?? 0, 'time') / 1e6;
 
@@ -27,9 +34,9 @@ function witness() {
 }
 
 describe.each([
-  ['DVB-RCS', dvbScenarios],
-  ['WiMAX', wimaxScenarios],
-  ['mesh', meshScenarios],
+  ['DVB-RCS', withErrors(dvbScenarios)],
+  ['WiMAX', withErrors(wimaxScenarios)],
+  ['mesh', withErrors(meshScenarios)],
 ])('what a scheduler learns in random %s scenarios', (_, random) => {
   const scenarios = random.map((scenario) => ({ ...scenario, duration: '3 s', warmup: '0 s', oracle: undefined }));
 
@@ -62,7 +69,13 @@ describe.each([
         expect(told.map(({ frame }) => frame)).toEqual(log.slice(0, told.length).map(({ index }) => index));
         const ids = new Map(result.flows.map(({ terminal, flow }, id) => [`${terminal}/${flow}`, id]));
         const idOf = ({ terminal, flow }) => ids.get(`${terminal}/${flow}`);
-        const packets = groupBy(packet, (event) => `${Math.floor(event.sentNs / 1e6 / frameMs)} ${idOf(event)}`);
+        const entryOf = (terminal) => result.scenario.terminals.find(({ name }) => name === terminal.split('-')[0]);
+        // ARQ may hold a packet back, which then counts in the frame that hands it on.
+        const frameOf = ({ terminal, flow, timeNs, sentNs }) =>
+          entryOf(terminal).flows.find(({ name }) => name === flow).arq
+            ? Math.ceil(timeNs / 1e6 / frameMs) - 1
+            : Math.floor(sentNs / 1e6 / frameMs);
+        const packets = groupBy(packet, (event) => `${frameOf(event)} ${idOf(event)}`);
         const grants = groupBy(
           grant.filter(({ free }) => !free),
           (event) => `${event.frame} ${idOf(event)}`,
@@ -80,9 +93,9 @@ describe.each([
           }),
         );
         expect(faults).toEqual([]);
-        const endMs = ((told.at(-1)?.frame ?? -1) + 1) * frameMs;
+        const lastFrame = told.at(-1)?.frame ?? -1;
         expect(sum(told.flatMap(({ flows }) => flows.map(({ deliveredPackets }) => deliveredPackets)))).toBe(
-          packet.filter(({ sentNs }) => sentNs / 1e6 < endMs).length,
+          packet.filter((event) => frameOf(event) <= lastFrame).length,
         );
       }),
       { ...runs(10), endOnFailure: true },

@@ -12,6 +12,7 @@ import {
   schedulers,
   skipIfOverbooked,
   wimaxScenarios,
+  withErrors,
   withRequesters,
 } from './random-scenarios.ts';
 
@@ -199,9 +200,9 @@ function checkRates({ result, packet, burst }) {
 }
 
 describe.each([
-  ['DVB-RCS', fc.oneof(dvbScenarios, withDelays(dvbScenarios))],
-  ['WiMAX', wimaxScenarios],
-  ['mesh', meshScenarios],
+  ['DVB-RCS', withErrors(fc.oneof(dvbScenarios, withDelays(dvbScenarios)))],
+  ['WiMAX', withErrors(wimaxScenarios)],
+  ['mesh', withErrors(meshScenarios)],
 ])('random %s scenarios under a random scheduler', (_, scenarios) => {
   it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, async () => {
     await fc.assert(
@@ -287,7 +288,7 @@ describe.each([
               ...channel,
               fading: undefined,
               snrSpread: undefined,
-              attenuation: channel.attenuation.rain ? undefined : channel.attenuation,
+              attenuation: channel.attenuation?.rain ? undefined : channel.attenuation,
             };
           const terminals = scenario.terminals.map((entry) => ({
             ...entry,

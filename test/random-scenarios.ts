@@ -352,6 +352,43 @@ export const withRequesters = (scenarios) =>
     return fc.tuple(...entries).map((changed) => ({ ...scenario, terminals: changed }));
   });
 
+const curve = fc.record({
+  errors: fc.constant('curve'),
+  errorSlope: optional(between(1, 20, 'dB')),
+  errorRate: fc.constantFrom(undefined, 0.05, 0.4),
+});
+const arq = (entry) =>
+  fc.oneof(
+    fc.constantFrom(false, true),
+    fc.record({
+      feedbackDelay: optional(between(0, 40, 'ms')),
+      lifetime: between(70, 600, 'ms'),
+      blockSize: between(16, 128, 'B'),
+      retries: optional(fc.integer({ min: 0, max: 3 })),
+      // A small window would hold a reservation below its rate.
+      window:
+        entry.minRate || ['UGS', 'ertPS'].includes(entry.class) ? fc.constant(1024) : fc.constantFrom(8, 40, 1024),
+    }),
+  );
+
+/** The same scenarios, and in half of them terminals with error curves and, in a cell, flows under ARQ. */
+export const withErrors = (scenarios) =>
+  fc.oneof(
+    scenarios,
+    scenarios.chain((scenario) => {
+      const inCell = scenario.link.protocol === 'wimax-pmp';
+      const withArq = (entry) => (inCell ? arq(entry).map((keys) => ({ ...entry, arq: keys })) : fc.constant(entry));
+      const entries = scenario.terminals.map((entry) =>
+        fc.tuple(optional(curve), ...entry.flows.map(withArq)).map(([errors, ...flows]) => ({
+          ...entry,
+          ...(errors && { mode: undefined, channel: { snr: '19 dB', ...entry.channel, ...errors } }),
+          flows,
+        })),
+      );
+      return fc.tuple(...entries).map((changed) => ({ ...scenario, terminals: changed }));
+    }),
+  );
+
 export const builtIn = builtInSchedulers.map(({ name }) => name);
 export const schedulers = fc.oneof(
   fc.constantFrom(erratic, erraticAhead, erraticAhead, 'coupled', () => ({ allocate() {} })),
@@ -360,6 +397,6 @@ export const schedulers = fc.oneof(
 
 /** Discards a random scenario whose reservations or whole packets do not fit. */
 export function skipIfOverbooked(error) {
-  fc.pre(!error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause)));
+  fc.pre(!error.problems?.every(({ cause }) => /reserv|use smaller (packets|blocks)/.test(cause)));
   throw error;
 }

@@ -2,12 +2,19 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate, startRun } from '../src/index.ts';
 import { cbr, dvb, runs, sum } from './helpers.ts';
-import { dvbScenarios, meshScenarios, schedulers, skipIfOverbooked, wimaxScenarios } from './random-scenarios.ts';
+import {
+  dvbScenarios,
+  meshScenarios,
+  schedulers,
+  skipIfOverbooked,
+  wimaxScenarios,
+  withErrors,
+} from './random-scenarios.ts';
 
 describe.each([
-  ['DVB-RCS', dvbScenarios],
-  ['WiMAX', wimaxScenarios],
-  ['mesh', meshScenarios],
+  ['DVB-RCS', withErrors(dvbScenarios)],
+  ['WiMAX', withErrors(wimaxScenarios)],
+  ['mesh', withErrors(meshScenarios)],
 ])('a random %s scenario, advanced a piece at a time', (_, scenarios) => {
   const step = fc.oneof(
     fc.integer({ min: 1, max: 400_000 }).map((us) => `${us} us`),

@@ -3,6 +3,7 @@ import type { Values } from '../../sim/contracts/keys.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
 import { backlog } from '../requesters/backlog.ts';
 import { grantSize } from '../requesters/grant-size.ts';
+import { arq } from './arq.ts';
 
 const grantInterval = {
   type: 'time',
@@ -22,7 +23,7 @@ export const UGS: ServiceClass = {
   about: 'Unsolicited grant service: whole packets are granted at minRate, without a request.',
   priority: 2,
   unsolicited: true,
-  keys: { grantInterval, fragmentation },
+  keys: { grantInterval, fragmentation, arq },
 };
 
 export const ERTPS: ServiceClass = {
@@ -41,6 +42,7 @@ export const ERTPS: ServiceClass = {
       about: 'The time between its polls in a silence. If it is never polled, it contends. A mesh has neither.',
     },
     fragmentation,
+    arq,
   },
 };
 
@@ -49,7 +51,7 @@ const RTPS: ServiceClass = {
   about: 'Real-time polling service: asks when polled, and along with its data.',
   priority: 1.75,
   requests: byVolume,
-  keys: { pollInterval: { ...pollInterval, default: '20 ms' }, fragmentation },
+  keys: { pollInterval: { ...pollInterval, default: '20 ms' }, fragmentation, arq },
 };
 
 const NRTPS: ServiceClass = {
@@ -57,7 +59,7 @@ const NRTPS: ServiceClass = {
   about: 'Non-real-time polling service: asks by contention, at its rare polls, and along with its data.',
   priority: 1.5,
   requests: byVolume,
-  keys: { pollInterval: { ...pollInterval, default: '1 s' }, fragmentation },
+  keys: { pollInterval: { ...pollInterval, default: '1 s' }, fragmentation, arq },
 };
 
 const BE: ServiceClass = {
@@ -65,7 +67,7 @@ const BE: ServiceClass = {
   about: 'Best effort: asks by contention, and along with its data.',
   priority: 1,
   requests: byVolume,
-  keys: { fragmentation },
+  keys: { fragmentation, arq },
 };
 
 export const classes: readonly ServiceClass[] = [UGS, ERTPS, RTPS, NRTPS, BE];

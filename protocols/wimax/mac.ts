@@ -4,8 +4,6 @@ import type { Encapsulation, Outbox } from '../../sim/contracts/air-interface.ts
 import type { Keys } from '../../sim/contracts/keys.ts';
 
 const HEADER_BYTES = 6;
-const FRAGMENT_SUBHEADER_BYTES = 1;
-const PACKING_SUBHEADER_BYTES = 2;
 const CRC_BYTES = 4;
 const MAX_PDU_BYTES = 2047;
 
@@ -30,51 +28,75 @@ export const macKeys = {
   },
 } as const satisfies Keys;
 
+interface PayloadFormat {
+  /** The subheader of a packet that is alone in its PDU: if it is uncut, and if it is a fragment. */
+  readonly uncutBytes: number;
+  readonly fragmentBytes: number;
+  /** The subheader of each of several. */
+  readonly packingBytes: number;
+  /** A packet is cut only at a multiple of this; 0 if anywhere. */
+  readonly blockBytes: number;
+}
+
+const PLAIN: PayloadFormat = { uncutBytes: 0, fragmentBytes: 1, packingBytes: 2, blockBytes: 0 };
+/** Under ARQ every payload has a subheader, which is a byte longer for the number of its first block. */
+const NUMBERED = { uncutBytes: 2, fragmentBytes: 2, packingBytes: 3 };
+
+const cutWithin = (bytes: number, { blockBytes }: PayloadFormat): number =>
+  blockBytes > 0 ? bytes - (bytes % blockBytes) : bytes;
+
 /**
  * Fills one PDU's payload and returns its size. A packet is cut to fill the burst's last PDU. In an earlier one it is
  * cut only if no PDU could hold it, since a new header costs little more than the two subheaders of a cut. A packet
  * that stays whole waits for a later PDU or burst.
  */
-function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean): number {
+function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean, format: PayloadFormat): number {
+  const { fragmentBytes, packingBytes } = format;
   const firstBytes = outbox.headBytes - outbox.headSentBytes;
-  let payloadBytes = firstBytes + (outbox.headSentBytes > 0 ? FRAGMENT_SUBHEADER_BYTES : 0);
+  let payloadBytes = firstBytes + (outbox.headSentBytes > 0 ? fragmentBytes : format.uncutBytes);
   if (payloadBytes > roomBytes) {
-    if (roomBytes <= FRAGMENT_SUBHEADER_BYTES || outbox.headStaysWhole) return 0;
-    outbox.sendFragment(roomBytes - FRAGMENT_SUBHEADER_BYTES);
-    return roomBytes;
+    const cutBytes = cutWithin(roomBytes - fragmentBytes, format);
+    if (cutBytes <= 0 || outbox.headStaysWhole) return 0;
+    outbox.sendFragment(cutBytes);
+    return fragmentBytes + cutBytes;
   }
   outbox.sendRest();
 
   // From the second packet on, each has a packing subheader, the first included.
-  let packedBytes = PACKING_SUBHEADER_BYTES + firstBytes;
+  let packedBytes = packingBytes + firstBytes;
   while (outbox.ready()) {
-    const leftBytes = roomBytes - packedBytes - PACKING_SUBHEADER_BYTES;
+    const leftBytes = roomBytes - packedBytes - packingBytes;
     if (outbox.headBytes > leftBytes) {
-      if (!lastInBurst || leftBytes <= 0 || outbox.headStaysWhole) break;
-      outbox.sendFragment(leftBytes);
-      return roomBytes;
+      const cutBytes = cutWithin(leftBytes, format);
+      if (!lastInBurst || cutBytes <= 0 || outbox.headStaysWhole) break;
+      outbox.sendFragment(cutBytes);
+      return packedBytes + packingBytes + cutBytes;
     }
-    packedBytes += PACKING_SUBHEADER_BYTES + outbox.headBytes;
+    packedBytes += packingBytes + outbox.headBytes;
     payloadBytes = packedBytes;
     outbox.sendRest();
   }
   return payloadBytes;
 }
 
-/** Each grant spends `managementBytes` on a subheader, and in a mesh each PDU spends `meshBytes` on another. */
-export function createMac(crc: boolean, managementBytes: number, meshBytes = 0): Encapsulation {
+/** Each grant spends `managementBytes` on a subheader, and in a mesh each PDU spends `meshBytes` on another. Only a flow under ARQ has `blockBytes`. */
+export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, blockBytes = 0): Encapsulation {
+  const format = blockBytes > 0 ? { ...NUMBERED, blockBytes } : PLAIN;
   const frameBytes = HEADER_BYTES + meshBytes + (crc ? CRC_BYTES : 0);
-  const fragmentBytes = frameBytes + FRAGMENT_SUBHEADER_BYTES;
+  const fragmentBytes = frameBytes + format.fragmentBytes;
+  const uncutBytes = frameBytes + format.uncutBytes;
+  const mostFragmentBytes = cutWithin(MAX_PDU_BYTES - fragmentBytes, format);
   return {
     costBytes: (ipBytes) =>
-      ipBytes + frameBytes <= MAX_PDU_BYTES
-        ? ipBytes + frameBytes
-        : ipBytes + fragmentBytes * Math.ceil(ipBytes / (MAX_PDU_BYTES - fragmentBytes)),
-    packedBytes: (ipBytes) => ipBytes + PACKING_SUBHEADER_BYTES,
-    grantOverheadBytes: managementBytes + FRAGMENT_SUBHEADER_BYTES,
+      ipBytes + uncutBytes <= MAX_PDU_BYTES
+        ? ipBytes + uncutBytes
+        : ipBytes + fragmentBytes * Math.ceil(ipBytes / mostFragmentBytes),
+    packedBytes: (ipBytes) => ipBytes + format.packingBytes,
+    grantOverheadBytes: managementBytes + format.fragmentBytes,
     standingOverheadBytes: managementBytes,
-    splitOverheadBytes: fragmentBytes,
-    mostWholeBytes: MAX_PDU_BYTES - frameBytes - managementBytes,
+    // A cut between blocks can leave nearly a block of the grant empty.
+    splitOverheadBytes: fragmentBytes + Math.max(0, blockBytes - 1),
+    mostWholeBytes: MAX_PDU_BYTES - uncutBytes - managementBytes,
     requestBytes: managementBytes > 0 ? REQUEST_HEADER_BYTES : 0,
     pack(outbox, roomBytes, subheaderBytes) {
       let usedBytes = 0;
@@ -82,7 +104,7 @@ export function createMac(crc: boolean, managementBytes: number, meshBytes = 0):
         const leftBytes = roomBytes - usedBytes;
         const overheadBytes = frameBytes + (usedBytes === 0 ? subheaderBytes : 0);
         const payloadRoomBytes = Math.min(leftBytes, MAX_PDU_BYTES) - overheadBytes;
-        const payloadBytes = fillPayload(outbox, payloadRoomBytes, leftBytes <= MAX_PDU_BYTES);
+        const payloadBytes = fillPayload(outbox, payloadRoomBytes, leftBytes <= MAX_PDU_BYTES, format);
         if (payloadBytes === 0) break;
         usedBytes += overheadBytes + payloadBytes;
       }

@@ -43,6 +43,8 @@ interface PlainKey extends KeyBase {
 
 interface GroupKey extends KeyBase {
   readonly type: 'group';
+  /** Of a service class: it may be given as true, for all its defaults, or as false, for no value. @internal */
+  readonly switchable?: true;
   readonly keys: Keys;
 }
 

@@ -6,7 +6,7 @@ import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.
 import type { Controller, LinkMeter } from './controller.ts';
 import type { TerminalTiming } from './delay.ts';
 import type { Keys, Reject, Values } from './keys.ts';
-import type { TerminalSetup } from './setup.ts';
+import type { ArqSetup, TerminalSetup } from './setup.ts';
 import type { Flow, Terminal } from './terminal.ts';
 
 /** What a running link works with. */
@@ -84,6 +84,8 @@ export interface Link {
   forecast?(terminals: readonly TerminalSetup[], durationNs: number): Forecast;
   /** The fixed period of an unsolicited flow's grants, if its keys set one. */
   grantIntervalNs?(classValues: Values): number | undefined;
+  /** For a link whose classes have the key `arq`: reads the values of a flow that has it on. @internal */
+  configureArq?(values: Values, reject: Reject): ArqSetup | undefined;
   /** For a link whose figures depend on who is on it: the one to run in its place. Modes and encapsulation must stay. */
   withTerminals?(terminals: readonly TerminalSetup[], reject: RejectTerminal): Link;
   /** Schedules the link's first events. The function that it returns is called when the run is over. */

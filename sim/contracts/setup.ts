@@ -21,6 +21,19 @@ export interface PacketProfile {
   readonly whole?: boolean;
 }
 
+/** @internal */
+export interface ArqSetup {
+  readonly blockBytes: number;
+  readonly windowBlocks: number;
+  /** From the end of a burst until its terminal knows what became of it. */
+  readonly feedbackDelayNs: number;
+  readonly lifetimeNs: number;
+  /** Infinity when only the lifetime limits them. */
+  readonly retries: number;
+  /** In place of the link's. It numbers the blocks, and cuts only between them. */
+  readonly encapsulation: Encapsulation;
+}
+
 export interface FlowSetup {
   readonly name: string;
   readonly serviceClass: ServiceClass;
@@ -44,6 +57,8 @@ export interface FlowSetup {
   readonly calls?: CallPattern;
   /** Without it, its class's default. @internal */
   readonly requester?: RequesterSetup;
+  /** @internal */
+  readonly arq?: ArqSetup;
   readonly packets: PacketProfile;
 }
 
@@ -98,6 +113,11 @@ export function profilePackets(traffic: Traffic, encapsulation: Encapsulation, w
   }
   const meanCostBytes = whole ? encapsulation.costBytes(maxBytes) : costBytes / packets;
   return { meanBytes: bytes / packets, meanCostBytes, maxBytes, expansion: packedBytes / bytes, whole };
+}
+
+/** @internal */
+export function encapsulationOf({ arq }: FlowSetup, link: { readonly encapsulation: Encapsulation }): Encapsulation {
+  return arq?.encapsulation ?? link.encapsulation;
 }
 
 /** Its grants are its reservation, whatever it has to send. */

@@ -33,10 +33,16 @@ export interface Flow extends MacQueue {
   arrivedBytes: number;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes: number;
-  /** With fragmentation off: the room in its grants in the measured time, and what it left of that with packets waiting. @internal */
+  /** With fragmentation off or ARQ: the room in its grants in the measured time, and what it left of that with packets waiting. @internal */
   readonly fill: { roomBytes: number; unfilledBytes: number } | undefined;
   /** When the source makes its next packet; Infinity if none is in sight. */
   get nextArrivalNs(): number;
+  /** Under ARQ: it has sent blocks that it may yet have to send again. @internal */
+  get awaitsFeedback(): boolean;
+  /** Under ARQ: when feedback last told it of a lost burst. Otherwise -Infinity. @internal */
+  get lossKnownNs(): number;
+  /** Only under ARQ, which delivers a packet when its turn comes and not with its burst. @internal */
+  onDelivery?(noteDelivery: (delayNs: number, nowNs: number) => void): void;
   /** Has `wake` called once, when the source next has a packet in sight. @internal */
   onWake(wake: (flow: Flow) => void): void;
   /** Keeps `requestedBytes` up to date as the terminal sends a request. @internal */

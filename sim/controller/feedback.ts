@@ -32,6 +32,8 @@ export class FeedbackLog {
   constructor(topology: Topology, link: Link) {
     this.topology = topology;
     this.link = link;
+    for (const flow of topology.flows)
+      flow.onDelivery?.((delayNs, nowNs) => this.noteDelivery(flow.id, delayNs, nowNs));
   }
 
   /** The frame's grants are final. */
@@ -64,6 +66,13 @@ export class FeedbackLog {
     if (!delivered) return;
     sums.deliveredPackets++;
     sums.delayNs += fragment.receivedNs - fragment.createdNs;
+  }
+
+  /** ARQ has handed on a packet of the flow. A burst that ends with its frame belongs to that frame. */
+  private noteDelivery(flow: number, delayNs: number, nowNs: number): void {
+    const sums = this.sumsOf(Math.max(Math.ceil(nowNs / this.link.frameNs) - 1, this.firstUnreported), flow);
+    sums.deliveredPackets++;
+    sums.delayNs += delayNs;
   }
 
   /** The next frame whose last burst has had time to arrive by `nowNs`. */

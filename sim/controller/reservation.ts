@@ -1,6 +1,6 @@
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
-import type { FlowSetup } from '../contracts/setup.ts';
+import { encapsulationOf, type FlowSetup } from '../contracts/setup.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { wholeOverheadBytes } from './whole-packets.ts';
 
@@ -24,7 +24,7 @@ export class ReservedRate {
 
   constructor(flow: FlowSetup, link: Link) {
     const { meanBytes, meanCostBytes, maxBytes, whole = false } = flow.packets;
-    const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = link.encapsulation;
+    const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = encapsulationOf(flow, link);
     const { unsolicited = false, resizable = false } = flow.serviceClass;
     const intervalNs = link.grantIntervalNs?.(flow.classValues);
     this.inPackets = splitOverheadBytes > 0;
@@ -93,9 +93,10 @@ export class Reservation {
     this.rate = new ReservedRate(flow, link);
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
-    this.splitOverheadBytes = link.encapsulation.splitOverheadBytes;
-    this.extraOverheadBytes = this.splitOverheadBytes + (link.encapsulation.standingOverheadBytes ?? 0);
-    this.bankBytes = this.rate.bytesPerFrame + link.encapsulation.costBytes(flow.packets.maxBytes);
+    const encapsulation = encapsulationOf(flow, link);
+    this.splitOverheadBytes = encapsulation.splitOverheadBytes;
+    this.extraOverheadBytes = this.splitOverheadBytes + (encapsulation.standingOverheadBytes ?? 0);
+    this.bankBytes = this.rate.bytesPerFrame + encapsulation.costBytes(flow.packets.maxBytes);
   }
 
   /** How many frames behind it is. */

@@ -5,7 +5,7 @@
 
 import type { Encapsulation, Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
-import { type FlowSetup, hasFixedGrants } from '../contracts/setup.ts';
+import { encapsulationOf, type FlowSetup, hasFixedGrants } from '../contracts/setup.ts';
 import type { ReportedModes } from './reported-modes.ts';
 import type { Topology } from './topology.ts';
 
@@ -79,7 +79,9 @@ export class WholePackets {
   constructor(topology: Topology, modes: ReportedModes, link: Link) {
     const { flows, terminals } = topology;
     const setups = new Set(flows.map(({ setup }) => setup));
-    const bySetup = new Map(Array.from(setups, (setup) => [setup, new GrantSizes(setup, link.encapsulation)]));
+    const bySetup = new Map(
+      Array.from(setups, (setup) => [setup, new GrantSizes(setup, encapsulationOf(setup, link))]),
+    );
     this.topology = topology;
     this.modes = modes;
     this.link = link;

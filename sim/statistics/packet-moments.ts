@@ -82,14 +82,15 @@ export class MomentTracker {
     this.plansInUse.set(grant.flow.terminal.id, this.plansOfGrants.get(grant));
   }
 
+  /** Of a packet whose last byte goes into a burst that starts now. */
+  momentsOf({ id, terminal }: Flow, createdNs: number): PacketMoments {
+    return { cycle: this.cycleOf(id, createdNs, this.plansInUse.get(terminal.id)), burstNs: this.kernel.nowNs };
+  }
+
   /** The last byte of the flow's first packet goes into a burst that starts now. */
-  noteSent({ id, terminal }: Flow, createdNs: number): void {
-    const moments = {
-      cycle: this.cycleOf(id, createdNs, this.plansInUse.get(terminal.id)),
-      burstNs: this.kernel.nowNs,
-    };
-    const { journeys } = this.records[id];
-    const journey = { moments, queuedSinceNs: createdNs, earlierWaitNs: 0 };
+  noteSent(flow: Flow, createdNs: number): void {
+    const { journeys } = this.records[flow.id];
+    const journey = { moments: this.momentsOf(flow, createdNs), queuedSinceNs: createdNs, earlierWaitNs: 0 };
     const alike = journeys.get(createdNs);
     if (alike) alike.push(journey);
     else journeys.set(createdNs, [journey]);

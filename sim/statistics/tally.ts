@@ -32,6 +32,8 @@ export interface PacketMetrics {
   readonly deadlinePackets?: { readonly judged: number; readonly undecided: number };
   /** Present if any of the flows has `calls`. The share is null if there was no attempt. */
   readonly calls?: { readonly attempts: number; readonly blocked: number; readonly blockingShare: number | null };
+  /** Present if any of the flows has `arq`. The blocks that were sent include those sent again. */
+  readonly arq?: { readonly sentBlocks: number; readonly resentBlocks: number; readonly resentShare: number | null };
 }
 
 const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
@@ -60,6 +62,8 @@ export class FlowTally {
   delaysNs: Sketch | undefined = undefined;
   /** Only with `calls`: the attempts that were made in the window and answered. */
   calls: { attempts: number; blocked: number } | undefined = undefined;
+  /** Only with `arq`: the blocks that were sent in the window, and those of them that had been sent before. */
+  blocks: { sent: number; resent: number } | undefined = undefined;
   readonly deadlineNs: number;
   private lastDelayNs = 0;
   private readonly window: Window;
@@ -106,6 +110,17 @@ export class FlowTally {
     if (!this.calls) return;
     this.calls.attempts++;
     if (!admitted) this.calls.blocked++;
+  }
+
+  /** The flow has `arq`, whether or not it comes to send anything. */
+  expectBlocks(): void {
+    this.blocks = { sent: 0, resent: 0 };
+  }
+
+  sendBlocks(count: number, again: boolean): void {
+    if (!this.blocks) return;
+    this.blocks.sent += count;
+    if (again) this.blocks.resent += count;
   }
 
   leavePending(createdNs: number): void {
@@ -164,6 +179,13 @@ function summariseAttempts(tallies: readonly FlowTally[]): Pick<PacketMetrics, '
   return counts.length > 0 ? { calls: { attempts, blocked, blockingShare: share(blocked, attempts) } } : {};
 }
 
+function summariseBlocks(tallies: readonly FlowTally[]): Pick<PacketMetrics, 'arq'> {
+  const counts = tallies.flatMap(({ blocks }) => blocks ?? []);
+  const sentBlocks = counts.reduce((sum, { sent }) => sum + sent, 0);
+  const resentBlocks = counts.reduce((sum, { resent }) => sum + resent, 0);
+  return counts.length > 0 ? { arq: { sentBlocks, resentBlocks, resentShare: share(resentBlocks, sentBlocks) } } : {};
+}
+
 /** The metrics of these flows taken together. */
 export function summarise(tallies: readonly FlowTally[], window: Window): PacketMetrics {
   const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
@@ -215,5 +237,6 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     deadlineMissShare: share(sums.missed, sums.judged),
     ...(sums.judged + sums.undecided > 0 && { deadlinePackets: { judged: sums.judged, undecided: sums.undecided } }),
     ...summariseAttempts(tallies),
+    ...summariseBlocks(tallies),
   };
 }

@@ -87,7 +87,7 @@ export class Caller {
   private readonly release = (): void => {
     const { kernel, link } = this.world;
     this.flow.catchUp();
-    this.draining = this.flow.queue.length > 0 || this.source.busy || this.inOutage;
+    this.draining = this.flow.queue.length > 0 || this.flow.awaitsFeedback || this.source.busy || this.inOutage;
     if (this.draining) this.at(kernel.nowNs + link.frameNs, this.release);
     else this.send('release');
   };

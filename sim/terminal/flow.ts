@@ -1,3 +1,4 @@
+import type { Encapsulation } from '../contracts/air-interface.ts';
 import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
@@ -46,7 +47,7 @@ export class Flow extends MacQueue implements contract.Flow {
     this.source = source;
     this.tally = tally;
     this.headStaysWhole = setup.packets.whole === true;
-    this.fill = this.headStaysWhole ? { roomBytes: 0, unfilledBytes: 0 } : undefined;
+    this.fill = this.headStaysWhole || setup.arq ? { roomBytes: 0, unfilledBytes: 0 } : undefined;
     world.nextArrivalsNs[id] = source.nextNs;
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
@@ -57,6 +58,18 @@ export class Flow extends MacQueue implements contract.Flow {
 
   get nextArrivalNs(): number {
     return this.world.nextArrivalsNs[this.id];
+  }
+
+  get awaitsFeedback(): boolean {
+    return false;
+  }
+
+  get lossKnownNs(): number {
+    return -Infinity;
+  }
+
+  protected get encapsulation(): Encapsulation {
+    return this.world.link.encapsulation;
   }
 
   protected get headFlowId(): number {
@@ -101,7 +114,7 @@ export class Flow extends MacQueue implements contract.Flow {
     if (this.expiry) this.dropLate();
     if (this.queue.length === 0) return 0;
     this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
-    const usedBytes = this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
+    const usedBytes = this.encapsulation.pack(this, roomBytes, subheaderBytes);
     if (this.fill && !this.borrowing && this.world.kernel.nowNs >= this.world.window.startNs) {
       this.fill.roomBytes += roomBytes;
       if (this.ready()) this.fill.unfilledBytes += roomBytes - usedBytes;
@@ -188,7 +201,7 @@ export class Flow extends MacQueue implements contract.Flow {
     this.source.dequeued?.();
   }
 
-  private dropHead(cause: DropCause): void {
+  protected dropHead(cause: DropCause): void {
     this.drop(this.world.kernel.nowNs, this.queue.createdNsAt(0), this.headBytes, cause);
     this.removeHead();
   }
@@ -206,7 +219,7 @@ export class Flow extends MacQueue implements contract.Flow {
     while (source.nextNs <= untilNs) {
       const createdNs = source.nextNs;
       const bytes = unboxed(source.nextBytes);
-      const costBytes = unboxed(world.link.encapsulation.costBytes(bytes));
+      const costBytes = unboxed(this.encapsulation.costBytes(bytes));
       this.arrivedBytes += costBytes;
       this.tally.offer(createdNs, bytes);
       world.intervals?.offer(this, bytes);

@@ -3,6 +3,7 @@ import { BurstErrors } from '../channel/error-curve.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import type { TerminalSetup } from '../contracts/setup.ts';
 import type { World } from '../world.ts';
+import { ArqFlow } from './arq/flow.ts';
 import { Flow, type FlowParts } from './flow.ts';
 import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
@@ -41,7 +42,9 @@ export class Terminal implements Sender {
     this.world = world;
     const curve = setup.channel?.errorCurve;
     this.errors = curve && new BurstErrors(curve, world.streams(name, '', 'errors'));
-    this.flows = flows.map((parts) => new Flow(parts, this, world));
+    this.flows = flows.map((parts) =>
+      parts.setup.arq ? new ArqFlow(parts, parts.setup.arq, this, world) : new Flow(parts, this, world),
+    );
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
 

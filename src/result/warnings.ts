@@ -8,6 +8,7 @@ import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kern
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import { patienceNs, SHORTAGE, type Shortage } from '../../sim/statistics/shortages.ts';
+import { ArqFlow } from '../../sim/terminal/arq/flow.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import { describeFullLink } from './full-link.ts';
 import { faded, timeShare } from './modes.ts';
@@ -20,15 +21,19 @@ type Symptom =
   | 'standing'
   | 'silent'
   | 'faded'
+  | 'blockTooLarge'
   | 'shrunk'
   | 'abandoned'
   | 'relayOverflow'
   | 'expired'
   | 'unfinished';
-type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun';
+type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun' | 'arqWindow';
 
 /** Below this share of frames, going short is not what ails a flow. */
 const TELLING_SHARE = 0.02;
+/** Under ARQ: of a flow's grants, left empty since a block did not fit; and of its bursts, that filled its window. */
+const TELLING_UNFILLED_SHARE = 0.15;
+const TELLING_STALLED_SHARE = 0.25;
 const MOST_WARNINGS = 100;
 
 /** It ended above all that it reached early on, and by more than a burst of traffic would explain. */
@@ -87,6 +92,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   // An unsolicited flow goes short for long only of what it is owed for lost plans.
   if (hasFixedGrants(flow.setup)) return lostSignalling && frames > onFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
+  if (flow instanceof ArqFlow && flow.stalledBursts > TELLING_STALLED_SHARE * flow.bursts) return 'arqWindow';
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
@@ -121,6 +127,7 @@ function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): stri
     reservation: `it sends more than its reservation, a minRate of ${formatRate(setup.minBps)}`,
     burst:
       'it is granted what it asks for, but more arrives between requests and grants than they or its buffer can hold',
+    arqWindow: 'its ARQ window is often full; raise arq.blockSize or arq.window',
     shortRun: 'the run ended before its packets could arrive',
   };
   return reasons[reason];
@@ -138,8 +145,16 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
     case 'standing':
       return `its ${flows[0].source.tcp ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
-    case 'faded':
-      return `a fade destroyed ${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets, in bursts sent before the controller could follow it`;
+    case 'faded': {
+      const lost = `${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets`;
+      const [{ setup, terminal }] = flows;
+      if (setup.arq)
+        return `ARQ gave up on ${lost}, whose blocks were still lost when their lifetime or retries ran out`;
+      if (terminal.path.some((node) => node.setup.channel?.errorCurve)) return `burst errors destroyed ${lost}`;
+      return `a fade destroyed ${lost}, in bursts sent before the controller could follow it`;
+    }
+    case 'blockTooLarge':
+      return `it left ${formatShare(total(({ fill }) => fill?.unfilledBytes ?? 0) / total(({ fill }) => fill?.roomBytes ?? 0))} of its grants unfilled, since its next ARQ block did not fit; lower arq.blockSize`;
     case 'abandoned':
       return `it gave up on ${formatShare(total((flow) => flow.tally.drops.noGrant) / offered)} of packets, after asking again and again with no grant`;
     case 'relayOverflow':
@@ -180,6 +195,9 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   if (outcome.shortages.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
   if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
+  const { fill, setup } = flow;
+  if (setup.arq && !setup.packets.whole && fill && fill.unfilledBytes > TELLING_UNFILLED_SHARE * fill.roomBytes)
+    findings.push({ flow, symptom: 'blockTooLarge' });
   if (drops.late > 0) findings.push({ flow, symptom: 'expired' });
   const { startNs, endNs } = outcome.window;
   if (endNs - (flow.source.tcp?.unfinishedSinceNs ?? Infinity) > (endNs - startNs) / 4)

@@ -12,7 +12,7 @@ import { matchName, unknownName } from './names.ts';
 import { resolveRequester } from './requester.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 import { resolveTraffic } from './traffic.ts';
-import { writeQuantity } from './units.ts';
+import { describe, writeQuantity } from './units.ts';
 
 export interface ResolvedFlow {
   readonly name: string | undefined;
@@ -28,6 +28,20 @@ function findClass(protocol: Protocol | undefined, given: unknown): ServiceClass
   return protocol?.classes.find((serviceClass) => serviceClass.name === name);
 }
 
+/** Spells out a group that is given as true, for its defaults, or as false. */
+function withSwitches(checker: Checker, path: Path, given: unknown, keys: Keys = {}): unknown {
+  if (!isMapping(given)) return given;
+  const spelt = { ...given };
+  for (const [name, key] of Object.entries(keys)) {
+    const value = given[name];
+    if (key.type !== 'group' || !key.switchable || value === undefined || isMapping(value)) continue;
+    if (typeof value !== 'boolean')
+      checker.report([...path, name], `expected true, false or a mapping of keys to values, found ${describe(value)}`);
+    spelt[name] = value === true ? {} : undefined;
+  }
+  return spelt;
+}
+
 function readFlowKeys(
   checker: Checker,
   path: Path,
@@ -39,7 +53,7 @@ function readFlowKeys(
   const keys: Keys = { ...flowKeys, ...own?.keys };
   const section = checker.section(
     path,
-    given,
+    withSwitches(checker, path, given, own?.keys),
     keys,
     classKeys ? ['traffic', 'requester', ...classKeys] : 'any',
   ) as FlowSection;
@@ -104,7 +118,9 @@ export async function resolveFlow(
   if (section.faulty.includes('calls')) return { name, setup: undefined, written: {} };
 
   const { traffic, startNs, stopNs } = source;
-  const { encapsulation } = link.link;
+  const arqValues = (values as Values).arq as Values | undefined;
+  const arq = arqValues && link.link.configureArq?.(arqValues, section.reject);
+  const { encapsulation } = arq ?? link.link;
   const whole = encapsulation.mostWholeBytes !== undefined && (values as Values).fragmentation === false;
   const packets = profilePackets(traffic, encapsulation, whole);
   if (packets.maxBytes > values.buffer) {
@@ -126,6 +142,7 @@ export async function resolveFlow(
     traffic,
     calls: calls && { meanIdleNs: calls.meanIdle / load, meanHoldNs: calls.meanHold, startNs, stopNs },
     requester: requester?.setup,
+    arq,
     packets,
   };
   const head = { name, class: serviceClass.name, priority: setup.priority };

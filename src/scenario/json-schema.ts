@@ -52,7 +52,7 @@ function valueSchema(key: Key): Schema {
     case 'choice':
       return names(key.of);
     case 'group':
-      return mapping(key.keys);
+      return key.switchable ? { anyOf: [{ type: 'boolean' }, mapping(key.keys)] } : mapping(key.keys);
     case 'list': {
       const list = { type: 'array', minItems: 1, items: { anyOf: [mapping(key.keys), { type: 'array' }] } };
       return key.or ? { anyOf: [names(key.or), list] } : list;

@@ -46,6 +46,8 @@ function findPath(data: unknown, { flag, path: dotted }: Change): Override | Pro
   const path: (string | number)[] = [];
   let madeFrom = 0;
   for (let node = data; parts.length > 0; ) {
+    // `arq: true` is short for a mapping of defaults, so a key may be set under it.
+    if (path.at(-1) === 'arq' && typeof node === 'boolean') node = {};
     if (Array.isArray(node)) {
       const found = findEntry(node, parts);
       if (typeof found === 'string') return { source: flag, cause: found };

@@ -27,6 +27,9 @@ export interface ScenarioTerminal {
     margin?: string;
     hysteresis?: string;
     attenuation?: Record<string, unknown>;
+    errors?: string;
+    errorSlope?: string;
+    errorRate?: number;
     fading?: { type: string; doppler: string; kFactor?: string };
   };
   segment?: string;

@@ -1,16 +1,23 @@
-/** Refuses a flow with fragmentation off whose packets could never be sent, even under a clear sky. */
+/** Refuses a flow whose uncut packets or ARQ blocks could never be sent, even under a clear sky. */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { encapsulationOf, type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Checker } from './checker.ts';
 
 function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string | undefined {
-  const { encapsulation } = link;
-  const { maxBytes } = flow.packets;
+  const encapsulation = encapsulationOf(flow, link);
+  const {
+    arq,
+    packets: { whole },
+  } = flow;
+  const maxBytes = arq && !whole ? Math.min(arq.blockBytes, flow.packets.maxBytes) : flow.packets.maxBytes;
+  const unit = whole ? 'packet' : 'block';
   const { mostWholeBytes = Infinity } = encapsulation;
-  const packet = `a packet of ${formatCount(maxBytes)} B`;
+  const packet = `a ${unit} of ${formatCount(maxBytes)} B`;
+  if (arq && maxBytes > arq.windowBlocks * arq.blockBytes)
+    return `${packet} must be cut, since the ARQ window holds ${formatCount(arq.windowBlocks * arq.blockBytes)} B; use smaller packets or a larger window`;
   if (maxBytes > mostWholeBytes)
     return `${packet} must be cut, since a PDU holds at most ${formatCount(mostWholeBytes)} B of it; use smaller packets`;
   const [layout] = link.groups[terminal.group].layouts;
@@ -21,7 +28,7 @@ function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string |
   const where = modes.length > 1 ? `on its ${modes.length} hops` : `in ${modes[0].name}`;
   return (
     `${packet} needs ${plural(slots, link.slotName)} ${where}, and a ${link.frameName} has ${layout.slotsPerTerminal}; ` +
-    `use smaller packets, a faster mode or a longer ${link.frameName}`
+    `use smaller ${unit}s, a faster mode or a longer ${link.frameName}`
   );
 }
 
@@ -34,9 +41,9 @@ export function checkWholePackets(
   let sound = true;
   for (const [index, terminal] of entries.entries()) {
     for (const [place, flow] of terminal?.flows.entries() ?? []) {
-      const fault = terminal && flow.packets.whole && faultOf(flow, terminal, link);
+      const fault = terminal && (flow.packets.whole || flow.arq) && faultOf(flow, terminal, link);
       if (!fault) continue;
-      checker.report(['terminals', index, 'flows', place, 'fragmentation'], fault);
+      checker.report(['terminals', index, 'flows', place, flow.packets.whole ? 'fragmentation' : 'arq'], fault);
       sound = false;
     }
   }

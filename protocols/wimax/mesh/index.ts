@@ -40,6 +40,10 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
       `A round of scheduling: ${plural(round.requests, 'request')}${round.prices > 0 ? `, ${round.prices} prices and answers` : ''} and ${plural(round.grants, 'grant')}, in ${plural(round.frames, 'frame')}`,
     ],
     grantIntervalNs,
+    configureArq(_, reject) {
+      reject('arq', 'ARQ is modelled in a cell (wimax-pmp) only, since in a mesh each hop would need its own');
+      return undefined;
+    },
     start: (host) => new Mesh(host, settings, frame, round).report,
   };
 }

@@ -1,6 +1,7 @@
 import type { Reject } from '../../../sim/contracts/keys.ts';
 import type { Link, Protocol } from '../../../sim/contracts/protocol.ts';
 import { formatTime, plural } from '../../../sim/kernel/format.ts';
+import { configureArq } from '../arq.ts';
 import { classes, contends, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE, MANAGEMENT_BYTES } from '../mac.ts';
 import { modeSets, modes } from '../ofdm.ts';
@@ -34,6 +35,7 @@ function createLink(settings: PmpSettings, uplink: Uplink, opportunities: number
     forecast: (terminals, durationNs) =>
       forecastContention(terminals, { settings, uplink, opportunities, bursts }, durationNs),
     grantIntervalNs,
+    configureArq: (values, reject) => configureArq(values, settings, reject),
     start: (host) => new Cell(host, settings, uplink, opportunities).report,
   };
 }

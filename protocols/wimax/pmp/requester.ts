@@ -1,5 +1,6 @@
 import type { RequestKind } from '../../../sim/contracts/events.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
+import { encapsulationOf } from '../../../sim/contracts/setup.ts';
 import type { Flow } from '../../../sim/contracts/terminal.ts';
 import type { AirMeter } from '../air-meter.ts';
 import { StationDemand } from '../demand.ts';
@@ -44,7 +45,7 @@ export class Requester {
     const headers = this.headersWanted(flow, roomBytes);
     if (headers <= 1 || !flow.headStaysWhole) return headers;
     // Its grant has room for one header. More must not displace a packet that cannot be cut.
-    const spareBytes = roomBytes - this.host.link.encapsulation.costBytes(flow.headBytes);
+    const spareBytes = roomBytes - encapsulationOf(flow.setup, this.host.link).costBytes(flow.headBytes);
     return Math.max(1, Math.min(headers, Math.floor(spareBytes / REQUEST_HEADER_BYTES)));
   }
 
@@ -119,8 +120,10 @@ export class Requester {
     if (!this.demand.resizable[flow.id]) this.demand.volumes.noteSent(flow, totalBytes);
   }
 
+  /** A burst that ARQ finds to be lost took its request with it, so the flow then states its total without delay. */
   private aggregateIsDue(flow: Flow): boolean {
-    return this.host.kernel.nowNs >= this.nextAggregateNs[flow.id];
+    const dueNs = this.nextAggregateNs[flow.id];
+    return this.host.kernel.nowNs >= dueNs || flow.lossKnownNs > dueNs - this.settings.aggregatePeriod;
   }
 
   /** Replaces all the flow's earlier requests. A total too large for one header goes on in incremental ones. */
