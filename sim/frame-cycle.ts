@@ -98,6 +98,19 @@ export class FrameCycle implements Controller {
     journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
   }
 
+  holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
+    const { kernel, journal, moments } = this.world;
+    const { airedBytes, ahead } = this.demands.volumes;
+    const [madeNs, aired, airedAhead] = [kernel.nowNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]];
+    flow.noteRequest(kind, amount);
+    return () => {
+      const { nowNs } = kernel;
+      moments?.noteRequest(flow, kind, amount, nowNs, lost, madeNs);
+      if (!lost) this.inbox.post(flow.id, kind, amount, nowNs, aired, airedAhead);
+      journal?.add('request', { timeNs: nowNs, ...flow.label, arrivesNs: nowNs, kind, amount, lost, madeNs });
+    };
+  }
+
   private hear(frame: number): void {
     const { inbox, demands } = this;
     const { nowNs } = this.world.kernel;
@@ -256,6 +269,10 @@ export class FrameCycle implements Controller {
       if (!lost) caps.noteReceived(flowId, bytes, airedNs);
       debts.noteArrival(fragment, airedNs);
     }
+  }
+
+  chargeCaps({ id }: Flow, bytes: number): void {
+    this.parts.caps.charge(id, bytes);
   }
 
   /** Tells the scheduler what became of the frames whose bursts have all been received. */

@@ -41,6 +41,8 @@ it.each(examples)(
   { timeout: 3_600_000 },
   async (file) => {
     const scenario = await loadScenario(join(root, 'scenarios', file), { set: { duration: '0.8 s', warmup: 0 } });
+    // A crowd would only make each case slow.
+    for (const entry of scenario.terminals) if (entry.count > 1000) entry.count = 100;
     const paths = [...pathsOf(scenario)].filter(([key]) => key !== 'duration');
     await fc.assert(
       fc.asyncProperty(

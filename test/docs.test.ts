@@ -25,7 +25,7 @@ it.each([
     ['scenario', 'traffic', 'tcp', 'files', 'captures', 'channels'],
     [scenarioKeys, terminalKeys, flowKeys, channelKeys, attenuationKeys, ...trafficTypes.map(({ keys }) => keys)],
   ],
-  [['dvb-rcs'], ofProtocol(dvbRcs)],
+  [['random-access', 'dvb-rcs'], ofProtocol(dvbRcs)],
   [['wimax', 'errors'], ofProtocol(wimaxPmp)],
   [['wimax', 'errors', 'mesh'], ofProtocol(wimaxMesh)],
   [['schedulers'], schedulers.map(({ name, keys }) => ({ [name]: { keys } }))],

@@ -9,6 +9,7 @@ import {
   dvbScenarios,
   generous,
   meshScenarios,
+  randomAccessScenarios,
   schedulers,
   skipIfOverbooked,
   wimaxScenarios,
@@ -95,11 +96,19 @@ function checkAir({ result, burst, packet, grant, request }) {
   const asReceived = burst
     .map((b) => ({ ...b, timeNs: atHubNs(b.terminal, b.timeNs), endNs: atHubNs(b.terminal, b.endNs) }))
     .sort((a, b) => a.timeNs - b.timeNs);
-  expectNoOverlap(asReceived, ({ carrier }) => carrier, slackNs);
+  expectNoOverlap(
+    asReceived.filter(({ randomAccess }) => !randomAccess),
+    ({ carrier }) => carrier,
+    slackNs,
+  );
   if (link.superframe) {
     const endsNs = new Map(burst.map((b) => [`${b.terminal} ${b.timeNs}`, atHubNs(b.terminal, b.endNs)]));
-    expectNone(packet, (p) => !(Math.abs(p.timeNs - endsNs.get(`${p.terminal} ${p.sentNs}`)) <= slackNs));
-    expectNone(request, (r) => r.arrivesNs + slackNs < atHubNs(r.terminal, r.timeNs));
+    // By random access, a packet also waits for the rest of its block, and for the packets before it.
+    const heldNs = (p) => p.timeNs - endsNs.get(`${p.terminal} ${p.sentNs}`);
+    expectNone(packet, (p) => !(heldNs(p) >= -slackNs && (heldNs(p) <= slackNs || p.class === 'RA')));
+    const earliestNs = ({ terminal, timeNs, madeNs }) =>
+      madeNs === undefined ? atHubNs(terminal, timeNs) : madeNs + delays.get(terminal).leastNs;
+    expectNone(request, (r) => r.arrivesNs + slackNs < earliestNs(r));
   }
   expectNoOverlap(burst, ({ terminal }) => terminal);
   const carriers =
@@ -118,13 +127,16 @@ function checkAir({ result, burst, packet, grant, request }) {
   expectNone(grant, (g) =>
     link.channels ? g.arrivesNs <= g.timeNs : g.arrivesNs !== delays.get(g.terminal).arrivalNs(g.timeNs),
   );
-  expectNone(burst, (b) => grants.get(`${b.terminal} ${b.frame}`)?.some(({ arrivesNs }) => arrivesNs > b.timeNs));
+  const contendedCarriers = new Set(burst.flatMap(({ randomAccess, carrier }) => (randomAccess ? carrier : [])));
+  const granted = burst.filter(({ randomAccess }) => !randomAccess);
+  expectNone(granted, ({ carrier }) => contendedCarriers.has(carrier));
+  expectNone(granted, (b) => grants.get(`${b.terminal} ${b.frame}`)?.some(({ arrivesNs }) => arrivesNs > b.timeNs));
   const relays = new Set(result.relays.map(({ relay }) => relay));
   const fullHeaders = groupBy(
     request.filter(({ amount }) => amount === 524_287),
     ({ terminal, timeNs }) => `${terminal} ${timeNs}`,
   );
-  const ownBursts = burst.filter(({ terminal }) => !relays.has(terminal));
+  const ownBursts = granted.filter(({ terminal }) => !relays.has(terminal));
   expectNone([...groupBy(ownBursts, ({ terminal, frame }) => `${terminal} ${frame}`)], ([key, bursts]) => {
     const grantedBytes = sum((grants.get(key) ?? []).map(({ bytes }) => bytes));
     // Three requests of 6 B may come on top, in answer to polls, and one more after each that states all that a header can.
@@ -182,6 +194,8 @@ function checkRates({ result, packet, burst }) {
       if (!flow.minRate || link.signallingLoss || terminals.some(({ channel }) => channel)) continue;
       // So may collisions and a relay's small buffer.
       if (result.link.collisions > 0 || link.relayBuffer === '4 kB') continue;
+      // So may a first request that has to contend.
+      if (link.randomAccess?.requests && flow.class !== 'CRA') continue;
       // It sends at its minRate, so it may be behind by the trips and a few packets, and no more.
       // A rate that the link had no room for is asked for again a round trip later.
       const trips = { CRA: 1, RBDC: 5 }[flow.class] ?? 3;
@@ -200,7 +214,10 @@ function checkRates({ result, packet, burst }) {
 }
 
 describe.each([
-  ['DVB-RCS', withErrors(fc.oneof(dvbScenarios, withDelays(dvbScenarios)))],
+  [
+    'DVB-RCS',
+    withErrors(fc.oneof(...[dvbScenarios, randomAccessScenarios].flatMap((plain) => [plain, withDelays(plain)]))),
+  ],
   ['WiMAX', withErrors(wimaxScenarios)],
   ['mesh', withErrors(meshScenarios)],
 ])('random %s scenarios under a random scheduler', (_, scenarios) => {

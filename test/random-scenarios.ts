@@ -186,6 +186,40 @@ export const dvbScenarios = fc
     ),
   );
 
+const randomAccess = fc.record({
+  carriers: fc.integer({ min: 1, max: 2 }),
+  mode: fc.constantFrom(undefined, undefined, 'qpsk-2/3'),
+  blockSlots: fc.integer({ min: 16, max: 60 }),
+  replicas: fc.constantFrom(1, 2, 3, { 1: 0.2, 2: 0.5, 4: 0.3 }),
+  cancellation: fc.boolean(),
+  iterations: optional(fc.integer({ min: 1, max: 5 })),
+  burstsPerBlock: fc.integer({ min: 1, max: 2 }),
+  retries: fc.integer({ min: 0, max: 3 }),
+  backoff: between(0, 200, 'ms'),
+  loadControl: fc.boolean(),
+  requests: fc.boolean(),
+  idleAfter: between(1, 1000, 'ms'),
+});
+
+/** The same with carriers for random access on top, and some of the flows that have no reservation moved to them. */
+export const randomAccessScenarios = fc
+  .tuple(dvbScenarios, randomAccess, fc.nat(), fc.boolean())
+  .map(([scenario, keys, choices, oneGroup]) => {
+    const { link } = scenario;
+    const carrierGroup = link.carrierGroups && oneGroup ? 'y' : undefined;
+    const move = (entry, index) => {
+      const moves = (own, place) => own.class !== 'CRA' && !own.minRate && (choices >> (3 * index + place)) % 2 === 0;
+      if (carrierGroup && entry.carrierGroup !== carrierGroup) return entry;
+      const flows = entry.flows.map((own, place) => (moves(own, place) ? { ...own, class: 'RA' } : own));
+      return { ...entry, flows, segment: flows.some((own) => own.class === 'RA') ? undefined : entry.segment };
+    };
+    return {
+      ...scenario,
+      link: { ...link, carriers: link.carriers + keys.carriers, randomAccess: { ...keys, carrierGroup } },
+      terminals: scenario.terminals.map(move),
+    };
+  });
+
 /** Some flows have fragmentation off, with packets that most frames can hold. */
 const someWhole = (flows) =>
   fc.tuple(flows, fc.constantFrom(true, true, true, false)).map(([entry, fragmentation]) => {

@@ -5,6 +5,7 @@ import type { Reject } from '../../sim/contracts/keys.ts';
 import { formatCount, formatTime } from '../../sim/kernel/format.ts';
 import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
+import { type ChannelDesign, giveCarriers } from './random-access/design.ts';
 import {
   type Carriers,
   candidateSuperframes,
@@ -19,12 +20,14 @@ import { waveformsOf } from './waveforms.ts';
 const MAX_SLOTS_PER_CARRIER = 2048;
 
 export interface Group extends CarrierGroup {
+  /** Those that the controller assigns. */
   readonly carriers: number;
   readonly symbolRate: number;
   /** Carriers are numbered through all the groups. */
   readonly firstCarrier: number;
   /** More than one if the timeslot follows the demand. */
   readonly layouts: readonly Superframe[];
+  readonly randomAccess?: ChannelDesign;
 }
 
 export interface Design extends Cycle {
@@ -94,7 +97,7 @@ export function designLink(settings: Settings, reject: Reject): Design {
   return {
     settings,
     framing,
-    groups: designGroups(settings, framing, reject),
+    groups: giveCarriers(designGroups(settings, framing, reject), settings, reject),
     ...cycleOf(settings, propagation),
   };
 }

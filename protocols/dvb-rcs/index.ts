@@ -5,18 +5,22 @@ import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts';
 import { type Design, designLink, type Group } from './design.ts';
 import { CRA, keys, RBDC, type Settings, terminalKeys, VBDC } from './keys.ts';
+import { forecastRandomAccess } from './random-access/forecast.ts';
+import { RA } from './random-access/keys.ts';
 import { RangedLink } from './ranged-link.ts';
 import { ReturnLink } from './return-link.ts';
 import { quantiseRate } from './sac.ts';
 import { cycleOf, describeDelays, timeTerminals } from './timing.ts';
 import { waveformSets } from './waveforms.ts';
 
-function describe({ name, carriers, symbolRate, layouts }: Group): string {
+function describe({ name, carriers, symbolRate, layouts, randomAccess }: Group): string {
   const [{ slotsPerTerminal, timeslotNs }] = layouts;
   const rate = formatSymbolRate(symbolRate);
   const choice = layouts.length > 1 ? ` at first, and then the best of ${layouts.length} lengths` : '';
   const slots = `${plural(slotsPerTerminal, 'timeslot')} of ${formatTime(timeslotNs)}`;
-  return `${name && `${name}: `}${plural(carriers, 'carrier')} of ${rate}, each with ${slots}${choice}`;
+  const contended = randomAccess?.scheme.carriers ?? 0;
+  const given = contended > 0 ? `; ${contended} for random access` : '';
+  return `${name && `${name}: `}${plural(carriers + contended, 'carrier')} of ${rate}, each with ${slots}${choice}${given}`;
 }
 
 function linkOf(design: Design): Link {
@@ -40,6 +44,9 @@ function linkOf(design: Design): Link {
     encapsulation: design.framing.encapsulation,
     requestSlots: 0,
     summary: design.groups.map(describe),
+    forecast(terminals) {
+      return forecastRandomAccess(design.groups, terminals, this);
+    },
     start: (host) => new ReturnLink(host, design).start(),
   };
 }
@@ -78,7 +85,7 @@ export const dvbRcs: Protocol = {
   keys,
   terminalKeys,
   takesDelays: true,
-  classes: [CRA, RBDC, VBDC],
+  classes: [CRA, RBDC, VBDC, RA],
   modeSets: Object.fromEntries(
     Object.entries(waveformSets).map(([set, of]) => [set, of('atm').map(({ name }) => name)]),
   ),

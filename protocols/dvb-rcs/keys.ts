@@ -4,6 +4,7 @@ import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 import { MAX_DELAY_NS, orbitKey } from '../../sim/propagation/keys.ts';
 import { backlog } from '../requesters/backlog.ts';
 import { rbdc } from '../requesters/rbdc.ts';
+import { randomAccessKeys } from './random-access/keys.ts';
 
 const carriers = { type: 'integer', min: 1, max: 100_000, about: 'Carriers of the MF-TDMA frame.' } as const;
 const symbolRate = { type: 'symbolRate', max: 1e9, about: 'Of each carrier.' } as const;
@@ -148,6 +149,7 @@ export const keys = {
     about: "The probability that a terminal's SAC field, or its copy of a plan, is lost.",
   },
   tbtpEntry: { type: 'size', max: 100, default: '6 B', about: 'What each assigned slot adds to the burst time plan.' },
+  randomAccess: { type: 'group', keys: randomAccessKeys, about: 'Gives carriers over to contention, for class RA.' },
   freeCapacity: { type: 'boolean', default: false, about: 'Hands out the slots that nobody asked for.' },
 } as const satisfies Keys;
 

@@ -60,6 +60,11 @@ export class RangedLink extends ReturnLink {
       this.countPlan(frame, this.timetables.get(frame) as Timetable);
       this.timetables.delete(frame - 1);
     });
+    this.startRandomAccess({
+      settings: this.design.settings,
+      pathOf: ({ id }) => this.cohortOf[id].timing.delay,
+      grantedIn: (frame) => this.timetables.get(frame),
+    });
     return this.report;
   }
 

@@ -11,6 +11,7 @@ import { RequesterHost } from '../../sim/terminal/requester-host.ts';
 import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
 import type { Design } from './design.ts';
 import { RBDC } from './keys.ts';
+import type { FirstRequests } from './random-access/first-requests.ts';
 import { RatesInForce } from './rates-in-force.ts';
 import { quantiseRate, quantiseVolume, REQUEST_BITS } from './sac.ts';
 
@@ -19,6 +20,7 @@ export class Requester {
   /** Within the window. */
   lostRequests = 0;
   private frame = 0;
+  private firstRequests: FirstRequests | undefined = undefined;
   /** For the requests being sent now: when they arrive, or undefined if none can be sent; and their scheduling latency. */
   private arrivesNs: number | undefined = undefined;
   private latencyFrames: number;
@@ -63,6 +65,11 @@ export class Requester {
       this.active.set(timing, new ActiveFlows(flows, (flow) => this.requesters.isIdle(flow)));
   }
 
+  /** From now on, an idle terminal's first requests go by random access. */
+  contendWith(firstRequests: FirstRequests): void {
+    this.firstRequests = firstRequests;
+  }
+
   sendRequests(frame: number): void {
     this.sendRequestsOf(undefined, frame, this.host.kernel.nowNs + this.design.requestDelayNs);
   }
@@ -73,6 +80,7 @@ export class Requester {
     this.arrivesNs = arrivesNs;
     if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
     this.active.get(timing)?.visit(this.host.kernel.nowNs, (flow) => {
+      if (this.firstRequests?.waitedNs(flow.terminal)) return true;
       const sinceFrames = this.framesSinceLastTurn(flow);
       if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
       if (sinceFrames > 0 && arrivesNs !== undefined && this.volumes.update(flow) > 0) this.askForVolume(flow);
@@ -138,8 +146,11 @@ export class Requester {
     const { controller, meter } = this.host;
     const { terminal } = flow;
     const { modes } = this.design.groups[terminal.setup.group].layouts[0];
-    const lost = this.loss.strikes(terminal, this.frame) || !terminal.reaches(modes[0]);
-    controller.request(flow, kind, amount, this.arrivesNs as number, lost);
+    const struck = this.loss.strikes(terminal, this.frame);
+    // One that contends meets the channel when its burst is sent.
+    const contends = this.firstRequests?.take(flow, kind, amount, struck);
+    const lost = struck || (!contends && !terminal.reaches(modes[0]));
+    if (!contends) controller.request(flow, kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
   }

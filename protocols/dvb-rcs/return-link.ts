@@ -6,6 +6,8 @@ import { BurstTimePlanMeter } from './burst-time-plan.ts';
 import type { Design, Group } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { type Columns, Placer } from './placement.ts';
+import { RandomAccess } from './random-access/index.ts';
+import { fixedPath, type Surroundings } from './random-access/timeslots.ts';
 import { Requester } from './requester.ts';
 import type { Superframe } from './superframe.ts';
 
@@ -40,6 +42,9 @@ export class ReturnLink {
   private spentGrants: Grant[] | undefined = undefined;
   private readonly planners: readonly Planner[];
   protected readonly requester: Requester;
+  private randomAccess: RandomAccess | undefined = undefined;
+  /** The superframe last put on the air. */
+  private onAir: Plan | undefined = undefined;
   private readonly planLoss: SignallingLoss;
   private readonly burstTimePlan: BurstTimePlanMeter;
   protected readonly host: Host;
@@ -72,7 +77,15 @@ export class ReturnLink {
       this.allocate(frame + planFrames);
       this.follow(frame);
     });
+    const path = fixedPath(settings.propagation);
+    this.startRandomAccess({ settings, pathOf: () => path, grantedIn: () => this.onAir });
     return this.report;
+  }
+
+  protected startRandomAccess(link: Surroundings): void {
+    if (!link.settings.randomAccess) return;
+    this.randomAccess = new RandomAccess(this.host, this.design.groups, link);
+    if (this.randomAccess.firstRequests) this.requester.contendWith(this.randomAccess.firstRequests);
   }
 
   protected readonly report = (): LinkReport => {
@@ -86,11 +99,12 @@ export class ReturnLink {
       lostRequests: this.requester.lostRequests,
       lostPlans: this.lostPlans,
     };
-    return {
+    const report = {
       fields: { ...(groupFields.length === 1 ? groupFields[0] : {}), ...signalling },
       groupFields,
       warnings: [],
     };
+    return this.randomAccess?.addTo(report) ?? report;
   };
 
   /** A new timeslot goes out with a plan, so it takes effect a plan's delay after it is chosen. */
@@ -142,6 +156,7 @@ export class ReturnLink {
     if (!plan) return;
     this.plansInFlight.delete(frame);
     this.spentGrants = plan.grants;
+    this.onAir = plan;
     const { superframe: superframeNs, propagation } = this.design.settings;
     this.countPlan(frame, plan);
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
@@ -207,6 +222,7 @@ export class ReturnLink {
   ): void {
     const { controller, meter } = this.host;
     const { terminal } = grant.flow;
+    this.randomAccess?.firstRequests?.noteSlot(terminal);
     const hasPlan = !this.planLoss.strikes(terminal, frame);
     const usedBytes = hasPlan ? controller.transmit(grant, 1, receivedNs) : 0;
     meter.countBurst({ terminal, mode: grant.mode, carrier, firstSlot, slots: 1, endNs, usedBytes });

@@ -12,6 +12,8 @@ export interface ServiceClass {
   readonly unsolicited?: boolean;
   /** Its terminal may change the size of those grants, with `grantSize` requests. */
   readonly resizable?: boolean;
+  /** Its flows send by random access, without asking. @internal */
+  readonly contends?: boolean;
   /** Present if its flows ask through a requester. @internal */
   readonly requests?: ClassRequests;
   /** Keys that only flows of this class take. */
@@ -47,6 +49,8 @@ export interface CarrierGroup {
   readonly name: string;
   /** Its size beside the other groups. */
   readonly weight: number;
+  /** It also has carriers for random access, which its weight and its layouts leave out. @internal */
+  readonly contended?: boolean;
   /** The first is the one in force unless the link names another to the controller. */
   readonly layouts: readonly Layout[];
 }

@@ -77,6 +77,10 @@ export interface Controller {
   get freeSlots(): number;
   /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
+  /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. @internal */
+  holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
+  /** These IP bytes of the flow's have arrived without a grant. The caps over it leave that much less to others. @internal */
+  chargeCaps(flow: Flow, bytes: number): void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
   use(grant: Grant): void;
   /** A grant's time has come, and its terminal never had the plan. The controller sees the silence at `noticedNs`. */
@@ -141,4 +145,6 @@ export interface LinkMeter {
   countRequest(bits: number): void;
   /** A burst starts now. */
   countBurst(burst: Burst): void;
+  /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. @internal */
+  countCopy(burst: Burst, frame: number): void;
 }

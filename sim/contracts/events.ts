@@ -1,6 +1,6 @@
 import type TypedEmitter from 'typed-emitter';
 
-export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull' | 'late';
+export type DropCause = 'bufferFull' | 'fade' | 'noGrant' | 'relayFull' | 'late' | 'collision';
 
 interface FlowEvent {
   readonly timeNs: number;
@@ -65,6 +65,8 @@ export interface RequestEvent extends FlowEvent {
   readonly amount: number;
   /** It will never arrive. */
   readonly lost: boolean;
+  /** Present if it went by random access: when it was made. The event then comes as it is decoded. */
+  readonly madeNs?: number;
 }
 
 /** The controller gave a flow slots in a frame to come. */
@@ -95,6 +97,8 @@ export interface BurstEvent {
   readonly usedBytes: number;
   /** It held something, and was sent below its mode's threshold. */
   readonly lost: boolean;
+  /** Present on a copy of a random-access burst. Whether it collides is not yet known. */
+  readonly randomAccess?: true;
 }
 
 export interface ProgressEvent {

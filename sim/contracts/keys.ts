@@ -26,6 +26,8 @@ export interface NumericKey extends KeyBase {
   /** The least value, in the unit it is read in. Without it, any value above zero will do. */
   readonly min?: number;
   readonly max?: number;
+  /** It may also be a mapping from values to their probabilities. @internal */
+  readonly distribution?: true;
   /** Words that may stand in place of a value. */
   readonly or?: readonly string[];
 }
@@ -62,6 +64,7 @@ export type Keys = Readonly<Record<string, Key>>;
 /** Checked keys, with defaults filled in and quantities as numbers. */
 export type Values = Readonly<Record<string, unknown>>;
 
+type DistributionOf<K> = K extends { distribution: true } ? Readonly<Record<string, number>> : never;
 type WordOf<K> = K extends { or: readonly (infer Word)[] } ? Word : never;
 
 type ValueOf<K> = K extends { type: 'choice'; of: readonly (infer Choice)[] }
@@ -72,7 +75,7 @@ type ValueOf<K> = K extends { type: 'choice'; of: readonly (infer Choice)[] }
       ? boolean
       : K extends { type: 'text' }
         ? string
-        : number | WordOf<K>;
+        : number | WordOf<K> | DistributionOf<K>;
 
 /** The type of the values that a declaration yields. */
 export type ValuesOf<Declared> = {

@@ -3,13 +3,15 @@
 import type { Parts } from './parts.ts';
 
 export class FreeCapacity {
-  /** By carrier group: its terminals that have flows, and the place among them of the one whose turn is next. */
+  /** By carrier group: its terminals that have a flow outside random access, and the place among them of the one whose turn is next. */
   private readonly members: readonly (readonly number[])[];
   private readonly next: number[];
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
-    const senders = parts.topology.terminals.filter(({ flows }) => flows.length > 0);
+    const senders = parts.topology.terminals.filter(({ flows }) =>
+      flows.some(({ setup }) => !setup.serviceClass.contends),
+    );
     this.parts = parts;
     this.members = parts.link.groups.map((_, group) =>
       senders.flatMap(({ id, setup }) => (setup.group === group ? id : [])),

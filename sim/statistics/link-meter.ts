@@ -74,8 +74,8 @@ export class LinkMeter {
 
   /** A burst starts now. */
   countBurst(burst: Burst): void {
-    const { terminal, mode, carrier, firstSlot, slots, endNs, usedBytes } = burst;
-    const { kernel, link, journal, timeline } = this.world;
+    const { terminal, mode, slots, usedBytes } = burst;
+    const { link, journal, timeline } = this.world;
     const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
     const lost = usedBytes > 0 && terminal.burstLost;
     if (this.measuring) {
@@ -84,12 +84,26 @@ export class LinkMeter {
       tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
       if (lost) this.lostBursts++;
     }
-    timeline?.noteBurst(burst, this.frame, kernel.nowNs, capacityBytes);
+    if (timeline || journal) this.record(burst, this.frame, capacityBytes, lost, false);
+  }
+
+  /** @internal */
+  countCopy(burst: Burst, frame: number): void {
+    const { kernel, window } = this.world;
+    const lost = burst.terminal.burstLost;
+    if (lost && kernel.nowNs >= window.startNs) this.lostBursts++;
+    this.record(burst, frame, burst.mode.roomBytes, lost, true);
+  }
+
+  private record(burst: Burst, frame: number, capacityBytes: number, lost: boolean, randomAccess: boolean): void {
+    const { terminal, mode, carrier, firstSlot, slots, endNs, usedBytes } = burst;
+    const { kernel, journal, timeline } = this.world;
+    timeline?.noteBurst(burst, frame, kernel.nowNs, capacityBytes);
     journal?.add('burst', {
       timeNs: kernel.nowNs,
       endNs,
       terminal: terminal.name,
-      frame: this.frame,
+      frame,
       carrier,
       firstSlot,
       slots,
@@ -97,6 +111,7 @@ export class LinkMeter {
       capacityBytes,
       usedBytes,
       lost,
+      ...(randomAccess && { randomAccess }),
     });
   }
 
@@ -113,6 +128,8 @@ export class LinkMeter {
     let unused = 0;
     for (const group of groups) {
       const { weight } = this.world.link.groups[group];
+      // Random access has all its carriers.
+      if (weight === 0) continue;
       for (const [{ slots }, { frames, grantedSlots, unusedSlots }] of this.tallies[group]) {
         all += weight * frames;
         granted += (weight * grantedSlots) / slots;

@@ -53,8 +53,15 @@ export class MomentTracker {
     this.records = Array.from({ length: flows }, () => new FlowRecord());
   }
 
-  /** A request leaves now. One that is lost, or that asks for nothing more, brings no packet its grant. */
-  noteRequest({ id, queue }: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+  /** A request left at `sentNs`. One that is lost, or that asks for nothing more, brings no packet its grant. */
+  noteRequest(
+    { id, queue }: Flow,
+    kind: RequestKind,
+    amount: number,
+    arrivesNs: number,
+    lost: boolean,
+    sentNs = this.kernel.nowNs,
+  ): void {
     if (lost || kind === 'slip') return;
     const record = this.records[id];
     const asks = amount > (kind === 'grantSize' ? record.grantBytes : 0);
@@ -63,7 +70,7 @@ export class MomentTracker {
     if (!asks || queue.length === 0) return;
     const { requests } = record;
     while (requests.length > 0 && requests.timeAt(0) < queue.createdNsAt(0)) requests.shift();
-    requests.push(this.kernel.nowNs, arrivesNs);
+    requests.push(sentNs, arrivesNs);
   }
 
   /** A frame's slots have been shared out, and are not yet taken off these volumes. */

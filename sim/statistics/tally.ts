@@ -20,6 +20,7 @@ export interface PacketMetrics {
     readonly dropped: number;
     readonly pending: number;
   };
+  /** `collision` is present only if any of the flows sends by random access. */
   readonly dropsByCause: Readonly<Record<DropCause, number>>;
   readonly lossShare: number | null;
   readonly offeredBps: number;
@@ -36,8 +37,9 @@ export interface PacketMetrics {
   readonly arq?: { readonly sentBlocks: number; readonly resentBlocks: number; readonly resentShare: number | null };
 }
 
-const noDrops = (): Record<DropCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
-const DROP_CAUSES = Object.keys(noDrops()) as DropCause[];
+type CommonCause = Exclude<DropCause, 'collision'>;
+const noDrops = (): Record<CommonCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
+const DROP_CAUSES = Object.keys(noDrops()) as CommonCause[];
 
 /** What became of one flow's packets. */
 export class FlowTally {
@@ -57,6 +59,8 @@ export class FlowTally {
   overdue = 0;
   delayStepsNs = 0;
   readonly drops = noDrops();
+  /** Only for a flow that sends by random access: the packets dropped as `collision`. */
+  collided: number | undefined = undefined;
   /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
   queueDelaysNs: Sketch | undefined = undefined;
   delaysNs: Sketch | undefined = undefined;
@@ -80,7 +84,14 @@ export class FlowTally {
   }
 
   drop(createdNs: number, cause: DropCause): void {
-    if (createdNs >= this.window.startNs) this.drops[cause]++;
+    if (createdNs < this.window.startNs) return;
+    if (cause === 'collision') this.collided = (this.collided ?? 0) + 1;
+    else this.drops[cause]++;
+  }
+
+  /** The flow sends by random access, whether or not it comes to lose anything. */
+  expectCollisions(): void {
+    this.collided = 0;
   }
 
   deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
@@ -189,7 +200,7 @@ function summariseBlocks(tallies: readonly FlowTally[]): Pick<PacketMetrics, 'ar
 /** The metrics of these flows taken together. */
 export function summarise(tallies: readonly FlowTally[], window: Window): PacketMetrics {
   const packets = { offered: 0, delivered: 0, dropped: 0, pending: 0 };
-  const dropsByCause = noDrops();
+  const dropsByCause = noDrops() as Record<DropCause, number>;
   const sums = {
     offeredBytes: 0,
     receivedBytes: 0,
@@ -202,7 +213,8 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
   const queueSketches: Sketch[] = [];
   const endToEndSketches: Sketch[] = [];
   for (const tally of tallies) {
-    let dropped = 0;
+    let dropped = tally.collided ?? 0;
+    if (tally.collided !== undefined) dropsByCause.collision = (dropsByCause.collision ?? 0) + tally.collided;
     for (const cause of DROP_CAUSES) {
       dropped += tally.drops[cause];
       dropsByCause[cause] += tally.drops[cause];

@@ -4,6 +4,7 @@ import type { Mode } from '../contracts/air-interface.ts';
 import type { TerminalSetup } from '../contracts/setup.ts';
 import type { World } from '../world.ts';
 import { ArqFlow } from './arq/flow.ts';
+import { ContendingFlow } from './contending-flow.ts';
 import { Flow, type FlowParts } from './flow.ts';
 import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
@@ -14,6 +15,13 @@ export interface TerminalParts {
   readonly setup: TerminalSetup;
   readonly channel: Channel | undefined;
   readonly flows: readonly FlowParts[];
+}
+
+function createFlow(parts: FlowParts, terminal: Sender, world: World): Flow {
+  if (parts.setup.arq) return new ArqFlow(parts, parts.setup.arq, terminal, world);
+  return parts.setup.serviceClass.contends
+    ? new ContendingFlow(parts, terminal, world)
+    : new Flow(parts, terminal, world);
 }
 
 /** A satellite terminal (RCST) or a WiMAX subscriber station. The contract describes its members. */
@@ -42,9 +50,7 @@ export class Terminal implements Sender {
     this.world = world;
     const curve = setup.channel?.errorCurve;
     this.errors = curve && new BurstErrors(curve, world.streams(name, '', 'errors'));
-    this.flows = flows.map((parts) =>
-      parts.setup.arq ? new ArqFlow(parts, parts.setup.arq, this, world) : new Flow(parts, this, world),
-    );
+    this.flows = flows.map((parts) => createFlow(parts, this, world));
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
 

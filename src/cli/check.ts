@@ -43,6 +43,11 @@ const isElastic = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undef
 /** Over its calls and the time between them. 0 for an elastic source. */
 const offeredBps = ({ traffic, calls }: FlowSetup): number => (traffic.meanBps ?? 0) * onShare(calls);
 
+function withoutRandomAccess(terminal: TerminalSetup): TerminalSetup {
+  const flows = terminal.flows.filter(({ serviceClass }) => !serviceClass.contends);
+  return flows.length < terminal.flows.length ? { ...terminal, flows } : terminal;
+}
+
 /** A link that chooses among layouts takes this one when its queues are full, and all in this mode. */
 function bestLayout({ layouts, layout }: Group, modeIndex: number): Layout {
   const bytes = ({ slots, modes }: Layout): number => slots * modes[modeIndex].bytesPerSlot;
@@ -178,7 +183,14 @@ function callLine({ terminal, flow, calls, obstacle }: CallRoom): string {
 function checkGroup({ link, terminals: all }: Setup, index: number, rooms: readonly CallRoom[]): Forecast {
   const { name, layouts } = link.groups[index];
   const { layout, neededSlots } = reservationBudget(all, index, link);
-  const group = { link, layouts, layout, terminals: all.filter((terminal) => terminal.group === index) };
+  // Random access has carriers of its own, and the link's own forecast covers them.
+  if (layout.slots === 0) return { lines: [], warnings: [] };
+  const group = {
+    link,
+    layouts,
+    layout,
+    terminals: all.filter((terminal) => terminal.group === index).map(withoutRandomAccess),
+  };
   const offers = offersOf(group);
   const totalSlots = sum(offers.map(({ slots }) => slots));
   const totalBps = sum(offers.map(({ terminal, flow }) => terminal.names.length * offeredBps(flow)));
@@ -191,8 +203,7 @@ function checkGroup({ link, terminals: all }: Setup, index: number, rooms: reado
     [
       `Capacity of ${whole}: ${plural(layout.slots, link.slotName)} in each ${link.frameName} of ${formatTime(link.frameNs)}`,
     ],
-    capacityLines(group),
-    flowLines(group, offers),
+    ...(offers.length === 0 && link.groups[index].contended ? [] : [capacityLines(group), flowLines(group, offers)]),
     [
       `Reservations${calls.length > 0 ? ' besides calls' : ''}: ${ofWhole(neededSlots)}`,
       ...calls.map(callLine),

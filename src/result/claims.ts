@@ -108,11 +108,11 @@ function claimThroughout(flow: Flow, meter: CompetitionMeter, outcome: Outcome, 
   };
 }
 
-/** A flow with fixed grants has none: it can be given neither more nor less. */
+/** A flow with fixed grants has none: it can be given neither more nor less. Nor has one that sends by random access. */
 export function findClaims(outcome: Outcome, link: Link): Claim[] {
   const meter = outcome.shortages.competition;
   if (!meter) return [];
-  const flows = outcome.flows.filter(({ setup }) => !hasFixedGrants(setup));
+  const flows = outcome.flows.filter(({ setup }) => !hasFixedGrants(setup) && !setup.serviceClass.contends);
   // The controller cannot tell when flows whose requests collided were left wanting, so then the whole window counts.
   return flows.some((flow) => ifTelling(unheardBytes(flow, outcome, link), flow.tally.receivedBytes) > 0)
     ? flows.map((flow) => claimThroughout(flow, meter, outcome, link))

@@ -64,6 +64,9 @@ export interface CarrierGroupResult extends Metrics, SlotUse {
   /** DVB-RCS only. */
   readonly timeslotMs?: number;
   readonly timeslotChanges?: number;
+  /** With `randomAccess`, in bursts a timeslot. */
+  readonly randomAccessLoad?: number;
+  readonly randomAccessThroughput?: number;
 }
 
 /** The flows of all the terminals that are this many hops from the base station. */
@@ -104,6 +107,11 @@ export interface LinkResult extends LinkUse {
   readonly burstTimePlanBps?: number;
   readonly lostRequests?: number;
   readonly lostPlans?: number;
+  /** DVB-RCS with `randomAccess`. The load and the throughput are in bursts a timeslot. */
+  readonly randomAccess?: Readonly<
+    Record<'load' | 'throughput' | 'burstLossShare' | 'accessProbability', number | null> &
+      Record<'slots' | 'bursts' | 'resentBursts' | 'requestBursts', number>
+  >;
   /** WiMAX. */
   readonly mapBits?: number;
   readonly symbolShares?: Readonly<

@@ -186,6 +186,16 @@ function linkLine(link: LinkResult): string {
   ].join(', ');
 }
 
+function randomAccessLines({ randomAccess }: LinkResult): string[] {
+  if (!randomAccess) return [];
+  const { load, throughput, burstLossShare, accessProbability } = randomAccess;
+  const perSlot = (bursts: number | null): string => orDash(bursts, (value) => value.toFixed(3));
+  const control = (accessProbability ?? 1) < 1 ? `, access probability ${orDash(accessProbability, formatShare)}` : '';
+  return [
+    `Random access: load ${perSlot(load)} and throughput ${perSlot(throughput)} bursts a timeslot, bursts not decoded ${orDash(burstLossShare, formatShare)}${control}`,
+  ];
+}
+
 function wimaxLines({ link }: Result): string[] {
   const { symbolShares, polls, contentionRequests, collidedRequests = 0, roundMs } = link;
   const shares = Object.entries(symbolShares ?? {}).map(([use, share]) => `${use} ${orDash(share, formatShare)}`);
@@ -258,6 +268,7 @@ export function summarise(result: Result, by: By = 'class'): Summary {
   ];
   const lines = [
     linkLine(link),
+    ...randomAccessLines(link),
     ...wimaxLines(result),
     ...adaptationLines(result),
     ...(tables.some((shown) => shown.head[0].some((_, column) => isMarked(shown, column))) ? [CUT_SHORT_NOTE] : []),

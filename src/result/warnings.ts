@@ -80,6 +80,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
+  if (flow.setup.serviceClass.contends) return linkReport.hindrance?.(flow) ? 'hindered' : 'shortRun';
   const wentShort = frames > TELLING_SHARE * onFrames;
   if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
   if (
@@ -183,9 +184,9 @@ interface Finding {
 function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   const symptom = findSymptom(flow, outcome, link);
   const findings: Finding[] = [];
-  const { drops, offered } = flow.tally;
+  const { drops, offered, collided = 0 } = flow.tally;
   // Then the drops are why nothing arrived, and they have their own warning.
-  const diedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late > offered / 2;
+  const diedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + collided > offered / 2;
   if (symptom && !diedOnTheWay)
     findings.push({
       flow,

@@ -26,7 +26,7 @@ function names(choices: readonly string[]): Schema {
   return { anyOf: [{ enum: choices }, { type: 'string', pattern: `^(${choices.map(anyCase).join('|')})$` }] };
 }
 
-function numeric({ type, min, max, or }: NumericKey): Schema {
+function numeric({ type, min, max, or, distribution }: NumericKey): Schema {
   const forms: Schema[] = isDimension(type)
     ? [
         {
@@ -38,6 +38,10 @@ function numeric({ type, min, max, or }: NumericKey): Schema {
     : [{ type, ...(min === undefined ? { exclusiveMinimum: 0 } : { minimum: min }), maximum: max }];
   if (isDimension(type) && min !== undefined && min <= 0) forms.push({ const: 0 });
   if (or) forms.push(names(or));
+  if (distribution) {
+    const probability = { type: 'number', minimum: 0, maximum: 1 };
+    forms.push({ type: 'object', propertyNames: { pattern: '^[0-9]+$' }, additionalProperties: probability });
+  }
   return forms.length === 1 ? forms[0] : { anyOf: forms };
 }
 

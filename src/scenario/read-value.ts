@@ -1,6 +1,7 @@
 import type { Key, NumericKey } from '../../sim/contracts/keys.ts';
-import { formatCount } from '../../sim/kernel/format.ts';
+import { formatCount, formatNumber } from '../../sim/kernel/format.ts';
 import { matchName, unknownName } from './names.ts';
+import { isMapping } from './source.ts';
 import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
 
 /** A key's value for the simulator and for the resolved scenario, or why it has none. */
@@ -20,7 +21,25 @@ function parseNumber(given: unknown, whole: boolean): number | { cause: string }
   return { cause: `expected ${whole ? 'a whole number' : 'a number'}, found ${describe(given)}` };
 }
 
+/** Probabilities that are rounded to two places may miss 1 by this much. */
+const PROBABILITY_ROUNDING = 0.011;
+
+function readDistribution(key: NumericKey, given: object): Reading {
+  const shares: Record<string, number> = {};
+  for (const [name, probability] of Object.entries(given)) {
+    const value = readNumeric(key, name);
+    const share = readNumeric({ type: 'number', min: 0, max: 1, about: '' }, probability);
+    if ('cause' in value) return value;
+    if ('cause' in share) return { cause: `the probability of ${name}: ${share.cause}` };
+    shares[String(value.value)] = Number(share.value);
+  }
+  const total = Object.values(shares).reduce((sum, share) => sum + share, 0);
+  if (Math.abs(total - 1) <= PROBABILITY_ROUNDING) return { value: shares, written: shares };
+  return { cause: `the probabilities add up to ${formatNumber(total)}, and must add up to 1` };
+}
+
 function readNumeric(key: NumericKey, given: unknown): Reading {
+  if (key.distribution && isMapping(given)) return readDistribution(key, given);
   // JSON has no Infinity, so where it is allowed it is kept as a word.
   const word = typeof given === 'object' ? undefined : matchName(String(given), key.or ?? []);
   if (word !== undefined) return { value: word, written: word };

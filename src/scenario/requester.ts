@@ -19,10 +19,11 @@ export async function resolveRequester(
   checker: Checker,
   path: Path,
   given: unknown,
-  { name: className, unsolicited, requests }: ServiceClass,
+  { name: className, unsolicited, contends, requests }: ServiceClass,
 ): Promise<{ setup: RequesterSetup; written: Mapping } | undefined> {
   if (!requests) {
-    const why = unsolicited ? 'is granted its minRate and never asks' : "asks by its protocol's own rule";
+    const rule = contends ? 'sends without asking' : "asks by its protocol's own rule";
+    const why = unsolicited ? 'is granted its minRate and never asks' : rule;
     checker.report(path, `a flow of class ${className} ${why}, so it takes no requester`, 'key');
     return undefined;
   }

@@ -6,6 +6,7 @@ import { type Declarations, resolveDeclarations } from './declarations.ts';
 import { scenarioKeys } from './keys.ts';
 import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
+import { checkRandomAccess } from './random-access.ts';
 import { checkReservations } from './reservations.ts';
 import type { Scenario } from './scenario.ts';
 import { resolveScheduler } from './scheduler.ts';
@@ -51,7 +52,8 @@ export async function resolveScenario(
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
   const setups = joinTree(checker, terminals);
   const fitted = link?.sound ? fitLink(checker, link.link, setups) : undefined;
-  if (fitted && checkWholePackets(checker, setups, fitted)) checkReservations(checker, setups, declared, fitted);
+  if (fitted && checkRandomAccess(checker, setups, fitted) && checkWholePackets(checker, setups, fitted))
+    checkReservations(checker, setups, declared, fitted);
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
   const scales = setups.some((terminal) => terminal?.flows.some(({ traffic, calls }) => traffic.followsLoad || calls));

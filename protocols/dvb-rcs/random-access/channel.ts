@@ -1,0 +1,239 @@
+/** One carrier group's random-access carriers: terminals fill each block, and the hub decodes it once it has all arrived. */
+
+import type { Mode } from '../../../sim/contracts/air-interface.ts';
+import type { Host } from '../../../sim/contracts/protocol.ts';
+import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import { groupBy } from '../../../sim/kernel/group-by.ts';
+import { ActiveFlows } from '../../../sim/terminal/active-flows.ts';
+import { Contender, type Payload } from './contender.ts';
+import { burstMode, type ChannelDesign } from './design.ts';
+import { LoadControl } from './load-control.ts';
+import type { Copy } from './scheme.ts';
+import { BlockTally } from './tally.ts';
+import type { Path, Timeslots } from './timeslots.ts';
+
+/** A block is decoded before anything else at that time. A terminal sends in one after it has taken up the plan. */
+const DECODING_PRIORITY = -10;
+const SENDING_PRIORITY = 1;
+
+/** The terminals that have the same delay, and so begin each block together. */
+interface Cohort {
+  readonly path: Path;
+  readonly active: ActiveFlows;
+  /** Those with bursts that are due. */
+  readonly waiting: Set<Contender>;
+  /** As they have last heard it from the hub. */
+  probability: number;
+}
+
+/** One try of a burst. */
+interface Attempt {
+  readonly contender: Contender;
+  readonly payload: Payload;
+  readonly block: number;
+  /** The block's timeslots that its terminal's copies take, those of its other bursts too. */
+  readonly taken: number[];
+  readonly copies: Copy[];
+  unsentCopies: number;
+  /** The start of its first copy that was strong enough. */
+  sentNs: number;
+}
+
+interface Block {
+  /** The access probability under which its first terminals sent. */
+  readonly probability: number;
+  readonly attempts: Attempt[];
+}
+
+export class RandomAccessChannel {
+  readonly tally = new BlockTally();
+  readonly design: ChannelDesign;
+  /** Made on first use. */
+  readonly contenders = new Map<Terminal, Contender>();
+  private readonly blocks = new Map<number, Block>();
+  private readonly cohorts = new Map<Path, Cohort>();
+  private readonly mode: Mode;
+  private readonly loadControl: LoadControl | undefined;
+  private readonly timeslots: Timeslots;
+  private readonly host: Host;
+
+  /** `terminals` are those of its carrier group. */
+  constructor(host: Host, design: ChannelDesign, timeslots: Timeslots, terminals: readonly Terminal[]) {
+    this.host = host;
+    this.design = design;
+    this.timeslots = timeslots;
+    this.mode = burstMode(design, [...new Set(terminals.map(({ setup }) => setup))]);
+    this.loadControl = design.settings.loadControl ? new LoadControl(design.scheme) : undefined;
+    for (const [path, members] of groupBy(terminals, timeslots.pathOf)) {
+      const flows = members.flatMap((terminal) => terminal.flows.filter(({ setup }) => setup.serviceClass.contends));
+      const cohort = {
+        path,
+        active: new ActiveFlows(flows, () => true),
+        waiting: new Set<Contender>(),
+        probability: 1,
+      };
+      this.cohorts.set(path, cohort);
+      // A far terminal's first blocks lie before the run.
+      let block = 0;
+      while (path.sendTimeNs(this.startNs(block)) < 0) block++;
+      this.scheduleBlock(cohort, block);
+    }
+    this.scheduleDecoding(0);
+  }
+
+  /** The terminal sends this in the next block that it may use. */
+  enqueue(terminal: Terminal, payload: Payload): void {
+    const contender = this.contenderOf(terminal);
+    if (payload.onHeard) contender.due.unshift(payload);
+    else contender.due.push(payload);
+    this.cohorts.get(this.timeslots.pathOf(terminal))?.waiting.add(contender);
+  }
+
+  private contenderOf(terminal: Terminal): Contender {
+    const contender = this.contenders.get(terminal) ?? new Contender(terminal, this.design, this.host);
+    this.contenders.set(terminal, contender);
+    return contender;
+  }
+
+  /** Both at the hub. */
+  private startNs(block: number): number {
+    return this.timeslots.startNs(block * this.design.scheme.length);
+  }
+
+  private endNs(block: number): number {
+    return this.timeslots.endNs((block + 1) * this.design.scheme.length - 1);
+  }
+
+  private scheduleBlock(cohort: Cohort, block: number): void {
+    const begin = (): void => {
+      this.beginBlock(cohort, block);
+      this.scheduleBlock(cohort, block + 1);
+    };
+    this.host.kernel.schedule(cohort.path.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
+  }
+
+  private beginBlock({ active, waiting, probability }: Cohort, block: number): void {
+    if (!this.blocks.has(block)) this.blocks.set(block, { probability, attempts: [] });
+    active.visit(this.host.kernel.nowNs, ({ terminal, queue }) => {
+      if (queue.length > 0) waiting.add(this.contenderOf(terminal));
+      return queue.length > 0;
+    });
+    const decodedNs = this.endNs(block);
+    for (const contender of waiting) {
+      const taken: number[] = [];
+      for (const payload of contender.takeBursts(this.mode.roomBytes, decodedNs, probability)) {
+        const slots = this.design.scheme.place(contender.random, taken);
+        const attempt = { contender, payload, block, taken, copies: [], unsentCopies: slots.length, sentNs: Infinity };
+        contender.bursts++;
+        for (const slot of slots) this.scheduleCopy(attempt, slot);
+      }
+      if (contender.due.length === 0) waiting.delete(contender);
+    }
+  }
+
+  private scheduleCopy(attempt: Attempt, slot: number): void {
+    const { timeslots } = this;
+    const { length, carriers } = this.design.scheme;
+    const { terminal } = attempt.contender;
+    const timeslot = attempt.block * length + Math.floor(slot / carriers);
+    const send = (): void => {
+      if (timeslots.isFree(terminal, timeslot)) this.sendCopy(attempt, slot, timeslot);
+      else this.postponeCopy(attempt, slot);
+    };
+    this.host.kernel.schedule(
+      timeslots.pathOf(terminal).sendTimeNs(timeslots.startNs(timeslot)),
+      send,
+      SENDING_PRIORITY,
+    );
+  }
+
+  /** A block can outlast the plans that a terminal has as it begins. So a copy gives way when its time comes. */
+  private postponeCopy(attempt: Attempt, slot: number): void {
+    const { length, carriers } = this.design.scheme;
+    const { contender, payload, taken, copies } = attempt;
+    let next = Math.floor(slot / carriers) + 1;
+    while (taken.includes(next)) next++;
+    if (next < length) {
+      taken[taken.indexOf(Math.floor(slot / carriers))] = next;
+      this.scheduleCopy(attempt, next * carriers + (slot % carriers));
+    } else if (--attempt.unsentCopies === 0 && copies.length === 0) {
+      contender.blockedBursts++;
+      this.enqueue(contender.terminal, payload);
+    }
+  }
+
+  private sendCopy(attempt: Attempt, slot: number, timeslot: number): void {
+    const { kernel, meter } = this.host;
+    const { timeslots, mode } = this;
+    const { firstCarrier, scheme, layout } = this.design;
+    const { terminal } = attempt.contender;
+    terminal.beginBurst(mode, this.endNs(attempt.block));
+    attempt.unsentCopies--;
+    if (attempt.copies.push({ slot, faded: terminal.burstLost }) === 1)
+      this.blocks.get(attempt.block)?.attempts.push(attempt);
+    if (!terminal.burstLost) attempt.sentNs = Math.min(attempt.sentNs, kernel.nowNs);
+    const burst = {
+      terminal,
+      mode,
+      carrier: firstCarrier + (slot % scheme.carriers),
+      firstSlot: timeslot % layout.slotsPerTerminal,
+      slots: 1,
+      endNs: timeslots.pathOf(terminal).sendTimeNs(timeslots.endNs(timeslot)),
+      usedBytes: attempt.payload.usedBytes,
+    };
+    meter.countCopy(burst, Math.floor(timeslot / layout.slotsPerTerminal));
+  }
+
+  private scheduleDecoding(block: number): void {
+    const decode = (): void => {
+      this.decode(block);
+      this.scheduleDecoding(block + 1);
+    };
+    this.host.kernel.schedule(this.endNs(block), decode, DECODING_PRIORITY);
+  }
+
+  private decode(block: number): void {
+    const { kernel, window } = this.host;
+    const { scheme } = this.design;
+    const { attempts = [], probability = 1 } = this.blocks.get(block) ?? {};
+    this.blocks.delete(block);
+    const { decoded, emptySlots } = scheme.decode(attempts);
+    const measured = this.startNs(block) - this.timeslots.leastDelayNs >= window.startNs;
+    if (measured) this.tally.countBlock(scheme.slots, probability);
+    attempts.forEach((attempt, index) => {
+      if (measured) this.tally.countBurst(attempt.payload, decoded[index]);
+      if (decoded[index]) this.receive(attempt);
+      else this.retryOrLose(attempt);
+    });
+    const next = this.loadControl?.update(emptySlots, probability);
+    if (next === undefined) return;
+    for (const cohort of this.cohorts.values()) {
+      kernel.schedule(cohort.path.arrivalNs(kernel.nowNs), () => {
+        cohort.probability = next;
+      });
+    }
+  }
+
+  /** When the hub's list of what it has decoded now reaches the terminal. */
+  private knownNs({ terminal }: Contender): number {
+    return this.timeslots.pathOf(terminal).arrivalNs(this.host.kernel.nowNs);
+  }
+
+  private receive({ contender, payload, sentNs }: Attempt): void {
+    payload.onHeard?.(this.knownNs(contender));
+    for (const piece of payload.pieces) {
+      this.host.controller.chargeCaps(piece.flow, piece.bytes);
+      piece.flow.receive(piece, sentNs);
+    }
+  }
+
+  private retryOrLose({ contender, payload, copies }: Attempt): void {
+    const waitNs = contender.backOffNs(payload);
+    if (waitNs !== undefined) {
+      this.host.kernel.schedule(this.knownNs(contender) + waitNs, () => this.enqueue(contender.terminal, payload));
+      return;
+    }
+    const cause = copies.every(({ faded }) => faded) ? 'fade' : 'collision';
+    for (const piece of payload.pieces) piece.flow.lose(piece, cause);
+  }
+}

@@ -1,0 +1,93 @@
+/** When a group's random-access timeslots fall, and which of them a terminal can use. They are numbered through the run. */
+
+import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Settings } from '../keys.ts';
+import type { Columns } from '../placement.ts';
+import type { Superframe } from '../superframe.ts';
+
+/** The way between a terminal and the hub. */
+export interface Path {
+  /** When a signal leaves the terminal to reach the hub at this time. */
+  sendTimeNs(arrivesNs: number): number;
+  /** When a message that the hub has ready at this time reaches the terminal. */
+  arrivalNs(readyNs: number): number;
+  /** Whether a handover touches this span of sending times. */
+  isBroken(fromNs: number, toNs: number): boolean;
+}
+
+/** A superframe's granted slots, by carrier group. */
+export interface GrantedSlots {
+  readonly superframes: readonly Superframe[];
+  readonly columns: readonly Columns[];
+}
+
+/** What random access needs to know of the link that it is part of. */
+export interface Surroundings {
+  /** Their `propagation` is the shortest delay on the link. */
+  readonly settings: Settings;
+  /** Terminals with the same delay have the same path. */
+  pathOf(terminal: Terminal): Path;
+  /** Of a superframe that some terminal is sending now. */
+  grantedIn(frame: number): GrantedSlots | undefined;
+}
+
+export function fixedPath(delayNs: number): Path {
+  return {
+    sendTimeNs: (arrivesNs) => arrivesNs - delayNs,
+    arrivalNs: (readyNs) => readyNs + delayNs,
+    isBroken: () => false,
+  };
+}
+
+export class Timeslots {
+  readonly leastDelayNs: number;
+  private readonly layout: Superframe;
+  private readonly link: Surroundings;
+
+  constructor(layout: Superframe, link: Surroundings) {
+    this.layout = layout;
+    this.link = link;
+    this.leastDelayNs = link.settings.propagation;
+  }
+
+  readonly pathOf = (terminal: Terminal): Path => this.link.pathOf(terminal);
+
+  /** Both at the hub. */
+  startNs(timeslot: number): number {
+    return this.originNs(timeslot) + this.offsetNs(timeslot, 0);
+  }
+
+  endNs(timeslot: number): number {
+    return this.originNs(timeslot) + this.offsetNs(timeslot, 1);
+  }
+
+  /** Whether the terminal can reach the hub then, and has no granted slot that overlaps it. */
+  isFree(terminal: Terminal, timeslot: number): boolean {
+    const path = this.pathOf(terminal);
+    if (path.isBroken(path.sendTimeNs(this.startNs(timeslot)), path.sendTimeNs(this.endNs(timeslot)))) return false;
+    const granted = this.link.grantedIn(this.frameOf(timeslot));
+    if (!granted) return true;
+    // The granted timeslots may be of another length.
+    const { timeslotNs } = granted.superframes[terminal.setup.group];
+    const columns = granted.columns[terminal.setup.group];
+    const [fromNs, toNs] = [this.offsetNs(timeslot, 0), this.offsetNs(timeslot, 1)];
+    for (let at = Math.floor(fromNs / timeslotNs); at < columns.length && Math.round(at * timeslotNs) < toNs; at++) {
+      if (Math.round((at + 1) * timeslotNs) > fromNs && columns[at].some(({ flow }) => flow.terminal === terminal))
+        return false;
+    }
+    return true;
+  }
+
+  private frameOf(timeslot: number): number {
+    return Math.floor(timeslot / this.layout.slotsPerTerminal);
+  }
+
+  private originNs(timeslot: number): number {
+    const { superframe, overhead } = this.link.settings;
+    return this.frameOf(timeslot) * superframe + overhead + this.leastDelayNs;
+  }
+
+  private offsetNs(timeslot: number, edge: 0 | 1): number {
+    return Math.round(((timeslot % this.layout.slotsPerTerminal) + edge) * this.layout.timeslotNs);
+  }
+}

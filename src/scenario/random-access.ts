@@ -1,0 +1,48 @@
+/** Refuses flows that have no carriers to send on, and promises that nobody could keep for a flow that sends without asking. */
+
+import type { Link } from '../../sim/contracts/protocol.ts';
+import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
+import type { Checker } from './checker.ts';
+
+function faultOf(
+  flow: FlowSetup,
+  { group, segment }: TerminalSetup,
+  link: Link,
+): [key: string, cause: string] | undefined {
+  const { name, contended, layouts } = link.groups[group];
+  const { contends, name: className } = flow.serviceClass;
+  const where = name ? `carrier group ${name}` : 'the link';
+  if (!contends) {
+    return contended && layouts[0].slots === 0
+      ? ['class', `link.randomAccess takes every carrier of ${where}, so none is left to grant to ${className}`]
+      : undefined;
+  }
+  if (!contended) return ['class', `${className} needs link.randomAccess, and ${where} has no carrier for it`];
+  const unasked = `${className} sends without asking`;
+  if (flow.minBps > 0) return ['minRate', `${unasked}, so no rate can be reserved for it`];
+  if (flow.classLimit) return ['class', `${unasked}, so classLimits cannot hold it; give the flow a maxRate instead`];
+  if (segment && segment.maxBps < Infinity)
+    return [
+      'class',
+      `${unasked}, so the maxRate of segment ${segment.name} cannot hold it; cap its flow or its terminal instead`,
+    ];
+  return undefined;
+}
+
+/** Returns whether all is well. */
+export function checkRandomAccess(
+  checker: Checker,
+  entries: readonly (TerminalSetup | undefined)[],
+  link: Link,
+): boolean {
+  let sound = true;
+  for (const [index, terminal] of entries.entries()) {
+    for (const [place, flow] of terminal?.flows.entries() ?? []) {
+      const fault = terminal && faultOf(flow, terminal, link);
+      if (!fault) continue;
+      checker.report(['terminals', index, 'flows', place, fault[0]], fault[1]);
+      sound = false;
+    }
+  }
+  return sound;
+}
