@@ -11,6 +11,7 @@ import { hierarchical } from './hierarchical.ts';
 import { loadSpillage } from './load-spillage.ts';
 import { networkFlow } from './network-flow.ts';
 import { predictive } from './predictive.ts';
+import { randomAccess } from './random-access.ts';
 import { rateControl } from './rate-control.ts';
 import { rbdcDefaults } from './rbdc-defaults.ts';
 import { severalLimits } from './several-limits.ts';
@@ -37,4 +38,5 @@ export const studies: Readonly<Record<string, Study>> = {
   'convergence-delay': convergenceDelay,
   'rbdc-defaults': rbdcDefaults,
   predictive: predictive,
+  'random-access': randomAccess,
 };
