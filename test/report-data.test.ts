@@ -60,13 +60,14 @@ describe('the cycle in a report', () => {
 
   it('follows a sample of a crowd, which misses no class and weighs each terminal by those it stands for', async () => {
     const both = { flows: [...flowOf('CRA', cbr(200, 20)).flows, ...flowOf('VBDC', cbrAt(1500, 200)).flows] };
-    const crowd = { count: 400, ...flowOf('VBDC', poisson(40, 2)) };
-    const { result, data } = await plotted(dvb([crowd, { count: 4, ...both }], { ...SHORT, link: { carriers: 40 } }));
-    expect(data.followed).toEqual({ terminals: 64 + 4, of: 404 });
+    // Each of 400 could make 500 packets in the run, so 200 of them make the 100,000 of a sample. They start late, to be quick.
+    const crowd = { count: 400, ...flowOf('VBDC', cbr(40, 10, { start: '3.9 s', stop: '4 s' })) };
+    const { result, data } = await plotted(dvb([crowd, { count: 4, ...both }], { ...SHORT, link: { carriers: 200 } }));
+    expect(data.followed).toEqual({ terminals: 200 + 4, of: 404 });
     data.classes.forEach(({ cycle }, at) => {
       expectWithin(sum(Object.values(cycle.partsMs)), result.classes[at].delayMs.mean, 0.01);
     });
-    expect(runReport(result, data).html).toContain('From 68 of the 404 terminals');
+    expect(runReport(result, data).html).toContain('from 204 of the 404 terminals');
   });
 });
 

@@ -9,13 +9,13 @@ import type { Setup } from '../contracts/scenario.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { groupBy } from '../kernel/group-by.ts';
 import type { Kernel } from '../kernel/kernel.ts';
+import { bytesIn } from '../kernel/units.ts';
 import { type DelayParts, DelayPartsMeter } from './delay-parts.ts';
 import { MomentTracker } from './packet-moments.ts';
 
-/** Of the terminals that have the same classes, a sample has as many as this many terminal-frames allow, within limits. */
-const FOLLOWED_FRAMES = 400_000;
-const FEWEST_FOLLOWED = 8;
-const MOST_FOLLOWED = 64;
+/** Of the terminals that have the same classes, a sample has enough to make about this many packets. */
+const FOLLOWED_PACKETS = 100_000;
+const FEWEST_FOLLOWED = 16;
 const MOST_KEPT_PACKETS = 256;
 /** Its multiples have evenly spread fractions, which fall in step with no periodic traffic. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
@@ -76,8 +76,9 @@ class SampledTracker extends MomentTracker {
     if (this.weights[request[0].terminal.id] > 0) super.noteRequest(...request);
   }
 
-  override noteDecision(_active: Int32Array, volumes: Parameters<MomentTracker['noteDecision']>[1]): void {
-    super.noteDecision(this.followedFlows, volumes);
+  override noteDecision(active: Int32Array, volumes: Parameters<MomentTracker['noteDecision']>[1]): void {
+    // Either list has all the followed flows that are asking.
+    super.noteDecision(active.length < this.followedFlows.length ? active : this.followedFlows, volumes);
   }
 
   override noteGrant(grant: Grant, heardNs: number): void {
@@ -103,12 +104,13 @@ export class CycleSample {
   /** Both by the rank of the class. */
   private readonly parts: DelayPartsMeter;
   private readonly packets: readonly Record<'asked' | 'unasked', PacketSample>[];
-  private readonly mostAlike: number;
+  private readonly frameNs: number;
+  private readonly durationNs: number;
   private readonly warmupNs: number;
 
   constructor({ link, durationNs, warmupNs }: Setup, classRanks: number) {
-    const affordable = Math.floor((FOLLOWED_FRAMES * link.frameNs) / durationNs);
-    this.mostAlike = Math.min(MOST_FOLLOWED, Math.max(FEWEST_FOLLOWED, affordable));
+    this.frameNs = link.frameNs;
+    this.durationNs = durationNs;
     this.warmupNs = warmupNs;
     this.parts = new DelayPartsMeter(classRanks, { startNs: warmupNs, endNs: durationNs });
     this.packets = Array.from({ length: classRanks }, () => ({
@@ -129,7 +131,7 @@ export class CycleSample {
     this.terminals = senders.length;
     this.weights = new Float64Array(terminals.length);
     for (const alike of groupBy(senders, ({ flows }) => flows.map(({ setup }) => setup.classRank).join()).values()) {
-      const count = this.tracker ? Math.min(alike.length, this.mostAlike) : alike.length;
+      const count = this.tracker ? this.sampleSize(alike) : alike.length;
       for (let index = 0; index < count; index++)
         this.weights[alike[Math.floor(((index + 0.5) * alike.length) / count)].id] = alike.length / count;
       this.followedTerminals += count;
@@ -158,5 +160,17 @@ export class CycleSample {
     const packet = (asked.weight > unasked.weight ? asked : unasked).median();
     const askedShare = asked.weight / (asked.weight + unasked.weight);
     return packet && { partsMs: this.parts.summarise([{ id: rank }]), askedShare, packet };
+  }
+
+  private sampleSize(alike: readonly Terminal[]): number {
+    const { durationNs, frameNs } = this;
+    let packets = 0;
+    for (const { setup } of alike.flatMap(({ flows }) => flows)) {
+      const { meanBps } = setup.traffic;
+      // Traffic with no rate of its own, such as TCP, is taken for a packet a frame.
+      packets += meanBps === undefined ? durationNs / frameNs : bytesIn(durationNs, meanBps) / setup.packets.meanBytes;
+    }
+    if (!(packets > FOLLOWED_PACKETS)) return alike.length;
+    return Math.min(alike.length, Math.max(FEWEST_FOLLOWED, Math.ceil((alike.length * FOLLOWED_PACKETS) / packets)));
   }
 }

@@ -46,9 +46,17 @@ async function withFlags(dir: string, sweep: Sweep, { by, metric }: ReportFlags)
   return { ...sweep, view };
 }
 
+/** An older sweep.json does not state its setup, but each of its results has a scenario. */
+async function withSetup(dir: string, sweep: Sweep): Promise<Sweep> {
+  const scenario = sweep.setup ? undefined : await savedScenario(dir, sweep).catch(() => undefined);
+  if (!scenario) return sweep;
+  const linkVaries = sweep.axes.some(({ path }) => path.split('.')[0] === 'link');
+  return { ...sweep, setup: { description: scenario.description, link: scenario.link, linkVaries, changes: [] } };
+}
+
 async function rewrite(dir: string, flags: ReportFlags): Promise<void> {
   const saved = await read<Sweep>(dir, SWEEP_FILE);
-  const sweep = saved && (await withFlags(dir, saved, flags));
+  const sweep = saved && (await withFlags(dir, await withSetup(dir, saved), flags));
   const result = sweep ? undefined : await read<Result>(dir, RESULT_FILE);
   await refuseForeignReport(dir);
   if (sweep) {

@@ -25,7 +25,7 @@ const LEGEND = Object.values(PARTS);
 
 /** Classes share a time axis while the slowest takes no more than this many times as long as the quickest. */
 const MOST_RATIO_ON_AXIS = 12;
-const RIGHT_MARGIN_PX = 34;
+const RIGHT_MARGIN_PX = 48;
 /** From the top of a class's panel. */
 const PANEL_PX = { title: 12, hub: 46, terminal: 106, height: 136 };
 
@@ -95,7 +95,7 @@ function panelMarks(
     // Each has a height of its own, so they stay apart however short the trips are.
     const y = trip.y1 + (trip.part === 'onAir' ? 0.5 : 0.24) * (trip.y2 - trip.y1);
     const crossingsPx = trips.map(({ x1, x2, y1, y2 }) => (x1 + ((y - y1) / (y2 - y1)) * (x2 - x1)) / msPerPx);
-    const gapPx = 6 + Math.min(10, (0.12 * (trip.x2 - trip.x1)) / msPerPx);
+    const gapPx = 6 + (0.12 * (trip.x2 - trip.x1)) / msPerPx;
     const widthPx = gapPx + LETTER_PX * words.length;
     const { xPx, toRight } = freePlace(crossingsPx, at, widthPx, endMs / msPerPx + RIGHT_MARGIN_PX);
     return label(words, xPx * msPerPx, y, {
@@ -210,7 +210,7 @@ export function cycleFigures({ classes, followed }: PlotData, hubName: string, l
   const sampled =
     followed &&
     followed.terminals < followed.of &&
-    `From ${figure(followed.terminals)} of the ${figure(followed.of)} terminals; --explain follows all.`;
+    `Estimated from ${figure(followed.terminals)} of the ${figure(followed.of)} terminals; --explain follows all.`;
   const sentences = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join(' ');
   return sets.flatMap((cycles) => {
     const names = cycles.map(({ name }) => name);

@@ -9,8 +9,8 @@ import type { Figure } from './page.ts';
 const IDLE = { name: 'not granted', colour: '#eeeeee' };
 const NO_DATA = { name: 'granted, no data', colour: '#aaaaaa' };
 const MOST_KEYED_TERMINALS = 8;
-/** With more rows than this, there is no room for a gap between them. */
-const MOST_PARTED_ROWS = 60;
+/** With more rows than this, or more bursts in a row, there is no room for a gap between them. */
+const MOST_PARTED = 60;
 
 /** A part of a burst's width, in one colour. */
 interface Stripe {
@@ -52,15 +52,22 @@ function byClass({ classes }: PlotData): Colouring {
   };
 }
 
+function frameMsOf(bursts: readonly BurstPlotData[]): number {
+  const [first, last] = [bursts[0], bursts[bursts.length - 1]];
+  const beginsMs = ({ startMs, endMs, firstSlot, slots }: BurstPlotData): number =>
+    startMs - (firstSlot * (endMs - startMs)) / slots;
+  return (beginsMs(last) - beginsMs(first)) / (last.frame - first.frame || 1);
+}
+
 /** An older folder has no grid, and its scenario may tell the number of carriers. */
 function gridOf({ bursts, burstGrid, burstsCut }: PlotData, linkCarriers: unknown): BurstGrid {
   const most = (field: 'frame' | 'carrier'): number => Math.max(...bursts.map((burst) => burst[field]));
-  const { firstFrame = bursts[0].frame, frames = 0, frameMs = 0, slots } = burstGrid ?? {};
+  const { firstFrame = bursts[0].frame, frames = 0, slots } = burstGrid ?? {};
   const carriers = burstGrid?.carriers ?? (typeof linkCarriers === 'number' && !burstsCut ? linkCarriers : 0);
   return {
     firstFrame,
     frames: Math.max(frames, most('frame') + 1 - firstFrame),
-    frameMs,
+    frameMs: burstGrid?.frameMs ?? frameMsOf(bursts),
     carriers: Math.max(carriers, most('carrier') + 1),
     slots,
   };
@@ -74,15 +81,12 @@ function drawMap(
 ): string {
   const { firstFrame, frames, frameMs, carriers, slots } = grid;
   const byCarrier = carriers > 1 || (burstGrid !== undefined && slots === undefined);
-  const originMs = Math.min(
-    ...bursts.map(
-      ({ startMs, endMs, firstSlot, slots: length, frame }) =>
-        startMs - (firstSlot * (endMs - startMs)) / length - (frame - firstFrame) * frameMs,
-    ),
-  );
   const boxes = bursts.flatMap((burst) => {
+    // By its slot and not its start, since terminals at different distances send the same slot at different times.
+    const lengthMs = burst.endMs - burst.startMs;
+    const fromMs = (burst.frame - firstFrame) * frameMs + (burst.firstSlot * lengthMs) / burst.slots;
     const [from, to, row] = byCarrier
-      ? [burst.startMs - originMs, burst.endMs - originMs, burst.carrier]
+      ? [fromMs, fromMs + lengthMs, burst.carrier]
       : [burst.firstSlot, burst.firstSlot + burst.slots, burst.frame];
     const title = `${shorten(burst.terminal, 24)}: ${Math.round(100 * burst.usedShare)}% full`;
     let x2 = from;
@@ -96,7 +100,7 @@ function drawMap(
   // The symbols before a cell's first burst are kept for contention, and are not the controller's to grant.
   const start = slotName === 'symbol' ? Math.min(...boxes.map(({ x1 }) => x1)) : 0;
   const end = Math.max(byCarrier ? frames * frameMs : start + (slots ?? 0), ...boxes.map(({ x2 }) => x2));
-  const parted = rows <= MOST_PARTED_ROWS;
+  const parted = rows <= MOST_PARTED;
   const half = parted ? 0.45 : 0.5;
   const allRows = Array.from({ length: rows }, (_, at) => firstRow + at);
   const idle = parted ? allRows.map((row) => [row - half, row + half]) : [[firstRow - half, firstRow + rows - half]];
@@ -124,7 +128,7 @@ function drawMap(
           x2: 'x2',
           y1: ({ row }) => row - half,
           y2: ({ row }) => row + half,
-          insetRight: parted ? 0.4 : 0,
+          insetRight: boxes.length / rows < MOST_PARTED ? 0.4 : 0,
           fill: 'colour',
           fillOpacity: ({ pale }) => (pale ? 0.3 : 1),
           title: 'title',

@@ -115,18 +115,17 @@ export function lineChart(chart: LineChart): string {
   const limits = chart.limits?.filter((limit) => !logY || limit > 0) ?? [];
   const allZero = !limits.some(Boolean) && series.every(({ points }) => points.every((point) => !point.y));
   const all = series.flatMap(({ points }) => points);
+  const xs = [...new Set(all.map((point) => point.x))];
+  // A count has no ticks between its whole numbers.
+  const whole = !logX &&
+    xs.every(Number.isInteger) &&
+    xs.length < 5 &&
+    Math.max(...xs) - Math.min(...xs) < 5 && { ticks: xs };
   const ys = [...limits, ...all.flatMap((point) => [point.y, point.low ?? point.y, point.high ?? point.y])];
   return draw(
     {
       width,
-      x: {
-        ...scale(
-          logX,
-          all.map((point) => point.x),
-        ),
-        ...named,
-        label: x,
-      },
+      x: { ...scale(logX, xs), ...whole, ...named, label: x },
       y: { ...scale(logY, ys), label: y, nice: !logY, zero: !logY, ...(allZero && { domain: [0, 1] }) },
       marks: [
         warmup ? Plot.rectX([warmup], { x1: 0, x2: warmup, fill: '#000', fillOpacity: 0.06 }) : null,

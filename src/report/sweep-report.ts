@@ -35,12 +35,12 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
   const bars = schedulers
     .map((_, index) => ({ index, ...read(index), fill: colourOf(index) }))
     .filter(({ y }) => !Number.isNaN(y));
-  const names = schedulers.map((name, index) => (read(index).ringed ? '○ ' : '') + shorten(name, 24));
+  const names = schedulers.map((name, index) => (read(index).ringed ? '○ ' : '') + shorten(name, 22));
   return draw(
     {
       height: 52 + 26 * names.length,
       marginTop: 8,
-      marginLeft: 16 + LETTER_PX * Math.max(...names.map((name) => name.length)),
+      marginLeft: 36 + LETTER_PX * Math.max(...names.map((name) => name.length)),
       x: {
         label,
         grid: true,

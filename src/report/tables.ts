@@ -30,7 +30,7 @@ const blocksBelow = (widthPx: number): string => {
 ${table}, ${table} tbody, ${table} caption { display: block } ${table} thead { display: none }
 ${table} tr { display: flex; flex-wrap: wrap; align-items: end; padding: 6px 0 } ${table} tr::before { content: ''; order: 1; width: 100% }
 ${table} td { order: 2; width: var(--figure); padding-right: 0; text-align: left; white-space: normal }
-${table} td::before { content: attr(data-label); display: block; font-size: 12px; font-weight: 400; color: #555 }
+${table} td::before { content: attr(data-label); display: block; white-space: pre-line; line-height: 1.2; font-size: 12px; font-weight: 400; color: #555 }
 ${table} td.name { order: 0; width: auto; max-width: 95%; font-weight: 600 }
 ${table} td.name::before { display: inline; margin-right: 4px } }
 `;
@@ -69,7 +69,7 @@ const neededPx = (table: Table): number =>
 
 function tableHtml(table: Table): string {
   const { caption, head, rows, textColumns } = table;
-  const labels = head[0].map((_, at) => text(head.flatMap((row) => row[at].trim() || []).join(', ')));
+  const labels = head[0].map((_, at) => text(head.flatMap((row) => row[at].trim() || []).join('\n')));
   const kind = (at: number): string => (at < textColumns ? ' class="name"' : '');
   const heading = (cell: string, at: number): string => `<th${kind(at)}>${text(cell).replaceAll('.', '.<wbr>')}</th>`;
   const datum = (cell: string, at: number): string => `<td${kind(at)} data-label="${labels[at]}">${text(cell)}</td>`;
