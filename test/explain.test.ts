@@ -3,7 +3,14 @@ import { describe, expect, it } from 'vitest';
 import { simulate, startRun } from '../src/index.ts';
 import { summarise } from '../src/result/summary.ts';
 import { cbr, dvb, expectBetween, mesh, poisson, runs, step, sum, wimax } from './helpers.ts';
-import { dvbScenarios, meshScenarios, schedulers, skipIfOverbooked, wimaxScenarios } from './random-scenarios.ts';
+import {
+  dvbScenarios,
+  meshScenarios,
+  schedulers,
+  skipIfOverbooked,
+  wimaxScenarios,
+  withErrors,
+} from './random-scenarios.ts';
 
 async function explain(scenario, options = {}) {
   const events = { packet: [], request: [], grant: [] };
@@ -104,7 +111,7 @@ describe('the parts of the delay', () => {
 
 describe.each([
   ['DVB-RCS', dvbScenarios, 'VBDC'],
-  ['a WiMAX cell', wimaxScenarios, 'BE'],
+  ['a WiMAX cell', withErrors(wimaxScenarios), 'BE'],
   ['a WiMAX mesh', meshScenarios, 'BE'],
 ])('on %s', (_, scenarios, askingClass) => {
   // TCP and video make many packets at one instant, which must not be taken for each other.
