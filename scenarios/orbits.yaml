@@ -1,6 +1,6 @@
 description: What does the orbit do to the same voice, web and telemetry traffic? Compare the rows of --by terminals.
-duration: 60 s
-warmup: 5 s
+duration: 30 s
+warmup: 4 s
 link:
   protocol: dvb-rcs
   modes: rcs2
@@ -20,9 +20,9 @@ terminals:
     count: 2
     channel: { snr: 13 dB }
     flows: *traffic
-  # A pass lasts 269 s, so the handover comes 29 s into the run.
+  # A pass lasts 269 s, so the handover comes 14 s into the run.
   - name: leo
-    orbit: { altitude: 550 km, minElevation: 25 deg, handover: 50 ms, offset: 240 s }
+    orbit: { altitude: 550 km, minElevation: 25 deg, handover: 50 ms, offset: 255 s }
     count: 2
     channel: { snr: 13 dB }
     flows: *traffic

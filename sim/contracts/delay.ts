@@ -1,6 +1,6 @@
 /** Propagation delays that differ between terminals, or change with time. */
 
-/** The one-way delay between a terminal and the hub, the same in both directions. It is known ahead, as an ephemeris is. @internal */
+/** The one-way delay between a terminal and the hub, the same in both directions. It is known ahead, as an ephemeris is. */
 export interface Delay {
   readonly leastNs: number;
   readonly mostNs: number;
@@ -20,7 +20,7 @@ export interface Delay {
   readonly about?: string;
 }
 
-/** One terminal's clock, on a link whose frames are timed by their arrival at the hub. @internal */
+/** One terminal's clock, on a link whose frames are timed by their arrival at the hub. */
 export interface TerminalTiming {
   readonly delay: Delay;
   /** When the terminal starts this frame. */
