@@ -39,7 +39,7 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('Pending packets never miss a deadline', 'sim/statistics/tally.ts', 'this.overdue++', 'this.overdue += 0', 'results'),
   mutation('A reservation drops its fractions', 'sim/controller/reservation.ts', 'this.lotShare = earned % 1;', 'this.lotShare = 0;', 'wimax-pmp'),
   mutation('Remainders of a share are not carried over', 'protocols/schedulers/slot-rounder.ts', 'this.credits[demand.id] += earned;', 'this.credits[demand.id] = earned;', 'schedulers'),
-  mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'extraDelay + senderDelayNs, base', 'extraDelay, base', 'tcp'),
+  mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'proxy ? atHubNs : atTerminalNs(atHubNs)', 'atHubNs', 'tcp'),
   mutation("A mesh's acknowledgements cross one hop only", 'sim/terminal/create-terminals.ts', 'hops * (link', '(link', 'tcp'),
   mutation('An interval uses one degree of freedom too many', 'src/batch/interval.ts', '0.975, replications - 1', '0.975, replications', 'sweep-statistics'),
 ];
