@@ -40,6 +40,6 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('A reservation drops its fractions', 'sim/controller/reservation.ts', 'this.lotShare = earned % 1;', 'this.lotShare = 0;', 'wimax-pmp'),
   mutation('Remainders of a share are not carried over', 'protocols/schedulers/slot-rounder.ts', 'this.credits[demand.id] += earned;', 'this.credits[demand.id] = earned;', 'schedulers'),
   mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'proxy ? atHubNs : atTerminalNs(atHubNs)', 'atHubNs', 'tcp'),
-  mutation("A mesh's acknowledgements cross one hop only", 'sim/terminal/create-terminals.ts', 'hops * (link', '(link', 'tcp'),
+  mutation("A mesh's acknowledgements cross one hop only", 'sim/terminal/create-terminals.ts', '(entry.relays.length + 1) * (link', '(link', 'tcp'),
   mutation('An interval uses one degree of freedom too many', 'src/batch/interval.ts', '0.975, replications - 1', '0.975, replications', 'sweep-statistics'),
 ];
