@@ -269,3 +269,11 @@ it('refuses a negative delay in a file, and a propagation on WiMAX', async () =>
   expect(await refusal(dvb([{ propagation, flows: [sparse] }]))).toMatch(/delay.txt:2.*"-1" is negative/);
   expect(await refusal(wimax([{ propagation: '1 ms', flows: [] }]))).toContain('this key is for dvb-rcs');
 });
+
+it('lets near and far terminals reach their caps, and no more', async () => {
+  const flows = [{ class: 'VBDC', traffic: poisson(200, 150) }];
+  const entries = ['5 ms', '110 ms'].map((propagation) => ({ propagation, maxRate: '80 kbit/s', flows }));
+  const link = { carriers: 3, freeCapacity: true };
+  const result = await simulate(dvb(entries, { link, duration: '12 s', warmup: '2 s' }));
+  for (const flow of result.flows) expectWithin(flow.throughputBps, 80e3, 0.02);
+});
