@@ -18,6 +18,8 @@ export interface Input extends Omit<Work, 'code'> {
   /** Absent while the user has not allowed it to run. */
   readonly code: string | undefined;
   readonly files: ReadonlyMap<string, Blob>;
+  /** Changes whenever the files do. */
+  readonly filesVersion: number;
 }
 
 export interface Findings {
@@ -77,7 +79,8 @@ export interface Recording {
 export interface Jobs {
   run(input: Input): Promise<Findings>;
   compare(input: Input, schedulers: readonly string[], replications: number): Promise<Findings>;
-  record(input: Input, fromS: number): Promise<Recording>;
+  /** Without a time, from the end of the warm-up. */
+  record(input: Input, fromS: number | undefined): Promise<Recording>;
   /** These run no plugin. */
   checkScenario(input: Input): Promise<readonly Problem[]>;
   checkCode(code: string): Promise<readonly Problem[]>;

@@ -1,12 +1,14 @@
 import type { Scheduler } from 'damasim';
 
-// allocate is called once a frame, with what the terminals have asked for.
-// This one serves the best channels first. Change it, and press Run.
+// Once a frame, share the slots among those who asked.
+// This serves the best channels first. Try your own rule.
 export default (): Scheduler => ({
   allocate(frame) {
-    const demands = frame.demands.toSorted((a, b) => b.bytesPerSlot - a.bytesPerSlot);
+    const demands = [...frame.demands];
+    demands.sort((a, b) => b.bytesPerSlot - a.bytesPerSlot);
     for (const demand of demands) {
-      frame.grant(demand, demand.wantedSlots - demand.grantedSlots);
+      const slots = demand.wantedSlots - demand.grantedSlots;
+      frame.grant(demand, slots);
     }
   },
 });

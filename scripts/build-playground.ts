@@ -80,8 +80,6 @@ export async function buildPlayground(outDir: string): Promise<void> {
     bundle('playground/page/main.ts'),
     bundle('playground/worker/main.ts', {
       inject: ['playground/worker/buffer.ts'],
-      // Readings of a data file are told apart by the name of the function that reads it.
-      keepNames: true,
       define: { VERSION: JSON.stringify(packageVersion()), EXAMPLE_PLUGINS: JSON.stringify(pluginTexts) },
     }),
   ]);

@@ -8,6 +8,7 @@ const PREFIX = 'damasim.file.';
 
 export class DataFiles {
   readonly byName = new Map<string, Blob>();
+  version = 0;
   /** Settles once the files of an earlier visit are back. */
   readonly restored: Promise<void>;
   private readonly onChange: () => void;
@@ -46,6 +47,7 @@ export class DataFiles {
   }
 
   private show(): void {
+    this.version++;
     const items = Array.from(this.byName, ([name, { size }]) =>
       element(
         'li',

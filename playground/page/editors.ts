@@ -2,7 +2,7 @@ import type { CompletionContext, CompletionResult } from '@codemirror/autocomple
 import { javascript } from '@codemirror/lang-javascript';
 import { yaml, yamlLanguage } from '@codemirror/lang-yaml';
 import { type Diagnostic, linter, lintGutter } from '@codemirror/lint';
-import { type Extension, StateEffect, type Text } from '@codemirror/state';
+import { EditorState, type Extension, StateEffect, type Text } from '@codemirror/state';
 import { basicSetup, EditorView } from 'codemirror';
 import type { Problem } from '../../src/input-error.ts';
 import type { Suggestion } from '../messages.ts';
@@ -21,6 +21,7 @@ function toDiagnostic(text: Text, { line = 1, column = 1, path, cause }: Problem
 /** Its faults are underlined, and listed below it for those who have no pointer to hover with. Tab leaves it. */
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
 
   constructor(
     id: string,
@@ -34,24 +35,21 @@ export class Editor {
       byId(`${id}-faults`).replaceChildren(...items);
       return faults;
     };
-    this.view = new EditorView({
-      parent: byId(id),
-      extensions: [
-        basicSetup,
-        language,
-        lintGutter(),
-        linter(findFaults, {
-          delay: 300,
-          needsRefresh: ({ transactions }) =>
-            transactions.some(({ effects }) => effects.some((one) => one.is(recheck))),
-        }),
-        EditorView.lineWrapping,
-        EditorView.contentAttributes.of({ 'aria-labelledby': `${id}-title` }),
-        // The page takes a dropped file, which the editor would paste as text.
-        EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && onEdit()),
-      ],
-    });
+    this.extensions = [
+      basicSetup,
+      language,
+      lintGutter(),
+      linter(findFaults, {
+        delay: 300,
+        needsRefresh: ({ transactions }) => transactions.some(({ effects }) => effects.some((one) => one.is(recheck))),
+      }),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ 'aria-labelledby': `${id}-title` }),
+      // The page takes a dropped file, which the editor would paste as text.
+      EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
+      EditorView.updateListener.of(({ docChanged }) => docChanged && onEdit()),
+    ];
+    this.view = new EditorView({ parent: byId(id), extensions: this.extensions });
   }
 
   get text(): string {
@@ -60,6 +58,11 @@ export class Editor {
 
   set text(insert: string) {
     if (insert !== this.text) this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert } });
+  }
+
+  /** Replaces the text for good: Undo cannot bring back what was there. */
+  reset(doc: string): void {
+    this.view.setState(EditorState.create({ doc, extensions: this.extensions }));
   }
 
   checkAgain(): void {

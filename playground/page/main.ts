@@ -26,7 +26,6 @@ let running: Sandbox | undefined;
 const helper = new Sandbox();
 /** Whether the code in the editor may run. Editing code from a link does not allow it. */
 let allowed = true;
-let opening = false;
 
 const scenario = new Editor(
   'scenario',
@@ -39,7 +38,7 @@ const code = new Editor(
   codeLanguage(),
   (text) => helper.ask('checkCode', [text]),
   () => {
-    if (!opening) schedulerMenu.value = CODE_FILE;
+    schedulerMenu.value = CODE_FILE;
     changed();
   },
 );
@@ -58,13 +57,17 @@ function currentDraft(): Draft {
 async function currentInput(): Promise<Input> {
   await files.restored;
   const draft = currentDraft();
-  return { ...draft, code: allowed ? draft.code : undefined, files: files.byName };
+  return { ...draft, code: allowed ? draft.code : undefined, files: files.byName, filesVersion: files.version };
+}
+
+function showDraft(): void {
+  exampleMenu.value = Object.keys(examples).find((name) => examples[name] === scenario.text) ?? '';
+  byId('consent').hidden = allowed;
 }
 
 function changed(): void {
-  exampleMenu.value = Object.keys(examples).find((name) => examples[name] === scenario.text) ?? '';
-  byId('consent').hidden = allowed;
-  if (!opening) save(currentDraft());
+  showDraft();
+  save(currentDraft());
 }
 
 function showFailure(message: string): void {
@@ -77,14 +80,13 @@ async function reportingFailure(action: () => Promise<void>): Promise<void> {
   await action().catch((error) => showFailure(causeOf(error)));
 }
 
+/** Undo must not bring back code from a link once other code has been allowed in its place. */
 function open(draft: Draft): void {
-  opening = true;
   allowed = draft.allowed;
-  scenario.text = draft.scenario;
-  code.text = draft.code;
+  scenario.reset(draft.scenario);
+  code.reset(draft.code);
   schedulerMenu.value = draft.scheduler;
-  changed();
-  opening = false;
+  showDraft();
 }
 
 function openAddress(): void {
@@ -157,37 +159,31 @@ function compare(): Promise<void> {
 }
 
 function watch(): Promise<void> {
-  const fromS = byId<HTMLInputElement>('from').valueAsNumber || 0;
+  const { value } = byId<HTMLInputElement>('from');
+  const fromS = value === '' ? undefined : Number(value);
   return start(async (sandbox, input, onProgress) =>
     showRecording(await sandbox.ask('record', [input, fromS], onProgress)),
   );
 }
 
 /** Back in the browser returns to the work that this replaces. */
-function replaceText(editor: Editor, text: string): void {
+function replaceWork(parts: Partial<Draft>): void {
   saveNow(currentDraft());
   history.pushState(null, '', location.hash);
-  editor.text = text;
+  open({ ...currentDraft(), ...parts });
   saveNow(currentDraft());
 }
 
 async function take(dropped: readonly File[]): Promise<void> {
   const isScenario = ({ name }: File): boolean => /\.(ya?ml|json)$/i.test(name);
-  for (const file of dropped.filter(isScenario)) replaceText(scenario, await file.text());
+  for (const file of dropped.filter(isScenario)) replaceWork({ scenario: await file.text() });
   for (const file of dropped.filter((one) => !isScenario(one))) {
     // A plugin that the scenario names is kept under its name, and may be a source of traffic or a link.
     const isNamed = file.name !== CODE_NAME && scenario.text.includes(file.name);
     if (/\.[cm]?[jt]s$/i.test(file.name) && !isNamed) {
-      replaceText(code, await file.text());
-      allow();
+      replaceWork({ code: await file.text(), scheduler: CODE_FILE, allowed: true });
     } else if (!(await files.add(file))) showFailure(`This browser cannot store ${file.name}: a reload will lose it.`);
   }
-}
-
-function allow(): void {
-  allowed = true;
-  changed();
-  scenario.checkAgain();
 }
 
 const onSubmit = (action: () => unknown) => (event: Event) => {
@@ -205,12 +201,7 @@ byId('rivals').append(
   }),
 );
 
-exampleMenu.onchange = () => {
-  const text = examples[exampleMenu.value];
-  replaceText(scenario, text);
-  schedulerMenu.value = '';
-  changed();
-};
+exampleMenu.onchange = () => replaceWork({ scenario: examples[exampleMenu.value], scheduler: '' });
 schedulerMenu.onchange = changed;
 byId('run').onclick = run;
 byId('stop').onclick = () => {
@@ -221,7 +212,9 @@ byId('watch').onclick = watch;
 byId('watch-from').onsubmit = onSubmit(watch);
 byId('compare').onsubmit = onSubmit(compare);
 byId('allow').onclick = () => {
-  allow();
+  allowed = true;
+  changed();
+  scenario.checkAgain();
   showFailure('');
   byId('run').focus();
 };

@@ -24,7 +24,7 @@ function story({ followed }: Lane, nowMs: number): string {
   if (nowMs >= data[1]) return `Received after ${Math.round(data[1] - createdMs)} ms and ${plural(trips, 'trip')}.`;
   const tell = (words: string): string => `${Math.round(nowMs - createdMs)} ms: ${words}`;
   if (nowMs >= data[0]) return tell(`trip ${trips} of ${trips}, the packet is on its way.`);
-  if (!cycle) return tell('the packet waits for a slot. It needs no request of its own.');
+  if (!cycle) return tell('the packet waits for a slot that it did not ask for.');
   if (nowMs >= cycle.grant[1]) return tell('the packet waits for the slot that was granted.');
   if (nowMs >= cycle.grant[0]) return tell('trip 2 of 3, the grant comes back. The packet still waits.');
   if (nowMs >= cycle.request[1]) return tell('the request waits for the scheduler.');

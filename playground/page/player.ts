@@ -66,6 +66,7 @@ addEventListener('resize', () => show(position));
 export function showRecording(next: Recording): void {
   recording = next;
   slider.max = String(next.frames.length - 1);
+  byId<HTMLInputElement>('from').placeholder = (next.fromMs / 1000).toFixed(1);
   byId('player').hidden = false;
   jumpTo(0);
   byId('player').scrollIntoView();

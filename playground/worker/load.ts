@@ -14,9 +14,12 @@ const NOT_ALLOWED = 'this code came in a link; read it, and press "Allow this co
 export const schedulerChanges = (scheduler: string): Change[] =>
   scheduler ? [{ flag: `--scheduler ${scheduler}`, path: 'scheduler', value: scheduler }] : [];
 
+/** What the last job read, so that a large capture is not read again at each check of an edit. */
+let last = { filesVersion: -1, readings: new Map<string, Promise<Reading>>() };
+
 /** Reads the scenario, and returns a function that checks it with some changes. Data files are read only once. */
 export async function load(
-  { scenario, code, files }: Input,
+  { scenario, code, files, filesVersion }: Input,
   plugin = diskInputs.plugin,
 ): Promise<(changes: readonly Change[]) => Promise<Resolved>> {
   const asFiles = (texts: Record<string, string>) =>
@@ -24,9 +27,11 @@ export async function load(
   mount([...asFiles(EXAMPLE_PLUGINS), ...files, ...asFiles({ [SCENARIO_FILE]: scenario, [CODE_FILE]: code ?? '' })]);
   const source = await readSource(SCENARIO_FILE);
   const readings = new Map<string, Promise<Reading>>();
+  const earlier = last.filesVersion === filesVersion ? last.readings : undefined;
+  last = { filesVersion, readings };
   const inputs: Inputs = {
     data<Data>(key: string, read: () => Promise<Reading<Data>>) {
-      if (!readings.has(key)) readings.set(key, read());
+      if (!readings.has(key)) readings.set(key, earlier?.get(key) ?? read());
       return readings.get(key) as Promise<Reading<Data>>;
     },
     async plugin(file) {

@@ -1,5 +1,6 @@
 /** Stands in for src/files/plugin.ts and src/files/module.ts. A plugin here is one file, in JavaScript or TypeScript. */
 
+import { parser } from '@lezer/javascript';
 import { transform } from 'sucrase';
 import * as decomposition from '../../protocols/decomposition/index.ts';
 import { isPython } from '../../src/files/bundle.ts';
@@ -12,13 +13,24 @@ import { openFile } from './platform.ts';
 /** Sucrase keeps every line where it was, so a stack needs no mending. */
 export function restoreStack(): void {}
 
+/** Where the editor's own parser first stumbles, or -1. */
+function firstFaultIn(text: string): number {
+  const cursor = parser.configure({ dialect: 'ts' }).parse(text).cursor();
+  while (cursor.next()) if (cursor.type.isError) return cursor.from;
+  return -1;
+}
+
 /** Turns the text into CommonJS without running it. */
 export function compile(text: string, source: string): string {
   try {
     return transform(text, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
   } catch (error) {
-    const { line, column } = (error as { loc?: { line: number; column: number } }).loc ?? {};
-    throw new InputError({ source, line, column, cause: causeOf(error).replace(/ \(\d+:\d+\)$/, '') });
+    // Sucrase blames the arrow for any fault inside an arrow function, and most plugins are one.
+    const { pos = 0 } = error as { pos?: number };
+    const at = Math.max(pos, firstFaultIn(text));
+    const lines = text.slice(0, at).split('\n');
+    const cause = at > pos ? 'something is missing or out of place here' : causeOf(error).replace(/ \(\d+:\d+\)$/, '');
+    throw new InputError({ source, line: lines.length, column: lines[lines.length - 1].length + 1, cause });
   }
 }
 

@@ -7,6 +7,7 @@ import { Simulation } from '../../sim/simulation.ts';
 import type { FlowInterval } from '../../sim/statistics/intervals.ts';
 import { InputError } from '../../src/input-error.ts';
 import { colourOfClass } from '../../src/report/colours.ts';
+import { carrierCount } from '../../src/result/plot-data.ts';
 import type { Block, Input, Lane, Recording, Trip } from '../messages.ts';
 import { load, schedulerChanges } from './load.ts';
 import { EventEmitter } from './platform.ts';
@@ -39,9 +40,19 @@ function follow({ createdNs, sentNs, timeNs, moments }: PacketEvent): Lane['foll
   };
 }
 
-/** The lane shows the flow of the class's first packet to be both made and received in the recording. */
-function laneOf(name: string, colour: string, events: Events, queues: FlowInterval[][], fromNs: number): Lane {
-  const packet = events.packet.find((event) => event.class === name && event.createdNs >= fromNs);
+/** Of the packets made early in the recording, the first whose delay is neither in the lowest quarter nor in the highest. */
+function typicalPacket(packets: readonly PacketEvent[], fromNs: number, lengthNs: number): PacketEvent | undefined {
+  const made = packets.filter(({ createdNs }) => createdNs >= fromNs && createdNs < fromNs + lengthNs);
+  const early = made.filter(({ createdNs }) => createdNs < fromNs + lengthNs / 8);
+  const byDelay = (early.length > 0 ? early : made).toSorted(
+    (a, b) => a.timeNs - a.createdNs - (b.timeNs - b.createdNs),
+  );
+  const quarter = Math.floor(byDelay.length / 4);
+  return byDelay.slice(quarter, byDelay.length - quarter).sort((a, b) => a.createdNs - b.createdNs)[0];
+}
+
+/** The lane shows the flow of that packet. */
+function laneOf(name: string, colour: string, events: Events, queues: FlowInterval[][], packet?: PacketEvent): Lane {
   const flows = queues[0].filter((row) => row.class === name);
   const { id, terminal, flow } =
     flows.find((row) => row.terminal === packet?.terminal && row.flow === packet.flow) ?? flows[0];
@@ -61,19 +72,22 @@ function laneOf(name: string, colour: string, events: Events, queues: FlowInterv
   };
 }
 
+/** From the start of its frame. Its own time would not tell, since each terminal sends early by its delay to the hub. */
+const placeNs = ({ timeNs, endNs, firstSlot, slots }: BurstEvent): number => (firstSlot * (endNs - timeNs)) / slots;
+
 /** A burst is shared among the classes that it was granted for, or is drawn empty if it carried nothing. */
 function blocksOf(
   bursts: readonly BurstEvent[],
   grants: readonly GrantEvent[],
   colours: ReadonlyMap<string, string>,
-  startNs: number,
   frameNs: number,
 ): Block[] {
   const grantsOf = groupBy(grants, ({ terminal }) => terminal);
-  return bursts.flatMap(({ terminal, carrier, timeNs, endNs, usedBytes }) => {
+  return bursts.flatMap((burst) => {
+    const { terminal, carrier, timeNs, endNs, usedBytes } = burst;
     const parts = grantsOf.get(terminal) ?? [{ class: '', slots: 1, free: true }];
     const slots = parts.reduce((sum, part) => sum + part.slots, 0);
-    let end = (timeNs - startNs) / frameNs;
+    let end = placeNs(burst) / frameNs;
     return parts.map((part) => {
       const length = (((endNs - timeNs) / frameNs) * part.slots) / slots;
       end += length;
@@ -83,10 +97,10 @@ function blocksOf(
   });
 }
 
-export async function record(input: Input, fromS: number, onProgress: OnProgress): Promise<Recording> {
+export async function record(input: Input, fromS: number | undefined, onProgress: OnProgress): Promise<Recording> {
   const { setup, scenario } = await (await load(input))(schedulerChanges(input.scheduler));
   const { frameNs, frameName, schedulingLatencyNs } = setup.link;
-  const fromNs = Math.floor((fromS * NS_PER_S) / frameNs) * frameNs;
+  const fromNs = Math.floor((fromS === undefined ? setup.warmupNs : fromS * NS_PER_S) / frameNs) * frameNs;
   if (!(fromNs >= 0 && fromNs + frameNs <= setup.durationNs))
     throw new InputError({ source: 'From', cause: `choose a time within the scenario's ${scenario.duration}` });
   const wanted = Math.min(MOST_FRAMES, Math.max(LEAST_FRAMES, Math.ceil((3 * schedulingLatencyNs) / frameNs)));
@@ -124,27 +138,25 @@ export async function record(input: Input, fromS: number, onProgress: OnProgress
     groupBy(events.burst, ({ frame }) => frame),
     groupBy(events.grant, ({ frame }) => frame),
   ];
-  // A terminal sends early by its delay to the hub, so frames on the air do not start at multiples of their length.
+  const packetsOf = groupBy(events.packet, (packet) => packet.class);
+  // Frames on the air need not start at multiples of their length.
   const offsetNs = events.burst.reduce(
-    (least, burst) => Math.min(least, burst.timeNs - burst.frame * frameNs),
+    (least, burst) => Math.min(least, burst.timeNs - placeNs(burst) - burst.frame * frameNs),
     Infinity,
   );
-  const carriers = events.burst.reduce((most, { carrier }) => Math.max(most, carrier + 1), 1);
+  const carriersUsed = events.burst.reduce((most, { carrier }) => Math.max(most, carrier + 1), 1);
   return {
     fromMs: fromNs / NS_PER_MS,
     frameMs: frameNs / NS_PER_MS,
     frameName,
-    carriers: Math.max(carriers, Number(scenario.link.carriers ?? scenario.link.channels) || 1),
-    lanes: [...colours].map(([name, colour]) => laneOf(name, colour, events, queues, fromNs)),
+    carriers: Math.max(carriersUsed, carrierCount(setup.link.groups)),
+    lanes: [...colours].map(([name, colour]) => {
+      const packet = typicalPacket(packetsOf.get(name) ?? [], fromNs, (queues.length - 1) * frameNs);
+      return laneOf(name, colour, events, queues, packet);
+    }),
     frames: queues.map((_, step) => {
       const frame = Math.floor((fromNs + step * frameNs - 1 - offsetNs) / frameNs);
-      return blocksOf(
-        burstsOf.get(frame) ?? [],
-        grantsOf.get(frame) ?? [],
-        colours,
-        frame * frameNs + offsetNs,
-        frameNs,
-      );
+      return blocksOf(burstsOf.get(frame) ?? [], grantsOf.get(frame) ?? [], colours, frameNs);
     }),
   };
 }

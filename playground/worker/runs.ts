@@ -20,14 +20,16 @@ export type OnProgress = (share: number) => void;
 const textOf = (parts: Iterable<string>): string => [...parts].join('');
 
 export async function run(input: Input, onProgress: OnProgress): Promise<Findings> {
-  const resolved = await (await load(input))(schedulerChanges(input.scheduler));
+  const changes = schedulerChanges(input.scheduler);
+  const resolved = await (await load(input))(changes);
   const timeline = new Timeline(resolved.setup);
   const { result, outcome } = runResolved(
     resolved,
     { progress: ({ timeNs, durationNs }) => onProgress(timeNs / durationNs) },
     timeline,
   );
-  const { html } = runReport(result, buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline));
+  const flags = changes.map(({ flag }) => flag);
+  const { html } = runReport(result, buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline, flags));
   const tables = (['classes', 'groups', 'terminals', 'flows'] as const).flatMap((rows) =>
     result[rows].length > 0 ? [[`${rows}.csv`, textOf(toCsv(result[rows]))]] : [],
   );
@@ -59,6 +61,7 @@ export async function compare(
       runs.push(id);
     }
   }
+  const { description, link } = checked[0].scenario;
   const sweep: Sweep = {
     format: 1,
     product: packageVersion(),
@@ -68,6 +71,7 @@ export async function compare(
       given: schedulers[index] || scheduler.name,
       label: scheduler.label,
     })),
+    setup: { description, link, linkSummary: checked[0].setup.link.summary, linkVaries: false, changes: [] },
     axes: [],
     cases,
   };

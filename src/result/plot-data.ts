@@ -108,6 +108,10 @@ function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
     }));
 }
 
+export function carrierCount(groups: Setup['link']['groups']): number {
+  return groups.reduce((sum, { layouts: [first] }) => sum + Math.round(first.slots / first.slotsPerTerminal), 0);
+}
+
 /** Frames and carriers whose bursts were left out are no part of it, or they would pass for idle. */
 function gridOf(
   { groups, frameNs }: Setup['link'],
@@ -117,16 +121,12 @@ function gridOf(
 ): BurstGrid {
   const { firstMappedFrame: firstFrame, mappedFrames, bursts } = timeline;
   const last = kept.at(-1);
-  const carriers = groups.reduce(
-    (sum, { layouts: [first] }) => sum + Math.round(first.slots / first.slotsPerTerminal),
-    0,
-  );
   const [{ layouts }] = groups;
   return {
     firstFrame,
     frames: last && kept.length < bursts.length ? last.frame + 1 - firstFrame : mappedFrames,
     frameMs: frameNs / NS_PER_MS,
-    carriers: last && cut ? last.carrier + 1 : carriers,
+    carriers: last && cut ? last.carrier + 1 : carrierCount(groups),
     ...(layouts.length === 1 && { slots: layouts[0].slotsPerTerminal }),
   };
 }
