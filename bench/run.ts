@@ -1,6 +1,7 @@
 /** `npm run bench`, or `npm run bench -- ns3 scale` for some parts. Every figure that matters is a ratio within one run. */
 
 import { againstNs3 } from './ns3.ts';
+import { inTheBrowser } from './playground.ts';
 import { fromPython } from './python.ts';
 import { againstBisection } from './solver.ts';
 import { againstBareLoop, againstFlatBeam, atScale, fromTheCommand, onThreads } from './speed.ts';
@@ -11,6 +12,7 @@ const PARTS: Readonly<Record<string, () => void | Promise<void>>> = {
   floor: againstFlatBeam,
   scale: atScale,
   start: fromTheCommand,
+  playground: inTheBrowser,
   threads: onThreads,
   python: fromPython,
   solver: againstBisection,

@@ -6,7 +6,7 @@ const NEEDED = {
   tshark: { files: ['tshark'], tests: 'the tests of captures against tshark' },
   python3: { files: ['python3'], tests: 'the tests of Python' },
   openssl: { files: ['openssl'], tests: 'the test of Redis over TLS' },
-  chromium: { files: ['chromium', 'chromium-browser', 'google-chrome'], tests: 'the tests of the report in a browser' },
+  chromium: { files: ['chromium', 'chromium-browser', 'google-chrome'], tests: 'the tests in a browser' },
 };
 
 /** Finds the programs that some tests need, and says at the end which were missing. */
