@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
-import { draw, figure, shorten } from './draw.ts';
+import { draw, figure, LETTER_PX, shorten } from './draw.ts';
 
 const DASHES = ['', '6 3', '2 2', '8 2 2 2'];
 const SYMBOLS: readonly Plot.SymbolName[] = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star', 'wye'];
@@ -99,6 +99,12 @@ function logScale(values: readonly number[]): Plot.ScaleOptions {
   return { type: 'log', clamp: true, domain: [round[from], round[to]], ticks };
 }
 
+/** The width of the largest tick, which may be the round number above these values. */
+function tickPx(values: readonly number[]): number {
+  const most = values.reduce((largest, value) => (value > largest ? value : largest), 0);
+  return LETTER_PX * figure(Math.ceil(2 * most)).length;
+}
+
 export function lineChart(chart: LineChart): string {
   const { x, y, series, logX, logY, categories, warmup, width } = chart;
   const scale = (log: boolean | undefined, values: readonly number[]): Plot.ScaleOptions => ({
@@ -125,6 +131,8 @@ export function lineChart(chart: LineChart): string {
   return draw(
     {
       width,
+      marginLeft: Math.max(62, 12 + tickPx(ys)),
+      marginRight: Math.max(24, tickPx(xs) / 2),
       x: { ...scale(logX, xs), ...whole, ...named, label: x },
       y: { ...scale(logY, ys), label: y, nice: !logY, zero: !logY, ...(allZero && { domain: [0, 1] }) },
       marks: [

@@ -117,7 +117,7 @@ function readerOf(comparison: Comparison, { row, metric, factor }: Column): Read
   };
 }
 
-/** Neighbouring plots share a kind of scale: the times of all are logarithmic if any spans a wide range and none is zero. */
+/** A report's plots share a kind of scale: the times of all are logarithmic if any spans a wide range and none is zero. */
 export function needsLogTimes(comparison: Comparison, cases: readonly number[], columns: readonly Column[]): boolean {
   const ranges = columns.flatMap((column) => {
     const means =
@@ -181,14 +181,13 @@ export function sweepReport(comparison: Comparison): Report {
           columns: (row === OVERALL ? LINK_HEADLINES : CLASS_HEADLINES).map((headline) => ({ ...headline, row })),
         }));
   const bars = replications > 1 ? ', with 95% intervals' : '';
+  const allColumns = topics.flatMap(({ columns }) => columns);
+  const options = { lineAxes, logTimes: needsLogTimes(comparison, [...cases.keys()], allColumns) };
   const sections = [...byRest].flatMap(([rest, some]): Section[] =>
-    topics.map(({ name, columns }) => {
-      const options = { lineAxes, logTimes: needsLogTimes(comparison, some, columns) };
-      return {
-        heading: `${name}${rest && ` (${rest})`}${bars}`,
-        figures: columns.flatMap((column) => plotOf(comparison, some, column, options)),
-      };
-    }),
+    topics.map(({ name, columns }) => ({
+      heading: `${name}${rest && ` (${rest})`}${bars}`,
+      figures: columns.flatMap((column) => plotOf(comparison, some, column, options)),
+    })),
   );
   return page(
     overview(comparison),
