@@ -101,7 +101,7 @@ function logScale(values: readonly number[]): Plot.ScaleOptions {
 
 /** The width of the largest tick, which may be the round number above these values. */
 function tickPx(values: readonly number[]): number {
-  const most = values.reduce((largest, value) => (value > largest ? value : largest), 0);
+  const most = values.filter(Number.isFinite).reduce((a, b) => Math.max(a, b), 0);
   return LETTER_PX * figure(Math.ceil(2 * most)).length;
 }
 
