@@ -221,8 +221,7 @@ describe('first requests', () => {
   });
 
   it('jam a link whose granted slots would carry the crowd', async () => {
-    const run = (requests) =>
-      simulate(link({ requests, replicas: 1 }, [crowd(1500, 0.8, 'VBDC')], { duration: '12 s', warmup: '5 s' }));
+    const run = (requests) => simulate(link({ requests, replicas: 1 }, [crowd(2000, 0.8, 'VBDC')], { warmup: '5 s' }));
     const [free, contended] = [await run(false), await run(true)];
     expectWithin(free.classes[0].throughputBps, free.classes[0].offeredBps, 0.05);
     expect(contended.link.randomAccess.load).toBeGreaterThan(1);
