@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { dvbRcs } from '../protocols/dvb-rcs/index.ts';
 import { findPeak, sampleThroughput } from '../protocols/dvb-rcs/random-access/peak.ts';
@@ -15,8 +16,11 @@ import {
   groupBy,
   record,
   refusal,
+  runs,
   step,
+  sum,
 } from './helpers.ts';
+import { randomAccessScenarios, schedulers, skipIfOverbooked } from './random-scenarios.ts';
 
 const IRSA = { 2: 0.5, 3: 0.28, 8: 0.22 };
 const schemeOf = (keys) => new Scheme({ carriers: 1, blockSlots: 100, cancellation: true, ...keys });
@@ -277,6 +281,19 @@ describe('beside other features', () => {
       Array(2).fill(result.link.randomAccess.load),
     );
   });
+});
+
+it('explains the delays of random scenarios in parts that add up', { timeout: 3_600_000 }, async () => {
+  await fc.assert(
+    fc.asyncProperty(randomAccessScenarios, schedulers, async (scenario, scheduler) => {
+      const { groups } = await simulate(scenario, { scheduler, explain: true }).catch(skipIfOverbooked);
+      for (const { delayPartsMs, delayMs } of groups.filter(({ packets }) => packets.delivered > 0)) {
+        expect(Math.min(...Object.values(delayPartsMs))).toBeGreaterThanOrEqual(0);
+        expect(sum(Object.values(delayPartsMs))).toBeCloseTo(delayMs.mean, 6);
+      }
+    }),
+    { ...runs(15), endOnFailure: true },
+  );
 });
 
 describe('checks', () => {
