@@ -1,6 +1,7 @@
 import type { SchedulerSetup } from '../contracts/scenario.ts';
 import type { Feedback, Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
 import { formatCount } from '../kernel/format.ts';
+import { isStrayPromise } from '../kernel/promises.ts';
 import type { Random } from '../kernel/random.ts';
 
 const MOST_WARNINGS = 20;
@@ -92,11 +93,7 @@ export class SchedulerHost {
     } catch (error) {
       throw new SchedulerError(this.name, frame, error instanceof Error ? error.message : String(error), error);
     }
-    if (returned instanceof Promise) {
-      // The run is over: whatever the promise does later must not bring the process down.
-      returned.catch(() => undefined);
-      throw new SchedulerError(this.name, frame, `${what} must not be async`);
-    }
+    if (isStrayPromise(returned)) throw new SchedulerError(this.name, frame, `${what} must not be async`);
     return returned;
   }
 }

@@ -3,6 +3,7 @@ import type { Host } from '../contracts/protocol.ts';
 import type { Requester, RequesterContext, RequesterKind, RequesterQueue } from '../contracts/requester.ts';
 import type { Flow } from '../contracts/terminal.ts';
 import { formatTime } from '../kernel/format.ts';
+import { isStrayPromise } from '../kernel/promises.ts';
 import type { Random } from '../kernel/random.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 
@@ -147,7 +148,7 @@ export class RequesterHost {
     } catch (error) {
       throw failure(flow, undefined, reasonOf(error), error);
     }
-    if (isPromise(made)) throw failure(flow, undefined, 'its factory must not be async');
+    if (isStrayPromise(made)) throw failure(flow, undefined, 'its factory must not be async');
     if (typeof made?.request === 'function') return made;
     throw failure(flow, undefined, 'its factory must return an object with a request(queue) function');
   }
@@ -160,14 +161,8 @@ function failure({ setup, label }: Flow, timeMs: number | undefined, reason: str
 
 const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-/** A promise ends the run, and whatever it does later must not bring the process down. */
-function isPromise(returned: unknown): boolean {
-  if (returned instanceof Promise) returned.catch(() => undefined);
-  return returned instanceof Promise;
-}
-
 function faultOfAnswer(answer: unknown, kind: RequesterKind): string {
-  if (isPromise(answer)) return 'request() must not be async';
+  if (isStrayPromise(answer)) return 'request() must not be async';
   const isPlain = typeof answer === 'number' || answer === undefined || answer === null;
   const found = isPlain ? String(answer) : `a value of type ${typeof answer}`;
   return `request() must return a finite number of ${kind === 'rate' ? 'bit/s' : 'bytes'}, 0 or more, and returned ${found}`;

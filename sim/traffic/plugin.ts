@@ -1,6 +1,7 @@
 /** A user's module as a traffic source. */
 
 import type { Values } from '../contracts/keys.ts';
+import { isStrayPromise } from '../kernel/promises.ts';
 import { fixedStream, type Random } from '../kernel/random.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../kernel/units.ts';
 import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, type Source, type Traffic, until } from './source.ts';
@@ -94,8 +95,7 @@ class PluginSource implements Source {
 
   private begin(): Iterator<TrafficPacket> {
     const made = this.plugin.create(structuredClone(this.plugin.options), { random: this.random });
-    if (made instanceof Promise) made.catch(() => undefined);
-    if (typeof made?.[Symbol.iterator] === 'function') return made[Symbol.iterator]();
+    if (!isStrayPromise(made) && typeof made?.[Symbol.iterator] === 'function') return made[Symbol.iterator]();
     throw new TypeError('it must be a generator, or return a list of packets, and must not be async');
   }
 }
