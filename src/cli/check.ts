@@ -19,6 +19,7 @@ import {
   plural,
 } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
 import { type CallRoom, roomForCalls } from '../scenario/calls.ts';
@@ -36,7 +37,6 @@ interface Group {
   readonly terminals: readonly TerminalSetup[];
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const senders = (terminals: readonly TerminalSetup[]): number =>
   sum(terminals.map(({ names, flows }) => (flows.length > 0 ? names.length : 0)));
 const isElastic = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined;

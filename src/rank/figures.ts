@@ -1,5 +1,6 @@
 /** The figures that the contest's scenarios are judged by. Leaving a flow unserved improves none of them. */
 
+import { sum } from '../../sim/kernel/sums.ts';
 import { countsOf, isCutShort } from '../result/cut-short.ts';
 import type { Metrics, Result } from '../result/result.ts';
 
@@ -21,8 +22,6 @@ export interface Figure {
   readonly factor: number;
   score(result: Pick<Result, 'flows'>): Score;
 }
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function ofThroughputs(metric: string, about: string, combine: (ratesBps: number[]) => number): Figure {
   const score: Figure['score'] = ({ flows }) => ({

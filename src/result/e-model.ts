@@ -1,5 +1,6 @@
 /** The E-model of ITU-T G.107, with its default values for all but the delay, the codec and the loss. */
 
+import { mean } from '../../sim/kernel/sums.ts';
 import { delayPercentilesMs, type FlowTally } from '../../sim/statistics/tally.ts';
 import type { Call } from '../../sim/traffic/source.ts';
 
@@ -70,7 +71,6 @@ export function scoreCall(call: Call, tally: FlowTally): VoiceMetrics | undefine
 
 /** Means over the calls, and the worst. */
 export function summariseCalls(calls: readonly VoiceMetrics[]): VoiceMetrics {
-  const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
   const delaysMs = calls.flatMap((call) => call.mouthToEarMs ?? []);
   return {
     rFactor: mean(calls.map((call) => call.rFactor)),

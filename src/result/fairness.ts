@@ -5,6 +5,7 @@ import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { bytesIn } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { patienceNs } from '../../sim/statistics/shortages.ts';
@@ -25,11 +26,8 @@ export interface Fairness {
   readonly competingFlows: number;
 }
 
-const total = <Item>(items: readonly Item[], of: (item: Item) => number): number =>
-  items.reduce((sum, item) => sum + of(item), 0);
-
 export function jainIndex(values: readonly number[]): number | null {
-  const index = share(total(values, (value) => value) ** 2, values.length * total(values, (value) => value * value));
+  const index = share(sumOf(values, (value) => value) ** 2, values.length * sumOf(values, (value) => value * value));
   return index && Math.min(1, index);
 }
 
@@ -55,8 +53,8 @@ function limitsOf<Key>(kind: LimitKind<Key>, claims: readonly Claim[], fixed: re
     if (kind.perFrame(key) === Infinity) return [];
     const cost = (flow: Flow): number => kind.cost?.(flow, key) ?? 1;
     const loadOf = (bytes: (claim: Claim) => number): number =>
-      total(members, (place) => cost(claims[place].flow) * bytes(claims[place]));
-    const reserved = total(fixedByKey.get(key) ?? [], ({ flow, bytesPerFrame }) => cost(flow) * bytesPerFrame);
+      sumOf(members, (place) => cost(claims[place].flow) * bytes(claims[place]));
+    const reserved = sumOf(fixedByKey.get(key) ?? [], ({ flow, bytesPerFrame }) => cost(flow) * bytesPerFrame);
     const frames = members.reduce((most, place) => Math.max(most, claims[place].frames), 0);
     const room = (kind.perFrame(key) - reserved) * frames - loadOf((claim) => claim.modestBytes);
     const load = loadOf(competingBytes);
@@ -81,7 +79,7 @@ function fairBytes(
     limit({
       over: ({ terminal }) => [terminal.setup.group],
       perFrame: () => 0,
-      cost: (flow) => total(flow.terminal.path, (sender) => slotsPerByte(flow, sender)),
+      cost: (flow) => sumOf(flow.terminal.path, (sender) => slotsPerByte(flow, sender)),
     }),
     limit({ over: () => ['core'], perFrame: () => inFrame(link.coreBps ?? Infinity) }),
     limit({ over: ({ terminal, setup }) => poolsOf(terminal.setup, setup), perFrame: ({ maxBps }) => inFrame(maxBps) }),
@@ -133,7 +131,7 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
 
   const fair = fairBytes(claims, fixed, slotsPerByte, outcome, link);
   const starvedOf = ({ receivedBytes }: Claim, bytes: number): number => Math.max(0, bytes / 2 - receivedBytes);
-  const starvedBytes = total([...claims.keys()], (place) => starvedOf(claims[place], fair[place]));
+  const starvedBytes = sumOf([...claims.keys()], (place) => starvedOf(claims[place], fair[place]));
   const ratios = claims.flatMap(({ receivedBytes, unmetBytes }, place) => {
     // What a large flow took from a starved small one counts, however little it is to the large one.
     const tolerance = Math.min(ROUNDING * fair[place], starvedBytes / claims.length || Infinity);

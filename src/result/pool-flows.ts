@@ -1,6 +1,7 @@
 /** Groups for a result of release 0.1, which has none, put together from its rows of flows. */
 
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { type DelaySummary, share } from '../../sim/statistics/tally.ts';
 import { summariseCalls } from './e-model.ts';
 import type { FlowResult, Metrics, Result } from './result.ts';
@@ -10,8 +11,6 @@ export const POOLED_NOTE =
   'pooled, and are given only for a row that is one flow or a whole class. Run the scenario again for the rest.';
 
 type Tables = Pick<Result, 'groups' | 'flowNames' | 'entries'>;
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function addUp<Counts extends Readonly<Record<string, number>>>(all: readonly Counts[]): Counts {
   return Object.fromEntries(Object.keys(all[0]).map((key) => [key, sum(all.map((counts) => counts[key]))])) as Counts;

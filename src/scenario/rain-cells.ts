@@ -1,6 +1,7 @@
 import { type RainModel, rainDbAt } from '../../sim/channel/rain.ts';
 import { LEAST_PERCENT, MOST_PERCENT, predictRainDb, type Site } from '../../sim/channel/site.ts';
 import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
+import { mean } from '../../sim/kernel/sums.ts';
 
 const siteKeys = {
   latitude: { type: 'angle', min: -90, max: 90, required: true, about: 'Of the terminals; negative in the south.' },
@@ -129,7 +130,6 @@ function fromPoints(
   else {
     const xs = points.map(({ percent }) => quantile(percent));
     const ys = points.map(({ attenuation }) => Math.log(attenuation));
-    const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
     const [meanX, meanY] = [mean(xs), mean(ys)];
     const sigma = mean(xs.map((x, at) => (x - meanX) * (ys[at] - meanY))) / mean(xs.map((x) => (x - meanX) ** 2));
     const m = meanY - sigma * meanX;

@@ -3,6 +3,8 @@
  * and are trying again. Time is in frames.
  */
 
+import { sumOf } from '../../../sim/kernel/sums.ts';
+
 /** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
 export const COLLAPSE_SHARE = 1 - 1 / Math.E;
 
@@ -55,10 +57,8 @@ interface State {
   readonly collidedShare: number;
 }
 
-const total = <Item>(items: readonly Item[], of: (item: Item, index: number) => number): number =>
-  items.reduce((sum, item, index) => sum + of(item, index), 0);
-const sent = (some: readonly Attempt[]): number => total(some, ({ perFrame }) => perFrame);
-const collided = (some: readonly Attempt[]): number => total(some, (one) => one.perFrame * one.collisionChance);
+const sent = (some: readonly Attempt[]): number => sumOf(some, ({ perFrame }) => perFrame);
+const collided = (some: readonly Attempt[]): number => sumOf(some, (one) => one.perFrame * one.collisionChance);
 
 function attemptsOf({ opportunities, backoffStart, backoffEnd, requestRetries, timeoutFrames }: Backoff): Attempt[] {
   return Array.from({ length: 1 + Math.min(MOST_RETRIES, requestRetries) }, (_, retry) => {
@@ -69,7 +69,7 @@ function attemptsOf({ opportunities, backoffStart, backoffEnd, requestRetries, t
     );
     return {
       spread: draws.map((count) => count / window),
-      waitFrames: timeoutFrames + total(draws, (count) => (count * (count - 1)) / 2) / window,
+      waitFrames: timeoutFrames + sumOf(draws, (count) => (count * (count - 1)) / 2) / window,
       collisionChance: 0,
       perFrame: 0,
     };
@@ -87,13 +87,13 @@ function settle(attempts: readonly Attempt[], firstPerFrame: number, retrying: n
       reached *= retry.collisionChance;
     }
     // Little's law: the flows that are retrying are the retries' rates times their waits.
-    const scale = retrying / total(retries, ({ perFrame, waitFrames }) => perFrame * waitFrames);
+    const scale = retrying / sumOf(retries, ({ perFrame, waitFrames }) => perFrame * waitFrames);
     for (const retry of retries) retry.perFrame *= scale;
     const taken = first.spread.map((_, at) => {
-      const load = total(attempts, ({ perFrame, spread }) => perFrame * spread[at]);
+      const load = sumOf(attempts, ({ perFrame, spread }) => perFrame * spread[at]);
       return 1 - (1 - Math.min(1, load / flows)) ** (flows - 1);
     });
-    for (const attempt of attempts) attempt.collisionChance = total(attempt.spread, (chance, at) => chance * taken[at]);
+    for (const attempt of attempts) attempt.collisionChance = sumOf(attempt.spread, (chance, at) => chance * taken[at]);
   }
 }
 

@@ -3,6 +3,7 @@
 import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { fixedStream } from '../../../sim/kernel/random.ts';
+import { sum } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
 import { onShare } from '../../../sim/traffic/calls.ts';
 import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
@@ -50,7 +51,6 @@ export interface Contenders {
   readonly bulk: boolean;
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const packetGapNs = ({ packets }: FlowSetup, bps: number): number => (8 * NS_PER_S * packets.meanBytes) / bps;
 /** It sends all that the link lets it, with no pause for the load to shorten. */
 const isBulk = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined && !traffic.followsLoad;

@@ -1,0 +1,11 @@
+export function sumOf<Item>(items: readonly Item[], of: (item: Item, index: number) => number): number {
+  return items.reduce((total, item, index) => total + of(item, index), 0);
+}
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+export function mean(values: readonly number[]): number {
+  return sum(values) / values.length;
+}
