@@ -8,7 +8,7 @@ import { simulate } from '../src/index.ts';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-export const runs = (count) => ({ numRuns: count * Number(process.env.PROPERTY_SCALE ?? 1) });
+export const runs = (count) => ({ numRuns: Math.ceil(count * Number(process.env.PROPERTY_SCALE ?? 1)) });
 
 export const cbr = (bytes, intervalMs, more = {}) => ({
   type: 'cbr',
