@@ -246,11 +246,23 @@ describe('beside other features', () => {
     expect(burst.find(({ timeNs }, index) => timeNs < burst[index - 1]?.endNs)).toBeUndefined();
   });
 
-  it('uses the free capacity that takes all of its terminal’s time', async () => {
+  it('is not kept from contending by free capacity, which would hold back every later packet', async () => {
+    const flows = [
+      { class: 'CRA', traffic: cbr(160, 30, { stop: '2 s' }) },
+      { class: 'RA', traffic: cbr(2000, 50, { stop: '2 s' }) },
+    ];
+    const randomAccess = { carriers: 1, blockSlots: 16, replicas: 1, retries: 1 };
+    const more = { duration: '10 s', link: { carriers: 4, propagation: '2 ms', freeCapacity: true, randomAccess } };
+    const result = await simulate(dvb([{ count: 2, flows }], more));
+    expect(result.flows.map(({ packets }) => packets.pending)).toEqual([0, 0, 0, 0]);
+  });
+
+  it('uses the free capacity that takes most of its terminal’s time', async () => {
     const flows = [{ class: 'VBDC', traffic: lone(40) }, onRa(cbr(40, 100, { stop: '4 s' }))];
     const result = await simulate(link({}, [{ flows }], { duration: '5 s', link: { freeCapacity: true } }));
     expect(result.classes[1].packets).toMatchObject({ offered: 40, delivered: 40 });
-    expect(result.link.randomAccess.bursts).toBe(0);
+    // Only a packet that comes in the one superframe of four with no free slots may have to contend.
+    expect(result.link.randomAccess.bursts).toBeLessThanOrEqual(40 / 4);
   });
 
   it('keeps the maxRate of a flow, and shares that of its terminal', async () => {

@@ -2,10 +2,17 @@
 
 import type { Parts } from './parts.ts';
 
+/**
+ * A terminal that also sends by random access gets no free slots in one frame of this many. They could otherwise take all its
+ * transmitter's time, and a burst that it has to send again would wait for ever.
+ */
+const CONTENTION_PERIOD_FRAMES = 4;
+
 export class FreeCapacity {
   /** By carrier group: its terminals that have a flow outside random access, and the place among them of the one whose turn is next. */
   private readonly members: readonly (readonly number[])[];
   private readonly next: number[];
+  private readonly contending: ReadonlySet<number>;
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
@@ -16,17 +23,21 @@ export class FreeCapacity {
     this.members = parts.link.groups.map((_, group) =>
       senders.flatMap(({ id, setup }) => (setup.group === group ? id : [])),
     );
+    this.contending = new Set(
+      senders.filter(({ flows }) => flows.some(({ setup }) => setup.serviceClass.contends)).map(({ id }) => id),
+    );
     this.next = this.members.map(() => 0);
   }
 
   share(): void {
     const { allocation, caps } = this.parts;
+    const sparing = this.contending.size > 0 && allocation.frame % CONTENTION_PERIOD_FRAMES === 0;
     this.members.forEach((terminals, group) => {
       let at = this.next[group];
       for (let refusals = 0; refusals < terminals.length && allocation.groupFreeSlots[group] > 0; ) {
         const terminal = terminals[at];
         at = (at + 1) % terminals.length;
-        if (!caps.allowsFreeSlot(terminal) || !allocation.giveSpare(terminal)) {
+        if ((sparing && this.contending.has(terminal)) || !caps.allowsFreeSlot(terminal) || !allocation.giveSpare(terminal)) {
           refusals++;
           continue;
         }
