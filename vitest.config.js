@@ -1,10 +1,30 @@
+import { dirname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const root = fileURLToPath(new URL('.', import.meta.url));
+
+/** Gives the tests the built modules, which Node loads itself. Through Vite's loader, a simulation takes much longer. */
+const useBuild = {
+  name: 'use-build',
+  enforce: 'pre',
+  resolveId(source, importer) {
+    if (!importer || !source.startsWith('.')) return undefined;
+    const file = relative(root, resolve(dirname(importer), source));
+    return /^(src|sim|protocols)[\\/].*\.ts$/.test(file) ? join(root, 'dist', file.replace(/ts$/, 'js')) : undefined;
+  },
+};
+
 export default defineConfig({
+  plugins: [useBuild],
   test: {
     include: ['test/**/*.test.ts'],
     testTimeout: 60_000,
     maxWorkers: '100%',
+    // Files share a process, and so its loaded and compiled modules.
+    isolate: false,
+    unstubEnvs: true,
+    server: { deps: { external: [/[\\/]dist[\\/]/] } },
     setupFiles: ['test/setup.ts'],
     globalSetup: ['test/global-setup.ts'],
   },

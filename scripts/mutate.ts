@@ -16,6 +16,8 @@ for (const { fault, file, from, to, caughtBy } of MUTATIONS) {
   if (words.length > 0 && !words.some((word) => fault.includes(word))) continue;
   const sound = readFileSync(file, 'utf8');
   writeFileSync(join(copy, file), sound.replace(from, to));
+  // The tests run the build. A fault need not type-check.
+  spawnSync('npx', ['tsc', '--noCheck'], { cwd: copy });
   const args = ['node_modules/vitest/vitest.mjs', 'run', `test/${caughtBy}.test.ts`, '--bail=1', '--reporter=json'];
   const { testResults } = JSON.parse(
     spawnSync(process.execPath, args, { cwd: copy, encoding: 'utf8', maxBuffer: 1e9 }).stdout,
