@@ -147,7 +147,7 @@ export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number
   );
 }
 
-/** What it has reserved for the whole run. A call's reservation is made when the call is. */
+/** What it has reserved for the whole run. A call's reservation is made when the call is. @internal */
 export function standingBps({ minBps, calls }: FlowSetup): number {
   return calls ? 0 : minBps;
 }
