@@ -227,11 +227,11 @@ export class FrameCycle implements Controller {
   }
 
   miss(grant: Grant, noticedNs: number): void {
-    const { flow, slots, mode, free, repayment } = grant;
+    const { flow, slots, mode, free } = grant;
     this.air(grant, true);
-    // A flow with no reservation has lost nothing that it cannot ask for again. A repayment is checked when it is due.
+    // A flow with no reservation has lost nothing that it cannot ask for again.
     const reservation = this.demands.reservations[flow.id];
-    if (!reservation || free || repayment) return;
+    if (!reservation || free) return;
     const reservedSlots = Math.min(slots, reservation.rate.slotsFor(reservation.rate.grantBytes, mode));
     this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
   }

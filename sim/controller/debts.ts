@@ -186,7 +186,8 @@ export class Debts {
   noteAired({ flow, repayment }: Grant, missed: boolean): void {
     if (!repayment || !this.debts.has(flow.id)) return;
     const entry = this.reconciliation.entryNow(flow.id);
-    entry.dueBytes += repayment.dueBytes;
+    // What a missed grant was due to carry becomes a debt of its own, which outlives the one that it was to repay.
+    if (!missed) entry.dueBytes += repayment.dueBytes;
     entry.makeUpBytes += repayment.makeUpBytes;
     entry.totalBytes = repayment.totalBytes;
     if (missed) entry.backlogged ??= true;
