@@ -11,6 +11,7 @@ import { loadScenario, simulate } from '../src/index.ts';
 
 it.each(exampleNames())('%s', async (name) => {
   const { scenario: _, ...result } = await simulate(await loadScenario(join(examplesDir, `${name}.yaml`)));
+  for (const row of result.classes) expect(row.packets.delivered).toBeGreaterThan(0);
   // The last digits of a power or a logarithm may differ between versions of Node.
   const text = JSON.stringify(result, (_, value) => (typeof value === 'number' ? value.toPrecision(9) : value));
   // The figures beside the hash show a reviewer how far a change goes.

@@ -222,10 +222,9 @@ describe('the JSON Schema', () => {
   const valid = new Ajv({ strictRequired: false }).compile(scenarioJsonSchema());
   const examples = readdirSync(join(root, 'scenarios')).filter((file) => file.endsWith('.yaml'));
 
-  it.each(examples)('accepts %s, which runs', async (file) => {
+  it.each(examples)('accepts %s', async (file) => {
     const scenario = await loadScenario(join(root, 'scenarios', file));
     expect(valid(scenario), JSON.stringify(valid.errors)).toBe(true);
-    for (const row of (await simulate(scenario)).classes) expect(row.packets.delivered).toBeGreaterThan(0);
   });
 
   it.each([
