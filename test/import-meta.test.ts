@@ -23,7 +23,7 @@ it.each([false, true])('each file of a plugin has its own import.meta, when stan
   const dir = realpathSync(folder(FILES));
   const file = { absolute: join(dir, 'a b/p.ts'), given: 'p.ts', written: 'p.ts' };
   const bundle = await bundlePlugin(file, standalone);
-  const { filename, dirname, resolve, inner, old } = await loadBundle(bundle, file);
+  const { filename, dirname, resolve, inner, old } = (await loadBundle(bundle, file)).main;
   const [lib, urlOf] = [join(dir, 'a b/lib'), (path) => pathToFileURL(join(dir, path)).href];
 
   expect([filename, dirname]).toEqual([file.absolute, join(dir, 'a b')]);
@@ -35,7 +35,7 @@ it.each([false, true])('each file of a plugin has its own import.meta, when stan
     'node:fs',
     urlOf('node_modules/pkg/new.mjs'),
   ]);
-  expect(resolve('damasim')).toBe(new URL('../src/index.ts', import.meta.url).href);
+  expect(resolve('damasim')).toBe(new URL('../dist/src/index.js', import.meta.url).href);
   expect(() => resolve('absent')).toThrow(/Cannot find package 'absent'/);
   expect(bundle.code + bundle.map).not.toContain(dir);
 });
