@@ -1,6 +1,7 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
 
@@ -15,6 +16,15 @@ const useBuild = {
   },
 };
 
+const SLOW = /(doc-blocks|invariants|relations|fingerprints|studies|tutorial|python-env|queue)\.test/;
+
+/** Vitest starts with the largest files. These are small and slow, and at the end they would leave the other cores idle. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).toSorted((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+  }
+}
+
 export default defineConfig({
   plugins: [useBuild],
   test: {
@@ -25,6 +35,7 @@ export default defineConfig({
     isolate: false,
     unstubEnvs: true,
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
+    sequence: { sequencer: SlowFirst },
     setupFiles: ['test/setup.ts'],
     globalSetup: ['test/global-setup.ts'],
   },

@@ -36,6 +36,9 @@ function complete(part) {
   const terminal = (keys) => dvb([{ flows: [FLOW], ...keys }]);
   const [key] = Object.keys(part);
   if (key === 'duration') return part;
+  // A flow that is idle for minutes needs a crowd, for one of them to send in a short run.
+  if (key === 'flows' && part.flows.some(({ calls, traffic }) => calls ?? traffic.pause))
+    return terminal({ count: 50, ...part });
   if (key === 'channel' || key === 'flows') return terminal(part);
   if (key === 'attenuation') return terminal({ channel: { snr: '12 dB', ...part } });
   if (key === 'modes' || key === 'carrierGroups')
@@ -88,8 +91,12 @@ function runPython(code, dir) {
   expect(stdout).toMatch(/^(rtPS +)?[1-9]/m);
 }
 
+const isDrawing = (code) => code.includes('┌─');
+
 // The tutorial's blocks build on each other, so it has a test of its own.
-const BLOCKS = PAGES.filter((name) => name !== 'docs/tutorial.md').flatMap(blocks);
+const BLOCKS = PAGES.filter((name) => name !== 'docs/tutorial.md')
+  .flatMap(blocks)
+  .filter(({ code }) => !isDrawing(code));
 
 it.for(BLOCKS)('$name, block $number', async ({ name, language, code }, { skip }) => {
   const dir = project();

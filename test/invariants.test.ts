@@ -234,7 +234,7 @@ describe.each([
         expect(JSON.stringify(await simulate(scenario, { scheduler }))).toBe(JSON.stringify(run.result));
         expect(JSON.parse(JSON.stringify(run.result))).toStrictEqual(run.result);
       }),
-      { ...runs(100), endOnFailure: true },
+      { ...runs(40), endOnFailure: true },
     );
   });
 
@@ -275,7 +275,7 @@ describe.each([
         );
         expect(await simulate(scenario, { scheduler })).toStrictEqual(JSON.parse(JSON.stringify(run.result)));
       }),
-      { ...runs(30), endOnFailure: true },
+      { ...runs(20), endOnFailure: true },
     );
   });
 

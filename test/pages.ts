@@ -18,8 +18,9 @@ export function blocks(name) {
   }));
 }
 
-/** A block's commands as `shell` takes them. The whole contest takes too long, so `rank` runs a corner of it. */
+/** A block's commands as `shell` takes them. The whole contest takes too long, so `rank` runs a corner of it, and a sweep two seeds. */
 export const commandsOf = (code) =>
   code
     .replace(/^npx damasim rank .*/gm, '$& --scenario deadlines --against earliest-deadline --replications 2')
+    .replace(/^(npx damasim sweep .*--replications) \d+/gm, '$1 2')
     .replaceAll('npx damasim', 'damasim');

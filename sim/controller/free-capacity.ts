@@ -37,7 +37,11 @@ export class FreeCapacity {
       for (let refusals = 0; refusals < terminals.length && allocation.groupFreeSlots[group] > 0; ) {
         const terminal = terminals[at];
         at = (at + 1) % terminals.length;
-        if ((sparing && this.contending.has(terminal)) || !caps.allowsFreeSlot(terminal) || !allocation.giveSpare(terminal)) {
+        if (
+          (sparing && this.contending.has(terminal)) ||
+          !caps.allowsFreeSlot(terminal) ||
+          !allocation.giveSpare(terminal)
+        ) {
           refusals++;
           continue;
         }
