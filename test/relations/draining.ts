@@ -27,7 +27,11 @@ async function findFault({ scenario }) {
   // A request and its grant, four times over; a run of collisions; and a dozen packets that a Poisson source has left
   // waiting at a cap of twice its rate, which happens about once in a million queues.
   const drainMs = 4 * latencyMs + (scenario.link.protocol === 'wimax-pmp' ? 3000 : 500) + 6 * longestMs;
-  const stopping = mapFlows(scenario, (flow) => ({ ...flow, traffic: { ...flow.traffic, stop: `${STOP_MS} ms` } }));
+  // With dropLate, a deadline shorter than a request and its grant drops packets on any link.
+  const stopping = mapFlows(scenario, ({ dropLate: _, ...flow }) => ({
+    ...flow,
+    traffic: { ...flow.traffic, stop: `${STOP_MS} ms` },
+  }));
   const result = await run({ ...stopping, warmup: '0 s', duration: `${Math.ceil(STOP_MS + drainMs)} ms` });
   fc.pre(!hasCollapsed(result));
   const row = result.flows.find(({ packets }) => packets.delivered < packets.offered);
