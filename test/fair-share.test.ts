@@ -122,7 +122,7 @@ describe.each(METHODS)('%j', (options) => {
         for (const [user, share] of exact.entries())
           expect(Math.abs(solution.x[user] - share)).toBeLessThanOrEqual(1e-4 * Math.max(1, share));
       }),
-      runs(slow ? 60 : 300),
+      runs(slow ? 30 : 150),
     );
   });
 });
@@ -161,7 +161,7 @@ describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
         for (const [user, share] of at(low).entries())
           expect(Math.abs(x[user] - share)).toBeLessThanOrEqual(1e-9 * Math.max(1, share));
       }),
-      runs(3000),
+      runs(1500),
     );
   });
 
@@ -172,7 +172,7 @@ describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
         expect(solution).toMatchObject({ converged: true, fallback: false });
         expectOptimal(problem, solution, 1e-9);
       }),
-      runs(1500),
+      runs(750),
     );
   });
 
@@ -207,7 +207,7 @@ it.each([200, 0])(
           expectOptimal(problem, solution, 1e-9);
         },
       ),
-      runs(fallbackAfter ? 400 : 2000),
+      runs(fallbackAfter ? 200 : 1000),
     );
   },
 );

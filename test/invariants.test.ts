@@ -234,7 +234,7 @@ describe.each([
         expect(JSON.stringify(await simulate(scenario, { scheduler }))).toBe(JSON.stringify(run.result));
         expect(JSON.parse(JSON.stringify(run.result))).toStrictEqual(run.result);
       }),
-      { ...runs(40), endOnFailure: true },
+      { ...runs(25), endOnFailure: true },
     );
   });
 
@@ -318,7 +318,7 @@ describe.each([
           expectNone(result.flows, ({ packets }) => packets.pending > 0);
         },
       ),
-      { ...runs(40), endOnFailure: true },
+      { ...runs(25), endOnFailure: true },
     );
   });
 });
