@@ -3,12 +3,9 @@
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
 import type { Checker } from './checker.ts';
+import { checkEachFlow, type FlowFault } from './flow-faults.ts';
 
-function faultOf(
-  flow: FlowSetup,
-  { group, segment }: TerminalSetup,
-  link: Link,
-): [key: string, cause: string] | undefined {
+function faultOf(flow: FlowSetup, { group, segment }: TerminalSetup, link: Link): FlowFault | undefined {
   const { name, contended, layouts } = link.groups[group];
   const { contends, name: className } = flow.serviceClass;
   const where = name ? `carrier group ${name}` : 'the link';
@@ -35,14 +32,5 @@ export function checkRandomAccess(
   entries: readonly (TerminalSetup | undefined)[],
   link: Link,
 ): boolean {
-  let sound = true;
-  for (const [index, terminal] of entries.entries()) {
-    for (const [place, flow] of terminal?.flows.entries() ?? []) {
-      const fault = terminal && faultOf(flow, terminal, link);
-      if (!fault) continue;
-      checker.report(['terminals', index, 'flows', place, fault[0]], fault[1]);
-      sound = false;
-    }
-  }
-  return sound;
+  return checkEachFlow(checker, entries, (flow, terminal) => faultOf(flow, terminal, link));
 }

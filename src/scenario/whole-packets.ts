@@ -5,6 +5,7 @@ import { encapsulationOf, type FlowSetup, nominalMode, type TerminalSetup } from
 import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Checker } from './checker.ts';
+import { checkEachFlow } from './flow-faults.ts';
 
 function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string | undefined {
   const encapsulation = encapsulationOf(flow, link);
@@ -38,14 +39,8 @@ export function checkWholePackets(
   entries: readonly (TerminalSetup | undefined)[],
   link: Link,
 ): boolean {
-  let sound = true;
-  for (const [index, terminal] of entries.entries()) {
-    for (const [place, flow] of terminal?.flows.entries() ?? []) {
-      const fault = terminal && (flow.packets.whole || flow.arq) && faultOf(flow, terminal, link);
-      if (!fault) continue;
-      checker.report(['terminals', index, 'flows', place, flow.packets.whole ? 'fragmentation' : 'arq'], fault);
-      sound = false;
-    }
-  }
-  return sound;
+  return checkEachFlow(checker, entries, (flow, terminal) => {
+    const cause = flow.packets.whole || flow.arq ? faultOf(flow, terminal, link) : undefined;
+    return cause ? [flow.packets.whole ? 'fragmentation' : 'arq', cause] : undefined;
+  });
 }

@@ -1,0 +1,26 @@
+import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
+import type { Checker } from './checker.ts';
+
+export type FlowFault = [key: string, cause: string];
+
+/**
+ * Reports what `faultOf` finds in each flow, at that flow's key. `entries` are those of `terminals`, in order; missing where
+ * one has a fault already. Returns whether it found none.
+ */
+export function checkEachFlow(
+  checker: Checker,
+  entries: readonly (TerminalSetup | undefined)[],
+  faultOf: (flow: FlowSetup, terminal: TerminalSetup) => FlowFault | undefined,
+): boolean {
+  let sound = true;
+  for (const [index, terminal] of entries.entries()) {
+    for (const [place, flow] of terminal?.flows.entries() ?? []) {
+      const fault = terminal && faultOf(flow, terminal);
+      if (!fault) continue;
+      const [key, cause] = fault;
+      checker.report(['terminals', index, 'flows', place, key], cause);
+      sound = false;
+    }
+  }
+  return sound;
+}
