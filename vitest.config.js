@@ -36,7 +36,7 @@ export default defineConfig({
     unstubEnvs: true,
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
     sequence: { sequencer: SlowFirst },
-    setupFiles: ['test/setup.ts'],
-    globalSetup: ['test/global-setup.ts'],
+    setupFiles: ['test/support/setup.ts'],
+    globalSetup: ['test/support/global-setup.ts'],
   },
 });

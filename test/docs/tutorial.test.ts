@@ -1,0 +1,25 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { folder } from '../support/helpers.ts';
+import { blocks, commandsOf } from '../support/pages.ts';
+import { shell } from '../support/processes.ts';
+
+it('the tutorial works step by step in one folder, and its last edit closes the gap on deadlines', () => {
+  const dir = folder();
+  // The first block installs the package, as .ci/package does.
+  const [, ...steps] = blocks('docs/tutorial.md');
+  const printed = [];
+  for (const { language, code } of steps) {
+    if (language === 'ts') writeFileSync(join(dir, 'mine.ts'), code);
+    if (language !== 'sh') continue;
+    const { status, stdout, stderr } = shell(dir, commandsOf(code).replace('--replications 5', '--replications 1'));
+    expect(status, stderr).toBe(0);
+    printed.push(stdout);
+  }
+  const [compared, ...ranked] = printed.slice(-3);
+  expect(compared).toMatch(/^rtPS +mine .*\nrtPS +forgetful /m);
+  const [before, after] = ranked.map((text) => Number(/^> \S+ +mine +([\d.]+)/m.exec(text)[1]));
+  expect(after).toBeLessThan(before / 10);
+  expect(ranked[1]).toMatch(/ earliest-deadline .* ties$/m);
+}, 180_000);

@@ -1,0 +1,107 @@
+/**
+ * Free capacity, a guarantee or a higher priority never harms the flows that get it, beyond chance.
+ *
+ * Harm is a lower throughput or a longer delay. Delays are compared only where both runs deliver nine packets in ten, since
+ * a flow that loses more has its delay measured on other packets. A guarantee for a class or a segment is judged by all its
+ * flows together, and free capacity by each group.
+ */
+
+import fc from 'fast-check';
+import { dvb, poisson } from '../../support/helpers.ts';
+import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import {
+  bps,
+  groupsOf,
+  isUnsolicited,
+  layoutOf,
+  mapFlows,
+  pick,
+  rate,
+  rowsByGroup,
+  withLivelySources,
+} from './scenarios.ts';
+
+const GUARANTEE_BPS = 60_000;
+
+/** Raises the `minRate` of a flow, a segment or a class, within its own cap. */
+const guaranteed = (holder) => ({
+  ...holder,
+  minRate: rate(Math.min(bps(holder.minRate) + GUARANTEE_BPS, bps(holder.maxRate) || Infinity)),
+});
+
+/** Each returns the scenario with the favour, and the sets of groups that must not suffer from it. */
+const FAVOURS = {
+  priority: (scenario, group) => [
+    mapFlows(scenario, (flow, entry) =>
+      entry === group.entry && flow === group.flow ? { ...flow, priority: 4 * (flow.priority ?? 2) } : flow,
+    ),
+    [[group]],
+  ],
+  "a flow's guarantee": (scenario, group) => [
+    mapFlows(scenario, (flow, entry) => (entry === group.entry && flow === group.flow ? guaranteed(flow) : flow)),
+    [[group]],
+  ],
+  "a segment's guarantee": (scenario, { entry: { segment } }) => {
+    fc.pre(segment !== undefined);
+    const segments = scenario.segments.map((one) => (one.name === segment ? guaranteed(one) : one));
+    return [{ ...scenario, segments }, [groupsOf(scenario).filter(({ entry }) => entry.segment === segment)]];
+  },
+  "a class's guarantee": (scenario, { flow: { class: name } }) => {
+    const limits = scenario.classLimits ?? [];
+    const own = limits.find((limit) => limit.class === name) ?? { class: name };
+    const classLimits = [...limits.filter((limit) => limit !== own), guaranteed(own)];
+    return [{ ...scenario, classLimits }, [groupsOf(scenario).filter(({ flow }) => flow.class === name)]];
+  },
+  'free capacity': (scenario) => {
+    fc.pre(scenario.link.freeCapacity === false);
+    return [
+      { ...scenario, link: { ...scenario.link, freeCapacity: true } },
+      groupsOf(scenario).map((group) => [group]),
+    ];
+  },
+};
+
+async function findFault({ scenario, favour, draw }) {
+  const { frameMs } = await layoutOf(scenario);
+  const asking = groupsOf(scenario).filter(({ flow }) => !isUnsolicited(flow));
+  const [favoured, sets] = FAVOURS[favour](scenario, pick(asking, draw));
+  return worseBeyondChance(replicationsOf(scenario), replicationsOf(favoured), (...results) =>
+    sets.flatMap((groups) => {
+      const names = groups.map(({ name }) => name);
+      const [before, after] = results.map(rowsByGroup).map((rows) => together(names.flatMap((name) => rows.get(name))));
+      const comparable = [before, after].every(({ offered, delivered }) => delivered >= 0.9 * offered);
+      const who = names.join(' + ');
+      return [...lowerThroughput(who, before, after), ...(comparable ? longerDelay(who, before, after, frameMs) : [])];
+    }),
+  );
+}
+
+export const favours = {
+  title: 'free capacity, a guarantee or a higher priority does no harm to the flows that get it',
+  cases: (scenarios) =>
+    fc.record({
+      scenario: withLivelySources(scenarios).map((scenario) => ({ ...scenario, duration: '5 s', warmup: '2 s' })),
+      favour: fc.constantFrom(...Object.keys(FAVOURS)),
+      draw: fc.nat(),
+    }),
+  findFault,
+  known: {
+    'free capacity under a cap': {
+      scenario: dvb(
+        [
+          {
+            mode: 'qpsk-3/4',
+            maxRate: '128 kbit/s',
+            flows: [
+              { name: 'bulk', class: 'VBDC', priority: 1, traffic: { type: 'saturating', size: '1000 B' } },
+              { name: 'web', class: 'VBDC', priority: 3, traffic: poisson(500, 40) },
+            ],
+          },
+        ],
+        { link: { carriers: 2, freeCapacity: false }, duration: '10 s', warmup: '2 s' },
+      ),
+      favour: 'free capacity',
+      draw: 0,
+    },
+  },
+};

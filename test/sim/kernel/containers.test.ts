@@ -1,0 +1,74 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { DelayLine, FIRST_FIELD } from '../../../sim/kernel/delay-line.ts';
+import { IdSet } from '../../../sim/kernel/id-set.ts';
+import { Ring, Slab } from '../../../sim/kernel/ring.ts';
+import { runs } from '../../support/helpers.ts';
+
+describe('a delay line', () => {
+  it('hands over each record once it has arrived, by time and then by order of posting', () => {
+    const step = fc.record({ waitNs: fc.nat(3), delaysNs: fc.array(fc.nat(12), { maxLength: 9 }) });
+    fc.assert(
+      fc.property(fc.array(step, { maxLength: 40, size: 'max' }), (steps) => {
+        const line = new DelayLine(FIRST_FIELD + 1);
+        let [waiting, nowNs, posted] = [[], 0, 0];
+        for (const { waitNs, delaysNs } of [...steps, { waitNs: 20, delaysNs: [] }]) {
+          for (const delayNs of delaysNs) {
+            const at = line.post(nowNs + delayNs);
+            line.cells[at + FIRST_FIELD] = posted;
+            waiting.push({ arrivesNs: nowNs + delayNs, number: posted++ });
+          }
+          nowNs += waitNs;
+          const taken = [];
+          for (let at = line.take(nowNs); at >= 0; at = line.take(nowNs)) taken.push(line.cells[at + FIRST_FIELD]);
+          const arrived = waiting
+            .filter(({ arrivesNs }) => arrivesNs <= nowNs)
+            .sort((a, b) => a.arrivesNs - b.arrivesNs);
+          expect(taken).toEqual(arrived.map(({ number }) => number));
+          waiting = waiting.filter(({ arrivesNs }) => arrivesNs > nowNs);
+        }
+      }),
+      runs(300),
+    );
+  });
+});
+
+it('a set of ids lists what was added and not deleted, in rising order', () => {
+  fc.assert(
+    fc.property(fc.array(fc.tuple(fc.boolean(), fc.nat(99)), { size: 'large' }), (changes) => {
+      const [ids, plain] = [new IdSet(100), new Set()];
+      for (const [adds, id] of changes) {
+        for (const set of [ids, plain]) set[adds ? 'add' : 'delete'](id);
+        expect(ids.has(id)).toBe(adds);
+      }
+      expect([...ids.list()]).toEqual([...plain].sort((a, b) => a - b));
+    }),
+  );
+});
+
+it('rings that share a slab keep their own pairs', () => {
+  const change = fc.tuple(
+    fc.nat(4),
+    fc.constantFrom('push', 'push', 'push', 'removeOldest', 'removeNewest'),
+    fc.nat(5),
+  );
+  fc.assert(
+    fc.property(fc.array(change, { maxLength: 1500, size: 'max' }), (changes) => {
+      const slab = new Slab();
+      const rings = Array.from({ length: 5 }, () => new Ring(slab));
+      // The time of each unit of amount, one by one.
+      const units = rings.map(() => []);
+      for (const [time, [ring, verb, less]] of changes.entries()) {
+        const amount = less + 1;
+        if (verb === 'push') rings[ring].push(time, amount);
+        else rings[ring][verb](amount);
+        if (verb === 'push') units[ring].push(...new Array(amount).fill(time));
+        else units[ring].splice(verb === 'removeOldest' ? 0 : -amount, amount);
+      }
+      const unitsIn = (ring) =>
+        Array.from({ length: ring.length }, (_, at) => new Array(ring.amountAt(at)).fill(ring.timeAt(at))).flat();
+      expect(rings.map(unitsIn)).toEqual(units);
+    }),
+    runs(40),
+  );
+});

@@ -1,0 +1,58 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { Kernel } from '../../../sim/kernel/kernel.ts';
+import { createStreams } from '../../../sim/kernel/random.ts';
+import { Ring } from '../../../sim/kernel/ring.ts';
+import { mean, runs } from '../../support/helpers.ts';
+
+it('runs events by time, then priority, then first come', () => {
+  fc.assert(
+    fc.property(fc.array(fc.tuple(fc.nat(9), fc.nat(2)), { maxLength: 80 }), (events) => {
+      const kernel = new Kernel();
+      const ran = [];
+      events.forEach(([time, priority], index) => {
+        kernel.schedule(time, () => ran.push([kernel.nowNs, priority, index]), priority);
+      });
+      kernel.run(8);
+      const due = events.map((event, index) => [...event, index]).filter(([time]) => time < 8);
+      expect(ran).toEqual(due.sort((a, b) => a[0] - b[0] || a[1] - b[1]));
+    }),
+    runs(100),
+  );
+});
+
+it('refuses the past and fractions of a nanosecond', () => {
+  const kernel = new Kernel();
+  kernel.run(10);
+  for (const time of [9, 10.5, Number.NaN]) expect(() => kernel.schedule(time, expect.unreachable)).toThrow(RangeError);
+});
+
+it('a ring behaves as an array does', () => {
+  fc.assert(
+    fc.property(fc.array(fc.option(fc.nat(), { freq: 3 }), { maxLength: 200, size: 'max' }), (steps) => {
+      const ring = new Ring();
+      const model = [];
+      for (const step of steps) {
+        if (step !== null) {
+          ring.push(step, -step);
+          model.push([step, -step]);
+        } else if (model.shift()) ring.shift();
+      }
+      expect(Array.from({ length: ring.length }, (_, index) => [ring.timeAt(index), ring.amountAt(index)])).toEqual(
+        model,
+      );
+    }),
+    runs(100),
+  );
+});
+
+it('streams with like names are uniform and uncorrelated from their first draw', () => {
+  const streams = createStreams(1, 0);
+  const firsts = Array.from({ length: 20_000 }, (_, index) => streams(`village-${index}`, 'web', 'traffic')() - 0.5);
+  // Four standard errors: the variance of a draw is 1/12, and of a product 1/144.
+  expect(Math.abs(mean(firsts))).toBeLessThan(4 / Math.sqrt(12 * 20_000));
+  expect(Math.abs(mean(firsts.slice(1).map((draw, index) => draw * firsts[index])))).toBeLessThan(
+    4 / 12 / Math.sqrt(20_000),
+  );
+  expect(new Set(firsts).size).toBe(20_000);
+});

@@ -1,0 +1,70 @@
+import { DDSketch } from '@datadog/sketches-js';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { Heap } from '../../../sim/kernel/heap.ts';
+import { Sketch } from '../../../sim/statistics/sketch.ts';
+import { runs, sum } from '../../support/helpers.ts';
+
+it('a heap gives its items in order of key, and then of item', () => {
+  const steps = fc.array(
+    fc.tuple(fc.constantFrom('add', 'add', 'replace', 'remove'), fc.integer({ min: -3, max: 3 }), fc.nat(50)),
+    { size: 'large' },
+  );
+  fc.assert(
+    fc.property(steps, (some) => {
+      const heap = new Heap();
+      const sorted = [];
+      for (const [step, key, item] of some) {
+        const taken = step !== 'add' && sorted.shift();
+        if (taken && step === 'remove') heap.removeFirst();
+        else if (taken) heap.replaceFirst(key / 2, item);
+        else heap.add(key / 2, item);
+        if (!taken || step === 'replace') sorted.push([key / 2, item]);
+        sorted.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+        expect([heap.size, heap.firstKey]).toEqual([sorted.length, sorted[0]?.[0] ?? Infinity]);
+        if (sorted.length > 0) expect(heap.first).toBe(sorted[0][1]);
+      }
+    }),
+    runs(100),
+  );
+});
+
+it("sketches, merged or not, are within 0.8% at every rank, and agree with Datadog's", () => {
+  const delayNs = fc.oneof(
+    fc.constant(0),
+    fc.nat(1000),
+    fc.nat(1e9),
+    fc.maxSafeNat().map((value) => value % 1e13),
+  );
+  fc.assert(
+    fc.property(fc.array(fc.array(delayNs, { maxLength: 30 }), { minLength: 1, maxLength: 4 }), (parts) => {
+      const all = new Sketch();
+      const peer = new DDSketch({ relativeAccuracy: 0.008 });
+      for (const values of parts) {
+        const part = new Sketch();
+        for (const value of values) {
+          part.add(value);
+          peer.accept(value);
+        }
+        all.merge(part);
+      }
+      const sorted = parts.flat().sort((a, b) => a - b);
+      expect([all.count, all.sum, all.min, all.max]).toEqual([
+        sorted.length,
+        sum(sorted),
+        sorted[0] ?? Infinity,
+        sorted.at(-1) ?? -Infinity,
+      ]);
+      for (const [index, value] of sorted.slice(0, -1).entries()) {
+        const found = all.valueAt(index + 1);
+        expect(Math.abs(found - value)).toBeLessThanOrEqual(0.0080001 * value);
+        const theirs = Math.min(
+          all.max,
+          Math.max(all.min, peer.getValueAtQuantile((index + 0.5) / (sorted.length - 1))),
+        );
+        expect(Math.abs(found - theirs)).toBeLessThanOrEqual(1e-12 * theirs);
+      }
+    }),
+    runs(200),
+  );
+});
