@@ -1,6 +1,7 @@
 /** The terminals and flows of a checked scenario, in numbers. */
 
 import type { ChannelSetup } from '../channel/channel.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
 import type { CallPattern } from '../traffic/calls.ts';
 import type { Traffic } from '../traffic/source.ts';
@@ -138,13 +139,30 @@ export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {
   return layout.modes[terminal.modeIndex];
 }
 
-/** The slots that one of a terminal's slots takes on all its hops together, under a clear sky. */
+/** The modes of the hops from a terminal to the base station, its own first, under a clear sky. @internal */
+export function nominalPathModes(terminal: TerminalSetup, layout: Layout): Mode[] {
+  return [terminal, ...terminal.relays.map(({ setup }) => setup)].map((hop) => nominalMode(hop, layout));
+}
+
+/**
+ * A terminal's slot cost is the slots that one of its own takes on all its hops together: that slot itself, and then as many
+ * of its parent's as carry the same bytes, each at the parent's cost.
+ * @internal
+ */
+export function slotCostVia(mode: Mode, parentMode: Mode, parentSlotCost: number): number {
+  return 1 + (parentSlotCost * mode.bytesPerSlot) / parentMode.bytesPerSlot;
+}
+
+/** The slot cost of a path whose hops have these modes, the terminal's own first. @internal */
+export function pathSlotCost(modes: readonly Mode[]): number {
+  let slotCost = 1;
+  for (let hop = modes.length - 2; hop >= 0; hop--) slotCost = slotCostVia(modes[hop], modes[hop + 1], slotCost);
+  return slotCost;
+}
+
+/** A terminal's slot cost under a clear sky. */
 export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number {
-  const { bytesPerSlot } = nominalMode(terminal, layout);
-  return terminal.relays.reduce(
-    (slots, { setup }) => slots + bytesPerSlot / nominalMode(setup, layout).bytesPerSlot,
-    1,
-  );
+  return pathSlotCost(nominalPathModes(terminal, layout));
 }
 
 /** What it has reserved for the whole run. A call's reservation is made when the call is. @internal */
@@ -153,7 +171,7 @@ export function standingBps({ minBps, calls }: FlowSetup): number {
 }
 
 export function reservedBps(terminal: TerminalSetup): number {
-  return terminal.flows.reduce((bps, flow) => bps + standingBps(flow), 0);
+  return sumOf(terminal.flows, standingBps);
 }
 
 /** The IP rate that one slot in every frame gives a flow. */

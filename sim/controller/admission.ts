@@ -13,6 +13,7 @@ import {
   type TerminalSetup,
 } from '../contracts/setup.ts';
 import { groupByEach } from '../kernel/group-by.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
 
 export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
@@ -83,8 +84,8 @@ export function cutSlots(flow: FlowSetup, mode: Mode, hops: number, slotCost: nu
   const { splitOverheadBytes, costBytes } = link.encapsulation;
   if (splitOverheadBytes === 0) return 0;
   const packetSlots = Math.ceil(costBytes(flow.packets.maxBytes) / mode.bytesPerSlot);
-  if (flow.packets.whole) return hops * link.preambleSlots + Math.ceil((packetSlots + 1) * slotCost);
-  return hops * link.preambleSlots + Math.ceil(slotCost + packetSlots * (slotCost - 1));
+  const lostSlots = flow.packets.whole ? (packetSlots + 1) * slotCost : slotCost + packetSlots * (slotCost - 1);
+  return hops * link.preambleSlots + Math.ceil(lostSlots - ROUNDING_SLACK);
 }
 
 /** Slots of a frame that reservations may take on average, if they take `peakSlots` when all fall due together. */
@@ -188,5 +189,5 @@ export function carriedBps(flow: FlowSetup, mode: Mode, link: Link): number {
 /** The same for a terminal's standing reservations, under a clear sky. */
 export function reservedCapacityBps(terminal: TerminalSetup, link: Link, flows = terminal.flows): number {
   const mode = nominalMode(terminal, link.groups[terminal.group].layouts[0]);
-  return flows.reduce((bps, flow) => (flow.calls ? bps : bps + carriedBps(flow, mode, link)), 0);
+  return sumOf(flows, (flow) => (flow.calls ? 0 : carriedBps(flow, mode, link)));
 }

@@ -9,6 +9,7 @@ import {
   bpsPerSlot,
   type FlowSetup,
   type PoolSetup,
+  pathSlotCost,
   poolsOf,
   standingBps,
   type TerminalSetup,
@@ -209,10 +210,8 @@ export class CallAdmission {
     }
   }
 
-  /** The slots that one of the station's own takes on all its hops together. */
   private slotCost(station: Station): number {
-    const { bytesPerSlot } = this.modeOf(station);
-    return pathOf(station).reduce((slots, hop) => slots + bytesPerSlot / this.modeOf(hop).bytesPerSlot, 0);
+    return pathSlotCost(pathOf(station).map((hop) => this.modeOf(hop)));
   }
 
   private onAir({ load, flows, uneven }: Bundle): Load {

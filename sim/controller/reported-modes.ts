@@ -1,7 +1,7 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
-import { mayBeCutOff, nominalMode } from '../contracts/setup.ts';
+import { mayBeCutOff, nominalMode, slotCostVia } from '../contracts/setup.ts';
 import { HUB, type Topology } from './topology.ts';
 
 /**
@@ -72,7 +72,7 @@ export class ReportedModes {
     if (parent !== HUB) {
       this.refresh(parent);
       outage |= this.outage[parent];
-      this.slotCost[terminal] = 1 + (this.slotCost[parent] * mode.bytesPerSlot) / this.mode[parent].bytesPerSlot;
+      this.slotCost[terminal] = slotCostVia(mode, this.mode[parent], this.slotCost[parent]);
     }
     if (mode !== this.mode[terminal] || outage !== this.outage[terminal]) this.changes++;
     this.mode[terminal] = mode;

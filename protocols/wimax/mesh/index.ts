@@ -1,7 +1,9 @@
 import type { Reject } from '../../../sim/contracts/keys.ts';
 import type { Link, Protocol, RejectTerminal } from '../../../sim/contracts/protocol.ts';
-import { nominalMode, type TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { nominalPathModes, type TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { slotsOnPath } from '../../../sim/controller/whole-packets.ts';
 import { formatTime, plural } from '../../../sim/kernel/format.ts';
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import { classes, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE } from '../mac.ts';
 import { modeSets } from '../ofdm.ts';
@@ -51,20 +53,13 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
 /** A grant is booked on all its hops in one frame, so a frame must hold the smallest. */
 function checkPath(terminal: TerminalSetup, link: Link, reject: RejectTerminal): void {
   const [layout] = link.groups[0].layouts;
-  const { bytesPerSlot, name } = nominalMode(terminal, layout);
-  const hopSlots = [
-    1,
-    ...terminal.relays.map(({ setup }) => Math.ceil(bytesPerSlot / nominalMode(setup, layout).bytesPerSlot)),
-  ];
-  const shared = layout.slots === layout.slotsPerTerminal;
-  const neededSlots = shared
-    ? hopSlots.reduce((sum, slots) => sum + slots + link.preambleSlots, 0)
-    : Math.max(...hopSlots);
+  const modes = nominalPathModes(terminal, layout);
+  const neededSlots = slotsOnPath(1, modes, layout, link);
   if (terminal.flows.length === 0 || neededSlots <= layout.slotsPerTerminal) return;
   reject(
     terminal,
     'parent',
-    `one minislot of its data in ${name} needs ${neededSlots} on its way to the base station, and a frame has ` +
+    `one minislot of its data in ${modes[0].name} needs ${neededSlots} on its way to the base station, and a frame has ` +
       `${layout.slotsPerTerminal}; use a longer frame, a wider channel or faster relays`,
   );
 }
@@ -74,7 +69,7 @@ function configure(settings: MeshSettings, reject: Reject): Link {
   return {
     ...createLink(settings, frame, 1, 0),
     withTerminals(terminals, rejectTerminal) {
-      const stations = terminals.reduce((count, { names }) => count + names.length, 0);
+      const stations = sumOf(terminals, ({ names }) => names.length);
       const link = createLink(
         settings,
         frame,
