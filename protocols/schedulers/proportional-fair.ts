@@ -1,8 +1,8 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
-import FastPriorityQueue from 'fastpriorityqueue';
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { Demand, Scheduler, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import { Heap } from '../../sim/kernel/heap.ts';
 
 export const proportionalFairKeys = {
   window: { type: 'time', default: '1 s', about: 'The time constant of the average.' },
@@ -33,6 +33,8 @@ export function byRateOverAverage(
 ): Scheduler {
   /** By flow: the bytes granted to it, each fading with its age, as of some frame. */
   const history = new Map<number, { bytes: number; frame: number }>();
+  /** Indices into a frame's demands, by their airtime. */
+  const queue = new Heap();
   return {
     name,
     allocate(frame) {
@@ -42,11 +44,12 @@ export function byRateOverAverage(
         const { bytes, frame: then } = history.get(demand.id) ?? { bytes: 0, frame: frame.index };
         return { demand, pastBytes: bytes * fading ** (frame.index - then), weight: weights?.[index] ?? 1 };
       });
-      const queue = new FastPriorityQueue<Entry>((a, b) => (airtime(a) - airtime(b) || a.demand.id - b.demand.id) < 0);
-      queue.heapify([...entries]);
-      for (let entry = queue.peek(); entry && frame.freeSlots > 0; entry = queue.peek()) {
-        if (frame.grant(entry.demand, frame.minBurstSlots) > 0) queue.replaceTop(entry);
-        else queue.poll();
+      queue.clear();
+      for (const [index, entry] of entries.entries()) queue.add(airtime(entry), index);
+      while (queue.size > 0 && frame.freeSlots > 0) {
+        const entry = entries[queue.first];
+        if (frame.grant(entry.demand, frame.minBurstSlots) > 0) queue.replaceFirst(airtime(entry), queue.first);
+        else queue.removeFirst();
       }
       for (const entry of entries) history.set(entry.demand.id, { bytes: servedBytes(entry), frame: frame.index });
     },
