@@ -3,6 +3,7 @@
 import type { Need } from '../../sim/contracts/controller.ts';
 import { exceeds } from '../../sim/controller/admission.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';
 
@@ -21,8 +22,7 @@ function worthOf(superframe: Superframe, needs: readonly Need[], byTerminal: rea
     ...byTerminal.map((members) => ({ capacity: superframe.slotsPerTerminal, members })),
   ];
   const load = limits.reduce(
-    (most, { capacity, members }) =>
-      Math.max(most, members.reduce((sum, index) => sum + reserved[index], 0) / capacity),
+    (most, { capacity, members }) => Math.max(most, sumOf(members, (index) => reserved[index]) / capacity),
     1,
   );
   const { x } = fairShare({
@@ -36,7 +36,7 @@ function worthOf(superframe: Superframe, needs: readonly Need[], byTerminal: rea
   });
   // A flow left with nothing counts as having a thousandth of a byte, which keeps the sum finite.
   const carried = (index: number): number => Math.max(1e-3, Math.min(needs[index].bytes, x[index] * slotBytes[index]));
-  const utility = needs.reduce((sum, { flow }, index) => sum + flow.setup.priority * Math.log(carried(index)), 0);
+  const utility = sumOf(needs, ({ flow }, index) => flow.setup.priority * Math.log(carried(index)));
   return { overload: exceeds(load, 1) ? load : 1, utility };
 }
 

@@ -1,5 +1,7 @@
 /** Traffic prediction for RBDC: an autoregressive model fitted by recursive least squares (Morell 2008, 2.4.1). */
 
+import { dot, sumOf } from '../../sim/kernel/sums.ts';
+
 /** How little the first guess is trusted, for samples of the order of 1. */
 const INITIAL_VARIANCE = 100;
 
@@ -33,7 +35,7 @@ export class RlsPredictor {
     const gain = 1 / (forgetting + dot(past, direction));
     const error = sample - dot(weights, past);
     // Steady traffic teaches nothing in most directions, and forgetting would blow their variance up without end.
-    const trace = covariance.reduce((sum, row, index) => sum + row[index], 0);
+    const trace = sumOf(covariance, (row, index) => row[index]);
     const growth = trace < INITIAL_VARIANCE * weights.length ? 1 / forgetting : 1;
     covariance.forEach((row, i) => {
       weights[i] += gain * direction[i] * error;
@@ -45,10 +47,4 @@ export class RlsPredictor {
   private inputsAt(age: number): number[] {
     return [1, ...this.history.slice(age, age + this.weights.length - 1)];
   }
-}
-
-function dot(a: readonly number[], b: readonly number[]): number {
-  let sum = 0;
-  for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
-  return sum;
 }

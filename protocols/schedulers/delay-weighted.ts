@@ -6,6 +6,7 @@
 
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { Demand, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import { mean } from '../../sim/kernel/sums.ts';
 import { byRateOverAverage, proportionalFairKeys } from './proportional-fair.ts';
 
 export const delayWeightedKeys = {
@@ -48,9 +49,9 @@ export const mLwdf: Factory = ({ window: windowNs, lateShare }) =>
 export const expPf: Factory = ({ window: windowNs, lateShare }) =>
   byRateOverAverage('exp-pf', windowNs, (demands) => {
     const realTime = demands.filter((demand) => hasDeadline(demand) && !isEmpty(demand));
-    const mean = realTime.reduce((sum, demand) => sum + weightedDelay(demand, lateShare), 0) / realTime.length;
+    const meanDelay = mean(realTime.map((demand) => weightedDelay(demand, lateShare)));
     return weigh(demands, (demand) => {
-      const exponent = (weightedDelay(demand, lateShare) - mean) / (1 + Math.sqrt(mean));
+      const exponent = (weightedDelay(demand, lateShare) - meanDelay) / (1 + Math.sqrt(meanDelay));
       return Math.exp(Math.max(-MOST_EXPONENT, Math.min(MOST_EXPONENT, exponent)));
     });
   });

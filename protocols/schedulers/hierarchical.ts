@@ -2,6 +2,7 @@
 
 import type { Demand, Limit, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { type FairShareProblem, fairShare } from '../decomposition/index.ts';
 import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
@@ -43,16 +44,14 @@ export const hierarchical: SchedulerFactory = (_, { counters }) => {
       // No party may ask for slots that a transmitter or a cap would keep it from using.
       const max = solve({ weight: demands.map((demand) => demand.priority), ...bounds, limits: limits.filter(isCap) });
       const shares = [...max];
-      const total = (of: readonly number[], party: readonly number[]): number =>
-        party.reduce((sum, index) => sum + of[index], 0);
 
       const divide = (depth: number, over: readonly Pick<Limit, 'capacity' | 'members'>[]): void => {
         const { keyOf, weightOf } = LEVELS[depth];
         const parties = [...groupBy(over[0].members, (index) => keyOf(demands[index])).values()];
-        const partyMax = parties.map((party) => total(max, party));
+        const partyMax = parties.map((party) => sumOf(party, (index) => max[index]));
         const x = solve({
           weight: parties.map((party) => party.reduce((most, index) => Math.max(most, weightOf(demands[index])), 0)),
-          min: parties.map((party) => total(bounds.min, party)),
+          min: parties.map((party) => sumOf(party, (index) => bounds.min[index])),
           max: partyMax,
           limits: over.map(({ capacity, members }) => {
             const inside = new Set(members);

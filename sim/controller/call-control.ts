@@ -3,6 +3,7 @@
 import { mayBeCutOff } from '../contracts/setup.ts';
 import { formatCount } from '../kernel/format.ts';
 import { Heap } from '../kernel/heap.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { Caller, type CallMessage } from '../terminal/caller.ts';
 import type { Flow } from '../terminal/flow.ts';
 import type { World } from '../world.ts';
@@ -69,7 +70,7 @@ export class CallControl {
 
   get warnings(): string[] {
     const counts = Array.from(this.callers.values(), ({ flow }) => flow.tally.calls);
-    const attempts = counts.reduce((sum, calls) => sum + (calls?.attempts ?? 0), 0);
+    const attempts = sumOf(counts, (calls) => calls?.attempts ?? 0);
     if (attempts >= FEWEST_TELLING_ATTEMPTS || (this.allFitAtOnce && !counts.some((calls) => calls?.blocked)))
       return [];
     return [

@@ -3,6 +3,7 @@
 import type { Flow } from '../contracts/terminal.ts';
 import { formatShare, formatSize, formatTime } from '../kernel/format.ts';
 import { groupBy } from '../kernel/group-by.ts';
+import { sumOf } from '../kernel/sums.ts';
 import type { World } from '../world.ts';
 import type { Parts } from './parts.ts';
 
@@ -69,10 +70,10 @@ export class WholePacketWarnings {
     const { frameNs, frameName, slotName } = this.world.link;
     const [{ terminal, setup }] = flows;
     const most = (frames: Int32Array): number => flows.reduce((count, { id }) => Math.max(count, frames[id]), 0);
-    const total = (of: (flow: Flow) => number): number => flows.reduce((sum, flow) => sum + of(flow), 0);
     const packet = `a packet of ${formatSize(setup.packets.maxBytes)}`;
     const [faded, stalled] = [most(this.fadedFrames), most(this.mostStalledFrames)];
-    const unfilledShare = total((flow) => flow.fill?.unfilledBytes ?? 0) / total((flow) => flow.fill?.roomBytes ?? 0);
+    const unfilledShare =
+      sumOf(flows, (flow) => flow.fill?.unfilledBytes ?? 0) / sumOf(flows, (flow) => flow.fill?.roomBytes ?? 0);
     return [
       faded > 0 &&
         `it could not send for ${formatTime(faded * frameNs)}: in a fade, a whole ${frameName} was too small for ${packet}`,

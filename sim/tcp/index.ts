@@ -1,6 +1,7 @@
 import type { Reject } from '../contracts/keys.ts';
 import { formatSize } from '../kernel/format.ts';
 import { exponential, type Random } from '../kernel/random.ts';
+import { sum } from '../kernel/sums.ts';
 import { type Objects, sampleObjects, wholeBytes } from '../traffic/bursts.ts';
 import { Lognormal } from '../traffic/lognormal.ts';
 import { countSizes, type Traffic } from '../traffic/source.ts';
@@ -10,7 +11,7 @@ import { HEADER_BYTES, type TcpValues } from './keys.ts';
 
 function sizeDrawer({ size, variation }: TcpValues): (random: Random) => number {
   if (size === undefined) return () => Infinity;
-  if (size === 'web') return (random) => drawPage(random).reduce((sum, bytes) => sum + bytes);
+  if (size === 'web') return (random) => sum(drawPage(random));
   const scatter = Lognormal.withMoments(1, variation);
   return (random) => wholeBytes(size * scatter.draw(random));
 }

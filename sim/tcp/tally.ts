@@ -1,4 +1,5 @@
 import type { Window } from '../kernel/kernel.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
 import type { Sketch } from '../statistics/sketch.ts';
 import { type DelaySummary, summariseDelays } from '../statistics/tally.ts';
@@ -28,18 +29,17 @@ export interface TcpMetrics {
 }
 
 export function summariseTcp(tallies: readonly TcpTally[], { startNs, endNs }: Window): TcpMetrics {
-  const total = (of: (tally: TcpTally) => number): number => tallies.reduce((sum, tally) => sum + of(tally), 0);
   return {
     tcp: {
       goodputBps: bitsPerSecond(
-        total((tally) => tally.goodBytes),
+        sumOf(tallies, (tally) => tally.goodBytes),
         endNs - startNs,
       ),
-      segments: total((tally) => tally.segments),
-      retransmissions: total((tally) => tally.retransmissions),
-      timeouts: total((tally) => tally.timeouts),
-      transfersStarted: total((tally) => tally.transfersStarted),
-      transfersCompleted: total((tally) => tally.completionsNs?.count ?? 0),
+      segments: sumOf(tallies, (tally) => tally.segments),
+      retransmissions: sumOf(tallies, (tally) => tally.retransmissions),
+      timeouts: sumOf(tallies, (tally) => tally.timeouts),
+      transfersStarted: sumOf(tallies, (tally) => tally.transfersStarted),
+      transfersCompleted: sumOf(tallies, (tally) => tally.completionsNs?.count ?? 0),
     },
     completionMs: summariseDelays(tallies.flatMap((tally) => tally.completionsNs ?? [])),
   };

@@ -4,13 +4,12 @@ import type { Mode } from '../../../sim/contracts/air-interface.ts';
 import type { Forecast, Link } from '../../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { formatCount, formatRate, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../../sim/kernel/units.ts';
 import { onShare } from '../../../sim/traffic/calls.ts';
 import type { Group } from '../design.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { findPeak } from './peak.ts';
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** While it is on. Infinity for a source that sends what the link lets it. */
 function packetsIn(timeNs: number, { traffic, maxBps, packets }: FlowSetup): number {
@@ -38,7 +37,7 @@ function requestBursts({ flows }: TerminalSetup, { blockNs, settings }: ChannelD
     const packets = packetsIn(activeNs, flow);
     return chance * (flow.traffic.steadyBps === undefined ? Math.exp(-packets) : Number(packets < 1));
   }, 1);
-  return idleChance && idleChance * sum(asking.map((flow) => packetsIn(blockNs, flow) * onShare(flow.calls)));
+  return idleChance && idleChance * sumOf(asking, (flow) => packetsIn(blockNs, flow) * onShare(flow.calls));
 }
 
 function forecastChannel(

@@ -4,6 +4,7 @@
  */
 
 import type { Random } from '../../../sim/kernel/random.ts';
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import type { RandomAccessSettings } from './keys.ts';
 
 /** One copy of a burst, as it reaches the hub. */
@@ -32,12 +33,12 @@ export class Scheme {
 
   constructor({ carriers, blockSlots, replicas, cancellation, iterations = Infinity }: SchemeSettings) {
     const given = Object.entries(typeof replicas === 'number' ? { [replicas]: 1 } : replicas);
-    const total = given.reduce((sum, [, share]) => sum + share, 0);
+    const total = sumOf(given, ([, share]) => share);
     this.distribution = given.flatMap(([copies, share]) => (share > 0 ? [[Number(copies), share / total]] : []));
     this.carriers = carriers;
     this.length = Math.ceil(blockSlots / carriers);
     this.slots = this.length * carriers;
-    this.meanCopies = this.distribution.reduce((sum, [copies, share]) => sum + copies * share, 0);
+    this.meanCopies = sumOf(this.distribution, ([copies, share]) => copies * share);
     this.mostCopies = Math.max(...this.distribution.map(([copies]) => copies));
     this.rounds = cancellation ? iterations : 1;
     if (this.mostCopies === 1) this.name = 'slotted ALOHA';

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import { share } from '../../../sim/statistics/tally.ts';
 import type { Payload } from './contender.ts';
 
@@ -26,8 +27,7 @@ export class BlockTally {
 
 /** The result's `link.randomAccess`, over these channels together. */
 export function summariseBlocks(tallies: readonly BlockTally[]) {
-  const total = (count: Exclude<keyof BlockTally, `count${string}`>): number =>
-    tallies.reduce((sum, tally) => sum + tally[count], 0);
+  const total = (count: Exclude<keyof BlockTally, `count${string}`>): number => sumOf(tallies, (tally) => tally[count]);
   const [slots, bursts, decodedBursts] = [total('slots'), total('bursts'), total('decodedBursts')];
   return {
     load: share(bursts, slots),

@@ -4,6 +4,7 @@ import type { Forecast } from '../../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { formatNumber, formatTime, plural } from '../../../sim/kernel/format.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { type Backoff, jamFramesOf, type Outlook, outlookOf } from './backoff-chain.ts';
 import { type CellSetup, type Contenders, contendersOf, pressuresOf } from './contention-demand.ts';
@@ -24,7 +25,7 @@ const backoffOf = (settings: PmpSettings, opportunities: number): Backoff => ({
 function startWarnings(contenders: readonly Contenders[], cell: CellSetup, durationNs: number): string[] {
   const { settings, opportunities, bursts } = cell;
   const total = (kinds: readonly Contenders[], each: (kind: Contenders) => number = () => 1): number =>
-    kinds.reduce((sum, kind) => sum + kind.count * each(kind), 0);
+    sumOf(kinds, (kind) => kind.count * each(kind));
   const together = contenders.filter(({ startFrame }) => startFrame !== undefined);
   const [kinds] = [...groupBy(together, ({ startFrame }) => startFrame).values()].sort((a, b) => total(b) - total(a));
   if (!kinds) return [];
@@ -51,7 +52,7 @@ function steadyForecast(contenders: readonly Contenders[], cell: CellSetup, dura
   /** With this many times the flows, by the opportunities in a frame. */
   const outlookWith = (times: number): ((opportunities: number) => Outlook) => {
     const scaled = contenders.map((kind) => ({ ...kind, count: times * kind.count }));
-    const flows = scaled.reduce((sum, { count }) => sum + count, 0);
+    const flows = sumOf(scaled, ({ count }) => count);
     const pressures = pressuresOf(scaled, runFrames);
     return (count) => outlookOf(pressures, flows, backoffOf(settings, count));
   };
