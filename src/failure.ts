@@ -1,6 +1,4 @@
-import { SchedulerError } from '../sim/controller/scheduler-host.ts';
-import { RequesterError } from '../sim/terminal/requester-host.ts';
-import { TrafficError } from '../sim/traffic/plugin.ts';
+import { thrownBy } from '../sim/contracts/plugin-errors.ts';
 import { restoreStack } from './files/module.ts';
 import { causeOf } from './input-error.ts';
 import { packageRoot } from './package-root.ts';
@@ -18,12 +16,6 @@ function pluginStack(cause: unknown): string[] {
     (line) =>
       !/node:|<anonymous>\)$/.test(line) && !ours.some((path) => line.includes(path) || line.includes(encodeURI(path))),
   );
-}
-
-/** What a plugin threw, if that is what ended the run. */
-export function thrownBy(error: unknown): unknown {
-  const isWrapped = error instanceof SchedulerError || error instanceof RequesterError || error instanceof TrafficError;
-  return isWrapped ? error.cause : error;
 }
 
 /** Calls `action`. If a plugin throws in it, that error's stack names the lines of the user's own files. */

@@ -12,6 +12,7 @@ export type {
   SimulationEvents,
 } from '../sim/contracts/events.ts';
 export type { Keys, ValuesOf } from '../sim/contracts/keys.ts';
+export { RequesterError, SchedulerError, TrafficError } from '../sim/contracts/plugin-errors.ts';
 export type { Host, Link, Protocol } from '../sim/contracts/protocol.ts';
 export type { Requester, RequesterContext, RequesterFactory, RequesterQueue } from '../sim/contracts/requester.ts';
 export type {
@@ -24,12 +25,10 @@ export type {
   SchedulerContext,
   SchedulerFactory,
 } from '../sim/contracts/scheduler.ts';
-export { SchedulerError } from '../sim/controller/scheduler-host.ts';
 export type { DelayParts } from '../sim/statistics/delay-parts.ts';
 export type { FlowInterval } from '../sim/statistics/intervals.ts';
 export type { DelaySummary } from '../sim/statistics/tally.ts';
-export { RequesterError } from '../sim/terminal/requester-host.ts';
-export { type TrafficContext, TrafficError, type TrafficFactory, type TrafficPacket } from '../sim/traffic/plugin.ts';
+export type { TrafficContext, TrafficFactory, TrafficPacket } from '../sim/traffic/plugin.ts';
 export { InputError, type Problem } from './input-error.ts';
 export type {
   CarrierGroupResult,

@@ -1,3 +1,5 @@
+import { messageOf } from '../sim/kernel/plugin-guard.ts';
+
 /** One fault in what the user gave. */
 export interface Problem {
   /** A file, or the flag that the value came from. */
@@ -51,5 +53,5 @@ export function errorCode(error: unknown): string | undefined {
 
 /** What went wrong, in words that need no stack. */
 export function causeOf(error: unknown): string {
-  return SYSTEM_CAUSES[errorCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
+  return SYSTEM_CAUSES[errorCode(error) ?? ''] ?? messageOf(error);
 }

@@ -1,7 +1,8 @@
+import { SchedulerError } from '../contracts/plugin-errors.ts';
 import type { SchedulerSetup } from '../contracts/scenario.ts';
 import type { Feedback, Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
 import { formatCount } from '../kernel/format.ts';
-import { isStrayPromise } from '../kernel/promises.ts';
+import { type Blame, callPlugin, createPlugin } from '../kernel/plugin-guard.ts';
 import type { Random } from '../kernel/random.ts';
 
 const MOST_WARNINGS = 20;
@@ -9,27 +10,14 @@ const MOST_WARNINGS = 20;
 const LEAST_UNWANTED_FRAMES = 10;
 const LEAST_UNWANTED_SHARE = 0.1;
 
-/** A scheduler ended the run. `cause` is what it threw, with its own stack. */
-export class SchedulerError extends Error {
-  override readonly name = 'SchedulerError';
-  readonly scheduler: string;
-  /** Undefined if it failed before the first frame. */
-  readonly frame: number | undefined;
-
-  constructor(scheduler: string, frame: number | undefined, reason: string, cause?: unknown) {
-    const when = frame === undefined ? 'to start' : `in frame ${frame}`;
-    super(`scheduler "${scheduler}" failed ${when}: ${reason}`, { cause });
-    this.scheduler = scheduler;
-    this.frame = frame;
-  }
-}
-
 /** Calls a scheduler plugin, and puts its name to whatever goes wrong. */
 export class SchedulerHost {
   readonly name: string;
   readonly counters: SchedulerContext['counters'] = { iterations: 0, messages: 0 };
   readonly warnings = new Set<string>();
   private lastFrame: number | undefined = undefined;
+  /** The frame that the call under way is about, for its error. */
+  private calledFrame: number | undefined = undefined;
   private frames = 0;
   private finished = false;
   /** The frames in which it asked `grant` for more than a flow wanted, and the last of them. */
@@ -42,10 +30,12 @@ export class SchedulerHost {
     this.name = label ?? name;
     this.builtIn = builtIn;
     const context = { random, warn: this.warn, counters: this.counters };
-    this.plugin = this.guard(undefined, 'its factory', () => create(structuredClone(options), context));
-    if (typeof this.plugin?.allocate !== 'function') {
-      throw new SchedulerError(name, undefined, 'its factory must return an object with an allocate(frame) function');
-    }
+    this.plugin = createPlugin(
+      () => create(structuredClone(options), context),
+      'allocate',
+      'an allocate(frame)',
+      this.blame,
+    );
     if (label === undefined && typeof this.plugin.name === 'string' && this.plugin.name !== '')
       this.name = this.plugin.name;
   }
@@ -86,14 +76,10 @@ export class SchedulerHost {
     if (this.warnings.size < MOST_WARNINGS) this.warnings.add(`scheduler "${this.name}": ${message}`);
   };
 
-  private guard<Returned>(frame: number | undefined, what: string, call: () => Returned): Returned {
-    let returned: Returned;
-    try {
-      returned = call();
-    } catch (error) {
-      throw new SchedulerError(this.name, frame, error instanceof Error ? error.message : String(error), error);
-    }
-    if (isStrayPromise(returned)) throw new SchedulerError(this.name, frame, `${what} must not be async`);
-    return returned;
+  private readonly blame: Blame = (reason, cause) => new SchedulerError(this.name, this.calledFrame, reason, cause);
+
+  private guard(frame: number | undefined, what: string, call: () => unknown): void {
+    this.calledFrame = frame;
+    callPlugin(what, call, this.blame);
   }
 }

@@ -1,33 +1,15 @@
 import type { Values } from '../contracts/keys.ts';
+import { RequesterError } from '../contracts/plugin-errors.ts';
 import type { Host } from '../contracts/protocol.ts';
 import type { Requester, RequesterContext, RequesterKind, RequesterQueue } from '../contracts/requester.ts';
 import type { Flow } from '../contracts/terminal.ts';
-import { formatTime } from '../kernel/format.ts';
-import { isStrayPromise } from '../kernel/promises.ts';
+import { createPlugin, isStrayPromise, messageOf } from '../kernel/plugin-guard.ts';
 import type { Random } from '../kernel/random.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 
 /** Larger answers are cut to this, which no link can carry, so that sums of them stay finite. */
 const MOST_ANSWER = 1e15;
 const NO_OPTIONS = Object.freeze({});
-
-/** A requester ended the run. `cause` is what it threw, with its own stack. */
-export class RequesterError extends Error {
-  override readonly name = 'RequesterError';
-  readonly requester: string;
-  /** As `terminal/flow`. */
-  readonly flow: string;
-  /** Undefined if it failed before its first call. */
-  readonly timeMs: number | undefined;
-
-  constructor(requester: string, flow: string, timeMs: number | undefined, reason: string, cause?: unknown) {
-    const when = timeMs === undefined ? `to start for ${flow}` : `for ${flow} at ${formatTime(timeMs * NS_PER_MS)}`;
-    super(`requester "${requester}" failed ${when}: ${reason}`, { cause });
-    this.requester = requester;
-    this.flow = flow;
-    this.timeMs = timeMs;
-  }
-}
 
 /** The part of a flow's context that only its link knows. */
 export type LinkFacts = Pick<RequesterContext, 'periodMs'> &
@@ -100,11 +82,12 @@ export class RequesterHost {
 
     const requester = this.requesters[id] as Requester;
     let answer: unknown;
+    // Not `callPlugin`, which would cost a closure for each flow in each frame.
     try {
       answer = requester.request(setup.requester && !setup.requester.builtIn ? { ...queue } : queue);
       this.idle[id] = requester.idle === true ? 1 : 0;
     } catch (error) {
-      throw failure(flow, queue.timeMs, reasonOf(error), error);
+      throw failure(flow, queue.timeMs, messageOf(error), error);
     }
     if (typeof answer === 'number' && answer >= 0 && answer < Infinity) return Math.min(answer, MOST_ANSWER);
     throw failure(flow, queue.timeMs, faultOfAnswer(answer, kind));
@@ -139,18 +122,16 @@ export class RequesterHost {
       clearSkyBps,
       reservedBps,
     };
-    let made: Requester;
-    try {
-      made = named
+    const factory = (): Requester => {
+      const made = named
         ? named.create(structuredClone(named.options), context)
         : byDefault.create(NO_OPTIONS as never, context);
       this.idle[flow.id] = made?.idle === true ? 1 : 0;
-    } catch (error) {
-      throw failure(flow, undefined, reasonOf(error), error);
-    }
-    if (isStrayPromise(made)) throw failure(flow, undefined, 'its factory must not be async');
-    if (typeof made?.request === 'function') return made;
-    throw failure(flow, undefined, 'its factory must return an object with a request(queue) function');
+      return made;
+    };
+    return createPlugin(factory, 'request', 'a request(queue)', (reason, cause) =>
+      failure(flow, undefined, reason, cause),
+    );
   }
 }
 
@@ -158,8 +139,6 @@ function failure({ setup, label }: Flow, timeMs: number | undefined, reason: str
   const name = (setup.requester ?? setup.serviceClass.requests?.byDefault)?.name ?? '';
   return new RequesterError(name, `${label.terminal}/${label.flow}`, timeMs, reason, cause);
 }
-
-const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 function faultOfAnswer(answer: unknown, kind: RequesterKind): string {
   if (isStrayPromise(answer)) return 'request() must not be async';

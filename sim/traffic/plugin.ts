@@ -1,8 +1,10 @@
 /** A user's module as a traffic source. */
 
 import type { Values } from '../contracts/keys.ts';
-import { isStrayPromise } from '../kernel/promises.ts';
+import { TrafficError } from '../contracts/plugin-errors.ts';
+import { isStrayPromise, messageOf } from '../kernel/plugin-guard.ts';
 import { fixedStream, type Random } from '../kernel/random.ts';
+import { sum } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../kernel/units.ts';
 import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, type Source, type Traffic, until } from './source.ts';
 
@@ -25,11 +27,6 @@ export type TrafficFactory<Options = Readonly<Record<string, unknown>>> = (
   options: Options,
   context: TrafficContext,
 ) => Iterable<TrafficPacket>;
-
-/** A traffic plugin ended the run. `cause` is what it threw, with its own stack. */
-export class TrafficError extends Error {
-  override readonly name = 'TrafficError';
-}
 
 export interface TrafficPlugin {
   readonly name: string;
@@ -73,8 +70,7 @@ class PluginSource implements Source {
       this.take();
     } catch (cause) {
       const place = `${this.flowName ? ` for ${this.flowName}` : ''} at packet ${this.count + 1}`;
-      const reason = cause instanceof Error ? cause.message : String(cause);
-      throw new TrafficError(`traffic "${this.plugin.name}" failed${place}: ${reason}`, { cause });
+      throw new TrafficError(`traffic "${this.plugin.name}" failed${place}: ${messageOf(cause)}`, { cause });
     }
   }
 
@@ -116,10 +112,7 @@ export function createPluginTraffic(plugin: TrafficPlugin): Traffic {
   }
   if (sizes.length === 0) throw new TrafficError(`traffic "${plugin.name}" made no packet`);
   return {
-    meanBps: bitsPerSecond(
-      sizes.reduce((sum, bytes) => sum + bytes, 0),
-      sampledNs,
-    ),
+    meanBps: bitsPerSecond(sum(sizes), sampledNs),
     followsLoad: true,
     sizeCounts: countSizes(sizes, MAX_PACKET_BYTES),
     open: (own, socket) => new PluginSource(plugin, own, socket.name),

@@ -4,11 +4,11 @@ import type { Keys } from '../../sim/contracts/keys.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import type { Checker } from './checker.ts';
 import { matchName, unknownName } from './names.ts';
-import { declaresOptions, resolvePluginOptions } from './plugin-options.ts';
+import { declaresOptions, type PluginPaths, resolvePluginOptions } from './plugin-options.ts';
 import type { Mapping, Path } from './source.ts';
 
 interface Choices {
-  /** Of the mapping that holds `use` and `options`. */
+  /** The path of the mapping that holds `use` and `options`. */
   readonly path: Path;
   /** What is being chosen, for error messages. */
   readonly noun: string;
@@ -28,8 +28,39 @@ interface Choice<Factory> {
   readonly optionNames?: readonly string[];
 }
 
+type AnyFactory = (...args: never[]) => unknown;
+
+/**
+ * Loads a scheduler, a requester or a traffic source, and checks its options. `purpose` completes the sentence "it must be
+ * a function that ...". Returns undefined after reporting a fault.
+ */
+export async function resolvePlugin<Factory extends AnyFactory>(
+  checker: Checker,
+  paths: PluginPaths,
+  use: string | Factory,
+  givenOptions: unknown,
+  purpose: string,
+): Promise<Choice<Factory> | undefined> {
+  // A function has no path to write in the resolved scenario, so the placeholder there names nothing that could run.
+  const { name, written, loaded, keys } =
+    typeof use === 'string'
+      ? await checker.loadPlugin(paths.usePath, use)
+      : { name: use.name || 'function', written: '(a function)', loaded: use, keys: undefined };
+  const options = resolvePluginOptions(checker, paths, givenOptions, { name: String(use), keys });
+  if (typeof loaded !== 'function') {
+    if (loaded !== undefined)
+      checker.report(paths.usePath, `the default export of ${use} must be a function that ${purpose}`);
+    return undefined;
+  }
+  return {
+    setup: { name, create: loaded as Factory, options: options.values },
+    written: { use: written, options: options.written },
+    optionNames: declaresOptions(keys) ? Object.keys(keys) : undefined,
+  };
+}
+
 /** A program may also give the factory itself as `use`. Returns undefined after reporting a fault. */
-export async function resolveChoice<Factory extends (...args: never[]) => unknown>(
+export async function resolveChoice<Factory extends AnyFactory>(
   checker: Checker,
   { path, noun, builtIns }: Choices,
   use: string | Factory,
@@ -50,20 +81,5 @@ export async function resolveChoice<Factory extends (...args: never[]) => unknow
       optionNames: Object.keys(builtIn.keys),
     };
   }
-  // No file can name a function, so the resolved scenario names nothing that would run in its place.
-  const { name, written, loaded, keys } =
-    typeof use === 'string'
-      ? await checker.loadPlugin(paths.usePath, use)
-      : { name: use.name || 'function', written: '(a function)', loaded: use, keys: undefined };
-  const options = resolvePluginOptions(checker, paths, givenOptions, { name: String(use), keys });
-  if (typeof loaded !== 'function') {
-    if (loaded !== undefined)
-      checker.report(paths.usePath, `the default export of ${use} must be a function that returns the ${noun}`);
-    return undefined;
-  }
-  return {
-    setup: { name, create: loaded as Factory, options: options.values },
-    written: { use: written, options: options.written },
-    optionNames: declaresOptions(keys) ? Object.keys(keys) : undefined,
-  };
+  return resolvePlugin(checker, paths, use, givenOptions, `returns the ${noun}`);
 }

@@ -5,7 +5,13 @@ import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 import { describe, dimensions } from './units.ts';
 
-/** A plugin's options are its own affair, so long as the result can record them. */
+/** The scenario keys that name a plugin and that hold its options. */
+export interface PluginPaths {
+  readonly usePath: Path;
+  readonly optionsPath: Path;
+}
+
+/** A plugin that declares no `keys` takes any options, so long as the result's JSON can record them. */
 function readPluginOptions(checker: Checker, path: Path, given: unknown): Mapping {
   if (!isMapping(given)) {
     checker.report(path, `expected a mapping of keys to values, found ${describe(given)}`);
@@ -43,18 +49,18 @@ function faultInKeys(keys: unknown, place: string): string | undefined {
   return undefined;
 }
 
-/** Whether an export named `keys` is meant to declare options. Before plugins could, one might have used the name for its own ends. */
+/** Whether an export named `keys` declares options. A plugin written for 0.1 may use that name for something else. */
 export function declaresOptions(keys: unknown): keys is Mapping {
   return isMapping(keys) && Object.values(keys).every(isMapping);
 }
 
 /**
  * A plugin's options, as it is given them and as the resolved scenario states them. If it exports `keys`, they are checked
- * and filled in as a built-in's are. `usePath` is the key that names the plugin.
+ * and filled in as a built-in's are.
  */
 export function resolvePluginOptions(
   checker: Checker,
-  { usePath, optionsPath }: { readonly usePath: Path; readonly optionsPath: Path },
+  { usePath, optionsPath }: PluginPaths,
   given: unknown,
   { name, keys }: { readonly name: string; readonly keys: unknown },
 ): { values: Mapping; written: Mapping } {

@@ -10,13 +10,12 @@ import { createPlayback, playbackKeys } from '../../sim/traffic/trace.ts';
 import { createFiles, createWeb, filesKeys, webKeys } from '../../sim/traffic/transfers.ts';
 import { createVideo, videoKeys } from '../../sim/traffic/video.ts';
 import { createVoice, voiceKeys } from '../../sim/traffic/voice.ts';
-import { describeFailure, thrownBy } from '../failure.ts';
+import { describeFailure, withPluginStack } from '../failure.ts';
 import { looksLikeModule } from '../files/bundle.ts';
-import { restoreStack } from '../files/module.ts';
 import { readTraceFile, traceFileKeys } from '../files/trace-file.ts';
 import type { Checker, Section } from './checker.ts';
 import { matchName } from './names.ts';
-import { resolvePluginOptions } from './plugin-options.ts';
+import { resolvePlugin } from './plugin-choice.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 
 interface TrafficType {
@@ -75,22 +74,19 @@ async function createFromPlugin(section: Section<Keys>, load: number, checker: C
     start: startNs,
     stop: stopNs = Infinity,
   } = section.values as ValuesOf<typeof activeKeys> & { type: string };
-  const { name, written, loaded, keys } = await checker.loadPlugin(path, type);
   const paths = { usePath: path, optionsPath: [...section.path, 'options'] };
-  const { values: options, written: stated } = resolvePluginOptions(checker, paths, section.given.options ?? {}, {
-    name: type,
-    keys,
-  });
-  Object.assign(section.written, { type: written, options: stated });
-  if (typeof loaded !== 'function') {
-    if (loaded !== undefined)
-      checker.report(path, `the default export of ${type} must be a function that yields packets`);
-    return undefined;
-  }
+  const found = await resolvePlugin<TrafficFactory>(
+    checker,
+    paths,
+    type,
+    section.given.options ?? {},
+    'yields packets',
+  );
+  if (!found) return undefined;
+  Object.assign(section.written, { type: found.written.use, options: found.written.options });
   try {
-    return createPluginTraffic({ name, create: loaded as TrafficFactory, options, startNs, stopNs, load });
+    return withPluginStack(() => createPluginTraffic({ ...found.setup, startNs, stopNs, load }));
   } catch (error) {
-    restoreStack(thrownBy(error));
     checker.report(path, describeFailure(error));
     return undefined;
   }
