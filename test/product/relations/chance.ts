@@ -47,6 +47,7 @@ export function together(rows) {
   return {
     offered: total(({ packets }) => packets.offered),
     delivered,
+    late: total(({ dropsByCause }) => dropsByCause.late ?? 0),
     offeredBps: total((row) => row.offeredBps),
     bps: total((row) => row.throughputBps),
     queuedMs: total((row) => row.packets.delivered * row.queueDelayMs.mean) / delivered,

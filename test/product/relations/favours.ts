@@ -4,6 +4,10 @@
  * Harm is a lower throughput or a longer delay. Delays are compared only where both runs deliver nine packets in ten, since
  * a flow that loses more has its delay measured on other packets. A guarantee for a class or a segment is judged by all its
  * flows together, and free capacity by each group.
+ *
+ * Flows that `dropLate` costs more than one packet in ten in both runs are left out. The packet at the head of such a queue is
+ * about to expire, and what was sent of it is wasted if it does. So the same bytes on the air can deliver more or fewer
+ * packets, depending only on when they are sent. test/sim/terminal/drop-late.test.ts has the arithmetic.
  */
 
 import fc from 'fast-check';
@@ -69,6 +73,7 @@ async function findFault({ scenario, favour, draw }) {
     sets.flatMap((groups) => {
       const names = groups.map(({ name }) => name);
       const [before, after] = results.map(rowsByGroup).map((rows) => together(names.flatMap((name) => rows.get(name))));
+      if ([before, after].every(({ offered, late }) => late > 0.1 * offered)) return [];
       const comparable = [before, after].every(({ offered, delivered }) => delivered >= 0.9 * offered);
       const who = names.join(' + ');
       return [...lowerThroughput(who, before, after), ...(comparable ? longerDelay(who, before, after, frameMs) : [])];

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { cbr, cbrAt, dvb, expectWithin, mesh, problemsOf, record, wimax } from '../../support/helpers.ts';
+import { cbr, cbrAt, dvb, expectWithin, mesh, problemsOf, record, sum, wimax } from '../../support/helpers.ts';
 
 const chain = (terminals, top) => mesh([{ flows: [] }, { ...terminals[0], parent: 't0' }], top);
 
@@ -44,6 +44,32 @@ describe('dropLate', () => {
     // Those made in the first 4.25 s, one every 20 ms.
     expectWithin(result.flows[0].dropsByCause.late, 212.5, 0.003);
     for (const { timeNs, createdNs } of drop) expect((timeNs - createdNs) / 1e6).toBeCloseTo(750, 3);
+  });
+
+  describe('under a cap of 200 kbit/s', () => {
+    async function ratesOf(traffic, freeCapacity = false) {
+      const terminal = { maxRate: '200 kbit/s', flows: [{ ...flow, traffic, deadline: '1.5 s' }] };
+      const { burst, result } = await record(
+        dvb([terminal], { link: { freeCapacity }, duration: '8 s', warmup: '3 s' }),
+      );
+      const sentBytes = sum(burst.map(({ timeNs, usedBytes }) => (timeNs >= 3e9 ? usedBytes : 0)));
+      return { sentBps: (8 * sentBytes) / 5, deliveredBps: result.flows[0].throughputBps };
+    }
+    // In ATM, 1,000 B and a trailer of 8 B fill 21 cells of 48 B.
+    const CAP_ON_AIR_BPS = (200_000 * 21 * 48) / 1000;
+
+    it('wastes every grant if a packet takes longer to send than the head of the queue has left', async () => {
+      // A packet comes to the head as the one before it expires, with 10 ms left: at most one superframe's grant. At the cap
+      // that is 660 B of its 1,000.
+      const { sentBps, deliveredBps } = await ratesOf(cbr(1000, 10));
+      expectWithin(sentBps, CAP_ON_AIR_BPS, 0.02);
+      expect(deliveredBps).toBe(0);
+    });
+
+    it.each([false, true])('sends as much of a saturating source with freeCapacity: %s', async (freeCapacity) => {
+      const { sentBps } = await ratesOf({ type: 'saturating', size: '1000 B' }, freeCapacity);
+      expectWithin(sentBps, CAP_ON_AIR_BPS, 0.02);
+    });
   });
 
   it.each([
