@@ -13,8 +13,8 @@ export const deficitRoundRobinKeys = {
   },
 } as const satisfies Keys;
 
-export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRobinKeys>> = ({ quantum }) => {
-  const serveInTurns = createTurns();
+export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRobinKeys>> = ({ quantum }, context) => {
+  const serveInTurns = createTurns(context);
   return {
     name: 'deficit-round-robin',
     allocate(frame) {

@@ -43,11 +43,13 @@ function weigh(demands: readonly Demand[], weightOf: (demand: Demand) => number)
   });
 }
 
-export const mLwdf: Factory = ({ window: windowNs, lateShare }) =>
-  byRateOverAverage('m-lwdf', windowNs, (demands) => weigh(demands, (demand) => weightedDelay(demand, lateShare)));
+export const mLwdf: Factory = ({ window: windowNs, lateShare }, context) =>
+  byRateOverAverage('m-lwdf', context, windowNs, (demands) =>
+    weigh(demands, (demand) => weightedDelay(demand, lateShare)),
+  );
 
-export const expPf: Factory = ({ window: windowNs, lateShare }) =>
-  byRateOverAverage('exp-pf', windowNs, (demands) => {
+export const expPf: Factory = ({ window: windowNs, lateShare }, context) =>
+  byRateOverAverage('exp-pf', context, windowNs, (demands) => {
     const realTime = demands.filter((demand) => hasDeadline(demand) && !isEmpty(demand));
     const meanDelay = mean(realTime.map((demand) => weightedDelay(demand, lateShare)));
     return weigh(demands, (demand) => {

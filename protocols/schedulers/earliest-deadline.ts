@@ -6,5 +6,5 @@ import { byRank } from './turns.ts';
 /** Flows with no deadline come after all the others, and among themselves first come, first served. */
 const NO_DEADLINE_MS = 1e11;
 
-export const earliestDeadline: SchedulerFactory = () =>
-  byRank('earliest-deadline', ({ waitedMs, deadlineMs }) => waitedMs - Math.min(deadlineMs, NO_DEADLINE_MS));
+export const earliestDeadline: SchedulerFactory = (_, context) =>
+  byRank('earliest-deadline', context, ({ waitedMs, deadlineMs }) => waitedMs - Math.min(deadlineMs, NO_DEADLINE_MS));

@@ -3,5 +3,5 @@
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { byRank } from './turns.ts';
 
-export const maxWeight: SchedulerFactory = () =>
-  byRank('max-weight', ({ backlogBytes, bytesPerSlot, slotCost }) => (backlogBytes * bytesPerSlot) / slotCost);
+export const maxWeight: SchedulerFactory = (_, context) =>
+  byRank('max-weight', context, ({ backlogBytes, bytesPerSlot, slotCost }) => (backlogBytes * bytesPerSlot) / slotCost);

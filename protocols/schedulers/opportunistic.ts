@@ -3,5 +3,5 @@
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { byRank } from './turns.ts';
 
-export const opportunistic: SchedulerFactory = () =>
-  byRank('opportunistic', (demand) => (demand.priority * demand.bytesPerSlot) / demand.slotCost);
+export const opportunistic: SchedulerFactory = (_, context) =>
+  byRank('opportunistic', context, (demand) => (demand.priority * demand.bytesPerSlot) / demand.slotCost);

@@ -1,26 +1,31 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { Demand, Scheduler, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { Demand, Scheduler, SchedulerContext, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { Heap } from '../../sim/kernel/heap.ts';
+import { createTieBreak } from './tie-break.ts';
 
 export const proportionalFairKeys = {
   window: { type: 'time', default: '1 s', about: 'The time constant of the average.' },
 } as const satisfies Keys;
 
-interface Entry {
-  readonly demand: Demand;
-  readonly pastBytes: number;
-  readonly weight: number;
+/** What is kept of a flow from frame to frame. */
+interface History {
+  /** The bytes granted to it so far, each weighted down exponentially by its age in `frame`. */
+  bytes: number;
+  frame: number;
+  readonly tieBreak: number;
 }
 
-const servedBytes = ({ demand, pastBytes }: Entry): number => pastBytes + demand.grantedSlots * demand.bytesPerSlot;
-
-/** The usual metric upside down, so that a flow that has had nothing is no division by zero. */
-function airtime(entry: Entry): number {
-  const { demand, weight } = entry;
-  return weight > 0 ? (servedBytes(entry) * demand.slotCost) / demand.bytesPerSlot / weight : Infinity;
+/**
+ * The air time that the flow has had, over its weight. This is the inverse of the usual metric, so the least is served first,
+ * and a flow that has had nothing causes no division by zero.
+ */
+function weightedAirtime(demand: Demand, history: History, weight: number): number {
+  return weight > 0 ? (servedBytes(demand, history) * demand.slotCost) / demand.bytesPerSlot / weight : Infinity;
 }
+
+const servedBytes = (demand: Demand, { bytes }: History): number => bytes + demand.grantedSlots * demand.bytesPerSlot;
 
 /**
  * A scheduler that gives each slot to the highest weight times rate over average throughput. `weightsOf` gives the weights of
@@ -28,33 +33,48 @@ function airtime(entry: Entry): number {
  */
 export function byRateOverAverage(
   name: string,
+  { random }: SchedulerContext,
   windowNs: number,
   weightsOf?: (demands: readonly Demand[]) => number[],
 ): Scheduler {
-  /** By flow: the bytes granted to it, each fading with its age, as of some frame. */
-  const history = new Map<number, { bytes: number; frame: number }>();
-  /** Indices into a frame's demands, by their airtime. */
+  const drawFor = createTieBreak(random);
+  const byFlow = new Map<number, History>();
   const queue = new Heap();
+
+  function historyOf(demand: Demand, frame: number, decayPerFrame: number): History {
+    let history = byFlow.get(demand.id);
+    if (!history) {
+      history = { bytes: 0, frame, tieBreak: drawFor(demand) };
+      byFlow.set(demand.id, history);
+    }
+    history.bytes *= decayPerFrame ** (frame - history.frame);
+    history.frame = frame;
+    return history;
+  }
+
   return {
     name,
     allocate(frame) {
-      const fading = Math.exp((-frame.durationMs * 1e6) / windowNs);
-      const weights = weightsOf?.(frame.demands);
-      const entries = frame.demands.map((demand, index): Entry => {
-        const { bytes, frame: then } = history.get(demand.id) ?? { bytes: 0, frame: frame.index };
-        return { demand, pastBytes: bytes * fading ** (frame.index - then), weight: weights?.[index] ?? 1 };
-      });
+      const { demands } = frame;
+      const decayPerFrame = Math.exp((-frame.durationMs * 1e6) / windowNs);
+      const weights = weightsOf?.(demands);
+      const histories = demands.map((demand) => historyOf(demand, frame.index, decayPerFrame));
+      const keyOf = (index: number): number => weightedAirtime(demands[index], histories[index], weights?.[index] ?? 1);
+      // Of equal keys the heap takes the least number. So each number is the demand's tie-break, with its index as the remainder.
       queue.clear();
-      for (const [index, entry] of entries.entries()) queue.add(airtime(entry), index);
+      for (const [index, { tieBreak }] of histories.entries())
+        queue.add(keyOf(index), tieBreak * demands.length + index);
       while (queue.size > 0 && frame.freeSlots > 0) {
-        const entry = entries[queue.first];
-        if (frame.grant(entry.demand, frame.minBurstSlots) > 0) queue.replaceFirst(airtime(entry), queue.first);
+        const index = queue.first % demands.length;
+        if (frame.grant(demands[index], frame.minBurstSlots) > 0) queue.replaceFirst(keyOf(index), queue.first);
         else queue.removeFirst();
       }
-      for (const entry of entries) history.set(entry.demand.id, { bytes: servedBytes(entry), frame: frame.index });
+      for (const [index, history] of histories.entries()) history.bytes = servedBytes(demands[index], history);
     },
   };
 }
 
-export const proportionalFair: SchedulerFactory<ValuesOf<typeof proportionalFairKeys>> = ({ window: windowNs }) =>
-  byRateOverAverage('proportional-fair', windowNs);
+export const proportionalFair: SchedulerFactory<ValuesOf<typeof proportionalFairKeys>> = (
+  { window: windowNs },
+  context,
+) => byRateOverAverage('proportional-fair', context, windowNs);

@@ -1,4 +1,5 @@
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { byRank } from './turns.ts';
 
-export const strictPriority: SchedulerFactory = () => byRank('strict-priority', (demand) => -demand.classRank);
+export const strictPriority: SchedulerFactory = (_, context) =>
+  byRank('strict-priority', context, (demand) => -demand.classRank);

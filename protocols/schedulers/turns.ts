@@ -1,59 +1,68 @@
-import type { Demand, Frame, Scheduler } from '../../sim/contracts/scheduler.ts';
+/** Round robin, as the schedulers that take turns or have equal ranks use it. */
+
+import type { Demand, Frame, Scheduler, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { createTieBreak, TIE_DRAWS } from './tie-break.ts';
 
 /** A flow that its transmitter or a cap holds back may make up this many rounds. */
 const MOST_ROUNDS_BEHIND = 2;
 
-interface Standing {
-  /** The round of its next turn, the number of its last, and the slots that it has had of the next. */
+/** Where a flow is in the rotation. */
+interface Place {
+  /** The round in which its next turn falls. */
   round: number;
+  /** The number of its last turn, counted over all flows. Before its first, a negative number that is drawn at random. */
   lastTurn: number;
+  /** The slots that it has already had of its next turn; negative if a fraction of a slot is left from the last. */
   begunSlots: number;
+  /** Its last turn gave it all that it wanted. */
   satisfied: boolean;
 }
 
+type ServeInTurns = (frame: Frame, demands: readonly Demand[], turnSlots?: (demand: Demand) => number) => void;
+
 /**
  * Returns a function that serves demands in rounds of turns, the longest unserved first, until none can take more. A turn
- * is by default one slot, or a burst worth its preamble. Its fraction of a slot goes into the flow's next turn, and one
- * that the end of a frame cuts short is finished in the next.
+ * is by default one slot, or a burst worth its preamble. Its fraction of a slot goes into the flow's next turn, and a turn
+ * that the end of a frame cuts short is finished in the next frame.
  */
-export function createTurns(): (
-  frame: Frame,
-  demands: readonly Demand[],
-  turnSlots?: (demand: Demand) => number,
-) => void {
-  const standings: Standing[] = [];
+export function createTurns({ random }: SchedulerContext): ServeInTurns {
+  const drawFor = createTieBreak(random);
+  /** By flow. */
+  const places: Place[] = [];
   let turns = 0;
   let round = 0;
 
   return (frame, demands, turnSlots) => {
     let waiting = demands.filter((demand) => demand.grantedSlots < demand.wantedSlots);
-    for (const { id } of waiting) {
-      while (standings.length <= id) standings.push({ round: 0, lastTurn: 0, begunSlots: 0, satisfied: true });
-      standings[id].round = Math.max(standings[id].round, round - (standings[id].satisfied ? 0 : MOST_ROUNDS_BEHIND));
+    for (const demand of waiting) {
+      while (places.length <= demand.id) places.push({ round: 0, lastTurn: 0, begunSlots: 0, satisfied: true });
+      const place = places[demand.id];
+      place.lastTurn ||= drawFor(demand) - TIE_DRAWS;
+      place.round = Math.max(place.round, round - (place.satisfied ? 0 : MOST_ROUNDS_BEHIND));
     }
-    waiting.sort((a, b) => standings[a.id].lastTurn - standings[b.id].lastTurn);
+    waiting.sort((a, b) => places[a.id].lastTurn - places[b.id].lastTurn);
     while (waiting.length > 0 && frame.freeSlots > 0) {
-      const earliest = waiting.reduce((least, { id }) => Math.min(least, standings[id].round), Infinity);
+      const earliest = waiting.reduce((least, { id }) => Math.min(least, places[id].round), Infinity);
       waiting = waiting.filter((demand) => {
-        const standing = standings[demand.id];
-        if (standing.round > earliest) return true;
+        const place = places[demand.id];
+        if (place.round > earliest) return true;
         const slots = turnSlots ? turnSlots(demand) : frame.minBurstSlots;
-        standing.begunSlots += frame.grant(demand, Math.max(0, Math.floor(slots - standing.begunSlots)));
-        standing.satisfied = demand.grantedSlots === demand.wantedSlots;
-        if (slots - standing.begunSlots >= 1 && !standing.satisfied) return false;
-        round = Math.max(round, standing.round++);
-        standing.lastTurn = ++turns;
-        standing.begunSlots = standing.satisfied ? 0 : standing.begunSlots - slots;
-        return !standing.satisfied;
+        place.begunSlots += frame.grant(demand, Math.max(0, Math.floor(slots - place.begunSlots)));
+        place.satisfied = demand.grantedSlots === demand.wantedSlots;
+        if (slots - place.begunSlots >= 1 && !place.satisfied) return false;
+        round = Math.max(round, place.round++);
+        place.lastTurn = ++turns;
+        place.begunSlots = place.satisfied ? 0 : place.begunSlots - slots;
+        return !place.satisfied;
       });
     }
   };
 }
 
 /** A scheduler that serves the highest rank first, and equal ranks in turns. */
-export function byRank(name: string, rankOf: (demand: Demand) => number): Scheduler {
-  const serveInTurns = createTurns();
+export function byRank(name: string, context: SchedulerContext, rankOf: (demand: Demand) => number): Scheduler {
+  const serveInTurns = createTurns(context);
   return {
     name,
     allocate(frame) {

@@ -5,7 +5,7 @@
  * stay, so both runs of a replication have the same arrivals and fades.
  */
 
-import { dvb, mesh, poisson } from '../../support/helpers.ts';
+import { cbrAt, dvb, mesh, poisson } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
 import { mapEntries, rowsByGroup, withLivelySources } from './scenarios.ts';
 
@@ -55,6 +55,14 @@ export const order = {
         ],
         { link: { carriers: 2, freeCapacity: true }, duration: '10 s', warmup: '2 s' },
       ),
+    },
+    // The cap passes 9 kB in the run, which is a turn of 1,500 B for only half of the flows.
+    'a run that ends within the first round of turns': {
+      scenario: dvb(twins({ count: 6, segment: 'a', flows: [{ class: 'VBDC', traffic: cbrAt(100, 20) }] }), {
+        segments: [{ name: 'a', maxRate: '24 kbit/s' }],
+        scheduler: 'deficit-round-robin',
+        duration: '3 s',
+      }),
     },
     "the requests of a mesh's stations": {
       scenario: mesh(twins({ count: 20, mode: '16qam-1/2', flows: [{ class: 'BE', traffic: poisson(200, 50) }] }), {

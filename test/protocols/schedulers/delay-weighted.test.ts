@@ -17,7 +17,7 @@ function share(factory, slots, given, lateShare = 1 / Math.E) {
     frame.freeSlots -= granted;
     return granted;
   };
-  factory({ window: 1e9, lateShare }).allocate(frame);
+  factory({ window: 1e9, lateShare }, { random: () => 0 }).allocate(frame);
   return demands.map((demand) => demand.grantedSlots);
 }
 
