@@ -1,30 +1,59 @@
-/** `npm run mutate`: makes each fault in a copy of the checkout, and sees that its test fails. Words choose some faults. */
+/** `npm run mutate`: makes each fault in a copy of the build, and sees that its test fails. Words choose some faults. */
 
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { MUTATIONS } from './mutations.ts';
+import { transformSync } from 'esbuild';
+import { MUTATIONS, type Mutation } from './mutations.ts';
+
+interface TestResult {
+  readonly status: string;
+  readonly fullName: string;
+}
+
+/** The tests run the build, so only the one changed file is compiled again. A fault need not type-check. */
+function compile(source: string): string {
+  const { code } = transformSync(source, { loader: 'ts', tsconfigRaw: readFileSync('tsconfig.json', 'utf8') });
+  return code.replace(/("\.[^"]*)\.ts"/g, '$1.js"');
+}
+
+/** The results of the tests that the fault names. There are none if the file no longer loads, which proves nothing. */
+function runWith({ file, from, to, testFile, testName }: Mutation, copy: string): TestResult[] {
+  const built = join('dist', file.replace(/ts$/, 'js'));
+  writeFileSync(join(copy, built), compile(readFileSync(file, 'utf8').replace(from, to)));
+  const pattern = testName.replace(/[^\w ]/g, '\\$&');
+  const args = ['run', `test/${testFile}.test.ts`, '-t', pattern, '--bail=1', '--reporter=json'];
+  const { stdout } = spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...args], {
+    cwd: copy,
+    encoding: 'utf8',
+    maxBuffer: 1e9,
+  });
+  cpSync(built, join(copy, built));
+  return JSON.parse(stdout).testResults[0].assertionResults;
+}
 
 const words = process.argv.slice(2);
+const chosen = MUTATIONS.filter(
+  ({ fault, file }) => words.length === 0 || words.some((word) => fault.includes(word) || file.includes(word)),
+);
+if (chosen.length === 0) {
+  console.error(`No fault in scripts/mutations.ts has "${words.join('" or "')}" in its name or its file.`);
+  process.exit(2);
+}
+
 const copy = mkdtempSync(join(tmpdir(), 'damasim-mutant-'));
 process.on('exit', () => rmSync(copy, { recursive: true, force: true }));
 cpSync('.', copy, { recursive: true, filter: (path) => !['node_modules', '.git'].includes(path) });
 symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
 
-for (const { fault, file, from, to, caughtBy } of MUTATIONS) {
-  if (words.length > 0 && !words.some((word) => fault.includes(word))) continue;
-  const sound = readFileSync(file, 'utf8');
-  writeFileSync(join(copy, file), sound.replace(from, to));
-  // The tests run the build. A fault need not type-check.
-  spawnSync('npx', ['tsc', '--noCheck'], { cwd: copy });
-  const args = ['node_modules/vitest/vitest.mjs', 'run', `test/${caughtBy}.test.ts`, '--bail=1', '--reporter=json'];
-  const { testResults } = JSON.parse(
-    spawnSync(process.execPath, args, { cwd: copy, encoding: 'utf8', maxBuffer: 1e9 }).stdout,
-  );
-  writeFileSync(join(copy, file), sound);
-  // A file that no longer loads fails too, and proves nothing.
-  const failed = testResults[0].assertionResults.find(({ status }: { status: string }) => status === 'failed');
-  console.log(failed ? `caught    ${fault}: ${failed.fullName}` : `SURVIVED  ${fault}`);
-  if (!failed) process.exitCode = 1;
+for (const mutation of chosen) {
+  const results = runWith(mutation, copy);
+  const failed = results.find(({ status }) => status === 'failed');
+  if (failed) {
+    console.log(`caught    ${mutation.fault}: ${failed.fullName}`);
+  } else {
+    console.log(`${results.some(({ status }) => status === 'passed') ? 'SURVIVED' : 'NOT RUN '}  ${mutation.fault}`);
+    process.exitCode = 1;
+  }
 }

@@ -1,45 +1,100 @@
-/** Ways to break the models on purpose, each with the test file that notices. */
+/** Ways to break the models on purpose, each with the test that notices. */
 
 export interface Mutation {
   readonly fault: string;
   readonly file: string;
+  /** Text that stands once in the file, and what takes its place. */
   readonly from: string;
   readonly to: string;
-  readonly caughtBy: string;
+  /** Under test/, without `.test.ts`. */
+  readonly testFile: string;
+  /** Words from the test's name. */
+  readonly testName: string;
 }
 
-const mutation = (fault: string, file: string, from: string, to: string, caughtBy: string): Mutation => ({
-  fault,
-  file,
-  from,
-  to,
-  caughtBy,
-});
+function mutation(fault: string, file: string, from: string, to: string, testFile: string, testName: string): Mutation {
+  return { fault, file, from, to, testFile, testName };
+}
 
 // biome-ignore format: one to a line
 export const MUTATIONS: readonly Mutation[] = [
-  mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, planFrames } = this.design;', 'const { settings } = this.design; const planFrames = this.design.planFrames - 1;', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('A request arrives as it is sent', 'protocols/dvb-rcs/requester.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('A request is counted twice', 'sim/controller/demands.ts', 'volumes.add(message, amount);', 'volumes.add(message, 2 * amount);', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('A total forgets the grants in flight', 'sim/controller/volume-requests.ts', 'statedBytes - (this.answeredBytes[flow] - airedBytes)', 'statedBytes', 'protocols/dvb-rcs/dvb-rcs-requests'),
-  mutation('The AAL5 trailer is left out', 'protocols/dvb-rcs/encapsulation.ts', 'AAL5_TRAILER_BYTES = 8', 'AAL5_TRAILER_BYTES = 0', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('A burst takes no time on the air', 'protocols/dvb-rcs/return-link.ts', 'endNs + this.design.settings.propagation', 'this.host.kernel.nowNs + this.design.settings.propagation', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('A terminal has two transmitters', 'sim/controller/allocation.ts', 'this.modes.layoutOf(terminal).slotsPerTerminal - this', '2 * this.modes.layoutOf(terminal).slotsPerTerminal - this', 'protocols/dvb-rcs/dvb-rcs'),
-  mutation('The MAC header is a byte short', 'protocols/wimax/mac.ts', 'const HEADER_BYTES = 6', 'const HEADER_BYTES = 5', 'protocols/wimax/wimax-pmp'),
-  mutation('A preamble is free', 'sim/controller/allocation.ts', 'slots + this.preambleDue(terminal);', 'slots;', 'protocols/wimax/wimax-pmp'),
-  mutation('A WiMAX burst is received a symbol early', 'protocols/wimax/pmp/cell.ts', 'this.arrivalNs(firstSlot + slots);', 'this.arrivalNs(firstSlot + slots - 1);', 'protocols/wimax/wimax-pmp'),
-  mutation('A collision lets its requests through', 'protocols/wimax/pmp/requester.ts', 'lost || collided', 'lost', 'protocols/wimax/wimax-requests'),
-  mutation('A relay stores a packet before it has arrived', 'sim/terminal/in-flight.ts', 'this.line.post(sender.receivedNs)', 'this.line.post(sender.parent ? this.kernel.nowNs : sender.receivedNs)', 'protocols/wimax/wimax-mesh'),
-  mutation("A relay's wait is left out of the queue delay", 'sim/terminal/receiver.ts', 'fragment.earlierWaitNs + (sentNs - queuedSinceNs)', 'fragment.earlierWaitNs || sentNs - queuedSinceNs', 'protocols/wimax/wimax-mesh'),
-  mutation('A burst carries packets made after it starts', 'sim/terminal/flow.ts', 'Math.min(world.kernel.nowNs, ', 'Math.min(world.kernel.nowNs + 1e5, ', 'product/invariants'),
-  mutation('A buffer takes one packet too many', 'sim/terminal/packet-queue.ts', 'this.bytes + bytes > this.capacityBytes', 'this.bytes > this.capacityBytes', 'src/result/results'),
-  mutation('A packet survives the loss of its first fragment', 'sim/terminal/receiver.ts', 'lost || (!first && damaged.has(key))', 'lost', 'sim/channel/channel'),
-  mutation('The controller knows the channel at once', 'sim/simulation.ts', 'nowNs + link.reportDelayNs', 'nowNs', 'sim/channel/channel'),
-  mutation('Throughput leaves out packets made in the warm-up', 'sim/statistics/tally.ts', 'if (receivedNs > startNs)', 'if (createdNs >= startNs)', 'src/result/results'),
-  mutation('Pending packets never miss a deadline', 'sim/statistics/tally.ts', 'this.overdue++', 'this.overdue += 0', 'src/result/results'),
-  mutation('A reservation drops its fractions', 'sim/controller/reservation.ts', 'this.lotShare = earned % 1;', 'this.lotShare = 0;', 'protocols/wimax/wimax-pmp'),
-  mutation('Remainders of a share are not carried over', 'protocols/schedulers/slot-rounder.ts', 'this.credits[demand.id] += earned;', 'this.credits[demand.id] = earned;', 'protocols/schedulers/schedulers'),
-  mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'proxy ? atHubNs : atTerminalNs(atHubNs)', 'atHubNs', 'sim/tcp/tcp'),
-  mutation("A mesh's acknowledgements cross one hop only", 'sim/terminal/create-terminals.ts', '(entry.relays.length + 1) * (link', '(link', 'sim/tcp/tcp'),
-  mutation('An interval uses one degree of freedom too many', 'src/batch/interval.ts', '0.975, replications - 1', '0.975, replications', 'src/batch/sweep-statistics'),
+  // The cycle of requests and grants, on the three links
+  mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, planFrames } = this.design;', 'const { settings } = this.design; const planFrames = this.design.planFrames - 1;', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
+  mutation('A request arrives as it is sent', 'protocols/dvb-rcs/requester.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
+  mutation('A request is counted twice', 'sim/controller/demands.ts', 'volumes.add(message, amount);', 'volumes.add(message, 2 * amount);', 'protocols/dvb-rcs/dvb-rcs', 'asks for each cell once'),
+  mutation('A total forgets the grants in flight', 'sim/controller/volume-requests.ts', 'statedBytes - (this.answeredBytes[flow] - airedBytes)', 'statedBytes', 'protocols/dvb-rcs/dvb-rcs-requests', 'no cell is granted twice'),
+  mutation('The AAL5 trailer is left out', 'protocols/dvb-rcs/encapsulation.ts', 'AAL5_TRAILER_BYTES = 8', 'AAL5_TRAILER_BYTES = 0', 'protocols/dvb-rcs/dvb-rcs', 'trailer take'),
+  mutation('A burst takes no time on the air', 'protocols/dvb-rcs/return-link.ts', 'endNs + this.design.settings.propagation', 'this.host.kernel.nowNs + this.design.settings.propagation', 'protocols/dvb-rcs/dvb-rcs', 'one to two superframes'),
+  mutation('A terminal has two transmitters', 'sim/controller/allocation.ts', 'this.modes.layoutOf(terminal).slotsPerTerminal - this', '2 * this.modes.layoutOf(terminal).slotsPerTerminal - this', 'protocols/dvb-rcs/dvb-rcs', 'one transmitter can send'),
+  mutation('The MAC header is a byte short', 'protocols/wimax/mac.ts', 'const HEADER_BYTES = 6', 'const HEADER_BYTES = 5', 'protocols/wimax/wimax-pmp', 'adds a header to a lone packet'),
+  mutation('A preamble is free', 'sim/controller/allocation.ts', 'slots + this.preambleDue(terminal);', 'slots;', 'protocols/wimax/wimax-pmp', 'pay five preambles'),
+  mutation('A WiMAX burst is received a symbol early', 'protocols/wimax/pmp/cell.ts', 'this.arrivalNs(firstSlot + slots);', 'this.arrivalNs(firstSlot + slots - 1);', 'protocols/wimax/wimax-pmp', 'receives a packet as its burst ends'),
+  mutation('A collision lets its requests through', 'protocols/wimax/pmp/requester.ts', 'lost || collided', 'lost', 'protocols/wimax/wimax-requests', 'never parts two stations'),
+  mutation('A relay stores a packet before it has arrived', 'sim/terminal/in-flight.ts', 'this.line.post(sender.receivedNs)', 'this.line.post(sender.parent ? this.kernel.nowNs : sender.receivedNs)', 'protocols/wimax/wimax-mesh', 'one and a half rounds'),
+  mutation("A relay's wait is left out of the queue delay", 'sim/terminal/receiver.ts', 'fragment.earlierWaitNs + (sentNs - queuedSinceNs)', 'fragment.earlierWaitNs || sentNs - queuedSinceNs', 'protocols/wimax/wimax-mesh', 'wait at each relay'),
+  mutation('A burst carries packets made after it starts', 'sim/terminal/flow.ts', 'Math.min(world.kernel.nowNs, ', 'Math.min(world.kernel.nowNs + 1e5, ', 'product/invariants', 'conserve packets'),
+  mutation('A buffer takes one packet too many', 'sim/terminal/packet-queue.ts', 'this.bytes + bytes > this.capacityBytes', 'this.bytes > this.capacityBytes', 'src/result/results', 'a buffer takes the packet'),
+  mutation('A packet survives the loss of its first fragment', 'sim/terminal/receiver.ts', 'lost || (!first && damaged.has(key))', 'lost', 'sim/channel/channel', 'any burst that held a part of it'),
+  mutation('The controller knows the channel at once', 'sim/simulation.ts', 'nowNs + link.reportDelayNs', 'nowNs', 'sim/channel/channel', 'before the report has gone round'),
+  mutation('Throughput leaves out packets made in the warm-up', 'sim/statistics/tally.ts', 'if (receivedNs > startNs)', 'if (createdNs >= startNs)', 'src/result/results', 'the packets themselves give'),
+  mutation('Pending packets never miss a deadline', 'sim/statistics/tally.ts', 'this.overdue++', 'this.overdue += 0', 'src/result/results', 'the packets themselves give'),
+  mutation('A reservation drops its fractions', 'sim/controller/reservation.ts', 'this.lotShare = earned % 1;', 'this.lotShare = 0;', 'protocols/wimax/wimax-pmp', 'as often as its rate yields'),
+  mutation('Remainders of a share are not carried over', 'protocols/schedulers/slot-rounder.ts', 'this.credits[demand.id] += earned;', 'this.credits[demand.id] = earned;', 'protocols/schedulers/schedulers', 'the rounder grants a small share'),
+  mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'proxy ? atHubNs : atTerminalNs(atHubNs)', 'atHubNs', 'sim/tcp/tcp', 'window-limited'),
+  mutation("A mesh's acknowledgements cross one hop only", 'sim/terminal/create-terminals.ts', '(entry.relays.length + 1) * (link', '(link', 'sim/tcp/tcp', 'a frame for each hop'),
+  mutation('An interval uses one degree of freedom too many', 'src/batch/interval.ts', '0.975, replications - 1', '0.975, replications', 'src/batch/sweep-statistics', 'cover their mean'),
+  // Random access
+  mutation('Cancellation leaves the other copies of a decoded burst', 'protocols/dvb-rcs/random-access/scheme.ts', 'bursts[burst].copies) counts[slot]--;', 'bursts[burst].copies.slice(0, 1)) counts[slot]--;', 'protocols/dvb-rcs/random-access', 'frees one burst of a chain'),
+  mutation('DSA cancels interference too', 'protocols/dvb-rcs/random-access/scheme.ts', 'cancellation ? iterations : 1', 'iterations', 'protocols/dvb-rcs/random-access', 'finds the peak of'),
+  mutation('A faded copy is decoded', 'protocols/dvb-rcs/random-access/scheme.ts', '!faded && counts[slot] === 1', 'counts[slot] === 1', 'protocols/dvb-rcs/random-access', 'cannot read a faded copy'),
+  mutation('A collided burst gets one retry too many', 'protocols/dvb-rcs/random-access/contender.ts', 'payload.failures++ >= retries', 'payload.failures++ > retries', 'protocols/dvb-rcs/random-access', 'wait for the news of the loss'),
+  mutation('A terminal knows of a collision at once', 'protocols/dvb-rcs/random-access/channel.ts', 'this.knownNs(contender) + waitNs', 'this.host.kernel.nowNs + waitNs', 'protocols/dvb-rcs/random-access', 'wait for the news of the loss'),
+  mutation('The back-off window never doubles', 'protocols/dvb-rcs/random-access/contender.ts', 'MOST_DOUBLINGS = 5', 'MOST_DOUBLINGS = 0', 'protocols/dvb-rcs/random-access', 'back off in a window that doubles'),
+  mutation('Load control counts copies as bursts', 'protocols/dvb-rcs/random-access/load-control.ts', ' / meanCopies;', ';', 'protocols/dvb-rcs/random-access', 'near its peak'),
+  // Orbits and moving delays
+  mutation('A bent pipe crosses the slant range once', 'sim/propagation/orbit.ts', '(2 * rangeM) / LIGHT_M_PER_NS', 'rangeM / LIGHT_M_PER_NS', 'sim/propagation/orbits', 'gives the slant ranges'),
+  mutation('Path loss goes by the range, not its square', 'sim/propagation/orbit.ts', '20 * Math.log10(rangeM', '10 * Math.log10(rangeM', 'sim/propagation/orbits', 'square of the range'),
+  mutation('A handover has no gap', 'sim/propagation/orbit.ts', 'gapEndNs(toNs) > fromNs', 'false', 'sim/propagation/orbits', 'stops all sending for its gap'),
+  mutation('A delay is held from one point to the next', 'sim/propagation/series.ts', 'delaysNs[next - 1] + along * (delaysNs[next] - delaysNs[next - 1])', 'delaysNs[next - 1]', 'sim/propagation/orbits', 'the delay of their moment'),
+  mutation('A near terminal waits for the farthest', 'protocols/dvb-rcs/ranged-link.ts', 'this.bringForward(grant, superframes);', 'undefined;', 'sim/propagation/orbits', 'as soon as a link of its own'),
+  // ARQ
+  mutation('ARQ feedback takes no time', 'sim/terminal/arq/flow.ts', 'receivedNs + this.arq.feedbackDelayNs', 'receivedNs', 'sim/terminal/arq', 'only after the feedback'),
+  mutation('ARQ gives up a try early', 'sim/terminal/arq/flow.ts', 'tries > this.arq.retries', 'tries >= this.arq.retries', 'sim/terminal/arq', 'to the power of the tries'),
+  mutation('The ARQ window is a block too large', 'sim/terminal/arq/queue.ts', 'this.arq.windowBlocks - this.nextBlock', 'this.arq.windowBlocks + 1 - this.nextBlock', 'sim/terminal/arq', 'sends one window in each round'),
+  mutation('ARQ delivers out of order', 'sim/terminal/arq/reorder-buffer.ts', '&& !purged) return;', '&& !purged) continue;', 'sim/terminal/arq', 'holds the later packets back'),
+  // Calls
+  mutation('A blocked call keeps its reservation', 'sim/controller/call-admission.ts', 'if (obstacle) this.add(station, flow, -1);', '', 'sim/controller/calls', "Engset's formula"),
+  mutation("Admission ignores a terminal's maxRate", 'sim/controller/call-admission.ts', 'this.senderOf(station).ownBps, maxBps', '0, maxBps', 'sim/controller/calls', 'hold one of its two calls'),
+  mutation('A call talks before its answer has arrived', 'sim/terminal/caller.ts', 'this.at(arrivesNs, this.talk)', 'this.talk()', 'sim/controller/calls', 'one signalling round trip'),
+  // TCP through a proxy
+  mutation("A proxy overfills its terminal's queue", 'sim/tcp/proxy.ts', 'this.departures.length < this.queuePackets', 'this.departures.length <= this.queuePackets', 'sim/tcp/tcp-proxy', 'without overflowing its queue'),
+  mutation('A proxy never repeats a lost packet', 'sim/tcp/proxy.ts', 'this.lost.push(0, this.packets.amountAt(0));', '', 'sim/tcp/tcp-proxy', 'repeats just the packets'),
+  mutation("The hub's proxy never holds the terminal back", 'sim/tcp/proxy.ts', 'this.paused = full;', '', 'sim/tcp/tcp-proxy', 'slower onward connection'),
+  // Channels
+  mutation("An error curve misses its waveform's middle point", 'sim/channel/error-curve.ts', '(2 * belowDb) / thousandthDb', 'belowDb / thousandthDb', 'sim/channel/error-curve', 'straight lines between them'),
+  mutation('What is sent at one instant has several fates', 'sim/channel/error-curve.ts', 'if (nowNs !== this.drawnNs) this.draw', 'this.draw', 'sim/channel/error-curve', 'one fate'),
+  mutation("Rain ignores a site's altitude", 'sim/channel/site.ts', 'site.rainHeightKm - site.altitudeKm', 'site.rainHeightKm', 'sim/channel/rain-site', "ITU's validation values"),
+  mutation('The south counts as the tropics', 'sim/channel/site.ts', '36 - Math.abs(latitudeDeg)', '36 - latitudeDeg', 'sim/channel/rain-site', 'the same in the south'),
+  mutation('Rician fading adds power', 'sim/channel/multipath.ts', ' / (directRatio + 1)', '', 'sim/channel/multipath', 'Rician fading with'),
+  // Schedulers and requesters
+  mutation('Bytes that a grant ahead carries are granted again', 'sim/controller/room-ahead.ts', 'Math.min(bytes, this.issuedBytes[flow] - fromBytes)', '0', 'sim/controller/grant-ahead', 'does not grant bytes again'),
+  mutation('A grant ahead that has gone by answers a request', 'sim/controller/room-ahead.ts', 'Math.max(this.spentBytes[flow], airedBytes)', 'this.spentBytes[flow]', 'sim/controller/grant-ahead', 'that have gone by unused'),
+  mutation('predictive forgets its own grants', 'protocols/schedulers/predictive.ts', 'models[flow.id]?.noteGrant(slots * flow.bytesPerSlot, true);', '', 'protocols/schedulers/predictive', 'wastes no slot on a steady clock'),
+  mutation('predictive ignores minChance', 'protocols/schedulers/predictive.ts', '!(chance >= minChance)', '!(chance >= MIN_CHANCE)', 'protocols/schedulers/predictive', 'with a higher minChance'),
+  mutation('Feedback comes before the bursts have arrived', 'sim/controller/feedback.ts', 'frameNs + forwardDelayNs > nowNs', 'frameNs > nowNs', 'sim/controller/feedback', 'tells of every frame once'),
+  mutation('m-lwdf ignores lateShare', 'protocols/schedulers/delay-weighted.ts', '-Math.log(lateShare) *', '-Math.log(0.01) *', 'protocols/schedulers/delay-weighted', 'logarithm of lateShare'),
+  mutation('A requester is shown the same arrivals again', 'sim/terminal/requester-host.ts', 'this.lastArrivedBytes[id] = arrivedBytes;', '', 'protocols/requesters/requesters', 'all the time and all the arrivals'),
+  mutation("A terminal's requesters share a random stream", 'sim/terminal/requester-host.ts', "label.flow, 'requester'", "'', 'requester'", 'protocols/requesters/requesters', 'a random stream of its own'),
+  mutation("SNS3's requester leaves out its margin", 'protocols/requesters/sns3.ts', 'expectedBytes = margin * arrivedBytes', 'expectedBytes = arrivedBytes', 'protocols/requesters/peer-requesters', '1.1 times the arrival rate'),
+  mutation("OpenSAND's requester drains its queue in a period", 'protocols/requesters/opensand.ts', 'bitsPerSecond(uncoveredBytes, latencyNs)', 'bitsPerSecond(uncoveredBytes, sinceNs)', 'protocols/requesters/peer-requesters', 'in one latency'),
+  mutation('dropLate drops a millisecond late', 'sim/terminal/expiry.ts', 'this.mostWaitNs = mostWaitNs;', 'this.mostWaitNs = mostWaitNs + 1e6;', 'sim/terminal/drop-late', 'once a trip is all the time'),
+  // Figures and verdicts
+  mutation("A request's trip counts as time at the scheduler too", 'sim/statistics/delay-parts.ts', 'cycle.decidedNs - cycle.requestHeardNs', 'cycle.decidedNs - cycle.requestSentNs', 'src/result/explain', 'the three trips'),
+  mutation("A step's throughput is spread over the whole run", 'sim/statistics/intervals.ts', 'this.startNs = nowNs;', '', 'sim/stepping', "each interval's own figures"),
+  mutation("An interval leaves out the percentiles' own error", 'src/batch/interval.ts', 'sum + error, 0)', 'sum, 0)', 'src/batch/sweep-intervals', 'stars no difference'),
+  mutation('Packets stuck since the warm-up leave a figure unmarked', 'src/result/cut-short.ts', " + count('stuckSinceWarmup.packets')", '', 'src/result/cut-short', 'counts what each figure leaves out'),
+  mutation("Fairness ignores the flows' weights", 'src/result/fairness.ts', 'claims.map(({ weight }) => weight)', 'claims.map(() => 1)', 'src/result/fairness', 'whoever comes and goes'),
+  mutation('A search judges the better end of an interval', 'src/search/requirement.ts', 'found?.high : found?.low', 'found?.low : found?.high', 'src/search/search', 'takes the low end'),
+  mutation('A search stops a step short', 'src/search/bisection.ts', 'failing > best + 1)', 'failing > best + 2)', 'src/search/search', 'finds any threshold'),
+  mutation('A ranking calls noise a win', 'src/rank/standings.ts', ' || !excludesZero(difference)', '', 'src/rank/rank', 'pair the runs'),
 ];

@@ -4,7 +4,6 @@ import { expect, it } from 'vitest';
 import { protocols } from '../../protocols/index.ts';
 import { requesters } from '../../protocols/requesters/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
-import { MUTATIONS } from '../../scripts/mutations.ts';
 import { simulate } from '../../src/index.ts';
 import { attenuationKeys, channelKeys } from '../../src/scenario/channel.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from '../../src/scenario/keys.ts';
@@ -66,14 +65,12 @@ it('the page on results defines every field', async () => {
   }
 });
 
-it('the page on validation names tests that exist, and each fault made on purpose still applies', () => {
+it('the page on validation names tests that exist', () => {
   const cited = [...page('docs/validation.md').matchAll(/\| `([\w/-]+)`: (.*?) *\|$/gm)];
   expect(cited.length).toBeGreaterThan(40);
   expect(cited.filter(([, file, words]) => !page(`test/${file}.test.ts`).includes(words)).map(([row]) => row)).toEqual(
     [],
   );
-  expect(MUTATIONS.filter(({ file, from }) => !page(file).includes(from))).toEqual([]);
-  expect(page('docs/validation.md')).toContain(`each of ${MUTATIONS.length} faults`);
 });
 
 it('every link leads to a file, and to a heading in it', () => {

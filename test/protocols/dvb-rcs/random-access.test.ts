@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { dvbRcs } from '../../../protocols/dvb-rcs/index.ts';
+import { Contender } from '../../../protocols/dvb-rcs/random-access/contender.ts';
 import { findPeak, sampleThroughput } from '../../../protocols/dvb-rcs/random-access/peak.ts';
 import { Scheme } from '../../../protocols/dvb-rcs/random-access/scheme.ts';
 import { createStreams } from '../../../sim/kernel/random.ts';
@@ -156,6 +157,15 @@ describe('retries', () => {
 
   it('are parted by the back-off', async () => {
     expect((await record(pair({ retries: 5 }))).packet).toHaveLength(2);
+  });
+
+  it('back off in a window that doubles, five times at most', () => {
+    const terminal = { setup: { maxBps: Infinity, flows: [] }, inClassOrder: [] };
+    // Every draw is the middle of its window.
+    const contender = new Contender(terminal, { settings: { retries: 7, backoff: 200 } }, { streams: () => () => 0.5 });
+    const payload = { failures: 0 };
+    const waitsNs = Array.from({ length: 8 }, () => contender.backOffNs(payload));
+    expect(waitsNs).toEqual([100, 200, 400, 800, 1600, 3200, 3200, undefined]);
   });
 
   it('are not made for a packet that dropLate has given up', async () => {

@@ -75,13 +75,16 @@ describe('what a requester is shown', () => {
       made.push([`${terminal}/${flow}`, options.taken++, random()]);
       return { request: uncovered };
     };
-    const flows = [{ class: 'VBDC', requester: { use, options: { taken: 0 } }, traffic: poisson(500, 64) }];
+    const requester = { use, options: { taken: 0 } };
+    const flows = ['a', 'b'].map((name) => ({ name, class: 'VBDC', requester, traffic: poisson(500, 64) }));
     await simulate(dvb([{ count: 2, flows }], { duration: '1 s' }));
     expect(made.map((entry) => entry.slice(0, 2))).toEqual([
-      ['t0-1/VBDC', 0],
-      ['t0-2/VBDC', 0],
+      ['t0-1/a', 0],
+      ['t0-1/b', 0],
+      ['t0-2/a', 0],
+      ['t0-2/b', 0],
     ]);
-    expect(made[0][2]).not.toBe(made[1][2]);
+    expect(new Set(made.map(([, , draw]) => draw)).size).toBe(4);
   });
 });
 

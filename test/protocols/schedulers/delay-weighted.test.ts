@@ -37,6 +37,8 @@ describe('m-lwdf', () => {
   it('favours deadlines by the logarithm of lateShare', () => {
     // -ln(0.01) x 50 / 100 = 2.303, of 3.303.
     expectSlots(share(mLwdf, 1000, [{ waitedMs: 50 }, NO_DEADLINE], 0.01), [697, 303]);
+    // Half of that for 0.1: 1.151, of 2.151.
+    expectSlots(share(mLwdf, 1000, [{ waitedMs: 50 }, NO_DEADLINE], 0.1), [535, 465]);
   });
 
   it('shares evenly among flows that have not waited', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { waveformSets } from '../../../protocols/dvb-rcs/waveforms.ts';
-import { lossChance } from '../../../sim/channel/error-curve.ts';
+import { BurstErrors, lossChance } from '../../../sim/channel/error-curve.ts';
 import { simulate } from '../../../src/index.ts';
 import { cbr, dvb, expectBetween, mesh, poisson, record, refusal, wimax } from '../../support/helpers.ts';
 
@@ -37,6 +37,18 @@ describe('an error curve', () => {
         }
       }
     }
+  });
+
+  it('runs in straight lines between them, in the logarithm', () => {
+    const mode = { snrDb: 5, errorCurveDb: [1.5, 0.5] };
+    const decades = [5, 4.75, 4.5, 4, 3.5].map((snrDb) => Math.log10(lossChance({}, mode, snrDb)));
+    expect(decades).toEqual([-5, -4, -3, -2, -1].map((decade) => expect.closeTo(decade, 9)));
+  });
+
+  it('gives one fate to all that a terminal sends at one instant', () => {
+    const draws = [0.9, 0.1];
+    const errors = new BurstErrors({ rateAtThreshold: 0.5 }, () => draws.shift());
+    expect([7, 7, 8, 8].map((nowNs) => errors.spares({ snrDb: 5 }, 5, nowNs))).toEqual([true, true, false, false]);
   });
 
   it('is elsewhere a line through the threshold, which either key also puts in place of a measured curve', () => {

@@ -81,6 +81,14 @@ it.each([LINKS[0], LINKS[2]])('%s does not grant bytes again that a grant ahead 
   expect(grant.filter(({ slots, aheadSlots }) => slots > aheadSlots)).toEqual([]);
 });
 
+// In a cell the grants ahead also move the polls, so two such runs would differ.
+it.each([LINKS[0], LINKS[2]])('%s answers no request with grants that have gone by unused', async (_, make, keys) => {
+  const given = make([{ flows: [{ ...keys, traffic: cbr(100, 370, { start: '3 s' }) }] }], { duration: '10 s' });
+  const queued = async (untilMs) =>
+    (await simulate(given, { scheduler: ahead(3, ({ nowMs }) => nowMs < untilMs) })).flows[0].queueDelayMs;
+  expect(await queued(2000)).toEqual(await queued(-Infinity));
+});
+
 it.each([
   ['flow', { class: 'VBDC' }],
   ['terminal', { class: 'VBDC' }],

@@ -38,6 +38,8 @@ describe('a TCP proxy', () => {
     expectWithin(flow.tcp.goodputBps, ((20 / 32) * 1460 * 8) / 0.0265, 0.01);
     expect(flow.packets.dropped).toBe(0);
     expect(flow.tcp.retransmissions).toBe(0);
+    // It first fills the queue within that warm-up.
+    expect((await onVbdc(proxied({}), { duration: '2 s' }, { buffer: '40 kB' })).packets.dropped).toBe(0);
   });
 
   it('is held to the rate of a slower onward connection', async () => {
