@@ -1,4 +1,7 @@
-/** What the page and its workers say to each other. A worker may run a stranger's code, so the page trusts no reply. */
+/**
+ * The messages between the page (page/) and the web workers that run the simulator (worker/). A worker may run code from a
+ * shared link, so the page treats every reply as untrusted.
+ */
 
 import type { Problem } from '../src/input-error.ts';
 
@@ -6,14 +9,15 @@ export const SCENARIO_FILE = 'scenario.yaml';
 /** The path by which a scenario names the code in the editor. */
 export const CODE_FILE = './mine.ts';
 
-/** What a link holds. */
+/** What the user is editing. A shared link holds exactly this. */
 export interface Work {
   readonly scenario: string;
   readonly code: string;
-  /** A built-in one's name, CODE_FILE, or '' for the scenario's own. */
+  /** The name of a built-in scheduler, CODE_FILE, or '' for the scenario's own. */
   readonly scheduler: string;
 }
 
+/** What a worker needs to check or run the work. */
 export interface Input extends Omit<Work, 'code'> {
   /** Absent while the user has not allowed it to run. */
   readonly code: string | undefined;
@@ -22,23 +26,25 @@ export interface Input extends Omit<Work, 'code'> {
   readonly filesVersion: number;
 }
 
-export interface Findings {
+/** What a run or a comparison returns to the page. */
+export interface RunOutput {
   /** The report, as `--out` writes it. */
   readonly html: string;
   /** The text of each file to download, by name. */
   readonly files: Readonly<Record<string, string>>;
 }
 
+/** A completion in the scenario's editor, with CodeMirror's field names. */
 export interface Suggestion {
   readonly label: string;
   readonly apply?: string;
   readonly info?: string;
 }
 
-/** A message or a packet on its way. */
+/** One crossing of the link by a request, a grant or a packet. */
 export type Trip = readonly [leavesMs: number, arrivesMs: number];
 
-/** One flow of a class, and one of its packets. */
+/** A row of the frame-by-frame player: one flow of a class, and the one packet of it that the player follows. */
 export interface Lane {
   readonly class: string;
   readonly colour: string;
@@ -56,7 +62,7 @@ export interface Lane {
   };
 }
 
-/** A part of a burst. Its start and length are shares of the frame. */
+/** A rectangle in the map of a frame: one class's part of a burst. Its start and length are shares of the frame. */
 export interface Block {
   readonly carrier: number;
   readonly start: number;
@@ -65,6 +71,7 @@ export interface Block {
   readonly empty: boolean;
 }
 
+/** The frames that the player steps through. */
 export interface Recording {
   readonly fromMs: number;
   readonly frameMs: number;
@@ -77,11 +84,11 @@ export interface Recording {
 
 /** What a worker can be asked. */
 export interface Jobs {
-  run(input: Input): Promise<Findings>;
-  compare(input: Input, schedulers: readonly string[], replications: number): Promise<Findings>;
+  run(input: Input): Promise<RunOutput>;
+  compare(input: Input, schedulers: readonly string[], replications: number): Promise<RunOutput>;
   /** Without a time, from the end of the warm-up. */
   record(input: Input, fromS: number | undefined): Promise<Recording>;
-  /** These run no plugin. */
+  /** The jobs from here on serve the editors, and run no plugin. */
   checkScenario(input: Input): Promise<readonly Problem[]>;
   checkCode(code: string): Promise<readonly Problem[]>;
   suggest(before: string, after: string): Promise<readonly Suggestion[]>;

@@ -1,6 +1,6 @@
 import type { Scheduler } from 'damasim';
 
-// Once a frame, share the slots among those who asked.
+// Once a frame, share the slots among the flows that asked.
 // This serves the best channels first. Try your own rule.
 export default (): Scheduler => ({
   allocate(frame) {

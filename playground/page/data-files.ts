@@ -8,6 +8,7 @@ const PREFIX = 'damasim.file.';
 
 export class DataFiles {
   readonly byName = new Map<string, Blob>();
+  /** Rises at each change, so that a worker knows when to read the files again. */
   version = 0;
   /** Settles once the files of an earlier visit are back. */
   readonly restored: Promise<void>;
@@ -20,7 +21,7 @@ export class DataFiles {
     this.restored = this.restore().catch(() => undefined);
   }
 
-  /** Returns whether the browser could also store it. */
+  /** Makes the file available to runs. Returns whether the browser could also store it for later visits. */
   async add(file: File): Promise<boolean> {
     // A copy, since a File cannot be read once the one on the disk has changed.
     const content = new Blob([await file.arrayBuffer()]);

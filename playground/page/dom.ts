@@ -2,7 +2,7 @@ export function byId<Found extends HTMLElement = HTMLElement>(id: string): Found
   return document.getElementById(id) as Found;
 }
 
-/** Text among the children stays text, whoever wrote it. */
+/** Creates an HTML element. Strings among the children become text and are never parsed, so untrusted ones are safe. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   properties: Partial<HTMLElementTagNameMap[Tag]> = {},
@@ -13,6 +13,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** Creates an SVG element. */
 export function shape(
   tag: string,
   attributes: Record<string, string | number>,

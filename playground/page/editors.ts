@@ -18,7 +18,10 @@ function toDiagnostic(text: Text, { line = 1, column = 1, path, cause }: Problem
   return { from, to, severity: 'error', message: path ? `${path}: ${cause}` : cause };
 }
 
-/** Its faults are underlined, and listed below it for those who have no pointer to hover with. Tab leaves it. */
+/**
+ * A CodeMirror editor that checks its text. Faults are underlined, and also listed below the editor for users who cannot
+ * hover. Tab is left unbound, so that it moves the focus out of the editor.
+ */
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;

@@ -7,7 +7,7 @@ import { DataFiles } from './data-files.ts';
 import { byId, download, element } from './dom.ts';
 import { codeLanguage, Editor, scenarioLanguage } from './editors.ts';
 import { showRecording } from './player.ts';
-import { showFindings } from './results.ts';
+import { showRunOutput } from './results.ts';
 import { Sandbox } from './sandbox.ts';
 import { type Draft, readLink, save, saveNow, storedDraft } from './saved-work.ts';
 
@@ -19,24 +19,24 @@ const exampleMenu = byId<HTMLSelectElement>('example');
 const schedulerMenu = byId<HTMLSelectElement>('scheduler');
 const progress = byId<HTMLProgressElement>('progress');
 
-/** Each run has a sandbox of its own, so that no plugin can touch the next. It is started ahead of time. */
-let spare = new Sandbox();
+/** Each run has a new sandbox, so that no plugin can affect a later run. The next one starts early, to save the wait. */
+let nextSandbox = new Sandbox();
 let running: Sandbox | undefined;
-/** For the editors. No plugin ever runs in it. */
-const helper = new Sandbox();
-/** Whether the code in the editor may run. Editing code from a link does not allow it. */
+/** Checks and completes the editors' text. No plugin ever runs in it. */
+const editorSandbox = new Sandbox();
+/** Whether the code in the editor may run. Code from a shared link stays blocked, even if edited, until the user allows it. */
 let allowed = true;
 
 const scenario = new Editor(
   'scenario',
-  scenarioLanguage((before, after) => helper.ask('suggest', [before, after])),
-  async () => helper.ask('checkScenario', [await currentInput()]),
+  scenarioLanguage((before, after) => editorSandbox.ask('suggest', [before, after])),
+  async () => editorSandbox.ask('checkScenario', [await currentInput()]),
   changed,
 );
 const code = new Editor(
   'code',
   codeLanguage(),
-  (text) => helper.ask('checkCode', [text]),
+  (text) => editorSandbox.ask('checkCode', [text]),
   () => {
     schedulerMenu.value = CODE_FILE;
     changed();
@@ -46,7 +46,7 @@ const files = new DataFiles(
   () => scenario.checkAgain(),
   (name) =>
     reportingFailure(async () => {
-      scenario.text = await helper.ask('addTrace', [scenario.text, name]);
+      scenario.text = await editorSandbox.ask('addTrace', [scenario.text, name]);
     }),
 );
 
@@ -80,7 +80,7 @@ async function reportingFailure(action: () => Promise<void>): Promise<void> {
   await action().catch((error) => showFailure(causeOf(error)));
 }
 
-/** Undo must not bring back code from a link once other code has been allowed in its place. */
+/** Resets the editors, and so clears their undo history. Undo could otherwise bring back code that was never allowed. */
 function open(draft: Draft): void {
   allowed = draft.allowed;
   scenario.reset(draft.scenario);
@@ -89,6 +89,7 @@ function open(draft: Draft): void {
   showDraft();
 }
 
+/** Opens the work that the address bar names: this tab's own draft, a shared link, or else the first example. */
 function openAddress(): void {
   const { draft, isCurrent } = storedDraft() ?? {};
   const first = { scenario: examples[FIRST_EXAMPLE], code: starterCode, scheduler: '', allowed: true };
@@ -108,10 +109,10 @@ function openAddress(): void {
   }
 }
 
-/** Runs one job at a time: a new one ends the last. */
-async function start(job: (sandbox: Sandbox, input: Input, onProgress: (share: number) => void) => Promise<void>) {
+/** Runs one job at a time: starting a job stops the previous one. */
+async function startJob(job: (sandbox: Sandbox, input: Input, onProgress: (share: number) => void) => Promise<void>) {
   running?.close();
-  const sandbox = spare;
+  const sandbox = nextSandbox;
   running = sandbox;
   const startMs = performance.now();
   const showState = (words: string, busy: boolean): void => {
@@ -120,7 +121,7 @@ async function start(job: (sandbox: Sandbox, input: Input, onProgress: (share: n
     progress.hidden = !busy;
     progress.value = 0;
   };
-  spare = new Sandbox();
+  nextSandbox = new Sandbox();
   showFailure('');
   showState('Running…', true);
   let outcome: string;
@@ -138,35 +139,36 @@ async function start(job: (sandbox: Sandbox, input: Input, onProgress: (share: n
   if (running === sandbox) showState(outcome, false);
 }
 
+/** The files that a run was made from, to offer for download beside its report. */
 function sourcesOf({ scenario, code }: Input, used: readonly string[]): Record<string, string> {
   const usesCode = code !== undefined && (used.includes(CODE_FILE) || scenario.includes(CODE_NAME));
   return { [SCENARIO_FILE]: scenario, ...(usesCode && { [CODE_NAME]: code }) };
 }
 
 function run(): Promise<void> {
-  return start(async (sandbox, input, onProgress) =>
-    showFindings(await sandbox.ask('run', [input], onProgress), sourcesOf(input, [input.scheduler])),
+  return startJob(async (sandbox, input, onProgress) =>
+    showRunOutput(await sandbox.ask('run', [input], onProgress), sourcesOf(input, [input.scheduler])),
   );
 }
 
 function compare(): Promise<void> {
   const chosen = Array.from(byId('rivals').querySelectorAll<HTMLInputElement>(':checked'), ({ value }) => value);
   const replications = byId<HTMLInputElement>('replications').valueAsNumber;
-  return start(async (sandbox, input, onProgress) => {
+  return startJob(async (sandbox, input, onProgress) => {
     if (chosen.length < 2) throw new Error('Tick at least two schedulers to compare.');
-    showFindings(await sandbox.ask('compare', [input, chosen, replications], onProgress), sourcesOf(input, chosen));
+    showRunOutput(await sandbox.ask('compare', [input, chosen, replications], onProgress), sourcesOf(input, chosen));
   });
 }
 
 function watch(): Promise<void> {
   const { value } = byId<HTMLInputElement>('from');
   const fromS = value === '' ? undefined : Number(value);
-  return start(async (sandbox, input, onProgress) =>
+  return startJob(async (sandbox, input, onProgress) =>
     showRecording(await sandbox.ask('record', [input, fromS], onProgress)),
   );
 }
 
-/** Back in the browser returns to the work that this replaces. */
+/** Adds an entry to the browser's history, so that Back returns to the work that is replaced. */
 function replaceWork(parts: Partial<Draft>): void {
   saveNow(currentDraft());
   history.pushState(null, '', location.hash);
@@ -174,11 +176,11 @@ function replaceWork(parts: Partial<Draft>): void {
   saveNow(currentDraft());
 }
 
-async function take(dropped: readonly File[]): Promise<void> {
+async function openFiles(dropped: readonly File[]): Promise<void> {
   const isScenario = ({ name }: File): boolean => /\.(ya?ml|json)$/i.test(name);
   for (const file of dropped.filter(isScenario)) replaceWork({ scenario: await file.text() });
   for (const file of dropped.filter((one) => !isScenario(one))) {
-    // A plugin that the scenario names is kept under its name, and may be a source of traffic or a link.
+    // A plugin that the scenario names may be a traffic source or a protocol, so it is kept as a file under that name.
     const isNamed = file.name !== CODE_NAME && scenario.text.includes(file.name);
     if (/\.[cm]?[jt]s$/i.test(file.name) && !isNamed) {
       replaceWork({ code: await file.text(), scheduler: CODE_FILE, allowed: true });
@@ -229,7 +231,7 @@ byId('copy-link').onclick = () =>
   });
 const picker = byId<HTMLInputElement>('pick');
 picker.onchange = async () => {
-  await reportingFailure(() => take([...(picker.files ?? [])]));
+  await reportingFailure(() => openFiles([...(picker.files ?? [])]));
   picker.value = '';
 };
 addEventListener('dragover', (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault());
@@ -237,13 +239,13 @@ addEventListener('drop', (event) => {
   const dropped = [...(event.dataTransfer?.files ?? [])];
   if (dropped.length === 0) return;
   event.preventDefault();
-  reportingFailure(() => take(dropped));
+  reportingFailure(() => openFiles(dropped));
 });
 addEventListener(
   'keydown',
   (event) => {
     if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
-    // Taken before the editor, which would add a line.
+    // Handled in the capture phase, because the editor would add a line for this key.
     event.stopPropagation();
     event.preventDefault();
     run();

@@ -1,4 +1,4 @@
-/** One moment of a recording, as pictures. */
+/** Draws one moment of a recording: a lane for each class, and the map of the frame that is on the air. */
 
 import { formatSize, plural } from '../../sim/kernel/format.ts';
 import type { Block, Lane, Trip } from '../messages.ts';
@@ -12,11 +12,12 @@ const TRACKS = [
   { key: 'packets', label: 'packets →', y: 68, outward: false },
 ] as const;
 
+/** How much of the trip has been covered, from 0 to 1. */
 const shareOf = ([leavesMs, arrivesMs]: Trip, nowMs: number): number => (nowMs - leavesMs) / (arrivesMs - leavesMs);
 const isUnderWay = ([leavesMs, arrivesMs]: Trip, nowMs: number): boolean => leavesMs <= nowMs && nowMs < arrivesMs;
 
-/** Where the followed packet has got to. */
-function story({ followed }: Lane, nowMs: number): string {
+/** A sentence on where the followed packet is in the cycle. */
+function describePacket({ followed }: Lane, nowMs: number): string {
   if (!followed) return 'No packet is both made and received in these frames.';
   const { createdMs, cycle, data } = followed;
   const trips = cycle ? 3 : 1;
@@ -76,7 +77,7 @@ export function drawLane(lane: Lane, step: number, nowMs: number, width: number)
   return element(
     'div',
     { className: 'lane' },
-    element('p', {}, name, ` ${lane.name}`, element('span', {}, story(lane, nowMs))),
+    element('p', {}, name, ` ${lane.name}`, element('span', {}, describePacket(lane, nowMs))),
     svg,
   );
 }

@@ -1,10 +1,10 @@
 /** Shows the report of the newest run, and that of the run before beside it. */
 
 import DOMPurify from 'dompurify';
-import type { Findings } from '../messages.ts';
+import type { RunOutput } from '../messages.ts';
 import { byId, download, element } from './dom.ts';
 
-/** A plugin could have forged the report, so it is shown without scripts, and without anything that names an address. */
+/** A plugin could have forged the report, so it is shown without scripts, and without attributes that can hold a URL. */
 function reportFrame(html: string, title: string): HTMLIFrameElement {
   const FORBID_ATTR = ['href', 'xlink:href', 'src', 'srcset', 'action', 'poster', 'background'];
   const clean = DOMPurify.sanitize(html, { WHOLE_DOCUMENT: true, FORBID_ATTR, FORBID_TAGS: ['form'] });
@@ -30,7 +30,7 @@ function reportFrame(html: string, title: string): HTMLIFrameElement {
 let runs = 0;
 
 /** `sources` are the files that the run was made from, which may have been edited since. */
-export function showFindings({ html, files }: Findings, sources: Readonly<Record<string, string>>): void {
+export function showRunOutput({ html, files }: RunOutput, sources: Readonly<Record<string, string>>): void {
   const title = `Run ${++runs}`;
   const tables = Object.entries(files).filter(([name]) => /^[\w-]+\.(csv|json)$/.test(name));
   const buttons = [...Object.entries(sources), ...tables].map(([name, text]) =>
@@ -44,6 +44,7 @@ export function showFindings({ html, files }: Findings, sources: Readonly<Record
   );
   const results = byId('results');
   results.prepend(run);
+  // Only the two newest runs are kept.
   results.children[2]?.remove();
   results.scrollIntoView();
 }

@@ -1,9 +1,9 @@
 /**
  * A worker that can reach neither the page nor the network.
  *
- * It is started by a sandboxed frame, so it has an origin of its own and none of the page's storage. Being a worker, it has no
- * DOM, navigation or WebRTC. It inherits the page's content security policy, as would any worker that it starts, and that
- * policy allows no request. The policy is in the page itself, so this holds on any host.
+ * A sandboxed iframe starts the worker, so the worker has its own origin and none of the page's storage. Like any worker,
+ * it has no DOM, navigation or WebRTC. It inherits the page's content security policy, as would any worker that it starts,
+ * and that policy allows no network request. The policy is written in the page itself, so it applies on any web host.
  */
 
 import type { Jobs, Reply } from '../messages.ts';
@@ -13,6 +13,7 @@ import { element } from './dom.ts';
 export class Sandbox {
   private readonly channel = new MessageChannel();
   private readonly frame = element('iframe', { hidden: true, srcdoc: `<script>${builtIn.frameScript}</script>` });
+  /** For each job that is under way, a function that rejects its promise. */
   private readonly abandon = new Set<() => void>();
 
   constructor() {
@@ -47,7 +48,7 @@ export class Sandbox {
     }) as ReturnType<Jobs[Name]>;
   }
 
-  /** The browser ends a worker with the frame that started it, even in an endless loop. */
+  /** Removing the iframe makes the browser end its worker, even one that is in an endless loop. */
   close(): void {
     this.frame.remove();
     for (const abandon of this.abandon) abandon();

@@ -1,9 +1,12 @@
-/** Keeps the work in the address bar, to share, and in the tab's storage, which a reload cannot outrun. */
+/**
+ * Saves the work in the address bar, for sharing. The address is updated only after a delay, so the work is also saved at once
+ * in the tab's storage, and a reload loses nothing.
+ */
 
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
 import type { Work } from '../messages.ts';
 
-/** `allowed` is never part of a link. */
+/** The work, and whether its code may run. `allowed` is never part of a link, or a link could allow its own code. */
 export interface Draft extends Work {
   readonly allowed: boolean;
 }
@@ -12,7 +15,7 @@ const KEY = 'damasim.draft';
 const PREFIX = '#1.';
 /** Browsers limit how often the address may change. */
 const LINK_DELAY_MS = 300;
-/** Whatever a link would unpack to beyond this is cut off, and the link is then refused. */
+/** Bounds the memory that unpacking a link can take. A larger link is cut off here, and so refused as damaged. */
 const MOST_BYTES = 12e6;
 
 export function linkTo({ scenario, code, scheduler }: Work): string {

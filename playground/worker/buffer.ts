@@ -1,3 +1,3 @@
-/** The build gives this to whatever uses Node's global `Buffer`. */
+/** Browsers have no global `Buffer`, so the build injects this one into every module that uses it. */
 
 export { Buffer } from 'buffer/index.js';

@@ -8,6 +8,7 @@ import { CODE_FILE, type Input } from '../messages.ts';
 import { load } from './load.ts';
 import { compile, readPlugin } from './plugins.ts';
 
+/** The cause of a stand-in error that stops each plugin from being loaded. It is never shown. */
 const NOT_LOADED = 'not loaded';
 
 async function problemsOf(action: () => unknown): Promise<readonly Problem[]> {

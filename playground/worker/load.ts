@@ -1,3 +1,5 @@
+/** Turns what the page sent into a checked scenario, by the same code as the command. */
+
 import { diskInputs, type Inputs, type Reading } from '../../src/files/inputs.ts';
 import { InputError } from '../../src/input-error.ts';
 import type { Change } from '../../src/scenario/overrides.ts';
@@ -6,7 +8,7 @@ import { readSource } from '../../src/scenario/source.ts';
 import { CODE_FILE, type Input, SCENARIO_FILE } from '../messages.ts';
 import { mount, resolve } from './platform.ts';
 
-/** The text of the example plugins, by path. */
+/** The text of the example plugins, by path. scripts/build-playground.ts fills it in. */
 declare const EXAMPLE_PLUGINS: Record<string, string>;
 
 const NOT_ALLOWED = 'this code came in a link; read it, and press "Allow this code to run" if you trust it';

@@ -33,7 +33,7 @@ async function serve({ data, ports: [port] }: MessageEvent<{ name: keyof Jobs; a
   }
 }
 
-// The jobs share the mounted files, so they take turns.
+// Jobs share one set of mounted files, so they run one after another.
 let turn = Promise.resolve();
 self.onmessage = ({ ports: [jobs] }) => {
   jobs.onmessage = (event) => {

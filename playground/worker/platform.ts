@@ -1,4 +1,4 @@
-/** Stands in for src/platform.ts and src/package-root.ts. Its disk is the files that the page sent with the job. */
+/** Replaces src/platform.ts and src/package-root.ts in the browser. The "disk" is the files sent with the job. */
 
 import { EventEmitter } from 'events';
 import { resolve } from 'pathe';
@@ -9,7 +9,7 @@ export { EventEmitter };
 export const sep = '/';
 export const { TextDecoder } = globalThis;
 
-/** The worker's code is named under this folder, so that a plugin's stack can be told from the simulator's. */
+/** Stack traces show the worker's own code under this folder, which tells a plugin's stack frames from the simulator's. */
 export const packageRoot = 'damasim';
 declare const VERSION: string;
 export const packageVersion = (): string => VERSION;
@@ -51,7 +51,7 @@ export function isIP(text: string): number {
   return address && URL.canParse(`http://[${address}]`) ? 6 : 0;
 }
 
-/** As much of Node's gunzip stream as src/files/bytes.ts uses. It unpacks when it has the whole file. */
+/** The part of Node's gunzip stream that src/files/bytes.ts uses. It unpacks only once it has the whole file. */
 class Gunzip extends EventEmitter {
   closed = false;
   private readonly packed: Uint8Array<ArrayBuffer>[] = [];

@@ -1,4 +1,4 @@
-/** Stands in for src/files/plugin.ts and src/files/module.ts. A plugin here is one file, in JavaScript or TypeScript. */
+/** Replaces src/files/plugin.ts and src/files/module.ts in the browser, where a plugin is a single file. */
 
 import { parser } from '@lezer/javascript';
 import { transform } from 'sucrase';
@@ -10,10 +10,10 @@ import * as damasim from '../../src/index.ts';
 import { causeOf, InputError } from '../../src/input-error.ts';
 import { openFile } from './platform.ts';
 
-/** Sucrase keeps every line where it was, so a stack needs no mending. */
+/** Sucrase keeps every line where it was, so a stack trace already has the right line numbers. */
 export function restoreStack(): void {}
 
-/** Where the editor's own parser first stumbles, or -1. */
+/** The offset of the first syntax error that the editor's parser finds, or -1. */
 function firstFaultIn(text: string): number {
   const cursor = parser.configure({ dialect: 'ts' }).parse(text).cursor();
   while (cursor.next()) if (cursor.type.isError) return cursor.from;
@@ -25,7 +25,7 @@ export function compile(text: string, source: string): string {
   try {
     return transform(text, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
   } catch (error) {
-    // Sucrase blames the arrow for any fault inside an arrow function, and most plugins are one.
+    // Sucrase reports any fault inside an arrow function at the arrow, and most plugins are arrow functions.
     const { pos = 0 } = error as { pos?: number };
     const at = Math.max(pos, firstFaultIn(text));
     const lines = text.slice(0, at).split('\n');

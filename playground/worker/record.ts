@@ -51,7 +51,7 @@ function typicalPacket(packets: readonly PacketEvent[], fromNs: number, lengthNs
   return byDelay.slice(quarter, byDelay.length - quarter).sort((a, b) => a.createdNs - b.createdNs)[0];
 }
 
-/** The lane shows the flow of that packet. */
+/** The lane shows the flow that `packet` belongs to, or else the class's first flow. */
 function laneOf(name: string, colour: string, events: Events, queues: FlowInterval[][], packet?: PacketEvent): Lane {
   const flows = queues[0].filter((row) => row.class === name);
   const { id, terminal, flow } =
@@ -72,10 +72,11 @@ function laneOf(name: string, colour: string, events: Events, queues: FlowInterv
   };
 }
 
-/** From the start of its frame. Its own time would not tell, since each terminal sends early by its delay to the hub. */
-const placeNs = ({ timeNs, endNs, firstSlot, slots }: BurstEvent): number => (firstSlot * (endNs - timeNs)) / slots;
+/** A burst's offset in its frame. `timeNs` does not give it, since each terminal sends early by its own delay to the hub. */
+const offsetInFrameNs = ({ timeNs, endNs, firstSlot, slots }: BurstEvent): number =>
+  (firstSlot * (endNs - timeNs)) / slots;
 
-/** A burst is shared among the classes that it was granted for, or is drawn empty if it carried nothing. */
+/** Divides each burst among the classes that it was granted for, in proportion to their slots. */
 function blocksOf(
   bursts: readonly BurstEvent[],
   grants: readonly GrantEvent[],
@@ -87,7 +88,7 @@ function blocksOf(
     const { terminal, carrier, timeNs, endNs, usedBytes } = burst;
     const parts = grantsOf.get(terminal) ?? [{ class: '', slots: 1, free: true }];
     const slots = parts.reduce((sum, part) => sum + part.slots, 0);
-    let end = placeNs(burst) / frameNs;
+    let end = offsetInFrameNs(burst) / frameNs;
     return parts.map((part) => {
       const length = (((endNs - timeNs) / frameNs) * part.slots) / slots;
       end += length;
@@ -106,7 +107,7 @@ export async function record(input: Input, fromS: number | undefined, onProgress
   const wanted = Math.min(MOST_FRAMES, Math.max(LEAST_FRAMES, Math.ceil((3 * schedulingLatencyNs) / frameNs)));
   const steps = Math.min(wanted, Math.floor((setup.durationNs - fromNs) / frameNs));
 
-  // What set out shortly before the recording is still on its way.
+  // Requests, grants and packets that were sent this long before the recording may still be on their way in it.
   const marginNs = 2 * (schedulingLatencyNs + frameNs);
   const events: Events = { request: [], grant: [], packet: [], burst: [] };
   let count = 0;
@@ -126,7 +127,7 @@ export async function record(input: Input, fromS: number | undefined, onProgress
     queues.push(simulation.readInterval());
     count += queues[0].length;
   }
-  // A packet on the air is known only once it has been received.
+  // A packet's event comes when it is received, so the run goes on until those still on the air have arrived.
   simulation.advanceTo(simulation.nowNs + marginNs);
   simulation.readInterval();
   simulation.stop();
@@ -139,9 +140,9 @@ export async function record(input: Input, fromS: number | undefined, onProgress
     groupBy(events.grant, ({ frame }) => frame),
   ];
   const packetsOf = groupBy(events.packet, (packet) => packet.class);
-  // Frames on the air need not start at multiples of their length.
+  // On the air, frame n need not start at n times the frame's length, so the offset is measured from the bursts.
   const offsetNs = events.burst.reduce(
-    (least, burst) => Math.min(least, burst.timeNs - placeNs(burst) - burst.frame * frameNs),
+    (least, burst) => Math.min(least, burst.timeNs - offsetInFrameNs(burst) - burst.frame * frameNs),
     Infinity,
   );
   const carriersUsed = events.burst.reduce((most, { carrier }) => Math.max(most, carrier + 1), 1);

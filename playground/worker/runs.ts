@@ -11,7 +11,7 @@ import { buildPlotData } from '../../src/result/plot-data.ts';
 import { csvParts, toCsv, toJson } from '../../src/result/serialise.ts';
 import type { Resolved } from '../../src/scenario/resolve.ts';
 import { runResolved } from '../../src/simulate.ts';
-import { type Findings, type Input, SCENARIO_FILE } from '../messages.ts';
+import { type RunOutput, type Input, SCENARIO_FILE } from '../messages.ts';
 import { load, schedulerChanges } from './load.ts';
 import { packageVersion } from './platform.ts';
 
@@ -19,7 +19,7 @@ export type OnProgress = (share: number) => void;
 
 const textOf = (parts: Iterable<string>): string => [...parts].join('');
 
-export async function run(input: Input, onProgress: OnProgress): Promise<Findings> {
+export async function run(input: Input, onProgress: OnProgress): Promise<RunOutput> {
   const changes = schedulerChanges(input.scheduler);
   const resolved = await (await load(input))(changes);
   const timeline = new Timeline(resolved.setup);
@@ -41,7 +41,7 @@ export async function compare(
   schedulers: readonly string[],
   replications: number,
   onProgress: OnProgress,
-): Promise<Findings> {
+): Promise<RunOutput> {
   const resolveWith = await load(input);
   const checked: Resolved[] = [];
   for (const scheduler of schedulers) checked.push(await resolveWith(schedulerChanges(scheduler)));

@@ -20,7 +20,7 @@ interface Schema {
   readonly description?: string;
 }
 
-/** Put where the cursor is, to find that place again in the parsed scenario. */
+/** A marker that is inserted at the cursor, so that the same place can be found in the parsed scenario. */
 const CURSOR = 'damasimCursor';
 let root: Schema | undefined;
 
@@ -78,7 +78,7 @@ export function suggest(before: string, after: string): Suggestion[] {
     const text = before + CURSOR + (isValue || hasColon ? '' : ': 0') + after;
     found = suggestIn([root], parseDocument(text, { merge: true, logLevel: 'silent' }).toJS());
   } catch {
-    // An alias with no anchor, or one that holds itself. The checks report it.
+    // The YAML has an alias with no anchor, or one that contains itself. The scenario's checks report that.
     return [];
   }
   const byLabel = new Map<string, Suggestion>();
