@@ -27,7 +27,7 @@ __all__ = [
     "Negotiation", "run",
 ]
 
-# The damasim that wrote this copy, if `damasim init` did.
+# `damasim init` fills this in, in the copy that it writes, with the folder of its own package.
 _WRITTEN_BY = ""
 
 Scenario = Union[str, "os.PathLike[str]", Mapping[str, Any]]
@@ -42,7 +42,10 @@ class _Record:
 
 
 class Demand(_Record):
-    """What one flow wants of a frame, as the controller knows it. Demands of one flow are equal, in any frame."""
+    """What one flow wants of a frame, as the controller (NCC or base station) knows it.
+
+    Two demands compare equal if they are of the same flow, even in different frames, so they can be keys of a dict.
+    """
 
     id: int
     terminal: str
@@ -91,6 +94,7 @@ class Limit:
 
 @dataclass
 class Negotiation:
+    """In a mesh with `priceRounds`: how often prices are exchanged for a schedule, and the frames that it covers."""
     rounds: int
     frames: int
 
@@ -123,6 +127,7 @@ class Frame:
 
 
 class FlowFeedback(_Record):
+    """What one frame's bursts brought of one flow."""
     id: int
     slots: int
     used_bytes: int
@@ -142,7 +147,7 @@ class Feedback:
 class Context:
     """The second argument of a scheduler's `start`. The simulator passes a subclass."""
 
-    # They appear under `scheduler` in the result.
+    # These counts appear under `scheduler` in the result.
     counters: dict[str, float]
 
     def random(self) -> float:
@@ -166,6 +171,7 @@ class InputError(Error, ValueError):
 
 
 def _find_command() -> list[str]:
+    """Looks in the nearest node_modules, then in the package that this file came from, then on the PATH."""
     here = Path(__file__).resolve()
     packages = [folder / "node_modules" / "damasim" for folder in (*here.parents, Path.cwd(), *Path.cwd().parents)]
     own = Path(_WRITTEN_BY) if _WRITTEN_BY else here.parent.parent
@@ -179,7 +185,7 @@ def _find_command() -> list[str]:
 
 
 def _to_json(value: Any) -> Any:
-    """For what `json` does not know: paths, and numpy's numbers and arrays."""
+    """Converts what `json` cannot write: paths, and numpy's numbers and arrays."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "tolist"):
@@ -191,7 +197,7 @@ def _end(process: subprocess.Popen[bytes], owner: int) -> None:
     # A forked process has a copy of every object, and must leave its parent's simulators alone.
     if os.getpid() != owner:
         return
-    # The whole group, since the command may be a wrapper such as npx.
+    # Kills the whole process group, since the command may be a wrapper such as npx.
     with contextlib.suppress(OSError):
         if process.returncode is None:
             os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
@@ -203,7 +209,10 @@ def _end(process: subprocess.Popen[bytes], owner: int) -> None:
 
 
 class _Simulator:
-    """A `damasim bridge` process. It ends when this is closed or collected, and when Python ends."""
+    """A `damasim bridge` process, which answers each line of JSON with another. src/cli/bridge.ts is the other end.
+
+    The process ends when this object is closed or collected, and when Python ends.
+    """
 
     GREETING = b"damasim bridge 1"
 
@@ -213,7 +222,7 @@ class _Simulator:
         command = [os.fspath(part) for part in command or _find_command()]
         self.name = " ".join(command)
         try:
-            # In a session of its own, interrupting one cell of a notebook does not end every environment.
+            # The new session keeps Ctrl-C from the process, so interrupting a notebook's cell ends no idle environment.
             self.process = subprocess.Popen(
                 [*command, "bridge"],
                 stdin=subprocess.PIPE,
@@ -304,7 +313,7 @@ class FlowStep(NamedTuple):
     throughput_bps: float
     mean_delay_ms: float | None
     late_packets: int
-    # From here on, what only the terminal knows. The last two are of its queue as the step ends.
+    # Only the terminal knows the remaining fields. The last two describe its queue at the end of the step.
     mean_queue_delay_ms: float | None
     offered_packets: int
     offered_bytes: int
@@ -317,7 +326,7 @@ _FIELDS = FlowStep._fields
 _OBSERVABLE = _FIELDS[_FIELDS.index("deadline_ms"):]
 _NEED_ORACLE = _FIELDS[_FIELDS.index("mean_queue_delay_ms"):]
 _OBSERVED = ("backlog_bytes", "waited_ms", "bytes_per_slot", "delivered_bytes", "mean_delay_ms")
-# Gymnasium wants finite bounds. Only a missing deadline reaches this one, which a float32 holds exactly.
+# Gymnasium wants finite bounds. A float32 holds this one exactly, and only an infinite deadline reaches it.
 _MOST_OBSERVED = 2.0**50
 
 
@@ -380,7 +389,7 @@ else:
 
 
 class Env(_BaseEnv):
-    """A Gymnasium environment, in which the action is a weight for each flow that `coupled` then shares by.
+    """A Gymnasium environment. The action is a weight for each flow, by which the scheduler `coupled` shares slots.
 
     The observation has a row for each of `flows`, and a column for each field of FlowStep that `observe` names.
     `reward` takes a FlowStep for each flow. `set` changes the scenario, and `command` starts damasim.
@@ -445,7 +454,7 @@ class Env(_BaseEnv):
         weights = [float(weight) for weight in action]
         if len(weights) != len(self.flows) or not all(0 <= weight < math.inf for weight in weights):
             raise ValueError(f"expected a finite weight of 0 or more for each of {len(self.flows)} flows: {weights}")
-        # It stays so if the step fails.
+        # If the call fails, this stays False, and the caller must reset.
         self._running = False
         reply = self._simulator.call(call="step", weights=weights)
         flows = [FlowStep._make((*flow, *row)) for flow, row in zip(self.flows, reply["rows"])]
@@ -456,7 +465,7 @@ class Env(_BaseEnv):
         return self._observe(flows), float(self.reward(flows)), False, not self._running, info
 
     def close(self) -> None:
-        """Ends its process. A later `reset` starts another."""
+        """Ends the simulator's process. A later `reset` starts another."""
         self._running = False
         if self._simulator:
             self._simulator.close()
@@ -470,7 +479,8 @@ class Env(_BaseEnv):
     def _begin(self, seed: int | None, repeat: int, more: Mapping[str, Any]) -> Any:
         if not (self._simulator and self._simulator.close.alive and self._simulator.process.poll() is None):
             self._simulator = _Simulator(self._command)
-        # Naming coupled keeps the scenario's options for it. It comes again last, to undo any other choice.
+        # Choosing coupled first keeps the scenario's options if they are for coupled, and lets `set` add to them.
+        # Choosing it again afterwards overrides any other scheduler that `set` names.
         coupled = ("scheduler", "coupled")
         changes = [coupled, *self._set.items(), *more.items(), coupled, *([] if seed is None else [("seed", seed)])]
         episode = self._simulator.call(

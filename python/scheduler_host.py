@@ -1,7 +1,8 @@
 """Runs a user's scheduler for the simulator. src/python/scheduler.ts is the other end.
 
-They exchange lines of JSON on descriptor 3, so nothing that is printed can get in the way. The simulator makes a call
-and waits. Until the host answers, the host may ask questions of its own, such as how many slots of a grant fitted.
+The simulator and this host exchange lines of JSON on descriptor 3, so nothing that is printed can get in the way. The
+simulator makes a call and waits. Before the host answers, it may ask questions of its own, such as how many slots of a
+grant fitted.
 """
 
 from __future__ import annotations
@@ -33,7 +34,8 @@ from typing import IO, Any, NoReturn
 if sys.version_info < (3, 9):
     sys.exit("damasim needs Python 3.9 or later. Name another interpreter in DAMASIM_PYTHON.")
 
-# A scheduler has no use for Gymnasium, which is slow to import. Nor is a cache to be written into the package.
+# Import damasim without Gymnasium, which is slow to load and of no use to a scheduler, and without writing a
+# __pycache__ folder into the installed package.
 sys.modules["gymnasium"] = None  # type: ignore[assignment]
 writes_no_cache, sys.dont_write_bytecode = sys.dont_write_bytecode, True
 import damasim  # noqa: E402
@@ -42,9 +44,9 @@ sys.dont_write_bytecode = writes_no_cache
 del sys.modules["gymnasium"]
 
 CHANNEL = 3
-# The simulator never writes to this one. It closes when the simulator ends.
+# The simulator never writes to this descriptor. It closes when the simulator ends, which tells the host to end too.
 LIFELINE = 4
-# More than any frame holds, and few enough for JavaScript to read as a whole number.
+# Grants are cut to this: more than any frame holds, and the largest whole number that JavaScript reads exactly.
 MOST_SLOTS = 2**53 - 1
 
 # A scheduler's threads may share the channel.
@@ -52,13 +54,13 @@ channel_lock = threading.Lock()
 
 
 def end_process_group() -> NoReturn:
-    """The simulator has gone. This also ends whatever the scheduler started."""
+    """Called when the simulator has gone. Ends this process, and any that the scheduler started."""
     os.killpg(os.getpgrp(), signal.SIGKILL)
     os._exit(1)
 
 
 def watch_lifeline() -> None:
-    # Not a read: Linux sends no SIGIO for a socket while one is waiting on it.
+    # select, not read: while a read is waiting on a socket, Linux does not send the SIGIO that main() asks for.
     select.select([LIFELINE], [], [])
     end_process_group()
 
@@ -82,7 +84,11 @@ def exchange(message: object = None) -> Any:
 
 
 class Bundle:
-    """Imports modules from the text that was read when the scenario was, and not from the disk."""
+    """An import hook for the scheduler's own modules.
+
+    It uses their text as it was when the scenario was loaded, so that a run ignores later edits, and a worker on
+    another machine needs no copy of the files.
+    """
 
     def __init__(self, folder: str, sources: dict[str, str]) -> None:
         self.folder = Path(folder)
@@ -134,7 +140,7 @@ def imported_names(text: str, file: str) -> Iterator[list[str]]:
     try:
         tree = ast.parse(text)
     except (SyntaxError, ValueError):
-        # The import reports it, with the file and the line.
+        # Importing the file will report the error, with the file and the line.
         return
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -162,11 +168,12 @@ def add_module(bundle: Bundle, parts: list[str]) -> None:
 
 
 def read_bundle(folder: str, entry: str) -> dict[str, Any]:
+    """Reads the scheduler and the modules that it imports from its folder, and loads it once to find its `keys`."""
     bundle = Bundle(folder, {})
     add_source(bundle, entry)
     before = set(sys.modules)
     keys = getattr(bundle.load(entry), "keys", None)
-    # Those that it imported by a name that it worked out.
+    # Add the modules that were imported by a computed name, which reading the source cannot find.
     for name in set(sys.modules) - before:
         add_module(bundle, name.split("."))
     declares = isinstance(keys, dict) and all(isinstance(key, dict) for key in keys.values())
@@ -180,6 +187,7 @@ def snake_case(name: str) -> str:
 
 
 def from_table(kind: type, table: dict[str, Any]) -> list[Any]:
+    """Makes an object of this class from each row. The simulator sends the fields' names once for all the rows."""
     fields = [snake_case(name) for name in table["fields"]]
     records: list[Any] = [object.__new__(kind) for _ in table["rows"]]
     for record, row in zip(records, table["rows"]):
@@ -305,7 +313,7 @@ class Host:
         try:
             returned = self.call_user("allocate", frame)
             if isinstance(returned, Generator):
-                # It may look at what its earlier grants left.
+                # Each grant is made as it is yielded, since the generator may then look at the slots that are left.
                 for entry in returned:
                     frame._grant(*read_entry(entry))
                 return []
@@ -337,11 +345,13 @@ def main() -> None:
     for descriptor in (CHANNEL, LIFELINE):
         os.set_inheritable(descriptor, False)
     threading.Thread(target=watch_lifeline, daemon=True).start()
-    # That thread cannot run during a long call into C. On Linux, the SIGIO that this asks for ends the group even then.
+    # That thread cannot run during a long call into C. So on Linux, also ask for SIGIO when the lifeline closes: the
+    # signal ends the whole process group.
     with contextlib.suppress(OSError):
         fcntl.fcntl(LIFELINE, fcntl.F_SETOWN, -os.getpgrp())
         fcntl.fcntl(LIFELINE, fcntl.F_SETFL, os.O_ASYNC)
-    # This folder must hide none of the user's modules, and a process that `multiprocessing` spawns still needs it.
+    # Move this file's folder to the end of the path, so that it hides none of the user's modules. It cannot be removed,
+    # because a process that `multiprocessing` spawns imports from it.
     sys.path.sort(key=lambda folder: folder == os.path.dirname(os.path.realpath(__file__)))
     host = Host()
     call = exchange()

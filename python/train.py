@@ -20,6 +20,7 @@ OBSERVED = ("deadline_ms", "waited_ms", "backlog_bytes", "bytes_per_slot")
 FEATURES = ("log deadline", "share of deadline waited", "log backlog", "log bytes a slot")
 EQUAL_WEIGHTS = [0.0] * len(FEATURES)
 CANDIDATES = 12
+# How many of the best candidates shape the next generation.
 KEPT = 4
 # Generation n trains on seed n, so these are never trained on.
 TEST_SEEDS = range(1_000_001, 1_000_011)
@@ -64,11 +65,11 @@ def train(env: damasim.Env, generations: int) -> list[float]:
     means, spreads = EQUAL_WEIGHTS, [1.0] * len(FEATURES)
     for generation in range(1, generations + 1):
         candidates = [[draw.gauss(mean, spread) for mean, spread in zip(means, spreads)] for _ in range(CANDIDATES)]
-        # All meet the same traffic, so that luck does not choose among them.
+        # All candidates meet the same traffic, so that luck does not choose among them.
         best = sorted(((play(env, theta, generation), theta) for theta in candidates), reverse=True)[:KEPT]
         columns = list(zip(*(theta for _, theta in best)))
         means = [statistics.mean(column) for column in columns]
-        # A little is added, or the search would stop too soon.
+        # The added spread keeps the search from settling too soon.
         spreads = [statistics.pstdev(column) + 0.2 for column in columns]
         print(f"generation {generation}: best {best[0][0]:.1f}% on time", flush=True)
     return means
