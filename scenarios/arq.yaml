@@ -1,4 +1,4 @@
-description: What does ARQ do to TCP and to voice under fading? Like stations with it and without. Try --by terminals.
+description: What does ARQ do to TCP and to voice under fading? Equal stations with and without it. Try --by terminals.
 duration: 12 s
 warmup: 2 s
 link:

@@ -1,12 +1,12 @@
-description: What is the best timeslot worth? Morell's 111 carriers, saturated. Try --set link.timeslot=1.06ms.
+description: What does the best timeslot length gain on the 111 saturated carriers of Morell's thesis? Try --set link.timeslot=1.06ms.
 duration: 10 s
 warmup: 4 s
 link:
   protocol: dvb-rcs
   carriers: 111
   timeslot: optimal
-# The five areas hold 5, 10, 10, 30 and 45 percent of the terminals. There are more terminals than carriers, because
-# each can send on only one at a time.
+# An area is the terminals that use one coding rate. The five hold about 5, 10, 10, 30 and 45 percent of the terminals.
+# There are more terminals than carriers, because a terminal can send on only one carrier at a time.
 terminals:
   - name: area1
     count: 10

@@ -1,6 +1,6 @@
 import type { Scheduler } from 'damasim';
 
-/** Serves the terminals that fit the most into a slot first: the most throughput, and no fairness. */
+/** Serves the terminals whose slots carry the most bytes first. That gives the most throughput, and no fairness. */
 export default function bestChannelFirst(): Scheduler {
   return {
     name: 'best-channel-first',

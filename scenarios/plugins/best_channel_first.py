@@ -1,4 +1,4 @@
-"""Serves the terminals that fit the most into a slot first: the most throughput, and no fairness."""
+"""Serves the terminals whose slots carry the most bytes first. That gives the most throughput, and no fairness."""
 
 from damasim import Demand, Frame
 

@@ -10,7 +10,7 @@ export default function longestWait({ exponent = 1 }) {
       const total = frame.demands.reduce((sum, demand) => sum + urgency(demand), 0);
       const shares = frame.demands.map((demand) => demand.grantedSlots + (frame.freeSlots * urgency(demand)) / total);
       grantShares(frame, shares);
-      // Some wanted less than their share: pass that on, longest wait first.
+      // Some flows wanted less than their share. The slots that they left go to the others, longest wait first.
       for (const demand of frame.demands.toSorted((a, b) => b.waitedMs - a.waitedMs)) {
         frame.grant(demand, demand.wantedSlots - demand.grantedSlots);
       }

@@ -2,7 +2,7 @@
 
 import type { Encapsulation, Host, Link, Protocol } from 'damasim';
 
-/** As the keys below are read: nanoseconds and bytes. */
+/** The values of the protocol's keys, with times in nanoseconds and sizes in bytes. */
 type Settings = Readonly<Record<'frame' | 'slots' | 'slotSize' | 'propagation', number>>;
 
 /** Packets follow each other with no headers, and a slot may cut one anywhere. */
@@ -23,6 +23,7 @@ const encapsulation: Encapsulation = {
   },
 };
 
+/** Schedules the run's events. A frame is planned `leadFrames` frames before it is sent. */
 function start({ kernel, controller, meter, flows }: Host, settings: Settings, leadFrames: number): void {
   const { frame: frameNs, slots: frameSlots, propagation } = settings;
   const slotNs = (frame: number, slot: number): number => frame * frameNs + Math.round((slot * frameNs) / frameSlots);
@@ -54,7 +55,7 @@ function start({ kernel, controller, meter, flows }: Host, settings: Settings, l
           const usedBytes = grant.flow.send(grant.slots * mode.roomBytes);
           meter.countBurst({ terminal, mode, carrier: 0, firstSlot, slots: grant.slots, endNs, usedBytes });
         };
-        // Priority 1: the first burst of a frame must come after the frame has begun.
+        // Priority 1 puts a burst after other events at the same time, so that a frame begins before its first burst.
         kernel.schedule(slotNs(frame, firstSlot), sendBurst, 1);
       }
     }
@@ -64,7 +65,7 @@ function start({ kernel, controller, meter, flows }: Host, settings: Settings, l
 function configure(settings: Settings): Link {
   const { frame, slots, slotSize, propagation } = settings;
   const mode = { name: 'plain', codingRate: 1, snrDb: 0, roomBytes: slotSize, bytesPerSlot: slotSize };
-  // A request is read at the first frame's start after it arrives, and its plan takes as long to get back.
+  // A request is read at the first start of a frame after it arrives. The plan takes as many frames to get back.
   const leadFrames = Math.max(1, Math.ceil(propagation / frame));
   return {
     frameNs: frame,
@@ -91,9 +92,9 @@ const tdma: Protocol = {
   about: 'One carrier, shared out in equal slots.',
   keys: {
     frame: { type: 'time', default: '10 ms', about: 'The length of a frame.' },
-    slots: { type: 'integer', default: 20, about: 'In each frame.' },
+    slots: { type: 'integer', default: 20, about: 'The number of slots in each frame.' },
     slotSize: { type: 'size', default: '250 B', about: 'What a slot carries.' },
-    propagation: { type: 'time', default: '5 ms', about: 'One way.' },
+    propagation: { type: 'time', default: '5 ms', about: 'The one-way delay.' },
   },
   classes: [
     { name: 'fixed', about: 'Has its minRate without asking.', priority: 2, unsolicited: true },

@@ -1,3 +1,5 @@
+/** Times three methods as they share one capacity among up to a million users. */
+
 import { fairShare, type SolveOptions } from 'damasim/decomposition';
 import { drawUsers } from './many-users.ts';
 import { finding, median, range, type Study, show } from './tools.ts';
@@ -39,7 +41,7 @@ export const allocationTime: Study = (small) => {
         passes.join(', '),
         2 * coupled.messages < Math.min(bisection.messages, breakpoint.messages),
       ),
-      // A time of a millisecond or so says nothing.
+      // The small version takes about a millisecond, which is too short to compare times.
       ...(small
         ? []
         : [

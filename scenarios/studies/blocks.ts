@@ -2,7 +2,10 @@ import type { Subproblem } from 'damasim/decomposition';
 
 type Shares = readonly number[];
 
-/** A subproblem of several variables, from the first and second derivatives of its cost along each. */
+/**
+ * A subproblem of several variables, from the first and second derivatives of its cost along each. It answers by coordinate
+ * descent, with a Newton step for one variable at a time.
+ */
 export function block(
   min: Shares,
   max: Shares,

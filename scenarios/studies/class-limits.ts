@@ -1,7 +1,9 @@
+/** Two decompositions of rate control in which each service class has a least and a greatest share of every link. */
+
 import { type FairShareProblem, fairShare, type Subproblem, solve } from 'damasim/decomposition';
 import { curve, finding, percent, range, relativeError, type Study } from './tools.ts';
 
-/** Three links in a line. Each class has a flow over all of them and one on each, and a range of each link. */
+/** Three links in a line. Each class has one flow over all three, and one flow on each. */
 const CAPACITY = [10, 8, 12];
 const ROUTES = [[0, 1, 2], [0], [1], [2]];
 const CLASSES = [
@@ -17,7 +19,7 @@ const ofClass = (kind: number, shares: readonly number[]): FairShareProblem => (
   limits: LINKS.map((link) => ({ capacity: shares[link], members: onLink(link) })),
 });
 
-/** The links divide themselves between the classes, by the prices that each class's own dual decomposition settles on. */
+/** A primal step divides each link between the classes, by the prices that each class's own dual decomposition finds. */
 function primalDual(iterations: number): number[][] {
   const subproblems = CLASSES.map(
     ({ least, most }, kind): Subproblem<readonly number[]> => ({
@@ -36,7 +38,7 @@ function primalDual(iterations: number): number[][] {
   );
 }
 
-/** Each link has a price for each class, and gives all that it can to the dearer. */
+/** Each link has a price for each class, and gives all that it can to the class with the higher price. */
 function partialDual(iterations: number): number[][] {
   const flows = CLASSES.flatMap(({ weight }) =>
     weight.map((each): Subproblem => ({ min: 0, max: 12, answerPrice: (price) => each / price })),
@@ -67,7 +69,7 @@ function partialDual(iterations: number): number[][] {
 }
 
 export const classLimits: Study = () => {
-  // What one class is promised, the other cannot have.
+  // The exact optimum. A class's least share of a link is a cap on the other class.
   const limits = LINKS.flatMap((link) => [
     { capacity: CAPACITY[link], members: [...onLink(link, 0), ...onLink(link, 1)] },
     ...CLASSES.map(({ most }, kind) => ({

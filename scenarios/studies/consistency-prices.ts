@@ -1,8 +1,10 @@
+/** Dual decomposition of subsystems that share variables, with prices that make their copies of each variable agree. */
+
 import { type Constraint, type SolveOptions, solve } from 'damasim/decomposition';
 import { block } from './blocks.ts';
 import { createDraws, curve, dot, finding, range, relativeError, type Study, show, sum } from './tools.ts';
 
-/** A cost of a few variables, as its slope and curvature along each. `uses` says which of the system's they are. */
+/** A cost of a few variables, as its slope and curvature along each. `uses` gives their indices in the whole system. */
 interface Subsystem {
   readonly uses: readonly number[];
   derivatives(x: readonly number[], variable: number): [number, number];
@@ -63,7 +65,7 @@ function hypergraph(): Subsystem[] {
   return [[0], [0, 1], [0, 2], [1, 2, 3], [3]].map((nets, index) => {
     const uses = [...nets, ...range(10).map((own) => 4 + 10 * index + own)];
     const rows = range(15).map(() => ({ row: uses.map(() => normal() / 3), target: normal() }));
-    // Least squares, and a ridge.
+    // The cost is least squares with a ridge penalty.
     return {
       uses,
       derivatives: (x, variable) => [

@@ -1,3 +1,5 @@
+/** How each method's speed of convergence turns into queue delay, in a mesh whose nodes exchange prices. */
+
 import { fileURLToPath } from 'node:url';
 import { loadScenario, simulate } from 'damasim';
 import { finding, type Study, show } from './tools.ts';

@@ -1,3 +1,5 @@
+/** Counts the iterations that each method needs on the thesis's example 1, with its printed steps and with scaled ones. */
+
 import { type FairShareProblem, fairShare, type SolveOptions } from 'damasim/decomposition';
 import { example1 } from './thesis-problems.ts';
 import { curve, finding, relativeError, type Study, settlesAt, show } from './tools.ts';

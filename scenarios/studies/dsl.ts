@@ -1,3 +1,5 @@
+/** Excessive gap smoothing on DSL spectrum management: lines that interfere share out their power among the tones. */
+
 import { solve } from 'damasim/decomposition';
 import { block } from './blocks.ts';
 import { runAsPrinted } from './excessive-gap.ts';

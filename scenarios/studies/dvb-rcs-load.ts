@@ -1,3 +1,8 @@
+/**
+ * The thesis's comparison of timeslot lengths on a DVB-RCS beam, one superframe at a time and with no queues. An area is the
+ * terminals that use one coding rate, and "4 t4" is a timeslot of four ATM cells at the rate of area 4.
+ */
+
 import { fairShare } from 'damasim/decomposition';
 import {
   type Chart,
@@ -12,15 +17,18 @@ import {
   sum,
 } from './tools.ts';
 
+/** The coding rate of each area. */
 const RATES = [1 / 2, 2 / 3, 3 / 4, 5 / 6, 7 / 8];
 const CARRIERS = 111;
-/** Time is counted in cells at rate 1, of which a carrier's usable 25.44 ms holds 48. */
+/** The unit of time is that of one uncoded cell. A carrier's usable 25.44 ms holds 48 of them. */
 const CARRIER_TIME = 48;
+/** The mean number of terminals in each area, in good weather and in bad. */
 const GOOD = [5, 10, 10, 30, 45];
 const BAD = [20, 20, 20, 20, 20];
 
-/** Whole on paper must not fall short in floating point. */
+/** Rounds down, but not a whole number that floating point has left slightly short. */
 const whole = (value: number): number => Math.floor(value + 1e-9);
+/** From the bits in a superframe of 26.5 ms. */
 const mbps = (bits: number): number => bits / 26.5e3;
 
 /** A timeslot of `cells` cells at the rate of one area. */

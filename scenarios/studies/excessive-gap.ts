@@ -1,3 +1,5 @@
+/** The paper's two test problems for excessive gap smoothing: (a) a non-smooth cost, and (b) random resource allocations. */
+
 import { type SeparableProblem, type Step, type Subproblem, solve } from 'damasim/decomposition';
 import {
   createDraws,
@@ -14,7 +16,7 @@ import {
   sum,
 } from './tools.ts';
 
-/** The paper's algorithm, to the letter. */
+/** Runs the algorithm exactly as the paper prints it, with no scaling and no early stop. */
 export function runAsPrinted(problem: SeparableProblem, algorithm: 1 | 2, maxIterations: number): Step[] {
   return (
     solve(problem, { method: 'excessive-gap', algorithm, scaled: false, maxIterations, tolerance: 0, trajectory: true })
@@ -32,7 +34,7 @@ const kinked = (i: number): Subproblem => ({
   },
 });
 
-/** Iterations until the paper would stop, for parties whose cost is a.x - w ln(1 + b.x) on the unit box. */
+/** Problem (b), in which each party's cost is a.x - w ln(1 + b.x) on the unit box. Returns each algorithm's iterations. */
 function nonlinear({ between }: Draws, parties: number, size: number): number[] {
   const drawn = range(parties).map(() => ({
     a: range(size).map(() => between(0, 5)),

@@ -1,3 +1,5 @@
+/** How closely each method tracks the water-filling of power over subcarriers while the channel fades. */
+
 import { type SeparableProblem, type SolveOptions, solve } from 'damasim/decomposition';
 import { fadingSubcarriers } from './subcarriers.ts';
 import { createDraws, finding, mean, range, relativeError, type Study, show } from './tools.ts';

@@ -1,3 +1,5 @@
+/** Compares sharing a beam among all terminals at once with sharing it by area, then by segment, then by terminal. */
+
 import { fairShare } from 'damasim/decomposition';
 import { beam } from './thesis-problems.ts';
 import { curve, finding, jainIndex, percent, range, type Study, sum } from './tools.ts';
@@ -8,7 +10,7 @@ const [min, max] = [minimum, request].map((cells) =>
   cells.map((count, terminal) => Math.ceil(count / cellsPerSlot[terminal])),
 );
 
-/** Shares the slots among the parties that each level's key makes, and each party's among the next level's. */
+/** Each of `levels` gives every terminal's group. Shares the slots equally among the first level's groups, and recurses. */
 function divide(
   terminals: number[],
   capacity: number,

@@ -1,3 +1,5 @@
+/** The load-spillage algorithm, which sets the signal-to-interference ratios (SIRs) of wireless links, against a search. */
+
 import { curve, dot, finding, percent, range, relativeError, type Study, sum } from './tools.ts';
 
 /** Gains from each link's transmitter (columns) to each other link's receiver (rows), over that link's own. */
@@ -8,10 +10,10 @@ const GAINS = [
 ];
 const LINKS = range(GAINS.length);
 
-/** Of minimum potential delay. */
+/** The utility that minimises potential delay: alpha-fair with alpha 2. */
 const utility = (sirs: readonly number[]): number => sum(sirs.map((sir) => -1 / sir));
 
-/** By power iteration. The shift keeps it from cycling. */
+/** By power iteration. The identity is added to the matrix, which keeps the iteration from cycling. */
 function spectralRadius(sirs: readonly number[]): number {
   let vector = sirs.map(() => 1 / sirs.length);
   let grown = 1;

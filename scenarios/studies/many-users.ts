@@ -4,7 +4,7 @@ export interface Users {
   readonly weight: Float64Array;
   readonly min: Float64Array;
   readonly max: Float64Array;
-  /** All the minimums, and this share of all the demands. */
+  /** A capacity that covers all the minimums, plus this share of all the maximums. */
   capacityAt(supply: number): number;
 }
 

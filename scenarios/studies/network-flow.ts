@@ -1,6 +1,9 @@
+/** Dual decomposition of a flow through a small network, with a price (a potential) at each node. */
+
 import { solve } from 'damasim/decomposition';
 import { curve, dot, finding, type Study, show, sum } from './tools.ts';
 
+/** A row for each node and a column for each arc: -1 where the arc leaves the node, and 1 where it enters. */
 const INCIDENCE = [
   [-1, -1, 0, 0, 0, 0, 0],
   [1, 0, -1, -1, 0, 0, 0],
@@ -24,7 +27,7 @@ export const networkFlow: Study = () => {
   const problem = { subproblems: INCIDENCE[0].map(() => arc), limits };
   const residuals = (step: number): number[] => {
     const { trajectory = [] } = solve(problem, { method: 'dual', step, maxIterations: 99, trajectory: true });
-    // The notes count the flows at the first potentials, which are all 0, as iteration 1.
+    // Boyd's notes count the flows at the first potentials, which are all 0, as iteration 1.
     return [INCIDENCE[0].map(() => 0), ...trajectory.map(({ x }) => x)].map((x) =>
       Math.hypot(...INCIDENCE.map((row, node) => dot(row, x) + SOURCES[node])),
     );

@@ -2,6 +2,7 @@ import { groupBy } from '../../sim/kernel/group-by.ts';
 import { lineChart } from '../../src/report/line-chart.ts';
 import type { Chart } from './tools.ts';
 
+/** A logarithmic axis cannot show an error of 0, so smaller values are drawn at this one. */
 const FLOOR = 1e-16;
 
 export function toSvg({ x, y, log, points }: Chart): string {

@@ -43,7 +43,7 @@ const CASES: Readonly<Record<string, Case>> = {
   Mesh: { link: { protocol: 'wimax-mesh' }, sources: STATIONS },
 };
 
-/** By replication. */
+/** Each list has a figure for each replication. */
 interface Trial {
   readonly delaysMs: number[];
   readonly throughputsBps: number[];

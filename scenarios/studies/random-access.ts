@@ -7,7 +7,10 @@ import { finding, type Study } from './tools.ts';
 
 const LOADS = [0.2, 0.4, 0.6, 0.7, 0.8];
 
-/** The peaks and losses are those of a separate Monte Carlo program, with at least 30,000 blocks for each loss. */
+/**
+ * The expected figures are those of a separate Monte Carlo program, with at least 30,000 blocks for each loss. The throughput
+ * has its `peak` at the load `at`, and `losses` has a figure for each of LOADS.
+ */
 const CASES = [
   {
     name: 'DSA, 100 slots',

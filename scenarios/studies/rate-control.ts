@@ -1,3 +1,5 @@
+/** Dual decomposition of the rates of 10 flows over 12 links, with the rates backed off to fit at every step. */
+
 import { fairShare } from 'damasim/decomposition';
 import { createDraws, curve, finding, range, type Study, settlesAt, show, sum } from './tools.ts';
 

@@ -7,7 +7,7 @@ const SUPERFRAME_MS = 26.5;
 /** RBDC asks for a tenth more than arrives, so it leaves up to about this share unused by design. */
 const MOST_UNUSED_SHARE = 0.1;
 
-/** Each fills most of four carriers, so that a grant wasted on one terminal is missed by another. */
+/** Each fills most of four carriers, so that a grant wasted on one terminal is lost to another. */
 const SOURCES = {
   cbr: { count: 20, traffic: { type: 'cbr', size: '200 B', interval: '20 ms' } },
   Poisson: { count: 16, traffic: { type: 'poisson', size: '1000 B', rate: '128 kbit/s' } },

@@ -1,7 +1,9 @@
+/** How often coupled decomposition converges, without its fallback, on random problems whose limits overlap. */
+
 import { type FairShareProblem, fairShare } from 'damasim/decomposition';
 import { createDraws, type Draws, finding, median, percent, range, type Study, sum } from './tools.ts';
 
-/** Drawn as example 1 is: 20 users, each under each of 7 limits with probability 1/2. */
+/** Drawn like the thesis's example 1: 20 users, each under each of 7 limits with probability 1/2. */
 function drawProblem({ between }: Draws): FairShareProblem {
   const min = range(20).map(() => between(0, 5));
   const max = min.map((least) => least + between(0, 60));

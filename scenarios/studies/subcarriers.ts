@@ -4,8 +4,8 @@ const TAPS = 20;
 const PATHS = 8;
 
 /**
- * The power gains, of mean 1, of a Rayleigh channel of 20 taps against time in coherence times. The taps are equal, since
- * the paper's delay spread is far longer than they are.
+ * Returns a function from time, in coherence times, to the subcarriers' power gains, whose mean is 1. The channel is Rayleigh,
+ * with 20 taps. The taps have equal power, since the paper's delay spread is far longer than the 20 of them.
  */
 export function fadingSubcarriers(count: number, { between }: Draws): (time: number) => number[] {
   const paths = range(TAPS).map(() =>

@@ -1,3 +1,5 @@
+/** Counts the messages that each method needs to divide one power budget among three radios. */
+
 import { type SolveOptions, type Subproblem, solve } from 'damasim/decomposition';
 import { fadingSubcarriers } from './subcarriers.ts';
 import {
@@ -23,7 +25,7 @@ const POWER = 640 * 10 ** 0.5;
 const ENOUGH = 1e-6;
 const diminishing = (k: number): number => 1 / Math.sqrt(k);
 
-/** A radio fills its own subcarriers with water, and shows the controller only its total. */
+/** A radio divides its power among its own subcarriers by water-filling, and reports only the total. */
 function radio({ subcarriers, width, gainDb }: (typeof RADIOS)[number], draws: Draws): Subproblem {
   const floors = fadingSubcarriers(subcarriers, draws)(0).map((gain) => 10 ** (-gainDb / 10) / gain);
   const powerAt = (level: number): number =>

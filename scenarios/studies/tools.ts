@@ -3,7 +3,7 @@
 import seedrandom from 'seedrandom';
 import { normal } from '../../sim/kernel/random.ts';
 
-/** One line of the table of paper against ours. */
+/** A paper's claim beside our figure: one row of the table in docs/studies.md. */
 export interface Finding {
   readonly claim: string;
   readonly paper: string;

@@ -1,7 +1,9 @@
+/** Counts the iterations that each method needs to share a mesh's capacity over two levels: stations, and their flows. */
+
 import { fairShare, type Solution, type SolveOptions, type Subproblem, solve } from 'damasim/decomposition';
 import { curve, finding, mean, relativeError, type Study, settlesAt, show, sum } from './tools.ts';
 
-/** The thesis's own numbers are lost. */
+/** The thesis's own numbers are not available, so these are made up. CORE is the capacity of the base station's backhaul. */
 const CORE = 100;
 const STATIONS = [
   { capacity: 20, weight: [1, 3, 2], min: [1, 1, 2], max: [30, 30, 5] },
