@@ -10,10 +10,15 @@ it('the tutorial works step by step in one folder, and its last edit closes the 
   // The first block installs the package, as .ci/package does.
   const [, ...steps] = blocks('docs/tutorial.md');
   const printed = [];
-  for (const { language, code } of steps) {
+  for (const [index, { language, code }] of steps.entries()) {
+    if (language === 'text')
+      for (const figure of code.match(/[\d.]+ ± [\d.]+/g)) expect(printed.at(-1)).toContain(figure);
     if (language === 'ts') writeFileSync(join(dir, 'mine.ts'), code);
     if (language !== 'sh') continue;
-    const { status, stdout, stderr } = shell(dir, commandsOf(code).replace('--replications 5', '--replications 1'));
+    let commands = commandsOf(code).replace('--replications 5', '--replications 1');
+    // Where the page quotes a command's figures, the command needs all its replications.
+    if (steps[index + 1]?.language === 'text') commands = commands.replace(' --replications 2', '');
+    const { status, stdout, stderr } = shell(dir, commands);
     expect(status, stderr).toBe(0);
     printed.push(stdout);
   }
