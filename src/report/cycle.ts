@@ -205,7 +205,13 @@ function mixedNote(cycles: readonly Cycle[]): string | undefined {
   return mixed.length > 0 ? `A request was needed by ${listOf(mixed)}.` : undefined;
 }
 
-export function cycleFigures({ classes, followed }: PlotData, hubName: string, leftOutNote?: string): Figure[] {
+/** `distributed` is for a mesh whose nodes settle the allocation by messages. */
+export function cycleFigures(
+  { classes, followed }: PlotData,
+  hubName: string,
+  distributed: boolean,
+  leftOutNote?: string,
+): Figure[] {
   const sets = byTimeScale(classes.flatMap(({ class: name, cycle }) => (cycle ? { name, ...cycle } : [])));
   const sampled =
     followed &&
@@ -224,6 +230,8 @@ export function cycleFigures({ classes, followed }: PlotData, hubName: string, l
         note: sentences(
           'Thick lines are waits.',
           relayed && 'A burst of several hops includes its waits at relays.',
+          distributed &&
+            'The nodes reach the decision together, by exchanging prices; it is drawn at the base station.',
           mixedNote(cycles),
         ),
         wide: true,

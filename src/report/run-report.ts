@@ -158,10 +158,14 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
 export function runReport(result: Result, data: PlotData | undefined, by?: By): Report {
   const { description, link } = result.scenario;
   const hubName = link.protocol.startsWith('wimax') ? 'base station' : 'hub';
+  const distributed = Number(link.priceRounds) > 0;
   const setup = { description, link, linkSummary: data?.linkSummary, changes: data?.changes };
   const capacity = capacityFigure(result.link);
   const sections = data && [
-    { heading: 'The cycle of request and grant', figures: cycleFigures(data, hubName, leftOutNote(result)) },
+    {
+      heading: 'The cycle of request and grant',
+      figures: cycleFigures(data, hubName, distributed, leftOutNote(result)),
+    },
     { heading: 'Delay', figures: delayFigures(data, leftOutNote(result)) },
     { heading: 'Over time', figures: [...timeFigures(data), ...modeFigure(data)] },
     { heading: 'Capacity', figures: [...frameMaps(data, link.carriers), ...capacity, ...meshTree(data)] },

@@ -29,6 +29,13 @@ function runInto(scenario, ...args) {
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
+it.each([0, 1])('the cycle of a mesh with %i rounds of prices says who makes the decision', (priceRounds) => {
+  const scenario = mesh([{ flows: [{ class: 'BE', traffic: poisson(500, 100) }] }], { duration: '1 s' });
+  const out = runInto(scenario, 'run', '--set', `link.priceRounds=${priceRounds}`);
+  const html = readFileSync(join(out, 'report.html'), 'utf8');
+  expect(html.includes('The nodes reach the decision together')).toBe(priceRounds > 0);
+});
+
 const TREE = mesh(
   [
     { name: 'relay' },
