@@ -80,7 +80,7 @@ export async function compare(
     html: sweepReport(comparison).html,
     files: {
       'summary.csv': textOf(csvParts(summaryColumns(sweep), summaryRows(comparison))),
-      'runs.csv': textOf(runsCsv(comparison)),
+      'runs.csv': textOf(runsCsv(comparison, { resultFiles: false })),
     },
   };
 }

@@ -30,7 +30,8 @@ function cutShortNames(figures: Figures): string | null {
   return [...new Set(metrics.map((metric) => metric.replace(/(?<=Ms)\.\w+$/, '')))].join(' ') || null;
 }
 
-export function runsCsv(comparison: Comparison): Iterable<string> {
+/** Without `resultFiles`, there is no column that names each run's file. */
+export function runsCsv(comparison: Comparison, { resultFiles = true } = {}): Iterable<string> {
   const { sweep, schedulers } = comparison;
   const [own, overall] = [comparison.metrics('rows'), comparison.metrics('overall')];
   const who = labelColumns(sweep);
@@ -47,7 +48,8 @@ export function runsCsv(comparison: Comparison): Iterable<string> {
             ],
             ...own.map((metric) => figures[metric]),
             ...overall.map((metric) => run?.overall[metric]),
-            ...[run?.warningCount, resultFileOf(entry.runs[repeat])],
+            run?.warningCount,
+            ...(resultFiles ? [resultFileOf(entry.runs[repeat])] : []),
             cutShortNames(figures),
           ];
         }
@@ -55,10 +57,8 @@ export function runsCsv(comparison: Comparison): Iterable<string> {
     }
   }
   const paths = sweep.axes.map(({ path }) => path);
-  return csvParts(
-    ['scheduler', ...who, 'replication', ...paths, ...own, ...overall, 'warnings', 'result', 'cutShort'],
-    rows(),
-  );
+  const last = ['warnings', ...(resultFiles ? ['result'] : []), 'cutShort'];
+  return csvParts(['scheduler', ...who, 'replication', ...paths, ...own, ...overall, ...last], rows());
 }
 
 function bounds(found: Interval | undefined): (number | null)[] {

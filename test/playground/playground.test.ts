@@ -187,6 +187,10 @@ describe.skipIf(!inject('chromium'))('in a browser', { timeout: 120_000 }, () =>
     expect(await finish('Compare')).toBe('');
     command('compare', '--scheduler', 'coupled', '--scheduler', './mine.ts', '--replications', '3', '--jobs', '1');
     expect(await saved('summary.csv')).toBe(textOf(file, '../compare/summary.csv'));
+    // The page offers no file for each run, so its table names none.
+    expect(await saved('runs.csv')).toBe(
+      textOf(file, '../compare/runs.csv').replace(/,(result|results\/\w+\.json),/g, ','),
+    );
     const [newer, older] = await Promise.all([0, 1].map((at) => page.locator('.run').nth(at).boundingBox()));
     expect(older.y).toBe(newer.y);
 
