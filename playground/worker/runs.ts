@@ -11,7 +11,7 @@ import { buildPlotData } from '../../src/result/plot-data.ts';
 import { csvParts, toCsv, toJson } from '../../src/result/serialise.ts';
 import type { Resolved } from '../../src/scenario/resolve.ts';
 import { runResolved } from '../../src/simulate.ts';
-import { type RunOutput, type Input, SCENARIO_FILE } from '../messages.ts';
+import { type Input, type RunOutput, SCENARIO_FILE } from '../messages.ts';
 import { load, schedulerChanges } from './load.ts';
 import { packageVersion } from './platform.ts';
 
