@@ -4,7 +4,8 @@ import { type Outcome, Simulation } from '../sim/simulation.ts';
 import type { Timeline } from '../sim/statistics/timeline.ts';
 import { withPluginStack } from './failure.ts';
 import { EventEmitter } from './platform.ts';
-import { buildResult, type Result } from './result/result.ts';
+import { buildResult, type LazyResult, withAllRows } from './result/build-result.ts';
+import type { Result } from './result/result.ts';
 import { unknownName } from './scenario/names.ts';
 import type { Change } from './scenario/overrides.ts';
 import { type Resolved, resolveScenario } from './scenario/resolve.ts';
@@ -61,13 +62,13 @@ function emitterFor(on: Partial<SimulationEvents> = {}): Emitter {
   return emitter;
 }
 
-/** @internal */
+/** Returns a result that makes its rows of terminals and flows as they are read. @internal */
 export function runResolved(
   resolved: Resolved,
   on?: Partial<SimulationEvents>,
   timeline?: Timeline,
   explain?: boolean,
-): { result: Result; outcome: Outcome } {
+): { result: LazyResult; outcome: Outcome } {
   return withPluginStack(() => {
     const outcome = new Simulation(resolved.setup, { emitter: emitterFor(on), timeline, explain }).finish();
     return { result: buildResult(resolved, outcome), outcome };
@@ -87,7 +88,7 @@ export async function loadScenario(file: string, options: LoadOptions = {}): Pro
 
 /** Checks a scenario and runs it. Rejects with an InputError, or with a SchedulerError or TrafficError if a plugin fails. */
 export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
-  return runResolved(await resolveGiven(scenario, options), options.on, undefined, options.explain).result;
+  return withAllRows(runResolved(await resolveGiven(scenario, options), options.on, undefined, options.explain).result);
 }
 
 /** As `simulate`, for a run that the caller advances a piece at a time. */

@@ -4,7 +4,8 @@ import { Simulation } from '../sim/simulation.ts';
 import type { FlowInterval } from '../sim/statistics/intervals.ts';
 import { withPluginStack } from './failure.ts';
 import { InputError } from './input-error.ts';
-import { buildResult, type Result } from './result/result.ts';
+import { buildResult, withAllRows } from './result/build-result.ts';
+import type { Result } from './result/result.ts';
 import { readValue } from './scenario/read-value.ts';
 import type { Resolved } from './scenario/resolve.ts';
 
@@ -61,7 +62,7 @@ export function createRun(resolved: Resolved, emitter: Emitter, explain?: boolea
       });
     },
     finish() {
-      result ??= attempt(() => buildResult(resolved, simulation.finish()));
+      result ??= attempt(() => withAllRows(buildResult(resolved, simulation.finish())));
       ending = new Error('the run has finished');
       return result;
     },

@@ -7,8 +7,10 @@ import type { Sweep } from '../../src/batch/plan.ts';
 import { runsCsv, summaryColumns, summaryRows } from '../../src/batch/tables.ts';
 import { runReport } from '../../src/report/run-report.ts';
 import { sweepReport } from '../../src/report/sweep-report.ts';
+import { outlineOf } from '../../src/result/build-result.ts';
+import { csvParts, toCsv } from '../../src/result/csv.ts';
+import { toJson } from '../../src/result/json.ts';
 import { buildPlotData } from '../../src/result/plot-data.ts';
-import { csvParts, toCsv, toJson } from '../../src/result/serialise.ts';
 import type { Resolved } from '../../src/scenario/resolve.ts';
 import { runResolved } from '../../src/simulate.ts';
 import { type Input, type RunOutput, SCENARIO_FILE } from '../messages.ts';
@@ -29,7 +31,10 @@ export async function run(input: Input, onProgress: OnProgress): Promise<RunOutp
     timeline,
   );
   const flags = changes.map(({ flag }) => flag);
-  const { html } = runReport(result, buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline, flags));
+  const { html } = runReport(
+    outlineOf(result, outcome),
+    buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline, flags),
+  );
   const tables = (['classes', 'groups', 'terminals', 'flows'] as const).flatMap((rows) =>
     result[rows].length > 0 ? [[`${rows}.csv`, textOf(toCsv(result[rows]))]] : [],
   );

@@ -4,6 +4,8 @@ import { mkdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../input-error.ts';
 import { refuseForeignReport, writeReport } from '../report/report-files.ts';
+import { csvParts } from '../result/csv.ts';
+import { toJson } from '../result/json.ts';
 import { RESULT_FILE, SWEEP_FILE } from '../result/out-folder.ts';
 import {
   beginsWith,
@@ -14,7 +16,6 @@ import {
   replaceOwn,
   writeAtomically,
 } from '../result/own-files.ts';
-import { csvParts, toJson } from '../result/serialise.ts';
 import { searchJson } from '../search/answer.ts';
 import { searchOf } from '../search/search.ts';
 import type { Comparison } from './comparison.ts';

@@ -1,4 +1,4 @@
-import { toJson } from '../result/serialise.ts';
+import { toJson } from '../result/json.ts';
 import type { Summary } from '../result/summary.ts';
 
 export function print(...lines: readonly string[]): void {

@@ -1,11 +1,8 @@
-import { Timeline } from '../../sim/statistics/timeline.ts';
+import type { Timeline } from '../../sim/statistics/timeline.ts';
 import { InputError } from '../input-error.ts';
-import { writeReport } from '../report/report-files.ts';
-import { prepareOutFolder, writeOutFolder } from '../result/out-folder.ts';
-import { buildPlotData } from '../result/plot-data.ts';
+import { outlineOf } from '../result/build-result.ts';
 import { readBy } from '../result/rows.ts';
 import { summarise } from '../result/summary.ts';
-import { openTrace } from '../result/trace-output.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { runResolved } from '../simulate.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
@@ -28,7 +25,10 @@ async function runWatched(
 ): Promise<ReturnType<typeof runResolved>> {
   if (traceTerminal && trace === undefined)
     throw new InputError({ source: '--trace-terminal', cause: 'this needs --trace <file>' });
-  const log = trace === undefined ? undefined : await openTrace(trace, resolved.setup, traceTerminal ?? []);
+  const log =
+    trace === undefined
+      ? undefined
+      : await (await import('../result/trace-output.ts')).openTrace(trace, resolved.setup, traceTerminal ?? []);
   const bar = await createProgress();
   try {
     return runResolved(
@@ -47,21 +47,16 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
   const { out, json } = flags;
   const by = readBy(flags.by);
   const resolved = await loadWithFlags(file, flags);
-  if (out !== undefined) await prepareOutFolder(out, file);
-  const timeline = out === undefined ? undefined : new Timeline(resolved.setup);
-  const { result, outcome } = await runWatched(resolved, flags, timeline);
+  const folder =
+    out === undefined ? undefined : await (await import('./run-folder.ts')).openRunFolder(out, file, resolved);
+  const { result, outcome } = await runWatched(resolved, flags, folder?.timeline);
   try {
-    if (out !== undefined && timeline) {
-      const changes = changesOf(flags).map(({ flag }) => flag);
-      const plotData = buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline, changes);
-      await writeOutFolder(out, { resolved, result, plotData });
-      const { runReport } = await import('../report/run-report.ts');
-      await writeReport(out, runReport(result, plotData, by));
-    }
+    const changes = changesOf(flags).map(({ flag }) => flag);
+    await folder?.write(result, outcome, changes, by);
   } finally {
     // Printed even if the files could not be written, so that the run is not lost.
     if (json) printJson(result);
-    else printSummary(summarise(result, by));
+    else printSummary(summarise(outlineOf(result, outcome), by));
     printWarnings(result.warnings);
   }
 }

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { formatRate, formatShare, listOf } from '../../sim/kernel/format.ts';
 import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { PlotData } from '../result/plot-data.ts';
-import type { LinkResult, Result } from '../result/result.ts';
+import type { LinkResult, ResultOutline } from '../result/result.ts';
 import type { By } from '../result/rows.ts';
 import { summarise } from '../result/summary.ts';
 import { colourIndexOfClass } from './colours.ts';
@@ -24,7 +24,7 @@ const DELAYS = [
 ] as const;
 
 /** Names the classes whose curves leave out many packets. */
-function leftOutNote({ classes }: Result): string | undefined {
+function leftOutNote({ classes }: ResultOutline): string | undefined {
   const cutShort = classes.flatMap((row) => {
     const count = countsOf(row);
     return isCutShort('delayMs', count)
@@ -155,7 +155,7 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
 }
 
 /** A result that was saved alone has no `data`, and gets the plots that need none. */
-export function runReport(result: Result, data: PlotData | undefined, by?: By): Report {
+export function runReport(result: ResultOutline, data: PlotData | undefined, by?: By): Report {
   const { description, link } = result.scenario;
   const hubName = link.protocol.startsWith('wimax') ? 'base station' : 'hub';
   const distributed = Number(link.priceRounds) > 0;

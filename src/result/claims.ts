@@ -63,7 +63,7 @@ function refusedBytes(flow: Flow, { lostFrames, spanFrames }: CompetitionRecord,
 
 /** What more it would have sent had its requests got through. */
 function unheardBytes(flow: Flow, outcome: Outcome, link: Link): number {
-  if (!outcome.linkReport.hindrance?.(flow) || flow.tally.drops.noGrant === 0) return 0;
+  if (flow.tally.drops.noGrant === 0 || !outcome.linkReport.hindrance?.(flow)) return 0;
   return adaptsToLink(flow) ? flow.tally.drops.noGrant * flow.setup.packets.maxBytes : unsentBytes(flow, outcome, link);
 }
 
@@ -78,18 +78,18 @@ function claimWhileContended(flow: Flow, meter: CompetitionMeter, outcome: Outco
     grantedBytes && (flow.tally.receivedBytes * grantedBytes) / record.grantedBytes;
   const receivedBytes = received(record.modestBytes + record.competingBytes);
   const unmetBytes = ifTelling(refusedBytes(flow, record, outcome, link), flow.tally.receivedBytes);
-  const claim = {
+  // A flow that is served at once asks in few frames, but has a right to its share of the other frames too.
+  const satisfied = unmetBytes === 0;
+  return {
     flow,
     receivedBytes,
+    modestBytes: satisfied ? 0 : received(record.modestBytes),
     unmetBytes,
+    weight: satisfied ? flow.setup.priority : record.fairSlots / meter.levelSums[flow.terminal.setup.group],
     frames: record.contendedFrames,
     reservedFrames: Math.min(meter.contendedFrames, record.spanFrames, outcome.shortages.recordOf(flow).onFrames),
     bytesPerSlot: record.bytesPerSlotSum / record.contendedFrames,
   };
-  // A flow that is served at once asks in few frames. It has a right to its share of the other frames all the same.
-  if (unmetBytes === 0) return { ...claim, modestBytes: 0, weight: flow.setup.priority };
-  const weight = record.fairSlots / meter.levelSums[flow.terminal.setup.group];
-  return { ...claim, modestBytes: received(record.modestBytes), weight };
 }
 
 function claimThroughout(flow: Flow, meter: CompetitionMeter, outcome: Outcome, link: Link): Claim {
@@ -116,5 +116,5 @@ export function findClaims(outcome: Outcome, link: Link): Claim[] {
   // The controller cannot tell when flows whose requests collided were left wanting, so then the whole window counts.
   return flows.some((flow) => ifTelling(unheardBytes(flow, outcome, link), flow.tally.receivedBytes) > 0)
     ? flows.map((flow) => claimThroughout(flow, meter, outcome, link))
-    : flows.flatMap((flow) => claimWhileContended(flow, meter, outcome, link) ?? []);
+    : flows.map((flow) => claimWhileContended(flow, meter, outcome, link)).filter((claim) => claim !== undefined);
 }

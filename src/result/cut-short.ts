@@ -34,21 +34,19 @@ const finishedTransfers: Rule = (count) => ({
   all: count('tcp.transfersStarted') + count('stuckSinceWarmup.transfers'),
 });
 
-/** By the field of a row. A rule covers all the figures under its field, such as `delayMs.p95`. */
-const RULES: readonly (readonly [field: string, rule: Rule])[] = [
-  ['queueDelayMs', deliveredPackets],
-  ['delayMs', deliveredPackets],
-  ['delayPartsMs', deliveredPackets],
-  ['jitterMs', deliveredPackets],
-  ['lossShare', settledPackets],
-  ['deadlineMissShare', judgedPackets],
-  ['completionMs', finishedTransfers],
-  ['voice.mouthToEarMs', deliveredPackets],
+/** Each rule, and the fields of a row that it judges. A field stands for all the figures under it, such as `delayMs.p95`. */
+const RULES: readonly (readonly [rule: Rule, fields: readonly string[]])[] = [
+  [deliveredPackets, ['queueDelayMs', 'delayMs', 'delayPartsMs', 'jitterMs']],
+  [settledPackets, ['lossShare']],
+  [judgedPackets, ['deadlineMissShare']],
+  [finishedTransfers, ['completionMs']],
+  [deliveredPackets, ['voice.mouthToEarMs']],
 ];
 
 /** The share of its cases that a figure such as `completionMs.mean` leaves out. 0 for one that counts them all. */
 export function leftOutShare(figure: string, count: Counts): number {
-  const rule = RULES.find(([field]) => figure === field || figure.startsWith(`${field}.`))?.[1];
+  const holdsFigure = (field: string): boolean => figure === field || figure.startsWith(`${field}.`);
+  const rule = RULES.find(([, fields]) => fields.some(holdsFigure))?.[0];
   return rule ? leftOutBy(rule, count) : 0;
 }
 
@@ -65,9 +63,14 @@ export function isCutShort(figure: string, count: Counts): boolean {
 const keysByName = new Map<string, readonly string[]>();
 
 function valueAt(row: object, name: string): unknown {
-  const keys = keysByName.get(name) ?? name.split('.');
-  keysByName.set(name, keys);
-  return keys.reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
+  let keys = keysByName.get(name);
+  if (!keys) {
+    keys = name.split('.');
+    keysByName.set(name, keys);
+  }
+  let value: unknown = row;
+  for (const key of keys) value = (value as Record<string, unknown> | undefined)?.[key];
+  return value;
 }
 
 /** The counts of one row of a result. */
@@ -78,9 +81,10 @@ export function countsOf(row: object): Counts {
 /** Those of a row's fields that are cut short. */
 export function cutShortFields(row: object): string[] {
   const count = countsOf(row);
-  const verdicts = new Map<Rule, boolean>();
-  return RULES.flatMap(([field, rule]) => {
-    if (!verdicts.has(rule)) verdicts.set(rule, leftOutBy(rule, count) > MOST_LEFT_OUT);
-    return verdicts.get(rule) && valueAt(row, field) !== undefined ? field : [];
-  });
+  const fields: string[] = [];
+  for (const [rule, covered] of RULES) {
+    if (leftOutBy(rule, count) > MOST_LEFT_OUT)
+      fields.push(...covered.filter((field) => valueAt(row, field) !== undefined));
+  }
+  return fields;
 }

@@ -1,7 +1,7 @@
 /** `run --trace`: a row for each event, written as the run goes. */
 
 import type { SimulationEvents } from '../../sim/contracts/events.ts';
-import { csvRows } from './serialise.ts';
+import { csvRows } from './csv.ts';
 
 const COLUMNS = [
   ...[

@@ -31,8 +31,6 @@ export function jainIndex(values: readonly number[]): number | null {
   return index && Math.min(1, index);
 }
 
-const competingBytes = ({ receivedBytes, modestBytes }: Claim): number => receivedBytes - modestBytes;
-
 /** One kind of limit: which ones a flow is under, what each allows in a frame, and what an IP byte takes of it. */
 interface LimitKind<Key> {
   over(flow: Flow): readonly Key[];
@@ -48,19 +46,24 @@ interface FixedGrant {
 
 /** The limits of one kind, on the claims' competing bytes. What the flows did get fits them all. */
 function limitsOf<Key>(kind: LimitKind<Key>, claims: readonly Claim[], fixed: readonly FixedGrant[]): ShareLimit[] {
-  const fixedByKey = groupByEach(fixed, ({ flow }) => kind.over(flow));
-  return [...groupByEach([...claims.keys()], (place) => kind.over(claims[place].flow))].flatMap(([key, members]) => {
-    if (kind.perFrame(key) === Infinity) return [];
-    const cost = (flow: Flow): number => kind.cost?.(flow, key) ?? 1;
-    const loadOf = (bytes: (claim: Claim) => number): number =>
-      sumOf(members, (place) => cost(claims[place].flow) * bytes(claims[place]));
-    const reserved = sumOf(fixedByKey.get(key) ?? [], ({ flow, bytesPerFrame }) => cost(flow) * bytesPerFrame);
-    const frames = members.reduce((most, place) => Math.max(most, claims[place].frames), 0);
-    const room = (kind.perFrame(key) - reserved) * frames - loadOf((claim) => claim.modestBytes);
-    const load = loadOf(competingBytes);
-    const capacity = load >= FULL_SHARE * room ? load : room;
-    return { capacity, members, costs: members.map((place) => cost(claims[place].flow)) };
+  const limited = (flow: Flow): Key[] => kind.over(flow).filter((key) => kind.perFrame(key) < Infinity);
+  const fixedByKey = groupByEach(fixed, ({ flow }) => limited(flow));
+  const limits: ShareLimit[] = [];
+  groupByEach(claims.keys(), (place) => limited(claims[place].flow)).forEach((members, key) => {
+    const costs = members.map((place) => kind.cost?.(claims[place].flow, key) ?? 1);
+    let [fixedLoad, modestLoad, load, frames] = [0, 0, 0, 0];
+    for (const { flow, bytesPerFrame } of fixedByKey.get(key) ?? [])
+      fixedLoad += (kind.cost?.(flow, key) ?? 1) * bytesPerFrame;
+    for (let member = 0; member < members.length; member++) {
+      const claim = claims[members[member]];
+      modestLoad += costs[member] * claim.modestBytes;
+      load += costs[member] * (claim.receivedBytes - claim.modestBytes);
+      frames = Math.max(frames, claim.frames);
+    }
+    const room = (kind.perFrame(key) - fixedLoad) * frames - modestLoad;
+    limits.push({ capacity: load >= FULL_SHARE * room ? load : room, members, costs });
   });
+  return limits;
 }
 
 /** What a proportionally fair sharing of the same slots would have given each claim, within the caps. */
@@ -74,7 +77,7 @@ function fairBytes(
   const layouts = link.groups.map((_, group) => meter.usualLayout(group));
   const limit = <Key>(kind: LimitKind<Key>): ShareLimit[] => limitsOf(kind, claims, fixed);
   const inFrame = (bps: number): number => bytesIn(link.frameNs, bps);
-  const limits = [
+  const byKind = [
     // With no room of its own, a limit is what the flows took of it: the reference shares out the slots that were used.
     limit({
       over: ({ terminal }) => [terminal.setup.group],
@@ -82,7 +85,10 @@ function fairBytes(
       cost: (flow) => sumOf(flow.terminal.path, (sender) => slotsPerByte(flow, sender)),
     }),
     limit({ over: () => ['core'], perFrame: () => inFrame(link.coreBps ?? Infinity) }),
-    limit({ over: ({ terminal, setup }) => poolsOf(terminal.setup, setup), perFrame: ({ maxBps }) => inFrame(maxBps) }),
+    limit({
+      over: ({ terminal, setup }) => (terminal.setup.segment || setup.classLimit ? poolsOf(terminal.setup, setup) : []),
+      perFrame: ({ maxBps }) => inFrame(maxBps),
+    }),
     limit({
       over: ({ terminal }) => terminal.path,
       perFrame: ({ setup: { group } }) =>
@@ -90,7 +96,8 @@ function fairBytes(
       cost: slotsPerByte,
     }),
     limit({ over: ({ terminal }) => terminal.path, perFrame: ({ setup }) => inFrame(setup.maxBps) }),
-  ].flat();
+  ];
+  const limits = ([] as ShareLimit[]).concat(...byKind);
   const min = claims.map(({ flow, receivedBytes, modestBytes, reservedFrames }) =>
     Math.max(0, Math.min(receivedBytes, reservedFrames * inFrame(flow.setup.minBps)) - modestBytes),
   );
@@ -116,9 +123,10 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
 
   const { terminals, flows, meter, shortages } = outcome;
   const slotBytes = terminals.map((terminal) => meanBytesPerSlot(terminal, meter.usualLayout(terminal.setup.group)));
-  const ownSlotBytes = new Map(found.map(({ flow, bytesPerSlot }) => [flow, bytesPerSlot]));
+  const ownSlotBytes = new Float64Array(flows.length);
+  for (const { flow, bytesPerSlot = 0 } of found) ownSlotBytes[flow.id] = bytesPerSlot;
   const slotsPerByte: SlotCost = (flow, sender) =>
-    flow.setup.packets.expansion / ((sender === flow.terminal && ownSlotBytes.get(flow)) || slotBytes[sender.id]);
+    flow.setup.packets.expansion / ((sender === flow.terminal && ownSlotBytes[flow.id]) || slotBytes[sender.id]);
   // A flow whose path was in outage throughout can have nothing.
   const reachable = ({ terminal }: Flow): boolean => terminal.path.every(({ id }) => slotBytes[id] > 0);
   const claims = found.filter(
@@ -131,13 +139,13 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
 
   const fair = fairBytes(claims, fixed, slotsPerByte, outcome, link);
   const starvedOf = ({ receivedBytes }: Claim, bytes: number): number => Math.max(0, bytes / 2 - receivedBytes);
-  const starvedBytes = sumOf([...claims.keys()], (place) => starvedOf(claims[place], fair[place]));
-  const ratios = claims.flatMap(({ receivedBytes, unmetBytes }, place) => {
+  const starvedBytes = sumOf(claims, (claim, place) => starvedOf(claim, fair[place]));
+  const ratios: number[] = [];
+  claims.forEach(({ receivedBytes, unmetBytes }, place) => {
     // What a large flow took from a starved small one counts, however little it is to the large one.
     const tolerance = Math.min(ROUNDING * fair[place], starvedBytes / claims.length || Infinity);
-    return unmetBytes > 0 || receivedBytes - fair[place] > tolerance
-      ? receivedBytes && receivedBytes / fair[place]
-      : [];
+    if (unmetBytes > 0 || receivedBytes - fair[place] > tolerance)
+      ratios.push(receivedBytes && receivedBytes / fair[place]);
   });
   return ratios.length > 0 ? { fairness: jainIndex(ratios), competingFlows: ratios.length } : uncontended;
 }

@@ -3,6 +3,8 @@
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { DelayPartsMeter } from '../../sim/statistics/delay-parts.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
+import type { MetricsOf } from './metrics.ts';
+import type { Metrics, Result } from './result.ts';
 
 /** The flows of each class, with its rank, in the standard's order. */
 export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][] {
@@ -12,43 +14,51 @@ export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][]
 const entryOf = (flow: Flow): string => flow.terminal.setup.entry;
 
 /** Percentiles cannot be pooled from rows, so each way of grouping has a table of its own. */
-export function groupedTables<Metrics extends object>(
+export function groupedTables(
   flows: readonly Flow[],
-  metricsOf: (some: readonly Flow[]) => Metrics,
+  metricsOf: MetricsOf,
   delayParts?: DelayPartsMeter,
-) {
-  // A class, a name or an entry is often just one group, whose sketches are then merged only once.
-  const known = new Map<Flow['setup'], Metrics>();
-  const metrics = (some: readonly Flow[]): Metrics => {
-    const { setup } = some[0];
-    if (some.some((flow) => flow.setup !== setup)) return metricsOf(some);
-    const found = known.get(setup) ?? metricsOf(some);
-    known.set(setup, found);
-    return found;
+): Pick<Result, 'classes' | 'groups' | 'flowNames' | 'entries'> {
+  const groups = [...groupBy(flows, (flow) => flow.setup).values()];
+  // A class, a flow name and an entry often cover the same groups. Merging their sketches is slow, and is done once.
+  const known = new Map<string, { flows: readonly Flow[]; figures: Metrics }>();
+  const pool = (indices: readonly number[]) => {
+    const key = indices.join();
+    let found = known.get(key);
+    if (!found) {
+      // In order of id, which fixes the rounding of the sums.
+      const members =
+        indices.length === 1
+          ? groups[indices[0]]
+          : indices.flatMap((index) => groups[index]).sort((a, b) => a.id - b.id);
+      const figures = { ...metricsOf(members), ...(delayParts && { delayPartsMs: delayParts.summarise(members) }) };
+      found = { flows: members, figures };
+      known.set(key, found);
+    }
+    return { first: found.flows[0], count: found.flows.length, figures: found.figures };
   };
-  const explained = (some: readonly Flow[]) => ({
-    ...metrics(some),
-    ...(delayParts && { delayPartsMs: delayParts.summarise(some) }),
-  });
-  const by = (keyOf: (flow: Flow) => unknown): Flow[][] => [...groupBy(flows, keyOf).values()];
+  const by = (keyOf: (flow: Flow) => unknown) =>
+    Array.from(groupBy(groups.keys(), (index) => keyOf(groups[index][0])).values(), pool);
   return {
-    classes: byClass(flows).map(([, some]) => ({ class: some[0].label.class, ...explained(some) })),
-    groups: by((flow) => flow.setup).map((some) => ({
-      terminals: entryOf(some[0]),
-      flow: some[0].label.flow,
-      class: some[0].label.class,
-      count: some.length,
-      ...explained(some),
+    classes: by((flow) => flow.setup.classRank)
+      .sort((a, b) => a.first.setup.classRank - b.first.setup.classRank)
+      .map(({ first, figures }) => ({ class: first.label.class, ...figures })),
+    groups: by((flow) => flow.setup).map(({ first, count, figures }) => ({
+      terminals: entryOf(first),
+      flow: first.label.flow,
+      class: first.label.class,
+      count,
+      ...figures,
     })),
-    flowNames: by((flow) => flow.label.flow).map((some) => ({
-      flow: some[0].label.flow,
-      count: some.length,
-      ...explained(some),
+    flowNames: by((flow) => flow.label.flow).map(({ first, count, figures }) => ({
+      flow: first.label.flow,
+      count,
+      ...figures,
     })),
-    entries: by(entryOf).map((some) => ({
-      terminals: entryOf(some[0]),
-      count: some[0].terminal.setup.names.length,
-      ...explained(some),
+    entries: by(entryOf).map(({ first, figures }) => ({
+      terminals: entryOf(first),
+      count: first.terminal.setup.names.length,
+      ...figures,
     })),
   };
 }

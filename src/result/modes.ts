@@ -2,6 +2,7 @@ import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Layout } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 
 export interface ModeUse {
   /** The share of the time for which each mode suited its channel. Those never chosen are left out. */
@@ -10,27 +11,30 @@ export interface ModeUse {
   readonly modeChanges: number;
 }
 
-/** The share of the window that a terminal spent in the mode of this index, or in OUTAGE. */
+/** The share of the measured time that a terminal spent in the mode of this index, or in OUTAGE. */
 export function timeShare({ channel, setup }: Terminal, modeIndex: number): number {
-  const frames = channel?.frames.reduce((sum, count) => sum + count, 0) ?? 0;
-  if (channel && frames > 0) return channel.frames[modeIndex - OUTAGE] / frames;
-  return Number(modeIndex === (channel?.sensed ?? setup.modeIndex));
+  if (!channel) return Number(modeIndex === setup.modeIndex);
+  let frames = 0;
+  for (let at = 0; at < channel.frames.length; at++) frames += channel.frames[at];
+  return frames > 0 ? channel.frames[modeIndex - OUTAGE] / frames : Number(modeIndex === channel.sensed);
 }
 
-/** Over the time that it was not in outage; 0 if there was none. */
+/** The mean over the time that the terminal was not in outage; 0 if it always was. */
 export function meanBytesPerSlot(terminal: Terminal, { modes }: Layout): number {
-  const bytes = modes.reduce((sum, mode, index) => sum + timeShare(terminal, index) * mode.bytesPerSlot, 0);
+  if (!terminal.channel) return modes[terminal.setup.modeIndex].bytesPerSlot;
+  const bytes = sumOf(modes, (mode, index) => timeShare(terminal, index) * mode.bytesPerSlot);
   return bytes && bytes / (1 - timeShare(terminal, OUTAGE));
 }
 
-export function modeUse(terminal: Terminal, link: Link): ModeUse {
+export function modeShares(terminal: Terminal, link: Link): ModeUse['modeShares'] {
   const { modes } = link.groups[terminal.setup.group].layouts[0];
+  if (!terminal.channel) return { [modes[terminal.setup.modeIndex].name]: 1 };
   const shares = modes.map(({ name }, index) => [name, timeShare(terminal, index)] as const);
-  return {
-    modeShares: Object.fromEntries(shares.filter(([, part]) => part > 0)),
-    outageShare: timeShare(terminal, OUTAGE),
-    modeChanges: terminal.channel?.changes ?? 0,
-  };
+  return Object.fromEntries(shares.filter(([, part]) => part > 0));
+}
+
+export function channelUse(terminal: Terminal): Omit<ModeUse, 'modeShares'> {
+  return { outageShare: timeShare(terminal, OUTAGE), modeChanges: terminal.channel?.changes ?? 0 };
 }
 
 /** Whether it spent any of the window below its clear-sky mode. */

@@ -7,10 +7,11 @@ import { portablePath } from '../scenario/checker.ts';
 import { withValue } from '../scenario/overrides.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import type { Mapping } from '../scenario/source.ts';
+import type { LazyResult } from './build-result.ts';
+import { CsvTable } from './csv.ts';
+import { toJson } from './json.ts';
 import { beginsWith, openFolder, refuseForeign, replaceOwn } from './own-files.ts';
 import type { PlotData } from './plot-data.ts';
-import type { Result } from './result.ts';
-import { toCsv, toJson } from './serialise.ts';
 
 const SCENARIO_BANNER =
   '# Written by damasim, with every default filled in. The next run into this folder replaces it.\n';
@@ -32,54 +33,55 @@ export const PLOT_DATA_FILE = 'plots.json';
 
 interface Run {
   readonly resolved: Resolved;
-  readonly result: Result;
+  readonly result: LazyResult;
   readonly plotData: PlotData;
+}
+
+/** The result's tables, and the file of each. */
+const CSV_FILES = {
+  classes: 'classes.csv',
+  groups: 'groups.csv',
+  flowNames: 'flow-names.csv',
+  entries: 'entries.csv',
+  terminals: 'terminals.csv',
+  flows: 'flows.csv',
+  segments: 'segments.csv',
+  carrierGroups: 'carrier-groups.csv',
+  hops: 'hops.csv',
+  relays: 'relays.csv',
+};
+const TABLE_NAMES = Object.keys(CSV_FILES) as (keyof typeof CSV_FILES)[];
+
+interface Contents extends Run {
+  readonly dir: string;
+  /** Those of the result's tables that have rows, by their names. */
+  readonly csvTables: ReadonlyMap<string, CsvTable>;
 }
 
 interface OutFile {
   readonly name: string;
-  /** How one of ours begins. */
+  /** How the file begins if damasim wrote it. */
   readonly signature: RegExp;
-  /** Undefined if this result has nothing to put in it. */
-  render(run: Run, dir: string): Iterable<string> | undefined;
+  /** Undefined if this result has nothing to put in the file. */
+  render(contents: Contents): Iterable<string> | undefined;
 }
 
-const table = (
-  name: string,
-  rows:
-    | 'classes'
-    | 'groups'
-    | 'flowNames'
-    | 'entries'
-    | 'terminals'
-    | 'flows'
-    | 'segments'
-    | 'carrierGroups'
-    | 'hops'
-    | 'relays',
-): OutFile => ({
-  name,
-  signature: /^((terminals?|flow|class|count|segment|carrierGroup|hops|relay),)+packets\.offered,/,
-  render: ({ result }) => (result[rows].length > 0 ? toCsv(result[rows]) : undefined),
-});
-
 const OUT_FILES: readonly OutFile[] = [
-  { ...RESULT_FILE, render: ({ result }) => toJson(result) },
+  {
+    ...RESULT_FILE,
+    // The CSV tables take their rows from this pass, so that each row is made once.
+    render: ({ result, csvTables }) => toJson(result, (table, rows) => csvTables.get(table)?.draft(rows)),
+  },
   { name: PLOT_DATA_FILE, signature: /^\{\s*"format": \d+,\s*"frameName"/, render: ({ plotData }) => toJson(plotData) },
-  table('classes.csv', 'classes'),
-  table('groups.csv', 'groups'),
-  table('flow-names.csv', 'flowNames'),
-  table('entries.csv', 'entries'),
-  table('terminals.csv', 'terminals'),
-  table('flows.csv', 'flows'),
-  table('segments.csv', 'segments'),
-  table('carrier-groups.csv', 'carrierGroups'),
-  table('hops.csv', 'hops'),
-  table('relays.csv', 'relays'),
+  ...TABLE_NAMES.map((table) => ({
+    name: CSV_FILES[table],
+    signature: /^((terminals?|flow|class|count|segment|carrierGroup|hops|relay),)+packets\.offered,/,
+    render: ({ csvTables }: Contents) => csvTables.get(table)?.text(),
+  })),
   {
     name: 'scenario.yaml',
     signature: /^# Written by damasim/,
-    render: ({ resolved }, dir) => [
+    render: ({ resolved, dir }) => [
       SCENARIO_BANNER,
       stringify(relocate(resolved, dir), { aliasDuplicateObjects: false }),
     ],
@@ -105,5 +107,8 @@ export async function prepareOutFolder(dir: string, scenarioFile: string): Promi
 }
 
 export async function writeOutFolder(dir: string, run: Run): Promise<void> {
-  for (const { name, signature, render } of OUT_FILES) await replaceOwn(join(dir, name), signature, render(run, dir));
+  const filled = TABLE_NAMES.filter((table) => run.result[table].length > 0);
+  const csvTables = new Map(filled.map((table) => [table, new CsvTable(run.result[table])]));
+  for (const { name, signature, render } of OUT_FILES)
+    await replaceOwn(join(dir, name), signature, render({ ...run, dir, csvTables }));
 }

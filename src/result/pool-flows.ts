@@ -4,7 +4,7 @@ import { groupBy } from '../../sim/kernel/group-by.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { type DelaySummary, share } from '../../sim/statistics/tally.ts';
 import { summariseCalls } from './e-model.ts';
-import type { FlowResult, Metrics, Result } from './result.ts';
+import type { FlowResult, Metrics, Result, ResultOutline } from './result.ts';
 
 export const POOLED_NOTE =
   'Release 0.1 saved no groups, so these rows are pooled from its flows. Percentiles and missed deadlines cannot be ' +
@@ -50,7 +50,7 @@ function pool(flows: readonly FlowResult[]): Metrics {
   };
 }
 
-export function poolFlows({ scenario, classes, flows }: Omit<Result, keyof Tables>): Tables {
+export function poolFlows({ scenario, classes, flows = [] }: Omit<ResultOutline, keyof Tables>): Tables {
   const entryOf = new Map(
     scenario.terminals.flatMap(({ name, count = 1 }) =>
       Array.from({ length: count }, (_, index) => [count === 1 ? name : `${name}-${index + 1}`, { name, count }]),

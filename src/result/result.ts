@@ -1,22 +1,13 @@
+/** The fields of a result. build-result.ts fills them in. */
+
 import type { LinkReport } from '../../sim/contracts/protocol.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
-import type { Window } from '../../sim/kernel/kernel.ts';
-import type { Outcome } from '../../sim/simulation.ts';
 import type { DelayParts } from '../../sim/statistics/delay-parts.ts';
 import type { LinkUse, SlotUse } from '../../sim/statistics/link-meter.ts';
-import { type PacketMetrics, share, summarise } from '../../sim/statistics/tally.ts';
-import { summariseTcp, type TcpMetrics } from '../../sim/tcp/tally.ts';
-import type { Flow } from '../../sim/terminal/flow.ts';
-import type { Resolved } from '../scenario/resolve.ts';
+import type { PacketMetrics } from '../../sim/statistics/tally.ts';
+import type { TcpMetrics } from '../../sim/tcp/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { cutShortFields } from './cut-short.ts';
-import { dryCellWarnings } from './dry-cells.ts';
-import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
-import { fairness, throughputFairness } from './fairness.ts';
-import { fewCallsWarnings } from './few-calls.ts';
-import { groupedTables } from './grouping.ts';
-import { type ModeUse, modeUse } from './modes.ts';
-import { findWarnings, hasTellingCall } from './warnings.ts';
+import type { VoiceMetrics } from './e-model.ts';
+import type { ModeUse } from './modes.ts';
 
 /** Of a flow, or of some together. The optional fields are there if any of them is TCP, or a voice call. */
 export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
@@ -158,91 +149,13 @@ export interface Result {
   readonly warnings: readonly string[];
 }
 
-function marked<Row extends object>(row: Row): Row & Pick<Metrics, 'cutShort'> {
-  const cutShort = cutShortFields(row);
-  return cutShort.length > 0 ? { ...row, cutShort } : row;
-}
-
-function stuckSinceWarmup(flows: readonly Flow[], { startNs }: Window): Pick<Metrics, 'stuckSinceWarmup'> {
-  const stuck = { packets: 0, transfers: 0 };
-  for (const { tally, source } of flows) {
-    stuck.packets += tally.pendingSinceWarmup;
-    if (source.tcp && source.tcp.unfinishedSinceNs < startNs) stuck.transfers++;
-  }
-  return stuck.packets + stuck.transfers > 0 ? { stuckSinceWarmup: stuck } : {};
-}
-
-/** @internal */
-export function buildResult(resolved: Resolved, outcome: Outcome): Result {
-  const { scenario, setup, multiHop, warnings } = resolved;
-  const { flows, terminals, window, scheduler, shortages, meter, linkReport } = outcome;
-  shortages.endFrame();
-  const scores = flows.map((flow) => {
-    const { traffic, calls } = flow.setup;
-    const scored = !calls || hasTellingCall(flow, outcome, setup.link);
-    return traffic.call && scored ? scoreCall(traffic.call, flow.tally) : undefined;
-  });
-  const metrics = (some: readonly Flow[]): Metrics => {
-    const connections = some.flatMap(({ source }) => source.tcp ?? []);
-    const calls = some.flatMap(({ id }) => scores[id] ?? []);
-    return marked({
-      ...summarise(
-        some.map((flow) => flow.tally),
-        window,
-      ),
-      ...(connections.length > 0 && summariseTcp(connections, window)),
-      ...(calls.length > 0 && { voice: summariseCalls(calls) }),
-      ...stuckSinceWarmup(some, window),
-    });
-  };
-  const byHops = [...groupBy(multiHop ? flows : [], (flow) => flow.terminal.hops)].sort(([a], [b]) => a - b);
-  const reservationShare = (flow: Flow): number | null => {
-    if (flow.setup.minBps === 0) return null;
-    const { shrunkFrames, onFrames } = shortages.recordOf(flow);
-    return !flow.setup.calls || onFrames > 0 ? 1 - (share(shrunkFrames, onFrames) ?? 0) : null;
-  };
-  const ofFlow = flows.map((flow) => metrics([flow]));
-  const counters = Object.entries(scheduler.counters).filter(
-    ([name, count]) => name !== 'name' && Number.isFinite(count),
-  );
-  return {
-    format: 1,
-    scenario,
-    ...groupedTables(flows, metrics, outcome.delayParts),
-    terminals: terminals.map((terminal) => ({
-      terminal: terminal.name,
-      hops: terminal.hops,
-      ...(terminal.flows.length === 1 ? ofFlow[terminal.flows[0].id] : metrics(terminal.flows)),
-      ...modeUse(terminal, setup.link),
-    })),
-    flows: flows.map((flow) => ({ ...flow.label, ...ofFlow[flow.id], reservationShare: reservationShare(flow) })),
-    segments: [...groupBy(terminals, (terminal) => terminal.setup.segment)].flatMap(([segment, members]) =>
-      segment ? { segment: segment.name, ...metrics(members.flatMap((terminal) => terminal.flows)) } : [],
-    ),
-    carrierGroups: setup.link.groups.flatMap(({ name }, group) => {
-      if (name === '') return [];
-      const members = flows.filter((flow) => flow.terminal.setup.group === group);
-      return { carrierGroup: name, ...metrics(members), ...meter.slotUse([group]), ...linkReport.groupFields?.[group] };
-    }),
-    hops: byHops.map(([hops, members]) => ({ hops, ...metrics(members) })),
-    relays: terminals.flatMap(({ name, hops, relay }) =>
-      relay ? { relay: name, hops, ...marked(summarise([relay.tally], window)) } : [],
-    ),
-    link: {
-      ...meter.summarise(),
-      shrunkFrameShare: share(shortages.shrunkFrames, shortages.measuredFrames),
-      ...fairness(outcome, setup.link),
-      throughputFairness: throughputFairness(outcome, setup.link),
-      ...linkReport.fields,
-    },
-    scheduler: { name: scheduler.name, iterations: 0, messages: 0, ...Object.fromEntries(counters) },
-    warnings: [
-      ...warnings,
-      ...linkReport.warnings,
-      ...scheduler.warnings,
-      ...dryCellWarnings(resolved),
-      ...fewCallsWarnings(outcome),
-      ...findWarnings(outcome, setup),
-    ],
-  };
+/**
+ * What the printed tables and the report read of a result. It needs no row of any flow, and little of each terminal, so a
+ * large run need not make them.
+ * @internal
+ */
+export interface ResultOutline extends Omit<Result, 'terminals' | 'flows'> {
+  readonly terminals: readonly Omit<ModeUse, 'modeShares'>[];
+  /** Read only in a result of release 0.1, whose groups are pooled from them. */
+  readonly flows?: Result['flows'];
 }

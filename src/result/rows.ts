@@ -3,7 +3,7 @@
 import { InputError } from '../input-error.ts';
 import { unknownName } from '../scenario/names.ts';
 import { poolFlows } from './pool-flows.ts';
-import type { Metrics, Result } from './result.ts';
+import type { Metrics, ResultOutline } from './result.ts';
 
 export const GROUPINGS = ['class', 'flow', 'terminals', 'group'] as const;
 export type By = (typeof GROUPINGS)[number];
@@ -29,9 +29,9 @@ export function nameOf({ class: className = '', terminals, flow }: RowLabel): st
 }
 
 /** Release 0.1 saved it. */
-export const lacksGroups = (result: Partial<Result>): boolean => result.groups === undefined;
+export const lacksGroups = (result: Partial<ResultOutline>): boolean => result.groups === undefined;
 
-export function rowsBy(result: Result, by: By): readonly Row[] {
+export function rowsBy(result: ResultOutline, by: By): readonly Row[] {
   if (by === 'class') return result.classes;
   const { groups, flowNames, entries } = lacksGroups(result) ? poolFlows(result) : result;
   return { group: groups, flow: flowNames, terminals: entries }[by];

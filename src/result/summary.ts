@@ -6,7 +6,7 @@ import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE, countsOf, isCutShort } from './cut-short.ts';
 import { POOLED_NOTE } from './pool-flows.ts';
-import type { LinkResult, Metrics, Result } from './result.ts';
+import type { LinkResult, Metrics, ResultOutline } from './result.ts';
 import { type By, lacksGroups, nameOf, type Row, rowsBy } from './rows.ts';
 
 export interface Table {
@@ -117,7 +117,7 @@ function voiceTable(shown: readonly Row[]): Table[] {
 }
 
 /** The parts of the delay, if the run found them. */
-function delayPartsTable(heading: string, shown: Result['classes']): Table[] {
+function delayPartsTable(heading: string, shown: ResultOutline['classes']): Table[] {
   const rows = shown.flatMap((row) => {
     if (!row.delayPartsMs) return [];
     const { beforeRequest, requestTrip, atScheduler, grantTrip, onAir } = row.delayPartsMs;
@@ -132,7 +132,7 @@ function delayPartsTable(heading: string, shown: Result['classes']): Table[] {
 }
 
 /** By class, the groups have a table only if they divide a class. Results of release 0.1 have no groups. */
-function delayPartsTables({ classes, groups = [] }: Result, by: By): Table[] {
+function delayPartsTables({ classes, groups = [] }: ResultOutline, by: By): Table[] {
   const finer = by !== 'class' || groups.length > classes.length ? groups : [];
   return [...delayPartsTable('delay by class', classes), ...delayPartsTable('delay by group', finer)];
 }
@@ -158,7 +158,7 @@ function callsTable(shown: readonly Row[]): Table[] {
   return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
 }
 
-function relayTable(relays: Result['relays']): Table[] {
+function relayTable(relays: ResultOutline['relays']): Table[] {
   if (relays.length === 0) return [];
   const rows = relays.map((row) => [
     row.relay,
@@ -196,7 +196,7 @@ function randomAccessLines({ randomAccess }: LinkResult): string[] {
   ];
 }
 
-function wimaxLines({ link }: Result): string[] {
+function wimaxLines({ link }: ResultOutline): string[] {
   const { symbolShares, polls, contentionRequests, collidedRequests = 0, roundMs } = link;
   const shares = Object.entries(symbolShares ?? {}).map(([use, share]) => `${use} ${orDash(share, formatShare)}`);
   const contention = contentionRequests
@@ -210,7 +210,7 @@ function wimaxLines({ link }: Result): string[] {
 }
 
 /** Lines for what only some scenarios have: a timeslot that the link chose, and fading channels. */
-function adaptationLines({ scenario, link, terminals }: Result): string[] {
+function adaptationLines({ scenario, link, terminals }: ResultOutline): string[] {
   const lines: string[] = [];
   const { timeslotMs, timeslotChanges } = link;
   if (timeslotMs && ['max-min', 'optimal'].includes(String(scenario.link.timeslot))) {
@@ -239,7 +239,7 @@ function describeRun({ duration, warmup, seed, replication, load = 1, oracle }: 
   ].join(', ');
 }
 
-export function summarise(result: Result, by: By = 'class'): Summary {
+export function summarise(result: ResultOutline, by: By = 'class'): Summary {
   const { scenario, segments, carrierGroups, hops, relays, link } = result;
   const rows = rowsBy(result, by);
   const title = `${scenario.link.protocol}, ${plural(result.terminals.length, 'terminal')}, scheduler ${result.scheduler.name}, ${describeRun(scenario)}`;

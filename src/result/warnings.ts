@@ -38,9 +38,12 @@ const MOST_WARNINGS = 100;
 
 /** It ended above all that it reached early on, and by more than a burst of traffic would explain. */
 function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
-  const samples = queueSamples.subarray(flow.id * QUEUE_SAMPLES, (flow.id + 1) * QUEUE_SAMPLES);
-  const earlyBytes = Math.max(...samples.subarray(0, QUEUE_SAMPLES / 2));
-  const lateBytes = Math.min(...samples.subarray(-QUEUE_SAMPLES / 4));
+  const first = flow.id * QUEUE_SAMPLES;
+  let [earlyBytes, lateBytes] = [0, Infinity];
+  for (let sample = 0; sample < QUEUE_SAMPLES; sample++) {
+    if (sample < QUEUE_SAMPLES / 2) earlyBytes = Math.max(earlyBytes, queueSamples[first + sample]);
+    if (sample >= 0.75 * QUEUE_SAMPLES) lateBytes = Math.min(lateBytes, queueSamples[first + sample]);
+  }
   return lateBytes - earlyBytes > Math.max(flow.setup.packets.maxBytes, 0.001 * flow.tally.offeredBytes);
 }
 
@@ -193,7 +196,8 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
       symptom,
       reason: symptom === 'silent' ? undefined : findReason(flow, symptom, outcome, link),
     });
-  if (outcome.shortages.recordOf(flow).shrunkFrames > 0) findings.push({ flow, symptom: 'shrunk' });
+  if (flow.setup.minBps > 0 && outcome.shortages.recordOf(flow).shrunkFrames > 0)
+    findings.push({ flow, symptom: 'shrunk' });
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
   if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
   const { fill, setup } = flow;
@@ -251,7 +255,8 @@ function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): vo
 
 /** One warning for all the like terminals of an entry that suffer alike. */
 export function findWarnings(outcome: Outcome, { link }: Setup): string[] {
-  const findings = outcome.flows.flatMap((flow) => examine(flow, outcome, link));
+  const findings: Finding[] = [];
+  for (const flow of outcome.flows) findings.push(...examine(flow, outcome, link));
   const found = [...groupBy(findings, ({ flow }) => flow.setup).values()]
     .flatMap((ofEntry) => [...groupBy(ofEntry, ({ symptom, reason }) => `${symptom} ${reason}`).values()])
     .flatMap((alike) =>

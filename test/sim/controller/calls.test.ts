@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { toCsv } from '../../../src/result/serialise.ts';
+import { toCsv } from '../../../src/result/csv.ts';
 import { summarise } from '../../../src/result/summary.ts';
 import {
   cbr,

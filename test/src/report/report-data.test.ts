@@ -5,6 +5,7 @@ import { colourOfClass } from '../../../src/report/colours.ts';
 import { runReport } from '../../../src/report/run-report.ts';
 import { tablesHtml } from '../../../src/report/tables.ts';
 import { wordsOfPath } from '../../../src/report/words.ts';
+import { withAllRows } from '../../../src/result/build-result.ts';
 import { buildPlotData } from '../../../src/result/plot-data.ts';
 import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
@@ -26,7 +27,7 @@ async function plotted(scenario, on = {}) {
   const resolved = await resolveScenario(objectSource(scenario, '.'), []);
   const timeline = new Timeline(resolved.setup);
   const { result, outcome } = runResolved(resolved, on, timeline);
-  return { result, data: buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline) };
+  return { result: withAllRows(result), data: buildPlotData(resolved.setup, resolved.multiHop, outcome, timeline) };
 }
 
 const SHORT = { duration: '5 s', warmup: '2 s' };

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
 import { runReport } from '../../../src/report/run-report.ts';
+import { toCsv } from '../../../src/result/csv.ts';
 import { countsOf, leftOutShare } from '../../../src/result/cut-short.ts';
-import { toCsv } from '../../../src/result/serialise.ts';
 import { summarise } from '../../../src/result/summary.ts';
 import { cbr, cbrAt, dvb, mesh, wimax } from '../../support/helpers.ts';
 
