@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { describeFailure } from '../failure.ts';
 import { errorCode, InputError } from '../input-error.ts';
@@ -23,6 +24,15 @@ const METRIC = new Option(
   '--metric <figure>',
   'show this figure, as in web.delayMs.p95 or link.utilisation (repeatable)',
 ).argParser<string[]>(collect);
+
+/**
+ * `run` needs some 300 modules, which `require` loads a quarter faster than `import` does. Not every Node can
+ * require an ES module, and none can require the TypeScript source.
+ */
+async function loadRun(): Promise<typeof import('./run.ts')> {
+  const canRequire = Reflect.get(process.features, 'require_module') && import.meta.url.endsWith('.js');
+  return canRequire ? createRequire(import.meta.url)('./run.js') : import('./run.ts');
+}
 
 // Each command is loaded when it is called, so that none pays for another's imports.
 const program = new Command('damasim')
@@ -67,7 +77,7 @@ scenarioCommand('run', 'simulate a scenario and print the results by class')
     'write a CSV of every packet, request, grant and burst, or a .pcap of the delivered packets',
   )
   .option('--trace-terminal <name>', 'only those of this terminal (repeatable)', collect)
-  .action(async (file, flags) => (await import('./run.ts')).run(file, flags));
+  .action(async (file, flags) => (await loadRun()).run(file, flags));
 
 sweepCommand('compare', 'run schedulers on the same traffic, and print means and differences with 95% intervals');
 

@@ -1,6 +1,7 @@
 /** Numbers and timestamps as spreadsheets and capture tools write them. */
 
-import { type DateOrder, type Instant, isClock, parseClock } from './dates.ts';
+import { type Instant, isClock, parseClock } from './dates.ts';
+import type { DateOrder } from './keys.ts';
 
 export type DecimalMark = '.' | ',';
 

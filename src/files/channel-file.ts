@@ -1,29 +1,16 @@
 import type { Points } from '../../sim/channel/points.ts';
-import type { Keys } from '../../sim/contracts/keys.ts';
 import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, candidates } from './columns.ts';
 import type { Notes } from './inputs.ts';
+import type { channelFileKeys, SeriesOptions } from './keys.ts';
 import { readSeries, runTimeShiftNs, type SeriesRequest } from './series.ts';
-import { columnsKey, type SeriesOptions, seriesKeys } from './series-keys.ts';
 import { SkippedRecords } from './skipped.ts';
 
 /** What a linear gain of zero stands for. */
 const DEEPEST_FADE_DB = 200;
 /** Some loggers write -999 or 9999 where they have no measurement. */
 const IMPLAUSIBLE_DB = 999;
-
-export const channelFileKeys = {
-  file: { type: 'text', about: 'A table of times and values, joined by straight lines.' },
-  holds: {
-    type: 'choice',
-    of: ['attenuation', 'gain', 'gain-db', 'snr'],
-    default: 'attenuation',
-    about: "What the file's values are. gain is a linear power ratio, and the others are in dB.",
-  },
-  columns: columnsKey('value'),
-  ...seriesKeys,
-} as const satisfies Keys;
 
 type Holds = (typeof channelFileKeys.holds.of)[number];
 

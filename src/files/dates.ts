@@ -1,5 +1,7 @@
 /** Dates and times of day, as spreadsheets, loggers and capture tools write them. */
 
+import { DATE_ORDERS, type DateOrder } from './keys.ts';
+
 /** Whole units and a fraction, kept apart so that an epoch time keeps its nanoseconds. */
 export interface Instant {
   readonly whole: number | bigint;
@@ -11,9 +13,6 @@ export interface Instant {
   /** Written without seconds. */
   readonly coarse?: boolean;
 }
-
-export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const SECONDS_PER_DAY = 86_400;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');

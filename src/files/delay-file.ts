@@ -1,4 +1,3 @@
-import type { Keys } from '../../sim/contracts/keys.ts';
 import { formatTime, plural } from '../../sim/kernel/format.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { MAX_DELAY_NS } from '../../sim/propagation/keys.ts';
@@ -6,20 +5,9 @@ import type { DelayPoints } from '../../sim/propagation/series.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, TIME } from './columns.ts';
 import type { Notes } from './inputs.ts';
+import type { SeriesOptions } from './keys.ts';
 import { readSeries, runTimeShiftNs, type SeriesRequest } from './series.ts';
-import { columnsKey, type SeriesOptions, seriesKeys } from './series-keys.ts';
 import { SkippedRecords } from './skipped.ts';
-
-export const delayFileKeys = {
-  file: { type: 'text', about: 'A table of times and one-way delays, joined by straight lines.' },
-  delayUnit: {
-    type: 'choice',
-    of: ['s', 'ms', 'us', 'ns'],
-    about: "The unit of the delay column. Without it, the header's, or else milliseconds.",
-  },
-  columns: columnsKey('delay'),
-  ...seriesKeys,
-} as const satisfies Keys;
 
 const DELAY: ColumnKind = {
   key: 'delay',

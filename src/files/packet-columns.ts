@@ -1,9 +1,9 @@
 /** The columns of a table that say more of a packet than its size, so that it can be filtered as in a capture. */
 
 import type { ValuesOf } from '../../sim/contracts/keys.ts';
-import { type filterKeys, PROTOCOLS, parseAddress } from './capture/filter.ts';
+import { PROTOCOLS, parseAddress } from './capture/filter.ts';
 import type { Packet } from './capture/packet.ts';
-import type { selectionKeys } from './capture/selection.ts';
+import type { filterKeys, selectionKeys } from './keys.ts';
 import type { Layout } from './layout.ts';
 import { isPacketList } from './wireshark.ts';
 

@@ -2,7 +2,8 @@
 
 import { NS_PER_S } from '../../sim/kernel/units.ts';
 import { type DecimalMark, nanosecondsBetween, parseInstant } from './cells.ts';
-import { type DateOrder, DateOrderFinder, type Instant } from './dates.ts';
+import { DateOrderFinder, type Instant } from './dates.ts';
+import type { DateOrder } from './keys.ts';
 import type { Fail } from './layout.ts';
 
 /** As seconds since 1970 this is beyond the year 5000, so the unit must be a smaller one. */

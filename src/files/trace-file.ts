@@ -1,20 +1,15 @@
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { ValuesOf } from '../../sim/contracts/keys.ts';
 import { formatRate, formatSize, formatTime, plural } from '../../sim/kernel/format.ts';
 import { meanBpsOf, type Trace } from '../../sim/traffic/trace.ts';
 import { InputError } from '../input-error.ts';
 import { type OpenFile, withFile } from './bytes.ts';
 import { readCapture } from './capture/capture.ts';
 import { isCapture } from './capture/records.ts';
-import { FILTERED, selectionKeys } from './capture/selection.ts';
+import { FILTERED } from './capture/selection.ts';
 import type { Notes } from './inputs.ts';
+import { tableKeys, type traceFileKeys } from './keys.ts';
 import { TraceBuilder } from './trace-builder.ts';
-import { EMPTY, readTable, tableKeys } from './trace-table.ts';
-
-export const traceFileKeys = {
-  file: { type: 'text', required: true, about: 'A pcap or pcapng capture, or a table of times and IP sizes.' },
-  ...tableKeys,
-  ...selectionKeys,
-} as const satisfies Keys;
+import { EMPTY, readTable } from './trace-table.ts';
 
 type Options = ValuesOf<typeof traceFileKeys>;
 

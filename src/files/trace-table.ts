@@ -1,46 +1,27 @@
 /** A trace from a table of times and sizes, or of one of them. */
 
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { ValuesOf } from '../../sim/contracts/keys.ts';
 import { NS_PER_S } from '../../sim/kernel/units.ts';
 import type { Trace } from '../../sim/traffic/trace.ts';
 import { InputError } from '../input-error.ts';
 import { dimensions, scaleOf } from '../scenario/units.ts';
 import type { OpenFile } from './bytes.ts';
 import type { Packet } from './capture/packet.ts';
-import { MOST_DISORDER_NS, PacketSelection, type selectionKeys } from './capture/selection.ts';
+import { MOST_DISORDER_NS, PacketSelection } from './capture/selection.ts';
 import type { ColumnKind } from './columns.ts';
 import type { Notes } from './inputs.ts';
+import { MAX_RECORD_BYTES, SIZE_UNITS, type selectionKeys, type tableKeys } from './keys.ts';
 import type { Fail, Layout } from './layout.ts';
 import { PacketColumns } from './packet-columns.ts';
 import { type RecordTaker, readSeries, type SeriesRequest } from './series.ts';
-import { columnsKey, seriesKeys } from './series-keys.ts';
 import type { Row } from './table.ts';
 import type { TraceBuilder } from './trace-builder.ts';
 import { holdsFrameLengths, ipLengthColumn, sizeReader } from './wireshark.ts';
 
 export const EMPTY = 'of size zero';
-const MAX_RECORD_BYTES = 1e9;
-const SIZE_UNITS: Readonly<Record<string, number>> = { B: 1, bit: 1 / 8, kB: 1000, kbit: 125, KiB: 1024 };
 /** In coding order a B frame follows the later frame that it is predicted from. These bound one such group. */
 const MOST_REORDER_NS = 10 * NS_PER_S;
 const MOST_REORDERED_FRAMES = 256;
-
-export const tableKeys = {
-  columns: columnsKey('size'),
-  ...seriesKeys,
-  sizeUnit: {
-    type: 'choice',
-    of: Object.keys(SIZE_UNITS),
-    about: "The unit of the size column. Without it, the header's, or else bytes.",
-  },
-  size: { type: 'size', max: MAX_RECORD_BYTES, about: 'For a table of times only: the size of every record.' },
-  interval: { type: 'time', about: 'For a table of sizes only: the time from each record to the next.' },
-  linkHeader: {
-    type: 'size',
-    min: 0,
-    about: 'For a table of frame lengths: what to take off each, 14 B for Ethernet.',
-  },
-} as const satisfies Keys;
 
 type Options = ValuesOf<typeof tableKeys & typeof selectionKeys> & { readonly file: string };
 

@@ -4,7 +4,7 @@ import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
-import { channelFileKeys, readChannelFile } from '../files/channel-file.ts';
+import { channelFileKeys } from '../files/keys.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import { unknownName } from './names.ts';
@@ -116,7 +116,9 @@ async function resolveAttenuation(
     reject('holds', 'this says what a file holds, and there is no file');
   if (rain !== undefined) return fromRain(section, rain, declared);
   const points =
-    file === undefined ? writtenPoints(section) : await checker.readFile(section, channelFileKeys, readChannelFile);
+    file === undefined
+      ? writtenPoints(section)
+      : await checker.readFile(section, channelFileKeys, (await import('../files/channel-file.ts')).readChannelFile);
   if (!points?.timesNs.length) return undefined;
   return {
     common: stagger === 0,

@@ -7,7 +7,7 @@ import { formatTime } from '../../sim/kernel/format.ts';
 import { MAX_DELAY_NS, type orbitKey } from '../../sim/propagation/keys.ts';
 import { orbitDelay, passNs } from '../../sim/propagation/orbit.ts';
 import { type DelayPoints, fixedDelay, seriesDelay } from '../../sim/propagation/series.ts';
-import { delayFileKeys, readDelayFile } from '../files/delay-file.ts';
+import { delayFileKeys } from '../files/keys.ts';
 import type { Checker, Section } from './checker.ts';
 import { isMapping, type Mapping } from './source.ts';
 
@@ -39,7 +39,8 @@ async function readPoints(
     reject(given.file === undefined ? [] : ['points'], 'give one of file and points');
     return undefined;
   }
-  if (given.file !== undefined) return checker.readFile(section, delayFileKeys, readDelayFile);
+  if (given.file !== undefined)
+    return checker.readFile(section, delayFileKeys, (await import('../files/delay-file.ts')).readDelayFile);
   for (const key of Object.keys(delayFileKeys))
     if (given[key] !== undefined) reject(key, 'this says how to read a file, and there is no file');
   const { points } = values;

@@ -12,7 +12,7 @@ import { createVideo, videoKeys } from '../../sim/traffic/video.ts';
 import { createVoice, voiceKeys } from '../../sim/traffic/voice.ts';
 import { describeFailure, withPluginStack } from '../failure.ts';
 import { looksLikeModule } from '../files/bundle.ts';
-import { readTraceFile, traceFileKeys } from '../files/trace-file.ts';
+import { traceFileKeys } from '../files/keys.ts';
 import type { Checker, Section } from './checker.ts';
 import { matchName } from './names.ts';
 import { resolvePlugin } from './plugin-choice.ts';
@@ -61,6 +61,7 @@ export const trafficTypes: readonly TrafficType[] = [
     about: 'Plays a capture, or a table of times and sizes.',
     keys: { ...traceFileKeys, ...playbackKeys },
     async create(section, _, checker) {
+      const { readTraceFile } = await import('../files/trace-file.ts');
       const trace = await checker.readFile(section, traceFileKeys, readTraceFile);
       return trace && createPlayback(trace, section.values as ValuesOf<typeof playbackKeys>, section.reject);
     },

@@ -6,12 +6,13 @@ import { InputError } from '../../input-error.ts';
 import { MAX_DURATION_NS } from '../../scenario/keys.ts';
 import type { OpenFile } from '../bytes.ts';
 import type { Notes } from '../inputs.ts';
+import type { selectionKeys } from '../keys.ts';
 import { MAX_RECORDS, TOO_MANY_RECORDS } from '../series.ts';
 import type { TraceBuilder } from '../trace-builder.ts';
 import { TOO_SHORT } from './link-layers.ts';
 import { createDissector, type Packet } from './packet.ts';
 import { type CaptureRecord, readRecords } from './records.ts';
-import { PacketSelection, type selectionKeys } from './selection.ts';
+import { PacketSelection } from './selection.ts';
 
 type Options = ValuesOf<typeof selectionKeys> & { readonly file: string };
 

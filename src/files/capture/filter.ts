@@ -1,23 +1,8 @@
-import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
+import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { isIP } from '../../platform.ts';
 import { unknownName } from '../../scenario/names.ts';
+import type { filterKeys } from '../keys.ts';
 import type { Packet } from './packet.ts';
-
-const several = <const About extends string>(about: About) => ({ type: 'text', several: true, about }) as const;
-
-/** A packet matches if it meets every key, and a key if it meets any of its values. */
-export const filterKeys = {
-  address: several('Either address, or a network such as 10.0.0.0/8.'),
-  source: several('The source address or network.'),
-  destination: several('The destination address or network.'),
-  protocol: several('tcp, udp, icmp, icmpv6, sctp, gre, esp, or a number.'),
-  port: several('Either port, or a range such as 16384-32767.'),
-  sourcePort: several('The source port or range.'),
-  destinationPort: several('The destination port or range.'),
-  dscp: several('A number, or a name such as EF, AF41 or CS0.'),
-  direction: several('in or out, as seen by the machine that captured the packet.'),
-  interface: several('The name or number of the interface on which the packet was captured.'),
-} as const satisfies Keys;
 
 /** Undefined if too little of the packet was captured to tell. */
 export type Test = (packet: Packet) => boolean | undefined;

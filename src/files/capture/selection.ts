@@ -1,13 +1,14 @@
 /** What is done with a file's packets, whether it is a capture or a table: filtering, sorting, and warning of two sides. */
 
-import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
+import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { formatTime, listOf, plural } from '../../../sim/kernel/format.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { periodOf, type Trace } from '../../../sim/traffic/trace.ts';
 import type { Notes } from '../inputs.ts';
+import type { selectionKeys } from '../keys.ts';
 import type { TraceBuilder } from '../trace-builder.ts';
 import { Copies } from './copies.ts';
-import { filterKeys, parseFilter, showAddress, type Test } from './filter.ts';
+import { parseFilter, showAddress, type Test } from './filter.ts';
 import { Fragments } from './fragments.ts';
 import type { Packet } from './packet.ts';
 
@@ -17,11 +18,6 @@ export const MOST_DISORDER_NS = NS_PER_S;
 const MOST_PAIRS = 1000;
 const MOST_INTERFACES = 8;
 const COPY = 'already seen on another interface or before being forwarded';
-
-export const selectionKeys = {
-  filter: { type: 'group', keys: filterKeys, about: 'Only the packets that match all of these.' },
-  exclude: { type: 'group', keys: filterKeys, about: 'Not the packets that match all of these.' },
-} as const satisfies Keys;
 
 /** An uplink carries one side of a conversation, and a capture usually holds both. */
 class Sides {
