@@ -3,10 +3,10 @@ import { restoreStack } from './files/module.ts';
 import { causeOf } from './input-error.ts';
 import { packageRoot } from './package-root.ts';
 
-/** The plugin's own lines of the stack, without the simulator's or Node's. */
+/** The lines of the stack that are in the plugin, without those in the simulator or in Node. */
 function pluginStack(cause: unknown): string[] {
   if (!(cause instanceof Error)) return [];
-  // The message comes first in a stack, and may quote another.
+  // A stack begins with the message, which is removed because it may itself quote a stack.
   const lines = (cause.stack ?? '')
     .replace(cause.message, '')
     .split('\n')

@@ -1,6 +1,6 @@
 /**
- * All that the way from a scenario's text to its result takes from Node, plugins aside. The playground is built with
- * playground/worker/platform.ts in this file's place, so what is added here must be added there.
+ * Everything that reading and running a scenario needs from Node, apart from loading plugins. The playground is built
+ * with playground/worker/platform.ts in this file's place, so whatever is added here must be added there.
  */
 
 import { createReadStream } from 'node:fs';

@@ -33,7 +33,7 @@ export interface SimulateOptions extends Omit<LoadOptions, 'scheduler'> {
   readonly explain?: boolean;
 }
 
-/** Under a symbol, the folder follows a scenario through `{ ...scenario }` and stays out of its JSON. */
+/** A loaded scenario keeps its folder under this symbol, which `{ ...scenario }` copies and JSON leaves out. */
 const BASE_DIR = Symbol.for('damasim.baseDir');
 type Located = Scenario & { [BASE_DIR]?: string };
 

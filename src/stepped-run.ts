@@ -34,7 +34,7 @@ export function createRun(resolved: Resolved, emitter: Emitter, explain?: boolea
   const { setup } = resolved;
   const simulation = withPluginStack(() => new Simulation(setup, { emitter, intervals: true, explain }));
   let result: Result | undefined;
-  /** Why it can go no further. */
+  /** What to throw from now on, once the run has failed, finished or been stopped. */
   let ending: unknown;
 
   const attempt = <Returned>(action: () => Returned): Returned => {

@@ -7,7 +7,7 @@ import { dimensions, scaleOf } from '../scenario/units.ts';
 
 export const MAX_RUNS = 100_000;
 
-/** A search runs few of its values. */
+/** A search may have a far larger range than a sweep, since it runs only a few of the values. */
 const MOST_SEARCHED = 1_000_001;
 
 type Use = 'sweep' | 'search';
@@ -45,7 +45,7 @@ function convert({ number, unit }: Amount, toUnit: string): number | undefined {
   return rules && tidy((number * Number(scaleOf(rules.unit(unit)))) / Number(scaleOf(rules.unit(toUnit))));
 }
 
-/** 0.1 + 0.2 is 0.3. */
+/** Removes the rounding error of floating point, so that 0.1 + 0.2 is shown as 0.3. */
 const tidy = (number: number): number => Number(number.toPrecision(14));
 
 function expandRange([, fromText, toText, times, stepText]: readonly string[], use: Use, fail: Fail): unknown[] {
@@ -115,7 +115,7 @@ export function parseAxis(assignment: string, use: Use = 'sweep'): Axis {
   return { path: assignment.slice(0, at).trim(), values };
 }
 
-/** The values as numbers in one unit, if they can lie along a line. */
+/** The values as numbers in one unit. Undefined unless they are all numbers or quantities of one kind. */
 export function measureAxis({ values }: Axis): { numbers: number[]; unit: string } | undefined {
   const amounts = values.map(readAmount);
   const unit = amounts.find((amount) => amount?.unit)?.unit ?? '';

@@ -11,18 +11,21 @@ import { type NamedFigure, rowKey } from './view.ts';
 export interface Comparand {
   /** The share of its packets or transfers that the figure leaves out, over all the runs. */
   readonly leftOutShare: number;
-  /** Whether that is too many. A difference is cut short if either of its figures is. */
+  /** Whether `leftOutShare` is too large. A difference is cut short if either of its figures is. */
   readonly cutShort: { readonly value: boolean; readonly difference: boolean };
-  /** It is the fairness of runs in which no flows competed, and so says nothing. */
+  /** True for a fairness index from runs in which no flows competed. Its value then means nothing. */
   readonly uncontended: boolean;
   /** How many runs had nothing to measure. */
   readonly lacking: number;
   readonly value: Interval | undefined;
-  /** Replication by replication, less the first scheduler's at the same point. */
+  /** The figure less the first scheduler's at the same point, paired by replication. */
   readonly difference: Interval | undefined;
 }
 
-/** Its label, or else the name that each gives itself, unless that would not tell it from another. */
+/**
+ * What tables call each scheduler: its label, or else its own name. Schedulers that share a name are shown as the user
+ * gave them.
+ */
 function labelSchedulers({ schedulers, cases }: Sweep, digests: Digests): string[] {
   const ownNames = schedulers.map(() => new Set<string | undefined>());
   for (const { scheduler, runs } of cases) for (const id of runs) ownNames[scheduler].add(digests.get(id)?.scheduler);
@@ -42,7 +45,7 @@ const countsOver =
   (name) =>
     runs.reduce((sum, figures) => sum + (figures?.[name] ?? 0), 0);
 
-/** A result of release 0.1 does not say, and is taken as it stands. */
+/** A result of release 0.1 has no `competingFlows`, and counts as contended. */
 const isUncontended = (figures: Figures | undefined, metric: string): boolean =>
   metric === 'link.fairness' && figures?.['link.competingFlows'] === 0;
 
@@ -56,7 +59,8 @@ function differenceOf(figures: Figures | undefined, baseline: Figures | undefine
   if (!own || !base) return undefined;
   const equal = Math.abs(own.value - base.value) <= ROUNDING * Math.abs(base.value);
   const error = own.error + base.error;
-  // Runs that agree in every figure, down to the jitter, treated each packet alike, so their errors cancel.
+  // Runs that agree in every figure, jitter included, treated each packet alike, so the errors of their percentiles
+  // cancel.
   const cancels =
     equal && error > 0 && Object.keys(figures ?? {}).every((name) => figures?.[name] === baseline?.[name]);
   return { value: equal ? 0 : own.value - base.value, error: cancels ? 0 : error };
@@ -66,8 +70,9 @@ export class Comparison {
   readonly sweep: Sweep;
   readonly schedulers: readonly string[];
   readonly by: By;
-  /** The keys of the rows that `by` picks; and the labels of those, and of the rows of the named figures. */
+  /** The keys of the rows that `by` picks. */
   readonly rows: readonly string[];
+  /** By key: the labels of `rows`, and of the rows of the named figures. */
   readonly labels: ReadonlyMap<string, RowLabel>;
   readonly figures: readonly NamedFigure[];
   readonly pooled: boolean;
@@ -91,12 +96,12 @@ export class Comparison {
     this.missingRuns = runs.filter((run) => !run).length;
   }
 
-  /** Empty for the whole link. */
+  /** The name of the row with this key. Empty for the whole link. */
   nameOf(row: string): string {
     return nameOf(this.labels.get(row) ?? {});
   }
 
-  /** By replication. */
+  /** The case's runs by replication, with undefined for one that has no result. */
   runsOf({ runs }: Case): (Digest | undefined)[] {
     return runs.map((id) => this.digests.get(id));
   }
@@ -111,7 +116,10 @@ export class Comparison {
     return [...names];
   }
 
-  /** Of the case with this index. A run that has no such figure is left out, and so is its pair. */
+  /**
+   * One figure of the case with this index. A run that lacks the figure is left out, and so is the difference that it
+   * is part of.
+   */
   compare(index: number, row: string, metric: string): Comparand {
     const { cases } = this.sweep;
     const figuresOf = (entry: Case): (Figures | undefined)[] => this.runsOf(entry).map((run) => figuresAt(run, row));

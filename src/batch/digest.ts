@@ -1,4 +1,4 @@
-/** The little of a result that a sweep keeps in memory. */
+/** A digest is the small part of a run's result that a sweep keeps in memory. */
 
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Result } from '../result/result.ts';
@@ -19,13 +19,13 @@ export interface DigestRow {
 export interface Digest {
   readonly scheduler: string;
   readonly replication: number;
-  /** Only those that the sweep shows, by their keys. */
+  /** Only the rows that the sweep shows, by `rowKey`. */
   readonly rows: ReadonlyMap<string, DigestRow>;
-  /** Some of them were pooled from flows, in a result that has no groups. */
+  /** Whether some rows were pooled from flows, because the result is of release 0.1 and has no groups. */
   readonly pooled: boolean;
-  /** Those of the whole link, and the scheduler's counters. */
+  /** The figures of the whole link, and the scheduler's counters. */
   readonly overall: Figures;
-  /** One of each kind, by that kind. */
+  /** The first warning of each kind, by `kindOf`. */
   readonly warnings: ReadonlyMap<string, string>;
   readonly warningsLeftOut: boolean;
   readonly warningCount: number;
@@ -58,7 +58,7 @@ function shownRows(result: Result, { by: shownBy = 'class', figures = [] }: View
   return rows;
 }
 
-/** Undefined unless the bytes are a whole result. */
+/** Undefined if the bytes are not a complete result. */
 export function digestOf(json: Uint8Array, view: View = {}): Digest | undefined {
   try {
     const result: Result = JSON.parse(new TextDecoder().decode(json));

@@ -7,7 +7,10 @@ export type Range = readonly [least: number, most: number];
 
 export const UNBOUNDED: Range = [-Infinity, Infinity];
 
-/** Bounds on the E-model's slopes: R for a millisecond of delay, R for a relative change of delay, and MOS for R. */
+/**
+ * Upper bounds on the E-model's slopes: of R against delay in ms, of R against the relative change of delay, and of MOS
+ * against R.
+ */
 const R_PER_MS = 0.14;
 const R_PER_RELATIVE_DELAY = 37;
 const MOS_PER_R = 0.053;
@@ -20,7 +23,10 @@ export function rangeOf(metric: string): Range {
   return [0, metric === 'voice.rFactor' ? 100 : Infinity];
 }
 
-/** The exact value is in the bin whose middle was reported, and between the least and the most, which are exact. */
+/**
+ * The exact percentile lies in the sketch's bin whose middle is `value`, and between `least` and `most`, which are
+ * exact.
+ */
 function percentileError(value: number, least: number, most: number): number {
   return Math.max(value - Math.max(least, value / (1 + ACCURACY)), Math.min(most, value / (1 - ACCURACY)) - value);
 }

@@ -5,14 +5,16 @@ import type { NamedFigure } from './view.ts';
 
 export interface Headline {
   readonly metric: string;
-  /** In a table, in a plot, and in a file's name. */
+  /** Its name in a table. */
   readonly heading: string;
+  /** Its name in a plot. */
   readonly title: string;
+  /** Its name in the name of a plot's file. */
   readonly stem: string;
   readonly unit: string;
-  /** From the result's unit to that one. */
+  /** Converts the result's unit to `unit`. */
   readonly factor: number;
-  /** For a figure that may be small and still matter. */
+  /** Allows more decimals than usual, for a figure that may be small and still matter. */
   readonly mostDecimals?: number;
 }
 
@@ -59,7 +61,7 @@ export function columnOf({ name, row, metric }: NamedFigure): Column {
   return { ...headline(metric, name, name, unit, factor), row, mostDecimals: 4 };
 }
 
-/** With as many decimals as its interval's first digit takes. */
+/** The mean and its interval, with enough decimals to show the interval's first significant digit. */
 export function showEstimate(
   found: Interval,
   { factor, metric, mostDecimals = 0 }: Pick<Headline, 'factor' | 'metric' | 'mostDecimals'>,

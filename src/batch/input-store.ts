@@ -53,7 +53,10 @@ export class InputStore {
     return [print, unpack(packed)];
   }
 
-  /** It goes by its standalone bundle wherever it runs, as that one changes with the packages that it imports. */
+  /**
+   * A plugin's fingerprint is always that of its standalone bundle, even on threads, so that it changes when a package
+   * that the plugin imports does.
+   */
   private async storePlugin(file: NamedFile): Promise<[string, unknown]> {
     const bundle = await readPlugin(file, this.leavesMachine);
     const leavesPackagesOut = 'code' in bundle && !this.leavesMachine;
@@ -64,6 +67,7 @@ export class InputStore {
   }
 }
 
+/** The inputs of one job, on a thread or a worker. They come from the packed files alone, and never from the disk. */
 export function carriedInputs(manifest: Manifest, packedInputs: PackedInputs, allowPlugins: boolean): Inputs {
   const open = <Data>(key: string): Data => {
     const packed = packedInputs.get(manifest[key]);

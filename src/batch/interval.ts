@@ -1,3 +1,5 @@
+/** Means over replications, and their 95% confidence intervals. */
+
 import jStat from 'jstat';
 import { type Range, UNBOUNDED } from './figure-limits.ts';
 
@@ -15,11 +17,14 @@ export interface Sample {
   readonly error: number;
 }
 
-/** An estimate with the ends of its interval, which stop where the figure's range does. Both are the mean if it has none. */
+/**
+ * An estimate with the ends of its interval, clipped to the figure's range. With one replication, both ends are the
+ * mean.
+ */
 export interface Interval extends Estimate {
   readonly low: number;
   readonly high: number;
-  /** The range has cut it, so it is not `mean` ± `ci95`. */
+  /** Whether the interval was clipped, and so is not `mean` ± `ci95`. */
   readonly cut: boolean;
 }
 
@@ -32,7 +37,7 @@ const quantiles: number[] = [];
 export function estimate(values: readonly number[]): Estimate | undefined {
   const { length: replications, 0: first } = values;
   if (replications === 0) return undefined;
-  // Measured from the first, so that equal values have no rounding error to pass for spread.
+  // Summed as differences from the first value, so that equal values give exactly that mean, and a variance of zero.
   const mean = first + values.reduce((sum, value) => sum + (value - first), 0) / replications;
   if (replications === 1) return { replications, mean, ci95: null };
   const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (replications - 1);
@@ -40,14 +45,15 @@ export function estimate(values: readonly number[]): Estimate | undefined {
   return { replications, mean, ci95: quantiles[replications] * Math.sqrt(variance / replications) };
 }
 
-/** The samples' errors are added whole, since every run may be off in the same direction. */
+/** The mean error of the samples is added to the interval in full, since every run may be off in the same direction. */
 export function intervalOf(samples: readonly Sample[], range: Range): Interval | undefined {
   const found = estimate(samples.map(({ value }) => value));
   if (!found) return undefined;
   const { mean, replications } = found;
   const ci95 =
     found.ci95 === null ? null : found.ci95 + samples.reduce((sum, { error }) => sum + error, 0) / replications;
-  // A protocol plugin's figure may not be what its name suggests.
+  // The range is guessed from the figure's name. It is not applied if a value lies outside it, as a protocol plugin's
+  // may.
   const [least, most] = samples.every(({ value }) => value >= range[0] - ROUNDING && value <= range[1] + ROUNDING)
     ? range
     : UNBOUNDED;

@@ -13,12 +13,15 @@ export interface Job {
 /** The bytes of its result's JSON, or why it has none. */
 export type Finished = { readonly json: Uint8Array } | { readonly failure: string };
 
-/** Threads, or a queue. It rejects only when it can run no more. */
+/**
+ * Runs jobs, on threads or through a queue. A job that fails is a `Finished` too: `run` rejects only if no more jobs
+ * can be run.
+ */
 export interface Runner {
-  /** How many jobs to keep with it. */
+  /** How many jobs it should be given at a time. */
   readonly lanes: number;
   run(id: string, job: Job): Promise<Finished>;
-  /** The run is safe with the caller. */
+  /** Tells it that the caller has saved the run's result, so that it may drop its own copy. */
   release?(id: string): Promise<void>;
   close(): Promise<void>;
 }

@@ -12,8 +12,9 @@ import { OVERALL } from './view.ts';
 import { whatDiffers } from './what-differs.ts';
 
 const MOST_ROWS = 300;
-/** A sweep whose tables have more rows than this between them is long. Its short table has these limits. */
+/** A sweep whose tables have more rows than this in all gets a short table instead. */
 const LONG_ROWS = 40;
+/** The most rows and columns of figures in that short table. */
 const SHORT_ROWS = 30;
 const SHORT_COLUMNS = 5;
 const UNCONTENDED = 'uncontended';
@@ -35,7 +36,7 @@ function cell({ replications }: Comparison, comparand: Comparand, of: Headline, 
   return mark(part, showEstimate(found, of, signed) + fewer, marks);
 }
 
-/** The first scheduler has no difference, and nor has a point that was not run. */
+/** The cases that a table shows. Differences leave out the first scheduler, and points that were not run. */
 function casesOf({ sweep }: Comparison, indices: readonly number[], part: Part): number[] {
   return indices.filter((index) => part === 'value' || (sweep.cases[index].scheduler > 0 && !sweep.cases[index].unfit));
 }
@@ -69,7 +70,7 @@ export function caseTable(
   return { caption, head, rows, textColumns: names.length };
 }
 
-/** The cases of each row in turn, under those of the headlines that any has. */
+/** One table with the cases of each row in turn. It has a column for each headline figure that any of them has. */
 function rowTable(comparison: Comparison, rows: readonly string[], all: readonly Headline[], part: Part): Table[] {
   const cases = casesOf(comparison, [...comparison.sweep.cases.keys()], part);
   const shown = cases.slice(0, Math.max(comparison.schedulers.length, MOST_ROWS / rows.length));

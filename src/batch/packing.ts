@@ -1,4 +1,7 @@
-/** Plain data with typed arrays in it, as bytes that are the same whenever the data is. Threads share them. */
+/**
+ * Packs plain data and typed arrays into bytes in shared memory, which threads read without copying. The same data
+ * always gives the same bytes.
+ */
 
 import { createHash } from 'node:crypto';
 
@@ -17,7 +20,7 @@ export function sharedBytes(length: number): Buffer {
   return Buffer.from(new SharedArrayBuffer(length));
 }
 
-/** The length of its JSON, the JSON, and then the arrays. */
+/** The layout is the length of the JSON, the JSON, and then the arrays that it refers to. */
 export function pack(data: unknown): Uint8Array {
   const arrays: [at: number, bytes: Uint8Array][] = [];
   let arrayBytes = 0;
@@ -48,7 +51,7 @@ export function unpack<Data>({ buffer, byteOffset, length }: Uint8Array): Data {
   );
 }
 
-/** 96 bits: too many for two of a user's runs ever to share. */
+/** A hash of 96 bits, which is long enough that two runs never share one by chance. */
 export function fingerprint(...parts: readonly (string | Uint8Array)[]): string {
   const hash = createHash('sha256');
   for (const part of parts) hash.update(`${part.length}:`).update(part);

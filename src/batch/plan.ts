@@ -20,7 +20,7 @@ const MOST_PROBLEMS = 50;
 
 export interface SweepRequest {
   readonly source: Source;
-  /** Each names a scheduler. With none, the scenario's own is run. */
+  /** Each change names a scheduler. If there are none, the scenario's own is run. */
   readonly schedulers: readonly Change[];
   readonly changes: readonly Change[];
   readonly axes: readonly Axis[];
@@ -28,14 +28,15 @@ export interface SweepRequest {
   readonly onQueue: boolean;
   readonly by?: By;
   readonly figures?: readonly GivenFigure[];
-  /** It is a step of this search, which goes on even if no point fits. */
+  /** Present if the sweep is a step of a search. It is then no error if no point fits. */
   readonly search?: SearchFlags;
 }
 
 /** One scheduler at one point. */
 export interface Case {
-  /** An index into `schedulers`, and one into the values of each axis. */
+  /** An index into `schedulers`. */
   readonly scheduler: number;
+  /** For each axis, an index into its values. */
   readonly point: readonly number[];
   /** The fingerprint of each replication's job, which names its result. */
   readonly runs: readonly string[];
@@ -53,7 +54,7 @@ interface SweepSetup {
   readonly changes: readonly string[];
 }
 
-/** What a sweep's folder records of it. Cases go point by point, and the first scheduler is the first of each. */
+/** The contents of sweep.json. Cases are listed point by point, and within a point in the order of `schedulers`. */
 export interface Sweep {
   readonly format: 1;
   readonly product: string;
@@ -71,7 +72,7 @@ export interface Sweep {
 export interface Run {
   readonly id: string;
   readonly job: Job;
-  /** What makes it of the scenario file. */
+  /** The changes that turn the scenario file into this run, for the command that repeats it. */
   readonly changes: readonly Change[];
   /** Says which of its rows to keep in memory. */
   readonly view: View | undefined;
@@ -79,7 +80,10 @@ export interface Run {
 
 export interface Plan {
   readonly sweep: Sweep;
-  /** Each only once, and a replication of every case before the next, so that half a sweep shows all of its shape. */
+  /**
+   * Each distinct run once. Every case has its first replication before any has its second, so that an interrupted
+   * sweep covers all its points.
+   */
   readonly runs: readonly Run[];
   readonly packedInputs: PackedInputs;
   readonly notes: readonly string[];
@@ -185,7 +189,10 @@ async function checkCases(
   );
 }
 
-/** `firstPoint` has a case of each scheduler. Those with no label may share a name: tables then show them as given. */
+/**
+ * Refuses a label that another scheduler has as its name. `firstPoint` has a case of each scheduler. Those with no
+ * label may share a name, since tables then show them as given.
+ */
 function refuseAlikeLabels({ schedulers }: SweepRequest, firstPoint: readonly Checked[]): void {
   for (const { scheduler, label, changes } of firstPoint.toReversed()) {
     const other = firstPoint.find((entry) => entry.scheduler !== scheduler && entry.name === label);

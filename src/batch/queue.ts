@@ -1,4 +1,7 @@
-/** The sweep's end of the queue. A job's id is its fingerprint, so a sweep that resumes finds its jobs, and doubles none. */
+/**
+ * The sweep's end of the queue. A job's id is its fingerprint, so a sweep that resumes finds its earlier jobs, and
+ * queues none twice.
+ */
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
@@ -38,7 +41,7 @@ interface Awaited {
   losses: number;
 }
 
-/** It asks Redis what has finished, and so misses nothing over a lost connection. */
+/** Polls Redis for finished jobs. Events would be missed while the connection is down. */
 class QueueRunner implements Runner {
   readonly lanes: number;
   private open = true;
@@ -79,7 +82,7 @@ class QueueRunner implements Runner {
 
   async close(): Promise<void> {
     this.open = false;
-    // What stays behind expires.
+    // Whatever is not removed here expires by itself.
     if (this.awaited.size === 0) await this.clear().catch(() => undefined);
     this.redis.disconnect();
   }
@@ -117,7 +120,7 @@ class QueueRunner implements Runner {
     }
   }
 
-  /** Puts back what Redis has lost, or another sweep of the same runs has taken away. */
+  /** Queues again the jobs and inputs that Redis has lost, or that another sweep of the same runs has removed. */
   private async audit(): Promise<void> {
     const { redis, queue } = this;
     for (const [print, { buffer, byteOffset, length }] of this.packedInputs) {

@@ -8,7 +8,7 @@ import { causeOf, errorCode, InputError } from '../input-error.ts';
 export const QUEUE_NAME = 'damasim';
 export const inputKey = (print: string): string => `damasim:packed:${print}`;
 
-/** How a worker fails a run whose job or inputs are gone from Redis. The sweep then puts them back. */
+/** The error that a worker gives when a run's job or inputs are gone from Redis. The sweep then puts them back. */
 export const LOST = 'Redis has lost a part of this job';
 /** What an abandoned sweep left in Redis stays this long for it to resume. */
 export const KEEP_S = 7 * 86_400;
@@ -23,7 +23,7 @@ const NETWORK_CAUSES: Readonly<Record<string, string>> = {
 };
 
 export interface Server {
-  /** With no user or password, for messages. */
+  /** The host and port, for messages. It leaves out the user and the password. */
   readonly name: string;
   readonly options: RedisOptions;
 }
@@ -66,7 +66,7 @@ export function redisError({ name, options }: Server, what: string, error: unkno
   return new Error(`${what} Redis at ${name}: ${options.password ? cause.replaceAll(options.password, '***') : cause}`);
 }
 
-/** Fails quickly at first. Once connected, it reconnects for as long as it is open. */
+/** The first connection fails quickly. After it has succeeded, the client reconnects for as long as it is open. */
 export async function connect(server: Server, options: RedisOptions): Promise<Redis> {
   let connected = false;
   const retryStrategy = (): number | null => (connected ? RETRY_MS : null);
@@ -94,7 +94,7 @@ export function isFinal(error: unknown): boolean {
   return !isDemoted(error) && !/\b(LOADING|NOREPLICAS|TRYAGAIN|BUSY)\b/.test(error.message);
 }
 
-/** Asked of INFO, since hosted services forbid CONFIG. */
+/** Warns if Redis may evict keys. The policy is read with INFO, since hosted services forbid CONFIG. */
 export async function evictionWarnings(redis: Redis, { name }: Server): Promise<string[]> {
   const policy = /^maxmemory_policy:(\S+)/m.exec(await redis.info('memory').catch(() => ''))?.[1];
   if (policy === undefined || policy === 'noeviction') return [];

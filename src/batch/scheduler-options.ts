@@ -9,7 +9,10 @@ import { isMapping, type Source } from '../scenario/source.ts';
 /** Whether the scheduler with this index runs without a change to the key at this path. */
 export type RunsWithout = (scheduler: number, path: string) => boolean;
 
-/** Undefined if it takes any option. Its faults are not reported here, but when its cases are checked. */
+/**
+ * The names of the scheduler's options, or undefined if it takes any. Its faults are not reported here, but when its
+ * cases are checked.
+ */
 async function optionNamesOf(
   source: Source,
   scheduler: Change,
@@ -21,7 +24,7 @@ async function optionNamesOf(
   return (await resolveScheduler(checker, data.scheduler))?.optionNames;
 }
 
-/** A scheduler that lacks an option which another has runs without it, as a baseline. */
+/** If only some of the schedulers have an option that is changed or varied, the others run without it, as baselines. */
 export async function matchOptions(
   source: Source,
   schedulers: readonly Change[],

@@ -1,4 +1,7 @@
-/** A sweep's `--out`. A result is named by the fingerprint of all that made it, so none is ever served for another. */
+/**
+ * A sweep's `--out` folder. A result's file is named by the fingerprint of all its inputs, so a sweep that resumes
+ * never takes an outdated result.
+ */
 
 import { mkdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -24,7 +27,10 @@ import type { Sweep } from './plan.ts';
 import { resultFileOf, runsCsv, summaryColumns, summaryRows } from './tables.ts';
 
 const RESULT_NAME = /^([0-9a-f]{24})\.json$/;
-/** Holds the results of earlier sweeps into the folder, so that results/ is this one's alone and nothing is lost. */
+/**
+ * The subfolder for the results of earlier sweeps into the same folder. results/ then has only this sweep's, and
+ * nothing is lost.
+ */
 const EARLIER = 'earlier';
 
 const TABLES = [
@@ -46,7 +52,10 @@ async function moveResults(from: string, to: string, moves: (id: string) => bool
   for (const id of ids) await rename(join(from, `${id}.json`), join(to, `${id}.json`));
 }
 
-/** Refuses a folder that it could not finish in, and makes it this sweep's. */
+/**
+ * Refuses a folder in which a user's file would be replaced. Otherwise writes sweep.json, and sorts the saved results
+ * into this sweep's and earlier ones.
+ */
 export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> {
   await openFolder(dir);
   if (await beginsWith(join(dir, RESULT_FILE.name), RESULT_FILE.signature))
@@ -63,7 +72,7 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
 
   const text = [...toJson(sweep)].join('');
   if (!isSweep || text !== (await readFile(sweepFile, 'utf8'))) {
-    // Should this sweep be cut short, another's tables must not pass for its own.
+    // An earlier sweep's tables are removed now, or they would be mistaken for this one's if it is interrupted.
     for (const { name, signature } of TABLES) await replaceOwn(join(dir, name), signature, undefined);
     if (isSweep && (await beginsWith(searchFile, SEARCH_FILE.signature)))
       await replaceOwn(searchFile, SEARCH_FILE.signature, undefined);
@@ -75,7 +84,7 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
   await moveResults(join(dir, EARLIER), results, (id) => ids.has(id));
 }
 
-/** Those that are not `known` already. A damaged result counts as missing. */
+/** The sweep's saved results that are not in `known`. A damaged result counts as missing. */
 export async function readSaved(dir: string, sweep: Sweep, known?: Digests): Promise<Map<string, Digest>> {
   const ids = idsOf(sweep);
   const digests = new Map<string, Digest>();

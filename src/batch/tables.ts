@@ -19,12 +19,14 @@ function pointCells({ axes }: Sweep, { point }: Case): unknown[] {
   });
 }
 
-/** Tables of classes alone have just `class`. */
+/** The columns that say whose figures a row holds. If every row is a class, `class` is the only one. */
 function labelColumns({ view: { by = 'class', figures = [] } = {} }: Sweep): (keyof RowLabel)[] {
   return by === 'class' && !figures.some(({ row }) => row.includes(':')) ? ['class'] : ['class', 'terminals', 'flow'];
 }
 
-/** Such as `delayMs` for all the figures under it. */
+/**
+ * The figures that are cut short, separated by spaces. A name such as `delayMs` stands for all the figures under it.
+ */
 function cutShortNames(figures: Figures): string | null {
   const metrics = Object.keys(figures).filter((metric) => isCutShort(metric, (name) => figures[name] ?? 0));
   return [...new Set(metrics.map((metric) => metric.replace(/(?<=Ms)\.\w+$/, '')))].join(' ') || null;
@@ -76,7 +78,7 @@ export function summaryColumns(sweep: Sweep): string[] {
   ];
 }
 
-/** Of every figure, or of `only` these. */
+/** A row for each case and figure. If `only` is not empty, just for those figures. */
 export function* summaryRows(comparison: Comparison, only: readonly NamedFigure[] = []): Generator<unknown[]> {
   const { sweep, schedulers, labels } = comparison;
   const [own, overall] = [comparison.metrics('rows'), comparison.metrics('overall')];

@@ -13,12 +13,16 @@ import type { Finished, Job } from './job.ts';
 export interface Task {
   readonly job: Job;
   readonly packedInputs: PackedInputs;
-  /** Where plugins believe that they are. */
+  /**
+   * The folder that the scenario's paths are relative to. Plugins come from `packedInputs`, but get their `import.meta`
+   * from this.
+   */
   readonly baseDir: string;
   readonly allowPlugins: boolean;
 }
 
-// A thread's own streams wait for its event loop, which a run holds up.
+// A thread's `process.stderr` needs its event loop, which a run blocks. A plugin's logs are written synchronously
+// instead, so that they appear at once.
 const stderr = new Writable({
   write(chunk, _, done) {
     try {

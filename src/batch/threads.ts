@@ -1,3 +1,5 @@
+/** Runs jobs on a pool of threads. thread.ts is what each thread runs. */
+
 import { extname } from 'node:path';
 import { Piscina } from 'piscina';
 import { causeOf } from '../input-error.ts';
@@ -5,7 +7,10 @@ import { type PackedInputs, pluginsOn } from './input-store.ts';
 import type { Finished, Job, Runner } from './job.ts';
 import type { Task } from './thread.ts';
 
-/** Node never unloads a module, and each run loads its plugins afresh, so threads are replaced after this much. */
+/**
+ * Node never unloads a module, and each run loads its plugins afresh. To bound the memory, threads are replaced once
+ * each has loaded about this much.
+ */
 const LOADED_BYTES_A_THREAD = 20e6;
 const LEAST_MODULE_BYTES = 5e3;
 

@@ -6,7 +6,7 @@ import { type Digests, figuresAt } from './digest.ts';
 import { firstRunsAtEnds, type Sweep } from './plan.ts';
 import { type NamedFigure, OVERALL } from './view.ts';
 
-/** A row has these only in some runs. */
+/** These fields are valid names even if the first results lack them, since only some runs have them. */
 const OCCASIONAL = /^stuckSinceWarmup\.(packets|transfers)$/;
 
 function hintFor({ name, metric }: NamedFigure, fields: readonly string[]): string {
@@ -21,7 +21,10 @@ function hintFor({ name, metric }: NamedFigure, fields: readonly string[]): stri
   return `did you mean "${who}${nearest}"?${parent ? ` (${parent.slice(0, -1)} has ${besides.join(', ')})` : ''}`;
 }
 
-/** Gives a check to call whenever a result has come. It throws an InputError. */
+/**
+ * Returns a check to call after each result. It throws an InputError once the first results show that a named figure
+ * does not exist.
+ */
 export function fieldCheck(sweep: Sweep): (digests: Digests) => void {
   const { figures = [] } = sweep.view ?? {};
   const ids = figures.length > 0 ? firstRunsAtEnds(sweep.cases) : [];

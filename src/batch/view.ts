@@ -35,7 +35,7 @@ export interface View {
   readonly search?: SearchFlags;
 }
 
-/** Tells a flow from an entry or a class of the same name. */
+/** A row's key. It has the kind of row in front, since a flow, an entry and a class may share a name. */
 export const rowKey = (by: By, label: RowLabel): string => (by === 'class' ? '' : `${by}:`) + nameOf(label);
 
 export const metricFlags = (names: readonly string[] = []): GivenFigure[] =>
@@ -48,7 +48,7 @@ interface Subject {
   readonly row: string;
   /** The groups that it covers. Two subjects that cover the same have the same figures. */
   readonly groups: Set<string>;
-  /** A flow that is called after its class, as one with no name is. The bare name means the class. */
+  /** True for a flow that has its class's name, as an unnamed flow does. The name alone then means the class. */
   afterClass: boolean;
 }
 
@@ -107,7 +107,10 @@ function resolveFigure(given: GivenFigure, subjects: readonly Subject[]): NamedF
   return { ...given, row: subject.row, metric: subject.row === OVERALL ? `${subject.name}.${field}` : field };
 }
 
-/** Finds whose each figure is. Which fields there are, only a result can tell. */
+/**
+ * Finds the row that each figure belongs to. Its field is checked later, by `fieldCheck`, since only a result shows
+ * which fields there are.
+ */
 export function resolveFigures(given: readonly GivenFigure[], scenarios: readonly Scenario[]): NamedFigure[] {
   const subjects = given.length > 0 ? subjectsOf(scenarios) : [];
   const distinct = given.filter(({ name }, index) => given.findIndex((other) => other.name === name) === index);

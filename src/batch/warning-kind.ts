@@ -3,8 +3,8 @@ const FIGURE = /(?<![\w/.-])[<-]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?(?:%| ([\p{L}/]
 const UNIT = /^(?:[kMG]?(?:bit\/s|B|Bd)|[mµn]?s)$/;
 
 /**
- * What like warnings have in common: their words, without their figures or which of an entry's terminals they name.
- * It works on the text, because that is all that a stored result holds.
+ * A key that similar warnings share: their words, without their figures or the numbers of the terminals. It is made
+ * from the text, because a stored result holds nothing else.
  */
 export function kindOf(warning: string, entries: ReadonlySet<string>): string {
   return warning

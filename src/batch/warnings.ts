@@ -1,4 +1,4 @@
-/** A sweep's warnings, with like ones said once. */
+/** A sweep's warnings, with similar ones merged. */
 
 import { formatCount, listOf, plural } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
@@ -10,12 +10,13 @@ const MOST_WARNINGS = 20;
 const MOST_POINTS_NAMED = 6;
 
 interface Alike {
-  /** The last of them, since a sweep mostly ends at its heaviest point, and the case that it came from. */
+  /** The last of the warnings, since a sweep usually ends at its heaviest point. */
   text: string;
+  /** The case that `text` came from. */
   last: Case;
   readonly cases: Set<Case>;
   runs: number;
-  /** Their figures are not all the same. */
+  /** Whether the warnings differ in their figures. */
   differ: boolean;
 }
 
@@ -35,7 +36,7 @@ function gather(comparison: Comparison, cases: readonly Case[]): Alike[] {
   return [...byKind.values()];
 }
 
-/** Empty if these are all the points. */
+/** Names the points of these cases, as in "at load=1 and 2". Empty if they are all the points. */
 function namePoints({ sweep: { axes, cases }, schedulers }: Comparison, some: readonly Case[]): string {
   if (some.length === cases.length / schedulers.length) return '';
   if (some.length > MOST_POINTS_NAMED) {
@@ -46,7 +47,7 @@ function namePoints({ sweep: { axes, cases }, schedulers }: Comparison, some: re
   return `at ${axes[0].path}=${listOf(some.map(({ point }) => showValue(axes[0].values[point[0]])))}`;
 }
 
-/** Schedulers that have it at the same points are named together. Empty if these are all the cases. */
+/** Names these cases, with the schedulers that have the same points together. Empty if they are all the cases. */
 function nameCases(comparison: Comparison, cases: Iterable<Case>): string {
   const { schedulers } = comparison;
   const byScheduler = [...groupBy(cases, ({ scheduler }) => scheduler)].sort(([a], [b]) => a - b);
@@ -74,7 +75,7 @@ export function unfitWarnings(comparison: Comparison): string[] {
   return [`Nothing was run ${nameCases(comparison, unfit)}, where the reservations do not fit. ${why}`];
 }
 
-/** Those of the runs of these cases: the commonest first, after a count of the runs that have any. */
+/** The warnings of these cases' runs, the commonest first, after a count of the runs that have any. */
 export function sweepWarnings(comparison: Comparison, cases = comparison.sweep.cases): string[] {
   const runs = cases.flatMap((entry) => comparison.runsOf(entry).flatMap((run) => run ?? []));
   const warned = runs.filter(({ warningCount }) => warningCount > 0);

@@ -6,7 +6,10 @@ import { OVERALL } from './view.ts';
 
 /** A smaller change than this, as a share of the figure, is not worth a column. */
 const LEAST_CHANGE = 0.01;
-/** A change in a share is set against at least this, or a loss that rose from nothing to 0.01% would come first. */
+/**
+ * A change in a share is divided by at least this. Otherwise a loss that rose from 0 to 0.01% would be the greatest
+ * change.
+ */
 const LEAST_SHARE = 0.05;
 /** A rate mostly just follows the offered load, so a delay or a loss that changes as much goes first. */
 const RATE_WEIGHT = 0.25;

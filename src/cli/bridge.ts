@@ -15,9 +15,12 @@ import { type Resolved, resolveScenario } from '../scenario/resolve.ts';
 import { type Mapping, objectSource, readSource, type Source } from '../scenario/source.ts';
 import { createRun } from '../stepped-run.ts';
 
-/** Users keep copies of damasim.py, which looks for this line. Its number rises when an old copy would go wrong. */
+/**
+ * damasim.py checks this line. Users keep their own copies of that file, so raise the number when a change here would
+ * break an old copy.
+ */
 const GREETING = 'damasim bridge 1';
-/** A whole run stops this often to see whether Python is still there. */
+/** A whole run is cut into this many pieces, and between them the bridge notices if Python has gone. */
 const RUN_PIECES = 1000;
 
 interface ScenarioRequest {
@@ -59,7 +62,7 @@ function describeEpisode({ setup }: Resolved): object {
   return { seed, replication, oracle, frameMs: link.frameNs / NS_PER_MS, flows };
 }
 
-/** It reads the scenario and its data files once, so that all its episodes are of the same ones. */
+/** Reads the scenario and its data files only once, so that editing them does not change later episodes. */
 class Bridge {
   private source: Source | undefined;
   private episode: Episode | undefined;
@@ -98,9 +101,9 @@ class Bridge {
 
 export async function bridge(): Promise<void> {
   const write = process.stdout.write.bind(process.stdout);
-  // Whatever a plugin writes must not get into the exchange.
+  // Standard output carries the replies, so anything that a plugin writes there goes to standard error instead.
   process.stdout.write = process.stderr.write.bind(process.stderr);
-  // Python has closed it or has died, and wants no more of a run under way.
+  // Standard input ends when Python closes it or dies. Any run under way is then abandoned.
   process.stdin.on('end', () => process.exit(0));
   const served = new Bridge();
   write(`\n${GREETING}\n`);

@@ -29,7 +29,7 @@ import type { Resolved } from '../scenario/resolve.ts';
 import { alignColumns, print, printWarnings } from './output.ts';
 import { loadWithFlags, type ScenarioFlags } from './scenario-flags.ts';
 
-/** A carrier group, in the layout that its reservations fit. */
+/** A carrier group. `layout` is the one of its `layouts` that its reservations fit. */
 interface Group {
   readonly link: Link;
   readonly layouts: readonly Layout[];
@@ -40,7 +40,7 @@ interface Group {
 const senders = (terminals: readonly TerminalSetup[]): number =>
   sum(terminals.map(({ names, flows }) => (flows.length > 0 ? names.length : 0)));
 const isElastic = ({ traffic }: FlowSetup): boolean => traffic.meanBps === undefined;
-/** Over its calls and the time between them. 0 for an elastic source. */
+/** The mean rate, with the time between calls included. 0 for an elastic source. */
 const offeredBps = ({ traffic, calls }: FlowSetup): number => (traffic.meanBps ?? 0) * onShare(calls);
 
 function withoutRandomAccess(terminal: TerminalSetup): TerminalSetup {
@@ -48,13 +48,16 @@ function withoutRandomAccess(terminal: TerminalSetup): TerminalSetup {
   return flows.length < terminal.flows.length ? { ...terminal, flows } : terminal;
 }
 
-/** A link that chooses among layouts takes this one when its queues are full, and all in this mode. */
+/**
+ * The layout that carries most in this mode. A link that chooses among layouts takes it when all its queues are full
+ * and in that mode.
+ */
 function bestLayout({ layouts, layout }: Group, modeIndex: number): Layout {
   const bytes = ({ slots, modes }: Layout): number => slots * modes[modeIndex].bytesPerSlot;
   return layouts.reduce((best, next) => (bytes(next) > bytes(best) ? next : best), layout);
 }
 
-/** The modes that these terminals have, or may fade into. */
+/** A table of the capacity in each mode that these terminals have, or may fade into. */
 function capacityLines(group: Group): string[] {
   const { link, layouts, terminals } = group;
   const count = senders(terminals);

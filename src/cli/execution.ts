@@ -15,16 +15,16 @@ export interface RunnerFlags {
   readonly queue?: string;
 }
 
-/** The runs of one plan, or of several together. */
+/** The runs of one plan, or of several together, with the files that they need. */
 type Work = Pick<Plan, 'runs' | 'packedInputs'>;
 export type StartRunner = (work: Work, runs: number) => Promise<Runner>;
 
 interface Saving {
   /** The folder that `--out` names, for messages. */
   readonly out: string | undefined;
-  /** Is given each result as it comes. */
+  /** Called with each result as it arrives. */
   keep(id: string, json: Uint8Array): Promise<void>;
-  /** Is called at the start and after each result. An InputError from it stops the runs. */
+  /** Called at the start and after each result. If it throws an InputError, the runs stop. */
   check?(digests: Digests): void;
 }
 
@@ -83,7 +83,7 @@ export async function runMissing(
     process.exit(EXIT_INTERRUPTED);
   };
   let done = 0;
-  // The first run may take long.
+  // The first run may take long, so the bar is drawn after a second even if none has finished.
   const firstDraw = setTimeout(() => bar?.update(done / missing.length), 1000);
   process.once('SIGINT', interrupt);
   try {

@@ -1,3 +1,5 @@
+/** The `init` command, which copies an example into the current folder. */
+
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
@@ -12,7 +14,7 @@ const PYTHON_PLUGIN = 'best_channel_first.py';
 const LEARNING = 'learning';
 const SCHEMA = 'scenario.schema.json';
 
-/** Never replaces a file. Returns whether it wrote. */
+/** Writes the file unless it exists already, and returns whether it did. */
 async function create(file: string, text: string): Promise<boolean> {
   try {
     await writeFile(file, text, { flag: 'wx' });
@@ -23,7 +25,10 @@ async function create(file: string, text: string): Promise<boolean> {
   }
 }
 
-/** The module, which is told where this damasim lies in case it finds no other, and the script that trains with it. */
+/**
+ * damasim.py and train.py. The path of this installation is written into damasim.py, which uses it if it finds no other
+ * damasim.
+ */
 async function learningFiles(): Promise<[file: string, text: string][]> {
   const read = (file: string): Promise<string> => readFile(join(packageRoot, 'python', file), 'utf8');
   const origin = `_WRITTEN_BY = ${JSON.stringify(packageRoot)}`;

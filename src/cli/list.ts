@@ -1,3 +1,5 @@
+/** The `list` command, which prints every built-in choice with its keys. */
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';

@@ -38,7 +38,7 @@ async function loadRun(): Promise<typeof import('./run.ts')> {
 const program = new Command('damasim')
   .description('Simulates demand-assigned uplinks: DVB-RCS and WiMAX.')
   .version(packageVersion())
-  // A misspelt flag is repeated in the message, and may hold a queue's password.
+  // Commander repeats a misspelt flag in its message, and the flag may hold a queue's password.
   .configureOutput({ outputError: (text, write) => write(text.replace(/:\/\/\S*@/g, '://***@')) })
   .exitOverride();
 
@@ -169,8 +169,8 @@ function reportFailure(error: unknown): number {
   return EXIT_FAILED_RUN;
 }
 
-// A reader that has seen enough, such as `head`, is no fault.
+// A closed pipe is no error: a reader such as `head` has seen enough.
 process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? 0 : reportFailure(error)));
-// Whatever a plugin logs must not get into the results.
+// Standard output is for results, so whatever a plugin logs goes to standard error.
 globalThis.console = new console.Console(process.stderr);
 process.exitCode = await program.parseAsync().then(() => 0, reportFailure);

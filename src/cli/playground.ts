@@ -10,7 +10,10 @@ import { packageRoot } from '../package-root.ts';
 import { openFolder, refuseForeign, replaceOwn } from '../result/own-files.ts';
 
 const HOST = '127.0.0.1';
-/** The same at each start if it is free, since a browser keeps dropped files by port. */
+/**
+ * The same port is used whenever it is free, since a browser stores the user's dropped files by origin, which includes
+ * the port.
+ */
 const USUAL_PORT = 8016;
 const FILES = [
   { name: 'index.html', type: 'text/html', signature: /^<!doctype html>\s+<!-- Written by damasim/ },
@@ -34,7 +37,7 @@ function serverOf(files: readonly Built[]): Server {
     };
     const path = url.replace(/\?.*/, '').replace(/^\/$/, '/index.html');
     const file = files.find(({ name }) => path === `/${name}`);
-    // Another site can point a name of its own at this address.
+    // Guards against DNS rebinding, in which another site points a host name of its own at this address.
     if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(headers.host ?? '')) answer(403, 'text/plain', `Use ${HOST}.\n`);
     else if (method !== 'GET' && method !== 'HEAD') answer(405, 'text/plain', 'Only GET and HEAD.\n');
     else if (file) answer(200, file.type, file.text);

@@ -9,8 +9,8 @@ export interface Progress {
 }
 
 /**
- * A bar on standard error, if that is a terminal, for one run or for that many. It is drawn from `update`, since a run
- * never yields to timers.
+ * A progress bar on standard error, if that is a terminal. It counts `runs`, or without them shows a percentage. It is
+ * drawn from `update`, since no timer fires during a run.
  */
 export async function createProgress(runs?: number): Promise<Progress | undefined> {
   if (!process.stderr.isTTY) return undefined;

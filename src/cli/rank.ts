@@ -1,3 +1,5 @@
+/** The `rank` command. The contest itself is in src/rank/. */
+
 import { resolve } from 'node:path';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Run } from '../batch/plan.ts';

@@ -1,3 +1,5 @@
+/** The `report` command, which draws the report of a saved folder again. */
+
 import { join } from 'node:path';
 import { Comparison } from '../batch/comparison.ts';
 import type { Sweep } from '../batch/plan.ts';
@@ -28,7 +30,7 @@ async function read<Data extends { format: number }>(dir: string, kind: typeof S
   return (await beginsWith(file, kind.signature)) ? readOwn<Data>(file) : undefined;
 }
 
-/** The scenario of any one result, which has the names that figures go by. */
+/** The scenario of any one saved result. It has the names of the classes, flows and entries that `--metric` may use. */
 async function savedScenario(dir: string, { cases }: Sweep): Promise<Scenario> {
   for (const id of cases.flatMap(({ runs }) => runs)) {
     const result = await readOwn<Result>(join(dir, resultFileOf(id))).catch(() => undefined);

@@ -1,3 +1,5 @@
+/** Reads the flags that several commands share. */
+
 import { availableParallelism } from 'node:os';
 import { parse, stringify } from 'yaml';
 import { InputError } from '../input-error.ts';
@@ -28,7 +30,7 @@ function parseSet(assignment: string): Change {
   return { flag, path: assignment.slice(0, at).trim(), value: parseValue(flag, assignment.slice(at + 1)) };
 }
 
-/** A name, a path, or the long form: `{ use: coupled, options: { alpha: 2 } }`. */
+/** `--scheduler` takes a name, a path, or the long form: `{ use: coupled, options: { alpha: 2 } }`. */
 export function schedulerChange(text: string): Change {
   const flag = `--scheduler ${text}`;
   return { flag, path: 'scheduler', value: text.trimStart().startsWith('{') ? parseValue(flag, text) : text };

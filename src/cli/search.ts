@@ -1,3 +1,5 @@
+/** The `search` command. It sweeps a growing set of values until the bisection has its answer. */
+
 import { type Axis, showValue } from '../batch/axis.ts';
 import { Comparison } from '../batch/comparison.ts';
 import type { Digest } from '../batch/digest.ts';
@@ -24,13 +26,16 @@ function readSearch({ vary = [], require, smallest = false }: Flags): SearchFlag
   throw new InputError({ source: `--vary ${vary[1]}`, cause });
 }
 
-/** The axis of a sweep over these places of the range, from the least value up. */
+/** The axis of a sweep over the values at these indices of the range, from the least value up. */
 function axisAt({ path, values }: Axis, places: Iterable<number>, smallest: boolean): Axis {
   const ordered = [...new Set(places)].sort((a, b) => (smallest ? b - a : a - b));
   return { path, values: ordered.map((place) => values[place]) };
 }
 
-/** Gives a function that adds to `digests` whatever a plan's runs it lacks: from the folder, or by running them. */
+/**
+ * Returns a function that adds a plan's missing runs to `digests`: from the folder if they are saved there, and
+ * otherwise by running them.
+ */
 function completer(
   file: string,
   out: string | undefined,

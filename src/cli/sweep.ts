@@ -1,4 +1,4 @@
-/** `compare` is a sweep of one point. */
+/** The `sweep` command, and `compare`, which is a sweep of one point. */
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import { parseAxis, showValue } from '../batch/axis.ts';
@@ -34,7 +34,7 @@ const MOST_FAILURES_SHOWN = 10;
 export async function readRequest(file: string, flags: SweepFlags): Promise<SweepRequest> {
   const { scheduler = [], vary = [], seed, set, replications, queue } = flags;
   const all = vary.map((assignment) => parseAxis(assignment));
-  // Schedulers are compared with each other, however they are listed.
+  // `--vary scheduler=a,b` means the same as `--scheduler a --scheduler b`, and does not become an axis.
   const axes = all.filter(({ path }) => path !== 'scheduler' && path !== 'scheduler.use');
   const varied = all.flatMap((axis) => (axes.includes(axis) ? [] : axis.values.map(showValue)));
   if (varied.length > 0 && scheduler.length > 0)
@@ -56,7 +56,7 @@ export async function readRequest(file: string, flags: SweepFlags): Promise<Swee
 
 export function describeFailures(file: string, { runs }: Plan, failures: ReadonlyMap<Run, string>): string {
   const failed = runs.filter((run) => failures.has(run));
-  // One of each cause first, so that a common one hides no other.
+  // One run of each cause comes first, so that a common cause does not push a rare one off the list.
   const firstOfCause = new Set(new Map(failed.toReversed().map((run) => [failures.get(run), run])).values());
   const shown = failed
     .toSorted((a, b) => Number(firstOfCause.has(b)) - Number(firstOfCause.has(a)))

@@ -1,3 +1,5 @@
+/** The `worker` command, which takes runs from a Redis queue. The sweep's end is src/batch/queue.ts. */
+
 import { gzipSync } from 'node:zlib';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
@@ -28,10 +30,13 @@ interface WorkerFlags {
   readonly allowPlugins?: boolean;
 }
 
-/** A dead worker's runs go back on the queue after about this long. Runs are on threads, so none outlasts its lock. */
+/**
+ * A dead worker's runs go back on the queue after about this long. Runs are on other threads, so a live worker can
+ * always renew its locks.
+ */
 const LOCK_MS = 10_000;
 const STALL_CHECK_MS = 2000;
-/** After that many, it is the run that kills its workers. */
+/** A job that has lost its worker more often than this is failed, since it is probably what kills them. */
 const MOST_STALLS = 3;
 /** Tells ioredis to connect again and then repeat the command, so that a result is not lost to a failover. */
 const RESEND = 2;
@@ -95,7 +100,7 @@ export async function worker(flags: WorkerFlags): Promise<void> {
     skipVersionCheck: true,
   });
   taker.on('error', reportTrouble);
-  // Each step of a job can make new keys, and the sweep may be gone.
+  // Each step of a job can create keys in Redis. The worker gives them an expiry, since the sweep may have gone.
   const tidyAfter = (job?: { id?: string }): void => {
     void tidy(redis, job?.id ? [job.id] : [], 'keep').catch(reportTrouble);
   };

@@ -1,4 +1,7 @@
-/** Bundling gives a plugin the same module format and true stack lines, whatever package.json it lies under. */
+/**
+ * Bundles a plugin with esbuild. That gives it one module format, and correct lines in its stack traces, whatever
+ * package.json it lies under.
+ */
 
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
@@ -41,7 +44,10 @@ function resolvePackages(standalone: boolean): Plugin {
   };
 }
 
-/** Gives each imported file that asks where it lies a `__meta` of its own, in place of the plugin's. */
+/**
+ * Gives each imported file that uses `import.meta`, `__dirname` or `__filename` a `__meta` of its own. Otherwise it
+ * would see the path of the plugin's main file.
+ */
 function placeImports(entry: string): Plugin {
   return {
     name: 'place-imports',

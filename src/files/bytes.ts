@@ -4,17 +4,17 @@ import { causeOf, errorCode, InputError } from '../input-error.ts';
 import { createGunzip, streamFile } from '../platform.ts';
 
 export const CHUNK_BYTES = 1 << 20;
-/** Gzip can pack a thousand bytes into one, so it is fed a little at a time. */
+/** Gzip can expand a thousandfold, so it is fed a little at a time to bound the memory. */
 const PACKED_BYTES_AT_ONCE = 1 << 14;
 
-/** By how they begin, as Latin-1. */
+/** Formats that cannot be read: the first bytes of each, as Latin-1, and what to tell the user. */
 const OTHER_PACKINGS: readonly [RegExp, string][] = [
   [/^PK[^ -~]{2}/, 'this is a zip archive or a workbook; unpack it, or save the sheet as CSV'],
   [/^\xd0\xcf.\xe0/, 'this is a workbook; save the sheet as CSV'],
   [/^(BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd|[^ -~]"M[^ -~])/, 'this file is compressed, and not with gzip; unpack it first'],
 ];
 
-/** Thrown after all that a gzip file still held. */
+/** A gzip file is truncated. This is thrown after all its readable data has been yielded. */
 export class CutShortError extends InputError {}
 
 async function* readPlain(file: string, name: string): AsyncGenerator<Buffer> {
@@ -25,7 +25,10 @@ async function* readPlain(file: string, name: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** Fed by hand, since a stream that fails throws away what it has unpacked and not yet passed on. */
+/**
+ * The stream is written to directly and not piped, since on an error a pipeline discards what it has unpacked but not
+ * yet passed on.
+ */
 async function* gunzip(first: Buffer, rest: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
   const stream = createGunzip();
   let parts: Buffer[] = [];

@@ -1,3 +1,5 @@
+/** Reads a table of attenuation, gain or SNR over time. */
+
 import type { Points } from '../../sim/channel/points.ts';
 import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { withFile } from './bytes.ts';
@@ -31,7 +33,9 @@ function kindOf(holds: Holds): ColumnKind {
   };
 }
 
-/** Fading is normalised to a mean power of 1, while an attenuation in dB starts from 0. */
+/**
+ * Whether the values look like linear gains, which are normalised to a mean of 1. An attenuation in dB starts from 0.
+ */
 function scattersAboutOne(values: readonly number[]): boolean {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   const straddles = values.some((value) => value < 1) && values.some((value) => value > 1);

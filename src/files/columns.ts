@@ -1,4 +1,4 @@
-/** How a column, and its unit, are known from the words above it. */
+/** Recognises a column, and its unit, from the words of its header. */
 
 import { dimensions, scaleOf } from '../scenario/units.ts';
 
@@ -40,14 +40,17 @@ export const TIME: ColumnKind = {
   scale: (word) => scaleOf(dimensions.time.unit(word)),
 };
 
-/** A gap between packets is not the time of one. */
+/** Headers of columns that hold a duration, such as the gap between packets, and not a point in time. */
 export const NOT_A_TIME = /delta|inter|gap|diff|duration|to.?live/i;
 
 export function wordsOf(header: string): string[] {
   return header.replace(/([a-z]{3,})([A-Z])/g, '$1 $2').match(/[\p{L}]+/gu) ?? [];
 }
 
-/** The columns that fit the kind's surest word that fits any. */
+/**
+ * The columns that could be of this kind: those whose header has the first of `kind.words` that any header has. Column
+ * `taken` is left out.
+ */
 export function candidates(cells: readonly string[], kind: ColumnKind, taken = -1): number[] {
   const words = cells.map((cell, index) =>
     index === taken || (kind === TIME && NOT_A_TIME.test(cell)) ? [] : wordsOf(cell).map((word) => word.toLowerCase()),

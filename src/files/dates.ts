@@ -2,11 +2,11 @@
 
 import { DATE_ORDERS, type DateOrder } from './keys.ts';
 
-/** Whole units and a fraction, kept apart so that an epoch time keeps its nanoseconds. */
+/** A time as whole units and a fraction. One double could not hold an epoch time to the nanosecond. */
 export interface Instant {
   readonly whole: number | bigint;
   readonly fraction: number;
-  /** A date or a time of day, which is in seconds whatever the header says. */
+  /** True for a date or a time of day, which is in seconds whatever the header says. */
   readonly clock: boolean;
   /** A zone's name does not tell its offset, so it is only kept, to see that it stays the same. */
   readonly zone?: string;
@@ -21,7 +21,7 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
 
 /** 03/04/2024 or 03.04.24, which do not show their order. */
 const ANY_ORDER = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)/;
-/** Those that do: 2024-04-03, 3 April 2024 or 03-Apr-24, Apr 3, 2024, and 20240403 before a time. */
+/** Dates that do show their order: 2024-04-03, 3 April 2024 or 03-Apr-24, Apr 3, 2024, and 20240403 before a time. */
 const OWN_ORDER: readonly (readonly [RegExp, DateOrder])[] = [
   [new RegExp(`^(\\d{4})[-/._](\\d\\d?|${MONTH})[-/._](\\d\\d?)(?!\\d)`, 'i'), 'year-first'],
   [
@@ -133,7 +133,8 @@ export class DateOrderFinder {
     const stepDays = (order: DateOrder): number =>
       Math.abs((midnightOf(date, order) ?? Number.NaN) - (midnightOf(last, order) ?? Number.NaN)) / SECONDS_PER_DAY;
     this.keep((order) => midnightOf(date, order) !== undefined);
-    // From 13/03/24 to 14/03/24 is a day, and not a year.
+    // With two-digit years, prefers an order in which successive dates are close: from 13/03/24 to 14/03/24 is a day,
+    // and not a year.
     if (date[3].length === 2) this.keep((order) => stepDays(order) < 365);
     if (this.examples.length < 2 && this.orders.some((order) => date === last || stepDays(order) > 0))
       this.examples.push(date[0]);

@@ -1,3 +1,5 @@
+/** Reads a table of one-way delays over time. */
+
 import { formatTime, plural } from '../../sim/kernel/format.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { MAX_DELAY_NS } from '../../sim/propagation/keys.ts';

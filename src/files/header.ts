@@ -7,22 +7,23 @@ import { isClock, isDateAlone, isTimeOfDay } from './dates.ts';
 import { DELIMITERS, type Row, splitLine, WHITESPACE } from './table.ts';
 
 export interface Header extends Row {
-  /** Split otherwise than the records are, so it may be a title after all. */
+  /** Set if the line had to be split with another delimiter than the records', so it may be a title after all. */
   readonly resplit?: true;
-  /** The line of a row of units that has become part of it. */
+  /** The line number of a row of units that was merged into the header. */
   readonly unitsLine?: number;
 }
 
 export interface Head {
   readonly header?: Header;
-  /** The first record, and the first that is surely whole. */
+  /** The first record. */
   readonly first?: Row;
+  /** The first record that surely has all its cells. */
   readonly sample?: Row;
 }
 
 const SAMPLE_ROWS = 1000;
 const BRACKETED = /^[([](.*)[)\]]$/;
-/** Names of two words, which a split at every space would take for two columns. */
+/** Column names of two words, such as "packet size", which a split at every space would take for two columns. */
 const SECOND_WORD = /^(no\.?|nr\.?|number|index|type|time|size|length)\b/i;
 const FIRST_WORD = /^(frame|packet|pkt|arrival|send|date|seq\.?|sequence)$/i;
 
@@ -47,7 +48,10 @@ function joinNames(words: readonly string[]): string[] {
   return names;
 }
 
-/** The ways to split a line of names, the surest first. `loose` ones would split any sentence. */
+/**
+ * The ways to split a line of column names, the surest first. A `loose` way would split any sentence, and so proves
+ * less.
+ */
 function splitsOf(line: string): { cells: string[]; loose: boolean }[] {
   const text = line.replace(/^\s*(columns?|fields?|format)\s*:/i, '').trim();
   const words = splitLine(text, WHITESPACE) ?? [];
@@ -58,17 +62,20 @@ function splitsOf(line: string): { cells: string[]; loose: boolean }[] {
   ];
 }
 
-/** Whether these are the names of all the columns wanted, or of one of two that stands in its usual place. */
+/** Whether the cells name all the wanted columns. In a table of two columns, one name in its usual place is enough. */
 function namesColumns(cells: readonly string[], kinds: readonly ColumnKind[], loose: boolean): boolean {
   const found = kinds.map((kind) => candidates(cells, kind));
   if (found.every((columns) => columns.length > 0)) return new Set(found.flat()).size >= kinds.length;
   return cells.length === 2 && kinds.some((kind, at) => found[at][0] === at && (kind === TIME || !loose));
 }
 
-/** A header is often aligned with spaces over rows of tabs, or has commas where they have none. */
+/**
+ * Splits a line again so that it has as many cells as the records. A header is often aligned with spaces over rows of
+ * tabs, or has commas where the rows have none.
+ */
 function fitToRecords(row: Row, sample: Row, kinds: readonly ColumnKind[]): Header {
   const width = sample.cells.length;
-  // Spaces part a date from its time, and the header has one name for both.
+  // A split at spaces makes two cells of a date and its time, while the header has one name for both.
   const dated = isDateAlone(sample.cells[0]) && isTimeOfDay(sample.cells[1] ?? '');
   const fitting = splitsOf(row.text).find(
     ({ cells, loose }) => cells.length === width && (namesColumns(cells, kinds, loose) || mostlyUnits(cells)),
@@ -102,7 +109,10 @@ function withUnits(header: Header, { cells: units, line }: Row): Header {
   return { ...header, cells, unitsLine: line };
 }
 
-/** "0," is a record that has lost its empty cell, unless it is later than the next, as a title "2024," would be. */
+/**
+ * Whether a line such as "0," is a record whose value is empty. If its number is above the next record's time, as in
+ * "2024,", it is a title.
+ */
 function isTimeAndGap({ text, cells: [time] }: Row, nextTime: string): boolean {
   const inPlace = isClock(nextTime) ? isClock(time) : Number.parseFloat(time) <= Number.parseFloat(nextTime);
   return inPlace && /[,;\t|]\s*$/.test(text);
@@ -154,7 +164,8 @@ export function findHead(batch: readonly Row[], delimiter: string, kinds: readon
   );
   const header = likeliest && namesAll(likeliest) ? likeliest : (fuller ?? likeliest);
 
-  // Below a header everything is data, and without one so is any row with a value in it: a bad row must not pass for a title.
+  // Every row below a header is a record. With no header, any row that has a value is one, so that a bad record gives
+  // an error and is not skipped as a title.
   const isRecord = (row: Row): boolean => {
     if (header && row.line <= header.line) return false;
     if (header && !header.comment && !header.resplit) return true;

@@ -2,7 +2,7 @@ import type { PluginModule } from './module.ts';
 import type { NamedFile } from './named-file.ts';
 import { loadPlugin, readPlugin } from './plugin.ts';
 
-/** What a reader has to say of a file: its guesses and omissions, and a line on what it found. */
+/** What a reader reports of a file: warnings about what it guessed or left out, and a one-line summary. */
 export interface Notes {
   readonly warnings: string[];
   summary: string;
@@ -14,7 +14,10 @@ export interface Reading<Data = unknown> extends Readonly<Notes> {
 
 /** Where a scenario's data files and plugins come from. Nothing else reads a file that a scenario names. */
 export interface Inputs {
-  /** `key` names the file and the way in which `read` takes it from the disk. */
+  /**
+   * `key` identifies the file together with the options that it is read with. `read` reads it from the disk, if that is
+   * needed.
+   */
   data<Data>(key: string, read: () => Promise<Reading<Data>>): Promise<Reading<Data>>;
   plugin(file: NamedFile): Promise<PluginModule>;
 }

@@ -20,12 +20,12 @@ export interface Layout {
   /** Empty if there is none. */
   readonly header: readonly string[];
   readonly headerLines: readonly (number | undefined)[];
-  /** Undefined where the scenario stands in for the column. */
+  /** Undefined if a scenario key takes the column's place: `interval` for the time, or `size` for the value. */
   readonly time: Column | undefined;
   readonly value: Column | undefined;
   /** Whether the times are dates or times of day, which have no unit. */
   readonly dated: boolean;
-  /** Where the date has a column of its own, beside the time of day. */
+  /** The date's column, if it is apart from the time of day. */
   readonly dateIndex: number | undefined;
   /** In a video trace, the column that says I, P or B. */
   readonly frameTypeIndex: number | undefined;
@@ -46,7 +46,7 @@ export interface WantedColumn {
 export interface LayoutRequest {
   readonly time: WantedColumn;
   readonly value: WantedColumn;
-  /** What to tell of a file that has one column, if it can be read at all. */
+  /** What to advise if the file has one column. Absent if such a file can never be read. */
   readonly oneColumnAdvice?: string;
   readonly fail: Fail;
   warn(warning: string): void;
@@ -82,7 +82,7 @@ function scaleOf(
   return scale;
 }
 
-/** The time is the one column of dates, or the time of day that follows it. */
+/** The index of the only column of dates, or of the time of day that follows it. */
 function datedColumn({ cells }: Row): number | undefined {
   const at = cells.findIndex(isClock);
   const time = at >= 0 && isDateAlone(cells[at]) && isTimeOfDay(cells[at + 1] ?? '') ? at + 1 : at;
@@ -151,7 +151,7 @@ export function findLayout(rows: readonly Row[], delimiter: string, request: Lay
       );
   }
   time ??= datedColumn(sample);
-  // The scenario may name the date's column for a time that goes on in the next.
+  // If the date's column was chosen and the time of day is in the next one, that one is the time column.
   if (time !== undefined && time + 1 === datedColumn(sample) && time + 1 !== value) time++;
   const dateIndex = time === undefined ? undefined : dateBeside(sample, time);
   if (width === 3 && dateIndex === 0 && time === 1) value ??= 2;

@@ -1,3 +1,5 @@
+/** Loads a bundled plugin from memory. */
+
 import { SourceMap } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { causeOf, InputError } from '../input-error.ts';
@@ -8,7 +10,10 @@ import type { NamedFile } from './named-file.ts';
 /** Where a module that is loaded from memory finds `importMetaOf`. */
 const META_OF = 'damasim.importMetaOf';
 
-/** By load, for `restoreStack`. Node does not apply a source map to a module loaded from memory. */
+/**
+ * One for each call of `loadBundle`, for `restoreStack`. Node does not apply a source map to a module loaded from
+ * memory.
+ */
 const sourceMaps: { readonly dir: string; readonly json: string }[] = [];
 
 /** Rewrites the places in an error's stack that lie in a plugin as places in the user's own files. */

@@ -67,7 +67,10 @@ export class PacketColumns {
   private readonly header: readonly string[];
   private readonly filtered: boolean;
   private readonly addresses = new Map<string, Buffer | undefined>();
-  /** What the warning of two sides cannot see, since it goes by addresses. */
+  /**
+   * What was seen of packets that have no source address. The usual warning of two-way traffic needs addresses, and
+   * misses these.
+   */
   private readonly unaddressed = { directions: new Set<string>(), names: new Set<string>() };
 
   constructor({ header }: Layout, { filter, exclude }: ValuesOf<typeof selectionKeys>, fail: (cause: string) => never) {

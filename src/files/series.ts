@@ -15,7 +15,7 @@ import { unitWatcher } from './unit-lines.ts';
 export const MAX_RECORDS = 100e6;
 export const TOO_MANY_RECORDS = 'the file is above the limit of 100 million records';
 const SHORTEST_RECORD_BYTES = '0,1\n'.length;
-/** Rows wait in memory while the order of day and month is open. */
+/** The most rows that are held in memory while it is not yet known whether the day or the month comes first. */
 const MOST_WAITING_ROWS = 2e6;
 
 /** A spreadsheet's last row, whose sums would pass for a record. */
@@ -25,9 +25,9 @@ const SUMS = /^(grand |sub)?(totals?|sum|summe|gesamt|somme|average|mean)\b/i;
 export interface RecordTaker {
   /** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
   take(timeNs: number, value: number, row: Row): string | undefined;
-  /** Its own way to a row's value cell. Undefined leaves the row out. */
+  /** Picks a row's value cell, in place of the layout's column. Returning undefined skips the row. */
   valueCell?(cells: readonly string[]): string | undefined;
-  /** How far this row's time may be behind the latest. Without it, not at all. */
+  /** How far this row's time may be behind the latest so far. If absent, times must not go back at all. */
   toleranceNs?(cells: readonly string[]): number;
 }
 
@@ -135,7 +135,7 @@ class RecordParser {
   }
 
   private unambiguous(cell: string, line: number): string {
-    // A point is a decimal point unless the semicolons say that the file comes from where it is not.
+    // A point is taken as a decimal point, except between semicolons, which suggest a locale with decimal commas.
     if (this.mark === undefined && readsEitherWay(cell) && (cell.includes(',') || this.delimiter === ';')) {
       this.fail(line, `"${cell}" may have decimals or thousands; say which with decimal: point or decimal: comma`);
     }
@@ -159,7 +159,7 @@ class RecordParser {
   }
 }
 
-/** Counting lines takes a second where parsing them would take minutes. */
+/** Refuses a file with too many lines. Counting them takes a second, where parsing them would take minutes. */
 async function refuseOversized(file: string, name: string, fail: Fail): Promise<void> {
   const bytes = await fileBytes(file);
   if (bytes <= MAX_RECORDS * SHORTEST_RECORD_BYTES) return;
@@ -171,10 +171,13 @@ async function refuseOversized(file: string, name: string, fail: Fail): Promise<
   }
 }
 
-/** Beyond the longest run, so a time this large is a date. */
+/** A time above this is beyond the longest run, so it must count from 1970. */
 const EPOCH_NS = 1e16;
 
-/** What to add to the times that `take` was given. They are the run's own, unless they are dates: then it starts at the first. */
+/**
+ * What to add to the times that `take` was given, which count from the first record. Plain times are moved back to
+ * where the file has them. Dates are not, so the run starts at the first record.
+ */
 export function runTimeShiftNs(firstNs: number | undefined): number {
   return firstNs === undefined || firstNs > EPOCH_NS ? 0 : firstNs;
 }

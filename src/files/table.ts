@@ -11,12 +11,12 @@ export interface Row {
   readonly text: string;
   /** Trimmed, and without the empty ones at the end. */
   readonly cells: readonly string[];
-  /** A comment may still be the header. */
+  /** Whether the line is a comment. It is kept, since it may be the header. */
   readonly comment: boolean;
 }
 
 export const WHITESPACE = ' ';
-/** Those that may also be part of a number come last. */
+/** The delimiters that may also be part of a number come last. */
 export const DELIMITERS = ['\t', ';', '|', ',', WHITESPACE];
 /** A spreadsheet's #N/A or #VALUE! is a bad cell, not a comment. */
 const COMMENT = /^\s*(?!#N\/A|#[A-Z/0]+[!?]|#+[,;\t]\s*\d)(#+|\/\/|%|```)/;
@@ -47,7 +47,7 @@ export function splitLine(text: string, delimiter: string): string[] | undefined
   return cells;
 }
 
-/** The one that makes the most lines into at least two values. */
+/** The delimiter that splits the most lines into at least two values. */
 function findDelimiter(lines: readonly string[]): string {
   const sample = lines.filter((line) => line.trim() !== '' && !COMMENT.test(line)).slice(0, SAMPLE_LINES);
   const scores = DELIMITERS.map((delimiter) =>
@@ -60,11 +60,13 @@ function findDelimiter(lines: readonly string[]): string {
         cells.length === 1 &&
         line.includes(delimiter) &&
         !cells[0].includes(delimiter);
-      // Splitting at all breaks ties, so that a file of bad values is still blamed for its values.
+      // A line that splits into cells but not into values scores a little, so that a file of bad values gets an error
+      // about its values.
       return score + (values >= 2 || lacksValue ? 1 : cells.length >= 2 ? 1 / (2 * SAMPLE_LINES) : 0);
     }, 0),
   );
-  // A title or a bad line must not tip the choice to the comma of a decimal.
+  // The first delimiter that scores nearly best wins, so that a title or a bad line cannot tip the choice to a decimal
+  // comma.
   return DELIMITERS[scores.findIndex((score) => score >= 0.75 * Math.max(...scores))];
 }
 

@@ -7,7 +7,10 @@ import { CHUNK_BYTES, readChunks } from './bytes.ts';
 
 const MAX_LINE_LENGTH = 1 << 20;
 
-/** Whatever is neither UTF-16 nor UTF-8 is taken for the western code page, in which digits and µ are where most have them. */
+/**
+ * Text that is neither UTF-16 nor UTF-8 is read as Windows-1252. Most other code pages have the digits and µ in the
+ * same places. Undefined if it is not text.
+ */
 function detectEncoding(head: Buffer, complete: boolean): string | undefined {
   const startsWith = (...bytes: number[]): boolean => bytes.every((byte, index) => head[index] === byte);
   if (startsWith(0xff, 0xfe, 0, 0) || startsWith(0, 0)) return undefined;

@@ -26,7 +26,10 @@ export class TimeReader {
   private origin: { instant: Instant; cell: string; order: DateOrder } | undefined;
   private latestNs = 0;
   private latestCell = '';
-  /** Records in a row that have the same minute and no seconds. Two make a step in a channel series. */
+  /**
+   * The number of successive records that have the same minute and no seconds. Two are normal: they make a step in a
+   * channel series.
+   */
   private sameMinute = 0;
   private lostSeconds = false;
   private readonly unitNs: number | undefined;

@@ -1,3 +1,5 @@
+/** Reads a traffic trace, from a capture or from a table. */
+
 import type { ValuesOf } from '../../sim/contracts/keys.ts';
 import { formatRate, formatSize, formatTime, plural } from '../../sim/kernel/format.ts';
 import { meanBpsOf, type Trace } from '../../sim/traffic/trace.ts';

@@ -96,7 +96,7 @@ class PacketTaker implements RecordTaker {
   finish(notes: Notes): Trace {
     const { layout, options } = this;
     this.passFrames();
-    // Gaps of under a second would otherwise pass for times that are slightly out of order.
+    // A column of gaps under a second would otherwise be accepted as times that are slightly out of order.
     if (this.behind > 3 && this.behind > this.records / 2 && this.columns.none)
       this.fail(undefined, 'most of its times are out of order; they must count from the start, and not be gaps');
     if (options.linkHeader === undefined && holdsFrameLengths(layout)) {
@@ -145,7 +145,7 @@ class PacketTaker implements RecordTaker {
   }
 }
 
-/** Pairs of keys of which the first leaves the second nothing to do. */
+/** Pairs of keys that cannot be given together, because the first replaces the column that the second is about. */
 const AT_ODDS = [
   ['size', 'interval'],
   ['size', 'sizeUnit'],

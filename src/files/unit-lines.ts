@@ -1,4 +1,4 @@
-/** A title or a comment that names a unit is not obeyed, since it may speak of anything, but it is never dropped unseen. */
+/** Warns when a title or a comment names a unit. That unit is not used, since the line may be about something else. */
 
 import { NS_PER_S } from '../../sim/kernel/units.ts';
 import type { ColumnKind } from './columns.ts';

@@ -7,9 +7,12 @@ import type { Result } from '../result/result.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { createRun, type Run } from '../stepped-run.ts';
 
-/** The resolved scenario cannot state the weights, so the result must not pass for one of plain `coupled`. */
+/**
+ * The resolved scenario cannot record the weights, so this label keeps the result from being mistaken for one of plain
+ * `coupled`.
+ */
 const LABEL = 'coupled, weighted by Env';
-/** Of the largest weight. The solver needs weights above zero. */
+/** Weights are raised to this share of the largest, since the solver needs them above zero. */
 const LEAST_WEIGHT = 1e-6;
 
 export interface Step {

@@ -1,4 +1,4 @@
-/** Reads a Python scheduler into a bundle, and makes a plugin of a bundle. */
+/** Reads a Python scheduler's files into a bundle, and turns a bundle into a scheduler plugin. */
 
 import { stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';

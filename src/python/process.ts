@@ -15,10 +15,10 @@ const INTERPRETER_ADVICE = 'DAMASIM_PYTHON names the interpreter or virtual envi
 
 let relay: Promise<Worker> | undefined;
 
-/** One serves all the processes of a thread. */
+/** Starts the I/O thread on first use. It serves all the Python processes that the calling thread starts. */
 export function startRelay(): Promise<Worker> {
   relay ??= (async () => {
-    // Flags such as --input-type would stop it from starting.
+    // The thread inherits none of Node's flags, since some, such as --input-type, would stop it from starting.
     const worker = new Worker(new URL(`./relay${extname(import.meta.url)}`, import.meta.url), { execArgv: [] });
     await once(worker, 'message');
     worker.unref();
@@ -40,7 +40,7 @@ export class PythonProcess {
   private readonly port: MessagePort;
   private readonly posted = new Int32Array(new SharedArrayBuffer(4));
 
-  /** What it prints goes to standard error, so that it cannot get into the results. */
+  /** What Python prints goes to standard error, or nowhere, so that it cannot get into the results. */
   constructor(relayThread: Worker, prints: 'shown' | 'hidden') {
     const { port1, port2 } = new MessageChannel();
     const launch: Launch = {
@@ -48,7 +48,7 @@ export class PythonProcess {
       args: ['-u', join(packageRoot, 'python', 'scheduler_host.py')],
       // Otherwise the order of a set of strings differs from run to run.
       env: { PYTHONHASHSEED: '0', ...process.env },
-      // A terminal is passed on for the sake of breakpoint().
+      // Standard input is passed on if it is a terminal, so that breakpoint() works.
       stdio: [isatty(0) ? 0 : 'ignore', prints === 'shown' ? 2 : 'ignore', 2],
       port: port2,
       posted: this.posted,

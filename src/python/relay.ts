@@ -21,15 +21,15 @@ export interface Launch {
   readonly posted: Int32Array;
 }
 
-/** A line, or last of all how the process ended. */
+/** A line that the process wrote. The last output says how the process ended. */
 export type Output = string | { readonly ending: string; readonly started: boolean };
 
-/** How long to wait for its last words, if a process that it forked holds the pipe open. */
+/** How long to wait for remaining output after the process exits. A process that it forked may hold the pipe open. */
 const LAST_WORDS_MS = 1000;
 
 function launch({ program, args, env, stdio, port }: Launch, post: (output: Output) => void): void {
-  // In a process group of its own, Ctrl-C does not reach it, and a worker can finish its runs. It ends itself when
-  // descriptor 4 closes, which happens however this process ends.
+  // The process has a group of its own, so Ctrl-C does not reach it, and a worker can finish its runs. It exits by
+  // itself when descriptor 4 closes, which happens however Node ends.
   const child = spawn(program, args, { env, stdio: [...stdio, 'pipe', 'pipe'], detached: true, windowsHide: true });
   child.on('error', (error) => post({ ending: causeOf(error), started: false }));
   const { pid } = child;
@@ -42,7 +42,7 @@ function launch({ program, args, env, stdio, port }: Launch, post: (output: Outp
       child.kill('SIGKILL');
     }
   };
-  // A broken pipe is reported as the ending that follows it.
+  // Errors of the pipes are ignored: the process's exit follows, and is reported.
   for (const source of [...pipes, createInterface(pipes[0]).on('line', post)]) source.on('error', () => undefined);
   port.on('message', (line: string | null) => (line === null ? killGroup() : pipes[0].write(`${line}\n`)));
   child.on('exit', () => {

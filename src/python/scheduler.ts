@@ -4,7 +4,10 @@ import { createSlotRounder } from '../../protocols/schedulers/slot-rounder.ts';
 import type { Frame, Scheduler, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import type { PythonProcess } from './process.ts';
 
-/** The stream is the scheduler's alone, so drawing ahead changes none of its numbers. */
+/**
+ * Random numbers go to Python in batches. Nothing else draws from the scheduler's stream, so drawing ahead changes no
+ * result.
+ */
 const DRAWS_A_BATCH = 256;
 
 type Grant = readonly [flow: number, slots: number, ahead: boolean];
@@ -22,13 +25,13 @@ interface Answer {
   readonly warnings: readonly string[];
 }
 
-/** Like objects, with their field names given once. */
+/** Objects of one shape as a table, so that their field names are sent only once. */
 function toTable(rows: readonly object[]): { fields: string[]; rows: unknown[][] } {
   return { fields: Object.keys(rows[0] ?? {}), rows: rows.map((row) => Object.values(row)) };
 }
 
 export class PythonScheduler implements Scheduler {
-  /** Only if the file has one, since a run with feedback does more work. */
+  /** Set only if the Python file defines `feedback`, since a run with feedback does more work. */
   readonly feedback: Scheduler['feedback'];
   private readonly python: PythonProcess;
   private readonly context: SchedulerContext;
@@ -58,7 +61,7 @@ export class PythonScheduler implements Scheduler {
   finish(): void {
     if (this.python.ended) return;
     try {
-      // They come as text, since JSON has no NaN.
+      // The counters come as text, since JSON has no NaN.
       const counters = this.call({ call: 'finish' }) as Record<string, string>;
       for (const [name, value] of Object.entries(counters)) this.context.counters[name] = Number(value);
     } finally {

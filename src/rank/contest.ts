@@ -1,4 +1,4 @@
-/** A contest is a comparison on each of its scenarios, with a score kept of every run. */
+/** A contest runs a comparison on each scenario of the suite, and keeps a score for every run. */
 
 import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
@@ -19,8 +19,9 @@ const RANKING_FILE = { name: 'ranking.json', signature: /^\{\s*"format": \d+,\s*
 
 export interface ContestRequest extends Pick<SweepRequest, 'changes' | 'replications' | 'onQueue'> {
   readonly scenarios: readonly string[];
-  /** The user's schedulers, and the built-in ones that they meet. */
+  /** The user's schedulers. */
   readonly entrants: readonly Change[];
+  /** The built-in schedulers that they are compared with. */
   readonly rivals: readonly Change[];
   readonly out: string | undefined;
 }
@@ -89,7 +90,7 @@ export class Contest {
         this.score(name, id, await readFile(join(dir, resultFileOf(id))));
       }
     }
-    // Should this contest be stopped, an earlier one's ranking must not pass for its own.
+    // An earlier ranking is removed now, or it would be mistaken for this contest's if that is interrupted.
     await replaceOwn(rankingFile, RANKING_FILE.signature, undefined);
   }
 
@@ -146,7 +147,10 @@ export class Contest {
     this.scores.set(id, SUITE[name].score(JSON.parse(new TextDecoder().decode(json))));
   }
 
-  /** The first of each kind. A run's other warnings are left out: these scenarios fill their queues on purpose. */
+  /**
+   * The first warning of each kind that a scheduler itself gave. Other warnings are left out, since these scenarios
+   * fill their queues on purpose.
+   */
   private schedulerWarnings(runs: readonly string[]): string[] {
     const byKind = new Map<string, string>();
     for (const id of runs) {

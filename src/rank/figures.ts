@@ -8,7 +8,7 @@ import type { Metrics, Result } from '../result/result.ts';
 export interface Score {
   /** Null if there was nothing to measure. */
   readonly value: number | null;
-  /** It leaves out too many of some flow's packets or transfers, and so is too good. */
+  /** Whether it leaves out too many of some flow's packets or transfers, and so looks better than it is. */
   readonly cutShort: boolean;
 }
 
@@ -17,8 +17,9 @@ export interface Figure {
   readonly metric: string;
   readonly about: string;
   readonly better: 'higher' | 'lower';
-  /** What tables give it in, and the factor from the metric's unit to that one. */
+  /** The unit that tables show it in. */
   readonly unit: string;
+  /** Converts the metric's unit to `unit`. */
   readonly factor: number;
   score(result: Pick<Result, 'flows'>): Score;
 }

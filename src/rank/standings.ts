@@ -4,7 +4,10 @@ import { rangeOf, UNBOUNDED } from '../batch/figure-limits.ts';
 import { excludesZero, type Interval, intervalOf } from '../batch/interval.ts';
 import type { Figure, Score } from './figures.ts';
 
-/** A smaller difference, as a share of the larger figure, is a tie: where a short run's window ends can cause as much. */
+/**
+ * A smaller difference, as a share of the larger figure, is a tie. In a short run, the moment at which it ends can
+ * cause that much.
+ */
 export const TIE_SHARE = 0.01;
 
 export interface Entry {
@@ -18,7 +21,7 @@ export type Verdict = 'wins' | 'ties' | 'loses';
 export interface Match {
   readonly rival: string;
   readonly verdict: Verdict;
-  /** Its figure less the rival's, replication by replication. Null if either figure is cut short. */
+  /** The scheduler's figure less the rival's, paired by replication. Null if either figure is cut short. */
   readonly difference: Interval | null;
 }
 

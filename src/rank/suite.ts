@@ -1,4 +1,4 @@
-/** The standing contest: its scenarios, and the built-in schedulers that take part. */
+/** The fixed suite of the contest: its scenarios, and the built-in schedulers that take part. */
 
 import { join } from 'node:path';
 import { METHOD_NAMES } from '../../protocols/decomposition/method.ts';

@@ -12,7 +12,7 @@ interface Cycle extends CyclePlotData {
   readonly name: string;
 }
 
-/** Waits are grey. Trips have Paul Tol's colours, which no class has. */
+/** Waits are grey. Trips have colours from Paul Tol's palette, so that none is mistaken for a class. */
 const PARTS = {
   beforeRequest: { name: 'wait at the terminal', colour: '#bbbbbb' },
   requestTrip: { name: 'request', colour: '#882255' },
@@ -26,7 +26,7 @@ const LEGEND = Object.values(PARTS);
 /** Classes share a time axis while the slowest takes no more than this many times as long as the quickest. */
 const MOST_RATIO_ON_AXIS = 12;
 const RIGHT_MARGIN_PX = 48;
-/** From the top of a class's panel. */
+/** Distances from the top of a class's panel. */
 const PANEL_PX = { title: 12, hub: 46, terminal: 106, height: 136 };
 
 const showMs = (ms: number): string => `${figure(ms < 100 ? Number(ms.toPrecision(3)) : Math.round(ms))} ms`;
@@ -60,7 +60,7 @@ function stepsOf({ request, burstMs, receivedMs }: PacketPlotData, hub: number, 
   }));
 }
 
-/** The place nearest to arrow `own` at which a label crosses no arrow. */
+/** Where to put the label of arrow `own`: beside the nearest arrow that has room for it before the next one. */
 function freePlace(
   arrowsPx: readonly number[],
   own: number,
@@ -92,7 +92,7 @@ function panelMarks(
   const tripLabel = (trip: Step, at: number): Plot.Markish => {
     const { name: tripName, colour } = PARTS[trip.part];
     const words = `${request ? `${at + 1} ` : ''}${tripName}${trip.part === 'onAir' && hops > 1 ? `, ${hops} hops` : ''}`;
-    // Each has a height of its own, so they stay apart however short the trips are.
+    // Each trip's label is at a different height, so the labels stay apart however short the trips are.
     const y = trip.y1 + (trip.part === 'onAir' ? 0.5 : 0.24) * (trip.y2 - trip.y1);
     const crossingsPx = trips.map(({ x1, x2, y1, y2 }) => (x1 + ((y - y1) / (y2 - y1)) * (x2 - x1)) / msPerPx);
     const gapPx = 6 + (0.12 * (trip.x2 - trip.x1)) / msPerPx;
@@ -197,7 +197,10 @@ function byTimeScale(cycles: readonly Cycle[]): Cycle[][] {
   return [quick, ...byTimeScale(slow)];
 }
 
-/** Names the classes in which many packets go the other way than the one drawn. */
+/**
+ * Only one packet of a class is drawn, with a request or without. This names the classes that have many packets of both
+ * kinds.
+ */
 function mixedNote(cycles: readonly Cycle[]): string | undefined {
   const mixed = cycles.flatMap(({ name, askedShare }) =>
     askedShare > 0.02 && askedShare < 0.98 ? `${formatShare(askedShare)} of ${name}'s packets` : [],

@@ -1,20 +1,20 @@
-/** What all plots share: colours, the legend, and an SVG that stands alone. */
+/** What all plots share: their size, their legend, and their output as an SVG that needs no page around it. */
 
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { withoutControls } from './text.ts';
 
-/** At a journal's column width of 85 mm, these make letters of 7 points. */
+/** In pixels. Printed at a journal's column width of 85 mm, a plot this wide has letters of 7 points. */
 export const WIDTH = 440;
 const FONT_PX = 13;
-/** Generous for a proportional font, since nothing here can measure text. */
+/** The width of a letter. It is an overestimate, since text cannot be measured without a browser. */
 export const LETTER_PX = 7.5;
 const LEGEND_ROW_PX = 18;
 const KEY_PX = 26;
 const LONGEST_LABEL = 54;
 const LONGEST_NAME = 46;
 
-/** Steps of viridis, for things that have an order. */
+/** Evenly spaced colours of the viridis scale, for things that have an order. */
 export function rampOf(count: number): string[] {
   const scale = Plot.scale({
     color: { type: 'linear', scheme: 'viridis', domain: [0, Math.max(1, count - 1) / 0.92] },
@@ -30,7 +30,7 @@ export function shorten(name: string, longest = LONGEST_NAME): string {
 export interface LegendEntry {
   readonly name: string;
   readonly colour: string;
-  /** A line's pattern, '' if solid. Without it the key is a swatch. */
+  /** A line's dash pattern, or '' if it is solid. Without it, the legend shows a block of colour. */
   readonly dash?: string;
 }
 
@@ -55,7 +55,7 @@ function fitLabel(scale: Plot.ScaleOptions = {}): Plot.ScaleOptions {
   return words ? { ...scale, label: shorten(words, LONGEST_LABEL - unit.length) + unit } : scale;
 }
 
-/** `height` leaves out the legend, which goes above. */
+/** Returns the SVG's text. The legend goes above the plot, and adds to `options.height`. */
 export function draw(options: Plot.PlotOptions, legend: readonly LegendEntry[] = []): string {
   const { document } = parseHTML('<html><body></body></html>');
   const { width = WIDTH, height = 270, marginTop = 28 } = options;

@@ -59,7 +59,7 @@ function frameMsOf(bursts: readonly BurstPlotData[]): number {
   return (beginsMs(last) - beginsMs(first)) / (last.frame - first.frame || 1);
 }
 
-/** An older folder has no grid, and its scenario may tell the number of carriers. */
+/** A folder of release 0.1 stores no grid. It is then worked out from the bursts and the scenario's `carriers`. */
 function gridOf({ bursts, burstGrid, burstsCut }: PlotData, linkCarriers: unknown): BurstGrid {
   const most = (field: 'frame' | 'carrier'): number => Math.max(...bursts.map((burst) => burst[field]));
   const { firstFrame = bursts[0].frame, frames = 0, slots } = burstGrid ?? {};
@@ -73,7 +73,7 @@ function gridOf({ bursts, burstGrid, burstsCut }: PlotData, linkCarriers: unknow
   };
 }
 
-/** Carrier by time; or, on one carrier, a row of slots for each frame. */
+/** Draws carriers against time. A link with one carrier gets a row of slots for each frame instead. */
 function drawMap(
   { bursts, frameName, slotName, burstGrid }: PlotData,
   grid: BurstGrid,
@@ -82,7 +82,8 @@ function drawMap(
   const { firstFrame, frames, frameMs, carriers, slots } = grid;
   const byCarrier = carriers > 1 || (burstGrid !== undefined && slots === undefined);
   const boxes = bursts.flatMap((burst) => {
-    // By its slot and not its start, since terminals at different distances send the same slot at different times.
+    // A burst is placed by its slot and not by its start, since terminals at different distances send the same slot at
+    // different times.
     const lengthMs = burst.endMs - burst.startMs;
     const fromMs = (burst.frame - firstFrame) * frameMs + (burst.firstSlot * lengthMs) / burst.slots;
     const [from, to, row] = byCarrier

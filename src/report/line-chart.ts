@@ -1,3 +1,5 @@
+/** Line charts with error bars, on linear or logarithmic axes. */
+
 import * as Plot from '@observablehq/plot';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
 import { draw, figure, LETTER_PX, shorten } from './draw.ts';
@@ -29,13 +31,13 @@ export interface Series {
 }
 
 export interface LineChart {
-  /** With units. */
+  /** The labels of the axes, with their units. */
   readonly x: string;
   readonly y: string;
   readonly series: readonly Series[];
   readonly logX?: boolean;
   readonly logY?: boolean;
-  /** Dots on the points. */
+  /** Whether to draw a dot on each point. */
   readonly marked?: boolean;
   /** The names of x = 0, 1 and so on, where x is no quantity. The points are then not joined. */
   readonly categories?: readonly string[];
@@ -81,7 +83,10 @@ function marksOf(series: Series, chart: LineChart): Plot.Markish[] {
   ];
 }
 
-/** From and to a round number, with ticks at 1, 2 and 5 if there is room, so that a narrow range has its labels too. */
+/**
+ * A logarithmic scale between round numbers. It has ticks at 1, 2 and 5 if there is room, so that a range under a
+ * decade has labels too.
+ */
 function logScale(values: readonly number[]): Plot.ScaleOptions {
   const positive = values.filter((value) => value > 0);
   const [least, most] = [Math.min, Math.max].map((pick) => positive.reduce((a, b) => pick(a, b), positive[0] ?? 1));

@@ -1,3 +1,5 @@
+/** Lays out a report's tables and plots as one HTML page. */
+
 import type { Summary } from '../result/summary.ts';
 import { BANNER, type Report } from './report.ts';
 import { type ReportSetup, setupHtml } from './setup.ts';
@@ -15,7 +17,7 @@ export interface Figure {
   readonly stem: string;
   readonly title: string;
   readonly note?: string;
-  /** Shown two to a row, and not three. */
+  /** Wide plots are shown two to a row, and others three. */
   readonly wide?: boolean;
   draw(): string;
 }
@@ -47,7 +49,7 @@ for (const button of document.querySelectorAll('button')) button.onclick = () =>
 };
 `;
 
-/** One file, which fetches nothing. It goes from the setup through the results to the warnings. */
+/** A report as one HTML file that fetches nothing. It shows the setup, then the tables and plots, then the warnings. */
 export function page(
   { title, tables, lines }: Summary,
   warnings: readonly string[],

@@ -1,4 +1,4 @@
-/** report.html, and the same plots as files of their own. Drawing them is elsewhere, as it is slow to load. */
+/** Writes report.html, and each of its plots as an SVG file. This module does no drawing, so that it loads quickly. */
 
 import { join } from 'node:path';
 import { beginsWith, namesIn, openFolder, refuseForeign, replaceOwn } from '../result/own-files.ts';
@@ -21,7 +21,7 @@ export async function refuseForeignReport(dir: string): Promise<void> {
   for (const file of await plotFiles(dir)) await refuseForeign(file, SVG_SIGNATURE);
 }
 
-/** With no report, removes the last one. */
+/** Replaces the folder's report. With no `report`, only removes the old one. */
 export async function writeReport(dir: string, report: Report | undefined): Promise<void> {
   const plotsDir = join(dir, 'plots');
   for (const file of await plotFiles(dir)) {

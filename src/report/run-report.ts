@@ -1,3 +1,5 @@
+/** The report of a single run. */
+
 import * as Plot from '@observablehq/plot';
 import { formatRate, formatShare, listOf } from '../../sim/kernel/format.ts';
 import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
@@ -34,7 +36,10 @@ function leftOutNote({ classes }: ResultOutline): string | undefined {
   return cutShort.length > 0 ? `Leaves out ${listOf(cutShort)}, which were dropped or still waiting.` : undefined;
 }
 
-/** The two stand side by side, so both have a logarithmic axis if either needs one. */
+/**
+ * The plots of queue delay and end-to-end delay. They stand side by side, so both have a logarithmic axis if either
+ * needs one.
+ */
 function delayFigures({ classes, percents }: PlotData, note?: string): Figure[] {
   const plots = DELAYS.flatMap(({ field, title }) => {
     const delays = classes.flatMap((data) => data[field]).filter((delayMs) => delayMs > 0);
@@ -154,7 +159,10 @@ function capacityFigure({ symbolShares, utilisation, grantedShare }: LinkResult)
   return [{ stem: 'capacity', title: 'Where the capacity went', draw: () => draw(options()) }];
 }
 
-/** A result that was saved alone has no `data`, and gets the plots that need none. */
+/**
+ * `data` is undefined if the folder has no plots.json. The report then has only the plots that the result alone can
+ * give.
+ */
 export function runReport(result: ResultOutline, data: PlotData | undefined, by?: By): Report {
   const { description, link } = result.scenario;
   const hubName = link.protocol.startsWith('wimax') ? 'base station' : 'hub';

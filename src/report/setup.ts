@@ -4,7 +4,7 @@ import { showValue } from '../batch/axis.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { text } from './text.ts';
 
-/** Older folders lack some of it. */
+/** Folders of release 0.1 lack some of these fields. */
 export interface ReportSetup {
   readonly description?: string;
   readonly link?: Scenario['link'];

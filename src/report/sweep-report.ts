@@ -1,3 +1,5 @@
+/** The report of a comparison or a sweep. */
+
 import * as Plot from '@observablehq/plot';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
@@ -20,7 +22,7 @@ import { capitalise, wordsOfField, wordsOfPath, wordsOfPoint } from './words.ts'
 type Reader = (index: number) => { y: number; low?: number; high?: number; ringed: boolean };
 
 interface PlotOptions {
-  /** 1 if the second varied key takes the lines. */
+  /** 1 to draw a line for each value of the second varied key, in place of a line for each scheduler. */
   readonly lineAxes?: number;
   readonly limits?: readonly number[];
   /** Whether a time goes on a logarithmic axis. */
@@ -168,7 +170,8 @@ export function plotOf(
 export function sweepReport(comparison: Comparison): Report {
   const { sweep, schedulers, rows, figures, replications } = comparison;
   const { axes, cases } = sweep;
-  // With one scheduler, a second key takes the lines. Any others get a section for each of their combinations.
+  // With one scheduler, each value of a second varied key gets a line. Further keys get a section for each combination
+  // of their values.
   const lineAxes = schedulers.length === 1 && axes[1]?.values.length <= COLOUR_COUNT ? 1 : 0;
   const byRest = groupBy(cases.keys(), (index) =>
     wordsOfPoint(axes.slice(1 + lineAxes), cases[index].point.slice(1 + lineAxes)),

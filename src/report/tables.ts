@@ -8,7 +8,7 @@ import { text } from './text.ts';
 
 const MOST_ROWS = 300;
 const PAGE_PX = 1230;
-/** Generous, since nothing here can measure text. */
+/** The width of a letter. It is an overestimate, since text cannot be measured without a browser. */
 const LETTER_PX = 8.4;
 const CELL_PADDING_PX = 16;
 const PAGE_PADDING_PX = 40;
@@ -48,7 +48,9 @@ function columnWidthsPx({ head, rows, textColumns }: Table): number[] {
   });
 }
 
-/** Each part repeats the names, and has about as many figures as the others. */
+/**
+ * Splits a table that is too wide. Each part repeats the columns of names, and has about as many figures as the others.
+ */
 function splitToFit(table: Table): Table[] {
   const { head, rows, textColumns } = table;
   const widths = columnWidthsPx(table);

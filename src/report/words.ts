@@ -2,7 +2,7 @@
 
 import { type Axis, showValue } from '../batch/axis.ts';
 
-/** Where a key's own letters are not its words. */
+/** The keys that need more than a split into words. */
 const WORDS: ReadonlyMap<string, string> = new Map(
   Object.entries({
     carriers: 'number of carriers',

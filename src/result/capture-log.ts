@@ -1,4 +1,7 @@
-/** `run --trace x.pcap`: each delivered packet as the headers of a UDP packet over raw IPv4, at its time of arrival. */
+/**
+ * Writes `run --trace x.pcap`. Each delivered packet becomes the headers of a UDP packet over raw IPv4, stamped with
+ * its time of arrival.
+ */
 
 import { gzipSync } from 'node:zlib';
 import type { PacketEvent } from '../../sim/contracts/events.ts';
@@ -10,15 +13,16 @@ import type { TraceLog } from './event-log.ts';
 const IP_BYTES = 20;
 const HEADER_BYTES = IP_BYTES + 8;
 const RAW_IP = 101;
-/** 10.0.0.1 and 192.0.2.1. */
+/** 10.0.0.1. Terminals take the addresses from this one up. */
 const FIRST_ADDRESS = 0x0a000001;
+/** 192.0.2.1. */
 const HUB_ADDRESS = 0xc0000201;
-/** Wireshark takes no port near this one for a protocol's. */
+/** Wireshark assigns no protocol to the ports near this one, so it shows the packets as plain UDP. */
 const HUB_PORT = 61_000;
 const SOURCE_PORTS = 4000;
 const RECORDS_A_WRITE = 4096;
 
-/** A pcap file has no field for the program that wrote it, so ours are known by this odd snapshot length. */
+/** A pcap file cannot name the program that wrote it, so this unusual snapshot length marks those of damasim. */
 const SNAPSHOT_BYTES = 0xda3a;
 const PROGRAM = 'damasim';
 
@@ -28,7 +32,7 @@ const words = (...values: number[]): Buffer => {
   return bytes;
 };
 
-/** A pcapng option, or a record of a name: a code, a length, and a value padded to whole words. */
+/** A pcapng option or name record: a code, a length, and a value padded to a multiple of 4 B. */
 const field = (code: number, value: Buffer): Buffer =>
   Buffer.concat([words(code + value.length * 2 ** 16), value, Buffer.alloc(-value.length & 3)]);
 
@@ -38,16 +42,22 @@ function block(type: number, ...parts: Buffer[]): Buffer {
 }
 
 const END = words(0);
-/** Nanoseconds, version 2.4. */
+/** The header of a pcap file of version 2.4, with times in nanoseconds. */
 const PCAP_HEAD = words(0xa1b23c4d, 0x40002, 0, 0, SNAPSHOT_BYTES, RAW_IP);
-/** A section of version 1.0 and unknown length that names its program, and an interface that counts in nanoseconds. */
+/**
+ * The start of a pcapng file: a section header (version 1.0, unknown length, the program's name), and one interface
+ * with times in nanoseconds.
+ */
 const PCAPNG_HEAD = Buffer.concat([
   block(0x0a0d0d0a, words(0x1a2b3c4d, 1, 0xffffffff, 0xffffffff), field(4, Buffer.from(PROGRAM)), END),
   block(1, words(RAW_IP, HEADER_BYTES), field(9, Buffer.of(9)), END),
 ]);
 
 const pattern = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, '\\x$&');
-/** A gzipped file begins with a part that is stored as it is, after 15 B of gzip's own. */
+/**
+ * Matches the start of a capture that damasim wrote. A gzipped one stores its header uncompressed, after 15 B of gzip's
+ * own, so it can be recognised without unpacking.
+ */
 export const CAPTURE_SIGNATURE = `(\\x1f\\x8b.{13})?(${pattern(PCAP_HEAD)}|${pattern(PCAPNG_HEAD)})`;
 
 function nameBlock(address: number, name: string): Buffer {
@@ -98,7 +108,7 @@ export function createCaptureLog(
   const flush = (): void => {
     const content = Buffer.concat(parts);
     parts = [];
-    // Gzip files may be joined end to end.
+    // Each batch is compressed by itself, since gzip streams joined end to end are a valid gzip file.
     if (content.length > 0) write(gzip ? gzipSync(content, { level: 1 }) : content);
   };
 

@@ -1,4 +1,7 @@
-/** What each flow got while the link was contended, and what more it would have taken. All bytes are IP bytes. */
+/**
+ * The inputs of the fairness index: what each flow received while the link was contended, and how much more it would
+ * have taken. All bytes are IP bytes.
+ */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../sim/contracts/setup.ts';
@@ -8,23 +11,23 @@ import type { CompetitionMeter, CompetitionRecord } from '../../sim/statistics/c
 import { patienceNs } from '../../sim/statistics/shortages.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 
-/** A flow that would have taken less than this share more was not left wanting. */
+/** A flow counts as satisfied unless it would have taken at least this share more than it received. */
 const TELLING_SHARE = 0.02;
 
 export interface Claim {
   readonly flow: Flow;
   readonly receivedBytes: number;
-  /** The part of that which any fair sharing would have given it too. */
+  /** The part of `receivedBytes` from frames in which it wanted no more than its fair share, and got it all. */
   readonly modestBytes: number;
-  /** What more it would have taken: 0 if it was not left wanting, and Infinity if there is no telling. */
+  /** How much more it would have taken: 0 if it was satisfied, and Infinity if that cannot be estimated. */
   readonly unmetBytes: number;
   /** Its priority, times the share of the contention that it took part in. */
   readonly weight: number;
-  /** The frames over which its limits count. */
+  /** The number of frames over which its `maxRate` and the shared limits are counted. */
   readonly frames: number;
-  /** Its reservation counts over more, since it is earned between requests too. */
+  /** The same for its `minRate`. This is more, since a reservation also builds up between requests. */
   readonly reservedFrames: number;
-  /** The mean over those frames. Undefined if the controller did not hear from it. */
+  /** The mean over `frames`. Undefined if the whole measured time is counted, and not only the contended frames. */
   readonly bytesPerSlot: number | undefined;
 }
 
@@ -33,7 +36,7 @@ export function adaptsToLink({ source }: Flow): boolean {
   return source.dequeued !== undefined || source.delivered !== undefined;
 }
 
-/** What it dropped, and the most that it had queued for longer than asking takes. */
+/** The bytes that the flow dropped, plus its largest backlog beyond what a normal wait for a grant explains. */
 function unsentBytes(flow: Flow, { window, queueSamples }: Outcome, link: Link): number {
   const { tally, queue, setup, id } = flow;
   const askingNs = link.schedulingLatencyNs + 2 * link.frameNs;
@@ -50,18 +53,18 @@ function unsentBytes(flow: Flow, { window, queueSamples }: Outcome, link: Link):
   return Math.max(0, queuedBytes) + dropped * (tally.offeredBytes / Math.max(1, tally.offered));
 }
 
-/** What more it would have sent with the link to itself. */
+/** How much more the flow would have sent if it had had the link to itself. */
 function refusedBytes(flow: Flow, { lostFrames, spanFrames }: CompetitionRecord, outcome: Outcome, link: Link): number {
   if (lostFrames <= Math.min(patienceNs(link) / link.frameNs, outcome.shortages.recordOf(flow).onFrames / 4)) return 0;
-  // It did its work in the time that others left it, and would have kept that pace in the time that they took.
-  // A flow that spent most of its time waiting has shown too little of its pace to go by.
+  // Assumes that the flow would have sent as fast in the frames that it lost to others as it did in the rest. If it
+  // lost over half of them, the rest are too few to give that rate.
   const byPace =
     2 * lostFrames < spanFrames ? (flow.tally.receivedBytes * lostFrames) / (spanFrames - lostFrames) : Infinity;
   const belowCap = bytesIn(spanFrames * link.frameNs, flow.setup.maxBps) - flow.tally.receivedBytes;
   return Math.min(byPace, belowCap, adaptsToLink(flow) ? Infinity : unsentBytes(flow, outcome, link));
 }
 
-/** What more it would have sent had its requests got through. */
+/** How much more the flow would have sent if its requests had reached the controller. */
 function unheardBytes(flow: Flow, outcome: Outcome, link: Link): number {
   if (flow.tally.drops.noGrant === 0 || !outcome.linkReport.hindrance?.(flow)) return 0;
   return adaptsToLink(flow) ? flow.tally.drops.noGrant * flow.setup.packets.maxBytes : unsentBytes(flow, outcome, link);
@@ -73,7 +76,7 @@ const ifTelling = (unmetBytes: number, receivedBytes: number): number =>
 function claimWhileContended(flow: Flow, meter: CompetitionMeter, outcome: Outcome, link: Link): Claim | undefined {
   const record = meter.recordOf(flow.id);
   if (record.contendedFrames === 0) return undefined;
-  // Packets are received long after their frame was planned, so what arrived is dealt out in proportion to the grants.
+  // Packets arrive long after their frame was planned, so the received bytes are divided in proportion to the grants.
   const received = (grantedBytes: number): number =>
     grantedBytes && (flow.tally.receivedBytes * grantedBytes) / record.grantedBytes;
   const receivedBytes = received(record.modestBytes + record.competingBytes);
@@ -108,12 +111,13 @@ function claimThroughout(flow: Flow, meter: CompetitionMeter, outcome: Outcome, 
   };
 }
 
-/** A flow with fixed grants has none: it can be given neither more nor less. Nor has one that sends by random access. */
+/** Leaves out flows with fixed grants, which the scheduler cannot change, and flows that send by random access. */
 export function findClaims(outcome: Outcome, link: Link): Claim[] {
   const meter = outcome.shortages.competition;
   if (!meter) return [];
   const flows = outcome.flows.filter(({ setup }) => !hasFixedGrants(setup) && !setup.serviceClass.contends);
-  // The controller cannot tell when flows whose requests collided were left wanting, so then the whole window counts.
+  // The controller does not know in which frames a flow whose requests collided went short, so if there is such a flow,
+  // every flow is judged over the whole measured time.
   return flows.some((flow) => ifTelling(unheardBytes(flow, outcome, link), flow.tally.receivedBytes) > 0)
     ? flows.map((flow) => claimThroughout(flow, meter, outcome, link))
     : flows.map((flow) => claimWhileContended(flow, meter, outcome, link)).filter((claim) => claim !== undefined);

@@ -1,10 +1,15 @@
-/** The rule for a figure that leaves out too many of its cases. `run`, `compare` and `sweep` all mark by it. */
+/**
+ * A figure is "cut short" if it leaves out too many of its cases. A mean delay, for example, covers only delivered
+ * packets, and looks too good if many were dropped or still queued. `run`, `compare` and `sweep` all mark such figures
+ * by the rules here.
+ */
 
 /** A figure that leaves out more of its cases than this is marked. */
 export const MOST_LEFT_OUT = 0.05;
 
-/** What a table puts after such a figure, and the line under the table that explains it. */
+/** What a table puts after a figure that is cut short. */
 export const CUT_SHORT_MARK = '!';
+/** The line under the table that explains the mark. */
 export const CUT_SHORT_NOTE =
   `${CUT_SHORT_MARK} marks a figure that leaves out over ${100 * MOST_LEFT_OUT}% of its cases: packets dropped or ` +
   'still waiting, or transfers not finished.';
@@ -78,7 +83,7 @@ export function countsOf(row: object): Counts {
   return (name) => Number(valueAt(row, name) ?? 0);
 }
 
-/** Those of a row's fields that are cut short. */
+/** The names of the row's fields that are cut short. */
 export function cutShortFields(row: object): string[] {
   const count = countsOf(row);
   const fields: string[] = [];

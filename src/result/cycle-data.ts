@@ -8,7 +8,7 @@ import type { DelayParts } from '../../sim/statistics/delay-parts.ts';
 export interface PacketPlotData {
   readonly terminal: string;
   readonly hops: number;
-  /** Absent if it needed none. */
+  /** Absent if the packet was sent without a request. */
   readonly request?: {
     readonly sentMs: number;
     readonly heardMs: number;

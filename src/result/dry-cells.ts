@@ -1,4 +1,4 @@
-/** Finds the rain cells in which it never rained, whose runs are clear-sky runs under another name. */
+/** Warns of rain cells in which it never rained. Their figures are those of a clear sky, which is easy to overlook. */
 
 import { type RainModel, rainSeries } from '../../sim/channel/rain.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
@@ -6,7 +6,7 @@ import { createStreams } from '../../sim/kernel/random.ts';
 import { NS_PER_S } from '../../sim/kernel/units.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 
-/** Too little to change a mode. */
+/** Less attenuation than this cannot change a mode, and counts as dry. */
 const DRY_DB = 0.05;
 
 /** Draws the cell's series again from its named stream, as each terminal under it does. */

@@ -4,8 +4,9 @@ import { mean } from '../../sim/kernel/sums.ts';
 import { delayPercentilesMs, type FlowTally } from '../../sim/statistics/tally.ts';
 import type { Call } from '../../sim/traffic/source.ts';
 
-/** The basic signal-to-noise ratio Ro, and the simultaneous impairments Is. */
+/** Ro, the basic signal-to-noise ratio. */
 const SIGNAL_TO_NOISE = 94.77;
+/** Is, the impairments that occur together with the speech. */
 const SIMULTANEOUS = 1.41;
 const TALKER_ECHO_LOSS_DB = 65;
 const ECHO_PATH_LOSS_DB = 110;
@@ -21,7 +22,7 @@ export interface VoiceMetrics {
   readonly mouthToEarMs: number | null;
 }
 
-/** Id: the talker's echo, the listener's echo, and the delay itself. */
+/** Id, the impairment from the talker's echo, the listener's echo, and the delay itself. */
 function delayImpairment(delayMs: number): number {
   const excess = (rating: number, softness: number): number => {
     const half = (SIGNAL_TO_NOISE - rating) / 2;
@@ -36,7 +37,7 @@ function delayImpairment(delayMs: number): number {
   return talker + listener + 25 * (bend(octaves) - 3 * bend(octaves / 3) + 2);
 }
 
-/** For losses that fall at random. */
+/** The transmission rating R, for losses that are random and not in bursts. */
 export function rFactor(
   call: Pick<Call, 'impairment' | 'lossRobustness'>,
   mouthToEarMs: number,
@@ -52,14 +53,17 @@ export function meanOpinionScore(rating: number): number {
   return Math.max(1, 1 + 0.035 * rating + 7e-6 * rating * (rating - 60) * (100 - rating));
 }
 
-/** With the fixed playout delay that scores best. A packet that misses it is lost. Undefined if nobody spoke. */
+/**
+ * Scores a call with the fixed playout delay that suits it best. A later packet counts as lost. Undefined if the flow
+ * made no packet.
+ */
 export function scoreCall(call: Call, tally: FlowTally): VoiceMetrics | undefined {
   const { offered, delivered, pending } = tally;
   if (offered === 0) return undefined;
   let best: Pick<VoiceMetrics, 'rFactor' | 'mouthToEarMs'> = { rFactor: 0, mouthToEarMs: null };
   for (const [index, playoutMs] of delayPercentilesMs([tally], 'delaysNs', PLAYOUT_PERCENTS).entries()) {
     const inTime = Math.ceil((delivered * PLAYOUT_PERCENTS[index]) / 100);
-    // So many of the packets on their way at the end may still be in time.
+    // Up to this many of the packets that were pending at the end could still have arrived in time.
     const undecided = Math.min(pending, Math.ceil(playoutMs / call.packetGapMs) + 1);
     const mouthToEarMs = call.fixedDelayMs + playoutMs;
     const rating = rFactor(call, mouthToEarMs, 1 - inTime / (offered - undecided));
@@ -69,7 +73,7 @@ export function scoreCall(call: Call, tally: FlowTally): VoiceMetrics | undefine
   return { rFactor: best.rFactor, mos, worstMos: mos, mouthToEarMs: best.mouthToEarMs };
 }
 
-/** Means over the calls, and the worst. */
+/** The means over the calls, and the worst call's MOS. */
 export function summariseCalls(calls: readonly VoiceMetrics[]): VoiceMetrics {
   const delaysMs = calls.flatMap((call) => call.mouthToEarMs ?? []);
   return {

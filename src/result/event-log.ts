@@ -41,7 +41,10 @@ export interface TraceLog {
   finish(): string[];
 }
 
-/** Numbers each flow's packets as they are made, and knows them again by their time and size. */
+/**
+ * Gives each of a flow's packets a number as it is made. Events carry no such number, so a packet is recognised later
+ * by its time and size.
+ */
 class PacketNumbers {
   private count = 0;
   private readonly waiting = new Map<string, number[]>();
@@ -54,7 +57,7 @@ class PacketNumbers {
     return this.count;
   }
 
-  /** Of like packets, a full buffer turns away the last, and any other fate comes to the first. */
+  /** Among packets of the same time and size, a full buffer drops the `last`. Any other event is about the first. */
   retire(createdNs: number, bytes: number, last: boolean): number | undefined {
     const key = `${createdNs} ${bytes}`;
     const numbers = this.waiting.get(key);

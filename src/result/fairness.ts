@@ -1,4 +1,7 @@
-/** Jain's indices: of the plain throughputs, and of throughput over a proportionally fair reference. */
+/**
+ * Jain's two indices: one of the plain throughputs, and one of each throughput divided by its proportionally fair
+ * share.
+ */
 
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
@@ -14,7 +17,7 @@ import type { Flow } from '../../sim/terminal/flow.ts';
 import { type Claim, findClaims } from './claims.ts';
 import { meanBytesPerSlot } from './modes.ts';
 
-/** Headers and whole slots keep flows a little under any limit. One that they came this close to counts as full. */
+/** Headers and whole slots keep flows a little under any limit, so a limit counts as full at this share of it. */
 const FULL_SHARE = 0.9;
 /** Less than this share of a flow's bytes is the solver's rounding. */
 const ROUNDING = 1e-4;
@@ -31,10 +34,13 @@ export function jainIndex(values: readonly number[]): number | null {
   return index && Math.min(1, index);
 }
 
-/** One kind of limit: which ones a flow is under, what each allows in a frame, and what an IP byte takes of it. */
+/** One kind of limit, such as the terminals' `maxRate`. A `Key` identifies one limit of the kind. */
 interface LimitKind<Key> {
+  /** The limits that the flow is under. */
   over(flow: Flow): readonly Key[];
+  /** What the limit allows in a frame. */
   perFrame(key: Key): number;
+  /** How much of the limit one IP byte of the flow takes; 1 if absent. */
   cost?(flow: Flow, key: Key): number;
 }
 
@@ -44,7 +50,10 @@ interface FixedGrant {
   readonly bytesPerFrame: number;
 }
 
-/** The limits of one kind, on the claims' competing bytes. What the flows did get fits them all. */
+/**
+ * The solver's limits of one kind, on the received bytes less the modest ones. No limit is set below what the flows
+ * really took of it, so the real allocation is always feasible.
+ */
 function limitsOf<Key>(kind: LimitKind<Key>, claims: readonly Claim[], fixed: readonly FixedGrant[]): ShareLimit[] {
   const limited = (flow: Flow): Key[] => kind.over(flow).filter((key) => kind.perFrame(key) < Infinity);
   const fixedByKey = groupByEach(fixed, ({ flow }) => limited(flow));
@@ -78,7 +87,8 @@ function fairBytes(
   const limit = <Key>(kind: LimitKind<Key>): ShareLimit[] => limitsOf(kind, claims, fixed);
   const inFrame = (bps: number): number => bytesIn(link.frameNs, bps);
   const byKind = [
-    // With no room of its own, a limit is what the flows took of it: the reference shares out the slots that were used.
+    // The slots of each carrier group. With `perFrame` at 0, the capacity becomes what the flows took, so the fair
+    // allocation shares out just the slots that were used.
     limit({
       over: ({ terminal }) => [terminal.setup.group],
       perFrame: () => 0,
@@ -113,8 +123,9 @@ function fairBytes(
 type SlotCost = (flow: Flow, sender: Terminal) => number;
 
 /**
- * Jain's index of throughput over the fair rate (Morell 2008, equation 4.35), while the link was contended. It compares
- * the flows that were left wanting and those that got more than their share. The rest would only hide a starved flow.
+ * Jain's index of throughput divided by the fair rate (Morell 2008, equation 4.35), while the link was contended. It
+ * compares the flows that wanted more and those that got more than their share. Counting the satisfied flows too would
+ * hide a starved one.
  */
 export function fairness(outcome: Outcome, link: Link): Fairness {
   const uncontended = { fairness: 1, competingFlows: 0 };
@@ -127,7 +138,7 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   for (const { flow, bytesPerSlot = 0 } of found) ownSlotBytes[flow.id] = bytesPerSlot;
   const slotsPerByte: SlotCost = (flow, sender) =>
     flow.setup.packets.expansion / ((sender === flow.terminal && ownSlotBytes[flow.id]) || slotBytes[sender.id]);
-  // A flow whose path was in outage throughout can have nothing.
+  // A flow whose path was in outage throughout could not have been given anything, and is left out.
   const reachable = ({ terminal }: Flow): boolean => terminal.path.every(({ id }) => slotBytes[id] > 0);
   const claims = found.filter(
     ({ flow, receivedBytes, unmetBytes }) => receivedBytes + unmetBytes > 0 && reachable(flow),
@@ -142,7 +153,8 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   const starvedBytes = sumOf(claims, (claim, place) => starvedOf(claim, fair[place]));
   const ratios: number[] = [];
   claims.forEach(({ receivedBytes, unmetBytes }, place) => {
-    // What a large flow took from a starved small one counts, however little it is to the large one.
+    // A large flow's excess may be tiny beside its share and still be what starved a small flow, so the tolerance
+    // shrinks to the starved bytes.
     const tolerance = Math.min(ROUNDING * fair[place], starvedBytes / claims.length || Infinity);
     if (unmetBytes > 0 || receivedBytes - fair[place] > tolerance)
       ratios.push(receivedBytes && receivedBytes / fair[place]);
@@ -150,13 +162,16 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   return ratios.length > 0 ? { fairness: jainIndex(ratios), competingFlows: ratios.length } : uncontended;
 }
 
-/** Over the flows that had something to send in the window, even if they made it all in the warm-up. A caller's rate is that of its calls. */
+/**
+ * Jain's index of the throughputs of the flows that had something to send in the measured time, even if they made it
+ * all in the warm-up. For a flow with `calls`, the throughput is that during its calls.
+ */
 export function throughputFairness({ flows, shortages }: Outcome, link: Link): number | null {
   const lastOfWarmup = patienceNs(link) / link.frameNs;
   const hadTraffic = ({ id, tally }: Flow): boolean =>
     tally.offered + tally.pendingSinceWarmup > 0 ||
     (tally.receivedBytes > 0 && (shortages.competition?.recordOf(id).lastFrame ?? 0) > lastOfWarmup);
-  // A call that had only just begun, or was nearly over, says nothing of its rate.
+  // A call that overlaps the measured time only briefly gives no reliable rate.
   const counts = (flow: Flow): boolean => !flow.setup.calls || shortages.recordOf(flow).onFrames > lastOfWarmup;
   const counted = flows.filter((flow) => hadTraffic(flow) && counts(flow));
   return jainIndex(counted.map((flow) => flow.tally.receivedBytes / shortages.onShareOf(flow)));

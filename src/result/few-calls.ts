@@ -1,4 +1,7 @@
-/** A run starts in the steady state, but one that is short beside its calls keeps much of the luck of its first draw. */
+/**
+ * Calls start in their steady state, by a random draw. In a run that is short beside the length of a call, that one
+ * draw largely sets the load.
+ */
 
 import { formatNumber } from '../../sim/kernel/format.ts';
 import type { Outcome } from '../../sim/simulation.ts';
@@ -19,7 +22,7 @@ export function fewCallsWarnings({ flows, window, shortages }: Outcome): string[
   );
   const carried = callers.reduce((calls, flow) => calls + shortages.onShareOf(flow), 0);
   const offered = callers.reduce((calls, { setup }) => calls + onShare(setup.calls), 0);
-  // Blocking keeps the calls below what is offered in the long run too.
+  // If calls were blocked, the shortfall is not chance: it would remain in the long run.
   if (carried >= (1 - TELLING_SHORTFALL) * offered || callers.some(({ tally }) => tally.calls?.blocked)) return [];
   return [
     `On average ${formatNumber(carried)} calls were under way, of the ${formatNumber(offered)} that are offered in the long run. ` +

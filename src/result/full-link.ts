@@ -1,4 +1,4 @@
-/** Words for a link that had no slot to spare, which must not seem to contradict a low figure for its use. */
+/** Words for a link that had no free slot. Its utilisation may still be low, so they say where the rest went. */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { bpsPerSlot, hasFixedGrants, nominalSlotCost } from '../../sim/contracts/setup.ts';

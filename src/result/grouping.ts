@@ -13,7 +13,7 @@ export function byClass(flows: readonly Flow[]): [rank: number, flows: Flow[]][]
 
 const entryOf = (flow: Flow): string => flow.terminal.setup.entry;
 
-/** Percentiles cannot be pooled from rows, so each way of grouping has a table of its own. */
+/** Percentiles cannot be worked out from other rows, so the result has a table for each way of grouping the flows. */
 export function groupedTables(
   flows: readonly Flow[],
   metricsOf: MetricsOf,

@@ -1,3 +1,5 @@
+/** How a terminal's time was divided among the modes (MODCODs or burst profiles). */
+
 import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Layout } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
@@ -5,7 +7,10 @@ import type { Terminal } from '../../sim/contracts/terminal.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 
 export interface ModeUse {
-  /** The share of the time for which each mode suited its channel. Those never chosen are left out. */
+  /**
+   * By mode, the share of the time in which it was the one that suited the terminal's channel. Modes that never did are
+   * left out.
+   */
   readonly modeShares: Readonly<Record<string, number>>;
   readonly outageShare: number;
   readonly modeChanges: number;
@@ -37,7 +42,7 @@ export function channelUse(terminal: Terminal): Omit<ModeUse, 'modeShares'> {
   return { outageShare: timeShare(terminal, OUTAGE), modeChanges: terminal.channel?.changes ?? 0 };
 }
 
-/** Whether it spent any of the window below its clear-sky mode. */
+/** Whether the terminal spent any of the measured time below its clear-sky mode. */
 export function faded({ channel }: Terminal): boolean {
   return channel?.frames.slice(0, Math.max(0, channel.clearSkyMode) - OUTAGE).some((count) => count > 0) ?? false;
 }

@@ -1,3 +1,5 @@
+/** The data files of `run --out`. The report beside them is written by report-files.ts. */
+
 import { stat } from 'node:fs/promises';
 import { isAbsolute, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
@@ -26,7 +28,9 @@ function relocate({ scenario, baseDir, filePaths }: Resolved, dir: string): unkn
   return moved;
 }
 
-/** The file by which each kind of folder is known, and how it begins. */
+/**
+ * A run's folder is recognised by this file, and a sweep's by the next. A `signature` matches the start of the file.
+ */
 export const RESULT_FILE = { name: 'result.json', signature: /^\{\s*"format": \d+,\s*"scenario"/ };
 export const SWEEP_FILE = { name: 'sweep.json', signature: /^\{\s*"format": \d+,\s*"product"/ };
 export const PLOT_DATA_FILE = 'plots.json';
@@ -88,7 +92,10 @@ const OUT_FILES: readonly OutFile[] = [
   },
 ];
 
-/** Called before the run, so that a long one does not end in finding that it has nowhere to go. */
+/**
+ * Checks that every file can be written. It is called before the run, so that a long run's result is not lost at the
+ * end.
+ */
 export async function prepareOutFolder(dir: string, scenarioFile: string): Promise<void> {
   await openFolder(dir);
   if (await beginsWith(join(dir, SWEEP_FILE.name), SWEEP_FILE.signature))

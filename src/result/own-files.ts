@@ -1,10 +1,13 @@
-/** Writing into a folder that may hold the user's files too. Ours are known by how they begin. */
+/**
+ * Writes into a folder that may hold the user's files too. A file is replaced only if its start matches a signature,
+ * which shows that damasim wrote it.
+ */
 
 import { mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 
-/** Matches no file. */
+/** A signature that matches no file, so that any existing file is refused. */
 export const NOT_OURS = /(?!)/;
 const DRAFT = /\.(\d+)\.damasim-draft$/;
 
@@ -34,7 +37,7 @@ async function readHead(file: string): Promise<string> {
   return buffer.toString('latin1', 0, bytesRead);
 }
 
-/** Undefined if there is no such file. */
+/** Whether the start of the file matches the signature. Undefined if there is no such file. */
 export async function beginsWith(file: string, signature: RegExp): Promise<boolean | undefined> {
   const head = await readHead(file).catch(unlessMissing(file));
   return head === undefined ? undefined : signature.test(head);
@@ -47,7 +50,10 @@ export async function refuseForeign(file: string, signature: RegExp): Promise<vo
   }
 }
 
-/** Writes one of our files; with no `content`, removes it, so that an earlier run's cannot pass for this one's. */
+/**
+ * Writes one of damasim's files. With no `content` it removes the file, so that an earlier run's is not mistaken for
+ * this run's.
+ */
 export async function replaceOwn(
   file: string,
   signature: RegExp,
@@ -80,7 +86,7 @@ export async function openFolder(dir: string): Promise<void> {
   }
 }
 
-/** One of our JSON files, or undefined if it is not there. */
+/** Reads one of damasim's JSON files. Undefined if it is not there. */
 export async function readOwn<Data extends { format: number }>(file: string): Promise<Data | undefined> {
   const text = await readFile(file, 'utf8').catch(unlessMissing(file));
   if (text === undefined) return undefined;

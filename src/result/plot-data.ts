@@ -1,4 +1,7 @@
-/** What a run's report draws besides its result. Its size is bounded, whatever the scenario's. Older folders lack the optional fields. */
+/**
+ * The contents of plots.json: what a run's report draws besides its result. Its size does not grow with the scenario.
+ * Folders written by 0.1 lack the optional fields.
+ */
 
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
@@ -17,17 +20,17 @@ const MOST_NODES = 120;
 
 interface ClassPlotData {
   readonly class: string;
-  /** At `percents`. */
+  /** This and `delayMs` hold the percentiles that `PlotData.percents` names. */
   readonly queueDelayMs: readonly number[];
   readonly delayMs: readonly number[];
-  /** By bin. */
+  /** This and the arrays below have a value for each bin of time. */
   readonly offeredBps: readonly number[];
   readonly throughputBps: readonly number[];
   readonly backlogBytes: readonly number[];
-  /** Link bytes a frame. A request counts in each frame until it is granted. */
+  /** Link bytes per frame. A request counts in each frame until it is granted. */
   readonly requestedBytes: readonly number[];
   readonly grantedBytes: readonly number[];
-  /** Link bits. A request counts once. */
+  /** Link bits per second. A request counts once, however long it waits. */
   readonly requestedBps?: readonly number[];
   readonly grantedBps?: readonly number[];
   readonly cycle?: CyclePlotData;
@@ -52,11 +55,14 @@ export interface BurstGrid {
   readonly frames: number;
   readonly frameMs: number;
   readonly carriers: number;
-  /** In a frame of one carrier. Absent if their number can change. */
+  /** The slots of one carrier in a frame. Absent if their number can change. */
   readonly slots?: number;
 }
 
-/** A terminal, or `count` like ones with no children. `parent` is an index, and -1 is the base station. */
+/**
+ * A relay, or `count` terminals of one entry that relay for nobody. `parent` is an index into the tree, or -1 for the
+ * base station.
+ */
 export interface TreeNode {
   readonly name: string;
   readonly count: number;
@@ -75,18 +81,20 @@ export interface PlotData {
   readonly modes: readonly { readonly mode: string; readonly terminals: readonly number[] }[];
   readonly bursts: readonly BurstPlotData[];
   readonly tree: readonly TreeNode[];
-  /** Whether there were too many to keep all. */
+  /** Whether the bursts of even one frame were too many, so that only its first carriers are kept. */
   readonly burstsCut: boolean;
+  /** Whether the tree had too many nodes to keep all. */
   readonly treeCut: boolean;
   readonly burstGrid?: BurstGrid;
   /** How many of the terminals with flows the cycles are taken from. */
   readonly followed?: { readonly terminals: number; readonly of: number };
-  /** The link in a few sentences, and the flags that changed the scenario. */
+  /** The link, in a few sentences. */
   readonly linkSummary?: readonly string[];
+  /** The flags that changed the scenario. */
   readonly changes?: readonly string[];
 }
 
-/** As many whole frames as fit, or else the first carriers of one. */
+/** At most MOST_BURSTS: as many whole frames as fit, or else the first carriers of one frame. */
 function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
   const inOrder = bursts.toSorted((a, b) => a.frame - b.frame || a.carrier - b.carrier);
   const cut = inOrder[MOST_BURSTS];
@@ -112,7 +120,7 @@ export function carrierCount(groups: Setup['link']['groups']): number {
   return groups.reduce((sum, { layouts: [first] }) => sum + Math.round(first.slots / first.slotsPerTerminal), 0);
 }
 
-/** Frames and carriers whose bursts were left out are no part of it, or they would pass for idle. */
+/** The grid leaves out the frames and carriers whose bursts were not kept, which would otherwise look idle. */
 function gridOf(
   { groups, frameNs }: Setup['link'],
   timeline: Timeline,
@@ -131,7 +139,7 @@ function gridOf(
   };
 }
 
-/** Breadth first, so that any first part of it is a tree too. */
+/** The nodes are listed breadth first, so that the list is still a tree when its end is cut off. */
 function treeOf(terminals: readonly Terminal[]): TreeNode[] {
   const childrenOf = groupBy(terminals, (terminal) => terminal.parent);
   const nodes: TreeNode[] = [];

@@ -1,4 +1,4 @@
-/** Groups for a result of release 0.1, which has none, put together from its rows of flows. */
+/** A result of release 0.1 has no tables of groups, flow names or entries. These are pooled from its rows of flows. */
 
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { sum } from '../../sim/kernel/sums.ts';

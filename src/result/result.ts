@@ -9,10 +9,13 @@ import type { Scenario } from '../scenario/scenario.ts';
 import type { VoiceMetrics } from './e-model.ts';
 import type { ModeUse } from './modes.ts';
 
-/** Of a flow, or of some together. The optional fields are there if any of them is TCP, or a voice call. */
+/**
+ * The figures of one flow, or of several together. The TCP and voice fields are present if any of the flows is of that
+ * kind.
+ */
 export interface Metrics extends PacketMetrics, Partial<TcpMetrics> {
   readonly voice?: VoiceMetrics;
-  /** What began in the warm-up and was still not through at the end. Absent if nothing was. */
+  /** Packets and transfers that began in the warm-up and had still not arrived at the end. Absent if there are none. */
   readonly stuckSinceWarmup?: { readonly packets: number; readonly transfers: number };
   /** The fields that leave out over 5% of their cases. Absent if none does. */
   readonly cutShort?: readonly string[];
@@ -81,7 +84,10 @@ export interface FlowResult extends Metrics {
   readonly terminal: string;
   readonly flow: string;
   readonly class: string;
-  /** How much of its `minRate` fades left it; null if it has none, or has `calls` and was never on one. */
+  /**
+   * The share of its `minRate` that it kept through fades. Null if it has no `minRate`, or has `calls` and was never on
+   * one.
+   */
   readonly reservationShare: number | null;
 }
 
@@ -135,11 +141,11 @@ export interface Result {
   /** Empty when the scenario names none. */
   readonly segments: readonly SegmentResult[];
   readonly carrierGroups: readonly CarrierGroupResult[];
-  /** Empty but for a mesh. */
+  /** This and `relays` are empty unless the link is a mesh. */
   readonly hops: readonly HopResult[];
   readonly relays: readonly RelayResult[];
   readonly link: LinkResult;
-  /** Its name, and the counters that it kept. */
+  /** The scheduler's name, and the counters that it kept. */
   readonly scheduler: {
     readonly name: string;
     readonly iterations: number;

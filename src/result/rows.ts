@@ -23,12 +23,12 @@ export function readBy(text: string | undefined): By | undefined {
   throw new InputError({ source: `--by ${text}`, cause: unknownName('grouping', text, GROUPINGS) });
 }
 
-/** `VBDC`, `web`, `vsat` or `vsat/web`. */
+/** The row's name in a table, such as `VBDC`, `web`, `vsat` or `vsat/web`. */
 export function nameOf({ class: className = '', terminals, flow }: RowLabel): string {
   return [terminals, flow].filter((part) => part !== undefined).join('/') || className;
 }
 
-/** Release 0.1 saved it. */
+/** Whether release 0.1 saved the result. */
 export const lacksGroups = (result: Partial<ResultOutline>): boolean => result.groups === undefined;
 
 export function rowsBy(result: ResultOutline, by: By): readonly Row[] {

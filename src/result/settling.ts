@@ -1,13 +1,18 @@
-/** Tells from a run's two halves whether it had settled when the warm-up ended. */
+/** Compares the two halves of the measured time, to tell whether the warm-up was long enough. */
 
 import { formatRate, formatTime } from '../../sim/kernel/format.ts';
 import type { Window } from '../../sim/kernel/kernel.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import type { Batch } from '../../sim/statistics/batches.ts';
 
-/** Halves that differ by less than this share of the larger change the whole run's figure by under a tenth. */
+/**
+ * A smaller difference between the halves, as a share of the larger one, moves the whole run's figure by under a tenth.
+ */
 const LEAST_DIFFERENCE = 0.15;
-/** In standard errors. Above Student's t, since a queue carries over from one batch to the next. */
+/**
+ * How many standard errors the difference must exceed. This is more than Student's t asks, because queues make
+ * successive batches correlated.
+ */
 const LEAST_SIGNIFICANCE = 3.5;
 const FEWEST_PACKETS = 100;
 
@@ -28,14 +33,16 @@ function findDrift(parts: readonly Part[]): [first: number, second: number] | un
   const difference = first - second;
   if (!(Math.abs(difference) > LEAST_DIFFERENCE * Math.max(first, second))) return undefined;
 
-  // The spread comes from the second half alone: in the first, a start-up would pass for noise and hide itself.
+  // The variance comes from the second half alone. In the first half, the start-up transient would inflate it and so
+  // hide itself.
   const meanCount = late.reduce((all, { count }) => all + count, 0) / half;
   const variance =
     late.reduce((all, { sum, count }) => all + ((sum - second * count) / meanCount) ** 2, 0) / (half - 1);
   if (Math.abs(difference) <= LEAST_SIGNIFICANCE * Math.sqrt((2 * variance) / half)) return undefined;
 
-  // A start-up is furthest off in its first batches. A run starts empty, so a fall is more often one early burst of
-  // traffic than a rise is, and has to last a batch longer.
+  // A transient is largest in the first batches, so these must all be far from the later mean. A run starts with empty
+  // queues, so a figure that falls may be only an early burst of traffic, and needs three such batches where a rise
+  // needs two.
   const opening = parts.slice(0, difference < 0 ? 2 : 3);
   const farOff = ({ sum, count }: Part): boolean => count === 0 || (sum / count - second) / difference >= 0.9;
   return opening.every(farOff) ? [first, second] : undefined;

@@ -30,7 +30,10 @@ const tenths = (value: number): string => value.toFixed(1);
 
 const MARKED = ` ${CUT_SHORT_MARK}`;
 
-/** A cell for a figure of a row, marked if it leaves out too many cases. The row's counts tell, in old results too. */
+/**
+ * A figure's cell, marked if it is cut short. The mark is worked out from the row's counts, since results of 0.1 have
+ * no `cutShort`.
+ */
 function cell(row: object, field: string, value: number | null, format = tenths): string {
   return orDash(value, format) + (value !== null && isCutShort(field, countsOf(row)) ? MARKED : '');
 }
@@ -46,7 +49,7 @@ function alignMarks(table: Table): Table {
   return { ...table, head: table.head.map(pad), rows: table.rows.map(pad) };
 }
 
-/** The first column's heading, and a row of metrics under each name. */
+/** The main table: a row of figures for each name, with `heading` over the names. None if there are no rows. */
 function table(heading: string, rows: readonly (readonly [name: string, metrics: Metrics])[]): Table[] {
   if (rows.length === 0) return [];
   const withDeadlines = rows.some(([, row]) => row.deadlineMissShare !== null);
@@ -131,7 +134,10 @@ function delayPartsTable(heading: string, shown: ResultOutline['classes']): Tabl
   return rows.length > 0 ? [{ head, rows, textColumns: 1 }] : [];
 }
 
-/** By class, the groups have a table only if they divide a class. Results of release 0.1 have no groups. */
+/**
+ * With `--by class`, the table of groups is shown only if some class has several groups. Results of release 0.1 have no
+ * groups.
+ */
 function delayPartsTables({ classes, groups = [] }: ResultOutline, by: By): Table[] {
   const finer = by !== 'class' || groups.length > classes.length ? groups : [];
   return [...delayPartsTable('delay by class', classes), ...delayPartsTable('delay by group', finer)];

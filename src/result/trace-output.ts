@@ -8,7 +8,7 @@ import { CAPTURE_SIGNATURE, createCaptureLog } from './capture-log.ts';
 import { CSV_SIGNATURE, createEventLog, type TraceLog } from './event-log.ts';
 import { refuseForeign } from './own-files.ts';
 
-/** A name is a terminal's, or that of an entry with a count. */
+/** Each chosen name is a terminal's, or an entry's, which stands for all its terminals. */
 function chooseTerminals({ terminals }: Setup, chosen: readonly string[]): Set<string> {
   return new Set(
     chosen.flatMap((name) => {
@@ -27,7 +27,7 @@ const SIGNATURE = new RegExp(`^(${CSV_SIGNATURE}|${CAPTURE_SIGNATURE}|$)`, 's');
 
 async function openFile(file: string): Promise<number> {
   try {
-    // A pipe holds nothing that could be lost.
+    // Only a regular file is checked. A pipe has no contents that could be overwritten.
     if (statSync(file, { throwIfNoEntry: false })?.isFile()) await refuseForeign(file, SIGNATURE);
     return openSync(file, 'w');
   } catch (error) {
@@ -35,7 +35,7 @@ async function openFile(file: string): Promise<number> {
   }
 }
 
-/** With no terminal chosen, it logs them all. */
+/** Logs the events of the `chosen` terminals, or of all if none is chosen. */
 export async function openTrace(file: string, setup: Setup, chosen: readonly string[]): Promise<TraceLog> {
   const terminals = chooseTerminals(setup, chosen);
   const isChosen = (terminal: string): boolean => terminals.size === 0 || terminals.has(terminal);

@@ -1,4 +1,4 @@
-/** Says which flows the delays flatter, since only delivered packets have one, and why. */
+/** Warns of flows whose figures would mislead, such as delays that look good because few packets were delivered. */
 
 import { OUTAGE } from '../../sim/channel/channel.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
@@ -29,14 +29,18 @@ type Symptom =
   | 'unfinished';
 type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun' | 'arqWindow';
 
-/** Below this share of frames, going short is not what ails a flow. */
+/** A flow that went short of slots in a smaller share of its frames has some other reason for its trouble. */
 const TELLING_SHARE = 0.02;
-/** Under ARQ: of a flow's grants, left empty since a block did not fit; and of its bursts, that filled its window. */
+/** Under ARQ, a flow gets a warning if this share of its grants stayed empty because the next block did not fit. */
 const TELLING_UNFILLED_SHARE = 0.15;
+/** Under ARQ, the window is blamed if it was full in this share of the flow's bursts. */
 const TELLING_STALLED_SHARE = 0.25;
 const MOST_WARNINGS = 100;
 
-/** It ended above all that it reached early on, and by more than a burst of traffic would explain. */
+/**
+ * Whether the queue stayed, for the last quarter of the run, above its peak of the first half, and by more than a burst
+ * of traffic explains.
+ */
 function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
   const first = flow.id * QUEUE_SAMPLES;
   let [earlyBytes, lateBytes] = [0, Infinity];
@@ -47,7 +51,10 @@ function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
   return lateBytes - earlyBytes > Math.max(flow.setup.packets.maxBytes, 0.001 * flow.tally.offeredBytes);
 }
 
-/** A caller may have had no call, or have made its first packets as the run ended. Neither is a fault. */
+/**
+ * Whether a flow with `calls` has traffic to be judged by. It may have had no call, or have made its first packets as
+ * the run ended, and neither is a fault.
+ */
 export function hasTellingCall({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
   const waited = queue.length > 0 && window.endNs - queue.createdNsAt(0) > patienceNs(link);
   return waited || tally.offered > tally.pending;
@@ -57,7 +64,8 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   const { tally, queue } = flow;
   const { startNs, endNs } = outcome.window;
   if (flow.setup.calls && !hasTellingCall(flow, outcome, link)) return undefined;
-  // A source that answers to the link may have made all its packets in the warm-up.
+  // A source that adapts to the link, such as TCP, may have made all its packets in the warm-up, so the queue counts
+  // too.
   if ((tally.offered > 0 || queue.length > 0) && tally.receivedBytes === 0) return 'starved';
   if (tally.drops.bufferFull > 0) return 'overflowing';
   if (tally.drops.noGrant > 0) return 'abandoned';
@@ -78,7 +86,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   const frames = Math.max(...shortFrames);
   const shortage = Object.keys(SHORTAGE)[shortFrames.indexOf(frames)] as Shortage;
   const oldestNs = flow.queue.length > 0 ? flow.queue.createdNsAt(0) : window.endNs;
-  // A terminal in outage cannot even ask, so the controller may have seen nothing of it.
+  // A terminal in outage cannot send requests, so the controller's counts miss those frames.
   const outageFrames = Math.max(...flow.terminal.path.map((node) => timeShare(node, OUTAGE))) * onFrames;
 
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
@@ -93,7 +101,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   )
     return 'shortRun';
   const lostSignalling = Boolean(linkReport.fields.lostPlans || linkReport.fields.lostRequests);
-  // An unsolicited flow goes short for long only of what it is owed for lost plans.
+  // A flow with fixed grants is short of slots for long only when it is owed bytes for lost plans.
   if (hasFixedGrants(flow.setup)) return lostSignalling && frames > onFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
   if (flow instanceof ArqFlow && flow.stalledBursts > TELLING_STALLED_SHARE * flow.bursts) return 'arqWindow';
@@ -180,7 +188,7 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
 interface Finding {
   readonly flow: Flow;
   readonly symptom: Symptom;
-  /** Missing where the symptom tells its own cause. */
+  /** Absent if the symptom already names its cause. */
   readonly reason?: Reason;
 }
 
@@ -188,7 +196,7 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   const symptom = findSymptom(flow, outcome, link);
   const findings: Finding[] = [];
   const { drops, offered, collided = 0 } = flow.tally;
-  // Then the drops are why nothing arrived, and they have their own warning.
+  // If most packets were dropped on the way, that is why none arrived, and the drops have a warning of their own.
   const diedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + collided > offered / 2;
   if (symptom && !diedOnTheWay)
     findings.push({
@@ -232,13 +240,16 @@ interface Warning {
   text: string;
 }
 
-/** A class whose halves differ gets a warning. If one of its flows has one, that is the likely cause, and they are joined. */
+/**
+ * Warns of each class whose figures differ between the halves of the measured time. If one of its flows has a warning
+ * already, that is the likely cause, so the two are joined.
+ */
 function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): void {
   for (const [classRank, series] of batches.byClass()) {
     const drift = describeDrift(series, window);
     if (!drift) continue;
     const members = flows.filter(({ setup }) => setup.classRank === classRank);
-    // Calls start in their steady state, and their number wanders too slowly for this test.
+    // Calls need no warm-up, and their number changes so slowly that this test would take chance for a transient.
     if (members.some(({ setup }) => setup.calls)) continue;
     const fades = members.some(({ terminal }) => terminal.path.some(({ channel }) => channel && channel.changes > 0));
     const moves = members.some(({ terminal: { setup } }) => setup.delay && setup.delay.mostNs > setup.delay.leastNs);
@@ -253,7 +264,7 @@ function addDrifts(warnings: Warning[], { batches, flows, window }: Outcome): vo
   }
 }
 
-/** One warning for all the like terminals of an entry that suffer alike. */
+/** The terminals of an entry that have the same symptom for the same reason share one warning. */
 export function findWarnings(outcome: Outcome, { link }: Setup): string[] {
   const findings: Finding[] = [];
   for (const flow of outcome.flows) findings.push(...examine(flow, outcome, link));

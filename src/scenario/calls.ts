@@ -1,4 +1,4 @@
-/** What can be said of calls before a run, under a clear sky: that one fits, and how many do. */
+/** Works out before a run, for a clear sky, how many calls fit on the link. */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
@@ -24,7 +24,10 @@ function stationsOf(terminals: readonly TerminalSetup[]): Map<TerminalSetup, Sta
   return new Map(terminals.map((setup) => [setup, setup.names.map((name) => stationOf(name, setup))]));
 }
 
-/** For each flow with calls, counting up to `mostCalls`. A link that chooses among layouts is judged by the best. */
+/**
+ * The room for each flow that has `calls`, counted up to `mostCalls`. If the link chooses among layouts, the one with
+ * most room is taken.
+ */
 export function roomForCalls(terminals: readonly TerminalSetup[], link: Link, mostCalls = Infinity): CallRoom[] {
   const callers = terminals.flatMap((terminal) =>
     terminal.flows.flatMap((flow) => (flow.calls ? { terminal, flow } : [])),

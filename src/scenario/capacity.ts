@@ -18,7 +18,10 @@ export function sizesOf({ traffic: { sizeCounts }, packets }: FlowSetup): Sizes 
 
 const PACKED_PACKETS = 300;
 const PACKED_BURSTS = 100;
-/** Its multiples spread evenly over 0 to 1, so a short series has each size in about its right share. */
+/**
+ * The fractions of its multiples spread evenly from 0 to 1, so even a short series of packets has each size in about
+ * its right share.
+ */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** A queue that never runs out. */
@@ -71,7 +74,10 @@ function ipBytesPerBurst(encapsulation: Encapsulation, sizes: Sizes, roomBytes: 
   return (queue.sentBytes + Math.min(queue.headBytes, queue.headSentBytes)) / bursts;
 }
 
-/** Where no packet may be cut, bursts are not of one size: each ends with a packet, and there are no more than packets. */
+/**
+ * The IP rate without fragmentation. Bursts then vary in size, since each ends with a whole packet, and there are no
+ * more bursts than packets.
+ */
 function wholeBurstsBps(link: Link, mode: Mode, sizes: Sizes, slots: number, mostBursts: number): number {
   const { encapsulation, preambleSlots } = link;
   const packetSlots = Math.ceil(encapsulation.costBytes(Math.max(...sizes.keys())) / mode.roomBytes);
@@ -96,13 +102,16 @@ function burstsBps(link: Link, mode: Mode, sizes: Sizes, slots: number, bursts: 
   return bitsPerSecond(dataSlots * bytesPerSlot, link.frameNs);
 }
 
-/** A burst for each terminal, or as many as are worth their preambles, which is how the built-in schedulers gather them. */
+/**
+ * One burst for each terminal, unless the bursts would then be too short to be worth their preambles. The built-in
+ * schedulers keep to the same rule.
+ */
 export function burstsPerFrame(link: Link, { slots, slotsPerTerminal }: Layout, terminals: number): number {
   const worthwhile = Math.ceil(slots / (link.minBurstSlots + link.preambleSlots));
   return Math.max(Math.ceil(slots / slotsPerTerminal), Math.min(terminals, worthwhile));
 }
 
-/** All the slots of a layout in one mode, shared by this many terminals. */
+/** The IP rate of all the slots of a layout in one mode, when this many terminals share them. */
 export function sharedBps(link: Link, layout: Layout, mode: Mode, sizes: Sizes, terminals: number): number {
   return burstsBps(link, mode, sizes, layout.slots, burstsPerFrame(link, layout, terminals));
 }
@@ -111,7 +120,7 @@ export function oneTerminalBps(link: Link, layout: Layout, mode: Mode, sizes: Si
   return burstsBps(link, mode, sizes, layout.slotsPerTerminal, 1);
 }
 
-/** What a terminal that has the link to itself gets over all its hops, under a clear sky. */
+/** The IP rate that a terminal gets over all its hops, under a clear sky, when it has the link to itself. */
 export function pathBps(link: Link, layout: Layout, terminal: TerminalSetup, sizes: Sizes): number {
   const modes = [terminal, ...terminal.relays.map(({ setup }) => setup)].map((hop) => nominalMode(hop, layout));
   // Each hop takes whole slots for the same bytes, in the same frame.
@@ -128,7 +137,10 @@ export function pathBps(link: Link, layout: Layout, terminal: TerminalSetup, siz
   return 0;
 }
 
-/** The packets of these terminals together. The elastic flows share what the others leave of `capacityBps`. */
+/**
+ * The mix of packet sizes that these terminals send together. Elastic flows are taken to share what the others leave of
+ * `capacityBps`.
+ */
 export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number): Sizes {
   const flows = terminals.flatMap(({ flows, names }) =>
     flows.map((flow) => ({ flow, count: names.length * onShare(flow.calls) })),
@@ -144,6 +156,7 @@ export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number):
     for (const [bytes, times] of sizeCounts)
       mix.set(bytes, (mix.get(bytes) ?? 0) + (count * meanBps * times) / allBytes);
   }
-  // Flows that fragment fill what the others leave of a frame.
+  // The mix counts as unfragmented only if every flow is, since a flow that fragments fills the gaps that the others
+  // leave.
   return flows.every(({ flow }) => flow.packets.whole) ? Object.assign(mix, { whole: true }) : mix;
 }

@@ -1,3 +1,5 @@
+/** Reads a terminal's `channel`: its clear-sky SNR, attenuation, multipath fading and burst errors. */
+
 import type { ChannelSetup } from '../../sim/channel/channel.ts';
 import { DEFAULT_DB_PER_DECADE, type ErrorCurve, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';

@@ -11,13 +11,13 @@ import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path, type Source } from './source.ts';
 import { describe, isDimension, writeQuantity } from './units.ts';
 
-/** A mapping read against its keys. */
+/** A mapping of the scenario, checked against the keys that it may have. */
 export interface Section<Declared> {
   readonly path: Path;
   readonly given: Mapping;
-  /** A key with a fault has its default here, so that the checks of the rest can go on. */
+  /** In base units. A key with a fault has its default here, so that the other checks can go on. */
   readonly values: ValuesOf<Declared>;
-  /** For the resolved scenario. */
+  /** The same as the resolved scenario states it, with units and defaults. */
   readonly written: Mapping;
   /** No key is faulty, missing or misspelt. */
   readonly sound: boolean;
@@ -32,7 +32,7 @@ export function portablePath(fromDir: string, file: string): string {
   return path.startsWith('../') || isAbsolute(path) ? path : `./${path}`;
 }
 
-/** Collects every fault of a scenario, each with its place. */
+/** Reads the parts of a scenario, and collects every fault with its place, so that the user sees them all at once. */
 export class Checker {
   readonly warnings = new Set<string>();
   /** What was read from each data file. */
@@ -100,7 +100,10 @@ export class Checker {
     return { name, written: file.written, loaded: module?.main, keys: module?.keys };
   }
 
-  /** Reads the data file that a section's `file` key names, as these of its keys say. Like readings share the work. */
+  /**
+   * Reads the data file that a section's `file` key names. `keys` are those that affect the reading: sections that
+   * agree in them share one reading.
+   */
   async readFile<Declared extends Keys, Data>(
     section: Section<unknown>,
     keys: Declared,
@@ -136,8 +139,8 @@ export class Checker {
   }
 
   /**
-   * Reads a mapping. `nested` are its other keys, which the caller reads; 'any' when they cannot be known because the
-   * key that decides them is at fault.
+   * Checks a mapping against `keys`. `nested` lists the further keys that it may have, which the caller reads. With
+   * 'any', no key is reported as unknown: the list may depend on a key that has a fault.
    */
   section<const Declared extends Keys>(
     path: Path,
@@ -163,7 +166,8 @@ export class Checker {
       if (reading) [values[name], written[name]] = [reading.value, reading.written];
     }
     const sound = this.problems.length === problemsBefore;
-    // What follows from a faulty or misspelt key would only repeat its fault. An unknown key changes no value.
+    // A later check is reported only if it cannot be a consequence of a fault found here. Unknown keys change no value,
+    // so if they are the only faults, the keys that were given can still be checked.
     const trusted = this.problems.length - problemsBefore === misspelt.length;
     const reject: Reject = (key, cause) => {
       const keyPath = typeof key === 'string' ? [key] : key;
@@ -172,7 +176,9 @@ export class Checker {
     return { path, given, values: values as ValuesOf<Declared>, written, sound, faulty, reject };
   }
 
-  /** Reports a key that the caller reads itself and did not find, unless it was already reported as misspelt. */
+  /**
+   * Returns whether a nested key is present. If it is not, reports that, unless it was already reported as misspelt.
+   */
   require({ path, given }: Section<unknown>, name: string): boolean {
     if (given[name] !== undefined) return true;
     const misspelt = Object.keys(given).some((key) => nearestName(key, [name]));
@@ -247,13 +253,13 @@ export class Checker {
 
   private overrideOf(path: Path): Override | undefined {
     const covers = ({ path: set }: Override): boolean => set.every((part, index) => part === path[index]);
-    // A flag that had to make the keys above its own answers for those too.
+    // A flag that created mappings on the way to its own key is also blamed for faults in those mappings.
     const made = ({ path: set, madeFrom }: Override): boolean =>
       path.length > madeFrom && path.every((part, index) => part === set[index]);
     return this.overrides.findLast((override) => covers(override) || made(override));
   }
 
-  /** As `--set` would name it. */
+  /** The dotted path as `--set` takes it, with list entries by name. */
   private describePath(path: Path): string {
     let node = this.source.data;
     const names = path.map((part) => {

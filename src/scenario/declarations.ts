@@ -16,9 +16,11 @@ export interface Declarations {
   readonly classLimits: ReadonlyMap<string, PoolSetup>;
   /** With no list of segments, a terminal's `segment` makes one, with no guarantee and no cap. */
   readonly segmentsListed: boolean;
-  /** Undefined for one that has a fault. */
+  /** By name. The model is undefined for a cell that has a fault. */
   readonly rainCells: ReadonlyMap<string, RainModel | undefined>;
-  /** False when a list has a fault, and a name missing from it proves nothing. */
+  /**
+   * False if the list of segments or of rain cells has a fault. A name that is missing from it is then not reported.
+   */
   readonly complete: boolean;
 }
 

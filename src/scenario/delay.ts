@@ -1,4 +1,4 @@
-/** `propagation` and `orbit`, which a link and its terminals take alike. */
+/** Reads `propagation` and `orbit`, which both a link and its terminals may have. */
 
 import type { ChannelSetup } from '../../sim/channel/channel.ts';
 import type { Delay } from '../../sim/contracts/delay.ts';
@@ -61,8 +61,8 @@ function fromOrbit({ reject }: Section<unknown>, values: ValuesOf<typeof orbitKe
 }
 
 /**
- * The delay that the link or a terminal states, if it states one. `section` is `given` as read `withoutSeries`, and what it
- * has written is brought up to date.
+ * The delay that the link or a terminal states, if any. `section` is `given` as checked after `withoutSeries`. Its
+ * `written` is updated here.
  */
 export async function resolveDelay(
   checker: Checker,

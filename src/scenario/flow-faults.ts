@@ -4,8 +4,8 @@ import type { Checker } from './checker.ts';
 export type FlowFault = [key: string, cause: string];
 
 /**
- * Reports what `faultOf` finds in each flow, at that flow's key. `entries` are those of `terminals`, in order; missing where
- * one has a fault already. Returns whether it found none.
+ * Reports what `faultOf` finds in each flow, at that flow's key, and returns whether it found nothing. `entries` are
+ * those of `terminals` in order, with undefined for one that has a fault already.
  */
 export function checkEachFlow(
   checker: Checker,

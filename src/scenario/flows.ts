@@ -1,3 +1,5 @@
+/** Reads one entry of a terminal's `flows`. */
+
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
@@ -28,7 +30,10 @@ function findClass(protocol: Protocol | undefined, given: unknown): ServiceClass
   return protocol?.classes.find((serviceClass) => serviceClass.name === name);
 }
 
-/** Spells out a group that is given as true, for its defaults, or as false. */
+/**
+ * A switchable group, such as `arq`, may be given as a boolean. This turns true into an empty mapping, which takes the
+ * defaults, and removes false.
+ */
 function withSwitches(checker: Checker, path: Path, given: unknown, keys: Keys = {}): unknown {
   if (!isMapping(given)) return given;
   const spelt = { ...given };
@@ -102,7 +107,8 @@ export async function resolveFlow(
   const section = readFlowKeys(checker, path, given, link?.protocol, serviceClass);
   const { values } = section;
   const name = values.name ?? serviceClass?.name;
-  // A protocol plugin may have a class key of this name, or one named requester.
+  // A protocol plugin's class may have its own key named `calls` or `requester`. The common meaning then does not
+  // apply.
   const calls = serviceClass?.keys?.calls ? undefined : values.calls;
   const source =
     isMapping(given) && checker.require(section, 'traffic')
@@ -114,7 +120,7 @@ export async function resolveFlow(
       : undefined;
   if (!link || !serviceClass || !source?.traffic || name === undefined) return { name, setup: undefined, written: {} };
 
-  // Without its calls, its reservation would be taken to stand, and might be refused for that too.
+  // If `calls` has a fault, the reservation would count as permanent, and might be refused for that as well.
   if (section.faulty.includes('calls')) return { name, setup: undefined, written: {} };
 
   const { traffic, startNs, stopNs } = source;
@@ -146,7 +152,8 @@ export async function resolveFlow(
     packets,
   };
   const head = { name, class: serviceClass.name, priority: setup.priority };
-  // A minRate that was filled in takes the place of one that was given, so that the resolved scenario resolves to itself.
+  // Keys are written in the order of their declaration, so that a minRate which was filled in stands where a given one
+  // would. Resolving the resolved scenario then gives the same bytes.
   const keys = Object.keys({ ...flowKeys, ...serviceClass.keys }).filter((key) => key in section.written);
   const written = Object.fromEntries(keys.map((key) => [key, section.written[key]]));
   if (requester) written.requester = requester.written;

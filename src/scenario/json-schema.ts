@@ -1,3 +1,5 @@
+/** Derives the JSON Schema of scenarios from the same declarations of keys that the checker uses. */
+
 import { protocols } from '../../protocols/index.ts';
 import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Key, Keys, NumericKey } from '../../sim/contracts/keys.ts';
@@ -16,7 +18,7 @@ type Schema = Record<string, unknown>;
 const MODULE_PATH = { type: 'string', pattern: '[/\\\\]|\\.[cm]?[jt]s$' };
 const PYTHON_PATH = { type: 'string', pattern: '\\.py$' };
 
-/** Editors complete from the enum; the pattern lets the other letter cases pass, as the simulator does. */
+/** Editors complete from the enum. The pattern also accepts other letter cases, as the simulator does. */
 function names(choices: readonly string[]): Schema {
   const anyCase = (name: string): string =>
     name
@@ -122,7 +124,7 @@ function protocolSchema(protocol: Protocol): Schema {
       return when('class', names([name]), mapping({ ...flowKeys, ...keys }, { traffic, requester }, ['traffic']));
     }),
   };
-  // A scenario may bring a table of its own, so these are offered and not enforced.
+  // A scenario may define its own modes, so these names are suggested and not enforced.
   const mode = {
     description: terminalKeys.mode.about,
     type: 'string',

@@ -59,7 +59,7 @@ export const terminalKeys = {
   maxRate: { type: 'rate', about: 'A cap on the IP rate of all its flows together, and of those that it relays.' },
 } as const satisfies Keys;
 
-/** On a link with relays. */
+/** The keys that terminals take on a link with relays. */
 export const parentKeys = {
   parent: { type: 'text', about: 'The terminal that relays for it. Without it, it sends to the base station.' },
 } as const satisfies Keys;

@@ -1,3 +1,5 @@
+/** Reads `link`: finds the protocol, and lets it configure the link from its own keys. */
+
 import { protocols } from '../../protocols/index.ts';
 import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
@@ -12,11 +14,11 @@ import { isMapping, type Mapping } from './source.ts';
 export interface ResolvedLink {
   readonly protocol: Protocol;
   readonly link: Link;
-  /** That of the terminals which state none, on a link that takes delays. */
+  /** The default for terminals that state no delay of their own. Undefined if the protocol takes no delays. */
   readonly delay: Delay | undefined;
-  /** Its figures can be trusted, and not only its names. */
+  /** No key of the link has a fault, so other checks may rely on its figures. */
   readonly sound: boolean;
-  /** The keys that name its modes and carrier groups have no fault. */
+  /** The keys that name its modes and carrier groups have no fault, so names can be checked against them. */
   readonly namesSound: boolean;
   readonly written: Mapping;
 }

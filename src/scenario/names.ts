@@ -1,15 +1,17 @@
+/** Matches what the user typed against the valid names, and suggests one if it is misspelt. */
+
 import { distance } from 'fastest-levenshtein';
 
 const MOST_LISTED = 24;
 
-/** The name that `given` spells, in any letter case if only one does. */
+/** The name that `given` matches. Letter case is ignored if only one name then matches. */
 export function matchName(given: string, names: readonly string[]): string | undefined {
   if (names.includes(given)) return given;
   const matches = names.filter((name) => name.toLowerCase() === given.toLowerCase());
   return matches.length === 1 ? matches[0] : undefined;
 }
 
-/** The name that `given` is most likely a slip for. */
+/** The name of which `given` is most likely a misspelling. */
 export function nearestName(given: string, names: readonly string[]): string | undefined {
   const plain = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
   const typed = plain(given).slice(0, 100);
@@ -19,7 +21,7 @@ export function nearestName(given: string, names: readonly string[]): string | u
   for (const name of names) {
     const valid = plain(name);
     const contains = typed.length >= 3 && valid.length >= 3 && (valid.includes(typed) || typed.includes(valid));
-    // Swapped letters, and a word too few or too many, are smaller slips than their edit distance says.
+    // Swapped letters, and a missing or extra word, are likelier mistakes than their edit distance suggests.
     const slips = Math.min(distance(typed, valid), letters(typed) === letters(valid) ? 0.5 : contains ? 1.9 : Infinity);
     if (slips < least) [nearest, least] = [name, slips];
   }

@@ -1,8 +1,10 @@
+/** Applies `--set` and similar changes to a scenario before it is checked. */
+
 import { InputError, type Problem } from '../input-error.ts';
 import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 
-/** terminals, an entry, flows, a flow. */
+/** The parts of a flow's path: `terminals`, an entry, `flows`, and the flow. */
 const FLOW_PATH_LENGTH = 4;
 
 /** A value to put in place of the scenario's own. */
@@ -66,7 +68,7 @@ function findPath(data: unknown, { flag, path: dotted }: Change): Override | Pro
   return { flag, path, madeFrom };
 }
 
-/** Copies along the path, since aliases share what they point at. */
+/** A copy of `node` with `value` at the path. Nothing is changed in place, since YAML aliases share their objects. */
 export function withValue(node: unknown, [part, ...rest]: Path, value: unknown): unknown {
   if (part === undefined) return value;
   if (Array.isArray(node) && typeof part === 'number') {
@@ -109,7 +111,7 @@ export function applyChanges(original: unknown, changes: readonly Change[]): { d
     if (!isMapping(data)) break;
     if (change.path.split('.')[0] === 'scheduler') {
       const long = withLongScheduler(data);
-      // Naming the scheduler that is there already keeps its options; another would not know them.
+      // Naming the scenario's own scheduler keeps its options. Naming another drops them, since it would not know them.
       if (change.path === 'scheduler' && change.value === (long.scheduler as Mapping).use) {
         change = { ...change, path: 'scheduler.use' };
       }

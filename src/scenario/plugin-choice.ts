@@ -22,7 +22,7 @@ interface Choice<Factory> {
     readonly create: Factory;
     readonly options: Mapping;
   };
-  /** For the resolved scenario. */
+  /** The choice as the resolved scenario states it. */
   readonly written: Mapping;
   /** Absent for a plugin that declares no `keys`, and so takes any option. */
   readonly optionNames?: readonly string[];

@@ -1,3 +1,5 @@
+/** Reads `rainCells`, and fits each cell's rain model to its points or its site. */
+
 import { type RainModel, rainDbAt } from '../../sim/channel/rain.ts';
 import { LEAST_PERCENT, MOST_PERCENT, predictRainDb, type Site } from '../../sim/channel/site.ts';
 import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
@@ -57,7 +59,7 @@ type RainCell = ValuesOf<typeof rainCellKeys>;
 /** The value that a unit normal variable exceeds for this percentage of the time. */
 type Quantile = (percent: number) => number;
 
-/** Straight lines between this many points stay within 0.1% of the prediction. */
+/** With this many points, linear interpolation stays within 0.1% of the prediction. */
 const POINTS_A_DECADE = 40;
 /** A site follows the prediction for at most this share of the time that it rains, and falls to 0 dB over the rest. */
 const PREDICTED_SHARE_OF_RAIN = 0.8;

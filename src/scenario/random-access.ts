@@ -1,4 +1,7 @@
-/** Refuses flows that have no carriers to send on, and promises that nobody could keep for a flow that sends without asking. */
+/**
+ * Refuses flows that have no carriers to send on, and reservations and shared caps that cannot be enforced on a flow
+ * that sends by random access.
+ */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
@@ -26,7 +29,7 @@ function faultOf(flow: FlowSetup, { group, segment }: TerminalSetup, link: Link)
   return undefined;
 }
 
-/** Returns whether all is well. */
+/** Returns whether it found no fault. */
 export function checkRandomAccess(
   checker: Checker,
   entries: readonly (TerminalSetup | undefined)[],

@@ -1,3 +1,5 @@
+/** Reads the value of a single key: a number, a quantity, a choice, a boolean or text. */
+
 import type { Key, NumericKey } from '../../sim/contracts/keys.ts';
 import { formatCount, formatNumber } from '../../sim/kernel/format.ts';
 import { matchName, unknownName } from './names.ts';

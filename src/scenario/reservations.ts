@@ -18,13 +18,13 @@ import type { Checker } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import type { Path } from './source.ts';
 
-/** Those of `terminals`, in order; missing where one has a fault. */
+/** The entries of `terminals`, in order, with undefined for one that has a fault. */
 type Entries = readonly (TerminalSetup | undefined)[];
 
 const totalBps = (terminals: readonly TerminalSetup[]): number =>
   terminals.reduce((bps, terminal) => bps + terminal.names.length * reservedBps(terminal), 0);
 
-/** Never rounded down to a figure that would fit. */
+/** Rounds up, so that a need that does not fit is never shown as one that would. */
 const slotsAFrame = (slots: number, link: Link): string =>
   `${plural(Math.ceil(100 * slots - 1e-6) / 100, link.slotName)} a ${link.frameName}`;
 
@@ -102,7 +102,7 @@ export function checkReservations(
     if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
       checker.reportUnfit(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
   }
-  // Reserved slots are granted past the caps, so a cap over several terminals must have room for them, padding included.
+  // Caps do not hold back reserved slots, so a cap over several terminals must have room for them, padding included.
   const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
     const bps = members.reduce(
       (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link),

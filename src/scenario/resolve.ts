@@ -1,3 +1,5 @@
+/** Checks a whole scenario, fills in its defaults, and turns it into the `Setup` that a run needs. */
+
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatTime } from '../../sim/kernel/format.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
@@ -20,14 +22,16 @@ export interface Resolved {
   /** With every default filled in. */
   readonly scenario: Scenario;
   readonly setup: Setup;
-  /** Its link may have relays. */
+  /** Whether the protocol allows relays. */
   readonly multiHop: boolean;
   readonly rainCells: Declarations['rainCells'];
-  /** What its paths are relative to, and which keys hold them. */
+  /** The folder that the scenario's paths are relative to. */
   readonly baseDir: string;
+  /** The keys that name files. */
   readonly filePaths: readonly Path[];
-  /** Guesses made in reading it. */
+  /** Guesses made in reading it, and settings that may mislead. */
   readonly warnings: readonly string[];
+  /** A line on each data file that was read, for `check`. */
   readonly fileSummaries: readonly string[];
 }
 
@@ -68,7 +72,7 @@ export async function resolveScenario(
       'With oracle: true, the scheduler sees the real queues at once. No controller can, so a scheduler that uses them does better here than on a real link.',
     );
 
-  // The editor's hint is a path of the user's machine, and no part of the scenario.
+  // `$schema` is a path on the user's machine, for editors, and is left out of the result.
   const { $schema: _, ...head } = top.written;
   const scenario = {
     ...head,

@@ -30,7 +30,7 @@ export interface Source {
   /** What the paths in it are relative to. */
   readonly baseDir: string;
   readonly data: unknown;
-  /** Where a key or its value is written, or else the nearest thing around it. */
+  /** Where a key or its value is written in the file. For one that is absent, the place of the nearest key above it. */
   locate(path: Path, at: 'key' | 'value'): Place | undefined;
 }
 
@@ -52,7 +52,10 @@ export function isMapping(value: unknown): value is Mapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Finds what each alias stands for, and refuses a document that is too deep, or that they would blow up. */
+/**
+ * Finds the node that each alias stands for. Refuses a document that is too deep, or too large once its aliases are
+ * expanded.
+ */
 function followAliases(
   root: unknown,
   textLength: number,
@@ -115,7 +118,10 @@ function findNode(root: unknown, targets: ReadonlyMap<Alias, Node>, path: Path, 
 
 const PARSING = { merge: true, prettyErrors: false, logLevel: 'error' } as const;
 
-/** Where the text first nests too deeply. The parser recurses, so this is found beforehand, from its stack of open nodes. */
+/**
+ * The offset at which the text first nests too deeply. `parseDocument` recurses and would overflow the stack, so this
+ * is checked first, from the low-level parser's stack of open nodes.
+ */
 function findTooDeep(text: string): number | undefined {
   const parser = new Parser();
   for (const token of new Lexer().lex(text)) {
@@ -125,7 +131,10 @@ function findTooDeep(text: string): number | undefined {
   return undefined;
 }
 
-/** YAML takes no tabs for indentation. They become spaces if every usual tab width that makes sense of the file agrees. */
+/**
+ * YAML forbids tabs in indentation. They are replaced with spaces if all the usual tab widths that give valid YAML give
+ * the same document.
+ */
 function untab(text: string): string {
   if (!/^[ -]*\t/m.test(text)) return text;
   const readings = [2, 4, 8].flatMap((width) => {
@@ -162,7 +171,7 @@ export async function readSource(file: string): Promise<Source> {
         fence.index,
         `this ${fence[1]} is a Markdown fence, and no part of the scenario; keep only the lines between the fences`,
       );
-    // A slip of syntax sets off more errors on its line.
+    // One syntax error sets off more on its line, so only the first of each line is reported.
     const firstOfLine = new Map(document.errors.toReversed().map((error) => [placeOf(error.pos[0]).line, error]));
     const errors = [...firstOfLine.values()].sort((a, b) => a.pos[0] - b.pos[0]);
     throw new InputError(

@@ -1,3 +1,5 @@
+/** Reads the entries of `terminals`. */
+
 import { protocols } from '../../protocols/index.ts';
 import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
 import type { Mode } from '../../sim/contracts/air-interface.ts';
@@ -65,7 +67,8 @@ function resolveFixedMode(
   const names = modes.map((mode) => mode.name);
   const name = matchName(values.mode ?? names[0], names);
   if (name === undefined) {
-    // A table of the user's own that has a fault was replaced by the default set, whose names prove nothing.
+    // If the user's own table of modes has a fault, these are the default modes, and a name that is not among them may
+    // still be right.
     if (link.namesSound) checker.report([...path, 'mode'], unknownName('mode', values.mode ?? '', names));
     return undefined;
   }
@@ -174,7 +177,7 @@ async function resolveTerminal(
       ? channel.setup && clearSkyMode(channel.setup, modes)
       : resolveFixedMode(checker, section, modes, link);
   const delay = link?.protocol.takesDelays ? ((await resolveDelay(checker, section, stated)) ?? link.delay) : undefined;
-  // Its flows are checked against its own shortest trip.
+  // The flows' deadlines are checked against this terminal's shortest delay, and not the link's.
   const ownLink = link && delay ? { ...link, link: { ...link.link, forwardDelayNs: delay.leastNs } } : link;
   const resolved = await resolveFlows(checker, section, declared, ownLink);
 

@@ -1,3 +1,5 @@
+/** The built-in traffic types, and the reading of a flow's `traffic`. */
+
 import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
 import { createTcp } from '../../sim/tcp/index.ts';
 import { tcpKeys } from '../../sim/tcp/keys.ts';
@@ -100,7 +102,10 @@ export interface ResolvedTraffic {
   readonly written: Mapping;
 }
 
-/** `inCalls` makes the traffic of a call. The load, the start and the stop are then left for the calls to follow. */
+/**
+ * With `inCalls`, the source is that of a single call: `load`, `start` and `stop` then apply to the calls, and not to
+ * the source.
+ */
 export async function resolveTraffic(
   checker: Checker,
   path: Path,

@@ -1,11 +1,11 @@
-/** Joins terminals to their parents. */
+/** Joins the terminals of a mesh to their parents, and refuses cycles and unknown parents. */
 
 import type { RelaySetup, TerminalSetup } from '../../sim/contracts/setup.ts';
 import type { Checker } from './checker.ts';
 import { MAX_HOPS } from './keys.ts';
 import { unknownName } from './names.ts';
 
-/** An entry of `terminals`, before its path is known. */
+/** An entry of `terminals`, before the relays on its way to the base station are known. */
 export interface Branch {
   readonly entry: string | undefined;
   readonly names: readonly string[];
@@ -36,12 +36,12 @@ export function joinTree(checker: Checker, branches: readonly Branch[]): (Termin
   const setups = new Map<number, TerminalSetup | undefined>();
   const relays = new Map<string, RelaySetup>();
 
-  /** Its parent's entry is settled already. */
+  /** Adds the relays to an entry. Its parent's entry must have been done first. */
   const settle = (index: number): TerminalSetup | undefined => {
     const { parent, setup } = branches[index];
     if (parent === undefined) return setup && { ...setup, relays: [] };
     const above = setups.get(indexOf.get(parent) ?? -1);
-    // With a faulty name somewhere, an unknown one proves nothing.
+    // If some entry's name has a fault, that entry may be the parent that is meant.
     if (!indexOf.has(parent) && branches.every(({ names }) => names.length > 0))
       report(index, unknownParent(parent, branches));
     if (!above || !setup) return undefined;

@@ -1,7 +1,12 @@
+/** Reads and writes quantities with units, such as "64 kbit/s". */
+
 import type { Dimension } from '../../sim/contracts/keys.ts';
 import { formatRate, formatSize, formatSymbolRate, formatTime } from '../../sim/kernel/format.ts';
 
-/** A unit is `factor` times ten to the `power` of its dimension's base unit. Powers are applied as text, so 0.1 is exact. */
+/**
+ * A unit is `factor` times ten to the `power` of its dimension's base unit. The power is added to the number's exponent
+ * before the text is parsed, so that 0.1 ms has no rounding error.
+ */
 interface Unit {
   readonly factor: number;
   readonly power: number;
@@ -21,7 +26,7 @@ const TIME_UNITS: readonly [RegExp, Unit][] = [
   [/^(d|days?)$/i, unit(86_400, 9)],
 ];
 
-/** Nothing here is measured in thousandths, so m and M both mean mega. */
+/** No size, rate or frequency is given in milli-units, so m and M both mean mega. */
 const PREFIX = '(ki|mi|gi|kilo|mega|giga|k|m|g|)';
 
 function prefixed(prefix: string, factor: number): Unit {
@@ -77,7 +82,7 @@ export const dimensions: Readonly<Record<Dimension, DimensionRules>> = {
     baseUnit: 'bit/s',
     fractions: 'keep',
     unit(text) {
-      // In capitals throughout, the B may well stand for bits.
+      // KBPS and MBPS are refused, since the B could mean bits or bytes.
       const data = /^[KMG]?BPS$/.test(text) ? undefined : /^(.+?)\s*(?:ps|\/\s*(?:s|sec|second))$/i.exec(text)?.[1];
       return data === undefined ? undefined : dataUnit(data, 1);
     },
@@ -155,7 +160,7 @@ export function parseQuantity(given: unknown, dimension: Dimension): number | { 
   if (/^[,.'’]?\d/.test(unitText)) {
     return { cause: `"${text}" is ambiguous: write decimals with a point, and no separator between thousands` };
   }
-  // Nothing is nothing in any unit.
+  // Zero needs no unit.
   if (unitText === '' && Number(digits) === 0) return 0;
   if (unitText === '') return { cause: `${text} needs a unit: ${rules.units}` };
   const found = rules.unit(unitText);

@@ -33,7 +33,10 @@ function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string |
   );
 }
 
-/** `entries` are those of `terminals`, in order; missing where one has a fault. Returns whether all can be sent. */
+/**
+ * `entries` are those of `terminals` in order, with undefined for one that has a fault. Returns whether every flow can
+ * be sent.
+ */
 export function checkWholePackets(
   checker: Checker,
   entries: readonly (TerminalSetup | undefined)[],

@@ -72,7 +72,9 @@ const answerLines = (search: Search, finding: Finding): string[] => [
   ...doubts(search, finding),
 ];
 
-/** Those of the runs at the values found. Beyond them, an overloaded link is no news. */
+/**
+ * The warnings of the runs at the values found. Those beyond are left out, since an overloaded link is expected there.
+ */
 export function searchWarnings(comparison: Comparison, { findings }: Search): string[] {
   const cases = findings.flatMap(
     ({ best, binding }) => comparison.sweep.cases[(best ?? binding)?.caseIndex ?? -1] ?? [],
@@ -153,7 +155,7 @@ function findingJson(search: Search, finding: Finding): object {
   };
 }
 
-/** The first scheduler's finding is at the top. */
+/** The first scheduler's finding is at the top level, and those of the rest are under `others`. */
 export function searchJson(comparison: Comparison, search: Search): object {
   const [first, ...others] = search.findings.map((finding) => findingJson(search, finding));
   return { format: 1, path: search.range.path, ...first, others, warnings: searchWarnings(comparison, search) };

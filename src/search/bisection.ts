@@ -1,4 +1,4 @@
-/** Which value a search tries next. Values are known by their place in the range, from 0 to `last`. */
+/** Chooses the value that a search tries next. A place is a value's index in the range, from 0 to `last`. */
 
 export type Outcome = 'passes' | 'fails' | 'unfit';
 export type Tried = ReadonlyMap<number, Outcome>;
@@ -9,8 +9,8 @@ export function furthestPass(tried: Tried): number {
 }
 
 /**
- * Where to look when both ends fail. A requirement may want the link full, and a figure of very few terminals has a wide
- * interval, so values between them may still pass: most likely near the start.
+ * The places to try when both ends fail. Values between them may still pass, most likely near the start: a requirement
+ * may need a well-loaded link, and a figure of very few terminals has a wide interval.
  */
 function placesBetween(last: number): number[] {
   const places = [last >> 1, Math.floor(0.75 * last)];

@@ -73,7 +73,10 @@ function readLimit(text: string, limitText: string, { name, metric }: NamedFigur
   return unit === 'ms' ? quantity / NS_PER_MS : quantity;
 }
 
-/** None if `figures` is empty, as it is when no value fits and so no scenario names them. */
+/**
+ * Returns none if `figures` is empty. That happens when the reservations fit at no value, so that there is no scenario
+ * to find the figures in.
+ */
 export function readRequirements(texts: readonly string[], figures: readonly NamedFigure[]): Requirement[] {
   return [...new Set(texts)].flatMap((text) => {
     const { name, relation, limitText } = split(text);

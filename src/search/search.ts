@@ -12,8 +12,9 @@ const LEAST_CHANGE = 0.02;
 
 /** One scheduler at one value. */
 export interface Trial {
-  /** In the range, and among the sweep's cases. */
+  /** The index of its value in the range. */
   readonly place: number;
+  /** Its index among the sweep's cases. */
   readonly caseIndex: number;
   readonly value: unknown;
   readonly outcome: Outcome;
@@ -27,13 +28,15 @@ export interface Finding {
   readonly scheduler: string;
   /** In the order of the range. */
   readonly trials: readonly Trial[];
-  /** The furthest that passes, and the one after it. With no pass, the first is what binds. */
+  /** The furthest trial that passes. */
   readonly best: Trial | undefined;
+  /** The trial after `best`, or the first if none passes. It shows which requirement sets the limit. */
   readonly binding: Trial | undefined;
   /** The place to try next; undefined once it is finished. */
   readonly next: number | undefined;
-  /** Trials that fail short of `best`, and figures that both rise and fall. Either puts bisection in doubt. */
+  /** Trials before `best` that fail. Bisection assumes that there are none. */
   readonly gaps: readonly Trial[];
+  /** The figures that both rise and fall along the range, which bisection also assumes away. */
   readonly turning: readonly string[];
 }
 

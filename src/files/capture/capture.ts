@@ -1,3 +1,5 @@
+/** Turns a pcap or pcapng capture into a trace. */
+
 import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { formatCount, listOf, plural } from '../../../sim/kernel/format.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
@@ -18,7 +20,7 @@ type Options = ValuesOf<typeof selectionKeys> & { readonly file: string };
 
 const MOST_LISTED = 20;
 
-/** What a capture says of where its packets were seen, to explain a filter that cannot match. */
+/** Collects the directions and interfaces that a capture records, to explain a filter that cannot match. */
 class Places {
   private hasDirections = false;
   private readonly interfaces = new Set<string>();

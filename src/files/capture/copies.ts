@@ -1,9 +1,12 @@
-/** A router's capture shows a packet as it comes in and again as it goes out, and so does a merge of two captures. */
+/**
+ * Finds packets that a capture has twice. A router's capture shows a packet as it comes in and again as it goes out,
+ * and so does a merge of two captures.
+ */
 
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import type { Identity } from './packet.ts';
 
-/** How long a packet may wait in a router and still be known again. */
+/** The longest time between two sightings of one packet. */
 const WINDOW_NS = 2 * NS_PER_S;
 /** Bounds the memory that a capture of a fast link takes. */
 const WINDOW_PACKETS = 100_000;
@@ -13,14 +16,18 @@ const MOST_ALIKE = 64;
 interface Original {
   readonly timeNs: number;
   readonly identity: Identity;
-  /** Where its copies were seen, and the lowest hop limit so far. */
+  /** The places (interface and direction) at which its copies were seen. */
   places?: string[];
+  /** The lowest hop limit (TTL) of the packet and its copies. */
   hopLimit: number;
 }
 
 const sameEnds = (a: Identity, b: Identity): boolean => a.from === b.from && a.to === b.to;
 
-/** A retransmission passes the places that the original has passed, and a copy is at a new one or a hop further. */
+/**
+ * A copy is seen at a new place, or with a hop limit that is one lower. A retransmission is neither: it passes the same
+ * places as the original.
+ */
 function isCopyOf({ identity: first, places, hopLimit }: Original, next: Identity): boolean {
   const elsewhere = next.place !== first.place && !places?.includes(next.place);
   const forwarded = next.hopLimit === hopLimit - 1;
@@ -30,9 +37,15 @@ function isCopyOf({ identity: first, places, hopLimit }: Original, next: Identit
 }
 
 export class Copies {
-  /** Packets that are no copies by that rule, and yet have the IPv4 identification of an earlier one like them. */
+  /**
+   * Counts the packets that `isCopyOf` does not match, but that have the IPv4 identification and contents of an earlier
+   * one.
+   */
   repeats = 0;
-  /** By content. Each window the newer map becomes the older, which forgets old packets at no cost. */
+  /**
+   * Recent packets by the hash of their contents. After each window, `newer` replaces `older`, which forgets old
+   * packets with no search.
+   */
   private newer = new Map<number, Original[]>();
   private older = new Map<number, Original[]>();
   private newerSinceNs = -Infinity;

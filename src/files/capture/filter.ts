@@ -1,3 +1,5 @@
+/** Turns the `filter` and `exclude` keys into tests of a packet. */
+
 import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { isIP } from '../../platform.ts';
 import { unknownName } from '../../scenario/names.ts';

@@ -10,14 +10,17 @@ const MOST_DATAGRAMS = 4096;
 interface Datagram {
   readonly sinceNs: number;
   readonly first?: Pick<Packet, 'protocol' | 'ports'>;
-  /** Of the fragments that went with `first`. One that comes again is of a new packet with the same identification. */
+  /**
+   * The offsets of the fragments that were matched to `first`. If one comes again, it is from a new packet that has the
+   * same identification.
+   */
   readonly offsets: Set<number>;
   readonly held: [timeNs: number, packet: Packet, offset: number][];
 }
 
 /** Passes on each fragment with the protocol and ports of its first, and holds it until that one has come. */
 export class Fragments {
-  /** Those whose first never came. They are passed on with no ports. */
+  /** Counts the fragments whose first fragment never came. They are passed on with no ports. */
   orphans = 0;
   private readonly datagrams = new Map<string, Datagram>();
   private readonly pass: (timeNs: number, packet: Packet) => void;

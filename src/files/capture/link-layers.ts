@@ -1,4 +1,6 @@
-/** Finds where the IP packets of a captured frame start. Where there is none to be had, it says why in a few words. */
+/**
+ * Finds where the IP packet in a captured frame starts. If there is none, the functions here return the reason as text.
+ */
 
 import { type CaptureRecord, type Direction, directionOfType } from './records.ts';
 

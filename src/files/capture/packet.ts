@@ -11,7 +11,10 @@ const TCP_SYN = 2;
 /** TCP, UDP, DCCP, SCTP and UDP-Lite. */
 const WITH_PORTS = [6, 17, 33, 132, 136];
 const IPV6 = { headerBytes: 40, fragment: 44, authentication: 51, extensions: [0, 43, 44, 51, 60] };
-/** Enough for TCP's timestamps or an RTP header, and little enough to be captured on any interface. */
+/**
+ * How much of the transport header and payload is hashed. It covers TCP's timestamps or an RTP header, and is short
+ * enough to be captured on any interface.
+ */
 const COMPARED_BYTES = 32;
 
 export interface Fragment {
@@ -20,10 +23,11 @@ export interface Fragment {
   readonly offset: number;
 }
 
-/** What tells a second sight of a packet from another packet. */
+/** What is needed to tell a second sighting of a packet from a different packet. */
 export interface Identity {
-  /** Hashes: of what a router leaves unchanged, and of the address and port at each end. */
+  /** A hash of the bytes that a router leaves unchanged. */
   readonly content: number;
+  /** This and `to` are hashes of the address and port at each end. */
   readonly from: number;
   readonly to: number;
   /** Its sender gave it an IPv4 identification. */

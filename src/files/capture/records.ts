@@ -1,4 +1,4 @@
-/** The records of a pcap or pcapng file. Every length is checked before anything is read or kept on its word. */
+/** Reads the records of a pcap or pcapng file. Every length in the file is checked before it is used. */
 
 import { formatCount } from '../../../sim/kernel/format.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
@@ -39,7 +39,7 @@ export interface CaptureRecord {
   readonly interface?: readonly string[];
 }
 
-/** Takes the unit that starts at `at` and returns its length, or 0 if it has not all arrived. */
+/** Parses the header, record or block that starts at `at`, and returns its length, or 0 if it has not all arrived. */
 type Parser = (bytes: Buffer, at: number) => number;
 
 interface Sink {

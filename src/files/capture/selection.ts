@@ -1,4 +1,6 @@
-/** What is done with a file's packets, whether it is a capture or a table: filtering, sorting, and warning of two sides. */
+/**
+ * Filters and sorts the packets of a capture or a table, and warns if they include both directions of a conversation.
+ */
 
 import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { formatTime, listOf, plural } from '../../../sim/kernel/format.ts';
@@ -13,13 +15,18 @@ import { Fragments } from './fragments.ts';
 import type { Packet } from './packet.ts';
 
 export const FILTERED = 'filtered out';
-/** Several cores or interfaces put a capture a little out of order. More than this is a clock that was set. */
+/**
+ * Several cores or interfaces put a capture a little out of order. A larger step back means that the clock was reset.
+ */
 export const MOST_DISORDER_NS = NS_PER_S;
 const MOST_PAIRS = 1000;
 const MOST_INTERFACES = 8;
 const COPY = 'already seen on another interface or before being forwarded';
 
-/** An uplink carries one side of a conversation, and a capture usually holds both. */
+/**
+ * Finds two addresses that send to each other. An uplink carries one side of a conversation, and a capture usually
+ * holds both.
+ */
 class Sides {
   bothWays: string | undefined;
   private readonly pairs = new Set<string>();
@@ -35,16 +42,20 @@ class Sides {
 
 /** Takes a file's packets in the file's order, and gives `builder` those that the filters let through. */
 export class PacketSelection {
-  /** The clock counts every packet, filtered or not, so that flows which share a file keep in step. */
+  /**
+   * The trace's start and period are taken from all the file's packets, filtered out or not, so that flows which share
+   * a file keep in step.
+   */
   private packets = 0;
   private earliestNs = Infinity;
   private latestNs = -Infinity;
   private disordered = 0;
   private readonly sides = new Sides();
-  /** Those of the packets that are kept. */
+  /** The interfaces of the packets that are kept. */
   private readonly interfaces = new Set<string>();
-  /** Copies are found after the filters, which may choose a later sight of a packet. The clock needs those of the whole file. */
+  /** Duplicates are removed after filtering, since a filter may keep only a later sighting of a packet. */
   private readonly copies = new Copies();
+  /** With a filter, this finds the duplicates of the whole file, which `packets` must not count. */
   private readonly copiesInFile: Copies | undefined;
   private readonly fragments: Fragments | undefined;
   private readonly wanted: Test | undefined;

@@ -50,7 +50,7 @@ function subframes({ frame, wireBytes }: CaptureRecord, start: number, details: 
   return packets;
 }
 
-/** It remembers recent frames, since the radio sends a frame again until it is acknowledged. */
+/** Remembers recent frames in order to skip retries, since the radio sends a frame again until it is acknowledged. */
 export class WifiReader {
   private readonly recent = new Set<string>();
 
