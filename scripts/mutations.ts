@@ -91,7 +91,7 @@ export const MUTATIONS: readonly Mutation[] = [
   // Figures and verdicts
   mutation("A request's trip counts as time at the scheduler too", 'sim/statistics/delay-parts.ts', 'cycle.decidedNs - cycle.requestHeardNs', 'cycle.decidedNs - cycle.requestSentNs', 'src/result/explain', 'the three trips'),
   mutation("A step's throughput is spread over the whole run", 'sim/statistics/intervals.ts', 'this.startNs = nowNs;', '', 'sim/stepping', "each interval's own figures"),
-  mutation("An interval leaves out the percentiles' own error", 'src/batch/interval.ts', 'sum + error, 0)', 'sum, 0)', 'src/batch/sweep-intervals', 'stars no difference'),
+  mutation("An interval leaves out the percentiles' own error", 'src/batch/interval.ts', '({ error }) => error)', '() => 0)', 'src/batch/sweep-intervals', 'stars no difference'),
   mutation('Packets stuck since the warm-up leave a figure unmarked', 'src/result/cut-short.ts', " + count('stuckSinceWarmup.packets')", '', 'src/result/cut-short', 'counts what each figure leaves out'),
   mutation("Fairness ignores the flows' weights", 'src/result/fairness.ts', 'claims.map(({ weight }) => weight)', 'claims.map(() => 1)', 'src/result/fairness', 'whoever comes and goes'),
   mutation('A search judges the better end of an interval', 'src/search/requirement.ts', 'found?.high : found?.low', 'found?.low : found?.high', 'src/search/search', 'takes the low end'),

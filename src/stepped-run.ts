@@ -4,6 +4,7 @@ import { Simulation } from '../sim/simulation.ts';
 import type { FlowInterval } from '../sim/statistics/intervals.ts';
 import { withPluginStack } from './failure.ts';
 import { InputError } from './input-error.ts';
+import { EventEmitter } from './platform.ts';
 import { buildResult, withAllRows } from './result/build-result.ts';
 import type { Result } from './result/result.ts';
 import { readValue } from './scenario/read-value.ts';
@@ -30,7 +31,7 @@ function readTimeNs(time: string): number {
 }
 
 /** @internal */
-export function createRun(resolved: Resolved, emitter: Emitter, explain?: boolean): Run {
+export function createRun(resolved: Resolved, emitter = new EventEmitter() as Emitter, explain?: boolean): Run {
   const { setup } = resolved;
   const simulation = withPluginStack(() => new Simulation(setup, { emitter, intervals: true, explain }));
   let result: Result | undefined;

@@ -1,5 +1,6 @@
 /** A sweep's runs, put together: means over replications, and paired differences from the first scheduler. */
 
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { type Counts, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import { type By, nameOf, type RowLabel } from '../result/rows.ts';
 import { type Digest, type Digests, type Figures, figuresAt } from './digest.ts';
@@ -43,7 +44,7 @@ function labelSchedulers({ schedulers, cases }: Sweep, digests: Digests): string
 const countsOver =
   (runs: readonly (Figures | undefined)[]): Counts =>
   (name) =>
-    runs.reduce((sum, figures) => sum + (figures?.[name] ?? 0), 0);
+    sumOf(runs, (figures) => figures?.[name] ?? 0);
 
 /** A result of release 0.1 has no `competingFlows`, and counts as contended. */
 const isUncontended = (figures: Figures | undefined, metric: string): boolean =>

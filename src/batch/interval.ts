@@ -1,6 +1,7 @@
 /** Means over replications, and their 95% confidence intervals. */
 
 import jStat from 'jstat';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { type Range, UNBOUNDED } from './figure-limits.ts';
 
 /** A mean over replications. */
@@ -38,9 +39,9 @@ export function estimate(values: readonly number[]): Estimate | undefined {
   const { length: replications, 0: first } = values;
   if (replications === 0) return undefined;
   // Summed as differences from the first value, so that equal values give exactly that mean, and a variance of zero.
-  const mean = first + values.reduce((sum, value) => sum + (value - first), 0) / replications;
+  const mean = first + sumOf(values, (value) => value - first) / replications;
   if (replications === 1) return { replications, mean, ci95: null };
-  const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (replications - 1);
+  const variance = sumOf(values, (value) => (value - mean) ** 2) / (replications - 1);
   quantiles[replications] ??= jStat.studentt.inv(0.975, replications - 1);
   return { replications, mean, ci95: quantiles[replications] * Math.sqrt(variance / replications) };
 }
@@ -50,8 +51,7 @@ export function intervalOf(samples: readonly Sample[], range: Range): Interval |
   const found = estimate(samples.map(({ value }) => value));
   if (!found) return undefined;
   const { mean, replications } = found;
-  const ci95 =
-    found.ci95 === null ? null : found.ci95 + samples.reduce((sum, { error }) => sum + error, 0) / replications;
+  const ci95 = found.ci95 === null ? null : found.ci95 + sumOf(samples, ({ error }) => error) / replications;
   // The range is guessed from the figure's name. It is not applied if a value lies outside it, as a protocol plugin's
   // may.
   const [least, most] = samples.every(({ value }) => value >= range[0] - ROUNDING && value <= range[1] + ROUNDING)

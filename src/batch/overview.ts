@@ -1,6 +1,7 @@
 /** A comparison as the tables and lines that a person reads. */
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/cut-short.ts';
 import { POOLED_NOTE } from '../result/pool-flows.ts';
 import type { Summary, Table } from '../result/summary.ts';
@@ -143,7 +144,7 @@ export function legend(comparison: Comparison, tables: readonly Table[], withSta
   const { sweep, replications, missingRuns, pooled } = comparison;
   const shows = (text: RegExp): boolean =>
     tables.some(({ rows }) => rows.some((row) => row.some((shown) => text.test(shown))));
-  const runs = sweep.cases.reduce((sum, entry) => sum + entry.runs.length, 0);
+  const runs = sumOf(sweep.cases, (entry) => entry.runs.length);
   return [
     replications > 1 &&
       'Means, with 95% intervals over the replications. Those of percentiles and MOS include the error of the bins.',

@@ -1,9 +1,7 @@
 /** The hidden command that damasim.py starts. It answers each line of JSON on standard input with one on standard output. */
 
-import { EventEmitter } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Emitter } from '../../sim/contracts/events.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { describeFailure } from '../failure.ts';
 import { diskInputs, type Inputs, type Reading } from '../files/inputs.ts';
@@ -36,7 +34,7 @@ type Request =
   | { readonly call: 'step'; readonly weights: readonly number[] };
 
 async function runWhole(resolved: Resolved): Promise<Result> {
-  const run = createRun(resolved, new EventEmitter() as Emitter);
+  const run = createRun(resolved);
   const piece = `${Math.ceil(resolved.setup.durationNs / NS_PER_MS / RUN_PIECES)} ms`;
   while (!run.done) {
     run.advance(piece);

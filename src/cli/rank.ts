@@ -11,7 +11,8 @@ import { portablePath } from '../scenario/checker.ts';
 import { matchName, unknownName } from '../scenario/names.ts';
 import { chooseRunner, type RunnerFlags, runMissing } from './execution.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
-import { changesOf, readCount, runCommand, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
+import { repeatCommand } from './repeat-command.ts';
+import { changesOf, readCount, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
 
 interface RankFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
   readonly scheduler?: readonly string[];
@@ -65,9 +66,8 @@ function describeFailures(plans: Plans, failures: ReadonlyMap<Run, string>): str
     sweep.cases.flatMap(({ runs: ids }) => {
       const failed = runs.filter((run) => failures.has(run) && ids.includes(run.id));
       if (failed.length === 0) return [];
-      const [{ changes, job }] = failed;
       const file = portablePath(resolve('.'), scenarioFile(name));
-      const command = runCommand(file, [...changes, { path: 'replication', value: job.scenario.replication }]);
+      const command = repeatCommand(file, failed[0]);
       const count = `${formatCount(failed.length)} of ${plural(ids.length, 'run')}`;
       return `On ${name}, in ${count}: ${failures.get(failed[0])}\nTo repeat it: ${command}`;
     }),

@@ -1,7 +1,7 @@
 /** Reads the flags that several commands share. */
 
 import { availableParallelism } from 'node:os';
-import { parse, stringify } from 'yaml';
+import { parse } from 'yaml';
 import { InputError } from '../input-error.ts';
 import type { Change } from '../scenario/overrides.ts';
 import { type Resolved, resolveScenario } from '../scenario/resolve.ts';
@@ -46,16 +46,6 @@ export function changesOf({ scheduler, seed, set = [] }: ScenarioFlags): Change[
 
 export async function loadWithFlags(file: string, flags: ScenarioFlags): Promise<Resolved> {
   return resolveScenario(await readSource(file), changesOf(flags));
-}
-
-/** The command, as a POSIX shell takes it, that runs the file with these changes. */
-export function runCommand(file: string, changes: readonly Pick<Change, 'path' | 'value'>[]): string {
-  const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
-  const flags = changes.flatMap(({ path, value }) => {
-    if (path === 'scheduler' && typeof value === 'string') return ['--scheduler', value];
-    return ['--set', `${path}=${stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim()}`];
-  });
-  return ['damasim', 'run', file, ...flags].map(quote).join(' ');
 }
 
 export function readCount(flag: string, text: string, most = Infinity): number {

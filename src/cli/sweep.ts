@@ -16,7 +16,8 @@ import { readBy } from '../result/rows.ts';
 import { readSource } from '../scenario/source.ts';
 import { chooseRunner, type RunnerFlags, runMissing } from './execution.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
-import { changesOf, readCount, runCommand, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
+import { repeatCommand } from './repeat-command.ts';
+import { changesOf, readCount, type ScenarioFlags, schedulerChange } from './scenario-flags.ts';
 
 export interface SweepFlags extends Omit<ScenarioFlags, 'scheduler'>, RunnerFlags {
   readonly scheduler?: readonly string[];
@@ -61,10 +62,7 @@ export function describeFailures(file: string, { runs }: Plan, failures: Readonl
   const shown = failed
     .toSorted((a, b) => Number(firstOfCause.has(b)) - Number(firstOfCause.has(a)))
     .slice(0, MOST_FAILURES_SHOWN);
-  const entries = shown.map((run) => {
-    const command = runCommand(file, [...run.changes, { path: 'replication', value: run.job.scenario.replication }]);
-    return `${failures.get(run)}\nTo repeat it: ${command}`;
-  });
+  const entries = shown.map((run) => `${failures.get(run)}\nTo repeat it: ${repeatCommand(file, run)}`);
   const more = failed.length > shown.length ? [`... and ${formatCount(failed.length - shown.length)} more`] : [];
   return [`${formatCount(failed.length)} of ${plural(runs.length, 'run')} failed.`, ...entries, ...more].join('\n\n');
 }

@@ -2,6 +2,8 @@
 
 import type { Points } from '../../sim/channel/points.ts';
 import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
+import { mean } from '../../sim/kernel/sums.ts';
+import { extentOf } from '../extent.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, candidates } from './columns.ts';
 import type { Notes } from './inputs.ts';
@@ -37,9 +39,9 @@ function kindOf(holds: Holds): ColumnKind {
  * Whether the values look like linear gains, which are normalised to a mean of 1. An attenuation in dB starts from 0.
  */
 function scattersAboutOne(values: readonly number[]): boolean {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const average = mean(values);
   const straddles = values.some((value) => value < 1) && values.some((value) => value > 1);
-  return straddles && mean > 0.5 && mean < 1.5 && values.every((value) => value > 0);
+  return straddles && average > 0.5 && average < 1.5 && values.every((value) => value > 0);
 }
 
 /** Attenuation in dB. A file of SNRs gives their negatives: the attenuation from a clear sky of 0 dB. */
@@ -84,7 +86,7 @@ export async function readChannelFile(
       `no attenuation in it is above zero, so it only ever adds to the SNR. If these are gains, say holds: gain-db.`,
     );
   }
-  const [leastDb, mostDb] = [Math.min, Math.max].map((pick) => valuesDb.reduce((a, b) => pick(a, b)));
+  const { least: leastDb, most: mostDb } = extentOf(valuesDb);
   const [what, fromDb, toDb] = holds === 'snr' ? ['SNR', -mostDb, -leastDb] : ['attenuation', leastDb, mostDb];
   notes.summary = `${plural(timesNs.length, 'record')} over ${formatTime(timesNs[timesNs.length - 1])}, ${what} from ${formatNumber(fromDb)} to ${formatNumber(toDb)} dB`;
   if (holds !== 'gain' && Math.max(mostDb, -leastDb) >= IMPLAUSIBLE_DB)

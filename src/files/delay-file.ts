@@ -4,6 +4,7 @@ import { formatTime, plural } from '../../sim/kernel/format.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { MAX_DELAY_NS } from '../../sim/propagation/keys.ts';
 import type { DelayPoints } from '../../sim/propagation/series.ts';
+import { extentOf } from '../extent.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, TIME } from './columns.ts';
 import type { Notes } from './inputs.ts';
@@ -50,7 +51,7 @@ export async function readDelayFile(
     },
   };
   const firstNs = await withFile(file, options.file, (open) => readSeries(open, request, options, notes));
-  const [leastNs, mostNs] = [Math.min, Math.max].map((pick) => delaysNs.reduce((a, b) => pick(a, b)));
+  const { least: leastNs, most: mostNs } = extentOf(delaysNs);
   if (!unitKnown && mostNs < NS_PER_MS)
     notes.warnings.push('its delays are all below 1, and are taken as milliseconds. For seconds, say delayUnit: s.');
   notes.summary = `${plural(timesNs.length, 'record')} over ${formatTime(timesNs[timesNs.length - 1])}, delay from ${formatTime(leastNs)} to ${formatTime(mostNs)}`;

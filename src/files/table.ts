@@ -1,6 +1,7 @@
 /** Splits a text file into rows of cells, finding its delimiter for itself. */
 
 import { parse } from 'csv-parse/sync';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { InputError } from '../input-error.ts';
 import { looksLikeValue } from './cells.ts';
 import { readLines } from './text.ts';
@@ -51,7 +52,7 @@ export function splitLine(text: string, delimiter: string): string[] | undefined
 function findDelimiter(lines: readonly string[]): string {
   const sample = lines.filter((line) => line.trim() !== '' && !COMMENT.test(line)).slice(0, SAMPLE_LINES);
   const scores = DELIMITERS.map((delimiter) =>
-    sample.reduce((score, line) => {
+    sumOf(sample, (line) => {
       const cells = splitLine(line, delimiter) ?? [];
       const values = cells.filter(looksLikeValue).length;
       const lacksValue =
@@ -62,8 +63,8 @@ function findDelimiter(lines: readonly string[]): string {
         !cells[0].includes(delimiter);
       // A line that splits into cells but not into values scores a little, so that a file of bad values gets an error
       // about its values.
-      return score + (values >= 2 || lacksValue ? 1 : cells.length >= 2 ? 1 / (2 * SAMPLE_LINES) : 0);
-    }, 0),
+      return values >= 2 || lacksValue ? 1 : cells.length >= 2 ? 1 / (2 * SAMPLE_LINES) : 0;
+    }),
   );
   // The first delimiter that scores nearly best wins, so that a title or a bad line cannot tip the choice to a decimal
   // comma.

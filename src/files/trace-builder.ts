@@ -25,10 +25,6 @@ export class TraceBuilder {
     this.skipped.count(reason);
   }
 
-  describeSkipped(...expected: string[]): string {
-    return this.skipped.describe(...expected);
-  }
-
   /** In order of time, counted from `originNs`. */
   build(originNs: number): { timesNs: Float64Array; sizesBytes: Uint32Array } {
     const timesNs = this.timesNs.subarray(0, this.length).map((timeNs) => timeNs - originNs);

@@ -178,8 +178,8 @@ export async function readTable(file: OpenFile, options: Options, builder: Trace
   const trace = taker?.finish(notes);
   if (trace && builder.length > 0) return trace;
   throw refusal(
-    builder.describeSkipped(EMPTY)
-      ? `none of its records is left: ${builder.describeSkipped()}`
+    builder.skipped.describe(EMPTY)
+      ? `none of its records is left: ${builder.skipped.describe()}`
       : 'every record has a size of zero',
   );
 }

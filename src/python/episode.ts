@@ -1,8 +1,7 @@
 /** An episode of `damasim.Env`: a run in which `coupled` shares by weights that change at each step. */
 
-import { EventEmitter } from 'node:events';
-import type { Emitter } from '../../sim/contracts/events.ts';
 import type { Demand, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import { extentOf } from '../extent.ts';
 import type { Result } from '../result/result.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { createRun, type Run } from '../stepped-run.ts';
@@ -44,12 +43,12 @@ export class Episode {
       };
     };
     const scheduler = { ...setup.scheduler, label: LABEL, create };
-    this.run = createRun({ ...resolved, setup: { ...setup, scheduler } }, new EventEmitter() as Emitter);
+    this.run = createRun({ ...resolved, setup: { ...setup, scheduler } });
   }
 
   step(time: string, weights: readonly number[]): Step {
     const { run } = this;
-    const largest = weights.reduce((a, b) => Math.max(a, b), 0);
+    const largest = extentOf(weights).most;
     this.weights = weights.map((weight) => (largest > 0 ? Math.max(weight / largest, LEAST_WEIGHT) : 1));
     const rows = run.advance(time).map((interval) => {
       const demand: Demand | undefined = this.flows[interval.id];

@@ -1,7 +1,9 @@
 /** The figures that the contest's scenarios are judged by. Leaving a flow unserved improves none of them. */
 
-import { sum } from '../../sim/kernel/sums.ts';
+import { mean } from '../../sim/kernel/sums.ts';
+import { extentOf } from '../extent.ts';
 import { countsOf, isCutShort } from '../result/cut-short.ts';
+import { weightedMean } from '../result/pool-flows.ts';
 import type { Metrics, Result } from '../result/result.ts';
 
 /** One run's figure. */
@@ -38,10 +40,8 @@ function ofThroughputs(metric: string, about: string, combine: (ratesBps: number
  */
 function pooled(field: string, partOf: (flow: Metrics) => [mean?: number | null, count?: number]): Figure['score'] {
   return ({ flows }) => {
-    const parts = flows.map(partOf);
-    const count = sum(parts.map(([, own = 0]) => own));
     return {
-      value: count > 0 ? sum(parts.map(([mean, own = 0]) => (mean ?? 0) * own)) / count : null,
+      value: weightedMean(flows.map(partOf).map(([average = null, count = 0]) => [average, count])),
       cutShort: flows.some((flow) => isCutShort(field, countsOf(flow))),
     };
   };
@@ -51,11 +51,13 @@ function pooled(field: string, partOf: (flow: Metrics) => [mean?: number | null,
 export const geometricMeanThroughput = ofThroughputs(
   'geometricMeanBps',
   "Geometric mean of the flows' throughputs",
-  (ratesBps) => Math.exp(sum(ratesBps.map(Math.log)) / ratesBps.length),
+  (ratesBps) => Math.exp(mean(ratesBps.map(Math.log))),
 );
 
-export const leastThroughput = ofThroughputs('leastThroughputBps', 'Throughput of the slowest flow', (ratesBps) =>
-  ratesBps.reduce((least, rate) => Math.min(least, rate)),
+export const leastThroughput = ofThroughputs(
+  'leastThroughputBps',
+  'Throughput of the slowest flow',
+  (ratesBps) => extentOf(ratesBps).least,
 );
 
 export const missedDeadlines: Figure = {

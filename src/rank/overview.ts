@@ -1,6 +1,7 @@
 /** A ranking as the tables and lines that a person reads. */
 
 import { plural } from '../../sim/kernel/format.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { showEstimate } from '../batch/headlines.ts';
 import { CUT_SHORT_MARK, MOST_LEFT_OUT } from '../result/cut-short.ts';
 import type { Summary, Table } from '../result/summary.ts';
@@ -54,9 +55,7 @@ function scenarioTable({ scenario, question, standings }: ScenarioRanking, { ent
 function placesTable({ entrants, rivals, scenarios }: Ranking): Table {
   const names = [...entrants, ...rivals];
   const total = (name: string): number =>
-    scenarios
-      .flatMap((scenario) => standingOf(scenario, name).places ?? [names.length, names.length])
-      .reduce((sum, place) => sum + place, 0);
+    sum(scenarios.flatMap((scenario) => standingOf(scenario, name).places ?? [names.length, names.length]));
   const rows = names
     .toSorted((a, b) => total(a) - total(b))
     .map((name) => [

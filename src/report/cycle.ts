@@ -2,6 +2,7 @@
 
 import * as Plot from '@observablehq/plot';
 import { formatShare, listOf } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import type { CyclePlotData, PacketPlotData } from '../result/cycle-data.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import { colourOfClass } from './colours.ts';
@@ -161,7 +162,7 @@ function drawParts(cycles: readonly Cycle[]): string {
   );
   const totals = cycles.map((_, row) => ({
     row,
-    ms: bars.reduce((sum, bar) => sum + (bar.row === row ? bar.ms : 0), 0),
+    ms: sumOf(bars, (bar) => (bar.row === row ? bar.ms : 0)),
   }));
   return draw(
     {

@@ -1,6 +1,7 @@
 /** The bursts of a few frames, on the whole of the link: once by terminal, and once by class. */
 
 import * as Plot from '@observablehq/plot';
+import { sum } from '../../sim/kernel/sums.ts';
 import type { BurstGrid, BurstPlotData, PlotData } from '../result/plot-data.ts';
 import { colourOfClass } from './colours.ts';
 import { draw, type LegendEntry, rampOf, shorten } from './draw.ts';
@@ -44,7 +45,7 @@ function byClass({ classes }: PlotData): Colouring {
   return {
     legend: [...legend, NO_DATA],
     stripesOf({ classBytes = {}, usedShare }) {
-      const bytes = Object.values(classBytes).reduce((a, b) => a + b, 0);
+      const bytes = sum(Object.values(classBytes));
       const dataShare = bytes > 0 ? Math.min(1, usedShare) : 0;
       const carried = legend.map(({ name, colour }) => ({ share: (dataShare * classBytes[name]) / bytes, colour }));
       return [...carried, { share: 1 - dataShare, colour: NO_DATA.colour }].filter(({ share }) => share > 0);

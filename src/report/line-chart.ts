@@ -1,6 +1,7 @@
 /** Line charts with error bars, on linear or logarithmic axes. */
 
 import * as Plot from '@observablehq/plot';
+import { extentOf } from '../extent.ts';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
 import { draw, figure, LETTER_PX, shorten } from './draw.ts';
 
@@ -89,7 +90,7 @@ function marksOf(series: Series, chart: LineChart): Plot.Markish[] {
  */
 function logScale(values: readonly number[]): Plot.ScaleOptions {
   const positive = values.filter((value) => value > 0);
-  const [least, most] = [Math.min, Math.max].map((pick) => positive.reduce((a, b) => pick(a, b), positive[0] ?? 1));
+  const { least, most } = extentOf(positive.length > 0 ? positive : [1]);
   const [first, last] = [Math.floor(Math.log10(least)) - 1, Math.ceil(Math.log10(most)) + 1];
   const round = Array.from({ length: last - first + 1 }, (_, at) =>
     [1, 2, 5].map((digit) => Number(`${digit}e${first + at}`)),
@@ -106,7 +107,7 @@ function logScale(values: readonly number[]): Plot.ScaleOptions {
 
 /** The width of the largest tick, which may be the round number above these values. */
 function tickPx(values: readonly number[]): number {
-  const most = values.filter(Number.isFinite).reduce((a, b) => Math.max(a, b), 0);
+  const most = Math.max(0, extentOf(values.filter(Number.isFinite)).most);
   return LETTER_PX * figure(Math.ceil(2 * most)).length;
 }
 

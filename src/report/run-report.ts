@@ -2,6 +2,7 @@
 
 import * as Plot from '@observablehq/plot';
 import { formatRate, formatShare, listOf } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import type { LinkResult, ResultOutline } from '../result/result.ts';
@@ -81,7 +82,7 @@ function timeFigures({ classes, binS, warmupS }: PlotData): Figure[] {
     const measured = both.map(({ points }) => points.filter(({ x }) => x > warmupS));
     if (measured[0].length === 0) return '';
     const [requested, given] = measured.map((points) =>
-      formatRate((1000 * points.reduce((sum, { y }) => sum + y, 0)) / points.length),
+      formatRate((1000 * sumOf(points, ({ y }) => y)) / points.length),
     );
     return ` On average ${requested} was requested, and ${given} granted.`;
   };

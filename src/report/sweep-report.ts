@@ -9,6 +9,7 @@ import { overview } from '../batch/overview.ts';
 import type { Sweep } from '../batch/plan.ts';
 import { OVERALL } from '../batch/view.ts';
 import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
+import { extentOf } from '../extent.ts';
 import { MOST_LEFT_OUT } from '../result/cut-short.ts';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
 import { draw, figure, LETTER_PX, shorten } from './draw.ts';
@@ -129,7 +130,7 @@ export function needsLogTimes(comparison: Comparison, cases: readonly number[], 
             .map(({ y }) => y)
             .filter(Number.isFinite)
         : [];
-    const [least, most] = [Math.min, Math.max].map((pick) => means.reduce((a, b) => pick(a, b), means[0]));
+    const { least, most } = extentOf(means);
     return most > 0 ? { least, most } : [];
   });
   return ranges.every(({ least }) => least > 0) && ranges.some(({ least, most }) => most > WIDE_RATIO * least);

@@ -3,6 +3,7 @@
  * each row becomes a block of labelled figures.
  */
 
+import { sum } from '../../sim/kernel/sums.ts';
 import type { Table } from '../result/summary.ts';
 import { text } from './text.ts';
 
@@ -35,8 +36,6 @@ ${table} td.name { order: 0; width: auto; max-width: 95%; font-weight: 600 }
 ${table} td.name::before { display: inline; margin-right: 4px } }
 `;
 };
-
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 function columnWidthsPx({ head, rows, textColumns }: Table): number[] {
   return head[0].map((_, column) => {

@@ -7,6 +7,7 @@ import { gzipSync } from 'node:zlib';
 import type { PacketEvent } from '../../sim/contracts/events.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { plural } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { NS_PER_S } from '../../sim/kernel/units.ts';
 import type { TraceLog } from './event-log.ts';
 
@@ -37,7 +38,7 @@ const field = (code: number, value: Buffer): Buffer =>
   Buffer.concat([words(code + value.length * 2 ** 16), value, Buffer.alloc(-value.length & 3)]);
 
 function block(type: number, ...parts: Buffer[]): Buffer {
-  const length = parts.reduce((sum, part) => sum + part.length, 12);
+  const length = 12 + sumOf(parts, (part) => part.length);
   return Buffer.concat([words(type, length), ...parts, words(length)]);
 }
 

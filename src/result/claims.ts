@@ -5,6 +5,7 @@
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../sim/contracts/setup.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { bytesIn } from '../../sim/kernel/units.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import type { CompetitionMeter, CompetitionRecord } from '../../sim/statistics/competition.ts';
@@ -32,7 +33,7 @@ export interface Claim {
 }
 
 /** TCP and a saturating source send more when they are served sooner, so their queues do not show what they want. */
-export function adaptsToLink({ source }: Flow): boolean {
+function adaptsToLink({ source }: Flow): boolean {
   return source.dequeued !== undefined || source.delivered !== undefined;
 }
 
@@ -49,7 +50,7 @@ function unsentBytes(flow: Flow, { window, queueSamples }: Outcome, link: Link):
   for (let sample = Math.floor((QUEUE_SAMPLES * window.startNs) / window.endNs); sample < QUEUE_SAMPLES; sample++)
     queuedBytes = Math.max(queuedBytes, queueSamples[id * QUEUE_SAMPLES + sample] - usualBytes);
 
-  const dropped = Object.values(tally.drops).reduce((sum, count) => sum + count, 0) - tally.drops.fade;
+  const dropped = sum(Object.values(tally.drops)) - tally.drops.fade;
   return Math.max(0, queuedBytes) + dropped * (tally.offeredBytes / Math.max(1, tally.offered));
 }
 

@@ -3,6 +3,7 @@
 import { mean } from '../../sim/kernel/sums.ts';
 import { delayPercentilesMs, type FlowTally } from '../../sim/statistics/tally.ts';
 import type { Call } from '../../sim/traffic/source.ts';
+import { extentOf } from '../extent.ts';
 
 /** Ro, the basic signal-to-noise ratio. */
 const SIGNAL_TO_NOISE = 94.77;
@@ -79,7 +80,7 @@ export function summariseCalls(calls: readonly VoiceMetrics[]): VoiceMetrics {
   return {
     rFactor: mean(calls.map((call) => call.rFactor)),
     mos: mean(calls.map((call) => call.mos)),
-    worstMos: calls.reduce((worst, call) => Math.min(worst, call.mos), Infinity),
+    worstMos: extentOf(calls.map((call) => call.mos)).least,
     mouthToEarMs: delaysMs.length > 0 ? mean(delaysMs) : null,
   };
 }

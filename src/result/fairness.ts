@@ -8,7 +8,7 @@ import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
+import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { bytesIn } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { patienceNs } from '../../sim/statistics/shortages.ts';
@@ -29,8 +29,8 @@ export interface Fairness {
   readonly competingFlows: number;
 }
 
-export function jainIndex(values: readonly number[]): number | null {
-  const index = share(sumOf(values, (value) => value) ** 2, values.length * sumOf(values, (value) => value * value));
+function jainIndex(values: readonly number[]): number | null {
+  const index = share(sum(values) ** 2, values.length * sumOf(values, (value) => value * value));
   return index && Math.min(1, index);
 }
 

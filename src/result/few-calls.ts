@@ -4,6 +4,7 @@
  */
 
 import { formatNumber } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
 
@@ -20,8 +21,8 @@ export function fewCallsWarnings({ flows, window, shortages }: Outcome): string[
       calls.stopNs >= window.endNs &&
       windowNs < FEWEST_HOLDS_A_RUN * calls.meanHoldNs,
   );
-  const carried = callers.reduce((calls, flow) => calls + shortages.onShareOf(flow), 0);
-  const offered = callers.reduce((calls, { setup }) => calls + onShare(setup.calls), 0);
+  const carried = sumOf(callers, (flow) => shortages.onShareOf(flow));
+  const offered = sumOf(callers, ({ setup }) => onShare(setup.calls));
   // If calls were blocked, the shortfall is not chance: it would remain in the long run.
   if (carried >= (1 - TELLING_SHORTFALL) * offered || callers.some(({ tally }) => tally.calls?.blocked)) return [];
   return [

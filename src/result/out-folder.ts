@@ -6,9 +6,8 @@ import { stringify } from 'yaml';
 import { InputError } from '../input-error.ts';
 import { refuseForeignReport } from '../report/report-files.ts';
 import { portablePath } from '../scenario/checker.ts';
-import { withValue } from '../scenario/overrides.ts';
+import { valueAt, withValue } from '../scenario/overrides.ts';
 import type { Resolved } from '../scenario/resolve.ts';
-import type { Mapping } from '../scenario/source.ts';
 import type { LazyResult } from './build-result.ts';
 import { CsvTable } from './csv.ts';
 import { toJson } from './json.ts';
@@ -22,7 +21,7 @@ const SCENARIO_BANNER =
 function relocate({ scenario, baseDir, filePaths }: Resolved, dir: string): unknown {
   let moved: unknown = scenario;
   for (const path of filePaths) {
-    const file = String(path.reduce<unknown>((node, part) => (node as Mapping)[part], scenario));
+    const file = String(valueAt(scenario, path));
     if (!isAbsolute(file)) moved = withValue(moved, path, portablePath(resolve(dir), resolve(baseDir, file)));
   }
   return moved;

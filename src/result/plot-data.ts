@@ -5,6 +5,7 @@
 
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { delayPercentilesMs } from '../../sim/statistics/tally.ts';
@@ -117,7 +118,7 @@ function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
 }
 
 export function carrierCount(groups: Setup['link']['groups']): number {
-  return groups.reduce((sum, { layouts: [first] }) => sum + Math.round(first.slots / first.slotsPerTerminal), 0);
+  return sumOf(groups, ({ layouts: [first] }) => Math.round(first.slots / first.slotsPerTerminal));
 }
 
 /** The grid leaves out the frames and carriers whose bursts were not kept, which would otherwise look idle. */

@@ -1,7 +1,7 @@
 /** A result of release 0.1 has no tables of groups, flow names or entries. These are pooled from its rows of flows. */
 
 import { groupBy } from '../../sim/kernel/group-by.ts';
-import { sum } from '../../sim/kernel/sums.ts';
+import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { type DelaySummary, share } from '../../sim/statistics/tally.ts';
 import { summariseCalls } from './e-model.ts';
 import type { FlowResult, Metrics, Result, ResultOutline } from './result.ts';
@@ -16,8 +16,12 @@ function addUp<Counts extends Readonly<Record<string, number>>>(all: readonly Co
   return Object.fromEntries(Object.keys(all[0]).map((key) => [key, sum(all.map((counts) => counts[key]))])) as Counts;
 }
 
-function weightedMean(parts: readonly (readonly [mean: number | null, weight: number])[]): number | null {
-  return share(sum(parts.map(([mean, weight]) => (mean ?? 0) * weight)), sum(parts.map(([, weight]) => weight)));
+/** Null if the weights are all zero. */
+export function weightedMean(parts: readonly (readonly [mean: number | null, weight: number])[]): number | null {
+  return share(
+    sumOf(parts, ([mean, weight]) => (mean ?? 0) * weight),
+    sumOf(parts, ([, weight]) => weight),
+  );
 }
 
 function poolDelays(parts: readonly (readonly [delays: DelaySummary | undefined, count: number])[]): DelaySummary {

@@ -2,6 +2,7 @@
 
 import { formatRate, formatTime } from '../../sim/kernel/format.ts';
 import type { Window } from '../../sim/kernel/kernel.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import type { Batch } from '../../sim/statistics/batches.ts';
 
@@ -22,8 +23,7 @@ interface Part {
   readonly count: number;
 }
 
-const meanOf = (parts: readonly Part[]): number =>
-  parts.reduce((all, { sum }) => all + sum, 0) / parts.reduce((all, { count }) => all + count, 0);
+const meanOf = (parts: readonly Part[]): number => sumOf(parts, ({ sum }) => sum) / sumOf(parts, ({ count }) => count);
 
 /** The two halves' means, if they differ by more than chance explains and the difference dates from the start. */
 function findDrift(parts: readonly Part[]): [first: number, second: number] | undefined {
@@ -35,9 +35,8 @@ function findDrift(parts: readonly Part[]): [first: number, second: number] | un
 
   // The variance comes from the second half alone. In the first half, the start-up transient would inflate it and so
   // hide itself.
-  const meanCount = late.reduce((all, { count }) => all + count, 0) / half;
-  const variance =
-    late.reduce((all, { sum, count }) => all + ((sum - second * count) / meanCount) ** 2, 0) / (half - 1);
+  const meanCount = sumOf(late, ({ count }) => count) / half;
+  const variance = sumOf(late, ({ sum, count }) => ((sum - second * count) / meanCount) ** 2) / (half - 1);
   if (Math.abs(difference) <= LEAST_SIGNIFICANCE * Math.sqrt((2 * variance) / half)) return undefined;
 
   // A transient is largest in the first batches, so these must all be far from the later mean. A run starts with empty
@@ -50,7 +49,7 @@ function findDrift(parts: readonly Part[]): [first: number, second: number] | un
 
 /** Says how one class's halves differ, if they do: "mean delay was 2 s in the first half...". */
 export function describeDrift(batches: readonly Batch[], { startNs, endNs }: Window): string | undefined {
-  const latePackets = batches.slice(batches.length / 2).reduce((all, { packets }) => all + packets, 0);
+  const latePackets = sumOf(batches.slice(batches.length / 2), ({ packets }) => packets);
   if (latePackets < FEWEST_PACKETS) return undefined;
   const say = (what: string, [first, second]: string[]): string =>
     `${what} was ${first} in the first half of the measured time and ${second} in the second`;

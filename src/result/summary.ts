@@ -1,6 +1,7 @@
 /** A result as the tables and lines that `run` prints and its report begins with. */
 
 import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { share } from '../../sim/statistics/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
@@ -223,8 +224,8 @@ function adaptationLines({ scenario, link, terminals }: ResultOutline): string[]
     const changes = timeslotChanges ? ` on average, with ${plural(timeslotChanges, 'change')}` : '';
     lines.push(`Timeslot ${formatNumber(timeslotMs)} ms${changes}`);
   }
-  const changes = terminals.reduce((sum, row) => sum + row.modeChanges, 0);
-  const outage = terminals.reduce((sum, row) => sum + row.outageShare, 0) / terminals.length;
+  const changes = sumOf(terminals, (row) => row.modeChanges);
+  const outage = sumOf(terminals, (row) => row.outageShare) / terminals.length;
   if (scenario.terminals.some(({ channel }) => channel)) {
     lines.push(
       `Mode changes ${formatCount(changes)}, outage ${formatShare(outage)}, bursts lost ${formatCount(link.lostBursts)}`,

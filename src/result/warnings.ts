@@ -6,6 +6,7 @@ import type { Setup } from '../../sim/contracts/scenario.ts';
 import { hasFixedGrants } from '../../sim/contracts/setup.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../sim/simulation.ts';
 import { patienceNs, SHORTAGE, type Shortage } from '../../sim/statistics/shortages.ts';
 import { ArqFlow } from '../../sim/terminal/arq/flow.ts';
@@ -146,7 +147,7 @@ function explain(reason: Reason, flow: Flow, outcome: Outcome, link: Link): stri
 }
 
 function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outcome): string {
-  const total = (of: (flow: Flow) => number): number => flows.reduce((sum, flow) => sum + of(flow), 0);
+  const total = (of: (flow: Flow) => number): number => sumOf(flows, of);
   const offered = total((flow) => flow.tally.offered);
   switch (symptom) {
     case 'starved':

@@ -2,7 +2,8 @@
 
 import type { Encapsulation, Layout, Mode, Outbox } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
 
@@ -36,7 +37,7 @@ class FullQueue implements Outbox {
 
   constructor(sizes: Sizes) {
     this.sizes = [...sizes].sort(([a], [b]) => a - b);
-    this.count = this.sizes.reduce((sum, [, count]) => sum + count, 0);
+    this.count = sumOf(this.sizes, ([, count]) => count);
     this.headStaysWhole = sizes.whole === true;
     this.drawHead();
   }
@@ -122,16 +123,13 @@ export function oneTerminalBps(link: Link, layout: Layout, mode: Mode, sizes: Si
 
 /** The IP rate that a terminal gets over all its hops, under a clear sky, when it has the link to itself. */
 export function pathBps(link: Link, layout: Layout, terminal: TerminalSetup, sizes: Sizes): number {
-  const modes = [terminal, ...terminal.relays.map(({ setup }) => setup)].map((hop) => nominalMode(hop, layout));
+  const modes = nominalPathModes(terminal, layout);
   // Each hop takes whole slots for the same bytes, in the same frame.
   for (let ownSlots = layout.slotsPerTerminal - link.preambleSlots; ownSlots > 0; ownSlots--) {
     const hopSlots = modes.map(
       ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((ownSlots * modes[0].bytesPerSlot) / bytesPerSlot),
     );
-    if (
-      Math.max(...hopSlots) <= layout.slotsPerTerminal &&
-      hopSlots.reduce((sum, slots) => sum + slots) <= layout.slots
-    )
+    if (Math.max(...hopSlots) <= layout.slotsPerTerminal && sum(hopSlots) <= layout.slots)
       return Math.min(...modes.map((mode, hop) => burstsBps(link, mode, sizes, hopSlots[hop], 1)));
   }
   return 0;
@@ -145,14 +143,13 @@ export function mixOf(terminals: readonly TerminalSetup[], capacityBps: number):
   const flows = terminals.flatMap(({ flows, names }) =>
     flows.map((flow) => ({ flow, count: names.length * onShare(flow.calls) })),
   );
-  const total = (of: (flow: FlowSetup) => number): number =>
-    flows.reduce((sum, { flow, count }) => sum + count * of(flow), 0);
+  const total = (of: (flow: FlowSetup) => number): number => sumOf(flows, ({ flow, count }) => count * of(flow));
   const spareBps = Math.max(0, capacityBps - total(({ traffic }) => traffic.meanBps ?? 0));
   const elasticBps = spareBps / total(({ traffic }) => Number(traffic.meanBps === undefined));
   const mix = new Map<number, number>();
   for (const { flow, count } of flows) {
     const { meanBps = elasticBps, sizeCounts } = flow.traffic;
-    const allBytes = [...sizeCounts].reduce((sum, [bytes, times]) => sum + bytes * times, 0);
+    const allBytes = sumOf([...sizeCounts], ([bytes, times]) => bytes * times);
     for (const [bytes, times] of sizeCounts)
       mix.set(bytes, (mix.get(bytes) ?? 0) + (count * meanBps * times) / allBytes);
   }

@@ -6,10 +6,12 @@ import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
+import { extentOf } from '../extent.ts';
 import { channelFileKeys } from '../files/keys.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import { unknownName } from './names.ts';
+import { checkTimeOrder } from './points.ts';
 import type { Mapping, Path } from './source.ts';
 
 export const channelKeys = {
@@ -99,9 +101,7 @@ function fromRain(
 }
 
 function writtenPoints({ values: { points = [] }, reject }: AttenuationSection): Points {
-  const backwards = points.findIndex(({ time }, index) => index > 0 && time < points[index - 1].time);
-  if (backwards >= 0)
-    reject(['points', backwards], 'time runs backwards: this point is earlier than the one before it');
+  checkTimeOrder(points, reject);
   return { timesNs: points.map(({ time }) => time), valuesDb: points.map(({ attenuation }) => attenuation) };
 }
 
@@ -125,7 +125,7 @@ async function resolveAttenuation(
   return {
     common: stagger === 0,
     open: ({ index }) => interpolate(points, offset - index * stagger, loop),
-    leastDb: points.valuesDb.reduce((least, value) => Math.min(least, value)),
+    leastDb: extentOf(points.valuesDb).least,
   };
 }
 

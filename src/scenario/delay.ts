@@ -9,6 +9,7 @@ import { orbitDelay, passNs } from '../../sim/propagation/orbit.ts';
 import { type DelayPoints, fixedDelay, seriesDelay } from '../../sim/propagation/series.ts';
 import { delayFileKeys } from '../files/keys.ts';
 import type { Checker, Section } from './checker.ts';
+import { checkTimeOrder } from './points.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 /** The keys of a `propagation` that changes with time. */
@@ -44,11 +45,8 @@ async function readPoints(
   for (const key of Object.keys(delayFileKeys))
     if (given[key] !== undefined) reject(key, 'this says how to read a file, and there is no file');
   const { points } = values;
-  if (!points) return undefined;
-  const backwards = points.findIndex(({ time }, index) => index > 0 && time < points[index - 1].time);
-  if (backwards < 0) return { timesNs: points.map(({ time }) => time), delaysNs: points.map(({ delay }) => delay) };
-  reject(['points', backwards], 'time runs backwards: this point is earlier than the one before it');
-  return undefined;
+  if (!points || !checkTimeOrder(points, reject)) return undefined;
+  return { timesNs: points.map(({ time }) => time), delaysNs: points.map(({ delay }) => delay) };
 }
 
 function fromOrbit({ reject }: Section<unknown>, values: ValuesOf<typeof orbitKey.keys>): Delay | undefined {

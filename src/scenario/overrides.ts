@@ -85,7 +85,7 @@ function withLongScheduler(data: Mapping): Mapping {
   return isMapping(data.scheduler) ? data : { ...data, scheduler: { use: data.scheduler } };
 }
 
-function valueAt(data: unknown, path: Path): unknown {
+export function valueAt(data: unknown, path: Path): unknown {
   return path.reduce((node: unknown, part) => (node as Mapping | undefined)?.[part], data);
 }
 

@@ -2,6 +2,7 @@
 
 import type { Key, NumericKey } from '../../sim/contracts/keys.ts';
 import { formatCount, formatNumber } from '../../sim/kernel/format.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { matchName, unknownName } from './names.ts';
 import { isMapping } from './source.ts';
 import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
@@ -35,7 +36,7 @@ function readDistribution(key: NumericKey, given: object): Reading {
     if ('cause' in share) return { cause: `the probability of ${name}: ${share.cause}` };
     shares[String(value.value)] = Number(share.value);
   }
-  const total = Object.values(shares).reduce((sum, share) => sum + share, 0);
+  const total = sum(Object.values(shares));
   if (Math.abs(total - 1) <= PROBABILITY_ROUNDING) return { value: shares, written: shares };
   return { cause: `the probabilities add up to ${formatNumber(total)}, and must add up to 1` };
 }

@@ -13,6 +13,7 @@ import {
 } from '../../sim/controller/admission.ts';
 import { formatNumber, formatRate, plural } from '../../sim/kernel/format.ts';
 import { groupByEach } from '../../sim/kernel/group-by.ts';
+import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { roomForCalls } from './calls.ts';
 import type { Checker } from './checker.ts';
 import type { Declarations } from './declarations.ts';
@@ -22,7 +23,7 @@ import type { Path } from './source.ts';
 type Entries = readonly (TerminalSetup | undefined)[];
 
 const totalBps = (terminals: readonly TerminalSetup[]): number =>
-  terminals.reduce((bps, terminal) => bps + terminal.names.length * reservedBps(terminal), 0);
+  sumOf(terminals, (terminal) => terminal.names.length * reservedBps(terminal));
 
 /** Rounds up, so that a need that does not fit is never shown as one that would. */
 const slotsAFrame = (slots: number, link: Link): string =>
@@ -104,18 +105,18 @@ export function checkReservations(
   }
   // Caps do not hold back reserved slots, so a cap over several terminals must have room for them, padding included.
   const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
-    const bps = members.reduce(
-      (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link),
+    const bps = sum([
       ownBps,
-    );
+      ...members.map((terminal) => terminal.names.length * reservedCapacityBps(terminal, link)),
+    ]);
     if (exceeds(bps, capBps)) checker.reportUnfit(path, tooMuch(bps));
   };
   const all = entries.flatMap((terminal) => terminal ?? []);
   for (const [key, pools] of Object.entries({ segments, classLimits })) {
     for (const [index, pool] of [...pools.values()].entries()) {
-      const bps = all.reduce(
-        (sum, terminal) => sum + terminal.names.length * reservedCapacityBps(terminal, link, flowsIn(pool, terminal)),
-        0,
+      const bps = sumOf(
+        all,
+        (terminal) => terminal.names.length * reservedCapacityBps(terminal, link, flowsIn(pool, terminal)),
       );
       checkShared([key, index, 'maxRate'], pool.maxBps, [], bps);
     }

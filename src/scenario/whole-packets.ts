@@ -1,7 +1,7 @@
 /** Refuses a flow whose uncut packets or ARQ blocks could never be sent, even under a clear sky. */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { encapsulationOf, type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { encapsulationOf, type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Checker } from './checker.ts';
@@ -22,7 +22,7 @@ function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string |
   if (maxBytes > mostWholeBytes)
     return `${packet} must be cut, since a PDU holds at most ${formatCount(mostWholeBytes)} B of it; use smaller packets`;
   const [layout] = link.groups[terminal.group].layouts;
-  const modes = [terminal, ...terminal.relays.map(({ setup }) => setup)].map((hop) => nominalMode(hop, layout));
+  const modes = nominalPathModes(terminal, layout);
   const bytes = encapsulation.costBytes(maxBytes) + wholeOverheadBytes(flow, encapsulation);
   const slots = slotsOnPath(Math.ceil(bytes / modes[0].bytesPerSlot), modes, layout, link);
   if (slots <= layout.slotsPerTerminal) return undefined;

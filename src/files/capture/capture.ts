@@ -88,6 +88,6 @@ export async function readCapture(
     );
   if (first) places.check(options, fail);
   const trace = selection.finish(notes);
-  if (builder.length === 0) fail(`none of its ${plural(records, 'record')} is left: ${builder.describeSkipped()}`);
+  if (builder.length === 0) fail(`none of its ${plural(records, 'record')} is left: ${builder.skipped.describe()}`);
   return trace;
 }
