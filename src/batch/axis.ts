@@ -42,11 +42,13 @@ function readAmount(value: unknown): Amount | undefined {
 function convert({ number, unit }: Amount, toUnit: string): number | undefined {
   if (unit === toUnit || number === 0) return number;
   const rules = Object.values(dimensions).find((dimension) => dimension.unit(unit) && dimension.unit(toUnit));
-  return rules && tidy((number * Number(scaleOf(rules.unit(unit)))) / Number(scaleOf(rules.unit(toUnit))));
+  return (
+    rules && withoutRoundingError((number * Number(scaleOf(rules.unit(unit)))) / Number(scaleOf(rules.unit(toUnit))))
+  );
 }
 
 /** Removes the rounding error of floating point, so that 0.1 + 0.2 is shown as 0.3. */
-const tidy = (number: number): number => Number(number.toPrecision(14));
+const withoutRoundingError = (number: number): number => Number(number.toPrecision(14));
 
 function expandRange([, fromText, toText, times, stepText]: readonly string[], use: Use, fail: Fail): unknown[] {
   const amounts = [fromText, toText, stepText ?? '1'].map((text) => readAmount(text) ?? fail(RANGE_FORM));
@@ -75,7 +77,7 @@ function expandRange([, fromText, toText, times, stepText]: readonly string[], u
     fail(`this is ${formatCount(count)} values; the limit for a sweep is ${formatCount(MAX_RUNS)} runs`);
   return Array.from({ length: count }, (_, index) => {
     const number = times ? from * step ** index : from + index * stride;
-    const value = Math.abs(number) < 1e-9 * Math.abs(stride) && !times ? 0 : tidy(number);
+    const value = Math.abs(number) < 1e-9 * Math.abs(stride) && !times ? 0 : withoutRoundingError(number);
     return unit ? `${value} ${unit}` : value;
   });
 }

@@ -5,11 +5,11 @@ import { type Counts, isCutShort, leftOutShare } from '../result/cut-short.ts';
 import { type By, nameOf, type RowLabel } from '../result/rows.ts';
 import { type Digest, type Digests, type Figures, figuresAt } from './digest.ts';
 import { rangeOf, sketchError } from './figure-limits.ts';
-import { type Interval, intervalOf, ROUNDING, type Sample } from './interval.ts';
+import { type Interval, intervalOf, ROUNDING_ERROR, type Sample } from './interval.ts';
 import type { Case, Sweep } from './plan.ts';
 import { type NamedFigure, rowKey } from './view.ts';
 
-export interface Comparand {
+export interface CaseFigure {
   /** The share of its packets or transfers that the figure leaves out, over all the runs. */
   readonly leftOutShare: number;
   /** Whether `leftOutShare` is too large. A difference is cut short if either of its figures is. */
@@ -58,7 +58,7 @@ function sampleOf(figures: Figures | undefined, metric: string): Sample | undefi
 function differenceOf(figures: Figures | undefined, baseline: Figures | undefined, metric: string): Sample | undefined {
   const [own, base] = [sampleOf(figures, metric), sampleOf(baseline, metric)];
   if (!own || !base) return undefined;
-  const equal = Math.abs(own.value - base.value) <= ROUNDING * Math.abs(base.value);
+  const equal = Math.abs(own.value - base.value) <= ROUNDING_ERROR * Math.abs(base.value);
   const error = own.error + base.error;
   // Runs that agree in every figure, jitter included, treated each packet alike, so the errors of their percentiles
   // cancel.
@@ -121,17 +121,17 @@ export class Comparison {
    * One figure of the case with this index. A run that lacks the figure is left out, and so is the difference that it
    * is part of.
    */
-  compare(index: number, row: string, metric: string): Comparand {
+  compare(index: number, row: string, metric: string): CaseFigure {
     const { cases } = this.sweep;
     const figuresOf = (entry: Case): (Figures | undefined)[] => this.runsOf(entry).map((run) => figuresAt(run, row));
     const runs = figuresOf(cases[index]);
     const { scheduler } = cases[index];
     const baseline = scheduler > 0 ? figuresOf(cases[index - scheduler]) : [];
-    const telling = (figures: Figures | undefined) => (isUncontended(figures, metric) ? undefined : figures);
-    const uncontended = runs.some(Boolean) && !runs.some(telling);
-    const samples = runs.flatMap((figures) => sampleOf(uncontended ? figures : telling(figures), metric) ?? []);
+    const ifContended = (figures: Figures | undefined) => (isUncontended(figures, metric) ? undefined : figures);
+    const uncontended = runs.some(Boolean) && !runs.some(ifContended);
+    const samples = runs.flatMap((figures) => sampleOf(uncontended ? figures : ifContended(figures), metric) ?? []);
     const differences = baseline.flatMap(
-      (base, repeat) => differenceOf(telling(runs[repeat]), telling(base), metric) ?? [],
+      (base, repeat) => differenceOf(ifContended(runs[repeat]), ifContended(base), metric) ?? [],
     );
     const [ownCut, baselineCut] = [runs, baseline].map((some) => isCutShort(metric, countsOver(some)));
     const [least, most] = rangeOf(metric);

@@ -11,7 +11,7 @@ const WARNINGS_KEPT = 10;
 /** By the field's dotted name. */
 export type Figures = Readonly<Record<string, number | null>>;
 
-export interface DigestRow {
+interface DigestRow {
   readonly label: RowLabel;
   readonly figures: Figures;
 }

@@ -2,7 +2,7 @@ import { type Digest, digestOf } from './digest.ts';
 import type { Runner } from './job.ts';
 import type { Run } from './plan.ts';
 
-export interface Collector {
+interface Collector {
   /** If it rejects, no more runs start. */
   finished(run: Run, digest: Digest, json: Uint8Array): Promise<void>;
   failed(run: Run, failure: string): void;
@@ -12,7 +12,7 @@ export interface Collector {
 export async function execute(runs: readonly Run[], runner: Runner, collector: Collector): Promise<void> {
   let next = 0;
   let stopped = false;
-  const lane = async (): Promise<void> => {
+  const runInTurn = async (): Promise<void> => {
     while (next < runs.length && !stopped) {
       const run = runs[next++];
       const outcome = await runner.run(run.id, run.job);
@@ -24,7 +24,7 @@ export async function execute(runs: readonly Run[], runner: Runner, collector: C
     }
   };
   try {
-    await Promise.all(Array.from({ length: Math.min(runner.lanes, runs.length) }, lane));
+    await Promise.all(Array.from({ length: Math.min(runner.concurrency, runs.length) }, runInTurn));
   } finally {
     stopped = true;
     await runner.close();

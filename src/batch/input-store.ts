@@ -18,7 +18,7 @@ const pluginKey = ({ written }: NamedFile): string => PLUGIN + written;
 
 /** The fingerprints of the plugins among its inputs. */
 export function pluginsOn(manifest: Manifest): string[] {
-  return Object.entries(manifest).flatMap(([key, print]) => (key.startsWith(PLUGIN) ? print : []));
+  return Object.entries(manifest).flatMap(([key, inputId]) => (key.startsWith(PLUGIN) ? inputId : []));
 }
 
 export class InputStore {
@@ -35,8 +35,8 @@ export class InputStore {
     const take = async (key: string, store: () => Promise<[string, unknown]>): Promise<unknown> => {
       const stored = this.stored.get(key) ?? store();
       this.stored.set(key, stored);
-      const [print, value] = await stored;
-      manifest[key] = print;
+      const [inputId, value] = await stored;
+      manifest[key] = inputId;
       return value;
     };
     return {
@@ -48,9 +48,9 @@ export class InputStore {
 
   private async storeData(read: () => Promise<Reading>): Promise<[string, Reading]> {
     const packed = pack(await read());
-    const print = fingerprint(packed);
-    this.packedInputs.set(print, packed);
-    return [print, unpack(packed)];
+    const inputId = fingerprint(packed);
+    this.packedInputs.set(inputId, packed);
+    return [inputId, unpack(packed)];
   }
 
   /**
@@ -61,9 +61,9 @@ export class InputStore {
     const bundle = await readPlugin(file, this.leavesMachine);
     const leavesPackagesOut = 'code' in bundle && !this.leavesMachine;
     const standalone = leavesPackagesOut ? await bundlePlugin(file, true).catch(() => bundle) : bundle;
-    const print = fingerprint(JSON.stringify(standalone));
-    this.packedInputs.set(print, pack(bundle));
-    return [print, await loadPlugin(bundle, file)];
+    const inputId = fingerprint(JSON.stringify(standalone));
+    this.packedInputs.set(inputId, pack(bundle));
+    return [inputId, await loadPlugin(bundle, file)];
   }
 }
 

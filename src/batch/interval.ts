@@ -5,7 +5,7 @@ import { sumOf } from '../../sim/kernel/sums.ts';
 import { type Range, UNBOUNDED } from './figure-limits.ts';
 
 /** A mean over replications. */
-export interface Estimate {
+interface Estimate {
   readonly replications: number;
   readonly mean: number;
   /** Half the width of its 95% interval. One replication gives none. */
@@ -30,7 +30,7 @@ export interface Interval extends Estimate {
 }
 
 /** Floating point can put a share a little above 1, or make two equal figures differ. */
-export const ROUNDING = 1e-12;
+export const ROUNDING_ERROR = 1e-12;
 
 const quantiles: number[] = [];
 
@@ -54,7 +54,9 @@ export function intervalOf(samples: readonly Sample[], range: Range): Interval |
   const ci95 = found.ci95 === null ? null : found.ci95 + sumOf(samples, ({ error }) => error) / replications;
   // The range is guessed from the figure's name. It is not applied if a value lies outside it, as a protocol plugin's
   // may.
-  const [least, most] = samples.every(({ value }) => value >= range[0] - ROUNDING && value <= range[1] + ROUNDING)
+  const [least, most] = samples.every(
+    ({ value }) => value >= range[0] - ROUNDING_ERROR && value <= range[1] + ROUNDING_ERROR,
+  )
     ? range
     : UNBOUNDED;
   const [low, high] = [mean - (ci95 ?? 0), mean + (ci95 ?? 0)];

@@ -19,7 +19,7 @@ export type Finished = { readonly json: Uint8Array } | { readonly failure: strin
  */
 export interface Runner {
   /** How many jobs it should be given at a time. */
-  readonly lanes: number;
+  readonly concurrency: number;
   run(id: string, job: Job): Promise<Finished>;
   /** Tells it that the caller has saved the run's result, so that it may drop its own copy. */
   release?(id: string): Promise<void>;

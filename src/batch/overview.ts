@@ -6,7 +6,7 @@ import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/cut-short.ts';
 import { POOLED_NOTE } from '../result/pool-flows.ts';
 import type { Summary, Table } from '../result/summary.ts';
 import { showValue } from './axis.ts';
-import type { Comparand, Comparison } from './comparison.ts';
+import type { CaseFigure, Comparison } from './comparison.ts';
 import { CLASS_HEADLINES, type Column, columnOf, type Headline, LINK_HEADLINES, showEstimate } from './headlines.ts';
 import { excludesZero } from './interval.ts';
 import { OVERALL } from './view.ts';
@@ -27,13 +27,13 @@ const PARTS: readonly Part[] = ['value', 'difference'];
 /** Leaves room after a figure for its marks, so that the figures line up. */
 const mark = (part: Part, text: string, marks = ''): string => `${text} ${marks.padEnd(part === 'value' ? 1 : 2)}`;
 
-function cell({ replications }: Comparison, comparand: Comparand, of: Headline, part: Part): string {
-  const found = comparand[part];
+function cell({ replications }: Comparison, caseFigure: CaseFigure, of: Headline, part: Part): string {
+  const found = caseFigure[part];
   if (!found) return mark(part, '-');
-  if (comparand.uncontended) return mark(part, UNCONTENDED);
+  if (caseFigure.uncontended) return mark(part, UNCONTENDED);
   const signed = part === 'difference';
   const fewer = found.replications < replications ? ` (n=${found.replications})` : '';
-  const marks = (signed && excludesZero(found) ? '*' : '') + (comparand.cutShort[part] ? CUT_SHORT_MARK : '');
+  const marks = (signed && excludesZero(found) ? '*' : '') + (caseFigure.cutShort[part] ? CUT_SHORT_MARK : '');
   return mark(part, showEstimate(found, of, signed) + fewer, marks);
 }
 

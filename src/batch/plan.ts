@@ -155,7 +155,9 @@ async function checkCases(
     [[]],
   );
   const checked: (Checked | Unfit)[] = [];
-  const [faults, misfits] = [0, 1].map(() => new Map<string, { problem: Problem; points: Set<readonly number[]> }>());
+  const [faults, unfitFaults] = [0, 1].map(
+    () => new Map<string, { problem: Problem; points: Set<readonly number[]> }>(),
+  );
   let pointsTried = 0;
   for (const point of points) {
     if (faults.size > MOST_PROBLEMS) break;
@@ -169,9 +171,9 @@ async function checkCases(
         checked.push({ scheduler, point, changes, scenario, linkSummary: setup.link.summary, name, label, manifest });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        const found = error instanceof UnfitError ? misfits : faults;
+        const found = error instanceof UnfitError ? unfitFaults : faults;
         const [{ path, cause }] = error.problems;
-        if (found === misfits) checked.push({ scheduler, point, unfit: `${path}: ${cause}` });
+        if (found === unfitFaults) checked.push({ scheduler, point, unfit: `${path}: ${cause}` });
         for (const problem of error.problems) {
           const key = JSON.stringify(problem);
           found.set(key, { problem, points: (found.get(key)?.points ?? new Set<readonly number[]>()).add(point) });
@@ -181,7 +183,7 @@ async function checkCases(
   }
   if (faults.size === 0 && (request.search || checked.some(fits))) return checked;
   throw new InputError(
-    [...(faults.size > 0 ? faults : misfits).values()].map(({ problem, points: [first, ...others] }) => {
+    [...(faults.size > 0 ? faults : unfitFaults).values()].map(({ problem, points: [first, ...others] }) => {
       const everywhere = others.length + 1 === pointsTried;
       if (everywhere || problem.source.startsWith('--vary')) return problem;
       return { ...problem, cause: `${problem.cause} (at ${describePoint(axes, first)})` };

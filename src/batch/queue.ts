@@ -14,13 +14,13 @@ import {
   evictionWarnings,
   inputKey,
   isDemoted,
-  isFinal,
+  isPermanentRefusal,
+  JOB_LOST,
   KEEP_S,
-  LOST,
   QUEUE_NAME,
   redisError,
   type Server,
-  tidy,
+  setExpiries,
 } from './redis.ts';
 
 const POLL_MS = 50;
@@ -29,10 +29,10 @@ const OUTAGE_MS = 30_000;
 /** A finished sweep's packed inputs stay this long if other jobs are queued, which may need them. */
 const LINGER_S = 60;
 const MOST_LOSSES = 10;
-const MOST_LANES = 2048;
+const MOST_QUEUED_JOBS = 2048;
 const MOST_QUEUED_BYTES = 100e6;
 
-interface Awaited {
+interface PendingJob {
   readonly job: Job;
   readonly settle: (finished: Finished) => void;
   readonly abort: (error: Error) => void;
@@ -43,13 +43,13 @@ interface Awaited {
 
 /** Polls Redis for finished jobs. Events would be missed while the connection is down. */
 class QueueRunner implements Runner {
-  readonly lanes: number;
+  readonly concurrency: number;
   private open = true;
   private settledCount = 0;
   private auditedMs = -Infinity;
   /** Jobs whose results are saved, and which could not yet be removed. */
-  private readonly spent = new Set<string>();
-  private readonly awaited = new Map<string, Awaited>();
+  private readonly toRemove = new Set<string>();
+  private readonly pending = new Map<string, PendingJob>();
   private readonly queue: Queue<Job, string>;
   private readonly redis: Redis;
   private readonly packedInputs: PackedInputs;
@@ -57,7 +57,7 @@ class QueueRunner implements Runner {
   constructor(redis: Redis, packedInputs: PackedInputs, jobBytes: number) {
     this.redis = redis;
     this.packedInputs = packedInputs;
-    this.lanes = Math.min(MOST_LANES, Math.ceil(MOST_QUEUED_BYTES / jobBytes));
+    this.concurrency = Math.min(MOST_QUEUED_JOBS, Math.ceil(MOST_QUEUED_BYTES / jobBytes));
     const keep = { age: KEEP_S };
     const defaultJobOptions = { removeOnComplete: keep, removeOnFail: keep };
     this.queue = new Queue<Job, string>(QUEUE_NAME, {
@@ -70,29 +70,29 @@ class QueueRunner implements Runner {
   }
 
   run(id: string, job: Job): Promise<Finished> {
-    return new Promise((settle, abort) => this.awaited.set(id, { job, settle, abort, queued: false, losses: 0 }));
+    return new Promise((settle, abort) => this.pending.set(id, { job, settle, abort, queued: false, losses: 0 }));
   }
 
   async release(id: string): Promise<void> {
     await this.queue.remove(id).then(
-      () => this.spent.delete(id),
-      () => this.spent.add(id),
+      () => this.toRemove.delete(id),
+      () => this.toRemove.add(id),
     );
   }
 
   async close(): Promise<void> {
     this.open = false;
     // Whatever is not removed here expires by itself.
-    if (this.awaited.size === 0) await this.clear().catch(() => undefined);
+    if (this.pending.size === 0) await this.clear().catch(() => undefined);
     this.redis.disconnect();
   }
 
   private async clear(): Promise<void> {
     const { redis, queue } = this;
-    await Promise.all([...this.spent].map((id) => this.release(id)));
+    await Promise.all([...this.toRemove].map((id) => this.release(id)));
     const lingerS = (await queue.getJobCountByTypes('waiting', 'active')) > 0 ? LINGER_S : 0;
-    await Promise.all([...this.packedInputs.keys()].map((print) => redis.expire(inputKey(print), lingerS)));
-    await tidy(redis, [], 'keep');
+    await Promise.all([...this.packedInputs.keys()].map((inputId) => redis.expire(inputKey(inputId), lingerS)));
+    await setExpiries(redis, [], 'keep');
   }
 
   async serve(server: Server, onIdle: () => void): Promise<void> {
@@ -110,11 +110,11 @@ class QueueRunner implements Runner {
       } catch (error) {
         this.auditedMs = -Infinity;
         const refused = error instanceof Error && error.name === 'ReplyError';
-        if (!isFinal(error) && performance.now() - heardMs < OUTAGE_MS) continue;
+        if (!isPermanentRefusal(error) && performance.now() - heardMs < OUTAGE_MS) continue;
         const fault = refused
           ? redisError(server, 'refused by', error)
           : redisError(server, 'lost', 'it no longer answers');
-        for (const { abort } of this.awaited.values()) abort(fault);
+        for (const { abort } of this.pending.values()) abort(fault);
         return;
       }
     }
@@ -123,14 +123,14 @@ class QueueRunner implements Runner {
   /** Queues again the jobs and inputs that Redis has lost, or that another sweep of the same runs has removed. */
   private async audit(): Promise<void> {
     const { redis, queue } = this;
-    for (const [print, { buffer, byteOffset, length }] of this.packedInputs) {
-      const key = inputKey(print);
+    for (const [inputId, { buffer, byteOffset, length }] of this.packedInputs) {
+      const key = inputKey(inputId);
       if (!(await redis.expire(key, KEEP_S)))
         await redis.set(key, Buffer.from(buffer, byteOffset, length), 'EX', KEEP_S);
     }
-    await Promise.all([...this.spent].map((id) => this.release(id)));
-    const queued = [...this.awaited].filter(([, entry]) => entry.queued);
-    await tidy(
+    await Promise.all([...this.toRemove].map((id) => this.release(id)));
+    const queued = [...this.pending].filter(([, entry]) => entry.queued);
+    await setExpiries(
       redis,
       queued.map(([id]) => id),
       'renew',
@@ -144,7 +144,7 @@ class QueueRunner implements Runner {
     );
   }
 
-  private async retry(id: string, entry: Awaited): Promise<void> {
+  private async retry(id: string, entry: PendingJob): Promise<void> {
     // A job that a worker still holds cannot be removed, and is looked at again later.
     if (!(await this.queue.remove(id))) return;
     entry.queued = false;
@@ -153,21 +153,21 @@ class QueueRunner implements Runner {
     this.settle(id, entry, { failure: `Redis lost this run or its files ${MOST_LOSSES} times; ${advice}` });
   }
 
-  private settle(id: string, entry: Awaited, finished: Finished): void {
-    this.awaited.delete(id);
+  private settle(id: string, entry: PendingJob, finished: Finished): void {
+    this.pending.delete(id);
     this.settledCount++;
     entry.settle(finished);
   }
 
   private async submit(): Promise<void> {
-    const fresh = [...this.awaited].filter(([, { queued }]) => !queued);
+    const fresh = [...this.pending].filter(([, { queued }]) => !queued);
     if (fresh.length === 0) return;
     // What failed for an earlier command is tried again, as it is on threads.
     const failed = new Set(await this.queue.getRanges(['failed'], 0, -1));
     await Promise.all(fresh.filter(([id]) => failed.has(id)).map(([id]) => this.queue.remove(id)));
     await this.queue.addBulk(fresh.map(([jobId, { job }]) => ({ name: 'run', data: job, opts: { jobId } })));
     for (const [, entry] of fresh) entry.queued = true;
-    await tidy(
+    await setExpiries(
       this.redis,
       fresh.map(([id]) => id),
       'renew',
@@ -176,13 +176,13 @@ class QueueRunner implements Runner {
 
   private async collect(): Promise<void> {
     for (const id of await this.queue.getRanges(['completed', 'failed'], 0, -1)) {
-      const entry = this.awaited.get(id);
+      const entry = this.pending.get(id);
       const found = entry?.queued ? await this.queue.getJob(id) : undefined;
       if (!entry || !found?.finishedOn) continue;
       const { returnvalue, failedReason } = found;
       if (returnvalue) {
         this.settle(id, entry, { json: gunzipSync(Buffer.from(returnvalue, 'base64')) });
-      } else if (failedReason === LOST) {
+      } else if (failedReason === JOB_LOST) {
         // The audit puts the inputs back before the job is submitted again.
         this.auditedMs = -Infinity;
         await this.retry(id, entry);

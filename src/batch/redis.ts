@@ -6,10 +6,10 @@ import { Redis, type RedisOptions } from 'ioredis';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 
 export const QUEUE_NAME = 'damasim';
-export const inputKey = (print: string): string => `damasim:packed:${print}`;
+export const inputKey = (inputId: string): string => `damasim:packed:${inputId}`;
 
 /** The error that a worker gives when a run's job or inputs are gone from Redis. The sweep then puts them back. */
-export const LOST = 'Redis has lost a part of this job';
+export const JOB_LOST = 'Redis has lost a part of this job';
 /** What an abandoned sweep left in Redis stays this long for it to resume. */
 export const KEEP_S = 7 * 86_400;
 
@@ -89,7 +89,7 @@ export async function connect(server: Server, options: RedisOptions): Promise<Re
 export const isDemoted = ({ message }: Error): boolean => /\b(READONLY|MASTERDOWN|UNBLOCKED)\b/.test(message);
 
 /** Whether Redis itself refused, and not because it is starting, failing over or short of replicas. */
-export function isFinal(error: unknown): boolean {
+export function isPermanentRefusal(error: unknown): boolean {
   if (!(error instanceof Error) || error.name !== 'ReplyError') return false;
   return !isDemoted(error) && !/\b(LOADING|NOREPLICAS|TRYAGAIN|BUSY)\b/.test(error.message);
 }
@@ -104,7 +104,7 @@ export async function evictionWarnings(redis: Redis, { name }: Server): Promise<
 }
 
 const QUEUE_KEYS = ['meta', 'id', 'marker', 'wait', 'active', 'stalled', 'completed', 'failed'];
-const TIDY = `
+const SET_EXPIRIES_SCRIPT = `
 redis.call('HSET', KEYS[2], 'opts.maxLenEvents', 0)
 redis.call('DEL', KEYS[1])
 for index = 2, #KEYS do
@@ -116,7 +116,7 @@ end`;
  * the stream, keeps it short, and gives an expiry to the queue's keys and these jobs. Only a sweep renews an expiry, so
  * that an idle worker keeps nothing alive.
  */
-export async function tidy(redis: Redis, jobIds: readonly string[], expiry: 'renew' | 'keep'): Promise<void> {
+export async function setExpiries(redis: Redis, jobIds: readonly string[], expiry: 'renew' | 'keep'): Promise<void> {
   const keys = ['events', ...QUEUE_KEYS, ...jobIds].map((name) => `bull:${QUEUE_NAME}:${name}`);
-  await redis.eval(TIDY, keys.length, ...keys, KEEP_S, expiry);
+  await redis.eval(SET_EXPIRIES_SCRIPT, keys.length, ...keys, KEEP_S, expiry);
 }

@@ -12,7 +12,7 @@ import { toJson } from '../result/json.ts';
 import { RESULT_FILE, SWEEP_FILE } from '../result/out-folder.ts';
 import {
   beginsWith,
-  NOT_OURS,
+  MATCHES_NO_FILE,
   namesIn,
   openFolder,
   refuseForeign,
@@ -63,10 +63,10 @@ export async function openSweepFolder(dir: string, sweep: Sweep): Promise<void> 
   const sweepFile = join(dir, SWEEP_FILE.name);
   await refuseForeign(sweepFile, SWEEP_FILE.signature);
   const isSweep = await beginsWith(sweepFile, SWEEP_FILE.signature);
-  for (const { name, signature } of TABLES) await refuseForeign(join(dir, name), isSweep ? signature : NOT_OURS);
+  for (const { name, signature } of TABLES) await refuseForeign(join(dir, name), isSweep ? signature : MATCHES_NO_FILE);
   await refuseForeignReport(dir);
   const searchFile = join(dir, SEARCH_FILE.name);
-  if (sweep.view?.search) await refuseForeign(searchFile, isSweep ? SEARCH_FILE.signature : NOT_OURS);
+  if (sweep.view?.search) await refuseForeign(searchFile, isSweep ? SEARCH_FILE.signature : MATCHES_NO_FILE);
   const results = join(dir, 'results');
   await openFolder(results);
 

@@ -11,7 +11,7 @@ import type { Task } from './thread.ts';
  * Node never unloads a module, and each run loads its plugins afresh. To bound the memory, threads are replaced once
  * each has loaded about this much.
  */
-const LOADED_BYTES_A_THREAD = 20e6;
+const LOADED_BYTES_PER_THREAD = 20e6;
 const LEAST_MODULE_BYTES = 5e3;
 
 const isIdle = (pool: Piscina<Task, Finished>): boolean =>
@@ -29,9 +29,9 @@ export class Threads {
   }
 
   async run(task: Task): Promise<Finished> {
-    if (this.loadedBytes > this.count * LOADED_BYTES_A_THREAD) this.replacePool();
-    for (const print of pluginsOn(task.job.manifest))
-      this.loadedBytes += LEAST_MODULE_BYTES + (task.packedInputs.get(print)?.length ?? 0);
+    if (this.loadedBytes > this.count * LOADED_BYTES_PER_THREAD) this.replacePool();
+    for (const inputId of pluginsOn(task.job.manifest))
+      this.loadedBytes += LEAST_MODULE_BYTES + (task.packedInputs.get(inputId)?.length ?? 0);
     const { pool } = this;
     const finished = await pool.run(task).catch((error) => ({ failure: `its thread stopped: ${causeOf(error)}` }));
     if (isIdle(pool) && this.retiring.delete(pool)) await pool.destroy();
@@ -61,10 +61,10 @@ export class Threads {
 export function threadRunner(count: number, all: PackedInputs, baseDir: string): Runner {
   const threads = new Threads(count);
   const inputsOf = ({ manifest }: Job): PackedInputs =>
-    new Map(Object.values(manifest).map((print) => [print, all.get(print) as Uint8Array]));
+    new Map(Object.values(manifest).map((inputId) => [inputId, all.get(inputId) as Uint8Array]));
   return {
     // A thread has its next job waiting while the last one's result is saved.
-    lanes: 2 * count,
+    concurrency: 2 * count,
     run: (_, job) => threads.run({ job, packedInputs: inputsOf(job), baseDir, allowPlugins: true }),
     close: () => threads.close(),
   };

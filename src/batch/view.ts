@@ -49,13 +49,13 @@ interface Subject {
   /** The groups that it covers. Two subjects that cover the same have the same figures. */
   readonly groups: Set<string>;
   /** True for a flow that has its class's name, as an unnamed flow does. The name alone then means the class. */
-  afterClass: boolean;
+  namedAfterClass: boolean;
 }
 
 function subjectsOf(scenarios: readonly Scenario[]): Subject[] {
   const subjects = new Map<string, Subject>();
   for (const name of OVERALL_NAMES)
-    subjects.set(name, { name, fullName: `whole:${name}`, row: OVERALL, groups: new Set(), afterClass: false });
+    subjects.set(name, { name, fullName: `whole:${name}`, row: OVERALL, groups: new Set(), namedAfterClass: false });
   for (const { name: terminals, flows = [] } of scenarios.flatMap((scenario) => scenario.terminals)) {
     for (const { class: className, name: flow = className } of flows) {
       const labels = {
@@ -67,11 +67,17 @@ function subjectsOf(scenarios: readonly Scenario[]): Subject[] {
       for (const [by, label] of Object.entries(labels) as [By, RowLabel][]) {
         const name = nameOf(label);
         const fullName = `${by}:${name}`;
-        const fresh = { name, fullName, row: rowKey(by, label), groups: new Set<string>(), afterClass: by === 'flow' };
+        const fresh = {
+          name,
+          fullName,
+          row: rowKey(by, label),
+          groups: new Set<string>(),
+          namedAfterClass: by === 'flow',
+        };
         const subject = subjects.get(fullName) ?? fresh;
         subjects.set(fullName, subject);
         subject.groups.add(`${terminals}\n${flow}`);
-        subject.afterClass &&= flow === className;
+        subject.namedAfterClass &&= flow === className;
       }
     }
   }
@@ -86,7 +92,7 @@ function resolveFigure(given: GivenFigure, subjects: readonly Subject[]): NamedF
     throw new InputError({ source: given.flag, cause });
   };
   const matches = subjects.flatMap((subject) =>
-    [subject.fullName, ...(subject.afterClass ? [] : [subject.name])]
+    [subject.fullName, ...(subject.namedAfterClass ? [] : [subject.name])]
       .filter((who) => `${given.name}.`.startsWith(`${who}.`))
       .map((who) => ({ subject, field: given.name.slice(who.length + 1) })),
   );

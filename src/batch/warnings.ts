@@ -9,7 +9,7 @@ import { type Case, describePoint } from './plan.ts';
 const MOST_WARNINGS = 20;
 const MOST_POINTS_NAMED = 6;
 
-interface Alike {
+interface SimilarWarnings {
   /** The last of the warnings, since a sweep usually ends at its heaviest point. */
   text: string;
   /** The case that `text` came from. */
@@ -20,17 +20,17 @@ interface Alike {
   differ: boolean;
 }
 
-function gather(comparison: Comparison, cases: readonly Case[]): Alike[] {
-  const byKind = new Map<string, Alike>();
+function gather(comparison: Comparison, cases: readonly Case[]): SimilarWarnings[] {
+  const byKind = new Map<string, SimilarWarnings>();
   for (const entry of cases) {
     for (const [kind, text] of comparison.runsOf(entry).flatMap((run) => [...(run?.warnings ?? [])])) {
-      const alike = byKind.get(kind) ?? { text, last: entry, cases: new Set(), runs: 0, differ: false };
-      byKind.set(kind, alike);
-      alike.cases.add(entry);
-      alike.runs++;
-      alike.differ ||= text !== alike.text;
-      alike.text = text;
-      alike.last = entry;
+      const similar = byKind.get(kind) ?? { text, last: entry, cases: new Set(), runs: 0, differ: false };
+      byKind.set(kind, similar);
+      similar.cases.add(entry);
+      similar.runs++;
+      similar.differ ||= text !== similar.text;
+      similar.text = text;
+      similar.last = entry;
     }
   }
   return [...byKind.values()];
@@ -59,7 +59,7 @@ function nameCases(comparison: Comparison, cases: Iterable<Case>): string {
   }).join('; ');
 }
 
-function putInWords(comparison: Comparison, { text, last, cases, runs, differ }: Alike): string {
+function putInWords(comparison: Comparison, { text, last, cases, runs, differ }: SimilarWarnings): string {
   const where = nameCases(comparison, cases);
   const example = cases.size > 1 ? `one run ${nameCases(comparison, [last])}` : 'the last';
   return `${text} (In ${plural(runs, 'run')}${where && `, ${where}`}.${differ ? ` The figures are from ${example}.` : ''})`;
@@ -84,7 +84,7 @@ export function sweepWarnings(comparison: Comparison, cases = comparison.sweep.c
   const leftOut = all.length > MOST_WARNINGS || warned.some(({ warningsLeftOut }) => warningsLeftOut);
   return [
     `There are warnings in ${formatCount(warned.length)} of ${plural(runs.length, 'run')}.`,
-    ...all.slice(0, MOST_WARNINGS).map((alike) => putInWords(comparison, alike)),
+    ...all.slice(0, MOST_WARNINGS).map((similar) => putInWords(comparison, similar)),
     ...(leftOut ? ["There are more warnings. runs.csv counts each run's, and its result has them."] : []),
   ];
 }

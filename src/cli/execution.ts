@@ -51,7 +51,7 @@ export function reusingThreads(start: StartRunner, runsAtOnce: number): { start:
   let runner: Runner | undefined;
   return {
     async start(work) {
-      for (const [print, bytes] of work.packedInputs) packedInputs.set(print, bytes);
+      for (const [inputId, bytes] of work.packedInputs) packedInputs.set(inputId, bytes);
       runner ??= await start({ ...work, packedInputs }, runsAtOnce);
       return { ...runner, close: async () => undefined };
     },

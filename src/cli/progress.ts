@@ -3,7 +3,7 @@ import type { SingleBar } from 'cli-progress';
 /** A run shorter than this shows nothing. */
 const QUIET_MS = 700;
 
-export interface Progress {
+interface Progress {
   update(share: number): void;
   stop(): void;
 }

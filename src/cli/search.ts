@@ -36,7 +36,7 @@ function axisAt({ path, values }: Axis, places: Iterable<number>, smallest: bool
  * Returns a function that adds a plan's missing runs to `digests`: from the folder if they are saved there, and
  * otherwise by running them.
  */
-function completer(
+function missingRunsFiller(
   file: string,
   out: string | undefined,
   digests: Map<string, Digest>,
@@ -80,7 +80,7 @@ export async function search(file: string, flags: Flags): Promise<void> {
 
   const digests = new Map<string, Digest>();
   const threads = reusingThreads(startRunner, base.replications * ends.sweep.schedulers.length);
-  const complete = completer(file, out, digests, queue === undefined ? threads.start : startRunner);
+  const complete = missingRunsFiller(file, out, digests, queue === undefined ? threads.start : startRunner);
   const tryUntilFound = async (tried: readonly number[], next: readonly number[]): Promise<[Comparison, Search]> => {
     if (process.stderr.isTTY)
       console.error(`Trying ${range.path}=${next.map((place) => showValue(range.values[place])).join(', ')}`);

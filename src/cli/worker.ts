@@ -13,11 +13,11 @@ import {
   evictionWarnings,
   inputKey,
   isDemoted,
-  LOST,
+  JOB_LOST,
   parseServer,
   QUEUE_NAME,
   redisError,
-  tidy,
+  setExpiries,
 } from '../batch/redis.ts';
 import { Threads } from '../batch/threads.ts';
 import { causeOf } from '../input-error.ts';
@@ -46,11 +46,11 @@ function inputFetcher(redis: Redis): (job: Job) => Promise<PackedInputs> {
   let kept: PackedInputs = new Map();
   return async ({ manifest }) => {
     const packedInputs = new Map<string, Uint8Array>();
-    for (const print of Object.values(manifest)) {
-      const known = kept.get(print);
-      const bytes = known ?? (await redis.getBuffer(inputKey(print)));
-      if (!bytes) throw new Error(LOST);
-      packedInputs.set(print, known ?? sharedBytes(bytes.length).fill(bytes));
+    for (const inputId of Object.values(manifest)) {
+      const known = kept.get(inputId);
+      const bytes = known ?? (await redis.getBuffer(inputKey(inputId)));
+      if (!bytes) throw new Error(JOB_LOST);
+      packedInputs.set(inputId, known ?? sharedBytes(bytes.length).fill(bytes));
     }
     kept = packedInputs;
     return packedInputs;
@@ -82,7 +82,7 @@ export async function worker(flags: WorkerFlags): Promise<void> {
 
   const run = async ({ data: job }: { data: Job }): Promise<string> => {
     // A job that was evicted as it waited comes with no data.
-    if (Object.keys(job ?? {}).length === 0) throw new Error(LOST);
+    if (Object.keys(job ?? {}).length === 0) throw new Error(JOB_LOST);
     if (job.product !== product)
       throw new Error(
         `the sweep is from damasim ${job.product} and the worker is ${product}; install the same on both`,
@@ -91,7 +91,7 @@ export async function worker(flags: WorkerFlags): Promise<void> {
     if ('failure' in finished) throw new Error(finished.failure);
     return gzipSync(finished.json, { level: 1 }).toString('base64');
   };
-  const taker = new Worker<Job, string>(QUEUE_NAME, run, {
+  const queueWorker = new Worker<Job, string>(QUEUE_NAME, run, {
     connection: redis,
     concurrency: count,
     lockDuration: LOCK_MS,
@@ -99,16 +99,16 @@ export async function worker(flags: WorkerFlags): Promise<void> {
     maxStalledCount: MOST_STALLS,
     skipVersionCheck: true,
   });
-  taker.on('error', reportTrouble);
+  queueWorker.on('error', reportTrouble);
   // Each step of a job can create keys in Redis. The worker gives them an expiry, since the sweep may have gone.
-  const tidyAfter = (job?: { id?: string }): void => {
-    void tidy(redis, job?.id ? [job.id] : [], 'keep').catch(reportTrouble);
+  const setExpiriesAfter = (job?: { id?: string }): void => {
+    void setExpiries(redis, job?.id ? [job.id] : [], 'keep').catch(reportTrouble);
   };
-  taker.on('active', tidyAfter).on('completed', tidyAfter).on('failed', tidyAfter);
-  taker.on('stalled', () => tidyAfter()).on('drained', () => tidyAfter());
-  taker.on('active', ({ id }) => console.error(`started ${id}`));
-  taker.on('completed', ({ id }) => console.error(`finished ${id}`));
-  taker.on('failed', (job, error) => console.error(`failed ${job?.id}: ${causeOf(error)}`));
+  queueWorker.on('active', setExpiriesAfter).on('completed', setExpiriesAfter).on('failed', setExpiriesAfter);
+  queueWorker.on('stalled', () => setExpiriesAfter()).on('drained', () => setExpiriesAfter());
+  queueWorker.on('active', ({ id }) => console.error(`started ${id}`));
+  queueWorker.on('completed', ({ id }) => console.error(`finished ${id}`));
+  queueWorker.on('failed', (job, error) => console.error(`failed ${job?.id}: ${causeOf(error)}`));
   const plugins = allowPlugins ? 'runs plugin code from the queue' : 'refuses plugins';
   console.error(`damasim ${product} takes runs from ${server.name} on ${plural(count, 'thread')}, and ${plugins}.`);
 
@@ -121,7 +121,7 @@ export async function worker(flags: WorkerFlags): Promise<void> {
     process.on('SIGINT', stop).on('SIGTERM', stop);
   });
   console.error('Finishing the runs under way. Ctrl-C again leaves them to another worker.');
-  await taker.close(redis.status !== 'ready');
+  await queueWorker.close(redis.status !== 'ready');
   await threads.close();
   redis.disconnect();
 }

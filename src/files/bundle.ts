@@ -63,7 +63,7 @@ function placeImports(entry: string): Plugin {
   };
 }
 
-function describeFailure(error: unknown, name: string): Problem[] {
+function problemsOf(error: unknown, name: string): Problem[] {
   const { errors } = error as Partial<BuildFailure>;
   if (!Array.isArray(errors)) return [{ source: name, cause: `cannot be loaded: ${causeOf(error)}` }];
   return errors.map(({ text, location }) => ({
@@ -99,7 +99,7 @@ export async function bundlePlugin({ absolute, given }: NamedFile, standalone = 
     banner: { js: `const require = (await import('node:module')).createRequire(__meta.url);` },
     plugins: [resolvePackages(standalone), placeImports(await realpath(absolute))],
   }).catch((error) => {
-    throw new InputError(describeFailure(error, given));
+    throw new InputError(problemsOf(error, given));
   });
   const [map, code] = outputFiles.map((output) => output.text);
   return { code, map };

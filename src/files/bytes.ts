@@ -8,14 +8,14 @@ export const CHUNK_BYTES = 1 << 20;
 const PACKED_BYTES_AT_ONCE = 1 << 14;
 
 /** Formats that cannot be read: the first bytes of each, as Latin-1, and what to tell the user. */
-const OTHER_PACKINGS: readonly [RegExp, string][] = [
+const UNREADABLE_FORMATS: readonly [RegExp, string][] = [
   [/^PK[^ -~]{2}/, 'this is a zip archive or a workbook; unpack it, or save the sheet as CSV'],
   [/^\xd0\xcf.\xe0/, 'this is a workbook; save the sheet as CSV'],
   [/^(BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd|[^ -~]"M[^ -~])/, 'this file is compressed, and not with gzip; unpack it first'],
 ];
 
 /** A gzip file is truncated. This is thrown after all its readable data has been yielded. */
-export class CutShortError extends InputError {}
+export class TruncatedFileError extends InputError {}
 
 async function* readPlain(file: string, name: string): AsyncGenerator<Buffer> {
   try {
@@ -65,7 +65,7 @@ async function* gunzip(first: Buffer, rest: AsyncIterable<Buffer>, name: string)
   if (fault && errorCode(fault) !== 'Z_BUF_ERROR')
     throw new InputError({ source: name, cause: `this gzip file is damaged: ${causeOf(fault)}` });
   if (bytes > 0) yield Buffer.concat(parts);
-  if (fault) throw new CutShortError({ source: name, cause: 'this gzip file is cut short' });
+  if (fault) throw new TruncatedFileError({ source: name, cause: 'this gzip file is cut short' });
 }
 
 /** Every chunk but the last is at least CHUNK_BYTES long. `name` is what errors call the file. */
@@ -74,7 +74,7 @@ export async function* readChunks(file: string, name: string): AsyncGenerator<Bu
   try {
     const { value: first, done } = await chunks.next();
     if (done) return;
-    const packing = OTHER_PACKINGS.find(([signature]) => signature.test(first.toString('latin1', 0, 8)));
+    const packing = UNREADABLE_FORMATS.find(([signature]) => signature.test(first.toString('latin1', 0, 8)));
     if (packing) throw new InputError({ source: name, cause: packing[1] });
     if (first[0] === 0x1f && first[1] === 0x8b) {
       yield* gunzip(first, chunks, name);

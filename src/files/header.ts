@@ -13,7 +13,7 @@ export interface Header extends Row {
   readonly unitsLine?: number;
 }
 
-export interface Head {
+interface Head {
   readonly header?: Header;
   /** The first record. */
   readonly first?: Row;

@@ -7,7 +7,7 @@ import { isClock, isDateAlone, isTimeOfDay } from './dates.ts';
 import { findHead, type Header } from './header.ts';
 import { type Row, WHITESPACE } from './table.ts';
 
-export interface Column {
+interface Column {
   readonly index: number;
   /** Undefined when neither the scenario nor the file names a unit. */
   readonly scale: number | undefined;
@@ -34,7 +34,7 @@ export interface Layout {
 export type Fail = (line: number | undefined, cause: string) => never;
 
 /** A column to look for, with what the scenario says of it. */
-export interface WantedColumn {
+interface WantedColumn {
   readonly kind: ColumnKind;
   /** Its header or its number. */
   readonly name: string | undefined;

@@ -22,7 +22,7 @@ const MOST_WAITING_ROWS = 2e6;
 const SUMS = /^(grand |sub)?(totals?|sum|summe|gesamt|somme|average|mean)\b/i;
 
 /** What a trace or a channel series does with the rows of one table. */
-export interface RecordTaker {
+export interface RecordHandler {
   /** Takes a record, its time counted from the first record's. Returns what is wrong with the value, if anything. */
   take(timeNs: number, value: number, row: Row): string | undefined;
   /** Picks a row's value cell, in place of the layout's column. Returning undefined skips the row. */
@@ -44,7 +44,7 @@ export interface SeriesRequest {
   readonly allowGaps?: boolean;
   /** Counts a row that is left out. */
   skip(reason: string): void;
-  begin(layout: Layout, fail: Fail): RecordTaker;
+  begin(layout: Layout, fail: Fail): RecordHandler;
 }
 
 class RecordParser {
@@ -53,15 +53,15 @@ class RecordParser {
   private mark: DecimalMark | undefined;
   private waiting: { row: Row; timeCell: string; valueCell: string | undefined }[] = [];
   /** Rows with no time since the last record. At the end of the file they are notes or sums, and elsewhere a fault. */
-  private timeless: { first: Row; count: number } | undefined;
-  private readonly taker: RecordTaker;
+  private untimed: { first: Row; count: number } | undefined;
+  private readonly handler: RecordHandler;
   private readonly layout: Layout;
   private readonly delimiter: string;
   private readonly request: SeriesRequest;
   private readonly fail: Fail;
 
   constructor(layout: Layout, delimiter: string, request: SeriesRequest, options: SeriesOptions, fail: Fail) {
-    this.taker = request.begin(layout, fail);
+    this.handler = request.begin(layout, fail);
     this.layout = layout;
     this.delimiter = delimiter;
     this.request = request;
@@ -87,8 +87,8 @@ class RecordParser {
 
   finish(): void {
     this.refuseDoubtfulDates();
-    if (this.records === 0) this.refuseTimeless();
-    for (let left = this.timeless?.count ?? 0; left > 0; left--) this.request.skip('at the end with no time');
+    if (this.records === 0) this.refuseUntimed();
+    for (let left = this.untimed?.count ?? 0; left > 0; left--) this.request.skip('at the end with no time');
   }
 
   private timeCell(cells: readonly string[]): string {
@@ -99,7 +99,7 @@ class RecordParser {
 
   private valueCell(cells: readonly string[]): string | undefined {
     const { value } = this.layout;
-    return this.taker.valueCell ? this.taker.valueCell(cells) : ((value && cells[value.index]) ?? '');
+    return this.handler.valueCell ? this.handler.valueCell(cells) : ((value && cells[value.index]) ?? '');
   }
 
   private parseRow(row: Row, timeCell: string, valueCell: string | undefined): void {
@@ -108,19 +108,19 @@ class RecordParser {
     const { kind, fixedStep, fixedValue, allowGaps, skip } = this.request;
     if (cells.length > width) this.fail(line, `this line has ${cells.length} columns, and the table has ${width}`);
     // A spreadsheet's #N/A stands for a time that it failed to work out.
-    const timeless = time && ((isGap(timeCell) && !timeCell.startsWith('#')) || SUMS.test(timeCell));
-    if (SUMS.test(cells[0]) && !timeless) this.refuseSums(row);
+    const untimed = time && ((isGap(timeCell) && !timeCell.startsWith('#')) || SUMS.test(timeCell));
+    if (SUMS.test(cells[0]) && !untimed) this.refuseSums(row);
     if (valueCell === undefined) return;
     const gap = allowGaps && isGap(valueCell);
-    if (timeless && !gap) {
-      this.timeless ??= { first: row, count: 0 };
-      this.timeless.count++;
+    if (untimed && !gap) {
+      this.untimed ??= { first: row, count: 0 };
+      this.untimed.count++;
       return;
     }
     let timeNs = this.records * (fixedStep?.ns ?? 0);
-    if (time && !timeless) {
-      this.refuseTimeless();
-      const toleranceNs = this.taker.toleranceNs?.(cells) ?? 0;
+    if (time && !untimed) {
+      this.refuseUntimed();
+      const toleranceNs = this.handler.toleranceNs?.(cells) ?? 0;
       timeNs = this.times.read(this.unambiguous(timeCell, line), this.mark ?? '.', line, toleranceNs);
     }
     if (gap) {
@@ -129,7 +129,9 @@ class RecordParser {
     }
     if (value && valueCell === '') this.fail(line, `the ${kind.key} is missing from column ${value.index + 1}`);
     const number = fixedValue?.value ?? parseNumber(this.unambiguous(valueCell, line), this.mark ?? '.');
-    const fault = Number.isNaN(number) ? 'is not a number' : this.taker.take(timeNs, number * (value?.scale ?? 1), row);
+    const fault = Number.isNaN(number)
+      ? 'is not a number'
+      : this.handler.take(timeNs, number * (value?.scale ?? 1), row);
     if (fault) this.fail(line, `the ${kind.key} "${value ? valueCell : number}" ${fault}`);
     if (++this.records > MAX_RECORDS) this.fail(line, TOO_MANY_RECORDS);
   }
@@ -146,9 +148,9 @@ class RecordParser {
     this.fail(line, `this is a row of "${cells[0]}", and no record; remove it`);
   }
 
-  private refuseTimeless(): void {
-    if (!this.timeless) return;
-    const { first } = this.timeless;
+  private refuseUntimed(): void {
+    if (!this.untimed) return;
+    const { first } = this.untimed;
     if (SUMS.test(first.cells[0])) this.refuseSums(first);
     this.fail(first.line, `the time is missing from column ${(this.layout.time?.index ?? 0) + 1}`);
   }

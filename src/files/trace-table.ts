@@ -13,7 +13,7 @@ import type { Notes } from './inputs.ts';
 import { MAX_RECORD_BYTES, SIZE_UNITS, type selectionKeys, type tableKeys } from './keys.ts';
 import type { Fail, Layout } from './layout.ts';
 import { PacketColumns } from './packet-columns.ts';
-import { type RecordTaker, readSeries, type SeriesRequest } from './series.ts';
+import { type RecordHandler, readSeries, type SeriesRequest } from './series.ts';
 import type { Row } from './table.ts';
 import type { TraceBuilder } from './trace-builder.ts';
 import { holdsFrameLengths, ipLengthColumn, sizeReader } from './wireshark.ts';
@@ -35,7 +35,7 @@ const SIZE: ColumnKind = {
 };
 
 /** Makes packets of a table's rows, and hands them to the selection that a capture's packets go through. */
-class PacketTaker implements RecordTaker {
+class PacketRowHandler implements RecordHandler {
   private records = 0;
   private latestNs = 0;
   private behind = 0;
@@ -146,7 +146,7 @@ class PacketTaker implements RecordTaker {
 }
 
 /** Pairs of keys that cannot be given together, because the first replaces the column that the second is about. */
-const AT_ODDS = [
+const EXCLUSIVE_KEYS = [
   ['size', 'interval'],
   ['size', 'sizeUnit'],
   ['interval', 'timeUnit'],
@@ -156,12 +156,12 @@ const AT_ODDS = [
 export async function readTable(file: OpenFile, options: Options, builder: TraceBuilder, notes: Notes): Promise<Trace> {
   const { size, interval, sizeUnit } = options;
   const refusal = (cause: string): InputError => new InputError({ source: options.file, cause });
-  const odds = AT_ODDS.find((keys) => keys.every((key) => options[key] !== undefined));
-  if (odds)
+  const clash = EXCLUSIVE_KEYS.find((keys) => keys.every((key) => options[key] !== undefined));
+  if (clash)
     throw refusal(
-      `${odds[0]} is for a file of ${odds[0] === 'size' ? 'times' : 'sizes'} only, so ${odds[1]} does not go with it`,
+      `${clash[0]} is for a file of ${clash[0] === 'size' ? 'times' : 'sizes'} only, so ${clash[1]} does not go with it`,
     );
-  let taker: PacketTaker | undefined;
+  let handler: PacketRowHandler | undefined;
   const request: SeriesRequest = {
     kind: SIZE,
     scale: sizeUnit === undefined ? undefined : SIZE_UNITS[sizeUnit],
@@ -170,12 +170,12 @@ export async function readTable(file: OpenFile, options: Options, builder: Trace
     oneColumnAdvice: 'if these are times, give the key size, as in size: 1500 B, and if they are sizes, give interval',
     skip: (reason) => builder.skip(reason),
     begin(layout, fail) {
-      taker = new PacketTaker(layout, options, builder, fail);
-      return taker;
+      handler = new PacketRowHandler(layout, options, builder, fail);
+      return handler;
     },
   };
   await readSeries(file, request, options, notes);
-  const trace = taker?.finish(notes);
+  const trace = handler?.finish(notes);
   if (trace && builder.length > 0) return trace;
   throw refusal(
     builder.skipped.describe(EMPTY)

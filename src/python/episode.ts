@@ -14,7 +14,7 @@ const LABEL = 'coupled, weighted by Env';
 /** Weights are raised to this share of the largest, since the solver needs them above zero. */
 const LEAST_WEIGHT = 1e-6;
 
-export interface Step {
+interface Step {
   readonly timeMs: number;
   /** One for each flow: the fields of `FlowStep` in damasim.py, from `backlog_bytes` on. */
   readonly rows: readonly (number | null)[][];

@@ -6,7 +6,7 @@ import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
 import { causeOf, InputError } from '../input-error.ts';
-import { PythonProcess, startRelay } from './process.ts';
+import { PythonProcess, startIoThread } from './process.ts';
 import { PythonScheduler } from './scheduler.ts';
 
 /** A Python file and the modules beside it that it imports. It names no path of this machine. */
@@ -24,7 +24,7 @@ export async function bundlePython(file: NamedFile): Promise<PythonBundle> {
   let python: PythonProcess | undefined;
   try {
     if (!(await stat(file.absolute)).isFile()) throw new Error('this is a folder, not a file');
-    python = new PythonProcess(await startRelay(), 'hidden');
+    python = new PythonProcess(await startIoThread(), 'hidden');
     const reply = python.exchange({ call: 'bundle', ...placeOf(file) }) as { value: PythonBundle; error?: string };
     if (reply.error !== undefined) throw new Error(`cannot be loaded: ${reply.error}`);
     return reply.value;
@@ -37,8 +37,8 @@ export async function bundlePython(file: NamedFile): Promise<PythonBundle> {
 
 /** Each run imports the bundle afresh, as if it lay at `file`. */
 export async function loadPython({ sources, keys }: PythonBundle, file: NamedFile): Promise<PluginModule> {
-  const relay = await startRelay();
+  const ioThread = await startIoThread();
   const main: SchedulerFactory = (options, context) =>
-    new PythonScheduler(new PythonProcess(relay, 'shown'), { ...placeOf(file), sources }, options, context);
+    new PythonScheduler(new PythonProcess(ioThread, 'shown'), { ...placeOf(file), sources }, options, context);
   return { main, keys };
 }

@@ -6,25 +6,25 @@ import { extname, join } from 'node:path';
 import { isatty } from 'node:tty';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { packageRoot } from '../package-root.ts';
-import type { Launch, Output } from './relay.ts';
+import type { Launch, Output } from './io-thread.ts';
 
 /** How long Python may take to flush its files and exit. */
 const EXIT_MS = 5000;
 
 const INTERPRETER_ADVICE = 'DAMASIM_PYTHON names the interpreter or virtual environment, of Python 3.9 or later';
 
-let relay: Promise<Worker> | undefined;
+let ioThread: Promise<Worker> | undefined;
 
 /** Starts the I/O thread on first use. It serves all the Python processes that the calling thread starts. */
-export function startRelay(): Promise<Worker> {
-  relay ??= (async () => {
+export function startIoThread(): Promise<Worker> {
+  ioThread ??= (async () => {
     // The thread inherits none of Node's flags, since some, such as --input-type, would stop it from starting.
-    const worker = new Worker(new URL(`./relay${extname(import.meta.url)}`, import.meta.url), { execArgv: [] });
+    const worker = new Worker(new URL(`./io-thread${extname(import.meta.url)}`, import.meta.url), { execArgv: [] });
     await once(worker, 'message');
     worker.unref();
     return worker;
   })();
-  return relay;
+  return ioThread;
 }
 
 function interpreter(): string {
@@ -41,7 +41,7 @@ export class PythonProcess {
   private readonly posted = new Int32Array(new SharedArrayBuffer(4));
 
   /** What Python prints goes to standard error, or nowhere, so that it cannot get into the results. */
-  constructor(relayThread: Worker, prints: 'shown' | 'hidden') {
+  constructor(thread: Worker, prints: 'shown' | 'hidden') {
     const { port1, port2 } = new MessageChannel();
     const launch: Launch = {
       program: this.program,
@@ -54,7 +54,7 @@ export class PythonProcess {
       posted: this.posted,
     };
     this.port = port1;
-    relayThread.postMessage(launch, [port2]);
+    thread.postMessage(launch, [port2]);
   }
 
   /** Sends a message and waits for the next one back. Throws if the process ends first. */

@@ -8,7 +8,7 @@ import type { PythonProcess } from './process.ts';
  * Random numbers go to Python in batches. Nothing else draws from the scheduler's stream, so drawing ahead changes no
  * result.
  */
-const DRAWS_A_BATCH = 256;
+const DRAWS_PER_BATCH = 256;
 
 type Grant = readonly [flow: number, slots: number, ahead: boolean];
 
@@ -81,7 +81,7 @@ export class PythonScheduler implements Scheduler {
   private answer(question: Question, frame: Frame): unknown {
     switch (question.ask) {
       case 'random':
-        return Array.from({ length: DRAWS_A_BATCH }, () => this.context.random());
+        return Array.from({ length: DRAWS_PER_BATCH }, () => this.context.random());
       case 'flows':
         return toTable(frame.flows);
       case 'limits':

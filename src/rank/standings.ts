@@ -10,13 +10,13 @@ import type { Figure, Score } from './figures.ts';
  */
 export const TIE_SHARE = 0.01;
 
-export interface Entry {
+interface Entry {
   readonly scheduler: string;
   /** By replication. A run that failed has none. */
   readonly scores: readonly (Score | undefined)[];
 }
 
-export type Verdict = 'wins' | 'ties' | 'loses';
+type Verdict = 'wins' | 'ties' | 'loses';
 
 export interface Match {
   readonly rival: string;
@@ -36,7 +36,7 @@ export interface Standing {
   readonly matches: readonly Match[];
 }
 
-interface Finisher {
+interface ScoredEntry {
   readonly scheduler: string;
   readonly values: readonly number[];
   readonly value: Interval | null;
@@ -46,13 +46,13 @@ interface Finisher {
 const exact = (values: readonly number[]) => values.map((value) => ({ value, error: 0 }));
 const signOf = ({ better }: Figure): number => (better === 'higher' ? 1 : -1);
 
-function finisherOf({ scheduler, scores }: Entry, figure: Figure): Finisher {
+function scoredEntryOf({ scheduler, scores }: Entry, figure: Figure): ScoredEntry {
   const values = scores.flatMap((score) => score?.value ?? []);
   const cutShort = values.length < scores.length || scores.some((score) => score?.cutShort);
   return { scheduler, values, value: intervalOf(exact(values), rangeOf(figure.metric)) ?? null, cutShort };
 }
 
-function matchOf(own: Finisher, other: Finisher, figure: Figure): Match {
+function matchOf(own: ScoredEntry, other: ScoredEntry, figure: Figure): Match {
   const rival = other.scheduler;
   // A figure that is cut short is too good by an unknown amount, so it loses to any that is whole.
   if (own.cutShort || other.cutShort)
@@ -68,15 +68,15 @@ function matchOf(own: Finisher, other: Finisher, figure: Figure): Match {
 /** The best mean first. Those that are cut short come after all the whole ones, and those with a failed run come last. */
 export function standingsOf(entries: readonly Entry[], figure: Figure): Standing[] {
   const failedRunsOf = ({ scores }: Entry): number => scores.filter((score) => !score).length;
-  const merit = ({ value, cutShort }: Finisher): number => (cutShort ? 0 : signOf(figure) * (value?.mean ?? 0));
-  const finishers = entries
+  const merit = ({ value, cutShort }: ScoredEntry): number => (cutShort ? 0 : signOf(figure) * (value?.mean ?? 0));
+  const scored = entries
     .filter((entry) => failedRunsOf(entry) === 0)
-    .map((entry) => finisherOf(entry, figure))
+    .map((entry) => scoredEntryOf(entry, figure))
     .sort((a, b) => Number(a.cutShort) - Number(b.cutShort) || merit(b) - merit(a));
-  const placed = finishers.map((own): Standing => {
-    const matches = finishers.flatMap((other) => (other === own ? [] : matchOf(own, other, figure)));
+  const placed = scored.map((own): Standing => {
+    const matches = scored.flatMap((other) => (other === own ? [] : matchOf(own, other, figure)));
     const count = (wanted: Verdict): number => matches.filter(({ verdict }) => verdict === wanted).length;
-    const places = [1 + count('loses'), finishers.length - count('wins')] as const;
+    const places = [1 + count('loses'), scored.length - count('wins')] as const;
     return { scheduler: own.scheduler, places, value: own.value, cutShort: own.cutShort, failedRuns: 0, matches };
   });
   const failed = entries.flatMap((entry): Standing | [] => {

@@ -6,7 +6,7 @@ import { sumOf } from '../../sim/kernel/sums.ts';
 import type { CyclePlotData, PacketPlotData } from '../result/cycle-data.ts';
 import type { PlotData } from '../result/plot-data.ts';
 import { colourOfClass } from './colours.ts';
-import { draw, figure, LETTER_PX, shorten, WIDTH } from './draw.ts';
+import { draw, LETTER_PX, numberLabel, shorten, WIDTH_PX } from './draw.ts';
 import type { Figure } from './page.ts';
 
 interface Cycle extends CyclePlotData {
@@ -30,7 +30,7 @@ const RIGHT_MARGIN_PX = 48;
 /** Distances from the top of a class's panel. */
 const PANEL_PX = { title: 12, hub: 46, terminal: 106, height: 136 };
 
-const showMs = (ms: number): string => `${figure(ms < 100 ? Number(ms.toPrecision(3)) : Math.round(ms))} ms`;
+const showMs = (ms: number): string => `${numberLabel(ms < 100 ? Number(ms.toPrecision(3)) : Math.round(ms))} ms`;
 
 /** A stretch of the packet's way: a wait along one line, or a trip from one line to the other. */
 interface Step {
@@ -141,14 +141,20 @@ function panelMarks(
 function drawSequences(cycles: readonly Cycle[], hubName: string): string {
   const marginLeft = 14 + LETTER_PX * Math.max(hubName.length, 'terminal'.length);
   const endMs = Math.max(...cycles.map(({ packet }) => packet.receivedMs));
-  const msPerPx = endMs / (WIDTH - marginLeft - RIGHT_MARGIN_PX);
+  const msPerPx = endMs / (WIDTH_PX - marginLeft - RIGHT_MARGIN_PX);
   const panelsPx = cycles.length * PANEL_PX.height;
   return draw({
     height: panelsPx + 44,
     marginTop: 0,
     marginLeft,
     marginRight: RIGHT_MARGIN_PX,
-    x: { label: 'Time since the packet arrived (ms)', domain: [0, endMs], ticks: 5, tickFormat: figure, grid: true },
+    x: {
+      label: 'Time since the packet arrived (ms)',
+      domain: [0, endMs],
+      ticks: 5,
+      tickFormat: numberLabel,
+      grid: true,
+    },
     y: { axis: null, domain: [panelsPx, 0] },
     color: { type: 'identity' },
     marks: cycles.flatMap((cycle, at) => panelMarks(cycle, at * PANEL_PX.height, hubName, msPerPx, endMs)),
@@ -170,7 +176,7 @@ function drawParts(cycles: readonly Cycle[]): string {
       marginTop: 8,
       marginLeft: 16 + LETTER_PX * Math.max(...names.map(({ length }) => length)),
       marginRight: 12 + LETTER_PX * Math.max(...totals.map(({ ms }) => showMs(ms).length)),
-      x: { label: 'Mean delay (ms)', ticks: 5, tickFormat: figure, grid: true },
+      x: { label: 'Mean delay (ms)', ticks: 5, tickFormat: numberLabel, grid: true },
       y: { label: null, domain: [...names.keys()], tickFormat: (row: number) => names[row], tickSize: 0, padding: 0.3 },
       color: { type: 'identity' },
       marks: [
@@ -220,7 +226,7 @@ export function cycleFigures(
   const sampled =
     followed &&
     followed.terminals < followed.of &&
-    `Estimated from ${figure(followed.terminals)} of the ${figure(followed.of)} terminals; --explain follows all.`;
+    `Estimated from ${numberLabel(followed.terminals)} of the ${numberLabel(followed.of)} terminals; --explain follows all.`;
   const sentences = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join(' ');
   return sets.flatMap((cycles) => {
     const names = cycles.map(({ name }) => name);

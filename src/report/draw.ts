@@ -5,7 +5,7 @@ import { parseHTML } from 'linkedom';
 import { withoutControls } from './text.ts';
 
 /** In pixels. Printed at a journal's column width of 85 mm, a plot this wide has letters of 7 points. */
-export const WIDTH = 440;
+export const WIDTH_PX = 440;
 const FONT_PX = 13;
 /** The width of a letter. It is an overestimate, since text cannot be measured without a browser. */
 export const LETTER_PX = 7.5;
@@ -34,7 +34,7 @@ export interface LegendEntry {
   readonly dash?: string;
 }
 
-export const figure = (value: number): string =>
+export const numberLabel = (value: number): string =>
   Number(value.toPrecision(6)).toLocaleString('en-US', { maximumFractionDigits: 20 });
 
 /** Plot's own legends are HTML, which a saved SVG would lose. */
@@ -58,7 +58,7 @@ function fitLabel(scale: Plot.ScaleOptions = {}): Plot.ScaleOptions {
 /** Returns the SVG's text. The legend goes above the plot, and adds to `options.height`. */
 export function draw(options: Plot.PlotOptions, legend: readonly LegendEntry[] = []): string {
   const { document } = parseHTML('<html><body></body></html>');
-  const { width = WIDTH, height = 270, marginTop = 28 } = options;
+  const { width = WIDTH_PX, height = 270, marginTop = 28 } = options;
   const entries = layOutLegend(legend, width);
   const legendPx = entries.length > 0 ? (entries.at(-1)?.y ?? 0) + 10 : 0;
   const svg = Plot.plot({

@@ -11,7 +11,7 @@ const IDLE = { name: 'not granted', colour: '#eeeeee' };
 const NO_DATA = { name: 'granted, no data', colour: '#aaaaaa' };
 const MOST_KEYED_TERMINALS = 8;
 /** With more rows than this, or more bursts in a row, there is no room for a gap between them. */
-const MOST_PARTED = 60;
+const MOST_WITH_GAPS = 60;
 
 /** A part of a burst's width, in one colour. */
 interface Stripe {
@@ -102,10 +102,10 @@ function drawMap(
   // The symbols before a cell's first burst are kept for contention, and are not the controller's to grant.
   const start = slotName === 'symbol' ? Math.min(...boxes.map(({ x1 }) => x1)) : 0;
   const end = Math.max(byCarrier ? frames * frameMs : start + (slots ?? 0), ...boxes.map(({ x2 }) => x2));
-  const parted = rows <= MOST_PARTED;
-  const half = parted ? 0.45 : 0.5;
+  const withGaps = rows <= MOST_WITH_GAPS;
+  const half = withGaps ? 0.45 : 0.5;
   const allRows = Array.from({ length: rows }, (_, at) => firstRow + at);
-  const idle = parted ? allRows.map((row) => [row - half, row + half]) : [[firstRow - half, firstRow + rows - half]];
+  const idle = withGaps ? allRows.map((row) => [row - half, row + half]) : [[firstRow - half, firstRow + rows - half]];
   const tickEvery = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((step) => rows / step <= 12) ?? Math.ceil(rows / 10);
   return draw(
     {
@@ -130,7 +130,7 @@ function drawMap(
           x2: 'x2',
           y1: ({ row }) => row - half,
           y2: ({ row }) => row + half,
-          insetRight: boxes.length / rows < MOST_PARTED ? 0.4 : 0,
+          insetRight: boxes.length / rows < MOST_WITH_GAPS ? 0.4 : 0,
           fill: 'colour',
           fillOpacity: ({ pale }) => (pale ? 0.3 : 1),
           title: 'title',

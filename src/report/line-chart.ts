@@ -3,7 +3,7 @@
 import * as Plot from '@observablehq/plot';
 import { extentOf } from '../extent.ts';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
-import { draw, figure, LETTER_PX, shorten } from './draw.ts';
+import { draw, LETTER_PX, numberLabel, shorten } from './draw.ts';
 
 const DASHES = ['', '6 3', '2 2', '8 2 2 2'];
 const SYMBOLS: readonly Plot.SymbolName[] = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star', 'wye'];
@@ -13,7 +13,7 @@ const MOST_MARKED = 40;
 /** A ratio of largest to smallest value that a linear axis would flatten. */
 export const WIDE_RATIO = 50;
 
-export interface Point {
+interface Point {
   readonly x: number;
   /** NaN leaves a gap. */
   readonly y: number;
@@ -108,14 +108,14 @@ function logScale(values: readonly number[]): Plot.ScaleOptions {
 /** The width of the largest tick, which may be the round number above these values. */
 function tickPx(values: readonly number[]): number {
   const most = Math.max(0, extentOf(values.filter(Number.isFinite)).most);
-  return LETTER_PX * figure(Math.ceil(2 * most)).length;
+  return LETTER_PX * numberLabel(Math.ceil(2 * most)).length;
 }
 
 export function lineChart(chart: LineChart): string {
   const { x, y, series, logX, logY, categories, warmup, width } = chart;
   const scale = (log: boolean | undefined, values: readonly number[]): Plot.ScaleOptions => ({
     ...(log ? logScale(values) : { type: 'linear', ticks: 5 }),
-    tickFormat: figure,
+    tickFormat: numberLabel,
     grid: true,
   });
   const named = categories && {

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { formatCount } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { PlotData, TreeNode } from '../result/plot-data.ts';
-import { draw, LETTER_PX, shorten, WIDTH } from './draw.ts';
+import { draw, LETTER_PX, shorten, WIDTH_PX } from './draw.ts';
 import type { Figure } from './page.ts';
 
 interface Placed {
@@ -32,7 +32,7 @@ function drawTree(tree: readonly TreeNode[]): string {
   const at = { x: 'hops', y: 'row' };
   const label = { ...at, text: 'label', fill: 'black', stroke: 'white' };
   return draw({
-    width: Math.min(2 * WIDTH, Math.max(WIDTH, 160 + 70 * depth)),
+    width: Math.min(2 * WIDTH_PX, Math.max(WIDTH_PX, 160 + 70 * depth)),
     height: 80 + 28 * leaves,
     marginRight: 20 + LETTER_PX * Math.max(...ends.map((node) => node.label.length)),
     x: {

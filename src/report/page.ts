@@ -4,7 +4,7 @@ import type { Summary } from '../result/summary.ts';
 import { BANNER, type Report } from './report.ts';
 import { type ReportSetup, setupHtml } from './setup.ts';
 import { tablesHtml } from './tables.ts';
-import { text } from './text.ts';
+import { escapeHtml } from './text.ts';
 
 /** Keeps the page under 5 MB. */
 const MOST_PLOT_BYTES = 4e6;
@@ -68,19 +68,19 @@ export function page(
     }
     const file = `${String(plots.size + 1).padStart(2, '0')}-${stem.replace(/[^\w.]+/g, '-').slice(0, 80)}.svg`;
     plots.set(file, svg);
-    const caption = `<button value="${file}">Save SVG</button><b>${text(title)}</b>${note ? `<span>${text(note)}</span>` : ''}`;
+    const caption = `<button value="${file}">Save SVG</button><b>${escapeHtml(title)}</b>${note ? `<span>${escapeHtml(note)}</span>` : ''}`;
     return `<figure${wide ? ' class="wide"' : ''}><figcaption>${caption}</figcaption>\n${svg}</figure>\n`;
   };
   const sectionsHtml = sections.map(({ heading, figures }) => {
     const drawn = figures.map(figureHtml).join('');
-    return drawn && `<h2>${text(heading)}</h2>\n<div class="plots">${drawn}</div>`;
+    return drawn && `<h2>${escapeHtml(heading)}</h2>\n<div class="plots">${drawn}</div>`;
   });
   const long = tables.findIndex(({ rows }) => rows.length > MOST_ROWS_ON_TOP);
   const shown = tablesHtml(tables);
-  const notes = lines.map((line) => `<p>${text(line)}</p>`);
+  const notes = lines.map((line) => `<p>${escapeHtml(line)}</p>`);
   const warns = warnings.length > 0;
   const body = [
-    `<h1>${text(title)}</h1>`,
+    `<h1>${escapeHtml(title)}</h1>`,
     setupHtml(setup),
     ...shown.html.slice(0, long < 0 ? undefined : long),
     ...(long === 0 ? [] : notes),
@@ -90,12 +90,12 @@ export function page(
     ...(long < 0 ? [] : ['<h2 id="tables">Tables</h2>', ...shown.html.slice(long)]),
     ...(long === 0 ? notes : []),
     warns &&
-      `<h2 id="warnings">Warnings</h2>\n<ul class="warnings">${warnings.map((warning) => `<li>${text(warning)}</li>`).join('\n')}</ul>`,
+      `<h2 id="warnings">Warnings</h2>\n<ul class="warnings">${warnings.map((warning) => `<li>${escapeHtml(warning)}</li>`).join('\n')}</ul>`,
     leftOut > 0 && `<p>${leftOut} more plots are left out, to keep this page small. summary.csv has their figures.</p>`,
   ];
   const html = `<!doctype html>
 ${BANNER}<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${text(title)}</title><link rel="icon" href="data:,"><style>${STYLE}${shown.style}</style></head>
+<title>${escapeHtml(title)}</title><link rel="icon" href="data:,"><style>${STYLE}${shown.style}</style></head>
 <body>
 ${body.filter(Boolean).join('\n')}
 <script>${SCRIPT}</script></body></html>

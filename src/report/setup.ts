@@ -2,7 +2,7 @@
 
 import { showValue } from '../batch/axis.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { text } from './text.ts';
+import { escapeHtml } from './text.ts';
 
 /** Folders of release 0.1 lack some of these fields. */
 export interface ReportSetup {
@@ -19,14 +19,14 @@ export interface ReportSetup {
 function linkHtml({ link, linkSummary = [], linkVaries }: ReportSetup): string[] {
   if (!link) return [];
   const { protocol, ...others } = link;
-  const keys = text(
+  const keys = escapeHtml(
     Object.entries(others)
       .map(([key, value]) => `${key}: ${showValue(value)}`)
       .join(', '),
   );
   const name = protocol + (linkVaries ? ', at the first point' : '');
   return [
-    text(`${[name, ...linkSummary].join('. ')}.`),
+    escapeHtml(`${[name, ...linkSummary].join('. ')}.`),
     `<details${linkSummary.length > 0 ? '' : ' open'}><summary>All its keys</summary>${keys}</details>`,
   ];
 }
@@ -35,10 +35,10 @@ export function setupHtml(setup: ReportSetup): string {
   const { description, changes = [], varied = [] } = setup;
   const entries = Object.entries({
     Link: linkHtml(setup),
-    Changes: changes.map((flag) => `<code>${text(flag)}</code>`),
-    Varied: varied.map(text),
+    Changes: changes.map((flag) => `<code>${escapeHtml(flag)}</code>`),
+    Varied: varied.map(escapeHtml),
   }).flatMap(([term, values]) =>
     values.length > 0 ? `<dt>${term}</dt>${values.map((value) => `<dd>${value}</dd>`).join('')}` : [],
   );
-  return `<div class="setup">${description ? `<p>${text(description)}</p>` : ''}<dl>${entries.join('\n')}</dl></div>`;
+  return `<div class="setup">${description ? `<p>${escapeHtml(description)}</p>` : ''}<dl>${entries.join('\n')}</dl></div>`;
 }

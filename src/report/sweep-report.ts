@@ -12,7 +12,7 @@ import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { extentOf } from '../extent.ts';
 import { MOST_LEFT_OUT } from '../result/cut-short.ts';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
-import { draw, figure, LETTER_PX, shorten } from './draw.ts';
+import { draw, LETTER_PX, numberLabel, shorten } from './draw.ts';
 import { type LineChart, lineChart, WIDE_RATIO } from './line-chart.ts';
 import { type Figure, page, type Section } from './page.ts';
 import type { Report } from './report.ts';
@@ -49,7 +49,7 @@ function drawBars({ schedulers }: Comparison, read: Reader, label: string): stri
         grid: true,
         nice: true,
         ticks: 4,
-        tickFormat: figure,
+        tickFormat: numberLabel,
       },
       y: { label: null, domain: [...names.keys()], tickFormat: (index: number) => names[index], tickSize: 0 },
       color: { type: 'identity' },

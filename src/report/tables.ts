@@ -5,7 +5,7 @@
 
 import { sum } from '../../sim/kernel/sums.ts';
 import type { Table } from '../result/summary.ts';
-import { text } from './text.ts';
+import { escapeHtml } from './text.ts';
 
 const MOST_ROWS = 300;
 const PAGE_PX = 1230;
@@ -70,15 +70,17 @@ const neededPx = (table: Table): number =>
 
 function tableHtml(table: Table): string {
   const { caption, head, rows, textColumns } = table;
-  const labels = head[0].map((_, at) => text(head.flatMap((row) => row[at].trim() || []).join('\n')));
+  const labels = head[0].map((_, at) => escapeHtml(head.flatMap((row) => row[at].trim() || []).join('\n')));
   const kind = (at: number): string => (at < textColumns ? ' class="name"' : '');
-  const heading = (cell: string, at: number): string => `<th${kind(at)}>${text(cell).replaceAll('.', '.<wbr>')}</th>`;
-  const datum = (cell: string, at: number): string => `<td${kind(at)} data-label="${labels[at]}">${text(cell)}</td>`;
+  const heading = (cell: string, at: number): string =>
+    `<th${kind(at)}>${escapeHtml(cell).replaceAll('.', '.<wbr>')}</th>`;
+  const datum = (cell: string, at: number): string =>
+    `<td${kind(at)} data-label="${labels[at]}">${escapeHtml(cell)}</td>`;
   const rowsHtml = (some: Table['rows'], cellHtml: typeof datum): string =>
     some.map((row) => `<tr>${row.map(cellHtml).join('')}</tr>`).join('\n');
   // Three short figures fit across a phone, or two with their intervals.
   const figurePx = rows.some((row) => row.slice(textColumns).some((cell) => cell.trim().length > 12)) ? 160 : 106;
-  return `<div class="table"><table class="needs-${neededPx(table)}" style="--figure: ${figurePx}px">${caption ? `<caption>${text(caption)}</caption>` : ''}
+  return `<div class="table"><table class="needs-${neededPx(table)}" style="--figure: ${figurePx}px">${caption ? `<caption>${escapeHtml(caption)}</caption>` : ''}
 <thead>${rowsHtml(head, heading)}</thead><tbody>${rowsHtml(rows, datum)}</tbody></table></div>`;
 }
 

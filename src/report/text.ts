@@ -4,6 +4,6 @@ export function withoutControls(plain: string): string {
 }
 
 /** Makes text safe inside an HTML element or attribute. */
-export function text(plain: string): string {
+export function escapeHtml(plain: string): string {
   return withoutControls(plain).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }

@@ -13,7 +13,7 @@ import type { TraceLog } from './event-log.ts';
 
 const IP_BYTES = 20;
 const HEADER_BYTES = IP_BYTES + 8;
-const RAW_IP = 101;
+const RAW_IP_LINK_TYPE = 101;
 /** 10.0.0.1. Terminals take the addresses from this one up. */
 const FIRST_ADDRESS = 0x0a000001;
 /** 192.0.2.1. */
@@ -21,13 +21,13 @@ const HUB_ADDRESS = 0xc0000201;
 /** Wireshark assigns no protocol to the ports near this one, so it shows the packets as plain UDP. */
 const HUB_PORT = 61_000;
 const SOURCE_PORTS = 4000;
-const RECORDS_A_WRITE = 4096;
+const RECORDS_PER_WRITE = 4096;
 
 /** A pcap file cannot name the program that wrote it, so this unusual snapshot length marks those of damasim. */
 const SNAPSHOT_BYTES = 0xda3a;
 const PROGRAM = 'damasim';
 
-const words = (...values: number[]): Buffer => {
+const uint32s = (...values: number[]): Buffer => {
   const bytes = Buffer.alloc(4 * values.length);
   for (const [index, value] of values.entries()) bytes.writeUInt32LE(value, 4 * index);
   return bytes;
@@ -35,23 +35,23 @@ const words = (...values: number[]): Buffer => {
 
 /** A pcapng option or name record: a code, a length, and a value padded to a multiple of 4 B. */
 const field = (code: number, value: Buffer): Buffer =>
-  Buffer.concat([words(code + value.length * 2 ** 16), value, Buffer.alloc(-value.length & 3)]);
+  Buffer.concat([uint32s(code + value.length * 2 ** 16), value, Buffer.alloc(-value.length & 3)]);
 
 function block(type: number, ...parts: Buffer[]): Buffer {
   const length = 12 + sumOf(parts, (part) => part.length);
-  return Buffer.concat([words(type, length), ...parts, words(length)]);
+  return Buffer.concat([uint32s(type, length), ...parts, uint32s(length)]);
 }
 
-const END = words(0);
+const END = uint32s(0);
 /** The header of a pcap file of version 2.4, with times in nanoseconds. */
-const PCAP_HEAD = words(0xa1b23c4d, 0x40002, 0, 0, SNAPSHOT_BYTES, RAW_IP);
+const PCAP_HEAD = uint32s(0xa1b23c4d, 0x40002, 0, 0, SNAPSHOT_BYTES, RAW_IP_LINK_TYPE);
 /**
  * The start of a pcapng file: a section header (version 1.0, unknown length, the program's name), and one interface
  * with times in nanoseconds.
  */
 const PCAPNG_HEAD = Buffer.concat([
-  block(0x0a0d0d0a, words(0x1a2b3c4d, 1, 0xffffffff, 0xffffffff), field(4, Buffer.from(PROGRAM)), END),
-  block(1, words(RAW_IP, HEADER_BYTES), field(9, Buffer.of(9)), END),
+  block(0x0a0d0d0a, uint32s(0x1a2b3c4d, 1, 0xffffffff, 0xffffffff), field(4, Buffer.from(PROGRAM)), END),
+  block(1, uint32s(RAW_IP_LINK_TYPE, HEADER_BYTES), field(9, Buffer.of(9)), END),
 ]);
 
 const pattern = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, '\\x$&');
@@ -62,7 +62,7 @@ const pattern = (bytes: Buffer): string => bytes.toString('hex').replace(/../g, 
 export const CAPTURE_SIGNATURE = `(\\x1f\\x8b.{13})?(${pattern(PCAP_HEAD)}|${pattern(PCAPNG_HEAD)})`;
 
 function nameBlock(address: number, name: string): Buffer {
-  const value = Buffer.concat([words(address).reverse(), Buffer.from(`${name.slice(0, 255)}\0`)]);
+  const value = Buffer.concat([uint32s(address).reverse(), Buffer.from(`${name.slice(0, 255)}\0`)]);
   return block(4, field(1, value), END);
 }
 
@@ -94,7 +94,7 @@ function headers(sender: Sender, flow: number, bytes: number): Buffer {
 function record(pcapng: boolean, timeNs: number, bytes: number, packet: Buffer): Buffer {
   const [unit, whole] = [pcapng ? 2 ** 32 : NS_PER_S, Math.round(timeNs)];
   const fields = [Math.floor(whole / unit), whole % unit, HEADER_BYTES, bytes];
-  return pcapng ? block(6, words(0, ...fields), packet) : Buffer.concat([words(...fields), packet]);
+  return pcapng ? block(6, uint32s(0, ...fields), packet) : Buffer.concat([uint32s(...fields), packet]);
 }
 
 export function createCaptureLog(
@@ -131,7 +131,7 @@ export function createCaptureLog(
     if (ownBytes < HEADER_BYTES) padded++;
     const bytes = Math.max(ownBytes, HEADER_BYTES);
     const kept = headers(sender, sender.flows.get(flow) ?? 0, bytes);
-    if (parts.push(record(pcapng, timeNs, bytes, kept)) >= RECORDS_A_WRITE) flush();
+    if (parts.push(record(pcapng, timeNs, bytes, kept)) >= RECORDS_PER_WRITE) flush();
   };
   return {
     on: { packet },

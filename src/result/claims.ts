@@ -13,7 +13,7 @@ import { patienceNs } from '../../sim/statistics/shortages.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 
 /** A flow counts as satisfied unless it would have taken at least this share more than it received. */
-const TELLING_SHARE = 0.02;
+const LEAST_UNMET_SHARE = 0.02;
 
 export interface Claim {
   readonly flow: Flow;
@@ -40,10 +40,10 @@ function adaptsToLink({ source }: Flow): boolean {
 /** The bytes that the flow dropped, plus its largest backlog beyond what a normal wait for a grant explains. */
 function unsentBytes(flow: Flow, { window, queueSamples }: Outcome, link: Link): number {
   const { tally, queue, setup, id } = flow;
-  const askingNs = link.schedulingLatencyNs + 2 * link.frameNs;
+  const grantWaitNs = link.schedulingLatencyNs + 2 * link.frameNs;
   // A flow that is being served may end with a packet waiting its turn.
   let queuedBytes = tally.receivedBytes > 0 ? -setup.packets.maxBytes : 0;
-  for (let index = 0; index < queue.length && window.endNs - queue.createdNsAt(index) > askingNs; index++)
+  for (let index = 0; index < queue.length && window.endNs - queue.createdNsAt(index) > grantWaitNs; index++)
     queuedBytes += queue.bytesAt(index);
 
   const usualBytes = (tally.offeredBytes * patienceNs(link)) / (window.endNs - window.startNs) + setup.packets.maxBytes;
@@ -71,8 +71,8 @@ function unheardBytes(flow: Flow, outcome: Outcome, link: Link): number {
   return adaptsToLink(flow) ? flow.tally.drops.noGrant * flow.setup.packets.maxBytes : unsentBytes(flow, outcome, link);
 }
 
-const ifTelling = (unmetBytes: number, receivedBytes: number): number =>
-  unmetBytes > TELLING_SHARE * receivedBytes ? unmetBytes : 0;
+const ifSignificant = (unmetBytes: number, receivedBytes: number): number =>
+  unmetBytes > LEAST_UNMET_SHARE * receivedBytes ? unmetBytes : 0;
 
 function claimWhileContended(flow: Flow, meter: CompetitionMeter, outcome: Outcome, link: Link): Claim | undefined {
   const record = meter.recordOf(flow.id);
@@ -81,7 +81,7 @@ function claimWhileContended(flow: Flow, meter: CompetitionMeter, outcome: Outco
   const received = (grantedBytes: number): number =>
     grantedBytes && (flow.tally.receivedBytes * grantedBytes) / record.grantedBytes;
   const receivedBytes = received(record.modestBytes + record.competingBytes);
-  const unmetBytes = ifTelling(refusedBytes(flow, record, outcome, link), flow.tally.receivedBytes);
+  const unmetBytes = ifSignificant(refusedBytes(flow, record, outcome, link), flow.tally.receivedBytes);
   // A flow that is served at once asks in few frames, but has a right to its share of the other frames too.
   const satisfied = unmetBytes === 0;
   return {
@@ -104,7 +104,7 @@ function claimThroughout(flow: Flow, meter: CompetitionMeter, outcome: Outcome, 
     flow,
     receivedBytes,
     modestBytes: 0,
-    unmetBytes: ifTelling(unmetBytes, receivedBytes),
+    unmetBytes: ifSignificant(unmetBytes, receivedBytes),
     weight: flow.setup.priority,
     frames: outcome.shortages.measuredFrames,
     reservedFrames: outcome.shortages.recordOf(flow).onFrames,
@@ -119,7 +119,7 @@ export function findClaims(outcome: Outcome, link: Link): Claim[] {
   const flows = outcome.flows.filter(({ setup }) => !hasFixedGrants(setup) && !setup.serviceClass.contends);
   // The controller does not know in which frames a flow whose requests collided went short, so if there is such a flow,
   // every flow is judged over the whole measured time.
-  return flows.some((flow) => ifTelling(unheardBytes(flow, outcome, link), flow.tally.receivedBytes) > 0)
+  return flows.some((flow) => ifSignificant(unheardBytes(flow, outcome, link), flow.tally.receivedBytes) > 0)
     ? flows.map((flow) => claimThroughout(flow, meter, outcome, link))
     : flows.map((flow) => claimWhileContended(flow, meter, outcome, link)).filter((claim) => claim !== undefined);
 }

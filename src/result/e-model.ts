@@ -6,9 +6,9 @@ import type { Call } from '../../sim/traffic/source.ts';
 import { extentOf } from '../extent.ts';
 
 /** Ro, the basic signal-to-noise ratio. */
-const SIGNAL_TO_NOISE = 94.77;
+const BASIC_RATING = 94.77;
 /** Is, the impairments that occur together with the speech. */
-const SIMULTANEOUS = 1.41;
+const SIMULTANEOUS_IMPAIRMENT = 1.41;
 const TALKER_ECHO_LOSS_DB = 65;
 const ECHO_PATH_LOSS_DB = 110;
 
@@ -26,7 +26,7 @@ export interface VoiceMetrics {
 /** Id, the impairment from the talker's echo, the listener's echo, and the delay itself. */
 function delayImpairment(delayMs: number): number {
   const excess = (rating: number, softness: number): number => {
-    const half = (SIGNAL_TO_NOISE - rating) / 2;
+    const half = (BASIC_RATING - rating) / 2;
     return half + Math.hypot(half, softness);
   };
   const weightedEchoDb =
@@ -47,7 +47,7 @@ export function rFactor(
   const { impairment, lossRobustness } = call;
   const lossPercent = 100 * lossShare;
   const equipment = impairment + ((95 - impairment) * lossPercent) / (lossPercent + lossRobustness);
-  return Math.max(0, SIGNAL_TO_NOISE - SIMULTANEOUS - delayImpairment(mouthToEarMs) - equipment);
+  return Math.max(0, BASIC_RATING - SIMULTANEOUS_IMPAIRMENT - delayImpairment(mouthToEarMs) - equipment);
 }
 
 export function meanOpinionScore(rating: number): number {

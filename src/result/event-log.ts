@@ -33,7 +33,7 @@ const COLUMNS = [
   ...['endNs', 'capacityBytes', 'usedBytes', 'lost', 'aheadSlots'],
 ];
 export const CSV_SIGNATURE = 'timeNs,event,terminal,';
-const ROWS_A_WRITE = 1000;
+const ROWS_PER_WRITE = 1000;
 
 export interface TraceLog {
   readonly on: Partial<SimulationEvents>;
@@ -85,7 +85,7 @@ export function createEventLog(isChosen: (terminal: string) => boolean, write: (
     (event: Event): void => {
       if (!isChosen(event.terminal)) return;
       const fields: Record<string, unknown> = { ...event, event: name, packet: packetOf?.(event) };
-      if (rows.push(COLUMNS.map((column) => fields[column])) >= ROWS_A_WRITE) flush();
+      if (rows.push(COLUMNS.map((column) => fields[column])) >= ROWS_PER_WRITE) flush();
     };
   return {
     on: {

@@ -20,7 +20,7 @@ import { meanBytesPerSlot } from './modes.ts';
 /** Headers and whole slots keep flows a little under any limit, so a limit counts as full at this share of it. */
 const FULL_SHARE = 0.9;
 /** Less than this share of a flow's bytes is the solver's rounding. */
-const ROUNDING = 1e-4;
+const SOLVER_ROUNDING = 1e-4;
 
 export interface Fairness {
   /** 1 if no flows competed. */
@@ -155,7 +155,7 @@ export function fairness(outcome: Outcome, link: Link): Fairness {
   claims.forEach(({ receivedBytes, unmetBytes }, place) => {
     // A large flow's excess may be tiny beside its share and still be what starved a small flow, so the tolerance
     // shrinks to the starved bytes.
-    const tolerance = Math.min(ROUNDING * fair[place], starvedBytes / claims.length || Infinity);
+    const tolerance = Math.min(SOLVER_ROUNDING * fair[place], starvedBytes / claims.length || Infinity);
     if (unmetBytes > 0 || receivedBytes - fair[place] > tolerance)
       ratios.push(receivedBytes && receivedBytes / fair[place]);
   });

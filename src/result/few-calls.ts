@@ -8,8 +8,8 @@ import { sumOf } from '../../sim/kernel/sums.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
 
-const FEWEST_HOLDS_A_RUN = 10;
-const TELLING_SHORTFALL = 0.1;
+const FEWEST_HOLDING_TIMES_PER_RUN = 10;
+const LEAST_SHORTFALL_SHARE = 0.1;
 
 /** Warns if by chance there were fewer calls than in the long run, so that the link seems less loaded than it is. */
 export function fewCallsWarnings({ flows, window, shortages }: Outcome): string[] {
@@ -19,12 +19,12 @@ export function fewCallsWarnings({ flows, window, shortages }: Outcome): string[
       calls &&
       calls.startNs <= window.startNs &&
       calls.stopNs >= window.endNs &&
-      windowNs < FEWEST_HOLDS_A_RUN * calls.meanHoldNs,
+      windowNs < FEWEST_HOLDING_TIMES_PER_RUN * calls.meanHoldNs,
   );
   const carried = sumOf(callers, (flow) => shortages.onShareOf(flow));
   const offered = sumOf(callers, ({ setup }) => onShare(setup.calls));
   // If calls were blocked, the shortfall is not chance: it would remain in the long run.
-  if (carried >= (1 - TELLING_SHORTFALL) * offered || callers.some(({ tally }) => tally.calls?.blocked)) return [];
+  if (carried >= (1 - LEAST_SHORTFALL_SHARE) * offered || callers.some(({ tally }) => tally.calls?.blocked)) return [];
   return [
     `On average ${formatNumber(carried)} calls were under way, of the ${formatNumber(offered)} that are offered in the long run. ` +
       'Unless the rest did not fit, that is chance, and the link seems less loaded than it is. Lengthen the run, or replicate it.',

@@ -8,7 +8,7 @@ import type { Outcome } from '../../sim/simulation.ts';
 import { meanBytesPerSlot } from './modes.ts';
 
 /** A link whose use is above this needs no explanation for being full. */
-const PLAINLY_FULL = 0.9;
+const FULL_UTILISATION = 0.9;
 
 /** About what share of a group's slots went to fixed grants beyond what their flows sent. */
 function unusedReservedShare(group: number, { flows, meter, window, shortages }: Outcome, link: Link): number {
@@ -30,16 +30,16 @@ export function describeFullLink(group: number, outcome: Outcome, link: Link): s
   const { name } = link.groups[group];
   const full = `${name ? `carrier group ${name}` : 'the link'} is full`;
   const { utilisation, grantedShare } = outcome.meter.slotUse([group]);
-  if (utilisation === null || grantedShare === null || utilisation >= PLAINLY_FULL) return full;
+  if (utilisation === null || grantedShare === null || utilisation >= FULL_UTILISATION) return full;
   const emptyShare = grantedShare - utilisation;
   const freeShare = 1 - grantedShare;
   const used = `though only ${formatShare(utilisation)} used`;
-  if (emptyShare < (1 - PLAINLY_FULL) / 2) return `${full} at times, ${used} on average`;
+  if (emptyShare < (1 - FULL_UTILISATION) / 2) return `${full} at times, ${used} on average`;
   const holder =
     unusedReservedShare(group, outcome, link) > emptyShare / 2
       ? 'unused reservations'
       : `unused grants (part-filled ${link.slotName}s, and room that was granted but not needed)`;
-  return freeShare < 1 - PLAINLY_FULL
+  return freeShare < 1 - FULL_UTILISATION
     ? `${full}, ${used}, since ${holder} hold the rest`
     : `${full} at times, ${used} on average, and ${holder} hold another ${formatShare(emptyShare)}`;
 }

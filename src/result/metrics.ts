@@ -8,7 +8,7 @@ import type { Flow } from '../../sim/terminal/flow.ts';
 import { cutShortFields } from './cut-short.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import type { Metrics } from './result.ts';
-import { hasTellingCall } from './warnings.ts';
+import { hasTrafficToJudge } from './warnings.ts';
 
 export type MetricsOf = (flows: readonly Flow[]) => Metrics;
 type Draft = { -readonly [Field in keyof Metrics]: Metrics[Field] };
@@ -24,7 +24,7 @@ export function createMetricsOf(outcome: Outcome, link: Link): MetricsOf {
   const { window } = outcome;
   const scores = outcome.flows.map((flow) => {
     const { traffic, calls } = flow.setup;
-    if (!traffic.call || (calls && !hasTellingCall(flow, outcome, link))) return undefined;
+    if (!traffic.call || (calls && !hasTrafficToJudge(flow, outcome, link))) return undefined;
     return scoreCall(traffic.call, flow.tally);
   });
   return (flows) => {

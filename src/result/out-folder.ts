@@ -34,7 +34,7 @@ export const RESULT_FILE = { name: 'result.json', signature: /^\{\s*"format": \d
 export const SWEEP_FILE = { name: 'sweep.json', signature: /^\{\s*"format": \d+,\s*"product"/ };
 export const PLOT_DATA_FILE = 'plots.json';
 
-interface Run {
+interface FinishedRun {
   readonly resolved: Resolved;
   readonly result: LazyResult;
   readonly plotData: PlotData;
@@ -55,7 +55,7 @@ const CSV_FILES = {
 };
 const TABLE_NAMES = Object.keys(CSV_FILES) as (keyof typeof CSV_FILES)[];
 
-interface Contents extends Run {
+interface Contents extends FinishedRun {
   readonly dir: string;
   /** Those of the result's tables that have rows, by their names. */
   readonly csvTables: ReadonlyMap<string, CsvTable>;
@@ -112,7 +112,7 @@ export async function prepareOutFolder(dir: string, scenarioFile: string): Promi
   await refuseForeignReport(dir);
 }
 
-export async function writeOutFolder(dir: string, run: Run): Promise<void> {
+export async function writeOutFolder(dir: string, run: FinishedRun): Promise<void> {
   const filled = TABLE_NAMES.filter((table) => run.result[table].length > 0);
   const csvTables = new Map(filled.map((table) => [table, new CsvTable(run.result[table])]));
   for (const { name, signature, render } of OUT_FILES)

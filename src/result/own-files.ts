@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 
 /** A signature that matches no file, so that any existing file is refused. */
-export const NOT_OURS = /(?!)/;
+export const MATCHES_NO_FILE = /(?!)/;
 const DRAFT = /\.(\d+)\.damasim-draft$/;
 
 /** Readers see the old file or the new, never half of one. */

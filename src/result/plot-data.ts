@@ -96,7 +96,7 @@ export interface PlotData {
 }
 
 /** At most MOST_BURSTS: as many whole frames as fit, or else the first carriers of one frame. */
-function fewBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
+function keptBursts(bursts: readonly MappedBurst[]): BurstPlotData[] {
   const inOrder = bursts.toSorted((a, b) => a.frame - b.frame || a.carrier - b.carrier);
   const cut = inOrder[MOST_BURSTS];
   const keeps = ({ frame, carrier }: MappedBurst): boolean =>
@@ -166,7 +166,7 @@ export function buildPlotData(
 ): PlotData {
   const { binNs, modeFrames, cycles } = timeline;
   const rates = (sums: readonly number[]): number[] => sums.map((bytes) => bitsPerSecond(bytes, binNs));
-  const aFrame = (sums: readonly number[]): number[] => sums.map((sum) => sum / Math.ceil(binNs / link.frameNs));
+  const perFrame = (sums: readonly number[]): number[] => sums.map((sum) => sum / Math.ceil(binNs / link.frameNs));
   const ofClass = ([rank, flows]: [number, Flow[]]): ClassPlotData => {
     const { offeredBytes, receivedBytes, backlogBytes, askedBytes, newlyAskedBytes, grantedBytes } =
       timeline.classes[rank];
@@ -179,8 +179,8 @@ export function buildPlotData(
       offeredBps: rates(offeredBytes),
       throughputBps: rates(receivedBytes),
       backlogBytes,
-      requestedBytes: aFrame(askedBytes),
-      grantedBytes: aFrame(grantedBytes),
+      requestedBytes: perFrame(askedBytes),
+      grantedBytes: perFrame(grantedBytes),
       // A flow can withdraw more than it asks for.
       requestedBps: rates(newlyAskedBytes.map((bytes) => Math.max(0, bytes))),
       grantedBps: rates(grantedBytes),
@@ -191,7 +191,7 @@ export function buildPlotData(
     'outage',
     ...link.groups.flatMap(({ layouts }) => layouts[0].modes.map(({ name }) => name)),
   ]);
-  const bursts = fewBursts(timeline.bursts);
+  const bursts = keptBursts(timeline.bursts);
   const burstsCut = timeline.bursts.filter(({ frame }) => frame === bursts[0]?.frame).length > bursts.length;
   const tree = multiHop ? treeOf(outcome.terminals) : [];
   return {
@@ -203,7 +203,7 @@ export function buildPlotData(
     percents: PERCENTS,
     classes: byClass(outcome.flows).map(ofClass),
     modes: [...modeNames].flatMap((mode) =>
-      modeFrames.has(mode) ? { mode, terminals: aFrame(modeFrames.get(mode) ?? []) } : [],
+      modeFrames.has(mode) ? { mode, terminals: perFrame(modeFrames.get(mode) ?? []) } : [],
     ),
     bursts,
     tree: tree.slice(0, MOST_NODES),

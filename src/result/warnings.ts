@@ -31,11 +31,11 @@ type Symptom =
 type Reason = Shortage | 'reservation' | 'fade' | 'signalling' | 'hindered' | 'burst' | 'shortRun' | 'arqWindow';
 
 /** A flow that went short of slots in a smaller share of its frames has some other reason for its trouble. */
-const TELLING_SHARE = 0.02;
+const LEAST_SHORT_FRAME_SHARE = 0.02;
 /** Under ARQ, a flow gets a warning if this share of its grants stayed empty because the next block did not fit. */
-const TELLING_UNFILLED_SHARE = 0.15;
+const MOST_UNFILLED_SHARE = 0.15;
 /** Under ARQ, the window is blamed if it was full in this share of the flow's bursts. */
-const TELLING_STALLED_SHARE = 0.25;
+const MOST_STALLED_SHARE = 0.25;
 const MOST_WARNINGS = 100;
 
 /**
@@ -56,7 +56,7 @@ function keepsGrowing(flow: Flow, { queueSamples }: Outcome): boolean {
  * Whether a flow with `calls` has traffic to be judged by. It may have had no call, or have made its first packets as
  * the run ended, and neither is a fault.
  */
-export function hasTellingCall({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
+export function hasTrafficToJudge({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
   const waited = queue.length > 0 && window.endNs - queue.createdNsAt(0) > patienceNs(link);
   return waited || tally.offered > tally.pending;
 }
@@ -64,7 +64,7 @@ export function hasTellingCall({ tally, queue }: Flow, { window }: Outcome, link
 function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefined {
   const { tally, queue } = flow;
   const { startNs, endNs } = outcome.window;
-  if (flow.setup.calls && !hasTellingCall(flow, outcome, link)) return undefined;
+  if (flow.setup.calls && !hasTrafficToJudge(flow, outcome, link)) return undefined;
   // A source that adapts to the link, such as TCP, may have made all its packets in the warm-up, so the queue counts
   // too.
   if ((tally.offered > 0 || queue.length > 0) && tally.receivedBytes === 0) return 'starved';
@@ -93,7 +93,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   if (outageFrames > (shortage === 'outage' ? 0 : frames)) return 'outage';
   if (shrunkFrames > 0 || (symptom === 'starved' && flow.tally.drops.fade > 0)) return 'fade';
   if (flow.setup.serviceClass.contends) return linkReport.hindrance?.(flow) ? 'hindered' : 'shortRun';
-  const wentShort = frames > TELLING_SHARE * onFrames;
+  const wentShort = frames > LEAST_SHORT_FRAME_SHARE * onFrames;
   if (!wentShort && linkReport.hindrance?.(flow)) return 'hindered';
   if (
     symptom === 'starved' &&
@@ -105,7 +105,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   // A flow with fixed grants is short of slots for long only when it is owed bytes for lost plans.
   if (hasFixedGrants(flow.setup)) return lostSignalling && frames > onFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
-  if (flow instanceof ArqFlow && flow.stalledBursts > TELLING_STALLED_SHARE * flow.bursts) return 'arqWindow';
+  if (flow instanceof ArqFlow && flow.stalledBursts > MOST_STALLED_SHARE * flow.bursts) return 'arqWindow';
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
@@ -198,8 +198,8 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   const findings: Finding[] = [];
   const { drops, offered, collided = 0 } = flow.tally;
   // If most packets were dropped on the way, that is why none arrived, and the drops have a warning of their own.
-  const diedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + collided > offered / 2;
-  if (symptom && !diedOnTheWay)
+  const droppedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + collided > offered / 2;
+  if (symptom && !droppedOnTheWay)
     findings.push({
       flow,
       symptom,
@@ -210,7 +210,7 @@ function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   if (flow.tally.drops.fade > 0) findings.push({ flow, symptom: 'faded' });
   if (flow.tally.drops.relayFull > 0) findings.push({ flow, symptom: 'relayOverflow' });
   const { fill, setup } = flow;
-  if (setup.arq && !setup.packets.whole && fill && fill.unfilledBytes > TELLING_UNFILLED_SHARE * fill.roomBytes)
+  if (setup.arq && !setup.packets.whole && fill && fill.unfilledBytes > MOST_UNFILLED_SHARE * fill.roomBytes)
     findings.push({ flow, symptom: 'blockTooLarge' });
   if (drops.late > 0) findings.push({ flow, symptom: 'expired' });
   const { startNs, endNs } = outcome.window;

@@ -8,7 +8,7 @@ import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
 
 /** How often each packet size occurs. */
-export interface Sizes extends ReadonlyMap<number, number> {
+interface Sizes extends ReadonlyMap<number, number> {
   /** Fragmentation is off for all of them. */
   readonly whole?: boolean;
 }

@@ -90,9 +90,9 @@ const CLEAR_SKY: Attenuation = { common: true, open: () => () => 0, leastDb: 0 }
 function fromRain(
   { values, reject }: AttenuationSection,
   name: string,
-  { rainCells: cells, complete }: Declarations,
+  { rainCells: cells, listsValid }: Declarations,
 ): Attenuation | undefined {
-  if (complete && !cells.has(name))
+  if (listsValid && !cells.has(name))
     reject('rain', `${unknownName('rain cell', name, [...cells.keys()])} (they are declared under rainCells)`);
   for (const key of ['offset', 'stagger', 'loop'] as const)
     if (values[key]) reject(key, 'this is for points or a file, not for rain');
@@ -175,7 +175,7 @@ export async function resolveChannel(
   const written = { ...section.written, ...(inner && { attenuation: inner.written }) };
   const errorCurve = resolveErrorCurve(section);
   const fileHoldsSnr = inner?.values.holds === 'snr';
-  if (!fileHoldsSnr && snr === undefined && inner?.sound !== false) section.reject([], 'the key "snr" is missing');
+  if (!fileHoldsSnr && snr === undefined && inner?.valid !== false) section.reject([], 'the key "snr" is missing');
   if (fileHoldsSnr && snr !== undefined)
     checker.warnings.add(`${inner.values.file} holds the SNR itself, so the channel's snr is not used.`);
   if (!attenuation || (!fileHoldsSnr && snr === undefined)) return { setup: undefined, written };

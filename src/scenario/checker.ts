@@ -20,7 +20,7 @@ export interface Section<Declared> {
   /** The same as the resolved scenario states it, with units and defaults. */
   readonly written: Mapping;
   /** No key is faulty, missing or misspelt. */
-  readonly sound: boolean;
+  readonly valid: boolean;
   /** The keys whose values have a fault. */
   readonly faulty: readonly string[];
   readonly reject: Reject;
@@ -165,15 +165,15 @@ export class Checker {
       if (!reading && key.default !== undefined) reading = this.readDefault(name, key, values);
       if (reading) [values[name], written[name]] = [reading.value, reading.written];
     }
-    const sound = this.problems.length === problemsBefore;
+    const valid = this.problems.length === problemsBefore;
     // A later check is reported only if it cannot be a consequence of a fault found here. Unknown keys change no value,
     // so if they are the only faults, the keys that were given can still be checked.
-    const trusted = this.problems.length - problemsBefore === misspelt.length;
+    const onlyUnknownKeys = this.problems.length - problemsBefore === misspelt.length;
     const reject: Reject = (key, cause) => {
       const keyPath = typeof key === 'string' ? [key] : key;
-      if (sound || (trusted && given[keyPath[0]] !== undefined)) this.report([...path, ...keyPath], cause);
+      if (valid || (onlyUnknownKeys && given[keyPath[0]] !== undefined)) this.report([...path, ...keyPath], cause);
     };
-    return { path, given, values: values as ValuesOf<Declared>, written, sound, faulty, reject };
+    return { path, given, values: values as ValuesOf<Declared>, written, valid, faulty, reject };
   }
 
   /**
@@ -214,8 +214,8 @@ export class Checker {
 
   private readKey(path: Path, key: Key, given: unknown): { value: unknown; written: unknown } | undefined {
     if (key.type === 'group') {
-      const { values, written, sound } = this.section(path, given, key.keys);
-      return sound ? { value: values, written } : undefined;
+      const { values, written, valid } = this.section(path, given, key.keys);
+      return valid ? { value: values, written } : undefined;
     }
     if (key.type === 'list') return this.readList(path, key, given);
     const reading = readValue(String(path.at(-1)), key, given);
@@ -238,7 +238,7 @@ export class Checker {
       const mapping = inOrder ? Object.fromEntries(entry.map((value, place) => [names[place], value])) : entry;
       return this.section([...path, index], mapping, key.keys);
     });
-    if (entries.length === 0 || !entries.every((entry) => entry.sound)) return undefined;
+    if (entries.length === 0 || !entries.every((entry) => entry.valid)) return undefined;
     return { value: entries.map((entry) => entry.values), written: entries.map((entry) => entry.written) };
   }
 

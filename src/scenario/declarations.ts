@@ -21,7 +21,7 @@ export interface Declarations {
   /**
    * False if the list of segments or of rain cells has a fault. A name that is missing from it is then not reported.
    */
-  readonly complete: boolean;
+  readonly listsValid: boolean;
 }
 
 interface PoolEntry {
@@ -83,13 +83,13 @@ export async function resolveDeclarations(
       await fitRainCell(cell, (key, cause) => checker.report(['rainCells', index].concat(key), cause)),
     );
   }
-  const complete = !faulty.includes('segments') && !faulty.includes('rainCells');
+  const listsValid = !faulty.includes('segments') && !faulty.includes('rainCells');
   return {
     load: values.load,
     segments,
     classLimits,
     segmentsListed: given.segments !== undefined,
     rainCells,
-    complete,
+    listsValid,
   };
 }

@@ -12,15 +12,15 @@ export function checkEachFlow(
   entries: readonly (TerminalSetup | undefined)[],
   faultOf: (flow: FlowSetup, terminal: TerminalSetup) => FlowFault | undefined,
 ): boolean {
-  let sound = true;
+  let valid = true;
   for (const [index, terminal] of entries.entries()) {
     for (const [place, flow] of terminal?.flows.entries() ?? []) {
       const fault = terminal && faultOf(flow, terminal);
       if (!fault) continue;
       const [key, cause] = fault;
       checker.report(['terminals', index, 'flows', place, key], cause);
-      sound = false;
+      valid = false;
     }
   }
-  return sound;
+  return valid;
 }

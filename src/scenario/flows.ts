@@ -89,10 +89,10 @@ function resolveMinRate(section: FlowSection, serviceClass: ServiceClass, traffi
   return minBps;
 }
 
-function checkDropLate({ values: { dropLate, deadline }, reject }: FlowSection, { link, sound }: ResolvedLink): void {
+function checkDropLate({ values: { dropLate, deadline }, reject }: FlowSection, { link, valid }: ResolvedLink): void {
   const tripNs = link.forwardDelayNs ?? 0;
   if (dropLate && deadline === undefined) reject('dropLate', 'the flow needs a deadline, by which a packet is late');
-  else if (dropLate && sound && Number(deadline) <= tripNs)
+  else if (dropLate && valid && Number(deadline) <= tripNs)
     reject('deadline', `every packet would be dropped, since the trip alone takes ${formatTime(tripNs)}`);
 }
 

@@ -17,9 +17,9 @@ export interface ResolvedLink {
   /** The default for terminals that state no delay of their own. Undefined if the protocol takes no delays. */
   readonly delay: Delay | undefined;
   /** No key of the link has a fault, so other checks may rely on its figures. */
-  readonly sound: boolean;
+  readonly valid: boolean;
   /** The keys that name its modes and carrier groups have no fault, so names can be checked against them. */
-  readonly namesSound: boolean;
+  readonly namesValid: boolean;
   readonly written: Mapping;
 }
 
@@ -56,16 +56,16 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
     'protocol',
   ]);
   const delay = protocol.takesDelays ? await resolveDelay(checker, section, given) : undefined;
-  let sound = section.sound && (delay !== undefined || !protocol.takesDelays);
+  let valid = section.valid && (delay !== undefined || !protocol.takesDelays);
   try {
     const link = protocol.configure(section.values, (key, cause) => {
-      sound = false;
+      valid = false;
       section.reject(key, cause);
     });
-    const namesSound = !section.faulty.some((key) => protocol.keys[key].type === 'list');
-    return { protocol, link, delay, sound, namesSound, written: { protocol: writtenName, ...section.written } };
+    const namesValid = !section.faulty.some((key) => protocol.keys[key].type === 'list');
+    return { protocol, link, delay, valid, namesValid, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
-    if (section.sound) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
+    if (section.valid) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
     return undefined;
   }
 }
@@ -76,13 +76,13 @@ export function fitLink(
   link: Link,
   entries: readonly (TerminalSetup | undefined)[],
 ): Link | undefined {
-  let sound = true;
+  let valid = true;
   const fitted = link.withTerminals?.(
     entries.flatMap((terminal) => terminal ?? []),
     (terminal, key, cause) => {
-      sound = false;
+      valid = false;
       checker.report(['terminals', entries.indexOf(terminal), key], cause);
     },
   );
-  return sound ? (fitted ?? link) : undefined;
+  return valid ? (fitted ?? link) : undefined;
 }

@@ -22,8 +22,8 @@ export function nearestName(given: string, names: readonly string[]): string | u
     const valid = plain(name);
     const contains = typed.length >= 3 && valid.length >= 3 && (valid.includes(typed) || typed.includes(valid));
     // Swapped letters, and a missing or extra word, are likelier mistakes than their edit distance suggests.
-    const slips = Math.min(distance(typed, valid), letters(typed) === letters(valid) ? 0.5 : contains ? 1.9 : Infinity);
-    if (slips < least) [nearest, least] = [name, slips];
+    const edits = Math.min(distance(typed, valid), letters(typed) === letters(valid) ? 0.5 : contains ? 1.9 : Infinity);
+    if (edits < least) [nearest, least] = [name, edits];
   }
   return nearest;
 }

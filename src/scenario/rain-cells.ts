@@ -60,7 +60,7 @@ type RainCell = ValuesOf<typeof rainCellKeys>;
 type Quantile = (percent: number) => number;
 
 /** With this many points, linear interpolation stays within 0.1% of the prediction. */
-const POINTS_A_DECADE = 40;
+const POINTS_PER_DECADE = 40;
 /** A site follows the prediction for at most this share of the time that it rains, and falls to 0 dB over the rest. */
 const PREDICTED_SHARE_OF_RAIN = 0.8;
 
@@ -72,8 +72,8 @@ async function loadQuantile(): Promise<Quantile> {
 /** A lognormal misses the curve of P.618 by tens of percent, so the curve itself is tabulated. */
 function tabulateSite(site: Site, { rainPercent, start }: RainCell, quantile: Quantile): RainModel {
   const mostPercent = Math.min(MOST_PERCENT, PREDICTED_SHARE_OF_RAIN * rainPercent);
-  const steps = Math.ceil(POINTS_A_DECADE * Math.log10(mostPercent / LEAST_PERCENT) - 0.5);
-  const rarer = Array.from({ length: steps }, (_, step) => LEAST_PERCENT * 10 ** (step / POINTS_A_DECADE));
+  const steps = Math.ceil(POINTS_PER_DECADE * Math.log10(mostPercent / LEAST_PERCENT) - 0.5);
+  const rarer = Array.from({ length: steps }, (_, step) => LEAST_PERCENT * 10 ** (step / POINTS_PER_DECADE));
   const quantiles = [quantile(rainPercent)];
   const valuesDb = [0];
   let deepestDb = 0;

@@ -8,7 +8,7 @@ import { isMapping } from './source.ts';
 import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
 
 /** A key's value for the simulator and for the resolved scenario, or why it has none. */
-export type Reading = { value: unknown; written: unknown } | { cause: string };
+export type ValueReading = { value: unknown; written: unknown } | { cause: string };
 
 function rangeFault(key: NumericKey, value: number): string | undefined {
   const show = isDimension(key.type) ? dimensions[key.type].format : formatCount;
@@ -27,7 +27,7 @@ function parseNumber(given: unknown, whole: boolean): number | { cause: string }
 /** Probabilities that are rounded to two places may miss 1 by this much. */
 const PROBABILITY_ROUNDING = 0.011;
 
-function readDistribution(key: NumericKey, given: object): Reading {
+function readDistribution(key: NumericKey, given: object): ValueReading {
   const shares: Record<string, number> = {};
   for (const [name, probability] of Object.entries(given)) {
     const value = readNumeric(key, name);
@@ -41,7 +41,7 @@ function readDistribution(key: NumericKey, given: object): Reading {
   return { cause: `the probabilities add up to ${formatNumber(total)}, and must add up to 1` };
 }
 
-function readNumeric(key: NumericKey, given: unknown): Reading {
+function readNumeric(key: NumericKey, given: unknown): ValueReading {
   if (key.distribution && isMapping(given)) return readDistribution(key, given);
   // JSON has no Infinity, so where it is allowed it is kept as a word.
   const word = typeof given === 'object' ? undefined : matchName(String(given), key.or ?? []);
@@ -54,7 +54,7 @@ function readNumeric(key: NumericKey, given: unknown): Reading {
   return fault ? { cause: `${given} ${fault}` } : { value, written: isDimension(key.type) ? given : value };
 }
 
-export function readValue(name: string, key: Exclude<Key, { type: 'group' | 'list' }>, given: unknown): Reading {
+export function readValue(name: string, key: Exclude<Key, { type: 'group' | 'list' }>, given: unknown): ValueReading {
   const parts = key.type === 'text' && key.several && Array.isArray(given) ? given : [given];
   const text = parts.every((part) => typeof part === 'string' || Number.isFinite(part)) ? parts.join(', ').trim() : '';
   switch (key.type) {

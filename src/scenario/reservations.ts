@@ -26,7 +26,7 @@ const totalBps = (terminals: readonly TerminalSetup[]): number =>
   sumOf(terminals, (terminal) => terminal.names.length * reservedBps(terminal));
 
 /** Rounds up, so that a need that does not fit is never shown as one that would. */
-const slotsAFrame = (slots: number, link: Link): string =>
+const formatSlotsPerFrame = (slots: number, link: Link): string =>
   `${plural(Math.ceil(100 * slots - 1e-6) / 100, link.slotName)} a ${link.frameName}`;
 
 /** Calls are admitted as they come, so only one need fit. A flow whose every call would be blocked is a mistake. */
@@ -38,7 +38,7 @@ function checkCalls(checker: Checker, entries: Entries, link: Link): void {
     const [need, room] =
       unit === 'bps'
         ? [formatRate(needed), formatRate(available)]
-        : [slotsAFrame(needed, link), formatNumber(available)];
+        : [formatSlotsPerFrame(needed, link), formatNumber(available)];
     checker.reportUnfit(
       ['terminals', entries.indexOf(terminal), 'flows', terminal.flows.indexOf(flow), 'calls'],
       `not even one call of ${formatRate(flow.minBps)} fits: with it the reservations need ${need}, and ${limit} allows ${room}`,
@@ -49,13 +49,13 @@ function checkCalls(checker: Checker, entries: Entries, link: Link): void {
 function checkGroup(checker: Checker, entries: Entries, group: number, link: Link): void {
   const all = entries.flatMap((terminal) => terminal ?? []);
   const { layout, neededSlots, availableSlots } = reservationBudget(all, group, link);
-  const aFrame = (slots: number): string => slotsAFrame(slots, link);
+  const perFrame = (slots: number): string => formatSlotsPerFrame(slots, link);
   let largest = { index: -1, slots: -1 };
   for (const [index, terminal] of entries.entries()) {
     if (terminal?.group !== group) continue;
     const { meanSlots } = reservedSlots(terminal, layout, link);
     if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
-      const need = `its reservations of ${formatRate(reservedBps(terminal))} need ${aFrame(meanSlots)} in ${nominalMode(terminal, layout).name}`;
+      const need = `its reservations of ${formatRate(reservedBps(terminal))} need ${perFrame(meanSlots)} in ${nominalMode(terminal, layout).name}`;
       checker.reportUnfit(['terminals', index], `${need}, and its one transmitter can send ${layout.slotsPerTerminal}`);
     }
     if (meanSlots * terminal.names.length > largest.slots)
@@ -64,7 +64,7 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
   for (const [{ name, setup }, relayed] of relayedSlots(all, layout, link)) {
     const meanSlots = relayed.meanSlots + reservedSlots(setup, layout, link).meanSlots;
     if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
-      const need = `the reservations through ${name} need ${aFrame(meanSlots)} in ${nominalMode(setup, layout).name}`;
+      const need = `the reservations through ${name} need ${perFrame(meanSlots)} in ${nominalMode(setup, layout).name}`;
       checker.reportUnfit(
         ['terminals', entries.indexOf(setup)],
         `${need}, and its link has ${layout.slotsPerTerminal}`,
@@ -83,7 +83,7 @@ function checkGroup(checker: Checker, entries: Entries, group: number, link: Lin
   const kept = layout.slots - availableSlots;
   checker.reportUnfit(
     largest.slots > 0 ? ['terminals', largest.index] : [guaranteed[0]?.kind === 'class' ? 'classLimits' : 'segments'],
-    `the reservations do not fit: ${rates.join(' with ')} needs ${aFrame(neededSlots)}, and ` +
+    `the reservations do not fit: ${rates.join(' with ')} needs ${perFrame(neededSlots)}, and ` +
       `${name ? `carrier group ${name}` : 'the link'} has ${layout.slots}` +
       (kept > 0 ? `, of which ${kept} are kept for requests and fragments` : '') +
       (largest.slots > 0 && largest.slots < neededSlots

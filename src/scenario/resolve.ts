@@ -55,7 +55,7 @@ export async function resolveScenario(
   const declared = await resolveDeclarations(checker, top, link?.protocol);
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
   const setups = joinTree(checker, terminals);
-  const fitted = link?.sound ? fitLink(checker, link.link, setups) : undefined;
+  const fitted = link?.valid ? fitLink(checker, link.link, setups) : undefined;
   if (fitted && checkRandomAccess(checker, setups, fitted) && checkWholePackets(checker, setups, fitted))
     checkReservations(checker, setups, declared, fitted);
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();

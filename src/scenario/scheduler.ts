@@ -5,7 +5,7 @@ import type { Checker } from './checker.ts';
 import { resolveChoice } from './plugin-choice.ts';
 import { isMapping, type Mapping } from './source.ts';
 
-export interface ResolvedScheduler {
+interface ResolvedScheduler {
   readonly setup: SchedulerSetup;
   readonly written: Mapping;
   /** Absent for a plugin that declares no `keys`, and so takes any option. */

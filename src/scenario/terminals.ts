@@ -16,9 +16,9 @@ import { MAX_FLOWS, MAX_TERMINALS, ownTerminalKeys, type parentKeys, terminalKey
 import type { ResolvedLink } from './link.ts';
 import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping } from './source.ts';
-import type { Branch } from './tree.ts';
+import type { UnjoinedEntry } from './tree.ts';
 
-export interface ResolvedTerminal extends Branch {
+interface ResolvedTerminal extends UnjoinedEntry {
   readonly written: Mapping;
 }
 
@@ -69,11 +69,11 @@ function resolveFixedMode(
   if (name === undefined) {
     // If the user's own table of modes has a fault, these are the default modes, and a name that is not among them may
     // still be right.
-    if (link.namesSound) checker.report([...path, 'mode'], unknownName('mode', values.mode ?? '', names));
+    if (link.namesValid) checker.report([...path, 'mode'], unknownName('mode', values.mode ?? '', names));
     return undefined;
   }
   if (modes[names.indexOf(name)].bytesPerSlot > 0) return names.indexOf(name);
-  if (link.sound)
+  if (link.valid)
     checker.report([...path, 'mode'], `a ${link.link.slotName} is too short to carry anything in ${name}`);
   return undefined;
 }
@@ -93,12 +93,12 @@ function resolveSegment(
   { path, values }: TerminalSection,
   declared: Declarations,
 ): PoolSetup | undefined {
-  const { segments, segmentsListed, complete } = declared;
+  const { segments, segmentsListed, listsValid } = declared;
   const { segment: name } = values;
   if (name === undefined) return undefined;
   if (!segmentsListed && !segments.has(name))
     segments.set(name, { kind: 'segment', name, priority: 1, minBps: 0, maxBps: Infinity });
-  if (complete && !segments.has(name))
+  if (listsValid && !segments.has(name))
     checker.report([...path, 'segment'], unknownName('segment', name, [...segments.keys()]));
   return segments.get(name);
 }
@@ -162,7 +162,7 @@ async function resolveTerminal(
 ): Promise<ResolvedTerminal> {
   const { path, given, values } = section;
   const { name: entry, count, maxRate: maxBps = Infinity } = values;
-  const group = link?.namesSound ? resolveGroup(checker, section, link.link) : undefined;
+  const group = link?.namesValid ? resolveGroup(checker, section, link.link) : undefined;
   const modes = link?.link.groups[group ?? 0].layouts[0].modes;
   const segment = resolveSegment(checker, section, declared);
   const channel =
@@ -187,13 +187,13 @@ async function resolveTerminal(
     count,
     ...(channel ? { channel: channel.written } : { mode: modes?.[modeIndex ?? 0].name }),
   };
-  const sound = section.sound && names.length > 0 && group !== undefined;
+  const valid = section.valid && names.length > 0 && group !== undefined;
   return {
     entry,
     names,
     parent: values.parent,
     setup:
-      sound && modeIndex !== undefined
+      valid && modeIndex !== undefined
         ? {
             entry,
             names,

@@ -37,8 +37,8 @@ function model<Declared extends Keys>(
     name,
     about,
     keys,
-    create: ({ values, reject, sound }, load) =>
-      sound ? create(values as ValuesOf<Declared>, load, reject) : undefined,
+    create: ({ values, reject, valid }, load) =>
+      valid ? create(values as ValuesOf<Declared>, load, reject) : undefined,
   };
 }
 
@@ -95,7 +95,7 @@ async function createFromPlugin(section: Section<Keys>, load: number, checker: C
   }
 }
 
-export interface ResolvedTraffic {
+interface ResolvedTraffic {
   readonly traffic: Traffic | undefined;
   readonly startNs: number;
   readonly stopNs: number;

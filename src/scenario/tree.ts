@@ -6,7 +6,7 @@ import { MAX_HOPS } from './keys.ts';
 import { unknownName } from './names.ts';
 
 /** An entry of `terminals`, before the relays on its way to the base station are known. */
-export interface Branch {
+export interface UnjoinedEntry {
   readonly entry: string | undefined;
   readonly names: readonly string[];
   readonly parent: string | undefined;
@@ -16,8 +16,8 @@ export interface Branch {
 
 const BASE_STATION = /^(bs|base|base[-_ ]?station|root|hub|gateway)$/i;
 
-function unknownParent(parent: string, branches: readonly Branch[]): string {
-  const several = branches.find(({ entry }) => entry === parent)?.names;
+function unknownParent(parent: string, entries: readonly UnjoinedEntry[]): string {
+  const several = entries.find(({ entry }) => entry === parent)?.names;
   if (several)
     return `"${parent}" is ${several.length} terminals; name one of them, from ${several[0]} to ${several.at(-1)}`;
   if (BASE_STATION.test(parent))
@@ -25,25 +25,25 @@ function unknownParent(parent: string, branches: readonly Branch[]): string {
   return unknownName(
     'parent',
     parent,
-    branches.flatMap(({ names }) => names),
+    entries.flatMap(({ names }) => names),
   );
 }
 
 /** The entries' setups, in order. One is missing if it has a fault, or lies behind one that has. */
-export function joinTree(checker: Checker, branches: readonly Branch[]): (TerminalSetup | undefined)[] {
-  const indexOf = new Map(branches.flatMap(({ names }, index) => names.map((name) => [name, index] as const)));
+export function joinTree(checker: Checker, entries: readonly UnjoinedEntry[]): (TerminalSetup | undefined)[] {
+  const indexOf = new Map(entries.flatMap(({ names }, index) => names.map((name) => [name, index] as const)));
   const report = (index: number, cause: string): void => checker.report(['terminals', index, 'parent'], cause);
   const setups = new Map<number, TerminalSetup | undefined>();
   const relays = new Map<string, RelaySetup>();
 
   /** Adds the relays to an entry. Its parent's entry must have been done first. */
-  const settle = (index: number): TerminalSetup | undefined => {
-    const { parent, setup } = branches[index];
+  const withRelays = (index: number): TerminalSetup | undefined => {
+    const { parent, setup } = entries[index];
     if (parent === undefined) return setup && { ...setup, relays: [] };
     const above = setups.get(indexOf.get(parent) ?? -1);
     // If some entry's name has a fault, that entry may be the parent that is meant.
-    if (!indexOf.has(parent) && branches.every(({ names }) => names.length > 0))
-      report(index, unknownParent(parent, branches));
+    if (!indexOf.has(parent) && entries.every(({ names }) => names.length > 0))
+      report(index, unknownParent(parent, entries));
     if (!above || !setup) return undefined;
     if (above.relays.length + 2 > MAX_HOPS) {
       report(index, `this puts it ${MAX_HOPS + 1} hops from the base station; the limit is ${MAX_HOPS}`);
@@ -54,21 +54,21 @@ export function joinTree(checker: Checker, branches: readonly Branch[]): (Termin
     return { ...setup, relays: [relay, ...above.relays] };
   };
 
-  for (const start of branches.keys()) {
-    const climbed = new Set<number>();
+  for (const start of entries.keys()) {
+    const visited = new Set<number>();
     let at: number | undefined = start;
-    for (; at !== undefined && !setups.has(at) && !climbed.has(at); at = indexOf.get(branches[at].parent ?? ''))
-      climbed.add(at);
-    const path = [...climbed];
-    if (at !== undefined && climbed.has(at)) {
-      const cycle = path.slice(path.indexOf(at)).map((index) => branches[index].parent);
+    for (; at !== undefined && !setups.has(at) && !visited.has(at); at = indexOf.get(entries[at].parent ?? ''))
+      visited.add(at);
+    const path = [...visited];
+    if (at !== undefined && visited.has(at)) {
+      const cycle = path.slice(path.indexOf(at)).map((index) => entries[index].parent);
       const shown = cycle.length > MAX_HOPS ? [...cycle.slice(0, 3), '...', cycle.at(-1)] : cycle;
       report(
         at,
         `the parents form a cycle that never reaches the base station: ${[cycle.at(-1), ...shown].join(' -> ')}`,
       );
     }
-    for (const index of path.reverse()) setups.set(index, settle(index));
+    for (const index of path.reverse()) setups.set(index, withRelays(index));
   }
-  return branches.map((_, index) => setups.get(index));
+  return entries.map((_, index) => setups.get(index));
 }

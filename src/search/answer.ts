@@ -48,15 +48,15 @@ function bindingLines({ binding }: Finding): string[] {
   ];
 }
 
-function doubts({ smallest }: Search, { best, gaps, turning, trials }: Finding): string[] {
+function doubts({ smallest }: Search, { best, earlierFailures, nonMonotonic, trials }: Finding): string[] {
   const leavesOut = (best?.checks ?? []).filter(({ leftOutShare }) => leftOutShare > NOTABLE_LEFT_OUT);
-  const reversed = gaps.length > 0 && gaps[0] === trials[0] && best === trials.at(-1);
+  const reversed = earlierFailures.length > 0 && earlierFailures[0] === trials[0] && best === trials.at(-1);
   return [
-    gaps.length > 0 &&
-      `The figures are not monotonic: ${valuesOf(gaps)} failed, though ${showValue(best?.value)} passes.` +
+    earlierFailures.length > 0 &&
+      `The figures are not monotonic: ${valuesOf(earlierFailures)} failed, though ${showValue(best?.value)} passes.` +
         (reversed ? ` If ${smallest ? 'less is easier, leave out' : 'more is easier, add'} --smallest.` : ''),
-    turning.length > 0 &&
-      `${listOf(turning)} ${turning.length > 1 ? 'are' : 'is'} not monotonic, but rising and falling, so bisection may ` +
+    nonMonotonic.length > 0 &&
+      `${listOf(nonMonotonic)} ${nonMonotonic.length > 1 ? 'are' : 'is'} not monotonic, but rising and falling, so bisection may ` +
         'have missed values that pass or fail. A sweep shows them all.',
     ...leavesOut.map(
       ({ requirement, leftOutShare }) =>
@@ -137,14 +137,14 @@ function checkJson({ requirement: { text, figure, limit }, verdict, found, worse
 }
 
 function findingJson(search: Search, finding: Finding): object {
-  const { scheduler, best, binding, next, gaps, turning, trials } = finding;
+  const { scheduler, best, binding, next, earlierFailures, nonMonotonic, trials } = finding;
   return {
     value: best?.value ?? null,
     scheduler,
     finished: next === undefined,
     binding: binding?.unfit ? ['reservations'] : failedAt(binding).map(({ requirement }) => requirement.text),
     bindingAt: binding?.value ?? null,
-    monotonic: gaps.length === 0 && turning.length === 0,
+    monotonic: earlierFailures.length === 0 && nonMonotonic.length === 0,
     answer: answerLines(search, finding),
     points: trials.map(({ value, outcome, unfit, checks }) => ({
       value,

@@ -1,7 +1,7 @@
 /** Chooses the value that a search tries next. A place is a value's index in the range, from 0 to `last`. */
 
-export type Outcome = 'passes' | 'fails' | 'unfit';
-export type Tried = ReadonlyMap<number, Outcome>;
+export type TrialOutcome = 'passes' | 'fails' | 'unfit';
+type Tried = ReadonlyMap<number, TrialOutcome>;
 
 /** The furthest place that passes, or -1. */
 export function furthestPass(tried: Tried): number {

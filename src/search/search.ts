@@ -4,7 +4,7 @@ import { type Axis, measureAxis, parseAxis } from '../batch/axis.ts';
 import type { Comparison } from '../batch/comparison.ts';
 import type { SearchFlags } from '../batch/view.ts';
 import { InputError } from '../input-error.ts';
-import { furthestPass, nextPlace, type Outcome } from './bisection.ts';
+import { furthestPass, nextPlace, type TrialOutcome } from './bisection.ts';
 import { type Check, check, type Requirement, readRequirements } from './requirement.ts';
 
 /** A figure rises or falls only where its intervals lie further apart than this share of it. */
@@ -17,7 +17,7 @@ export interface Trial {
   /** Its index among the sweep's cases. */
   readonly caseIndex: number;
   readonly value: unknown;
-  readonly outcome: Outcome;
+  readonly outcome: TrialOutcome;
   /** Why its reservations do not fit. It then has no checks. */
   readonly unfit: string | undefined;
   readonly checks: readonly Check[];
@@ -35,9 +35,9 @@ export interface Finding {
   /** The place to try next; undefined once it is finished. */
   readonly next: number | undefined;
   /** Trials before `best` that fail. Bisection assumes that there are none. */
-  readonly gaps: readonly Trial[];
+  readonly earlierFailures: readonly Trial[];
   /** The figures that both rise and fall along the range, which bisection also assumes away. */
-  readonly turning: readonly string[];
+  readonly nonMonotonic: readonly string[];
 }
 
 export interface Search {
@@ -60,10 +60,10 @@ export function readRange({ vary, smallest }: SearchFlags): Axis {
 }
 
 function risesAndFalls(checks: readonly Check[]): boolean {
-  const sound = checks.flatMap(({ found, cutShort }) => (found && found.ci95 !== null && !cutShort ? found : []));
-  const rises = (series: typeof sound): boolean =>
+  const reliable = checks.flatMap(({ found, cutShort }) => (found && found.ci95 !== null && !cutShort ? found : []));
+  const rises = (series: typeof reliable): boolean =>
     series.some((from, at) => series.slice(at + 1).some((to) => to.low - from.high > LEAST_CHANGE * Math.abs(to.mean)));
-  return rises(sound) && rises(sound.toReversed());
+  return rises(reliable) && rises(reliable.toReversed());
 }
 
 function findingOf(comparison: Comparison, range: Axis, requirements: readonly Requirement[], of: number): Finding {
@@ -80,15 +80,15 @@ function findingOf(comparison: Comparison, range: Axis, requirements: readonly R
     .sort((a, b) => a.place - b.place);
   const tried = new Map(trials.map(({ place, outcome }) => [place, outcome]));
   const bestPlace = furthestPass(tried);
-  const turning = requirements.filter((_, at) => risesAndFalls(trials.flatMap(({ checks }) => checks[at] ?? [])));
+  const nonMonotonic = requirements.filter((_, at) => risesAndFalls(trials.flatMap(({ checks }) => checks[at] ?? [])));
   return {
     scheduler: comparison.schedulers[of],
     trials,
     best: trials.find(({ place }) => place === bestPlace),
     binding: trials.find(({ place }) => place > bestPlace),
     next: nextPlace(tried, range.values.length - 1),
-    gaps: trials.filter(({ place, outcome }) => place < bestPlace && outcome !== 'passes'),
-    turning: [...new Set(turning.map(({ figure }) => figure.name))],
+    earlierFailures: trials.filter(({ place, outcome }) => place < bestPlace && outcome !== 'passes'),
+    nonMonotonic: [...new Set(nonMonotonic.map(({ figure }) => figure.name))],
   };
 }
 

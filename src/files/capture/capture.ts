@@ -21,7 +21,7 @@ type Options = ValuesOf<typeof selectionKeys> & { readonly file: string };
 const MOST_LISTED = 20;
 
 /** Collects the directions and interfaces that a capture records, to explain a filter that cannot match. */
-class Places {
+class CapturePlaces {
   private hasDirections = false;
   private readonly interfaces = new Set<string>();
 
@@ -62,7 +62,7 @@ export async function readCapture(
     asksForPlace ? 'that lack what the filter asks for' : TOO_SHORT,
     fail,
   );
-  const places = new Places();
+  const places = new CapturePlaces();
   const dissect = createDissector();
   let first: Pick<CaptureRecord, 'seconds' | 'nanoseconds'> | undefined;
   const take = ({ seconds, nanoseconds }: CaptureRecord, number: number, packet: Packet): void => {
@@ -80,9 +80,9 @@ export async function readCapture(
       else take(record, number, packet);
     }
   };
-  const { records, cutShort } = await readRecords(file.chunks, takeRecord, fail);
-  if (records === 0) fail(cutShort ? 'the capture ends before its first record does' : 'the capture has no records');
-  if (cutShort)
+  const { records, truncated } = await readRecords(file.chunks, takeRecord, fail);
+  if (records === 0) fail(truncated ? 'the capture ends before its first record does' : 'the capture has no records');
+  if (truncated)
     notes.warnings.push(
       `the capture ends in the middle of a record, and the ${formatCount(records)} before it are used.`,
     );

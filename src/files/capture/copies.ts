@@ -36,7 +36,7 @@ function isCopyOf({ identity: first, places, hopLimit }: Original, next: Identit
   return elsewhere && forwarded && next.numbered && (first.from === next.from || first.to === next.to);
 }
 
-export class Copies {
+export class DuplicateFinder {
   /**
    * Counts the packets that `isCopyOf` does not match, but that have the IPv4 identification and contents of an earlier
    * one.

@@ -19,7 +19,7 @@ interface Datagram {
 }
 
 /** Passes on each fragment with the protocol and ports of its first, and holds it until that one has come. */
-export class Fragments {
+export class FragmentMatcher {
   /** Counts the fragments whose first fragment never came. They are passed on with no ports. */
   orphans = 0;
   private readonly datagrams = new Map<string, Datagram>();

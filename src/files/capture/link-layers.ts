@@ -17,7 +17,7 @@ const IP_FAMILIES = [2, 10, 23, 24, 28, 30];
 const NFLOG = { header: 1, inInterface: 4, outInterface: 5, payload: 9, firstOutgoingHook: 2 };
 
 /** An IP packet in a frame, with what the link layer says of it. */
-export interface Carried {
+export interface IpStart {
   readonly at: number;
   /** The link layer may hold only a part of the packet, so the frame's length says nothing of the packet's. */
   readonly partial?: boolean;
@@ -27,10 +27,10 @@ export interface Carried {
   readonly stage?: string;
 }
 
-export type Found = Carried | string;
+export type IpStartOrReason = IpStart | string;
 
 /** `at` is an offset, or why there is none. */
-export function found(at: number | string, details?: Omit<Carried, 'at'>): Found {
+export function ipStartAt(at: number | string, details?: Omit<IpStart, 'at'>): IpStartOrReason {
   return typeof at === 'string' ? at : { at, ...details };
 }
 
@@ -62,14 +62,14 @@ export function afterEtherType(frame: Buffer, typeAt: number, payloadAt = typeAt
   return type === ETHER_TYPE.ipv4 || type === ETHER_TYPE.ipv6 ? next : NOT_IP;
 }
 
-function cookedV2(frame: Buffer): Found {
+function cookedV2(frame: Buffer): IpStartOrReason {
   if (frame.length < 20) return TOO_SHORT;
   const interfaces = [String(frame.readUInt32BE(4))];
-  return found(afterEtherType(frame, 0, 20), { direction: directionOfType(frame[10]), interfaces });
+  return ipStartAt(afterEtherType(frame, 0, 20), { direction: directionOfType(frame[10]), interfaces });
 }
 
 /** After four bytes come attributes, each with a length and a type in the byte order of the file. */
-function nflog({ frame, littleEndian }: CaptureRecord): Found {
+function nflog({ frame, littleEndian }: CaptureRecord): IpStartOrReason {
   if (frame.length >= 4 && !IP_FAMILIES.includes(frame[0])) return NOT_IP;
   const u16 = (at: number): number => (littleEndian ? frame.readUInt16LE(at) : frame.readUInt16BE(at));
   const interfaces: string[] = [];
@@ -87,25 +87,25 @@ function nflog({ frame, littleEndian }: CaptureRecord): Found {
 }
 
 /** For every link type but those of 802.11. */
-export function findOnWire(record: CaptureRecord): Found {
+export function findOnWire(record: CaptureRecord): IpStartOrReason {
   const { linkType, frame } = record;
   switch (linkType) {
     case 1:
-      return found(afterEtherType(frame, 12));
+      return ipStartAt(afterEtherType(frame, 12));
     // PPP: plain or in HDLC framing, after a PPPoE header, and after a byte that gives the direction.
     case 9:
     case 50:
-      return found(afterPpp(frame, 0));
+      return ipStartAt(afterPpp(frame, 0));
     case 51:
-      return found(afterPpp(frame, PPPOE_BYTES));
+      return ipStartAt(afterPpp(frame, PPPOE_BYTES));
     case 204:
-      return found(afterPpp(frame, 1), { direction: frame[0] ? 'out' : 'in' });
+      return ipStartAt(afterPpp(frame, 1), { direction: frame[0] ? 'out' : 'in' });
     // Cisco HDLC.
     case 104:
-      return found(afterEtherType(frame, 2));
+      return ipStartAt(afterEtherType(frame, 2));
     // Linux cooked captures, versions 1 and 2.
     case 113:
-      return found(afterEtherType(frame, 14), { direction: directionOfType(frame[1]) });
+      return ipStartAt(afterEtherType(frame, 14), { direction: directionOfType(frame[1]) });
     case 276:
       return cookedV2(frame);
     case 239:

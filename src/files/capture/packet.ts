@@ -1,6 +1,6 @@
 /** Reads the headers of the IP packets in a captured frame. */
 
-import { type Carried, findOnWire, TOO_SHORT } from './link-layers.ts';
+import { findOnWire, type IpStart, TOO_SHORT } from './link-layers.ts';
 import type { CaptureRecord, Direction } from './records.ts';
 import { WIFI_LINK_TYPES, WifiReader } from './wifi.ts';
 
@@ -122,7 +122,7 @@ function identify(ip: Buffer, bytes: number, transport: Transport, ports: Packet
   };
 }
 
-function readPacket(record: CaptureRecord, link: Carried): Packet | string {
+function readPacket(record: CaptureRecord, link: IpStart): Packet | string {
   const { at: start, partial, stage } = link;
   const rest = record.frame.subarray(start);
   if (rest.length < 6) return TOO_SHORT;
@@ -178,6 +178,6 @@ export function createDissector(): (record: CaptureRecord) => (Packet | string)[
   return (record) => {
     if (Number.isNaN(record.seconds)) return ['with no time'];
     const all = WIFI_LINK_TYPES.includes(record.linkType) ? wifi.find(record) : [findOnWire(record)];
-    return all.map((carried) => (typeof carried === 'string' ? carried : readPacket(record, carried)));
+    return all.map((start) => (typeof start === 'string' ? start : readPacket(record, start)));
   };
 }

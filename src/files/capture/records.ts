@@ -2,7 +2,7 @@
 
 import { formatCount } from '../../../sim/kernel/format.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
-import { CutShortError } from '../bytes.ts';
+import { TruncatedFileError } from '../bytes.ts';
 
 /** Far above any real frame, even one that a network card has yet to split. */
 const MOST_RECORD_BYTES = 1 << 24;
@@ -101,7 +101,7 @@ function pcapParser(head: Buffer, sink: Sink): Parser {
 
 interface Interface {
   readonly linkType: number;
-  readonly ticksASecond: bigint;
+  readonly ticksPerSecond: bigint;
   readonly offsetS: number;
   readonly names: readonly string[];
 }
@@ -120,7 +120,7 @@ function readInterface(body: Buffer, index: number, little: boolean): Interface 
   const exponent = resolution?.length === 1 ? resolution[0] : 6;
   return {
     linkType: u16(body, 0, little),
-    ticksASecond: (exponent & 0x80 ? 2n : 10n) ** BigInt(exponent & 0x7f),
+    ticksPerSecond: (exponent & 0x80 ? 2n : 10n) ** BigInt(exponent & 0x7f),
     offsetS: offset?.length === 8 ? Number(little ? offset.readBigInt64LE() : offset.readBigInt64BE()) : 0,
     names: [name?.toString().replace(/\p{Cc}/gu, '') ?? '', String(index)].filter(Boolean),
   };
@@ -136,7 +136,7 @@ function pcapngParser(sink: Sink): Parser {
   let little = true;
   let interfaces: Interface[] = [];
   const readPacket = (body: Buffer, index: number): void => {
-    const { linkType, ticksASecond, offsetS, names } =
+    const { linkType, ticksPerSecond, offsetS, names } =
       interfaces[index] ?? sink.damaged('it names an interface that the file does not describe');
     const ticks = (BigInt(u32(body, 4, little)) << 32n) | BigInt(u32(body, 8, little));
     const [keptBytes, wireBytes] = [u32(body, 12, little), u32(body, 16, little)];
@@ -144,8 +144,8 @@ function pcapngParser(sink: Sink): Parser {
     if (20 + keptBytes > body.length) sink.damaged('its frame is longer than its block');
     sink.record({
       linkType,
-      seconds: offsetS + Number(ticks / ticksASecond),
-      nanoseconds: Number(((ticks % ticksASecond) * 1_000_000_000n) / ticksASecond),
+      seconds: offsetS + Number(ticks / ticksPerSecond),
+      nanoseconds: Number(((ticks % ticksPerSecond) * 1_000_000_000n) / ticksPerSecond),
       frame: body.subarray(20, 20 + keptBytes),
       wireBytes,
       littleEndian: little,
@@ -191,7 +191,7 @@ export async function readRecords(
   chunks: AsyncIterable<Buffer>,
   take: (record: CaptureRecord, number: number) => void,
   fail: (cause: string) => never,
-): Promise<{ records: number; cutShort: boolean }> {
+): Promise<{ records: number; truncated: boolean }> {
   let records = 0;
   let place = 0;
   const sink: Sink = {
@@ -213,8 +213,8 @@ export async function readRecords(
       rest = bytes.subarray(at);
     }
   } catch (error) {
-    if (error instanceof CutShortError) return { records, cutShort: true };
+    if (error instanceof TruncatedFileError) return { records, truncated: true };
     throw error;
   }
-  return { records, cutShort: rest.length > 0 };
+  return { records, truncated: rest.length > 0 };
 }

@@ -9,9 +9,9 @@ import { periodOf, type Trace } from '../../../sim/traffic/trace.ts';
 import type { Notes } from '../inputs.ts';
 import type { selectionKeys } from '../keys.ts';
 import type { TraceBuilder } from '../trace-builder.ts';
-import { Copies } from './copies.ts';
+import { DuplicateFinder } from './copies.ts';
 import { parseFilter, showAddress, type Test } from './filter.ts';
-import { Fragments } from './fragments.ts';
+import { FragmentMatcher } from './fragments.ts';
 import type { Packet } from './packet.ts';
 
 export const FILTERED = 'filtered out';
@@ -27,7 +27,7 @@ const COPY = 'already seen on another interface or before being forwarded';
  * Finds two addresses that send to each other. An uplink carries one side of a conversation, and a capture usually
  * holds both.
  */
-class Sides {
+class TwoWayFinder {
   bothWays: string | undefined;
   private readonly pairs = new Set<string>();
 
@@ -50,14 +50,14 @@ export class PacketSelection {
   private earliestNs = Infinity;
   private latestNs = -Infinity;
   private disordered = 0;
-  private readonly sides = new Sides();
+  private readonly twoWay = new TwoWayFinder();
   /** The interfaces of the packets that are kept. */
   private readonly interfaces = new Set<string>();
   /** Duplicates are removed after filtering, since a filter may keep only a later sighting of a packet. */
-  private readonly copies = new Copies();
+  private readonly copies = new DuplicateFinder();
   /** With a filter, this finds the duplicates of the whole file, which `packets` must not count. */
-  private readonly copiesInFile: Copies | undefined;
-  private readonly fragments: Fragments | undefined;
+  private readonly copiesInFile: DuplicateFinder | undefined;
+  private readonly fragments: FragmentMatcher | undefined;
   private readonly wanted: Test | undefined;
   private readonly unwanted: Test | undefined;
   private readonly builder: TraceBuilder;
@@ -72,9 +72,9 @@ export class PacketSelection {
   ) {
     this.wanted = filter && parseFilter('filter', filter, fail);
     this.unwanted = exclude && parseFilter('exclude', exclude, fail);
-    this.copiesInFile = (filter ?? exclude) && new Copies();
+    this.copiesInFile = (filter ?? exclude) && new DuplicateFinder();
     if ([filter, exclude].some((keys) => keys?.port ?? keys?.sourcePort ?? keys?.destinationPort ?? keys?.protocol))
-      this.fragments = new Fragments((timeNs, packet) => this.select(timeNs, packet));
+      this.fragments = new FragmentMatcher((timeNs, packet) => this.select(timeNs, packet));
     this.builder = builder;
     this.undecided = undecided;
   }
@@ -105,7 +105,7 @@ export class PacketSelection {
     } else {
       this.builder.add(timeNs, packet.bytes);
       if (packet.interface?.length && this.interfaces.size < MOST_INTERFACES) this.interfaces.add(packet.interface[0]);
-      this.sides.note(packet);
+      this.twoWay.note(packet);
     }
   }
 
@@ -126,9 +126,9 @@ export class PacketSelection {
         `packets of the interfaces ${listOf([...this.interfaces])} are all sent up the link; filter by interface to keep one.`,
       );
     if (this.disordered > 0) warnings.push(`put ${plural(this.disordered, 'record')} back in order of time.`);
-    if (this.sides.bothWays)
+    if (this.twoWay.bothWays)
       warnings.push(
-        `packets both ways between ${this.sides.bothWays} are all sent up the link; filter by source to keep one side.`,
+        `packets both ways between ${this.twoWay.bothWays} are all sent up the link; filter by source to keep one side.`,
       );
     const fromNs = Math.min(originNs, this.earliestNs);
     const spanNs = this.packets === 0 ? 0 : this.latestNs - fromNs;

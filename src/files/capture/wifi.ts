@@ -1,6 +1,6 @@
 /** Finds the IP packets in an 802.11 frame, with or without a radio header before it. */
 
-import { afterEtherType, type Carried, type Found, found, NOT_IP, TOO_SHORT } from './link-layers.ts';
+import { afterEtherType, type IpStart, type IpStartOrReason, ipStartAt, NOT_IP, TOO_SHORT } from './link-layers.ts';
 import type { CaptureRecord } from './records.ts';
 
 const LINK_TYPE = { plain: 105, prism: 119, radiotap: 127 };
@@ -39,12 +39,16 @@ function afterSnap(frame: Buffer, at: number): number | string {
 }
 
 /** An A-MSDU: subframes of two addresses, a length and a packet, each padded to a multiple of 4 B. */
-function subframes({ frame, wireBytes }: CaptureRecord, start: number, details: Omit<Carried, 'at'>): Found[] {
-  const packets: Found[] = [];
+function subframes(
+  { frame, wireBytes }: CaptureRecord,
+  start: number,
+  details: Omit<IpStart, 'at'>,
+): IpStartOrReason[] {
+  const packets: IpStartOrReason[] = [];
   let at = start;
   do {
     if (at + SUBFRAME_HEADER_BYTES > frame.length) return [...packets, TOO_SHORT];
-    packets.push(found(afterSnap(frame, at + SUBFRAME_HEADER_BYTES), details));
+    packets.push(ipStartAt(afterSnap(frame, at + SUBFRAME_HEADER_BYTES), details));
     at += 4 * Math.ceil((SUBFRAME_HEADER_BYTES + frame.readUInt16BE(at + 12)) / 4);
   } while (at + SUBFRAME_HEADER_BYTES + CHECKSUM_BYTES < wireBytes);
   return packets;
@@ -54,7 +58,7 @@ function subframes({ frame, wireBytes }: CaptureRecord, start: number, details: 
 export class WifiReader {
   private readonly recent = new Set<string>();
 
-  find(record: CaptureRecord): Found[] {
+  find(record: CaptureRecord): IpStartOrReason[] {
     const { frame, linkType } = record;
     const start = radioHeaderBytes(record);
     const radio = linkType === LINK_TYPE.radiotap ? radiotapFlags(frame.subarray(0, start)) : 0;
@@ -75,7 +79,7 @@ export class WifiReader {
     if (this.wasSeen(`${receiverAndSender} ${qos & QOS.trafficId} ${sequence}`) && flags & FLAG.retry)
       return ['sent again by the radio'];
     const details = { stage: receiverAndSender, partial: (flags & FLAG.moreFragments) > 0 };
-    return qos & QOS.aggregate ? subframes(record, body, details) : [found(afterSnap(frame, body), details)];
+    return qos & QOS.aggregate ? subframes(record, body, details) : [ipStartAt(afterSnap(frame, body), details)];
   }
 
   private wasSeen(key: string): boolean {

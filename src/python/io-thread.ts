@@ -25,7 +25,7 @@ export interface Launch {
 export type Output = string | { readonly ending: string; readonly started: boolean };
 
 /** How long to wait for remaining output after the process exits. A process that it forked may hold the pipe open. */
-const LAST_WORDS_MS = 1000;
+const OUTPUT_WAIT_MS = 1000;
 
 function launch({ program, args, env, stdio, port }: Launch, post: (output: Output) => void): void {
   // The process has a group of its own, so Ctrl-C does not reach it, and a worker can finish its runs. It exits by
@@ -47,7 +47,7 @@ function launch({ program, args, env, stdio, port }: Launch, post: (output: Outp
   port.on('message', (line: string | null) => (line === null ? killGroup() : pipes[0].write(`${line}\n`)));
   child.on('exit', () => {
     killGroup();
-    setTimeout(() => pipes.map((pipe) => pipe.destroy()), LAST_WORDS_MS).unref();
+    setTimeout(() => pipes.map((pipe) => pipe.destroy()), OUTPUT_WAIT_MS).unref();
   });
   child.on('close', (code, signal) =>
     post({ ending: signal ? `was killed by ${signal}` : `exited with code ${code}`, started: true }),
