@@ -3,7 +3,7 @@
 import { Timeline } from '../../sim/statistics/timeline.ts';
 import { Comparison } from '../../src/batch/comparison.ts';
 import { type Digest, digestOf } from '../../src/batch/digest.ts';
-import type { Sweep } from '../../src/batch/plan.ts';
+import type { Sweep } from '../../src/batch/sweep.ts';
 import { runsCsv, summaryColumns, summaryRows } from '../../src/batch/tables.ts';
 import { runReport } from '../../src/report/run-report.ts';
 import { sweepReport } from '../../src/report/sweep-report.ts';

@@ -6,7 +6,7 @@ import { type By, nameOf, type RowLabel } from '../result/rows.ts';
 import { type Digest, type Digests, type Figures, figuresAt } from './digest.ts';
 import { rangeOf, sketchError } from './figure-limits.ts';
 import { type Interval, intervalOf, ROUNDING_ERROR, type Sample } from './interval.ts';
-import type { Case, Sweep } from './plan.ts';
+import type { Case, Sweep } from './sweep.ts';
 import { type NamedFigure, rowKey } from './view.ts';
 
 export interface CaseFigure {

@@ -14,6 +14,7 @@ import type { Job } from './job.ts';
 import { fingerprint } from './packing.ts';
 import { productVersion } from './product.ts';
 import { matchOptions, type RunsWithout } from './scheduler-options.ts';
+import { type Case, describePoint, firstRunsAtEnds, type Sweep, type SweepSetup } from './sweep.ts';
 import { type GivenFigure, resolveFigures, type SearchFlags, type View } from './view.ts';
 
 const MOST_PROBLEMS = 50;
@@ -30,43 +31,6 @@ export interface SweepRequest {
   readonly figures?: readonly GivenFigure[];
   /** Present if the sweep is a step of a search. It is then no error if no point fits. */
   readonly search?: SearchFlags;
-}
-
-/** One scheduler at one point. */
-export interface Case {
-  /** An index into `schedulers`. */
-  readonly scheduler: number;
-  /** For each axis, an index into its values. */
-  readonly point: readonly number[];
-  /** The fingerprint of each replication's job, which names its result. */
-  readonly runs: readonly string[];
-  /** Why its reservations do not fit. It then has no runs. */
-  readonly unfit?: string;
-}
-
-/** For the report. The link is that of the first point that fits. */
-interface SweepSetup {
-  readonly description?: string;
-  readonly link?: Scenario['link'];
-  readonly linkSummary?: readonly string[];
-  readonly linkVaries: boolean;
-  /** The flags that change every run. */
-  readonly changes: readonly string[];
-}
-
-/** The contents of sweep.json. Cases are listed point by point, and within a point in the order of `schedulers`. */
-export interface Sweep {
-  readonly format: 1;
-  readonly product: string;
-  readonly scenarioFile: string;
-  /** `label` is there if the user gave one, and is then the name too. */
-  readonly schedulers: readonly { readonly name: string; readonly given: string; readonly label?: string }[];
-  readonly axes: readonly Axis[];
-  readonly cases: readonly Case[];
-  /** Absent for the usual tables, by class. */
-  readonly view?: View;
-  /** Absent in older folders. */
-  readonly setup?: SweepSetup;
 }
 
 export interface Run {
@@ -87,17 +51,6 @@ export interface Plan {
   readonly runs: readonly Run[];
   readonly packedInputs: PackedInputs;
   readonly notes: readonly string[];
-}
-
-export function describePoint(axes: readonly Axis[], point: readonly number[]): string {
-  return axes.map(({ path, values }, axis) => `${path}=${showValue(values[point[axis]])}`).join(', ');
-}
-
-/** The first replication of each scheduler, at the first and the last point that fit. */
-export function firstRunsAtEnds(cases: readonly Case[]): string[] {
-  const fit = cases.filter(({ unfit }) => !unfit);
-  const ends = [fit[0], fit.at(-1)].map((entry) => entry?.point.join());
-  return fit.filter(({ point }) => ends.includes(point.join())).map(({ runs }) => runs[0]);
 }
 
 function refuseBadShape({ axes, schedulers, replications }: SweepRequest): void {

@@ -23,7 +23,7 @@ import { searchJson } from '../search/answer.ts';
 import { searchOf } from '../search/search.ts';
 import type { Comparison } from './comparison.ts';
 import { type Digest, type Digests, digestOf } from './digest.ts';
-import type { Sweep } from './plan.ts';
+import type { Sweep } from './sweep.ts';
 import { resultFileOf, runsCsv, summaryColumns, summaryRows } from './tables.ts';
 
 const RESULT_NAME = /^([0-9a-f]{24})\.json$/;

@@ -7,7 +7,7 @@ import { showValue } from './axis.ts';
 import type { Comparison } from './comparison.ts';
 import type { Figures } from './digest.ts';
 import { excludesZero, type Interval } from './interval.ts';
-import type { Case, Sweep } from './plan.ts';
+import type { Case, Sweep } from './sweep.ts';
 import { type NamedFigure, OVERALL } from './view.ts';
 
 export const resultFileOf = (id: string): string => `results/${id}.json`;

@@ -3,7 +3,7 @@
 import { InputError } from '../input-error.ts';
 import { nearestName } from '../scenario/names.ts';
 import { type Digests, figuresAt } from './digest.ts';
-import { firstRunsAtEnds, type Sweep } from './plan.ts';
+import { firstRunsAtEnds, type Sweep } from './sweep.ts';
 import { type NamedFigure, OVERALL } from './view.ts';
 
 /** These fields are valid names even if the first results lack them, since only some runs have them. */

@@ -4,7 +4,7 @@ import { formatCount, listOf, plural } from '../../sim/kernel/format.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import { showValue } from './axis.ts';
 import type { Comparison } from './comparison.ts';
-import { type Case, describePoint } from './plan.ts';
+import { type Case, describePoint } from './sweep.ts';
 
 const MOST_WARNINGS = 20;
 const MOST_POINTS_NAMED = 6;

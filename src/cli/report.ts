@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import { Comparison } from '../batch/comparison.ts';
-import type { Sweep } from '../batch/plan.ts';
+import type { Sweep } from '../batch/sweep.ts';
 import { readSaved, writeSweepFiles } from '../batch/sweep-folder.ts';
 import { resultFileOf } from '../batch/tables.ts';
 import { fieldCheck } from '../batch/unknown-fields.ts';

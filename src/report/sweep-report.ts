@@ -6,7 +6,7 @@ import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
 import type { Comparison } from '../batch/comparison.ts';
 import { CLASS_HEADLINES, type Column, columnOf, LINK_HEADLINES } from '../batch/headlines.ts';
 import { overview } from '../batch/overview.ts';
-import type { Sweep } from '../batch/plan.ts';
+import type { Sweep } from '../batch/sweep.ts';
 import { OVERALL } from '../batch/view.ts';
 import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { extentOf } from '../extent.ts';

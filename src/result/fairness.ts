@@ -107,6 +107,7 @@ function fairBytes(
     }),
     limit({ over: ({ terminal }) => terminal.path, perFrame: ({ setup }) => inFrame(setup.maxBps) }),
   ];
+  // Not `flat`, which is slow on a limit for each terminal.
   const limits = ([] as ShareLimit[]).concat(...byKind);
   const min = claims.map(({ flow, receivedBytes, modestBytes, reservedFrames }) =>
     Math.max(0, Math.min(receivedBytes, reservedFrames * inFrame(flow.setup.minBps)) - modestBytes),

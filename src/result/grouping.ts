@@ -26,7 +26,7 @@ export function groupedTables(
     const key = indices.join();
     let found = known.get(key);
     if (!found) {
-      // In order of id, which fixes the rounding of the sums.
+      // In order of id, so that the rounding of the sums does not depend on the grouping.
       const members =
         indices.length === 1
           ? groups[indices[0]]

@@ -6,9 +6,9 @@ import { summarise } from '../../sim/statistics/tally.ts';
 import { summariseTcp, type TcpTally } from '../../sim/tcp/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import { cutShortFields } from './cut-short.ts';
+import { hasTrafficToJudge } from './diagnosis.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import type { Metrics } from './result.ts';
-import { hasTrafficToJudge } from './warnings.ts';
 
 export type MetricsOf = (flows: readonly Flow[]) => Metrics;
 type Draft = { -readonly [Field in keyof Metrics]: Metrics[Field] };

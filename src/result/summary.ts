@@ -1,13 +1,13 @@
 /** A result as the tables and lines that `run` prints and its report begins with. */
 
-import { formatCount, formatNumber, formatRate, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
+import { formatCount, formatShare, formatTime, plural } from '../../sim/kernel/format.ts';
 import { share } from '../../sim/statistics/tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { parseQuantity } from '../scenario/units.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE, countsOf, isCutShort } from './cut-short.ts';
+import { linkLines, orDash } from './link-lines.ts';
 import { POOLED_NOTE } from './pool-flows.ts';
-import type { LinkResult, Metrics, ResultOutline } from './result.ts';
+import type { Metrics, ResultOutline } from './result.ts';
 import { type By, lacksGroups, nameOf, type Row, rowsBy } from './rows.ts';
 
 export interface Table {
@@ -25,8 +25,6 @@ export interface Summary {
   readonly lines: readonly string[];
 }
 
-const orDash = (value: number | null, format: (value: number) => string): string =>
-  value === null ? '-' : format(value);
 const tenths = (value: number): string => value.toFixed(1);
 
 const MARKED = ` ${CUT_SHORT_MARK}`;
@@ -182,58 +180,6 @@ function relayTable(relays: ResultOutline['relays']): Table[] {
   return [{ head, rows, textColumns: 1 }];
 }
 
-function linkLine(link: LinkResult): string {
-  const { utilisation, unusedGrantShare, fairness, competingFlows, signallingBps, burstTimePlanBps } = link;
-  return [
-    `Link use ${orDash(utilisation, formatShare)}`,
-    `unused grants ${orDash(unusedGrantShare, formatShare)}`,
-    `fairness ${competingFlows === 0 ? '- (nothing was contended)' : orDash(fairness, (index) => index.toFixed(3))}`,
-    `signalling ${formatRate(signallingBps + (burstTimePlanBps ?? 0))}` +
-      (burstTimePlanBps === undefined ? '' : ` (burst time plan ${formatRate(burstTimePlanBps)})`),
-  ].join(', ');
-}
-
-function randomAccessLines({ randomAccess }: LinkResult): string[] {
-  if (!randomAccess) return [];
-  const { load, throughput, burstLossShare, accessProbability } = randomAccess;
-  const perSlot = (bursts: number | null): string => orDash(bursts, (value) => value.toFixed(3));
-  const control = (accessProbability ?? 1) < 1 ? `, access probability ${orDash(accessProbability, formatShare)}` : '';
-  return [
-    `Random access: load ${perSlot(load)} and throughput ${perSlot(throughput)} bursts a timeslot, bursts not decoded ${orDash(burstLossShare, formatShare)}${control}`,
-  ];
-}
-
-function wimaxLines({ link }: ResultOutline): string[] {
-  const { symbolShares, polls, contentionRequests, collidedRequests = 0, roundMs } = link;
-  const shares = Object.entries(symbolShares ?? {}).map(([use, share]) => `${use} ${orDash(share, formatShare)}`);
-  const contention = contentionRequests
-    ? `, contention requests ${formatCount(contentionRequests)}, of which ${formatShare(collidedRequests / contentionRequests)} collided`
-    : '';
-  return [
-    ...(symbolShares ? [`Symbols: ${shares.join(', ')}`] : []),
-    ...(polls === undefined ? [] : [`Polls ${formatCount(polls)}${contention}`]),
-    ...(roundMs === undefined ? [] : [`A round of scheduling takes ${formatNumber(roundMs)} ms`]),
-  ];
-}
-
-/** Lines for what only some scenarios have: a timeslot that the link chose, and fading channels. */
-function adaptationLines({ scenario, link, terminals }: ResultOutline): string[] {
-  const lines: string[] = [];
-  const { timeslotMs, timeslotChanges } = link;
-  if (timeslotMs && ['max-min', 'optimal'].includes(String(scenario.link.timeslot))) {
-    const changes = timeslotChanges ? ` on average, with ${plural(timeslotChanges, 'change')}` : '';
-    lines.push(`Timeslot ${formatNumber(timeslotMs)} ms${changes}`);
-  }
-  const changes = sumOf(terminals, (row) => row.modeChanges);
-  const outage = sumOf(terminals, (row) => row.outageShare) / terminals.length;
-  if (scenario.terminals.some(({ channel }) => channel)) {
-    lines.push(
-      `Mode changes ${formatCount(changes)}, outage ${formatShare(outage)}, bursts lost ${formatCount(link.lostBursts)}`,
-    );
-  }
-  return lines;
-}
-
 /** The measured time, and the seed. */
 function describeRun({ duration, warmup, seed, replication, load = 1, oracle }: Scenario): string {
   const [durationNs, warmupNs] = [duration, warmup].map((time) => Number(parseQuantity(time, 'time')));
@@ -247,7 +193,7 @@ function describeRun({ duration, warmup, seed, replication, load = 1, oracle }: 
 }
 
 export function summarise(result: ResultOutline, by: By = 'class'): Summary {
-  const { scenario, segments, carrierGroups, hops, relays, link } = result;
+  const { scenario, segments, carrierGroups, hops, relays } = result;
   const rows = rowsBy(result, by);
   const title = `${scenario.link.protocol}, ${plural(result.terminals.length, 'terminal')}, scheduler ${result.scheduler.name}, ${describeRun(scenario)}`;
   const tables = [
@@ -274,10 +220,7 @@ export function summarise(result: ResultOutline, by: By = 'class'): Summary {
     ...delayPartsTables(result, by),
   ];
   const lines = [
-    linkLine(link),
-    ...randomAccessLines(link),
-    ...wimaxLines(result),
-    ...adaptationLines(result),
+    ...linkLines(result),
     ...(tables.some((shown) => shown.head[0].some((_, column) => isMarked(shown, column))) ? [CUT_SHORT_NOTE] : []),
     ...(by !== 'class' && lacksGroups(result) ? [POOLED_NOTE] : []),
   ];

@@ -8,7 +8,7 @@ import { isMapping } from './source.ts';
 import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
 
 /** A key's value for the simulator and for the resolved scenario, or why it has none. */
-export type ValueReading = { value: unknown; written: unknown } | { cause: string };
+type ValueReading = { value: unknown; written: unknown } | { cause: string };
 
 function rangeFault(key: NumericKey, value: number): string | undefined {
   const show = isDimension(key.type) ? dimensions[key.type].format : formatCount;
