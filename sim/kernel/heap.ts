@@ -1,13 +1,17 @@
-import { unboxed } from './unboxed.ts';
-
 /**
- * Whole numbers, such as the ids of flows, by a key of each: the least key first, and of equal keys the least number. The
- * keys lie in the heap itself, so ordering it touches no other object, as a comparator would.
+ * The project's priority queue. It holds whole numbers, such as the ids of flows, and gives the one with the least key first.
+ * The keys lie in the heap itself, so ordering it touches no other object, as a comparator would.
  */
 export class Heap {
   size = 0;
   /** Pairs of a key and its number. */
   private cells = new Float64Array(8);
+  private readonly breakTie: ((a: number, b: number) => boolean) | undefined;
+
+  /** `breakTie` says whether `a` goes before `b` when their keys are equal. Without it, the lesser number does. */
+  constructor(breakTie?: (a: number, b: number) => boolean) {
+    this.breakTie = breakTie;
+  }
 
   /** Infinity when it is empty. */
   get firstKey(): number {
@@ -15,7 +19,7 @@ export class Heap {
   }
 
   get first(): number {
-    return unboxed(this.cells[1]);
+    return this.cells[1] | 0;
   }
 
   clear(): void {
@@ -33,7 +37,7 @@ export class Heap {
 
   removeFirst(): void {
     const last = 2 * --this.size;
-    this.replaceFirst(this.cells[last], this.cells[last + 1]);
+    if (last > 0) this.replaceFirst(this.cells[last], this.cells[last + 1]);
   }
 
   /** The gap sinks to the bottom, and the new entry rises from there, since it mostly belongs near it. */
@@ -45,8 +49,9 @@ export class Heap {
       if (child + 1 < size) {
         const leftKey = cells[left];
         const rightKey = cells[left + 2];
-        child +=
-          Number(rightKey < leftKey) | (Number(rightKey === leftKey) & Number(cells[left + 3] < cells[left + 1]));
+        // Added and not branched on, since the processor cannot foresee which child is less.
+        child += Number(rightKey < leftKey);
+        if (rightKey === leftKey && this.winsTie(cells[left + 3], cells[left + 1])) child++;
       }
       cells[2 * gap] = cells[2 * child];
       cells[2 * gap + 1] = cells[2 * child + 1];
@@ -55,13 +60,17 @@ export class Heap {
     this.rise(gap, key, item);
   }
 
+  private winsTie(a: number, b: number): boolean {
+    return this.breakTie ? this.breakTie(a | 0, b | 0) : a < b;
+  }
+
   private rise(from: number, key: number, item: number): void {
     const { cells } = this;
     let gap = from;
     while (gap > 0) {
       const parent = (gap - 1) >> 1;
       const parentKey = cells[2 * parent];
-      if (parentKey < key || (parentKey === key && cells[2 * parent + 1] < item)) break;
+      if (parentKey < key || (parentKey === key && this.winsTie(cells[2 * parent + 1], item))) break;
       cells[2 * gap] = parentKey;
       cells[2 * gap + 1] = cells[2 * parent + 1];
       gap = parent;

@@ -1,4 +1,4 @@
-import FastPriorityQueue from 'fastpriorityqueue';
+import { EventQueue } from './event-queue.ts';
 
 /** The part of a run that is measured: all but the warm-up. */
 export interface Window {
@@ -6,57 +6,59 @@ export interface Window {
   readonly endNs: number;
 }
 
-interface Scheduled {
-  timeNs: number;
-  priority: number;
-  sequence: number;
-  action: () => void;
-}
-
-function runsBefore(a: Scheduled, b: Scheduled): boolean {
-  if (a.timeNs !== b.timeNs) return a.timeNs < b.timeNs;
-  if (a.priority !== b.priority) return a.priority < b.priority;
-  return a.sequence < b.sequence;
-}
-
 /** The clock and its event queue. Time is whole nanoseconds. Events run by time, then priority, then first come. */
 export class Kernel {
   /** Before the first event there is no past, so a link may start its controller ahead of time zero. */
   nowNs = -Infinity;
-  private sequence = 0;
-  private readonly queue = new FastPriorityQueue<Scheduled>(runsBefore);
-  private readonly spare: Scheduled[] = [];
+  /** Where the present call of `run` will stop. */
+  private pauseNs = -Infinity;
+  private readonly queue = new EventQueue<() => void>();
 
   /** Runs `action` at `timeNs`. Of two events at one time, the lower `priority` runs first. */
   schedule(timeNs: number, action: () => void, priority = 0): void {
     if (!Number.isInteger(timeNs) || timeNs < this.nowNs) {
       throw new RangeError(`cannot schedule an event at ${timeNs} ns when the time is ${this.nowNs} ns`);
     }
-    const event = this.spare.pop() ?? { timeNs, priority, sequence: 0, action };
-    event.timeNs = timeNs;
-    event.priority = priority;
-    event.sequence = this.sequence++;
-    event.action = action;
-    this.queue.add(event);
+    this.queue.add(timeNs, action, priority);
   }
 
   /** Runs `action` at the start of every frame from `firstFrame` on. Times come from the index, so they never drift. */
   everyFrame(frameNs: number, firstFrame: number, action: (frame: number) => void): void {
+    this.inFrames(frameNs, firstFrame, (frame) => {
+      action(frame);
+      return frame + 1;
+    });
+  }
+
+  /** As `everyFrame`, for an action that returns the next frame in which it has work, or Infinity. @internal */
+  inFrames(frameNs: number, firstFrame: number, action: (frame: number) => number): void {
     let frame = firstFrame;
     const tick = (): void => {
-      action(frame++);
-      this.schedule(frame * frameNs, tick);
+      frame = action(frame);
+      if (frame < Infinity) this.schedule(frame * frameNs, tick);
     };
     this.schedule(frame * frameNs, tick);
   }
 
+  /** Before this time, nothing can happen but what the present event does. @internal */
+  get nextEventNs(): number {
+    return Math.min(this.queue.firstNs, this.pauseNs);
+  }
+
+  /** Moves the clock on to `timeNs` if nothing else happens until then, which spares the caller an event. @internal */
+  skipTo(timeNs: number): boolean {
+    if (timeNs >= this.nextEventNs || timeNs < this.nowNs) return false;
+    this.nowNs = timeNs;
+    return true;
+  }
+
   /** Runs every event before `endNs` and leaves the clock there. @internal */
   run(endNs: number): void {
-    for (let event = this.queue.peek(); event !== undefined && event.timeNs < endNs; event = this.queue.peek()) {
-      this.queue.poll();
-      this.nowNs = event.timeNs;
-      this.spare.push(event);
-      event.action();
+    const { queue } = this;
+    this.pauseNs = endNs;
+    while (queue.firstNs < endNs) {
+      this.nowNs = queue.firstNs;
+      queue.takeFirst()();
     }
     this.nowNs = endNs;
   }

@@ -1,10 +1,9 @@
-import FastPriorityQueue from 'fastpriorityqueue';
 import type { Emitter, Payloads } from '../contracts/events.ts';
+import { EventQueue } from '../kernel/event-queue.ts';
 
 interface Entry {
   readonly name: keyof Payloads;
   readonly event: { readonly timeNs: number };
-  readonly sequence: number;
 }
 
 /**
@@ -12,25 +11,22 @@ interface Entry {
  * queue is next looked at, and a reception is known as soon as its burst starts.
  */
 export class Journal {
-  private sequence = 0;
   private readonly emitter: Emitter;
-  private readonly entries = new FastPriorityQueue<Entry>((a, b) =>
-    a.event.timeNs === b.event.timeNs ? a.sequence < b.sequence : a.event.timeNs < b.event.timeNs,
-  );
+  private readonly entries = new EventQueue<Entry>();
 
   constructor(emitter: Emitter) {
     this.emitter = emitter;
   }
 
   add<Name extends keyof Payloads>(name: Name, event: Payloads[Name]): void {
-    if (this.emitter.listenerCount(name) > 0) this.entries.add({ name, event, sequence: this.sequence++ });
+    if (this.emitter.listenerCount(name) > 0) this.entries.add(event.timeNs, { name, event });
   }
 
   /** The caller promises that nothing before `untilNs` is still to be added. */
   flush(untilNs: number): void {
-    for (let entry = this.entries.peek(); entry && entry.event.timeNs <= untilNs; entry = this.entries.peek()) {
-      this.entries.poll();
-      this.emitter.emit(entry.name, entry.event as never);
+    while (this.entries.firstNs <= untilNs) {
+      const { name, event } = this.entries.takeFirst();
+      this.emitter.emit(name, event as never);
     }
   }
 }
