@@ -28,10 +28,14 @@ import { SharedGuarantees } from './controller/shared-guarantee.ts';
 import { Topology } from './controller/topology.ts';
 import { WholePacketWarnings } from './controller/whole-packet-warnings.ts';
 import { WholePackets } from './controller/whole-packets.ts';
+import type { Terminals } from './terminal/create-terminals.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
 
 const NO_FLOWS: readonly Flow[] = [];
+
+/** A protocol plugin may hand back a grant that it has made itself, with the public fields alone. */
+const flowIdOf = (grant: Grant): number => grant.flowId ?? grant.flow.id;
 
 /** The contract (contracts/controller.ts) describes the methods that a link calls. */
 export class FrameCycle implements Controller {
@@ -53,11 +57,12 @@ export class FrameCycle implements Controller {
   private readonly regrouping: Regrouping | undefined;
   private readonly wholeWarnings: WholePacketWarnings | undefined;
   private readonly plan: PlanWriter;
+  private readonly terminals: Terminals;
   private readonly receiver: Receiver;
 
-  constructor(world: World, receiver: Receiver, scheduler: SchedulerHost, oracle: boolean) {
+  constructor(world: World, terminals: Terminals, receiver: Receiver, scheduler: SchedulerHost, oracle: boolean) {
     const { link } = world;
-    const topology = new Topology(receiver.terminals, receiver.flows);
+    const topology = new Topology(terminals.terminals, terminals.flows, terminals.table);
     const modes = new ReportedModes(topology, link);
     const caps = new Caps(topology, modes, link);
     const anyWhole = topology.flows.some(({ setup }) => setup.packets.whole);
@@ -71,11 +76,12 @@ export class FrameCycle implements Controller {
       allocation: new Allocation(topology, modes, caps, link, whole),
     };
     this.world = world;
+    this.terminals = terminals;
     this.receiver = receiver;
     this.parts = parts;
     this.demands = new Demands(parts);
     const anyCalls = topology.flows.some(({ setup }) => setup.calls);
-    this.calls = anyCalls ? new CallControl(world, parts, this.demands, receiver.flows) : undefined;
+    this.calls = anyCalls ? new CallControl(world, parts, this.demands, terminals.flows) : undefined;
     this.reservations = new ReservationStage(parts, this.demands);
     this.guarantees = new SharedGuarantees(parts);
     this.scheduler = new SchedulerStage(parts, new DemandViews(parts, this.demands, oracle), scheduler);
@@ -89,23 +95,28 @@ export class FrameCycle implements Controller {
 
   // 1. Hear. Requests are messages, and the controller reads each once it has arrived.
 
-  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
-    const { kernel, journal } = this.world;
-    flow.noteRequest(kind, amount);
-    this.world.moments?.noteRequest(flow, kind, amount, arrivesNs, lost);
+  request({ id }: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    this.requestById(id, kind, amount, arrivesNs, lost);
+  }
+
+  requestById(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    const { kernel, journal, moments } = this.world;
+    const { table, flows } = this.terminals;
     const { airedBytes, ahead } = this.demands.volumes;
-    if (!lost) this.inbox.post(flow.id, kind, amount, arrivesNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]);
-    journal?.add('request', { timeNs: kernel.nowNs, ...flow.label, arrivesNs, kind, amount, lost });
+    table.noteRequest(flow, kind, amount);
+    moments?.noteRequest(flow, kind, amount, arrivesNs, lost);
+    if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
+    journal?.add('request', { timeNs: kernel.nowNs, ...flows[flow].label, arrivesNs, kind, amount, lost });
   }
 
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
     const { kernel, journal, moments } = this.world;
     const { airedBytes, ahead } = this.demands.volumes;
     const [madeNs, aired, airedAhead] = [kernel.nowNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]];
-    flow.noteRequest(kind, amount);
+    this.terminals.table.noteRequest(flow.id, kind, amount);
     return () => {
       const { nowNs } = kernel;
-      moments?.noteRequest(flow, kind, amount, nowNs, lost, madeNs);
+      moments?.noteRequest(flow.id, kind, amount, nowNs, lost, madeNs);
       if (!lost) this.inbox.post(flow.id, kind, amount, nowNs, aired, airedAhead);
       journal?.add('request', { timeNs: nowNs, ...flow.label, arrivesNs: nowNs, kind, amount, lost, madeNs });
     };
@@ -219,10 +230,9 @@ export class FrameCycle implements Controller {
   use(grant: Grant): void {
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
-    const { flow, answeredBytes, aheadBytes, charge } = grant;
-    flow.noteGrant(answeredBytes, aheadBytes);
-    charge?.allowances?.forEach((allowance, index) => {
-      flow.terminal.flows[index].allow(allowance);
+    this.terminals.table.noteGrant(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
+    grant.charge?.allowances?.forEach((allowance, index) => {
+      grant.flow.terminal.flows[index].allow(allowance);
     });
   }
 
@@ -237,19 +247,21 @@ export class FrameCycle implements Controller {
   }
 
   transmit(grant: Grant, slots: number, receivedNs: number): number {
-    const { flow, mode, free } = grant;
+    const { flowId, terminalId, mode, free } = grant;
+    const { sender, terminals } = this.terminals;
     // A frame may hold grants of several plans.
     this.world.moments?.noteUse(grant);
     const roomBytes = slots * mode.roomBytes;
-    flow.terminal.beginBurst(mode, receivedNs);
-    const ownBytes = free ? 0 : flow.send(roomBytes);
-    return ownBytes === roomBytes ? ownBytes : ownBytes + flow.terminal.lend(roomBytes - ownBytes);
+    this.world.transmitters.beginBurst(terminalId, mode, receivedNs);
+    const ownBytes = free ? 0 : sender.send(flowId, roomBytes, 0);
+    if (ownBytes === roomBytes || !sender.anyHasPacket(terminalId)) return ownBytes;
+    return ownBytes + terminals[terminalId].lend(roomBytes - ownBytes);
   }
 
   private air(grant: Grant, missed: boolean): void {
-    this.demands.debts.noteAired(grant, missed);
-    this.demands.volumes.noteAired(grant.flow.id, grant.answeredBytes, grant.aheadBytes);
-    this.parts.caps.noteAired(grant);
+    if (grant.repayment) this.demands.debts.noteAired(grant, missed);
+    if (grant.charge) this.parts.caps.noteAired(grant);
+    this.demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
   }
 
   // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.

@@ -6,7 +6,6 @@ import { FrameCycle } from './frame-cycle.ts';
 import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
-import { Slab } from './kernel/ring.ts';
 import { BatchMeter } from './statistics/batches.ts';
 import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
@@ -15,11 +14,12 @@ import { LinkMeter } from './statistics/link-meter.ts';
 import { MomentTracker } from './statistics/packet-moments.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
-import { createTerminals } from './terminal/create-terminals.ts';
+import { createTerminals, type Terminals } from './terminal/create-terminals.ts';
 import type { Flow } from './terminal/flow.ts';
 import { InFlight } from './terminal/in-flight.ts';
 import { Receiver } from './terminal/receiver.ts';
 import type { Terminal } from './terminal/terminal.ts';
+import { Transmitters } from './terminal/transmitters.ts';
 import type { World } from './world.ts';
 
 /** How often in a run every queue is looked at, to tell one that keeps growing. */
@@ -71,15 +71,14 @@ function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Wa
   const window = { startNs: setup.warmupNs, endNs: setup.durationNs };
   const terminals = setup.terminals.reduce((count, { names }) => count + names.length, 0);
   const flows = setup.terminals.reduce((count, { names, flows }) => count + names.length * flows.length, 0);
+  const transmitters = new Transmitters(terminals, kernel);
   return {
     kernel,
     link: setup.link,
     window,
     streams: createStreams(setup.seed, setup.replication),
-    queueMemory: new Slab(),
-    nextArrivalsNs: new Float64Array(flows),
-    burstArrivalsNs: new Float64Array(terminals),
-    inFlight: new InFlight(kernel, receive),
+    transmitters,
+    inFlight: new InFlight(kernel, transmitters, receive),
     shortages: new ShortageMeter(flows),
     journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
     timeline,
@@ -96,6 +95,7 @@ export class Simulation {
   private nextStep = 1;
   private readonly world: World;
   private readonly emitter: Emitter;
+  private readonly terminals: Terminals;
   private readonly receiver: Receiver;
   private readonly batches: BatchMeter;
   private readonly scheduler: SchedulerHost;
@@ -107,22 +107,35 @@ export class Simulation {
   constructor(setup: Setup, watchers: Watchers) {
     const receive = (): void => this.cycle.receive();
     const world = createWorld(setup, watchers, receive);
-    const { kernel, link, window, streams, journal } = world;
-    const { terminals, flows } = createTerminals(setup.terminals, world);
+    const { kernel, link, window, streams, journal, transmitters } = world;
+    this.terminals = createTerminals(setup.terminals, world);
+    const { terminals, flows, table: flowTable } = this.terminals;
     this.world = world;
     this.emitter = watchers.emitter;
     this.queueSamples = new Float64Array(flows.length * QUEUE_SAMPLES);
+    if (watchers.explain) world.moments?.follow(flows);
     world.shortages.watch(flows, kernel, link);
-    this.batches = new BatchMeter(flows, kernel, window, receive);
-    this.receiver = new Receiver(world, terminals, flows);
+    this.batches = new BatchMeter(flows, flowTable.tallies, kernel, receive);
+    this.receiver = new Receiver(world, this.terminals);
     followChannels(terminals, world);
     this.scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
-    this.cycle = new FrameCycle(world, this.receiver, this.scheduler, setup.oracle);
+    this.cycle = new FrameCycle(world, this.terminals, this.receiver, this.scheduler, setup.oracle);
     this.meter = new LinkMeter(world);
-    const host = { link, kernel, terminals, flows, controller: this.cycle, meter: this.meter, streams, window };
+    const host = {
+      link,
+      kernel,
+      terminals,
+      flows,
+      flowTable,
+      transmitters,
+      controller: this.cycle,
+      meter: this.meter,
+      streams,
+      window,
+    };
     this.report = this.guard(() => link.start(host));
 
-    world.timeline?.watch(kernel, link, terminals);
+    world.timeline?.watch(kernel, link, terminals, flowTable);
     if (!journal) return;
     kernel.everyFrame(link.frameNs, 0, () => {
       receive();
@@ -152,7 +165,7 @@ export class Simulation {
     const { intervals, journal } = this.world;
     return this.guard(() => {
       this.cycle.receive();
-      const rows = intervals?.read(this.receiver.flows, this.nowNs) ?? [];
+      const rows = intervals?.read(this.terminals.flows, this.nowNs) ?? [];
       journal?.flush(this.nowNs - 1);
       return rows;
     });
@@ -162,7 +175,7 @@ export class Simulation {
   finish(): Outcome {
     const { window, journal, shortages, delayParts } = this.world;
     const { receiver, batches, scheduler, meter, queueSamples } = this;
-    const { terminals, flows } = receiver;
+    const { terminals, flows } = this.terminals;
     this.advanceTo(window.endNs);
     const own = this.guard(() => {
       this.cycle.giveFeedback();
@@ -189,9 +202,10 @@ export class Simulation {
     const sample = (this.nextStep * QUEUE_SAMPLES) / PROGRESS_STEPS - 1;
     this.cycle.receive();
     if (Number.isInteger(sample)) {
-      for (const flow of this.receiver.flows) {
-        flow.catchUp();
-        this.queueSamples[flow.id * QUEUE_SAMPLES + sample] = flow.queue.bytes;
+      const { flows, table } = this.terminals;
+      for (let id = 0; id < flows.length; id++) {
+        table.catchUp(id);
+        this.queueSamples[id * QUEUE_SAMPLES + sample] = table.queues.bytes[id];
       }
     }
     this.emitter.emit('progress', { timeNs: this.world.kernel.nowNs, durationNs: this.world.window.endNs });

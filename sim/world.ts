@@ -1,7 +1,6 @@
 import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
-import type { Slab } from './kernel/ring.ts';
 import type { DelayPartsMeter } from './statistics/delay-parts.ts';
 import type { IntervalMeter } from './statistics/intervals.ts';
 import type { Journal } from './statistics/journal.ts';
@@ -9,6 +8,7 @@ import type { MomentTracker } from './statistics/packet-moments.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import type { InFlight } from './terminal/in-flight.ts';
+import type { Transmitters } from './terminal/transmitters.ts';
 
 /** What the parts of one run share. */
 export interface World {
@@ -16,11 +16,7 @@ export interface World {
   readonly link: Link;
   readonly window: Window;
   readonly streams: Streams;
-  /** For the flows' queues. */
-  readonly queueMemory: Slab;
-  /** Each flow's `nextArrivalNs` and each terminal's `receivedNs`, by id. They lie here for speed, and only their owners write them. */
-  readonly nextArrivalsNs: Float64Array;
-  readonly burstArrivalsNs: Float64Array;
+  readonly transmitters: Transmitters;
   readonly inFlight: InFlight;
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */

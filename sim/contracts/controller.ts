@@ -28,6 +28,10 @@ export interface Repayment {
 export interface Grant {
   /** Free capacity is the whole terminal's, and is entered under its first flow. */
   readonly flow: Flow;
+  /** Those of `flow` and its terminal, which a large run reads here and spares itself a trip to memory. @internal */
+  readonly flowId: number;
+  /** @internal */
+  readonly terminalId: number;
   readonly mode: Mode;
   readonly slots: number;
   /** Those of `slots` that an unsolicited flow has in every frame. */
@@ -77,6 +81,8 @@ export interface Controller {
   get freeSlots(): number;
   /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
+  /** As `request`, for the flow of this id. @internal */
+  requestById(flowId: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. @internal */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
   /** These IP bytes of the flow's have arrived without a grant. The caps over it leave that much less to others. @internal */
@@ -145,6 +151,10 @@ export interface LinkMeter {
   countRequest(bits: number): void;
   /** A burst starts now. */
   countBurst(burst: Burst): void;
+  /** Whether anything is shown each burst of the frame on the air. If not, `countSlots` will do for `countBurst`. @internal */
+  get showsBursts(): boolean;
+  /** @internal */
+  countSlots(group: number, slots: number, mode: Mode, usedBytes: number, burstLost: boolean): void;
   /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. @internal */
   countCopy(burst: Burst, frame: number): void;
 }

@@ -2,12 +2,13 @@
 
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
+import type { Transmitters } from '../terminal/transmitters.ts';
 import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
 import type { Controller, LinkMeter } from './controller.ts';
 import type { TerminalTiming } from './delay.ts';
 import type { Keys, Reject, Values } from './keys.ts';
 import type { ArqSetup, TerminalSetup } from './setup.ts';
-import type { Flow, Terminal } from './terminal.ts';
+import type { Flow, FlowTable, Terminal } from './terminal.ts';
 
 /** What a running link works with. */
 export interface Host {
@@ -16,6 +17,10 @@ export interface Host {
   readonly terminals: readonly Terminal[];
   /** In order of `id`. */
   readonly flows: readonly Flow[];
+  /** The same flows and terminals by id, for a link that has thousands. @internal */
+  readonly flowTable: FlowTable;
+  /** @internal */
+  readonly transmitters: Transmitters;
   readonly controller: Controller;
   readonly meter: LinkMeter;
   readonly streams: Streams;

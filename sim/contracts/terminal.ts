@@ -1,15 +1,40 @@
 /** The terminals' side of a run, as a protocol plugin sees it. */
 
 import type { Channel } from '../channel/channel.ts';
-import type { PacketQueue } from '../terminal/packet-queue.ts';
+import type { QueueTable } from '../terminal/queue-table.ts';
 import type { Mode, Outbox } from './air-interface.ts';
-import type { RequestKind } from './events.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** The IP bytes that a plan lets a flow send in its own grant, and in its terminal's other slots. @internal */
 export interface FlowAllowance {
   readonly ownBytes: number;
   readonly borrowedBytes: number;
+}
+
+/** A tail-drop queue of IP packets. The first may leave in fragments, and takes up its room until the last has gone. */
+export interface PacketQueue {
+  length: number;
+  /** The IP size of the first packet. */
+  headBytes: number;
+  /** IP bytes held. */
+  bytes: number;
+  /** How much of the first packet's cost has been sent. */
+  headSentBytes: number;
+  /** Link bytes that it would take to empty the queue. */
+  get backlogBytes(): number;
+  createdNsAt(index: number): number;
+  bytesAt(index: number): number;
+}
+
+/** The numbers of all the flows, by id, for a loop over many of them. `Flow` shows the same for one. @internal */
+export interface FlowTable {
+  readonly queues: QueueTable;
+  readonly terminalOf: Int32Array;
+  /** By terminal, and one more. A terminal's flows run from its own entry up to the next terminal's. */
+  readonly firstFlowOf: Int32Array;
+  readonly nextArrivalNs: Float64Array;
+  readonly requestedBytes: Float64Array;
+  catchUp(id: number): void;
 }
 
 /** A queue that feeds a terminal's bursts: a flow's own, or one of packets that the terminal relays. */
@@ -27,6 +52,8 @@ export interface MacQueue extends Outbox {
 export interface Flow extends MacQueue {
   readonly id: number;
   readonly setup: FlowSetup;
+  /** @internal */
+  readonly table: FlowTable;
   /** How events name it. @internal */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
   /** Link bytes that the source has made so far, dropped packets included. */
@@ -45,10 +72,6 @@ export interface Flow extends MacQueue {
   onDelivery?(noteDelivery: (delayNs: number, nowNs: number) => void): void;
   /** Has `wake` called once, when the source next has a packet in sight. @internal */
   onWake(wake: (flow: Flow) => void): void;
-  /** Keeps `requestedBytes` up to date as the terminal sends a request. @internal */
-  noteRequest(kind: RequestKind, amount: number): void;
-  /** The terminal is about to use a grant that answers these requested bytes, and has room for more. @internal */
-  noteGrant(answeredBytes: number, aheadBytes: number): void;
   /** @internal */
   allow(allowance: FlowAllowance): void;
   /** Queues the packets that the source has made up to now. */

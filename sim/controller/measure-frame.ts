@@ -17,12 +17,7 @@ export function measureFrame(world: World, parts: Parts, demands: Demands, activ
       const refusedSlots = Math.max(0, askedSlots[flow] - allocation.grantedSlots[flow] - allocation.aheadSlots[flow]);
       // A volume waits until it is granted. Of a rate that is refused, no more than a slot is asked of the next frame.
       const heldSlots = demands.kindOf(flow) === 'rate' ? Math.min(1, refusedSlots) : refusedSlots;
-      timeline.noteDemand(
-        topology.flows[flow],
-        allocation.frame * link.frameNs,
-        askedSlots[flow] * roomBytes,
-        heldSlots * roomBytes,
-      );
+      timeline.noteDemand(flow, allocation.frame * link.frameNs, askedSlots[flow] * roomBytes, heldSlots * roomBytes);
     }
     if (!measured) continue;
     // Slots granted ahead serve what it wants too. Beyond that they are no part of the competition.

@@ -155,11 +155,14 @@ export class PlanWriter {
   private blankGrant(grants: Grant[], place: number, flowId: number, slots: number): WritableGrant {
     const { topology, modes } = this.parts;
     const flow = topology.flows[flowId];
-    const mode = modes.mode[topology.terminalOf[flowId]];
+    const terminalId = topology.terminalOf[flowId];
+    const mode = modes.mode[terminalId];
     const grant: WritableGrant | undefined = place < grants.length ? grants[place] : undefined;
     if (!grant) {
       grants[place] = {
         flow,
+        flowId,
+        terminalId,
         mode,
         slots,
         steadySlots: 0,
@@ -173,6 +176,8 @@ export class PlanWriter {
       return grants[place];
     }
     grant.flow = flow;
+    grant.flowId = flowId;
+    grant.terminalId = terminalId;
     grant.mode = mode;
     grant.slots = slots;
     grant.steadySlots = 0;
@@ -187,12 +192,12 @@ export class PlanWriter {
 
   private announce(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
     const { kernel, link, journal, timeline, moments } = this.world;
-    moments?.noteGrant(grant, arrival(grant.flow.terminal));
+    moments?.noteGrant(grant, arrival(this.parts.topology.terminals[grant.terminalId]));
     const frame = this.frameOf ? this.frameOf(grant) : this.parts.allocation.frame;
     if (!journal && !timeline) return;
     const { flow, mode, slots, free } = grant;
     const bytes = slots * mode.roomBytes;
-    if (!free) timeline?.count('grantedBytes', flow, frame * link.frameNs, bytes);
+    if (!free) timeline?.count('grantedBytes', grant.flowId, frame * link.frameNs, bytes);
     if (!journal) return;
     const aheadSlots = free ? 0 : this.parts.allocation.aheadSlots[flow.id];
     const arrivesNs = arrival(flow.terminal);

@@ -1,4 +1,4 @@
-import type { Flow, Terminal } from '../contracts/terminal.ts';
+import type { Flow, FlowTable, Terminal } from '../contracts/terminal.ts';
 
 /** In place of a terminal's id: the hub or base station. */
 export const HUB = -1;
@@ -19,14 +19,13 @@ export class Topology {
   readonly firstFlowOf: Int32Array;
   readonly hasRelays: boolean;
 
-  constructor(terminals: readonly Terminal[], flows: readonly Flow[]) {
+  constructor(terminals: readonly Terminal[], flows: readonly Flow[], table: FlowTable) {
     this.terminals = terminals;
     this.flows = flows;
-    this.terminalOf = Int32Array.from(flows, ({ terminal }) => terminal.id);
+    this.terminalOf = table.terminalOf;
     this.groupOf = Int32Array.from(terminals, ({ setup }) => setup.group);
     this.parentOf = Int32Array.from(terminals, ({ parent }) => parent?.id ?? HUB);
-    this.firstFlowOf = new Int32Array(terminals.length + 1);
-    for (const { id, flows: own } of terminals) this.firstFlowOf[id + 1] = this.firstFlowOf[id] + own.length;
+    this.firstFlowOf = table.firstFlowOf;
     this.hasRelays = this.parentOf.some((parent) => parent !== HUB);
   }
 }

@@ -1,5 +1,5 @@
 import type { Encapsulation } from '../contracts/air-interface.ts';
-import { Ring, Slab } from '../kernel/ring.ts';
+import { Rings } from '../kernel/rings.ts';
 import type { Message } from './inbox.ts';
 import { RoomAhead } from './room-ahead.ts';
 
@@ -27,7 +27,7 @@ export class VolumeRequests {
   private readonly answeredBytes: Float64Array;
   /** By flow: what is left of its oldest request, and the requests after that. */
   private readonly oldestBytes: Float64Array;
-  private readonly later: readonly Ring[];
+  private readonly later: Rings;
   /** By flow: by how much its backlog exceeds the total that it has just stated, and when that total arrived. */
   private readonly excessBytes: Float64Array;
   private readonly totalNs: Float64Array;
@@ -36,7 +36,6 @@ export class VolumeRequests {
   private readonly encapsulation: Encapsulation;
 
   constructor(flows: number, encapsulation: Encapsulation) {
-    const memory = new Slab();
     this.encapsulation = encapsulation;
     this.bytes = new Float64Array(flows);
     this.oldestNs = new Float64Array(flows);
@@ -46,7 +45,7 @@ export class VolumeRequests {
     this.excessBytes = new Float64Array(flows);
     this.totalNs = new Float64Array(flows);
     this.oldestBytes = new Float64Array(flows);
-    this.later = Array.from({ length: flows }, () => new Ring(memory));
+    this.later = new Rings(flows);
   }
 
   /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */
@@ -62,7 +61,7 @@ export class VolumeRequests {
     if (newBytes > 0 && this.ahead) newBytes -= this.ahead.carry(flow, newBytes, airedAheadBytes);
     if (newBytes <= 0) return;
     if (this.oldestBytes[flow] > 0) {
-      this.later[flow].push(arrivedNs, newBytes);
+      this.later.push(flow, arrivedNs, newBytes);
     } else {
       this.oldestNs[flow] = arrivedNs;
       this.oldestBytes[flow] = newBytes;
@@ -89,8 +88,7 @@ export class VolumeRequests {
 
   /** All the requests that have arrived have been read. */
   endReading(): void {
-    for (const flow of this.restated) this.dropExcess(flow);
-    this.restated.length = 0;
+    for (let flow = this.restated.pop(); flow !== undefined; flow = this.restated.pop()) this.dropExcess(flow);
   }
 
   /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */
@@ -130,9 +128,9 @@ export class VolumeRequests {
     this.bytes[flow] -= bytes;
     this.oldestBytes[flow] -= bytes;
     // Most grants answer only a part of the oldest request, and then the later ones need not be looked at.
-    for (const later = this.later[flow]; this.oldestBytes[flow] <= 0 && later.length > 0; later.shift()) {
-      this.oldestNs[flow] = later.timeAt(0);
-      this.oldestBytes[flow] += later.amountAt(0);
+    for (const { later } = this; this.oldestBytes[flow] <= 0 && later.lengthOf(flow) > 0; later.shift(flow)) {
+      this.oldestNs[flow] = later.timeAt(flow, 0);
+      this.oldestBytes[flow] += later.amountAt(flow, 0);
     }
   }
 }

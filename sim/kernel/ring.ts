@@ -1,23 +1,4 @@
 const EMPTY = new Float64Array(0);
-const SLAB_CELLS = 1 << 15;
-/** A ring with more cells than this has an array of its own, which can be freed when it outgrows it. */
-const MOST_SHARED_CELLS = 128;
-
-/** Memory for many small rings. One array each would scatter a large run's queues, and it would wait for memory. */
-export class Slab {
-  cells = EMPTY;
-  private used = 0;
-
-  /** Sets aside that many of `cells`, which it may replace first, and returns where they begin. */
-  take(count: number): number {
-    if (this.used + count > this.cells.length) {
-      this.cells = new Float64Array(Math.min(SLAB_CELLS, Math.max(2 * MOST_SHARED_CELLS, 2 * this.cells.length)));
-      this.used = 0;
-    }
-    this.used += count;
-    return this.used - count;
-  }
-}
 
 /** A first-in, first-out queue of (time, amount) pairs that allocates only when it outgrows itself. */
 export class Ring {
@@ -25,13 +6,6 @@ export class Ring {
   private head = 0;
   private mask = -1;
   private cells = EMPTY;
-  /** Where its part of `cells` begins. */
-  private base = 0;
-  private readonly slab: Slab | undefined;
-
-  constructor(slab?: Slab) {
-    this.slab = slab;
-  }
 
   push(timeNs: number, amount: number): void {
     if (2 * this.length > this.mask) this.grow();
@@ -69,20 +43,17 @@ export class Ring {
   }
 
   private place(index: number): number {
-    return this.base + ((this.head + 2 * index) & this.mask);
+    return (this.head + 2 * index) & this.mask;
   }
 
   private grow(): void {
     const size = Math.max(8, 2 * (this.mask + 1));
-    const slab = size <= MOST_SHARED_CELLS ? this.slab : undefined;
-    const base = slab?.take(size) ?? 0;
-    const cells = slab?.cells ?? new Float64Array(size);
+    const cells = new Float64Array(size);
     for (let index = 0; index < this.length; index++) {
-      cells[base + 2 * index] = this.timeAt(index);
-      cells[base + 2 * index + 1] = this.amountAt(index);
+      cells[2 * index] = this.timeAt(index);
+      cells[2 * index + 1] = this.amountAt(index);
     }
     this.cells = cells;
-    this.base = base;
     this.mask = size - 1;
     this.head = 0;
   }

@@ -1,8 +1,8 @@
 /** Cuts the measured time into equal batches, and keeps what each class received in each. It never changes the run. */
 
-import type { FlowSetup } from '../contracts/setup.ts';
-import type { Kernel, Window } from '../kernel/kernel.ts';
-import type { FlowTally } from './tally.ts';
+import type { Flow } from '../contracts/terminal.ts';
+import type { Kernel } from '../kernel/kernel.ts';
+import type { TallyTable } from './tally-table.ts';
 
 export const BATCHES = 20;
 
@@ -14,19 +14,18 @@ export interface Batch {
   delayNs: number;
 }
 
-interface TalliedFlow {
-  readonly setup: FlowSetup;
-  readonly tally: FlowTally;
-}
-
 export class BatchMeter {
   /** As each batch but the last ended: the totals so far, by the rank of the class. */
   private readonly totals: Batch[][] = [];
-  private readonly flows: readonly TalliedFlow[];
+  /** By flow. */
+  private readonly classRanks: Int32Array;
+  private readonly tallies: TallyTable;
 
   /** `receive` brings the tallies up to date. */
-  constructor(flows: readonly TalliedFlow[], kernel: Kernel, { startNs, endNs }: Window, receive: () => void) {
-    this.flows = flows;
+  constructor(flows: readonly Flow[], tallies: TallyTable, kernel: Kernel, receive: () => void) {
+    const { startNs, endNs } = tallies.window;
+    this.classRanks = Int32Array.from(flows, ({ setup }) => setup.classRank);
+    this.tallies = tallies;
     for (let batch = 1; batch < BATCHES; batch++) {
       const timeNs = startNs + Math.floor((batch * (endNs - startNs)) / BATCHES);
       kernel.schedule(timeNs, () => {
@@ -54,12 +53,13 @@ export class BatchMeter {
 
   private totalsNow(): Batch[] {
     const totals: Batch[] = [];
-    for (const { setup, tally } of this.flows) {
-      totals[setup.classRank] ??= { bytes: 0, packets: 0, delayNs: 0 };
-      const total = totals[setup.classRank];
-      total.bytes += tally.receivedBytes;
-      total.packets += tally.receivedPackets;
-      total.delayNs += tally.receivedDelayNs;
+    const { classRanks, tallies } = this;
+    for (let id = 0; id < classRanks.length; id++) {
+      totals[classRanks[id]] ??= { bytes: 0, packets: 0, delayNs: 0 };
+      const total = totals[classRanks[id]];
+      total.bytes += tallies.receivedBytes[id];
+      total.packets += tallies.receivedPackets[id];
+      total.delayNs += tallies.receivedDelayNs[id];
     }
     return totals;
   }

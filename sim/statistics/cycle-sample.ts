@@ -3,7 +3,6 @@
  * every packet nearly doubles the time of a run, so a large run follows a sample of its terminals.
  */
 
-import type { Grant } from '../contracts/controller.ts';
 import type { PacketMoments } from '../contracts/events.ts';
 import type { Setup } from '../contracts/scenario.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
@@ -58,49 +57,13 @@ class PacketSample {
   }
 }
 
-/** Ignores the terminals of weight zero. */
-class SampledTracker extends MomentTracker {
-  private weights: Float64Array = new Float64Array();
-  private followedFlows: Int32Array = new Int32Array();
-
-  follow(terminals: readonly Terminal[], weights: Float64Array): void {
-    this.weights = weights;
-    const followed = terminals.filter(({ id }) => weights[id] > 0);
-    this.followedFlows = Int32Array.from(
-      followed.flatMap(({ flows }) => flows),
-      ({ id }) => id,
-    );
-  }
-
-  override noteRequest(...request: Parameters<MomentTracker['noteRequest']>): void {
-    if (this.weights[request[0].terminal.id] > 0) super.noteRequest(...request);
-  }
-
-  override noteDecision(active: Int32Array, volumes: Parameters<MomentTracker['noteDecision']>[1]): void {
-    // Either list has all the followed flows that are asking.
-    super.noteDecision(active.length < this.followedFlows.length ? active : this.followedFlows, volumes);
-  }
-
-  override noteGrant(grant: Grant, heardNs: number): void {
-    if (this.weights[grant.flow.terminal.id] > 0) super.noteGrant(grant, heardNs);
-  }
-
-  override noteUse(grant: Grant): void {
-    if (this.weights[grant.flow.terminal.id] > 0) super.noteUse(grant);
-  }
-
-  override noteSent(...packet: Parameters<MomentTracker['noteSent']>): void {
-    if (this.weights[packet[0].terminal.id] > 0) super.noteSent(...packet);
-  }
-}
-
 export class CycleSample {
   /** Of the terminals that have flows: how many there are, and how many are followed. */
   terminals = 0;
   followedTerminals = 0;
   /** By terminal: how many terminals it stands for. */
   private weights: Float64Array = new Float64Array();
-  private tracker: SampledTracker | undefined = undefined;
+  private tracker: MomentTracker | undefined = undefined;
   /** Both by the rank of the class. */
   private readonly parts: DelayPartsMeter;
   private readonly packets: readonly Record<'asked' | 'unasked', PacketSample>[];
@@ -121,7 +84,7 @@ export class CycleSample {
 
   /** For a run that has no tracker of all its packets. */
   createTracker(flows: number, kernel: Kernel): MomentTracker {
-    this.tracker = new SampledTracker(flows, kernel);
+    this.tracker = new MomentTracker(flows, kernel);
     return this.tracker;
   }
 
@@ -136,7 +99,7 @@ export class CycleSample {
         this.weights[alike[Math.floor(((index + 0.5) * alike.length) / count)].id] = alike.length / count;
       this.followedTerminals += count;
     }
-    this.tracker?.follow(terminals, this.weights);
+    this.tracker?.follow(senders.flatMap(({ id, flows }) => (this.weights[id] > 0 ? flows : [])));
   }
 
   deliver(

@@ -1,4 +1,4 @@
-import type { Layout } from '../contracts/air-interface.ts';
+import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
 import type { World } from '../world.ts';
@@ -17,6 +17,7 @@ export interface LinkUse extends SlotUse {
 }
 
 interface LayoutTally {
+  readonly layout: Layout;
   frames: number;
   grantedSlots: number;
   unusedSlots: number;
@@ -61,11 +62,12 @@ export class LinkMeter {
     this.frame = frame;
     this.measuring = startNs >= window.startNs && startNs + link.frameNs <= window.endNs;
     if (!this.measuring) return;
-    this.tallies.forEach((tallies, group) => {
+    for (let group = 0; group < this.tallies.length; group++) {
       const layout = layouts?.[group] ?? link.groups[group].layouts[0];
-      this.current[group] = tallies.get(layout) ?? { frames: 0, grantedSlots: 0, unusedSlots: 0 };
-      tallies.set(layout, this.current[group]);
-    });
+      if (this.current[group]?.layout === layout) continue;
+      this.current[group] = this.tallies[group].get(layout) ?? { layout, frames: 0, grantedSlots: 0, unusedSlots: 0 };
+      this.tallies[group].set(layout, this.current[group]);
+    }
   }
 
   countRequest(bits: number): void {
@@ -75,16 +77,27 @@ export class LinkMeter {
   /** A burst starts now. */
   countBurst(burst: Burst): void {
     const { terminal, mode, slots, usedBytes } = burst;
-    const { link, journal, timeline } = this.world;
-    const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
-    const lost = usedBytes > 0 && terminal.burstLost;
-    if (this.measuring) {
-      const tally = this.current[terminal.setup.group];
-      tally.grantedSlots += slots;
-      tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
-      if (lost) this.lostBursts++;
-    }
-    if (timeline || journal) this.record(burst, this.frame, capacityBytes, lost, false);
+    const { burstLost } = terminal;
+    this.countSlots(terminal.setup.group, slots, mode, usedBytes, burstLost);
+    if (!this.showsBursts) return;
+    const capacityBytes = (slots - this.world.link.preambleSlots) * mode.roomBytes;
+    this.record(burst, this.frame, capacityBytes, usedBytes > 0 && burstLost, false);
+  }
+
+  /** @internal */
+  get showsBursts(): boolean {
+    const { journal, timeline } = this.world;
+    return journal !== undefined || timeline?.maps(this.frame) === true;
+  }
+
+  /** @internal */
+  countSlots(group: number, slots: number, { roomBytes }: Mode, usedBytes: number, burstLost: boolean): void {
+    if (!this.measuring) return;
+    const tally = this.current[group];
+    const capacityBytes = (slots - this.world.link.preambleSlots) * roomBytes;
+    tally.grantedSlots += slots;
+    tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / roomBytes;
+    if (usedBytes > 0 && burstLost) this.lostBursts++;
   }
 
   /** @internal */

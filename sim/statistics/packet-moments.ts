@@ -38,6 +38,11 @@ class FlowRecord {
   grantBytes = Infinity;
   /** By the time of their creation, which packets can share. */
   readonly journeys = new Map<number, Journey[]>();
+  readonly flow: Flow;
+
+  constructor(flow: Flow) {
+    this.flow = flow;
+  }
 }
 
 export class MomentTracker {
@@ -45,25 +50,34 @@ export class MomentTracker {
   private readonly plansOfGrants = new WeakMap<Grant, HeardPlan>();
   /** By terminal: the plan that it is following. */
   private readonly plansInUse = new Map<number, HeardPlan | undefined>();
-  private readonly records: readonly FlowRecord[];
+  /** By flow, for those that it follows. */
+  private readonly records: (FlowRecord | undefined)[];
+  private followed = new Int32Array();
   private readonly kernel: Kernel;
 
   constructor(flows: number, kernel: Kernel) {
     this.kernel = kernel;
-    this.records = Array.from({ length: flows }, () => new FlowRecord());
+    this.records = new Array(flows).fill(undefined);
+  }
+
+  /** Called before the first frame, with all the flows of each terminal that is to be followed. */
+  follow(flows: readonly Flow[]): void {
+    for (const flow of flows) this.records[flow.id] = new FlowRecord(flow);
+    this.followed = Int32Array.from(flows, ({ id }) => id);
   }
 
   /** A request left at `sentNs`. One that is lost, or that asks for nothing more, brings no packet its grant. */
   noteRequest(
-    { id, queue }: Flow,
+    flowId: number,
     kind: RequestKind,
     amount: number,
     arrivesNs: number,
     lost: boolean,
     sentNs = this.kernel.nowNs,
   ): void {
-    if (lost || kind === 'slip') return;
-    const record = this.records[id];
+    const record = this.records[flowId];
+    if (!record || lost || kind === 'slip') return;
+    const { queue } = record.flow;
     const asks = amount > (kind === 'grantSize' ? record.grantBytes : 0);
     if (kind === 'grantSize') record.grantBytes = amount;
     record.byVolume = kind === 'incremental' || kind === 'aggregate';
@@ -76,17 +90,20 @@ export class MomentTracker {
   /** A frame's slots have been shared out, and are not yet taken off these volumes. */
   noteDecision(active: Int32Array, volumes: { readonly bytes: Float64Array; readonly oldestNs: Float64Array }): void {
     const oldestRequestNs = new Map<number, number>();
-    for (const flow of active) if (volumes.bytes[flow] > 0) oldestRequestNs.set(flow, volumes.oldestNs[flow]);
+    // Either list has all the followed flows that are asking.
+    for (const flow of active.length < this.followed.length ? active : this.followed)
+      if (this.records[flow] && volumes.bytes[flow] > 0) oldestRequestNs.set(flow, volumes.oldestNs[flow]);
     this.decision = { decidedNs: this.kernel.nowNs, oldestRequestNs };
   }
 
   /** A grant of that decision goes out, and reaches its terminal at `heardNs`. */
   noteGrant(grant: Grant, heardNs: number): void {
-    if (this.decision) this.plansOfGrants.set(grant, { decision: this.decision, heardNs });
+    if (this.decision && this.records[grant.flowId])
+      this.plansOfGrants.set(grant, { decision: this.decision, heardNs });
   }
 
   noteUse(grant: Grant): void {
-    this.plansInUse.set(grant.flow.terminal.id, this.plansOfGrants.get(grant));
+    if (this.records[grant.flowId]) this.plansInUse.set(grant.terminalId, this.plansOfGrants.get(grant));
   }
 
   /** Of a packet whose last byte goes into a burst that starts now. */
@@ -95,8 +112,10 @@ export class MomentTracker {
   }
 
   /** The last byte of the flow's first packet goes into a burst that starts now. */
-  noteSent(flow: Flow, createdNs: number): void {
-    const { journeys } = this.records[flow.id];
+  noteSent(flowId: number, createdNs: number): void {
+    const record = this.records[flowId];
+    if (!record) return;
+    const { flow, journeys } = record;
     const journey = { moments: this.momentsOf(flow, createdNs), queuedSinceNs: createdNs, earlierWaitNs: 0 };
     const alike = journeys.get(createdNs);
     if (alike) alike.push(journey);
@@ -126,8 +145,9 @@ export class MomentTracker {
    * a volume the controller must also have still held it: after a loss, a packet leaves on a later request than its first.
    */
   private cycleOf(flowId: number, createdNs: number, plan: HeardPlan | undefined): PacketMoments['cycle'] {
-    if (!plan) return undefined;
-    const { requests, byVolume } = this.records[flowId];
+    const record = this.records[flowId];
+    if (!plan || !record) return undefined;
+    const { requests, byVolume } = record;
     const { decidedNs, oldestRequestNs } = plan.decision;
     const heldSinceNs = byVolume ? oldestRequestNs.get(flowId) : -Infinity;
     if (heldSinceNs === undefined) return undefined;
@@ -150,7 +170,7 @@ export class MomentTracker {
     waitNs: number,
     burstNs?: number,
   ): Journey | undefined {
-    return this.records[flowId].journeys
+    return this.records[flowId]?.journeys
       .get(createdNs)
       ?.find(
         ({ moments, queuedSinceNs, earlierWaitNs }) =>
@@ -159,7 +179,7 @@ export class MomentTracker {
   }
 
   private forget(flowId: number, createdNs: number, journey: Journey): void {
-    const { journeys } = this.records[flowId];
+    const { journeys } = this.records[flowId] as FlowRecord;
     const alike = journeys.get(createdNs) ?? [];
     alike.splice(alike.indexOf(journey), 1);
     if (alike.length === 0) journeys.delete(createdNs);

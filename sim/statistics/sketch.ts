@@ -1,7 +1,4 @@
-/**
- * Counts values in bins of equal ratio, as DDSketch does (Masson, Rim and Lee 2019). All of one sketch lies in one array,
- * since a large run spends its time waiting for memory, and adds to two sketches for each packet.
- */
+/** Counts values in bins of equal ratio, as DDSketch does (Masson, Rim and Lee 2019). */
 
 /**
  * The most by which `valueAt` misses, as a share of the true value: inside the 1% that the result promises. It gives
@@ -10,85 +7,83 @@
 export const ACCURACY = 0.008;
 const RATIO = (1 + ACCURACY) / (1 - ACCURACY);
 const BINS_AN_OCTAVE = Math.LN2 / Math.log(RATIO);
-const SPARE_BINS = 16;
+const SPARE_BINS = 8;
+/** Beyond the key of any number. */
+const NO_KEY = 2 ** 29;
 
-/** Where things lie in the array. Zero has no logarithm, and is counted apart. */
-const COUNT = 0;
-const SUM = 1;
-const MIN = 2;
-const MAX = 3;
-const ZEROS = 4;
-const BINS = 5;
+const middleOf = (key: number): number => (2 ** (key / BINS_AN_OCTAVE) * 2) / (1 + RATIO);
 
 export class Sketch {
-  private cells = [0, 0, Infinity, -Infinity, 0];
-  /** The bin of key k, which holds the values from RATIO^(k - 1) to RATIO^k, is at k + shift. */
-  private shift = 0;
-
-  get count(): number {
-    return this.cells[COUNT];
-  }
-
-  get sum(): number {
-    return this.cells[SUM];
-  }
-
-  get min(): number {
-    return this.cells[MIN];
-  }
-
-  get max(): number {
-    return this.cells[MAX];
-  }
+  count = 0;
+  sum = 0;
+  min = Infinity;
+  max = -Infinity;
+  /** Zero has no logarithm, and is counted apart. */
+  private zeros = 0;
+  /** The bin of key k, which holds the values from RATIO^(k - 1) to RATIO^k, is at k - firstKey. */
+  private bins: number[] = [];
+  private firstKey = 0;
+  /** The bins that hold anything lie between these keys. */
+  private lowKey = NO_KEY;
+  private highKey = -NO_KEY;
 
   /** Takes no negative value. */
   add(value: number): void {
-    const at = value > 0 ? this.placeOf(Math.ceil(Math.log2(value) * BINS_AN_OCTAVE) | 0) : ZEROS;
-    const { cells } = this;
-    cells[at]++;
-    cells[COUNT]++;
-    cells[SUM] += value;
-    if (value < cells[MIN]) cells[MIN] = value;
-    if (value > cells[MAX]) cells[MAX] = value;
+    this.count++;
+    this.sum += value;
+    if (value < this.min) this.min = value;
+    if (value > this.max) this.max = value;
+    if (value <= 0) {
+      this.zeros++;
+      return;
+    }
+    const key = Math.ceil(Math.log2(value) * BINS_AN_OCTAVE) | 0;
+    if (key < this.lowKey || key > this.highKey) this.cover(key, key);
+    this.bins[key - this.firstKey]++;
   }
 
-  merge({ cells: added, shift }: Sketch): void {
-    for (let from = BINS; from < added.length; from++) {
-      if (added[from] === 0) continue;
-      const at = this.placeOf(from - shift);
-      this.cells[at] += added[from];
-    }
-    const { cells } = this;
-    for (const at of [COUNT, SUM, ZEROS]) cells[at] += added[at];
-    cells[MIN] = Math.min(cells[MIN], added[MIN]);
-    cells[MAX] = Math.max(cells[MAX], added[MAX]);
+  merge(other: Sketch): void {
+    const { lowKey, highKey } = other;
+    if (lowKey <= highKey) this.cover(lowKey, highKey);
+    for (let key = lowKey; key <= highKey; key++) this.bins[key - this.firstKey] += other.bins[key - other.firstKey];
+    this.count += other.count;
+    this.sum += other.sum;
+    this.zeros += other.zeros;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
+  }
+
+  /** Empties it, and keeps its memory. */
+  clear(): void {
+    for (let key = this.lowKey; key <= this.highKey; key++) this.bins[key - this.firstKey] = 0;
+    this.count = this.sum = this.zeros = 0;
+    this.min = Infinity;
+    this.max = -Infinity;
+    this.lowKey = NO_KEY;
+    this.highKey = -NO_KEY;
   }
 
   /** The value of that rank, from 1 for the least. */
   valueAt(rank: number): number {
-    const { cells, min, max, count } = this;
+    const { bins, firstKey, min, max, count } = this;
     if (rank < 1 || rank >= count) return rank < 1 ? min : max;
-    let at = ZEROS;
-    for (let seen = cells[at]; seen < rank; seen += cells[at]) at++;
-    const middle = at === ZEROS ? 0 : (2 ** ((at - this.shift) / BINS_AN_OCTAVE) * 2) / (1 + RATIO);
-    return Math.min(max, Math.max(min, middle));
+    if (rank <= this.zeros) return 0;
+    // The percentiles that are asked for lie in the upper half, so the search starts from the top.
+    let key = this.highKey;
+    for (let below = count - bins[key - firstKey]; below >= rank; below -= bins[key - firstKey]) key--;
+    return Math.min(max, Math.max(min, middleOf(key)));
   }
 
-  private placeOf(key: number): number {
-    const at = key + this.shift;
-    return at >= BINS && at < this.cells.length ? at : this.widen(key);
-  }
-
-  private widen(key: number): number {
-    const { cells } = this;
-    if (cells.length === BINS) this.shift = BINS - key;
-    const at = key + this.shift;
-    const spare = SPARE_BINS + (cells.length >> 2);
-    const below = at < BINS ? BINS - at + spare : 0;
-    const added = new Array<number>(below || at + spare - cells.length).fill(0);
-    const wider = below > 0 ? cells.slice(0, BINS).concat(added, cells.slice(BINS)) : cells.concat(added);
-    this.cells = wider;
-    this.shift += below;
-    return at + below;
+  private cover(lowKey: number, highKey: number): void {
+    const { bins, firstKey } = this;
+    const [from, to] = [Math.min(lowKey, this.lowKey), Math.max(highKey, this.highKey)];
+    if (from < firstKey || to >= firstKey + bins.length) {
+      const spare = SPARE_BINS + (bins.length >> 2);
+      this.firstKey = from - spare;
+      this.bins = new Array<number>(to - from + 1 + 2 * spare).fill(0);
+      for (let key = this.lowKey; key <= this.highKey; key++) this.bins[key - this.firstKey] = bins[key - firstKey];
+    }
+    this.lowKey = from;
+    this.highKey = to;
   }
 }

@@ -1,7 +1,9 @@
 import type { DropCause } from '../contracts/events.ts';
 import type { Window } from '../kernel/kernel.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS } from '../kernel/units.ts';
 import { Sketch } from './sketch.ts';
+import type { DelayKind, TallyTable } from './tally-table.ts';
 
 /** In milliseconds; all null when nothing was delivered. */
 export interface DelaySummary {
@@ -39,52 +41,67 @@ export interface PacketMetrics {
 
 type CommonCause = Exclude<DropCause, 'collision'>;
 const noDrops = (): Record<CommonCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
-const DROP_CAUSES = Object.keys(noDrops()) as CommonCause[];
 
 /** What became of one flow's packets. */
 export class FlowTally {
-  offered = 0;
-  delivered = 0;
   pending = 0;
   /** Created in the warm-up, and still not delivered at the end. */
   pendingSinceWarmup = 0;
-  offeredBytes = 0;
-  /** Received in the window, whenever created; and the sum of those packets' delays. */
-  receivedBytes = 0;
-  receivedPackets = 0;
-  receivedDelayNs = 0;
-  /** Delivered after the deadline. */
-  late = 0;
   /** Pending, with the deadline already past. */
   overdue = 0;
-  delayStepsNs = 0;
   readonly drops = noDrops();
   /** Only for a flow that sends by random access: the packets dropped as `collision`. */
   collided: number | undefined = undefined;
-  /** Made on first use: a sketch weighs kilobytes, and many flows are idle. */
-  queueDelaysNs: Sketch | undefined = undefined;
-  delaysNs: Sketch | undefined = undefined;
   /** Only with `calls`: the attempts that were made in the window and answered. */
   calls: { attempts: number; blocked: number } | undefined = undefined;
   /** Only with `arq`: the blocks that were sent in the window, and those of them that had been sent before. */
   blocks: { sent: number; resent: number } | undefined = undefined;
-  readonly deadlineNs: number;
-  private lastDelayNs = 0;
-  private readonly window: Window;
+  private readonly table: TallyTable;
+  private readonly id: number;
 
-  constructor(window: Window, deadlineNs: number) {
-    this.window = window;
-    this.deadlineNs = deadlineNs;
+  constructor(table: TallyTable, id: number) {
+    this.table = table;
+    this.id = id;
+  }
+
+  /** Created in the window. */
+  get offered(): number {
+    return this.table.offered[this.id];
+  }
+
+  get offeredBytes(): number {
+    return this.table.offeredBytes[this.id];
+  }
+
+  get delivered(): number {
+    return this.table.delivered[this.id];
+  }
+
+  /** Received in the window, whenever created. */
+  get receivedBytes(): number {
+    return this.table.receivedBytes[this.id];
+  }
+
+  /** Delivered after the deadline. */
+  get late(): number {
+    return this.table.late[this.id];
+  }
+
+  /** The sum of the changes of delay from each packet to the next. */
+  get delayStepsNs(): number {
+    return this.table.delayStepsNs[this.id];
+  }
+
+  get deadlineNs(): number {
+    return this.table.deadlineNs[this.id];
   }
 
   offer(createdNs: number, bytes: number): void {
-    if (createdNs < this.window.startNs) return;
-    this.offered++;
-    this.offeredBytes += bytes;
+    this.table.offer(this.id, createdNs, bytes);
   }
 
   drop(createdNs: number, cause: DropCause): void {
-    if (createdNs < this.window.startNs) return;
+    if (createdNs < this.table.window.startNs) return;
     if (cause === 'collision') this.collided = (this.collided ?? 0) + 1;
     else this.drops[cause]++;
   }
@@ -95,21 +112,11 @@ export class FlowTally {
   }
 
   deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
-    const { startNs } = this.window;
-    const delayNs = receivedNs - createdNs;
-    if (receivedNs > startNs) {
-      this.receivedBytes += bytes;
-      this.receivedPackets++;
-      this.receivedDelayNs += delayNs;
-    }
-    if (createdNs < startNs) return;
-    this.queueDelaysNs ??= new Sketch();
-    this.delaysNs ??= new Sketch();
-    this.queueDelaysNs.add(queuedNs);
-    this.delaysNs.add(delayNs);
-    if (this.delivered++ > 0) this.delayStepsNs += Math.abs(delayNs - this.lastDelayNs);
-    this.lastDelayNs = delayNs;
-    if (delayNs > this.deadlineNs) this.late++;
+    this.table.deliver(this.id, createdNs, queuedNs, receivedNs, bytes);
+  }
+
+  addDelaysTo(sketch: Sketch, kind: DelayKind): void {
+    this.table.addDelaysTo(sketch, this.id, kind);
   }
 
   /** The flow has `calls`, whether or not it comes to attempt any. */
@@ -135,12 +142,12 @@ export class FlowTally {
   }
 
   leavePending(createdNs: number): void {
-    if (createdNs < this.window.startNs) {
+    if (createdNs < this.table.window.startNs) {
       this.pendingSinceWarmup++;
       return;
     }
     this.pending++;
-    if (this.window.endNs - createdNs > this.deadlineNs) this.overdue++;
+    if (this.table.window.endNs - createdNs > this.deadlineNs) this.overdue++;
   }
 }
 
@@ -148,11 +155,14 @@ export function share(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
 }
 
-function merge(sketches: readonly Sketch[]): Sketch {
-  if (sketches.length === 1) return sketches[0];
-  const all = new Sketch();
-  for (const sketch of sketches) all.merge(sketch);
-  return all;
+/** Used again for each summary, since a large result has hundreds of thousands. */
+const pooled = new Sketch();
+
+/** Valid until the next call. */
+function poolDelays(tallies: readonly FlowTally[], kind: DelayKind): Sketch {
+  pooled.clear();
+  for (const tally of tallies) tally.addDelaysTo(pooled, kind);
+  return pooled;
 }
 
 /** By the nearest rank. */
@@ -160,9 +170,8 @@ function percentileMs(sketch: Sketch, percent: number): number {
   return Math.round(sketch.valueAt(Math.ceil((percent * sketch.count) / 100))) / NS_PER_MS;
 }
 
-export function summariseDelays(sketches: readonly Sketch[]): DelaySummary {
-  if (sketches.length === 0) return { min: null, mean: null, p50: null, p95: null, p99: null, max: null };
-  const all = merge(sketches);
+function summariseSketch(all: Sketch): DelaySummary {
+  if (all.count === 0) return { min: null, mean: null, p50: null, p95: null, p99: null, max: null };
   return {
     min: all.min / NS_PER_MS,
     mean: all.sum / all.count / NS_PER_MS,
@@ -173,28 +182,32 @@ export function summariseDelays(sketches: readonly Sketch[]): DelaySummary {
   };
 }
 
+export function summariseDelays(sketches: readonly Sketch[]): DelaySummary {
+  pooled.clear();
+  for (const sketch of sketches) pooled.merge(sketch);
+  return summariseSketch(pooled);
+}
+
 /** These percentiles of a delay, over all these flows together; none if they delivered nothing. */
 export function delayPercentilesMs(
   tallies: readonly FlowTally[],
-  delay: 'queueDelaysNs' | 'delaysNs',
+  kind: DelayKind,
   percents: readonly number[],
 ): number[] {
-  const all = merge(tallies.flatMap((tally) => tally[delay] ?? []));
+  const all = poolDelays(tallies, kind);
   return all.count === 0 ? [] : percents.map((percent) => percentileMs(all, percent));
 }
 
-function summariseAttempts(tallies: readonly FlowTally[]): Pick<PacketMetrics, 'calls'> {
-  const counts = tallies.flatMap(({ calls }) => calls ?? []);
-  const attempts = counts.reduce((sum, calls) => sum + calls.attempts, 0);
-  const blocked = counts.reduce((sum, calls) => sum + calls.blocked, 0);
-  return counts.length > 0 ? { calls: { attempts, blocked, blockingShare: share(blocked, attempts) } } : {};
+function summariseAttempts(tallies: readonly FlowTally[]): PacketMetrics['calls'] {
+  const attempts = sumOf(tallies, ({ calls }) => calls?.attempts ?? 0);
+  const blocked = sumOf(tallies, ({ calls }) => calls?.blocked ?? 0);
+  return { attempts, blocked, blockingShare: share(blocked, attempts) };
 }
 
-function summariseBlocks(tallies: readonly FlowTally[]): Pick<PacketMetrics, 'arq'> {
-  const counts = tallies.flatMap(({ blocks }) => blocks ?? []);
-  const sentBlocks = counts.reduce((sum, { sent }) => sum + sent, 0);
-  const resentBlocks = counts.reduce((sum, { resent }) => sum + resent, 0);
-  return counts.length > 0 ? { arq: { sentBlocks, resentBlocks, resentShare: share(resentBlocks, sentBlocks) } } : {};
+function summariseBlocks(tallies: readonly FlowTally[]): PacketMetrics['arq'] {
+  const sentBlocks = sumOf(tallies, ({ blocks }) => blocks?.sent ?? 0);
+  const resentBlocks = sumOf(tallies, ({ blocks }) => blocks?.resent ?? 0);
+  return { sentBlocks, resentBlocks, resentShare: share(resentBlocks, sentBlocks) };
 }
 
 /** The metrics of these flows taken together. */
@@ -210,15 +223,16 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     judged: 0,
     undecided: 0,
   };
-  const queueSketches: Sketch[] = [];
-  const endToEndSketches: Sketch[] = [];
   for (const tally of tallies) {
     let dropped = tally.collided ?? 0;
     if (tally.collided !== undefined) dropsByCause.collision = (dropsByCause.collision ?? 0) + tally.collided;
-    for (const cause of DROP_CAUSES) {
-      dropped += tally.drops[cause];
-      dropsByCause[cause] += tally.drops[cause];
-    }
+    const { bufferFull, fade, noGrant, relayFull, late } = tally.drops;
+    dropped += bufferFull + fade + noGrant + relayFull + late;
+    dropsByCause.bufferFull += bufferFull;
+    dropsByCause.fade += fade;
+    dropsByCause.noGrant += noGrant;
+    dropsByCause.relayFull += relayFull;
+    dropsByCause.late += late;
     packets.offered += tally.offered;
     packets.delivered += tally.delivered;
     packets.dropped += dropped;
@@ -230,25 +244,24 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
       sums.judged += tally.delivered + dropped + tally.overdue;
       sums.undecided += tally.pending - tally.overdue;
     }
-    if (!tally.delaysNs || !tally.queueDelaysNs) continue;
+    if (tally.delivered === 0) continue;
     sums.delayStepsNs += tally.delayStepsNs;
     sums.delaySteps += tally.delivered - 1;
-    queueSketches.push(tally.queueDelaysNs);
-    endToEndSketches.push(tally.delaysNs);
   }
   const windowNs = window.endNs - window.startNs;
-  return {
+  const metrics: { -readonly [Field in keyof PacketMetrics]: PacketMetrics[Field] } = {
     packets,
     dropsByCause,
     lossShare: share(packets.dropped, packets.offered),
     offeredBps: bitsPerSecond(sums.offeredBytes, windowNs),
     throughputBps: bitsPerSecond(sums.receivedBytes, windowNs),
-    queueDelayMs: summariseDelays(queueSketches),
-    delayMs: summariseDelays(endToEndSketches),
+    queueDelayMs: summariseSketch(poolDelays(tallies, 'queueDelaysNs')),
+    delayMs: summariseSketch(poolDelays(tallies, 'delaysNs')),
     jitterMs: share(sums.delayStepsNs / NS_PER_MS, sums.delaySteps),
     deadlineMissShare: share(sums.missed, sums.judged),
-    ...(sums.judged + sums.undecided > 0 && { deadlinePackets: { judged: sums.judged, undecided: sums.undecided } }),
-    ...summariseAttempts(tallies),
-    ...summariseBlocks(tallies),
   };
+  if (sums.judged + sums.undecided > 0) metrics.deadlinePackets = { judged: sums.judged, undecided: sums.undecided };
+  if (tallies.some(({ calls }) => calls)) metrics.calls = summariseAttempts(tallies);
+  if (tallies.some(({ blocks }) => blocks)) metrics.arq = summariseBlocks(tallies);
+  return metrics;
 }

@@ -4,7 +4,8 @@ import { type Channel, OUTAGE } from '../channel/channel.ts';
 import type { Burst } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Setup } from '../contracts/scenario.ts';
-import type { Flow, Terminal } from '../contracts/terminal.ts';
+import type { FlowSetup } from '../contracts/setup.ts';
+import type { FlowTable, Relay, Terminal } from '../contracts/terminal.ts';
 import { groupBy } from '../kernel/group-by.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
@@ -48,11 +49,14 @@ export class Timeline {
   private readonly burstsAt = new Map<number, Map<number, MappedBurst>>();
   /** By flow: what it asked of the last plan, was refused, and will ask of the next. */
   private heldBytes = new Float64Array();
+  /** By flow. */
+  private readonly setups: readonly FlowSetup[];
   private readonly frameNs: number;
 
   constructor(setup: Setup) {
     const { link, durationNs, warmupNs, terminals } = setup;
     this.frameNs = link.frameNs;
+    this.setups = terminals.flatMap(({ names, flows }) => names.flatMap(() => flows));
     this.binNs = Math.min(durationNs, Math.ceil(durationNs / MOST_BINS / link.frameNs) * link.frameNs);
     this.bins = Math.floor(durationNs / this.binNs);
     this.firstMappedFrame = Math.floor((warmupNs + durationNs) / 2 / link.frameNs);
@@ -71,11 +75,12 @@ export class Timeline {
   }
 
   /** Schedules the samples. */
-  watch(kernel: Kernel, link: Link, terminals: readonly Terminal[]): void {
+  watch(kernel: Kernel, link: Link, terminals: readonly Terminal[], flows: FlowTable): void {
+    const relays = terminals.flatMap(({ relay }) => relay ?? []);
     this.cycles.choose(terminals);
-    this.heldBytes = new Float64Array(terminals.reduce((count, { flows }) => count + flows.length, 0));
+    this.heldBytes = new Float64Array(this.setups.length);
     for (let bin = 0; bin < this.bins; bin++) {
-      kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, terminals));
+      kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, flows, relays));
     }
     const byChannel = groupBy(terminals, (terminal) => terminal.channel);
     byChannel.delete(undefined);
@@ -90,40 +95,44 @@ export class Timeline {
     });
   }
 
-  count(what: keyof ClassBins, flow: Flow, timeNs: number, bytes: number): void {
-    this.add(this.classes[flow.setup.classRank][what], timeNs, bytes);
+  count(what: keyof ClassBins, flow: number, timeNs: number, bytes: number): void {
+    this.add(this.classes[this.setups[flow].classRank][what], timeNs, bytes);
   }
 
   /** The flow asks `askedBytes` of the plan for `timeNs`, and `heldBytes` of those are left over for the next plan. */
-  noteDemand(flow: Flow, timeNs: number, askedBytes: number, heldBytes: number): void {
+  noteDemand(flow: number, timeNs: number, askedBytes: number, heldBytes: number): void {
     this.count('askedBytes', flow, timeNs, askedBytes);
-    this.count('newlyAskedBytes', flow, timeNs, askedBytes - this.heldBytes[flow.id]);
-    this.heldBytes[flow.id] = heldBytes;
+    this.count('newlyAskedBytes', flow, timeNs, askedBytes - this.heldBytes[flow]);
+    this.heldBytes[flow] = heldBytes;
+  }
+
+  /** Whether the frame is one of those whose bursts it keeps. */
+  maps(frame: number): boolean {
+    return frame >= this.firstMappedFrame && frame < this.firstMappedFrame + MAPPED_FRAMES;
   }
 
   noteBurst(burst: Burst, frame: number, startNs: number, capacityBytes: number): void {
-    const index = frame - this.firstMappedFrame;
-    if (index < 0 || index >= MAPPED_FRAMES) return;
+    if (!this.maps(frame)) return;
     const mapped = { ...burst, frame, startNs, capacityBytes, classBytes: new Map() };
     this.bursts.push(mapped);
     this.burstsAt.set(startNs, (this.burstsAt.get(startNs) ?? new Map()).set(burst.terminal.id, mapped));
   }
 
   /** A fragment has come to the end of its hop. Only now is it known which flows shared a burst. */
-  noteFragment({ sentNs, senderId, bytes }: Readonly<Fragment>, { label }: Flow): void {
+  noteFragment({ flowId, sentNs, senderId, bytes }: Readonly<Fragment>): void {
     const { bursts } = this;
     if (bursts.length === 0 || sentNs > bursts[bursts.length - 1].startNs) return;
     const classBytes = this.burstsAt.get(sentNs)?.get(senderId)?.classBytes;
-    classBytes?.set(label.class, (classBytes.get(label.class) ?? 0) + bytes);
+    const { name } = this.setups[flowId].serviceClass;
+    classBytes?.set(name, (classBytes.get(name) ?? 0) + bytes);
   }
 
-  private sampleQueues(bin: number, terminals: readonly Terminal[]): void {
-    for (const { flows, relay } of terminals) {
-      for (const flow of flows) {
-        flow.catchUp();
-        this.classes[flow.setup.classRank].backlogBytes[bin] += flow.queue.bytes;
-      }
-      if (!relay) continue;
+  private sampleQueues(bin: number, flows: FlowTable, relays: readonly Relay[]): void {
+    for (let id = 0; id < this.setups.length; id++) {
+      flows.catchUp(id);
+      this.classes[this.setups[id].classRank].backlogBytes[bin] += flows.queues.bytes[id];
+    }
+    for (const relay of relays) {
       this.classes.forEach(({ backlogBytes }, rank) => {
         backlogBytes[bin] += relay.queuedBytes(rank);
       });

@@ -1,4 +1,4 @@
-import type { Flow } from '../contracts/terminal.ts';
+import type { Flow, FlowTable } from '../contracts/terminal.ts';
 import { Heap } from '../kernel/heap.ts';
 import { IdSet } from '../kernel/id-set.ts';
 
@@ -9,32 +9,37 @@ export class ActiveFlows {
   /** By when each wakes. That is fixed on falling asleep: the source moves on whenever anyone looks at the queue. */
   private readonly asleep = new Heap();
   private readonly byId: Flow[] = [];
+  private readonly table: FlowTable;
 
   constructor(flows: readonly Flow[], startsAsleep: (flow: Flow) => boolean) {
     for (const flow of flows) this.byId[flow.id] = flow;
+    this.table = flows[0]?.table;
     this.awake = new IdSet(this.byId.length);
     for (const flow of flows) {
-      if (startsAsleep(flow)) this.sleep(flow);
+      if (startsAsleep(flow)) this.sleep(flow.id);
       else this.awake.add(flow.id);
     }
   }
 
   /** Shows `attend` each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */
-  visit(nowNs: number, attend: (flow: Flow) => boolean): void {
-    const { awake, asleep, byId } = this;
+  visit(nowNs: number, attend: (flow: Flow, id: number) => boolean): void {
+    const { awake, asleep, byId, table } = this;
     for (; asleep.firstKey <= nowNs; asleep.removeFirst()) awake.add(asleep.first);
     const ids = awake.list();
     for (let index = 0; index < ids.length; index++) {
-      const flow = byId[ids[index]];
-      flow.catchUp();
-      if (attend(flow)) continue;
-      awake.delete(flow.id);
-      this.sleep(flow);
+      const id = ids[index];
+      table.catchUp(id);
+      if (attend(byId[id], id)) continue;
+      awake.delete(id);
+      this.sleep(id);
     }
   }
 
-  private readonly sleep = (flow: Flow): void => {
-    if (flow.nextArrivalNs < Infinity) this.asleep.add(flow.nextArrivalNs, flow.id);
-    else flow.onWake(this.sleep);
-  };
+  private sleep(id: number): void {
+    const wakesNs = this.table.nextArrivalNs[id];
+    if (wakesNs < Infinity) this.asleep.add(wakesNs, id);
+    else this.byId[id].onWake(this.sleepAgain);
+  }
+
+  private readonly sleepAgain = ({ id }: Flow): void => this.sleep(id);
 }

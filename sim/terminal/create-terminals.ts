@@ -2,10 +2,11 @@ import { type Channel, openChannel } from '../channel/channel.ts';
 import type { Delay } from '../contracts/delay.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type { Random } from '../kernel/random.ts';
-import { FlowTally } from '../statistics/tally.ts';
 import { openForCalls } from '../traffic/calls.ts';
 import type { World } from '../world.ts';
 import type { Flow, FlowParts } from './flow.ts';
+import { FlowSender } from './flow-sender.ts';
+import { FlowTable } from './flow-table.ts';
 import { Terminal, type TerminalParts } from './terminal.ts';
 
 /** One flow's messages on the forward link. As the delay shrinks, each still waits for the one before. */
@@ -17,13 +18,20 @@ function inOrder(delay: Delay): (readyNs: number) => number {
   };
 }
 
-/** Makes the terminals of a run and their flows, each in order of id, and joins them into their tree. */
-export function createTerminals(
-  entries: readonly TerminalSetup[],
-  world: World,
-): { terminals: Terminal[]; flows: Flow[] } {
+/** The terminals of a run and their flows, each in order of id. */
+export interface Terminals {
+  readonly terminals: readonly Terminal[];
+  readonly flows: readonly Flow[];
+  readonly table: FlowTable;
+  readonly sender: FlowSender;
+}
+
+/** Makes the terminals and their flows, and joins them into their tree. */
+export function createTerminals(entries: readonly TerminalSetup[], world: World): Terminals {
   const { kernel, link, window, streams } = world;
   const flows: Flow[] = [];
+  const table = new FlowTable(entries, world);
+  const sender = new FlowSender(table, world);
   let flowCount = 0;
 
   const flowParts = (terminal: string, entry: TerminalSetup, setup: FlowSetup): FlowParts => {
@@ -44,7 +52,7 @@ export function createTerminals(
     const { traffic, calls } = setup;
     const source = calls ? openForCalls(traffic, stream('traffic'), socket) : traffic.open(stream('traffic'), socket);
     const label = { terminal, flow: setup.name, class: setup.serviceClass.name };
-    return { id, setup, label, source, tally: new FlowTally(window, setup.deadlineNs) };
+    return { id, setup, label, source, table, sender };
   };
 
   const parts = entries.flatMap((setup) => {
@@ -56,12 +64,13 @@ export function createTerminals(
       return { name, setup, channel, flows: setup.flows.map((flow) => flowParts(name, setup, flow)) };
     });
   });
-  const terminals = parts.map((own, id) => new Terminal(id, own, world));
-  const byName = new Map(terminals.map((terminal) => [terminal.name, terminal]));
+  const terminals = parts.map((own, id) => new Terminal(id, own, sender, world));
+  const relayed = entries.some(({ relays }) => relays.length > 0) ? terminals : [];
+  const byName = new Map(relayed.map((terminal) => [terminal.name, terminal]));
   for (const terminal of terminals) {
     flows.push(...terminal.flows);
     const parent = byName.get(terminal.setup.relays[0]?.name);
     if (parent) terminal.attachTo(parent);
   }
-  return { terminals, flows };
+  return { terminals, flows, table, sender };
 }

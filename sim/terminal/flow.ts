@@ -1,22 +1,24 @@
 import type { Encapsulation } from '../contracts/air-interface.ts';
-import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
+import type { DropCause, PacketMoments } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
-import { unboxed } from '../kernel/unboxed.ts';
-import type { FlowTally } from '../statistics/tally.ts';
+import { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
 import { Allowance } from './allowance.ts';
 import { Expiry } from './expiry.ts';
+import type { FlowSender } from './flow-sender.ts';
+import type { FlowTable } from './flow-table.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
+import { PacketQueue } from './packet-queue.ts';
 
-/** The parts of a flow that only its packets touch. They are made first, so that the flows lie close together in memory. */
 export interface FlowParts {
   readonly id: number;
   readonly setup: FlowSetup;
   readonly label: contract.Flow['label'];
   readonly source: Source;
-  readonly tally: FlowTally;
+  readonly table: FlowTable;
+  readonly sender: FlowSender;
 }
 
 /** The terminal's end of a flow: its source, its queue, and the count of what became of each packet. */
@@ -28,8 +30,8 @@ export class Flow extends MacQueue implements contract.Flow {
   readonly tally: FlowTally;
   readonly headStaysWhole: boolean;
   readonly fill: contract.Flow['fill'];
-  arrivedBytes = 0;
-  requestedBytes = 0;
+  readonly table: FlowTable;
+  private readonly sender: FlowSender;
   private wake: ((flow: Flow) => void) | undefined = undefined;
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
@@ -39,25 +41,44 @@ export class Flow extends MacQueue implements contract.Flow {
   /** Only with `dropLate`. */
   private readonly expiry: Expiry | undefined;
 
-  constructor({ id, setup, label, source, tally }: FlowParts, terminal: Sender, world: World) {
-    super(terminal, setup.bufferBytes, world);
+  constructor({ id, setup, label, source, table, sender }: FlowParts, terminal: Sender, world: World) {
+    super(terminal, new PacketQueue(table.queues, id), world);
     this.id = id;
     this.setup = setup;
     this.label = label;
     this.source = source;
-    this.tally = tally;
+    this.table = table;
+    this.sender = sender;
+    this.tally = new FlowTally(table.tallies, id);
     this.headStaysWhole = setup.packets.whole === true;
     this.fill = this.headStaysWhole || setup.arq ? { roomBytes: 0, unfilledBytes: 0 } : undefined;
-    world.nextArrivalsNs[id] = source.nextNs;
+    table.add(this);
     const mayBorrow = Math.min(setup.maxBps, setup.classLimit?.maxBps ?? Infinity) === Infinity;
     this.allowance = mayBorrow ? undefined : new Allowance();
     const mostWaitNs = setup.deadlineNs - (terminal.setup.delay?.leastNs ?? world.link.forwardDelayNs ?? 0);
     this.expiry = setup.dropLate ? new Expiry(this, world.kernel, mostWaitNs, () => this.dropHead('late')) : undefined;
     this.expiry?.arm();
+    if (this.allowance || this.expiry || this.fill || setup.serviceClass.contends) sender.noteOwnRules(id);
   }
 
   get nextArrivalNs(): number {
-    return this.world.nextArrivalsNs[this.id];
+    return this.table.nextArrivalNs[this.id];
+  }
+
+  get arrivedBytes(): number {
+    return this.table.arrivedBytes[this.id];
+  }
+
+  set arrivedBytes(bytes: number) {
+    this.table.arrivedBytes[this.id] = bytes;
+  }
+
+  get requestedBytes(): number {
+    return this.table.requestedBytes[this.id];
+  }
+
+  set requestedBytes(bytes: number) {
+    this.table.requestedBytes[this.id] = bytes;
   }
 
   get awaitsFeedback(): boolean {
@@ -83,37 +104,29 @@ export class Flow extends MacQueue implements contract.Flow {
   /** The source, which had no packet in sight, now has one. */
   noteSourceAwake(): void {
     const { wake } = this;
-    this.world.nextArrivalsNs[this.id] = this.source.nextNs;
+    this.table.noteSourceAwake(this.id);
     this.wake = undefined;
     this.expiry?.arm();
     wake?.(this);
   }
 
-  noteRequest(kind: RequestKind, amount: number): void {
-    if (kind === 'incremental') this.requestedBytes += unboxed(amount);
-    else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes = unboxed(amount);
-  }
-
-  noteGrant(answeredBytes: number, aheadBytes: number): void {
-    this.requestedBytes -= answeredBytes;
-    // What is left had not reached the controller when it made this grant. It counts the room ahead towards those requests.
-    if (aheadBytes > 0 && this.requestedBytes > 0) this.requestedBytes = Math.max(0, this.requestedBytes - aheadBytes);
-  }
-
   allow(allowance: contract.FlowAllowance): void {
+    this.sender.noteOwnRules(this.id);
     this.allowance ??= new Allowance();
     this.allowance.renew(allowance);
   }
 
   catchUp(): void {
-    if (this.nextArrivalNs <= this.world.kernel.nowNs) this.queueArrivals();
+    this.table.catchUp(this.id);
   }
 
   send(roomBytes: number, subheaderBytes = 0, whole = false): number {
+    this.packetsLeft = -1;
+    if (!whole && this.sender.isPlain(this.id)) return this.sender.send(this.id, roomBytes, subheaderBytes);
     this.catchUp();
     if (this.expiry) this.dropLate();
     if (this.queue.length === 0) return 0;
-    this.packetsLeft = whole ? this.packetsWithin(roomBytes) : -1;
+    if (whole) this.packetsLeft = this.packetsWithin(roomBytes);
     const usedBytes = this.encapsulation.pack(this, roomBytes, subheaderBytes);
     if (this.fill && !this.borrowing && this.world.kernel.nowNs >= this.world.window.startNs) {
       this.fill.roomBytes += roomBytes;
@@ -152,27 +165,11 @@ export class Flow extends MacQueue implements contract.Flow {
     receivedNs: number,
     moments?: PacketMoments,
   ): void {
-    const { journal, timeline } = this.world;
-    this.tally.deliver(createdNs, queuedNs, receivedNs, bytes);
-    this.world.intervals?.deliver(this, bytes, queuedNs, receivedNs - createdNs);
-    this.world.delayParts?.deliver(this.id, createdNs, queuedNs, receivedNs, moments);
-    this.source.delivered?.(createdNs, receivedNs);
-    timeline?.count('receivedBytes', this, receivedNs, bytes);
-    journal?.add('packet', {
-      timeNs: receivedNs,
-      ...this.label,
-      bytes,
-      createdNs,
-      sentNs,
-      queuedNs,
-      ...(moments && { moments }),
-    });
+    this.table.deliver(this.id, createdNs, bytes, queuedNs, sentNs, receivedNs, moments);
   }
 
   drop(timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
-    this.tally.drop(createdNs, cause);
-    this.world.intervals?.drop(this);
-    this.world.journal?.add('drop', { timeNs, ...this.label, bytes, createdNs, cause });
+    this.table.drop(this.id, timeNs, createdNs, bytes, cause);
   }
 
   /** Counts what is still queued when the run ends. */
@@ -188,17 +185,12 @@ export class Flow extends MacQueue implements contract.Flow {
   }
 
   protected endPacket(): void {
-    const { inFlight } = this.world;
-    const createdNs = this.queue.createdNsAt(0);
-    inFlight.endPacket(this.headBytes, createdNs, createdNs, 0);
-    this.world.moments?.noteSent(this, createdNs);
-    if (this.queue.length === 1) inFlight.noteEmptiedQueue();
-    if (this.terminal.parent || this.source.delivered) inFlight.receiveOnTime();
+    this.sender.endPacket(this.id);
   }
 
   protected override removeHead(): void {
     super.removeHead();
-    this.source.dequeued?.();
+    this.table.noteDequeued(this.id);
   }
 
   protected dropHead(cause: DropCause): void {
@@ -210,25 +202,6 @@ export class Flow extends MacQueue implements contract.Flow {
   private dropLate(): void {
     const { queue, terminal, setup } = this;
     while (queue.length > 0 && terminal.receivedNs - queue.createdNsAt(0) > setup.deadlineNs) this.dropHead('late');
-  }
-
-  /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
-  private queueArrivals(): void {
-    const { source, world } = this;
-    const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
-    while (source.nextNs <= untilNs) {
-      const createdNs = source.nextNs;
-      const bytes = unboxed(source.nextBytes);
-      const costBytes = unboxed(this.encapsulation.costBytes(bytes));
-      this.arrivedBytes += costBytes;
-      this.tally.offer(createdNs, bytes);
-      world.intervals?.offer(this, bytes);
-      world.timeline?.count('offeredBytes', this, createdNs, bytes);
-      world.journal?.add('arrival', { timeNs: createdNs, ...this.label, bytes, aheadBytes: this.queue.bytes });
-      if (!this.queue.offer(createdNs, bytes, costBytes)) this.drop(createdNs, createdNs, bytes, 'bufferFull');
-      source.advance();
-    }
-    world.nextArrivalsNs[this.id] = source.nextNs;
   }
 
   /** How many of the first packets are sure to fit. */

@@ -1,8 +1,8 @@
 /** The packets and fragments in bursts that have been sent and have not yet arrived. */
 
-import type { Terminal } from '../contracts/terminal.ts';
 import { ARRIVES_NS, DelayLine, FIRST_FIELD } from '../kernel/delay-line.ts';
 import type { Kernel } from '../kernel/kernel.ts';
+import type { Transmitters } from './transmitters.ts';
 
 /** What one burst carries of one packet: all of it, or a fragment. */
 export interface Fragment {
@@ -70,32 +70,54 @@ export class InFlight {
     receivedNs: 0,
   };
   private readonly kernel: Kernel;
+  private readonly transmitters: Transmitters;
   private readonly receive: () => void;
 
   /** `receive` takes all that has arrived. */
-  constructor(kernel: Kernel, receive: () => void) {
+  constructor(kernel: Kernel, transmitters: Transmitters, receive: () => void) {
     this.kernel = kernel;
+    this.transmitters = transmitters;
     this.receive = receive;
   }
 
-  /** These IP bytes of a packet go into the burst that `sender` has begun. */
-  post(sender: Terminal, flowId: number, bytes: number, linkBytes: number, first: boolean): void {
-    const at = this.line.post(sender.receivedNs);
+  /**
+   * Puts `linkBytes` more of a packet into the burst that the sender has begun, after `sentBytes` in earlier ones. They hold
+   * up to `mostBytes` of its IP bytes, which go ahead of any trailer. Returns how many.
+   */
+  post(
+    senderId: number,
+    flowId: number,
+    packetBytes: number,
+    sentBytes: number,
+    linkBytes: number,
+    mostBytes: number,
+  ): number {
+    const { transmitters } = this;
+    const bytes = Math.max(0, Math.min(mostBytes, packetBytes - sentBytes));
+    const at = this.line.post(transmitters.receivedNs[senderId]);
     const { cells } = this.line;
+    transmitters.countSent(senderId, bytes);
     cells[at + FLOW] = flowId;
-    cells[at + SENDER] = sender.id;
+    cells[at + SENDER] = senderId;
     cells[at + BYTES] = bytes;
     cells[at + LINK_BYTES] = linkBytes;
-    cells[at + FLAGS] = (first ? FIRST : 0) | (sender.burstLost ? LOST : 0);
+    cells[at + FLAGS] = (sentBytes === 0 ? FIRST : 0) | (transmitters.burstLost[senderId] ? LOST : 0);
     cells[at + SENT_NS] = this.kernel.nowNs;
     this.newest = at;
+    return bytes;
   }
 
   /** The fragment just posted ends its packet. */
-  endPacket(packetBytes: number, createdNs: number, queuedSinceNs: number, earlierWaitNs: number): void {
+  endPacket(
+    packetBytes: number,
+    createdNs: number,
+    queuedSinceNs: number,
+    earlierWaitNs: number,
+    emptiesQueue = false,
+  ): void {
     const { cells } = this.line;
     const at = this.newest;
-    cells[at + FLAGS] += LAST;
+    cells[at + FLAGS] += emptiesQueue ? LAST + EMPTIED_QUEUE : LAST;
     cells[at + PACKET_BYTES] = packetBytes;
     cells[at + CREATED_NS] = createdNs;
     cells[at + QUEUED_SINCE_NS] = queuedSinceNs;

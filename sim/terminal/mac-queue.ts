@@ -1,6 +1,6 @@
 import type * as contract from '../contracts/terminal.ts';
 import type { World } from '../world.ts';
-import { PacketQueue } from './packet-queue.ts';
+import type { PacketQueue } from './packet-queue.ts';
 
 /** A terminal, as its own queues see it. */
 export interface Sender extends contract.Terminal {
@@ -13,9 +13,9 @@ export abstract class MacQueue implements contract.MacQueue {
   readonly queue: PacketQueue;
   protected readonly world: World;
 
-  constructor(terminal: Sender, capacityBytes: number, world: World) {
+  constructor(terminal: Sender, queue: PacketQueue, world: World) {
     this.terminal = terminal;
-    this.queue = new PacketQueue(capacityBytes, world.queueMemory);
+    this.queue = queue;
     this.world = world;
   }
 
@@ -51,12 +51,9 @@ export abstract class MacQueue implements contract.MacQueue {
     this.queue.removeHead(this.world.link.encapsulation.costBytes(this.headBytes));
   }
 
-  /** Sends up to `mostBytes` more of the first packet's IP bytes, and returns how many. They go ahead of any trailer. */
+  /** Sends up to `mostBytes` more of the first packet's IP bytes, and returns how many. */
   protected post(linkBytes: number, mostBytes: number): number {
     const { headBytes, headSentBytes } = this.queue;
-    const bytes = Math.max(0, Math.min(mostBytes, headBytes - headSentBytes));
-    this.terminal.countSent(bytes);
-    this.world.inFlight.post(this.terminal, this.headFlowId, bytes, linkBytes, headSentBytes === 0);
-    return bytes;
+    return this.world.inFlight.post(this.terminal.id, this.headFlowId, headBytes, headSentBytes, linkBytes, mostBytes);
   }
 }

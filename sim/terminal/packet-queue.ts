@@ -1,59 +1,58 @@
-import { Ring, type Slab } from '../kernel/ring.ts';
-import { unboxed } from '../kernel/unboxed.ts';
+import type * as contract from '../contracts/terminal.ts';
+import { QueueTable } from './queue-table.ts';
 
-/** A tail-drop queue of IP packets. The first may leave in fragments, and takes up its room until the last has gone. */
-export class PacketQueue {
-  length = 0;
-  /** The IP size of the first packet. */
-  headBytes = 0;
-  /** IP bytes held. */
-  bytes = 0;
-  /** How much of the first packet's cost has been sent. */
-  headSentBytes = 0;
-  private costBytes = 0;
-  private readonly packets: Ring;
-  private readonly capacityBytes: number;
+/** One queue of a `QueueTable`, which describes its members. */
+export class PacketQueue implements contract.PacketQueue {
+  protected readonly table: QueueTable;
+  protected readonly id: number;
 
-  /** @internal */
-  constructor(capacityBytes: number, memory: Slab) {
-    this.packets = new Ring(memory);
-    this.capacityBytes = unboxed(capacityBytes);
+  constructor(table: QueueTable, id: number) {
+    this.table = table;
+    this.id = id;
   }
 
-  /** Link bytes that it would take to empty the queue. */
+  /** A queue in a table of its own. */
+  static alone(capacityBytes: number): PacketQueue {
+    return new PacketQueue(new QueueTable(Float64Array.of(capacityBytes)), 0);
+  }
+
+  get length(): number {
+    return this.table.length[this.id];
+  }
+
+  get bytes(): number {
+    return this.table.bytes[this.id];
+  }
+
+  get headBytes(): number {
+    return this.table.headBytes[this.id];
+  }
+
+  get headSentBytes(): number {
+    return this.table.headSentBytes[this.id];
+  }
+
   get backlogBytes(): number {
-    return this.costBytes - this.headSentBytes;
+    return this.table.backlogBytes(this.id);
   }
 
   createdNsAt(index: number): number {
-    return this.packets.timeAt(index);
+    return this.table.createdNsAt(this.id, index);
   }
 
   bytesAt(index: number): number {
-    return unboxed(this.packets.amountAt(index));
+    return this.table.bytesAt(this.id, index);
   }
 
-  /** Returns false, and keeps nothing, if the packet does not fit. @internal */
   offer(createdNs: number, bytes: number, costBytes: number): boolean {
-    if (this.bytes + bytes > this.capacityBytes) return false;
-    if (this.length++ === 0) this.headBytes = bytes;
-    this.packets.push(createdNs, bytes);
-    this.bytes += bytes;
-    this.costBytes += costBytes;
-    return true;
+    return this.table.offer(this.id, createdNs, bytes, costBytes);
   }
 
-  /** That much more of the first packet's cost has been sent. @internal */
   advanceHead(bytes: number): void {
-    this.headSentBytes += bytes;
+    this.table.advanceHead(this.id, bytes);
   }
 
-  /** @internal */
   removeHead(costBytes: number): void {
-    this.bytes -= this.headBytes;
-    this.costBytes -= costBytes;
-    this.headSentBytes = 0;
-    this.packets.shift();
-    this.headBytes = --this.length > 0 ? this.bytesAt(0) : 0;
+    this.table.removeHead(this.id, costBytes);
   }
 }

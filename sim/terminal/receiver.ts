@@ -1,47 +1,58 @@
 /** The far end of each hop: it puts packets together from their fragments, and delivers, relays or drops them. */
 
 import type { World } from '../world.ts';
+import type { Terminals } from './create-terminals.ts';
 import type { Flow } from './flow.ts';
+import type { FlowTable } from './flow-table.ts';
 import type { Fragment } from './in-flight.ts';
 import type { Terminal } from './terminal.ts';
 
 export class Receiver {
   /** Packets that have lost a fragment and have more to come, by hop and flow. */
   private readonly damaged = new Set<number>();
-  readonly flows: readonly Flow[];
-  readonly terminals: readonly Terminal[];
+  private readonly flows: readonly Flow[];
+  private readonly terminals: readonly Terminal[];
+  private readonly table: FlowTable;
+  private readonly hasRelays: boolean;
   private readonly world: World;
 
-  constructor(world: World, terminals: readonly Terminal[], flows: readonly Flow[]) {
+  constructor(world: World, { terminals, flows, table }: Terminals) {
     this.world = world;
     this.terminals = terminals;
     this.flows = flows;
+    this.table = table;
+    this.hasRelays = terminals.some(({ relay }) => relay);
   }
 
   /** A fragment has arrived, or would have, had the channel not destroyed it. Returns whether it delivered a packet. */
   settle(fragment: Readonly<Fragment>): boolean {
-    const { timeline, delayParts } = this.world;
-    timeline?.noteFragment(fragment, this.flows[fragment.flowId]);
-    const lost = this.isDamaged(fragment);
-    if (!fragment.last) return false;
-    const { packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
-    const flow = this.flows[fragment.flowId];
-    const sender = this.terminals[fragment.senderId];
+    this.world.timeline?.noteFragment(fragment);
+    const lost = (fragment.lost || this.damaged.size > 0) && this.isDamaged(fragment);
+    return fragment.last && this.settlePacket(fragment, lost);
+  }
+
+  private settlePacket(fragment: Readonly<Fragment>, lost: boolean): boolean {
+    const { table, world } = this;
+    const { flowId, senderId, packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
     const queuedNs = fragment.earlierWaitNs + (sentNs - queuedSinceNs);
-    const relayed = sender === flow.terminal ? undefined : sender.relay?.tally;
-    const moments = this.world.moments?.noteArrival(fragment, queuedNs, !lost && sender.parent !== undefined);
+    const relayed = senderId === table.terminalOf[flowId] ? undefined : this.terminals[senderId].relay?.tally;
+    const next = this.hasRelays ? this.terminals[senderId].parent?.relay : undefined;
+    const moments = world.moments?.noteArrival(fragment, queuedNs, !lost && next !== undefined);
     if (lost) {
       relayed?.drop(queuedSinceNs, 'fade');
-      flow.drop(receivedNs, createdNs, bytes, 'fade');
+      table.drop(flowId, receivedNs, createdNs, bytes, 'fade');
       return false;
     }
     relayed?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
-    const next = sender.parent?.relay;
-    if (!next && moments) timeline?.cycles.deliver(flow, createdNs, queuedNs, receivedNs, moments);
+    if (next) {
+      const stored = next.store(this.flows[flowId], createdNs, bytes, queuedNs);
+      if (!stored) table.drop(flowId, receivedNs, createdNs, bytes, 'relayFull');
+      return false;
+    }
+    if (moments) world.timeline?.cycles.deliver(this.flows[flowId], createdNs, queuedNs, receivedNs, moments);
     // Moments that were taken for the plots alone stay out of the events.
-    if (!next) flow.deliver(createdNs, bytes, queuedNs, sentNs, receivedNs, delayParts && moments);
-    else if (!next.store(flow, createdNs, bytes, queuedNs)) flow.drop(receivedNs, createdNs, bytes, 'relayFull');
-    return !next;
+    table.deliver(flowId, createdNs, bytes, queuedNs, sentNs, receivedNs, world.delayParts && moments);
+    return true;
   }
 
   /** The run is over. Counts the packets that are still in flight, or in a relay, as pending. */
@@ -49,7 +60,7 @@ export class Receiver {
     const { flows, terminals } = this;
     const { inFlight, timeline } = this.world;
     for (let fragment = inFlight.take(Infinity); fragment; fragment = inFlight.take(Infinity)) {
-      timeline?.noteFragment(fragment, flows[fragment.flowId]);
+      timeline?.noteFragment(fragment);
       if (!fragment.last) continue;
       const [flow, sender] = [flows[fragment.flowId], terminals[fragment.senderId]];
       flow.tally.leavePending(fragment.createdNs);
@@ -66,7 +77,6 @@ export class Receiver {
   /** Whether this fragment, or an earlier one of its packet, was lost. */
   private isDamaged({ flowId, senderId, first, last, lost }: Readonly<Fragment>): boolean {
     const { damaged } = this;
-    if (!lost && damaged.size === 0) return false;
     const key = senderId * this.flows.length + flowId;
     const isDamaged = lost || (!first && damaged.has(key));
     if (isDamaged && !last) damaged.add(key);

@@ -3,9 +3,11 @@
 import type * as contract from '../contracts/terminal.ts';
 import { Ring } from '../kernel/ring.ts';
 import { FlowTally } from '../statistics/tally.ts';
+import { TallyTable } from '../statistics/tally-table.ts';
 import type { World } from '../world.ts';
 import type { Flow } from './flow.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
+import { PacketQueue } from './packet-queue.ts';
 
 /** The packets of one class, first come, first served. */
 class ClassQueue extends MacQueue {
@@ -18,7 +20,7 @@ class ClassQueue extends MacQueue {
   private readonly tally: FlowTally;
 
   constructor(terminal: Sender, world: World, tally: FlowTally) {
-    super(terminal, world.link.relayBufferBytes ?? Infinity, world);
+    super(terminal, PacketQueue.alone(world.link.relayBufferBytes ?? Infinity), world);
     this.tally = tally;
   }
 
@@ -91,7 +93,7 @@ export class Relay implements contract.Relay {
   constructor(terminal: Sender, world: World) {
     this.terminal = terminal;
     this.world = world;
-    this.tally = new FlowTally(world.window, Infinity);
+    this.tally = new FlowTally(new TallyTable(Float64Array.of(Infinity), world.window), 0);
   }
 
   get heldBytes(): number {

@@ -6,9 +6,11 @@ import type { World } from '../world.ts';
 import { ArqFlow } from './arq/flow.ts';
 import { ContendingFlow } from './contending-flow.ts';
 import { Flow, type FlowParts } from './flow.ts';
+import type { FlowSender } from './flow-sender.ts';
 import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
 import { Relay } from './relay.ts';
+import type { Transmitters } from './transmitters.ts';
 
 export interface TerminalParts {
   readonly name: string;
@@ -32,34 +34,50 @@ export class Terminal implements Sender {
   readonly channel: Channel | undefined;
   readonly flows: readonly Flow[];
   readonly inClassOrder: readonly Flow[];
-  burstLost = false;
-  sentBytes = 0;
   parent: Terminal | undefined = undefined;
   relay: Relay | undefined = undefined;
   /** Made on first use. */
   private lending: Lending | undefined = undefined;
-  /** Only with `errors: curve`. */
-  private readonly errors: BurstErrors | undefined;
+  private readonly sender: FlowSender;
+  private readonly transmitters: Transmitters;
   private readonly world: World;
 
-  constructor(id: number, { name, setup, channel, flows }: TerminalParts, world: World) {
+  constructor(id: number, { name, setup, channel, flows }: TerminalParts, sender: FlowSender, world: World) {
     this.id = id;
     this.name = name;
     this.setup = setup;
     this.channel = channel;
+    this.sender = sender;
     this.world = world;
     const curve = setup.channel?.errorCurve;
-    this.errors = curve && new BurstErrors(curve, world.streams(name, '', 'errors'));
+    this.transmitters = world.transmitters;
+    this.transmitters.attachChannel(id, channel, curve && new BurstErrors(curve, world.streams(name, '', 'errors')));
     this.flows = flows.map((parts) => createFlow(parts, this, world));
     this.inClassOrder = this.flows.length > 1 ? this.flows.toSorted(byClassAndPriority) : this.flows;
   }
 
   get receivedNs(): number {
-    return this.world.burstArrivalsNs[this.id];
+    return this.transmitters.receivedNs[this.id];
   }
 
   set receivedNs(timeNs: number) {
-    this.world.burstArrivalsNs[this.id] = timeNs;
+    this.transmitters.receivedNs[this.id] = timeNs;
+  }
+
+  get burstLost(): boolean {
+    return this.transmitters.burstLost[this.id] === 1;
+  }
+
+  set burstLost(lost: boolean) {
+    this.transmitters.burstLost[this.id] = lost ? 1 : 0;
+  }
+
+  get sentBytes(): number {
+    return this.transmitters.sentBytes[this.id];
+  }
+
+  set sentBytes(bytes: number) {
+    this.transmitters.sentBytes[this.id] = bytes;
   }
 
   get hops(): number {
@@ -80,12 +98,11 @@ export class Terminal implements Sender {
   }
 
   reaches(mode: Mode): boolean {
-    return this.channel?.carries(mode, this.world.kernel.nowNs, this.errors) ?? true;
+    return this.transmitters.reaches(this.id, mode);
   }
 
   beginBurst(mode: Mode, receivedNs: number): void {
-    this.receivedNs = receivedNs;
-    this.burstLost = !this.reaches(mode);
+    this.transmitters.beginBurst(this.id, mode, receivedNs);
   }
 
   loseBurst(receivedNs: number): void {
@@ -93,11 +110,11 @@ export class Terminal implements Sender {
   }
 
   countSent(ipBytes: number): void {
-    this.sentBytes += ipBytes;
+    this.transmitters.countSent(this.id, ipBytes);
   }
 
   lend(roomBytes: number, whole = false): number {
-    if (roomBytes <= 0) return 0;
+    if (roomBytes <= 0 || !this.sender.anyHasPacket(this.id)) return 0;
     if (this.flows.length === 1) return this.flows[0].borrow(roomBytes, whole);
     this.lending ??= new Lending(this.inClassOrder);
     return this.lending.lend(roomBytes, whole);

@@ -30,7 +30,7 @@ export class ArqFlow extends Flow {
   constructor(parts: FlowParts, arq: ArqSetup, terminal: Sender, world: World) {
     super(parts, terminal, world);
     this.arq = arq;
-    this.queue = new ArqQueue(parts.setup, arq, world.queueMemory);
+    this.queue = new ArqQueue(parts.setup, arq, parts.table.queues, parts.id);
     this.farEnd = new ReorderBuffer(world.kernel, arq.lifetimeNs, this.release);
     this.tally.expectBlocks();
   }

@@ -1,8 +1,8 @@
 /** The sending end of ARQ: blocks that must be sent again, then new packets as far as the window allows. */
 
 import type { ArqSetup, FlowSetup } from '../../contracts/setup.ts';
-import type { Slab } from '../../kernel/ring.ts';
 import { PacketQueue } from '../packet-queue.ts';
+import type { QueueTable } from '../queue-table.ts';
 
 /** A packet whose first block has been sent. */
 export interface NumberedPacket {
@@ -44,15 +44,15 @@ export class ArqQueue extends PacketQueue {
   private readonly arq: ArqSetup;
   private readonly whole: boolean;
 
-  constructor({ bufferBytes, packets }: FlowSetup, arq: ArqSetup, memory: Slab) {
-    super(0, memory);
-    this.unsent = new PacketQueue(bufferBytes, memory);
+  constructor({ bufferBytes, packets }: FlowSetup, arq: ArqSetup, table: QueueTable, id: number) {
+    super(table, id);
+    this.unsent = PacketQueue.alone(bufferBytes);
     this.arq = arq;
     this.whole = packets.whole === true;
   }
 
   /** Only what the window allows is asked for, since a grant for more would stay empty. */
-  override get backlogBytes(): number {
+  private get sendableBytes(): number {
     const { unsent, unsentBlocks, freeBlocks, lostCostBytes } = this;
     if (unsentBlocks <= freeBlocks) return lostCostBytes + unsent.backlogBytes;
     const { newHeadBytes } = this;
@@ -188,8 +188,7 @@ export class ArqQueue extends PacketQueue {
 
   private refresh(): void {
     const { lost, unsent } = this;
-    this.length = lost.length + unsent.length;
-    this.bytes = this.lostBytes + unsent.bytes;
-    this.headBytes = lost[0]?.bytes ?? this.newHeadBytes;
+    const headBytes = lost[0]?.bytes ?? this.newHeadBytes;
+    this.table.show(this.id, lost.length + unsent.length, this.lostBytes + unsent.bytes, headBytes, this.sendableBytes);
   }
 }

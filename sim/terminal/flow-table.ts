@@ -1,0 +1,164 @@
+/**
+ * The terminals' end of all the flows, by id. What happens to every packet happens here, in typed arrays: a large run that
+ * touched each flow's objects would spend most of its time waiting for memory. `Flow` shows one row, and adds the rare features.
+ */
+
+import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
+import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
+import type * as contract from '../contracts/terminal.ts';
+import type { FlowTally } from '../statistics/tally.ts';
+import { TallyTable } from '../statistics/tally-table.ts';
+import type { Source } from '../traffic/source.ts';
+import type { World } from '../world.ts';
+import type { PacketQueue } from './packet-queue.ts';
+import { QueueTable } from './queue-table.ts';
+
+interface TabledFlow extends contract.Flow {
+  readonly queue: PacketQueue;
+  readonly source: Source;
+  readonly tally: FlowTally;
+}
+
+export class FlowTable implements contract.FlowTable {
+  readonly queues: QueueTable;
+  readonly tallies: TallyTable;
+  readonly terminalOf: Int32Array;
+  readonly firstFlowOf: Int32Array;
+  /** The contract of `Flow` describes these three. */
+  readonly nextArrivalNs: Float64Array;
+  readonly arrivedBytes: Float64Array;
+  readonly requestedBytes: Float64Array;
+  /** 1 if a relay or its source acts as soon as one of its packets has arrived. */
+  readonly isAwaited: Uint8Array;
+  readonly flows: TabledFlow[] = [];
+  private readonly sources: Source[] = [];
+  /** 1 if its source wants to hear of its packets, as TCP does. */
+  private readonly hasFeedback: Uint8Array;
+  private readonly hasArq: Uint8Array;
+  private readonly world: World;
+
+  constructor(entries: readonly TerminalSetup[], world: World) {
+    const setups = entries.flatMap(({ names, flows }) => names.flatMap(() => flows));
+    const column = (read: (setup: FlowSetup) => number): Float64Array => new Float64Array(setups.map(read));
+    this.queues = new QueueTable(column(({ bufferBytes }) => bufferBytes));
+    this.tallies = new TallyTable(
+      column(({ deadlineNs }) => deadlineNs),
+      world.window,
+    );
+    this.terminalOf = new Int32Array(setups.length);
+    const counts = entries.flatMap(({ names, flows }) => names.map(() => flows.length));
+    this.firstFlowOf = new Int32Array(counts.length + 1);
+    counts.forEach((count, terminal) => {
+      const first = this.firstFlowOf[terminal];
+      this.firstFlowOf[terminal + 1] = first + count;
+      this.terminalOf.fill(terminal, first, first + count);
+    });
+    this.nextArrivalNs = new Float64Array(setups.length);
+    this.arrivedBytes = new Float64Array(setups.length);
+    this.requestedBytes = new Float64Array(setups.length);
+    this.isAwaited = new Uint8Array(setups.length);
+    this.hasFeedback = new Uint8Array(setups.length);
+    this.hasArq = new Uint8Array(setups.length);
+    this.world = world;
+  }
+
+  /** Each flow is added as it is made, in order of id. */
+  add(flow: TabledFlow): void {
+    const { id, source, setup, terminal } = flow;
+    this.flows.push(flow);
+    this.sources.push(source);
+    this.isAwaited[id] = Number(terminal.setup.relays.length > 0 || source.delivered !== undefined);
+    this.hasFeedback[id] = Number(source.dequeued !== undefined || source.delivered !== undefined);
+    this.hasArq[id] = Number(setup.arq !== undefined);
+    this.noteSourceAwake(id);
+  }
+
+  noteSourceAwake(id: number): void {
+    this.nextArrivalNs[id] = this.sources[id].nextNs;
+  }
+
+  /** Queues the packets that the flow's source has made up to now. */
+  catchUp(id: number): void {
+    if (this.nextArrivalNs[id] <= this.world.kernel.nowNs) this.queueArrivals(id);
+  }
+
+  /** The terminal sends a request. */
+  noteRequest(id: number, kind: RequestKind, amount: number): void {
+    if (kind === 'incremental') this.requestedBytes[id] += amount;
+    else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes[id] = amount;
+  }
+
+  /** The terminal is about to use a grant that answers these requested bytes, and has room for more. */
+  noteGrant(id: number, answeredBytes: number, aheadBytes: number): void {
+    const leftBytes = this.requestedBytes[id] - answeredBytes;
+    // What is left had not reached the controller when it made this grant. It counts the room ahead towards those requests.
+    this.requestedBytes[id] = aheadBytes > 0 && leftBytes > 0 ? Math.max(0, leftBytes - aheadBytes) : leftBytes;
+  }
+
+  /** A packet has left the flow's buffer. */
+  noteDequeued(id: number): void {
+    if (this.hasFeedback[id]) this.sources[id].dequeued?.();
+  }
+
+  /** One of the flow's packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
+  deliver(
+    id: number,
+    createdNs: number,
+    bytes: number,
+    queuedNs: number,
+    sentNs: number,
+    receivedNs: number,
+    moments?: PacketMoments,
+  ): void {
+    const { journal, timeline, intervals, delayParts } = this.world;
+    this.tallies.deliver(id, createdNs, queuedNs, receivedNs, bytes);
+    intervals?.deliver(this.flows[id], bytes, queuedNs, receivedNs - createdNs);
+    delayParts?.deliver(id, createdNs, queuedNs, receivedNs, moments);
+    if (this.hasFeedback[id]) this.sources[id].delivered?.(createdNs, receivedNs);
+    timeline?.count('receivedBytes', id, receivedNs, bytes);
+    journal?.add('packet', {
+      timeNs: receivedNs,
+      ...this.flows[id].label,
+      bytes,
+      createdNs,
+      sentNs,
+      queuedNs,
+      ...(moments && { moments }),
+    });
+  }
+
+  drop(id: number, timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
+    const flow = this.flows[id];
+    flow.tally.drop(createdNs, cause);
+    this.world.intervals?.drop(flow);
+    this.world.journal?.add('drop', { timeNs, ...flow.label, bytes, createdNs, cause });
+  }
+
+  /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
+  private queueArrivals(id: number): void {
+    const { world, queues } = this;
+    const source = this.sources[id];
+    const arqFlow = this.hasArq[id] ? this.flows[id] : undefined;
+    const { encapsulation } = arqFlow?.setup.arq ?? world.link;
+    const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
+    let createdNs = source.nextNs;
+    for (; createdNs <= untilNs; createdNs = source.nextNs) {
+      const bytes = source.nextBytes;
+      const costBytes = encapsulation.costBytes(bytes);
+      this.arrivedBytes[id] += costBytes;
+      this.tallies.offer(id, createdNs, bytes);
+      if (world.timeline || world.intervals || world.journal) this.showArrival(id, createdNs, bytes);
+      const fits = arqFlow?.queue.offer(createdNs, bytes, costBytes) ?? queues.offer(id, createdNs, bytes, costBytes);
+      if (!fits) this.drop(id, createdNs, createdNs, bytes, 'bufferFull');
+      source.advance();
+    }
+    this.nextArrivalNs[id] = createdNs;
+  }
+
+  private showArrival(id: number, timeNs: number, bytes: number): void {
+    const { intervals, timeline, journal } = this.world;
+    intervals?.offer(this.flows[id], bytes);
+    timeline?.count('offeredBytes', id, timeNs, bytes);
+    journal?.add('arrival', { timeNs, ...this.flows[id].label, bytes, aheadBytes: this.queues.bytes[id] });
+  }
+}
