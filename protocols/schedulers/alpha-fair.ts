@@ -16,8 +16,9 @@ import {
   ShapeError,
   type SolveOptions,
 } from '../decomposition/index.ts';
+import { ColumnSolver } from './column-solver.ts';
 import { rescale } from './rescale.ts';
-import { boundsOf, createSlotRounder } from './slot-rounder.ts';
+import { boundsOf, hasSlotsToShare, SlotRounder } from './slot-rounder.ts';
 
 const alpha = {
   type: 'number',
@@ -55,7 +56,7 @@ interface Options {
   readonly algorithm?: 1 | 2 | 3;
 }
 
-/** A hundredth of a slot in a hundred. */
+/** Relative tolerance of the iterative methods: 0.01 slot in a share of 100. */
 const GOOD_ENOUGH = 1e-4;
 
 /** The prices and shares of the last frames, by limit and by flow. */
@@ -111,18 +112,20 @@ function leavesIdle({ limits }: Frame, { max }: Bounds, shares: readonly number[
   return shares.some((share, demand) => share <= max[demand] - 1 && !heldBack.has(demand));
 }
 
-/** Returns a function that gives each demand's share of a frame, in slots. */
-function createSolver(
-  method: MethodName,
-  options: Options,
-  context: SchedulerContext,
-): (frame: Frame, bounds: Bounds) => number[] {
+interface Solver {
+  /** Each demand's share of a frame, in slots. */
+  sharesOf(frame: Frame, bounds: Bounds): number[];
+  /** Whether the limits of the last frame overlapped, so that they were no tree. */
+  overlapped(): boolean;
+}
+
+function createSolver(method: MethodName, options: Options, context: SchedulerContext): Solver {
   const { counters } = context;
   const alpha = Number(options.alpha);
   const tolerance = method === 'coupled' || method === 'breakpoint' ? undefined : GOOD_ENOUGH;
   const warmStart = new WarmStart();
   let overlapped = false;
-  return (frame, bounds) => {
+  const sharesOf: Solver['sharesOf'] = (frame, bounds) => {
     const inSlots = { weight: frame.demands.map((demand) => demand.priority), ...bounds, alpha, limits: frame.limits };
     // Utility is of the rate. With alpha 1, the size of a flow's slots only adds a constant to it.
     const sizes = alpha === 1 ? undefined : frame.demands.map((demand) => demand.bytesPerSlot);
@@ -148,16 +151,26 @@ function createSolver(
     }
     return shares;
   };
+  return { sharesOf, overlapped: () => overlapped };
 }
 
 export function byMethod(method: MethodName): SchedulerFactory<Options> {
   return (options, context) => {
-    const sharesOf = createSolver(method, options, context);
-    const grantShares = createSlotRounder();
+    const { sharesOf, overlapped } = createSolver(method, options, context);
+    const isDefault = method === 'coupled' && options.alpha === 1 && options.iterationsPerFrame === undefined;
+    const columnSolver = isDefault ? new ColumnSolver(context.counters) : undefined;
+    const rounder = new SlotRounder();
     /** By flow: the slots beyond its guarantee that the last negotiation gave it in each frame of its schedule. */
     let agreed: Map<number, number> | undefined;
     return {
       name: method,
+      ignoresEmptyFrames: true,
+      allocateColumns(columns) {
+        if (!hasSlotsToShare(columns)) return true;
+        const shares = agreed || overlapped() ? undefined : columnSolver?.solve(columns);
+        if (shares) rounder.grant(columns, shares);
+        return shares !== undefined;
+      },
       allocate(frame) {
         const { demands, negotiation } = frame;
         const bounds = boundsOf(frame);
@@ -167,7 +180,7 @@ export function byMethod(method: MethodName): SchedulerFactory<Options> {
           agreed = new Map(demands.map(({ id }, index) => [id, shares[index] - min[index]]));
         }
         if (!bounds) return;
-        grantShares(
+        rounder.grantFrame(
           frame,
           agreed
             ? demands.map(({ id, grantedSlots }) => grantedSlots + (agreed?.get(id) ?? 0))

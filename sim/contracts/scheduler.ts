@@ -63,7 +63,9 @@ export function loadOn(
   { members, costs }: Pick<Limit, 'members' | 'costs'>,
   slotsOf: (index: number) => number,
 ): number {
-  return members.reduce((load, index, member) => load + slotsOf(index) * (costs?.[member] ?? 1), 0);
+  let load = 0;
+  for (let member = 0; member < members.length; member++) load += slotsOf(members[member]) * (costs?.[member] ?? 1);
+  return load;
 }
 
 export interface Frame {
@@ -98,6 +100,27 @@ export interface Frame {
   grantAhead(flow: Demand, slots: number): number;
 }
 
+/**
+ * A frame's demands as arrays by their place, for a built-in scheduler that reads every one of thousands. The arrays may be
+ * longer than `count`, and are not brought up to date by `grant`. @internal
+ */
+export interface DemandColumns extends Pick<Frame, 'freeSlots' | 'preambleSlots' | 'minBurstSlots'> {
+  readonly count: number;
+  readonly id: Int32Array;
+  readonly wantedSlots: Int32Array;
+  readonly grantedSlots: Int32Array;
+  readonly slotCost: Float64Array;
+  readonly limits: readonly Limit[];
+  grant(place: number, slots: number): number;
+}
+
+/** The same, as the controller shows them. Its `limits` leave out those of a terminal with one demand. @internal */
+export interface FrameColumns extends DemandColumns {
+  readonly priority: Float64Array;
+  /** The capacity of that limit, or -1 if it has none. Valid once `limits` has been read. */
+  readonly aloneSlots: Int32Array;
+}
+
 /** What one frame's bursts brought of one flow. Bytes are link bytes, as in `backlogBytes`. */
 export interface FlowFeedback {
   readonly id: number;
@@ -122,6 +145,10 @@ export interface Scheduler {
   readonly name?: string;
   /** Called once a frame, after reservations are granted. Must not be async. */
   allocate(frame: Frame): void;
+  /** Tried in place of `allocate` in a frame with no negotiation. Returns false, having granted nothing, to pass. @internal */
+  allocateColumns?(columns: FrameColumns): boolean;
+  /** A frame with no demands changes nothing for it, so the call may be skipped. @internal */
+  readonly ignoresEmptyFrames?: boolean;
   /** Called for each frame in turn, before the first `allocate` after that frame's last burst has arrived. */
   feedback?(report: Feedback): void;
   /** Called once, when the run ends or fails. */

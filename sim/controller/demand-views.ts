@@ -41,8 +41,8 @@ function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): Dema
 }
 
 export class DemandViews {
-  /** By flow. */
-  private readonly views: readonly DemandView[];
+  /** By flow. They are made on first use, since a scheduler that reads columns needs none. */
+  private made: readonly DemandView[] | undefined = undefined;
   private readonly parts: Parts;
   private readonly demands: Demands;
   private readonly oracle: boolean;
@@ -52,7 +52,11 @@ export class DemandViews {
     this.parts = parts;
     this.demands = demands;
     this.oracle = oracle;
-    this.views = parts.topology.flows.map((flow) => createView(flow, parts));
+  }
+
+  private get views(): readonly DemandView[] {
+    this.made ??= this.parts.topology.flows.map((flow) => createView(flow, this.parts));
+    return this.made;
   }
 
   /** The flow's demand, brought up to date for the frame being planned. */

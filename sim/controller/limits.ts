@@ -1,24 +1,27 @@
 import { type Limit, loadOn } from '../contracts/scheduler.ts';
 import { groupBy, groupByEach } from '../kernel/group-by.ts';
+import { shorten } from '../kernel/shorten.ts';
 import type { Parts } from './parts.ts';
 
 /** Describes the limits that `Allocation` enforces, in the form that a scheduler can plan with. */
 export class Limits {
-  /** By terminal. Under congestion its limit is the same frame after frame, so the last one is kept. */
-  private readonly lastOfTerminal: (Limit | undefined)[];
+  /** The numbers from 0 up, as many as the last frame had demands. */
+  private readonly places: number[] = [];
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
     this.parts = parts;
-    this.lastOfTerminal = parts.topology.terminals.map(() => undefined);
   }
 
-  /** `flows` are the ids of the frame's demands, in rising order. A limit's members are places in that list. */
-  over(flows: Int32Array): Limit[] {
+  /**
+   * `flows` are the ids of the frame's demands, in rising order. A limit's members are places in that list. With
+   * `aloneSlots`, the capacity of a terminal's limit with one member goes there, by place, and not into a limit of its own.
+   */
+  over(flows: Int32Array, aloneSlots?: Int32Array): Limit[] {
     const { link, topology, modes, allocation } = this.parts;
     const { terminals, terminalOf, groupOf } = topology;
-    const everyone = new Array<number>(flows.length);
-    for (let index = 0; index < flows.length; index++) everyone[index] = index;
+    // A plugin may keep or change its list, so it gets a copy.
+    const everyone = aloneSlots ? this.placesUpTo(flows.length) : this.placesUpTo(flows.length).slice();
     const terminalAt = (index: number): number => terminalOf[flows[index]];
     const granted = (index: number): number => allocation.grantedSlots[flows[index]];
     const wanted = (index: number): number => allocation.wantedSlots[flows[index]];
@@ -30,9 +33,8 @@ export class Limits {
         ? everyone.map((index) => modes.slotCost[terminalAt(index)])
         : undefined;
     const capacity = allocation.freeSlots + loadOn({ members: everyone, costs }, granted);
-    const limits: Limit[] = [
-      { kind: 'frame', name: link.frameName, capacity, members: everyone, ...(costs && { costs }) },
-    ];
+    const frame: Limit = { kind: 'frame', name: link.frameName, capacity, members: everyone };
+    const limits: Limit[] = [costs ? { ...frame, costs } : frame];
     const addIfBinding = (limit: Limit): void => {
       if (loadOn(limit, wanted) > limit.capacity) limits.push(limit);
     };
@@ -45,8 +47,15 @@ export class Limits {
     }
     if (this.parts.caps.any) for (const limit of this.ofSharedCaps(flows, everyone)) addIfBinding(limit);
     if (costs) for (const limit of this.ofRelayLinks(flows, everyone)) addIfBinding(limit);
-    this.addTerminals(flows, limits);
+    this.addTerminals(flows, limits, aloneSlots);
     return limits;
+  }
+
+  private placesUpTo(count: number): number[] {
+    const { places } = this;
+    while (places.length < count) places.push(places.length);
+    shorten(places, count);
+    return places;
   }
 
   private ofSharedCaps(flows: Int32Array, everyone: readonly number[]): Limit[] {
@@ -85,7 +94,7 @@ export class Limits {
   }
 
   /** For each terminal whose flows want more than its transmitter or its `maxRate` allows. */
-  private addTerminals(flows: Int32Array, limits: Limit[]): void {
+  private addTerminals(flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void {
     const { topology, modes, caps, allocation } = this.parts;
     const { terminalOf, terminals, hasRelays } = topology;
     for (let first = 0, end = 0; first < flows.length; first = end) {
@@ -97,18 +106,16 @@ export class Limits {
       const capacity = caps.any
         ? Math.min(slotsPerTerminal, Math.max(caps.terminalSlots(terminal), allocation.dataSlots[terminal]))
         : slotsPerTerminal;
-      if (capacity < wantedSlots && capacity < slots && !(hasRelays && terminals[terminal].relay))
-        limits.push(this.terminalLimit(terminal, capacity, first, end));
+      const binds = capacity < wantedSlots && capacity < slots && !(hasRelays && terminals[terminal].relay);
+      const isAlone = aloneSlots !== undefined && end === first + 1;
+      for (let place = first; aloneSlots && place < end; place++) aloneSlots[place] = binds && isAlone ? capacity : -1;
+      if (binds && !isAlone)
+        limits.push({
+          kind: 'terminal',
+          name: terminals[terminal].name,
+          capacity,
+          members: this.places.slice(first, end),
+        });
     }
-  }
-
-  private terminalLimit(terminal: number, capacity: number, first: number, end: number): Limit {
-    const last = this.lastOfTerminal[terminal];
-    if (last?.capacity === capacity && last.members[0] === first && last.members.length === end - first) return last;
-    const members = [first];
-    for (let index = first + 1; index < end; index++) members.push(index);
-    const limit: Limit = { kind: 'terminal', name: this.parts.topology.terminals[terminal].name, capacity, members };
-    this.lastOfTerminal[terminal] = limit;
-    return limit;
   }
 }

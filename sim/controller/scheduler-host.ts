@@ -1,6 +1,6 @@
 import { SchedulerError } from '../contracts/plugin-errors.ts';
 import type { SchedulerSetup } from '../contracts/scenario.ts';
-import type { Feedback, Frame, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
+import type { Feedback, Frame, FrameColumns, Scheduler, SchedulerContext } from '../contracts/scheduler.ts';
 import { formatCount } from '../kernel/format.ts';
 import { type Blame, callPlugin, createPlugin } from '../kernel/plugin-guard.ts';
 import type { Random } from '../kernel/random.ts';
@@ -42,6 +42,23 @@ export class SchedulerHost {
 
   get wantsFeedback(): boolean {
     return typeof this.plugin.feedback === 'function';
+  }
+
+  get takesColumns(): boolean {
+    return this.builtIn && this.plugin.allocateColumns !== undefined;
+  }
+
+  get ignoresEmptyFrames(): boolean {
+    return this.builtIn && this.plugin.ignoresEmptyFrames === true;
+  }
+
+  /** Returns whether the scheduler has dealt with the frame. */
+  allocateColumns(frame: number, columns: FrameColumns): boolean {
+    let done = false;
+    this.guard(frame, 'allocate()', () => {
+      done = this.plugin.allocateColumns?.(columns) === true;
+    });
+    return done;
   }
 
   allocate(frame: Frame): void {

@@ -2,8 +2,8 @@
 
 import type { Demand, Frame, Limit } from '../contracts/scheduler.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
+import { Columns } from './demand-columns.ts';
 import type { DemandViews } from './demand-views.ts';
-import { Limits } from './limits.ts';
 import type { Parts } from './parts.ts';
 import type { SchedulerHost } from './scheduler-host.ts';
 
@@ -62,9 +62,7 @@ class FrameView implements Frame {
 }
 
 export class SchedulerStage {
-  /** The ids of the frame's demands are the first `wantingCount` of these. */
-  private readonly wanting: Int32Array;
-  private wantingCount = 0;
+  private readonly columns: Columns;
   /** The frame that the plugin is allocating now. */
   private current: Frame | undefined = undefined;
   private nowNs = 0;
@@ -74,18 +72,25 @@ export class SchedulerStage {
   private readonly scheduler: SchedulerHost;
 
   constructor(parts: Parts, views: DemandViews, scheduler: SchedulerHost) {
-    const limits = new Limits(parts);
     this.parts = parts;
     this.views = views;
     this.scheduler = scheduler;
-    this.wanting = new Int32Array(parts.topology.flows.length);
+    this.columns = new Columns(parts);
     this.lookups = {
-      limits: () => limits.over(this.wanting.subarray(0, this.wantingCount)),
+      limits: () => this.columns.allLimits(),
       flows: () => views.showAll(this.nowNs),
     };
   }
 
   grant(active: Int32Array, nowNs: number, negotiation: Frame['negotiation']): void {
+    const { scheduler, columns } = this;
+    columns.open(active);
+    if (scheduler.takesColumns && !negotiation && scheduler.allocateColumns(this.parts.allocation.frame, columns))
+      return;
+    this.showFrame(nowNs, negotiation);
+  }
+
+  private showFrame(nowNs: number, negotiation: Frame['negotiation']): void {
     const { allocation } = this.parts;
     const grant: Frame['grant'] = (demand, slots) => {
       const flow = this.check('grant', frame, demand, slots);
@@ -97,22 +102,17 @@ export class SchedulerStage {
     const grantAhead: Frame['grantAhead'] = (demand, slots) =>
       allocation.grantAhead(this.check('grantAhead', frame, demand, slots), slots);
     this.nowNs = nowNs;
-    const own = { nowMs: nowNs / NS_PER_MS, demands: this.showDemands(active), negotiation, grant, grantAhead };
+    const own = { nowMs: nowNs / NS_PER_MS, demands: this.showDemands(), negotiation, grant, grantAhead };
     const frame: Frame = new FrameView(this.parts, own, this.lookups);
     this.current = frame;
     this.scheduler.allocate(frame);
     this.current = undefined;
   }
 
-  private showDemands(active: Int32Array): Demand[] {
-    const { wantedSlots } = this.parts.allocation;
-    const { wanting } = this;
-    let count = 0;
-    for (let index = 0; index < active.length; index++)
-      if (wantedSlots[active[index]] > 0) wanting[count++] = active[index];
-    this.wantingCount = count;
+  private showDemands(): Demand[] {
+    const { count, id } = this.columns;
     const shown = new Array<Demand>(count);
-    for (let index = 0; index < count; index++) shown[index] = this.views.show(wanting[index], this.nowNs);
+    for (let index = 0; index < count; index++) shown[index] = this.views.show(id[index], this.nowNs);
     return shown;
   }
 

@@ -1,14 +1,20 @@
+import { Prefixes } from './prefixes.ts';
+
 /** A set of small whole numbers, such as the ids of flows, that lists them in rising order without sorting. */
 export class IdSet {
   private readonly bits: Int32Array;
   private readonly listed: Int32Array;
-  /** The part of `listed` in use; undefined if the set has changed since it was written. */
-  private current: Int32Array | undefined;
+  /** The part of `listed` in use, and whether the set has changed since it was written. */
+  private current: Int32Array;
+  private changed = false;
+  private readonly prefixes: Prefixes<Int32Array>;
 
   /** It holds numbers from 0 to `bound` - 1. */
   constructor(bound: number) {
     this.bits = new Int32Array(Math.ceil(bound / 32));
     this.listed = new Int32Array(bound);
+    this.prefixes = new Prefixes(this.listed);
+    this.current = this.prefixes.of(0);
   }
 
   has(id: number): boolean {
@@ -17,24 +23,25 @@ export class IdSet {
 
   add(id: number): void {
     this.bits[id >> 5] |= 1 << id;
-    this.current = undefined;
+    this.changed = true;
   }
 
   delete(id: number): void {
     this.bits[id >> 5] &= ~(1 << id);
-    this.current = undefined;
+    this.changed = true;
   }
 
   /** The set may be changed while this is read. The next call then writes over it. */
   list(): Int32Array {
-    if (this.current) return this.current;
+    if (!this.changed) return this.current;
     const { bits, listed } = this;
     let count = 0;
     for (let word = 0; word < bits.length; word++) {
       for (let left = bits[word]; left !== 0; left &= left - 1)
         listed[count++] = 32 * word + 31 - Math.clz32(left & -left);
     }
-    this.current = listed.subarray(0, count);
+    this.changed = false;
+    this.current = this.prefixes.of(count);
     return this.current;
   }
 }

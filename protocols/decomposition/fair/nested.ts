@@ -90,9 +90,14 @@ class Tree {
 /**
  * Each limit is solved on its own, innermost first, and what it gives its members becomes their maximum further out.
  * That is exact: an outer limit can only raise the price that they pay (Morell 2008, 5.3.3). Undefined if the limits
- * that bind are no tree.
+ * that bind are no tree. With `inPlace`, the shares are written over `problem.max`, which spares a large frame an array.
  */
-export function solveNested(problem: Problem, findLevel: LevelFinder, rounds: Rounds): Point | undefined {
+export function solveNested(
+  problem: Problem,
+  findLevel: LevelFinder,
+  rounds: Rounds,
+  inPlace = false,
+): Point | undefined {
   const { weight, min, alpha, limits } = problem;
   const { start, trajectory } = rounds.settings;
   const tree = limits.length > 1 ? new Tree(problem) : undefined;
@@ -125,7 +130,7 @@ export function solveNested(problem: Problem, findLevel: LevelFinder, rounds: Ro
       return { x: sharesAt(users, limits[index], level, undefined), prices: pricesNow() };
     };
 
-  let x: number[] | undefined;
+  let x = inPlace ? (problem.max as number[]) : undefined;
   for (const index of innerFirst) {
     const limit = limits[index];
     const max = x ?? problem.max;

@@ -1,0 +1,65 @@
+import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
+import { shorten } from '../../sim/kernel/shorten.ts';
+import { narrowedLevel } from '../decomposition/fair/narrow.ts';
+import { solveNested } from '../decomposition/fair/nested.ts';
+import { Rounds } from '../decomposition/fair/rounds.ts';
+import { checkOptions } from '../decomposition/method.ts';
+
+const SETTINGS = checkOptions({ method: 'coupled' }, 0, 0);
+
+/**
+ * The default scheduler's shares (coupled decomposition, alpha 1) straight from a frame's columns. They are those of
+ * `fairShare`, without its checks and without an object for each demand or terminal, which would be most of a large frame's work.
+ */
+export class ColumnSolver {
+  /** By place. The first is a fraction so that V8 makes the lists for fractions. */
+  private readonly weight = [0.5];
+  private readonly min = [0.5];
+  private readonly max = [0.5];
+  private readonly counters: SchedulerContext['counters'];
+
+  constructor(counters: SchedulerContext['counters']) {
+    this.counters = counters;
+  }
+
+  /** Valid until the next call. Undefined if the limits overlap, or the method does not finish. */
+  solve(columns: FrameColumns): readonly number[] | undefined {
+    const limits = columns.limits.map(({ kind, capacity, members, costs }) => ({
+      capacity,
+      members: kind === 'frame' ? undefined : members,
+      size: members.length,
+      costs,
+      equality: false,
+    }));
+    const aloneRounds = this.setBounds(columns);
+    const rounds = new Rounds(SETTINGS);
+    const { weight, min, max } = this;
+    if (!solveNested({ weight, min, max, alpha: 1, limits }, narrowedLevel, rounds, true) || !rounds.finished)
+      return undefined;
+    this.counters.iterations += aloneRounds + rounds.iterations;
+    this.counters.messages += 2 * aloneRounds + rounds.messages;
+    return max;
+  }
+
+  /** Also solves each terminal's limit that has one member, which takes one round. Returns how many there were. */
+  private setBounds({ count, priority, wantedSlots, grantedSlots, aloneSlots, preambleSlots }: FrameColumns): number {
+    const { weight, min, max } = this;
+    shorten(weight, count);
+    shorten(min, count);
+    shorten(max, count);
+    let aloneRounds = 0;
+    for (let place = 0; place < count; place++) {
+      const leastSlots = grantedSlots[place];
+      let mostSlots = wantedSlots[place] + (leastSlots < wantedSlots[place] ? preambleSlots : 0);
+      if (aloneSlots[place] >= 0) {
+        // The member's answer to the level that fills the limit.
+        mostSlots = Math.max(leastSlots, priority[place] * (aloneSlots[place] / priority[place]));
+        aloneRounds++;
+      }
+      weight[place] = priority[place];
+      min[place] = leastSlots;
+      max[place] = mostSlots;
+    }
+    return aloneRounds;
+  }
+}
