@@ -39,13 +39,23 @@ const FAIR_SLOTS = 7;
 const LOST_FRAMES = 8;
 const RECORD_SIZE = 9;
 
-/** The same for what a flow did in the frame being noted. */
-const FLOW = 0;
-const WANTED = 1;
-const GRANTED = 2;
-const BYTES_PER_SLOT = 3;
-const AT_TERMINAL_LIMIT = 4;
-const ENTRY_SIZE = 5;
+/** What the competing flows did in the frame being noted, in order of id. */
+class Entries {
+  count = 0;
+  readonly flow: Int32Array;
+  readonly wantedSlots: Int32Array;
+  readonly grantedSlots: Int32Array;
+  readonly bytesPerSlot: Float64Array;
+  readonly atTerminalLimit: Uint8Array;
+
+  constructor(flows: number) {
+    this.flow = new Int32Array(flows);
+    this.wantedSlots = new Int32Array(flows);
+    this.grantedSlots = new Int32Array(flows);
+    this.bytesPerSlot = new Float64Array(flows);
+    this.atTerminalLimit = new Uint8Array(flows);
+  }
+}
 
 /** The level is found from below, and is seldom still rising after this many passes. */
 const MOST_PASSES = 8;
@@ -56,8 +66,7 @@ export class CompetitionMeter {
   readonly levelSums: Float64Array;
   private frame = 0;
   private someoneShort = false;
-  private entriesEnd = 0;
-  private readonly entries: Float64Array;
+  private readonly entries: Entries;
   private readonly records: Float64Array;
   /** By flow. The priority is 0 for a flow with fixed grants, which competes with nobody. */
   private readonly priorities: Float64Array;
@@ -65,9 +74,9 @@ export class CompetitionMeter {
   private readonly terminals: Int32Array;
   private readonly groups: Int32Array;
   /** By terminal: the slots of its flows in the frame. */
-  private readonly terminalSlots: Float64Array;
+  private readonly terminalSlots: Int32Array;
   /** By carrier group. */
-  private readonly mostSlotsPerTerminal: Float64Array;
+  private readonly mostSlotsPerTerminal: Int32Array;
   private readonly grantedSlots: Float64Array;
   private readonly levels: Float64Array;
   private readonly slotsToShare: Float64Array;
@@ -75,7 +84,7 @@ export class CompetitionMeter {
 
   constructor(flows: readonly Flow[], { groups }: Link) {
     const byGroup = (): Float64Array => new Float64Array(groups.length);
-    this.entries = new Float64Array(flows.length * ENTRY_SIZE);
+    this.entries = new Entries(flows.length);
     this.records = new Float64Array(flows.length * RECORD_SIZE);
     this.priorities = Float64Array.from(flows, ({ setup }) => (hasFixedGrants(setup) ? 0 : setup.priority));
     this.slotCosts = Float64Array.from(flows, ({ terminal: { setup } }) =>
@@ -83,8 +92,8 @@ export class CompetitionMeter {
     );
     this.terminals = Int32Array.from(flows, ({ terminal }) => terminal.id);
     this.groups = Int32Array.from(flows, ({ terminal }) => terminal.setup.group);
-    this.terminalSlots = new Float64Array(this.terminals.reduce((most, id) => Math.max(most, id), 0) + 1);
-    this.mostSlotsPerTerminal = Float64Array.from(groups, ({ layouts }) =>
+    this.terminalSlots = new Int32Array(this.terminals.reduce((most, id) => Math.max(most, id), 0) + 1);
+    this.mostSlotsPerTerminal = Int32Array.from(groups, ({ layouts }) =>
       Math.max(...layouts.map((layout) => Math.min(layout.slots, layout.slotsPerTerminal))),
     );
     this.grantedSlots = byGroup();
@@ -109,17 +118,17 @@ export class CompetitionMeter {
     atTerminalLimit: boolean,
   ): void {
     if (wantedSlots === 0 || this.priorities[id] === 0) return;
-    const { records, entries, entriesEnd } = this;
+    const { records, entries } = this;
+    const at = entries.count++;
     const record = id * RECORD_SIZE;
     if (records[record + FIRST_FRAME] === 0) records[record + FIRST_FRAME] = this.frame;
     records[record + LAST_FRAME] = this.frame;
     records[record + GRANTED_BYTES] += grantedSlots * bytesPerSlot;
-    entries[entriesEnd + FLOW] = id;
-    entries[entriesEnd + WANTED] = wantedSlots;
-    entries[entriesEnd + GRANTED] = grantedSlots;
-    entries[entriesEnd + BYTES_PER_SLOT] = bytesPerSlot;
-    entries[entriesEnd + AT_TERMINAL_LIMIT] = atTerminalLimit ? 1 : 0;
-    this.entriesEnd += ENTRY_SIZE;
+    entries.flow[at] = id;
+    entries.wantedSlots[at] = wantedSlots;
+    entries.grantedSlots[at] = grantedSlots;
+    entries.bytesPerSlot[at] = bytesPerSlot;
+    entries.atTerminalLimit[at] = atTerminalLimit ? 1 : 0;
     if (grantedSlots < wantedSlots) this.someoneShort = true;
   }
 
@@ -131,7 +140,7 @@ export class CompetitionMeter {
       this.countContended();
     }
     this.someoneShort = false;
-    this.entriesEnd = 0;
+    this.entries.count = 0;
   }
 
   recordOf(id: number): CompetitionRecord {
@@ -151,41 +160,44 @@ export class CompetitionMeter {
 
   /** Cuts what each flow wants to what it would have had alone. Returns whether some flow got less than that. */
   private limitToAlone(): boolean {
-    const { entries, entriesEnd, terminals, terminalSlots, groups, grantedSlots } = this;
-    let contended = false;
-    grantedSlots.fill(0);
-    for (let at = 0; at < entriesEnd; at += ENTRY_SIZE) terminalSlots[terminals[entries[at + FLOW]]] = 0;
-    for (let at = 0; at < entriesEnd; at += ENTRY_SIZE) {
-      const id = entries[at + FLOW];
-      terminalSlots[terminals[id]] += entries[at + GRANTED];
-      grantedSlots[groups[id]] += entries[at + GRANTED] * this.slotCosts[id];
+    const { terminals, terminalSlots, groups, slotCosts, mostSlotsPerTerminal, grantedSlots: groupSlots } = this;
+    const { count, flow, wantedSlots, grantedSlots, atTerminalLimit } = this.entries;
+    let shortSlots = 0;
+    for (let group = 0; group < groupSlots.length; group++) groupSlots[group] = 0;
+    for (let at = 0, lastTerminal = -1; at < count; at++) {
+      const id = flow[at];
+      const terminal = terminals[id];
+      terminalSlots[terminal] = grantedSlots[at] + (terminal === lastTerminal ? terminalSlots[terminal] : 0);
+      groupSlots[groups[id]] += grantedSlots[at] * slotCosts[id];
+      lastTerminal = terminal;
     }
-    for (let at = 0; at < entriesEnd; at += ENTRY_SIZE) {
-      const id = entries[at + FLOW];
-      const granted = entries[at + GRANTED];
+    for (let at = 0; at < count; at++) {
+      const id = flow[at];
       // It could have had the slots of the flows that held it back, and at least one if nobody was given any.
-      const heldSlots =
-        entries[at + AT_TERMINAL_LIMIT] === 1
-          ? terminalSlots[terminals[id]]
-          : Math.max(1, Math.floor(grantedSlots[groups[id]] / this.slotCosts[id] + 1e-9));
-      const aloneSlots = Math.min(entries[at + WANTED], heldSlots, this.mostSlotsPerTerminal[groups[id]]);
-      entries[at + WANTED] = Math.max(granted, aloneSlots);
-      if (granted < aloneSlots) contended = true;
+      const heldSlots = atTerminalLimit[at]
+        ? terminalSlots[terminals[id]]
+        : Math.max(1, Math.floor(groupSlots[groups[id]] / slotCosts[id] + 1e-9) | 0);
+      const aloneSlots = Math.min(wantedSlots[at], heldSlots, mostSlotsPerTerminal[groups[id]]);
+      wantedSlots[at] = Math.max(grantedSlots[at], aloneSlots);
+      shortSlots += wantedSlots[at] - grantedSlots[at];
     }
-    return contended;
+    return shortSlots > 0;
   }
 
   /** Water-filling: each pass shares among the flows above the level what those below it leave. */
   private findLevels(): void {
-    const { entries, entriesEnd, levels, slotsToShare, sharingPriority, priorities } = this;
-    levels.fill(0);
+    const { levels, slotsToShare, sharingPriority, priorities, groups, slotCosts } = this;
+    const { count, flow, wantedSlots } = this.entries;
+    for (let group = 0; group < levels.length; group++) levels[group] = 0;
     for (let pass = 0, rising = true; rising && pass < MOST_PASSES; pass++) {
-      for (let group = 0; group < levels.length; group++) slotsToShare[group] = Math.max(1, this.grantedSlots[group]);
-      sharingPriority.fill(0);
-      for (let at = 0; at < entriesEnd; at += ENTRY_SIZE) {
-        const id = entries[at + FLOW];
-        const group = this.groups[id];
-        const slots = entries[at + WANTED] * this.slotCosts[id];
+      for (let group = 0; group < levels.length; group++) {
+        slotsToShare[group] = Math.max(1, this.grantedSlots[group]);
+        sharingPriority[group] = 0;
+      }
+      for (let at = 0; at < count; at++) {
+        const id = flow[at];
+        const group = groups[id];
+        const slots = wantedSlots[at] * slotCosts[id];
         if (slots <= levels[group] * priorities[id]) slotsToShare[group] -= slots;
         else sharingPriority[group] += priorities[id];
       }
@@ -200,21 +212,21 @@ export class CompetitionMeter {
   }
 
   private countContended(): void {
-    const { entries, entriesEnd, records } = this;
-    for (let at = 0; at < entriesEnd; at += ENTRY_SIZE) {
-      const id = entries[at + FLOW];
+    const { entries, records, levels, groups, priorities, slotCosts } = this;
+    for (let at = 0; at < entries.count; at++) {
+      const id = entries.flow[at];
       const record = id * RECORD_SIZE;
-      const wanted = entries[at + WANTED];
-      const granted = entries[at + GRANTED];
-      const bytesPerSlot = entries[at + BYTES_PER_SLOT];
-      const levelSlots = this.levels[this.groups[id]] * this.priorities[id];
+      const wanted = entries.wantedSlots[at];
+      const granted = entries.grantedSlots[at];
+      const bytesPerSlot = entries.bytesPerSlot[at];
+      const levelSlots = levels[groups[id]] * priorities[id];
       records[record + CONTENDED_FRAMES]++;
       records[record + BYTES_PER_SLOT_SUM] += bytesPerSlot;
-      if (granted === wanted && granted * this.slotCosts[id] <= levelSlots) {
+      if (granted === wanted && granted * slotCosts[id] <= levelSlots) {
         records[record + MODEST_BYTES] += granted * bytesPerSlot;
       } else {
         records[record + COMPETING_BYTES] += granted * bytesPerSlot;
-        records[record + FAIR_SLOTS] += Math.min(levelSlots, wanted * this.slotCosts[id]);
+        records[record + FAIR_SLOTS] += Math.min(levelSlots, wanted * slotCosts[id]);
         records[record + LOST_FRAMES] += 1 - granted / wanted;
       }
     }
