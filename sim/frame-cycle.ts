@@ -145,8 +145,8 @@ export class FrameCycle implements Controller {
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
     this.sizeWholePackets(active);
     this.reservations.fit(active);
-    this.demands.debts.open(kernel.nowNs, (flow) => this.demands.active.has(flow));
-    for (let index = 0; index < active.length; index++) this.demands.open(active[index], kernel.nowNs);
+    this.demands.debts.open(kernel.nowNs, this.demands.active);
+    this.demands.open(active, kernel.nowNs);
     this.reservations.grant();
     this.guaranteed = false;
   }
@@ -218,10 +218,7 @@ export class FrameCycle implements Controller {
     measureFrame(this.world, this.parts, this.demands, active);
     this.feedback?.notePlan(allocation, active);
     this.world.moments?.noteDecision(active, this.demands.volumes);
-    for (let index = 0; index < active.length; index++) {
-      this.plan.settle(active[index]);
-      this.demands.restIfIdle(active[index]);
-    }
+    this.plan.settle(active);
     this.freeCapacity?.share();
   }
 

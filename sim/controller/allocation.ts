@@ -75,7 +75,7 @@ export class Allocation {
         this.reservedSlots[flow] = 0;
       }
     }
-    for (const flow of this.ahead.splice(0)) this.aheadSlots[flow] = 0;
+    if (this.ahead.length > 0) for (const flow of this.ahead.splice(0)) this.aheadSlots[flow] = 0;
     this.frame = frame;
     this.senderCount = 0;
     this.freeSlots = 0;
@@ -138,6 +138,7 @@ export class Allocation {
 
   /** The fewest further slots that are of use to the flow: one, unless its fragmentation is off. */
   stepSlots(flow: number): number {
+    if (!this.whole) return 1;
     return Math.max(1, Math.min(this.toWholePackets(flow, 1), this.wantedSlots[flow] - this.grantedSlots[flow]));
   }
 
@@ -250,6 +251,7 @@ export class Allocation {
   }
 
   private enter(flow: number, slots: number): number {
+    if (slots <= 0) return 0;
     const terminal = this.topology.terminalOf[flow];
     let fitting = Math.min(slots, this.wantedSlots[flow] - this.grantedSlots[flow], this.dataRoomFor(terminal));
     if (fitting > 0 && this.paths) fitting = this.paths.fitting(terminal, fitting);
@@ -277,10 +279,11 @@ export class Allocation {
   };
 
   private take(terminal: number, slots: number): void {
-    const takenSlots = slots + this.preambleDue(terminal);
+    const isSending = this.sending.has(terminal);
+    const takenSlots = isSending ? slots : slots + this.preambleSlots;
     this.freeSlots -= takenSlots;
     this.groupFreeSlots[this.topology.groupOf[terminal]] -= takenSlots;
-    if (this.sending.has(terminal)) return;
+    if (isSending) return;
     this.sending.add(terminal);
     this.senders[this.senderCount++] = terminal;
   }

@@ -3,7 +3,7 @@ import type { Mode } from '../contracts/air-interface.ts';
 import type { Need, Repayment } from '../contracts/controller.ts';
 import { longestLatencyNs } from '../contracts/protocol.ts';
 import type { Demand } from '../contracts/scheduler.ts';
-import { standingBps } from '../contracts/setup.ts';
+import { type FlowSetup, standingBps } from '../contracts/setup.ts';
 import { IdSet } from '../kernel/id-set.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { inNameOrder } from '../terminal/name-order.ts';
@@ -11,12 +11,16 @@ import { Debts } from './debts.ts';
 import type { Message } from './inbox.ts';
 import type { Parts } from './parts.ts';
 import { RateRequest } from './rate-request.ts';
-import { Reservation } from './reservation.ts';
+import { Reservation, ReservedRate } from './reservation.ts';
 import { Resizing } from './resizing.ts';
 import { VolumeRequests } from './volume-requests.ts';
 
 /** Keeps a count of slots within a typed array's whole numbers. No frame comes near it. */
 const MOST_SLOTS = 2 ** 30;
+
+function slotsFor(bytes: number, overheadBytes: number, { bytesPerSlot }: Mode): number {
+  return bytes > 0 ? Math.ceil((bytes + overheadBytes) / bytesPerSlot) : 0;
+}
 
 /** What each flow wants, as the controller knows it. It learns from messages alone, and never looks at a queue. */
 export class Demands {
@@ -37,18 +41,25 @@ export class Demands {
   /** By flow, made on its first request of the kind. */
   private readonly resizings: (Resizing | undefined)[];
   private readonly rates: (RateRequest | undefined)[];
+  /** By flow: 1 while it only asks for volumes, with no reservation or cap, and its packets may be cut. Most flows do. */
+  readonly volumeOnly: Uint8Array;
+  /** Like flows share one. */
+  private readonly reservedRates = new Map<FlowSetup, ReservedRate>();
   private reservationsMade = 0;
   private readonly parts: Parts;
 
   constructor(parts: Parts) {
-    const { link, modes } = parts;
+    const { link } = parts;
     const { flows } = parts.topology;
     this.parts = parts;
     this.active = new IdSet(flows.length);
     this.volumes = new VolumeRequests(flows.length, link.encapsulation);
+    this.volumeOnly = Uint8Array.from(flows, ({ id, setup }) =>
+      Number(setup.minBps === 0 && !parts.caps.covers[id] && !parts.whole?.covers[id]),
+    );
     this.reservations = flows.map(() => undefined);
-    for (const { id, setup, terminal } of inNameOrder(flows.filter(({ setup }) => standingBps(setup) > 0)))
-      this.reservations[id] = new Reservation(setup, link, modes.mode[terminal.id], this.reservationsMade++);
+    for (const { id } of inNameOrder(flows.filter(({ setup }) => standingBps(setup) > 0)))
+      this.reservations[id] = this.createReservation(id, 0);
     this.debts = new Debts(parts, this.reservations);
     this.repayments = flows.map(() => undefined);
     this.resizings = flows.map(() => undefined);
@@ -62,10 +73,8 @@ export class Demands {
 
   /** A call of the flow's has been admitted, from this frame on. */
   reserve(flow: number, frame: number): void {
-    const { link, topology, modes } = this.parts;
-    const { setup, terminal } = topology.flows[flow];
-    if (setup.minBps === 0) return;
-    this.reservations[flow] = new Reservation(setup, link, modes.mode[terminal.id], this.reservationsMade++, frame);
+    if (this.parts.topology.flows[flow].setup.minBps === 0) return;
+    this.reservations[flow] = this.createReservation(flow, frame);
     this.debts.noteReserved(flow);
     if (this.unsolicited[flow]) this.active.add(flow);
   }
@@ -95,6 +104,7 @@ export class Demands {
       this.volumes.replace(message);
       this.parts.whole?.noteTotal(flow, amount);
     } else if (kind === 'rate') {
+      this.volumeOnly[flow] = 0;
       this.rates[flow] ??= new RateRequest(longestLatencyNs(link, this.parts.topology.flows[flow].terminal.setup));
       this.rates[flow].replace(bytesIn(link.frameNs, amount), nowNs + (link.rateLifetimeNs ?? Infinity));
     } else if (reservation && this.unsolicited[flow]) {
@@ -113,8 +123,27 @@ export class Demands {
     this.reservations[flow]?.lapse(frame);
   }
 
-  /** Works out what an active flow wants of the frame being planned. */
-  open(flow: number, nowNs: number): void {
+  /** Works out what the active flows want of the frame being planned. */
+  open(active: Int32Array, nowNs: number): void {
+    const { link, topology, modes, allocation } = this.parts;
+    const { volumeOnly, volumes, askedBytes, askedSlots } = this;
+    const { grantOverheadBytes } = link.encapsulation;
+    for (let index = 0; index < active.length; index++) {
+      const flow = active[index];
+      if (!volumeOnly[flow]) {
+        this.openFlow(flow, nowNs);
+        continue;
+      }
+      const terminal = topology.terminalOf[flow];
+      const bytes = volumes.bytes[flow];
+      const slots = Math.min(slotsFor(bytes, grantOverheadBytes, modes.mode[terminal]), MOST_SLOTS);
+      askedBytes[flow] = bytes;
+      askedSlots[flow] = slots;
+      allocation.want(flow, modes.outage[terminal] ? 0 : slots);
+    }
+  }
+
+  private openFlow(flow: number, nowNs: number): void {
     const { link, topology, modes, caps, allocation } = this.parts;
     const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
     const terminal = topology.terminalOf[flow];
@@ -139,9 +168,7 @@ export class Demands {
       const bytes = this.volumes.bytes[flow] + (rate ? Math.max(0, rate.dueBytes) : 0);
       this.askedBytes[flow] = bytes;
       if (bytes > 0)
-        askedSlots =
-          whole?.slotsFor(flow, bytes) ??
-          Math.ceil((bytes + link.encapsulation.grantOverheadBytes) / mode.bytesPerSlot);
+        askedSlots = whole?.slotsFor(flow, bytes) ?? slotsFor(bytes, link.encapsulation.grantOverheadBytes, mode);
     }
     askedSlots = Math.min(askedSlots, MOST_SLOTS);
     let cappedSlots = caps.covers[flow] ? Math.min(askedSlots, caps.flowSlots(flow)) : askedSlots;
@@ -224,6 +251,14 @@ export class Demands {
       const bytes = this.unsolicited[id] ? reservedBytes : Math.min(capBytes, askedBytes);
       return { flow, modeIndex: flow.terminal.reportedModeIndex, bytes, reservedBytes: Math.min(bytes, reservedBytes) };
     }).filter(({ modeIndex, bytes }) => modeIndex !== OUTAGE && bytes > 0);
+  }
+
+  private createReservation(flow: number, firstFrame: number): Reservation {
+    const { link, topology, modes } = this.parts;
+    const { setup, terminal } = topology.flows[flow];
+    const rate = this.reservedRates.get(setup) ?? new ReservedRate(setup, link);
+    this.reservedRates.set(setup, rate);
+    return new Reservation(rate, modes.mode[terminal.id], this.reservationsMade++, firstFrame);
   }
 
   /** What an unsolicited flow wants beyond its reservation. Its debt and its station's request are for the same queue. */

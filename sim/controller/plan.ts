@@ -2,6 +2,7 @@
 
 import type { Grant, GrantCharge, TerminalPlan } from '../contracts/controller.ts';
 import type { Terminal } from '../contracts/terminal.ts';
+import { shorten } from '../kernel/shorten.ts';
 import { unboxed } from '../kernel/unboxed.ts';
 import type { World } from '../world.ts';
 import type { Demands } from './demands.ts';
@@ -17,6 +18,7 @@ export class PlanWriter {
   private readonly aheadBytes: Float64Array;
   private readonly chargedBytes: Float64Array;
   private frameOf: ((grant: Grant) => number) | undefined = undefined;
+  private readonly watched: boolean;
   private readonly parts: Parts;
   private readonly demands: Demands;
   private readonly guarantees: SharedGuarantees;
@@ -24,6 +26,7 @@ export class PlanWriter {
 
   constructor(world: World, parts: Parts, demands: Demands, guarantees: SharedGuarantees) {
     this.world = world;
+    this.watched = Boolean(world.journal ?? world.timeline ?? world.moments);
     this.parts = parts;
     this.demands = demands;
     this.guarantees = guarantees;
@@ -32,8 +35,22 @@ export class PlanWriter {
     this.chargedBytes = new Float64Array(parts.topology.flows.length);
   }
 
-  /** Makes an active flow's slots final: they are taken off its demand, and charged to its caps and guarantees. */
-  settle(flow: number): void {
+  /** Makes the active flows' slots final: they are taken off their demands, and charged to their caps and guarantees. */
+  settle(active: Int32Array): void {
+    const { demands } = this;
+    const { allocation } = this.parts;
+    const { grantedSlots, aheadSlots } = allocation;
+    for (let index = 0; index < active.length; index++) {
+      const flow = active[index];
+      // In a congested link, many flows only wait.
+      if (demands.volumeOnly[flow] && grantedSlots[flow] + aheadSlots[flow] === 0 && demands.volumes.bytes[flow] > 0)
+        continue;
+      this.settleFlow(flow);
+      demands.restIfIdle(flow);
+    }
+  }
+
+  private settleFlow(flow: number): void {
     const { demands, guarantees } = this;
     const { caps, allocation } = this.parts;
     const byVolume = demands.volumes.bytes[flow] > 0;
@@ -54,13 +71,13 @@ export class PlanWriter {
       const id = allocation.senders[index];
       // Made with room for one grant, which is what most terminals have. V8 would grow an empty list to 17 places.
       const grants = new Array<Grant>(1);
-      grants.length = this.writeGrants(id, grants, 0, arrival);
+      const count = this.writeGrants(id, grants, 0, arrival);
       plans.push({
         terminal: topology.terminals[id],
         mode: modes.mode[id],
         controlSlots: allocation.controlSlots[id],
         relaySlots: allocation.relaySlots[id],
-        grants,
+        grants: count > 0 ? grants : [],
       });
     }
     return plans;
@@ -74,11 +91,12 @@ export class PlanWriter {
     this.frameOf = frameOf;
     const { sending, frame } = this.parts.allocation;
     const senders = sending.list();
-    const first = Math.floor(((frame * GOLDEN_RATIO) % 1) * senders.length);
+    const turns = frame * GOLDEN_RATIO;
+    const first = Math.floor((turns - Math.trunc(turns)) * senders.length);
     let count = 0;
-    for (let index = 0; index < senders.length; index++)
-      count = this.writeGrants(senders[(first + index) % senders.length], grants, count, arrival);
-    grants.length = count;
+    for (let at = first; at < senders.length; at++) count = this.writeGrants(senders[at], grants, count, arrival);
+    for (let at = 0; at < first; at++) count = this.writeGrants(senders[at], grants, count, arrival);
+    shorten(grants, count);
   }
 
   /** All that the flow holds of this frame. */
@@ -130,7 +148,7 @@ export class PlanWriter {
       if (allowances) grant.charge = this.chargeOf(grant, place === from + 1 ? allowances : undefined);
       grant.partial = demands.wantsMore(flow);
       grant.repayment = demands.repayments[flow];
-      this.announce(grant, allocation.reservedSlots[flow], arrival);
+      if (this.frameOf || this.watched) this.announce(grant, allocation.reservedSlots[flow], arrival);
     }
     if (allocation.spareSlots[terminal] === 0) return place;
     const grant = this.blankGrant(grants, place, firstFlow, allocation.spareSlots[terminal]);

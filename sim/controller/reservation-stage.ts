@@ -1,3 +1,4 @@
+import { shorten } from '../kernel/shorten.ts';
 import { anyoneAsks } from './admission.ts';
 import type { Demands } from './demands.ts';
 import type { Parts } from './parts.ts';
@@ -10,9 +11,12 @@ export class ReservationStage {
   private readonly mayShrink: boolean;
   private readonly someoneAsks: boolean;
   private readonly anyReserved: boolean;
-  /** The active flows with a reservation, and what they and the modes were when the shrinking was last worked out. */
-  private reserved: number[] = [];
-  private shrunkFor = { flows: [] as number[], modeChanges: -1 };
+  /** The active flows with a reservation. */
+  private readonly reserved: number[] = [];
+  /** The count of changes of mode when the shrinking was last worked out. */
+  private shrunkAtModeChanges = -1;
+  /** Those of the reserved flows that are being granted. */
+  private readonly due: Int32Array;
   private readonly parts: Parts;
   private readonly demands: Demands;
 
@@ -20,6 +24,7 @@ export class ReservationStage {
     const setups = [...new Set(parts.topology.terminals.map(({ setup }) => setup))];
     this.parts = parts;
     this.demands = demands;
+    this.due = new Int32Array(parts.topology.flows.length);
     this.anyReserved = parts.topology.flows.some(({ setup }) => setup.minBps > 0);
     this.mayShrink = parts.topology.flows.some(
       ({ setup, terminal }) => setup.minBps > 0 && terminal.path.some(({ channel }) => channel),
@@ -31,38 +36,54 @@ export class ReservationStage {
   fit(active: Int32Array): void {
     if (!this.anyReserved) return;
     const { reservations } = this.demands;
-    const flows: number[] = [];
-    for (let index = 0; index < active.length; index++) if (reservations[active[index]]) flows.push(active[index]);
-    this.reserved = flows;
+    const flows = this.reserved;
+    let count = 0;
+    let sameFlows = true;
+    for (let index = 0; index < active.length; index++) {
+      if (!reservations[active[index]]) continue;
+      sameFlows &&= count < flows.length && flows[count] === active[index];
+      flows[count++] = active[index];
+    }
+    sameFlows &&= flows.length === count;
+    shorten(flows, count);
     if (!this.mayShrink) return;
-    const last = this.shrunkFor;
     const modeChanges = this.parts.modes.changes;
-    const sameFlows = flows.length === last.flows.length && flows.every((flow, index) => flow === last.flows[index]);
-    if (sameFlows && modeChanges === last.modeChanges && !this.parts.whole) return;
-    this.shrunkFor = { flows, modeChanges };
+    if (sameFlows && modeChanges === this.shrunkAtModeChanges && !this.parts.whole) return;
+    this.shrunkAtModeChanges = modeChanges;
     shrinkReservations(flows, reservations, this.parts, this.someoneAsks);
   }
 
   grant(): void {
     if (!this.anyReserved) return;
-    const { dueSlots, unsolicited } = this.demands;
-    this.grantDue(this.reserved.filter((flow) => dueSlots[flow] > 0 && unsolicited[flow]));
-    this.grantDue(this.reserved.filter((flow) => dueSlots[flow] > 0 && !unsolicited[flow]));
+    this.grantDue(1);
+    this.grantDue(0);
   }
 
   /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */
-  private grantDue(flows: number[]): void {
-    if (flows.length === 0) return;
+  private grantDue(unsolicited: 0 | 1): void {
     const { link, topology, modes, allocation } = this.parts;
-    const { dueSlots } = this.demands;
-    const reservations = this.demands.reservations as readonly Reservation[];
-    const totalSlots = flows.reduce((slots, flow) => slots + dueSlots[flow] + link.preambleSlots, 0);
+    const { reserved, due, demands } = this;
+    const { dueSlots } = demands;
+    const reservations = demands.reservations as readonly Reservation[];
+    let count = 0;
+    let totalSlots = 0;
+    for (let index = 0; index < reserved.length; index++) {
+      const flow = reserved[index];
+      if (dueSlots[flow] === 0 || demands.unsolicited[flow] !== unsolicited) continue;
+      due[count++] = flow;
+      totalSlots += dueSlots[flow] + link.preambleSlots;
+    }
+    if (count === 0) return;
     if (topology.hasRelays || allocation.groupFreeSlots.some((freeSlots) => totalSlots > freeSlots))
-      flows.sort((a, b) => reservations[b].arrears - reservations[a].arrears);
-    for (const flow of flows) {
+      due.subarray(0, count).sort((a, b) => reservations[b].arrears - reservations[a].arrears);
+    for (let index = 0; index < count; index++) {
+      const flow = due[index];
       const steadySlots = reservations[flow].steadySlots(modes.mode[topology.terminalOf[flow]]);
       if (steadySlots > 0) allocation.reserve(flow, Math.min(dueSlots[flow], steadySlots));
     }
-    for (const flow of flows) allocation.reserve(flow, dueSlots[flow] - allocation.grantedSlots[flow]);
+    for (let index = 0; index < count; index++) {
+      const restSlots = dueSlots[due[index]] - allocation.grantedSlots[due[index]];
+      if (restSlots > 0) allocation.reserve(due[index], restSlots);
+    }
   }
 }

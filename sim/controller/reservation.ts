@@ -19,12 +19,18 @@ export class ReservedRate {
   readonly aligned: boolean;
   /** What each of its grants needs on top of the lots. */
   readonly overheadBytes: number;
+  readonly splitOverheadBytes: number;
+  /** What slots beyond those that it is due spend on headers. */
+  readonly extraOverheadBytes: number;
+  /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
+  readonly bankBytes: number;
   /** With fragmentation off, a grant is for a multiple of these link bytes; otherwise 0. */
   private readonly wholeBytes: number;
 
   constructor(flow: FlowSetup, link: Link) {
     const { meanBytes, meanCostBytes, maxBytes, whole = false } = flow.packets;
-    const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = encapsulationOf(flow, link);
+    const encapsulation = encapsulationOf(flow, link);
+    const { grantOverheadBytes, splitOverheadBytes, standingOverheadBytes = 0 } = encapsulation;
     const { unsolicited = false, resizable = false } = flow.serviceClass;
     const intervalNs = link.grantIntervalNs?.(flow.classValues);
     this.inPackets = splitOverheadBytes > 0;
@@ -39,6 +45,9 @@ export class ReservedRate {
       this.lotBytes = Math.ceil(bytesIn(intervalNs, flow.minBps) / meanBytes - ROUNDING_SLACK) * meanCostBytes;
       this.lotsPerFrame = link.frameNs / intervalNs;
     }
+    this.splitOverheadBytes = splitOverheadBytes;
+    this.extraOverheadBytes = splitOverheadBytes + standingOverheadBytes;
+    this.bankBytes = this.bytesPerFrame + encapsulation.costBytes(maxBytes);
   }
 
   get bytesPerFrame(): number {
@@ -81,22 +90,13 @@ export class Reservation {
   /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
   private frame: number;
   private lotShare: number;
-  private readonly splitOverheadBytes: number;
-  /** What slots beyond those that it is due spend on headers. */
-  private readonly extraOverheadBytes: number;
-  /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
-  private readonly bankBytes: number;
 
   /** Flows with consecutive `order` are spread evenly in phase, so that their extra slots fall in different frames. */
-  constructor(flow: FlowSetup, link: Link, mode: Mode, order: number, firstFrame = 0) {
+  constructor(rate: ReservedRate, mode: Mode, order: number, firstFrame: number) {
     this.frame = firstFrame - 1;
-    this.rate = new ReservedRate(flow, link);
+    this.rate = rate;
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
-    const encapsulation = encapsulationOf(flow, link);
-    this.splitOverheadBytes = encapsulation.splitOverheadBytes;
-    this.extraOverheadBytes = this.splitOverheadBytes + (encapsulation.standingOverheadBytes ?? 0);
-    this.bankBytes = this.rate.bytesPerFrame + encapsulation.costBytes(flow.packets.maxBytes);
   }
 
   /** How many frames behind it is. */
@@ -116,11 +116,11 @@ export class Reservation {
 
   /** The slots that these link bytes take on top of those that it is due. */
   slotsForExtra(bytes: number, mode: Mode): number {
-    return bytes > 0 ? Math.ceil((bytes + this.extraOverheadBytes) / mode.bytesPerSlot) : 0;
+    return bytes > 0 ? Math.ceil((bytes + this.rate.extraOverheadBytes) / mode.bytesPerSlot) : 0;
   }
 
   bytesInExtra(slots: number, mode: Mode): number {
-    return Math.max(0, slots * mode.bytesPerSlot - this.extraOverheadBytes);
+    return Math.max(0, slots * mode.bytesPerSlot - this.rate.extraOverheadBytes);
   }
 
   /** Adds what has been earned up to the end of this frame, up to `mostBytes`. Returns the whole lots earned. */
@@ -128,7 +128,7 @@ export class Reservation {
     const { lotsPerFrame, lotBytes } = this.rate;
     const earned = this.lotShare + this.kept * ((frame - this.frame) * lotsPerFrame);
     this.frame = frame;
-    this.lotShare = earned % 1;
+    this.lotShare = earned - Math.trunc(earned);
     this.owedBytes += Math.min(mostBytes, Math.floor(earned) * lotBytes);
     return Math.floor(earned);
   }
@@ -141,7 +141,7 @@ export class Reservation {
   /** Forfeits what a flow with nothing to ask for has left unused before this frame. */
   lapse(frame: number): void {
     this.accrue(frame - 1);
-    this.owedBytes = Math.min(this.owedBytes, this.bankBytes);
+    this.owedBytes = Math.min(this.owedBytes, this.rate.bankBytes);
   }
 
   /** As `pay`, for a grant that carries these link bytes of whole packets. */
@@ -155,7 +155,7 @@ export class Reservation {
     const roomBytes = slots * mode.bytesPerSlot - overheadBytes;
     if (aligned) {
       this.owedBytes =
-        roomBytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, roomBytes - this.splitOverheadBytes);
+        roomBytes >= this.owedBytes ? 0 : this.owedBytes - Math.max(0, roomBytes - this.rate.splitOverheadBytes);
     } else {
       const mostAheadBytes = Math.max(mode.bytesPerSlot, lotBytes) - 1;
       this.owedBytes = Math.max(-mostAheadBytes, this.owedBytes - Math.max(0, roomBytes));
