@@ -133,11 +133,11 @@ export class FrameCycle implements Controller {
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler, spare capacity.
 
   open(frame: number, layouts?: readonly Layout[]): void {
-    const { kernel } = this.world;
+    const { kernel, channels } = this.world;
     const { topology, modes, caps, allocation } = this.parts;
     this.hear(frame);
     this.giveFeedback();
-    modes.open(layouts);
+    modes.open(layouts, kernel.nowNs, channels.lastReportNs);
     caps.open(frame, kernel.nowNs);
     allocation.open(frame);
     this.calls?.open(frame);

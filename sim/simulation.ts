@@ -1,3 +1,4 @@
+import { ChannelWatch } from './channel/channel-watch.ts';
 import type { Emitter } from './contracts/events.ts';
 import type { LinkReport } from './contracts/protocol.ts';
 import type { Setup } from './contracts/scenario.ts';
@@ -41,21 +42,6 @@ export interface Outcome {
   readonly queueSamples: Float64Array;
 }
 
-/** Every channel is measured as each frame starts. */
-function followChannels(terminals: readonly Terminal[], { kernel, link, window }: World): void {
-  // The terminals that share a channel are of one entry, and so have one delay.
-  const timings = new Map(
-    terminals.flatMap(({ channel, setup }) => (channel ? [[channel, link.timingOf?.(setup)]] : [])),
-  );
-  const channels = [...timings].map(([channel, timing]) => ({ channel, timing }));
-  if (channels.length === 0) return;
-  kernel.everyFrame(link.frameNs, 0, () => {
-    const { nowNs } = kernel;
-    for (const { channel, timing } of channels)
-      channel.measure(nowNs, timing?.reportArrivalNs(nowNs) ?? nowNs + link.reportDelayNs, nowNs >= window.startNs);
-  });
-}
-
 /** What may watch a run. None of it changes the run. */
 export interface Watchers {
   readonly emitter: Emitter;
@@ -78,6 +64,7 @@ function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Wa
     window,
     streams: createStreams(setup.seed, setup.replication),
     transmitters,
+    channels: new ChannelWatch(kernel, setup.link, window),
     inFlight: new InFlight(kernel, transmitters, receive),
     shortages: new ShortageMeter(flows),
     journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
@@ -117,7 +104,7 @@ export class Simulation {
     world.shortages.watch(flows, kernel, link);
     this.batches = new BatchMeter(flows, flowTable.tallies, kernel, receive);
     this.receiver = new Receiver(world, this.terminals);
-    followChannels(terminals, world);
+    world.channels.start(terminals, world.timeline?.noteMode);
     this.scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
     this.cycle = new FrameCycle(world, this.terminals, this.receiver, this.scheduler, setup.oracle);
     this.meter = new LinkMeter(world);
@@ -135,7 +122,7 @@ export class Simulation {
     };
     this.report = this.guard(() => link.start(host));
 
-    world.timeline?.watch(kernel, link, terminals, flowTable);
+    world.timeline?.watch(kernel, terminals, flowTable);
     if (!journal) return;
     kernel.everyFrame(link.frameNs, 0, () => {
       receive();

@@ -1,3 +1,4 @@
+import type { ChannelWatch } from './channel/channel-watch.ts';
 import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
@@ -17,6 +18,7 @@ export interface World {
   readonly window: Window;
   readonly streams: Streams;
   readonly transmitters: Transmitters;
+  readonly channels: ChannelWatch;
   readonly inFlight: InFlight;
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */

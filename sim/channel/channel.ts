@@ -4,7 +4,14 @@ import { Ring } from '../kernel/ring.ts';
 import type { BurstErrors, ErrorCurve } from './error-curve.ts';
 
 /** Decibels against time. It is only ever asked about times that do not fall. */
-export type Series = (timeNs: number) => number;
+export interface Series {
+  (timeNs: number): number;
+  /** For a series of straight lines: the end of the line that it is on at `timeNs`, which it has just been asked about. @internal */
+  lineEnd?(timeNs: number): { readonly timeNs: number; readonly valueDb: number };
+}
+
+/** No attenuation, ever. @internal */
+export const clearSky: Series = Object.assign(() => 0, { lineEnd: () => ({ timeNs: Infinity, valueDb: 0 }) });
 
 /** In place of a mode's index: not even the most robust mode gets through. */
 export const OUTAGE = -1;
@@ -35,7 +42,8 @@ export function chooseMode(
 ): number {
   let chosen = OUTAGE;
   let lowest = true;
-  for (const [index, mode] of modes.entries()) {
+  for (let index = 0; index < modes.length; index++) {
+    const mode = modes[index];
     if (mode.bytesPerSlot === 0) continue;
     const neededDb = mode.snrDb + (lowest ? 0 : marginDb) + (index > current ? hysteresisDb : 0);
     if (clears(snrDb, neededDb)) chosen = index;
@@ -82,14 +90,28 @@ export class Channel {
     return errors ? errors.spares(mode, snrDb, nowNs) : clears(snrDb, mode.snrDb);
   }
 
-  /** Looks at the channel now. The controller hears of a change at `arrivesNs`. @internal */
-  measure(nowNs: number, arrivesNs: number, counted: boolean): void {
-    const mode = chooseMode(this.modes, this.snrDb(nowNs), this.setup, this.sensed);
+  /**
+   * Looks at the channel now. The controller hears of a change at `arrivesNs`. Returns the time before which another look is
+   * sure to find the same mode. @internal
+   */
+  measure(nowNs: number, arrivesNs: number, counted: boolean): number {
+    const { modes, setup } = this;
+    const mode = chooseMode(modes, this.snrDb(nowNs), setup, this.sensed);
     this.reportedAt(nowNs);
-    if (mode !== this.sensed) this.reports.push(arrivesNs, mode);
-    if (counted && mode !== this.sensed) this.changes++;
-    if (counted) this.frames[mode - OUTAGE]++;
-    this.sensed = mode;
+    if (mode !== this.sensed) {
+      this.reports.push(arrivesNs, mode);
+      if (counted) this.changes++;
+      this.sensed = mode;
+      return nowNs;
+    }
+    // A mode that suits both ends of a straight line suits all of it.
+    const end = this.attenuation.lineEnd?.(nowNs);
+    return end && chooseMode(modes, setup.clearSkyDb - end.valueDb, setup, mode) === mode ? end.timeNs : nowNs;
+  }
+
+  /** It stays in its present mode for this many frames of the window. @internal */
+  countFrames(count: number): void {
+    this.frames[this.sensed - OUTAGE] += count;
   }
 
   /** The mode as the controller knows it. @internal */

@@ -11,13 +11,23 @@ export function interpolate({ timesNs, valuesDb }: Points, shiftNs: number, loop
   const last = timesNs.length - 1;
   const spanNs = timesNs[last] - timesNs[0];
   let at = 0;
-  return (nowNs) => {
-    let timeNs = nowNs + shiftNs;
-    if (loop && timeNs >= timesNs[last] && spanNs > 0) timeNs = timesNs[0] + ((timeNs - timesNs[0]) % spanNs);
+  const ownTimeNs = (nowNs: number): number => {
+    const timeNs = nowNs + shiftNs;
+    return loop && timeNs >= timesNs[last] && spanNs > 0 ? timesNs[0] + ((timeNs - timesNs[0]) % spanNs) : timeNs;
+  };
+  const series: Series = (nowNs) => {
+    const timeNs = ownTimeNs(nowNs);
     if (timeNs < timesNs[at]) at = 0;
     while (at < last && timesNs[at + 1] <= timeNs) at++;
     if (at === last || timeNs < timesNs[0]) return valuesDb[at];
     const along = (timeNs - timesNs[at]) / (timesNs[at + 1] - timesNs[at]);
     return valuesDb[at] + along * (valuesDb[at + 1] - valuesDb[at]);
   };
+  series.lineEnd = (nowNs) => {
+    const timeNs = ownTimeNs(nowNs);
+    const next = timeNs < timesNs[0] ? 0 : at + 1;
+    if (next > last) return { timeNs: Infinity, valueDb: valuesDb[last] };
+    return { timeNs: nowNs + (timesNs[next] - timeNs), valueDb: valuesDb[next] };
+  };
+  return series;
 }

@@ -55,7 +55,7 @@ export function rainSeries(model: RainModel, random: Random): Series {
   let fromDb = 0;
   let toDb = rainDbAt(model, x);
   let toNs = 0;
-  return (timeNs) => {
+  const series: Series = (timeNs) => {
     while (toNs <= timeNs) {
       x = rho * x + noise * normal(random);
       fromDb = toDb;
@@ -64,4 +64,6 @@ export function rainSeries(model: RainModel, random: Random): Series {
     }
     return toDb + ((fromDb - toDb) * (toNs - timeNs)) / STEP_NS;
   };
+  series.lineEnd = () => ({ timeNs: toNs, valueDb: toDb });
+  return series;
 }

@@ -15,6 +15,10 @@ export class SignallingLoss {
     this.streams = streams;
   }
 
+  get canStrike(): boolean {
+    return this.probability > 0;
+  }
+
   strikes(terminal: Terminal, frame: number): boolean {
     if (this.probability === 0) return false;
     let draw = this.draws.get(terminal);

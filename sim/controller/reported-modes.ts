@@ -1,7 +1,7 @@
 import { OUTAGE } from '../channel/channel.ts';
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
-import { mayBeCutOff, nominalMode, slotCostVia } from '../contracts/setup.ts';
+import { nominalMode, slotCostVia } from '../contracts/setup.ts';
 import { HUB, type Topology } from './topology.ts';
 
 /**
@@ -20,9 +20,11 @@ export class ReportedModes {
   /** Rises with every change to any of these, so that what is worked out from them can be kept until then. */
   changes = 0;
   private frames = 0;
-  /** The count of frames when a layout last changed. A terminal with a fixed mode and no relay needs a look only then. */
-  private layoutsSince = 0;
-  private readonly fixed: Uint8Array;
+  /** The count of frames when a layout last changed, or a report of a new mode may have come. */
+  private changedAt = 1;
+  private openedNs = -Infinity;
+  /** By terminal: 1 if nothing but those two can change its entries. It then needs a look only after `changedAt`. */
+  private readonly direct: Uint8Array;
   private readonly refreshedAt: Float64Array;
   private canUse: ((terminal: number) => boolean) | undefined = undefined;
   private readonly topology: Topology;
@@ -34,17 +36,19 @@ export class ReportedModes {
     this.mode = terminals.map(({ setup }) => nominalMode(setup, this.layouts[setup.group]));
     this.outage = new Uint8Array(terminals.length);
     this.slotCost = new Float64Array(terminals.length).fill(1);
-    this.fixed = Uint8Array.from(terminals, ({ setup, parent }) => Number(!mayBeCutOff(setup) && !parent));
+    this.direct = Uint8Array.from(terminals, ({ setup, parent }) => Number(!setup.delay?.breaks && !parent));
     this.refreshedAt = new Float64Array(terminals.length);
   }
 
-  /** A new frame is planned, with these layouts if they are given. */
-  open(layouts: readonly Layout[] | undefined): void {
+  /** A new frame is planned, with these layouts if they are given. No report that has been sent arrives after `lastReportNs`. */
+  open(layouts: readonly Layout[] | undefined, nowNs: number, lastReportNs: number): void {
     this.frames++;
+    if (lastReportNs > this.openedNs) this.changedAt = this.frames;
+    this.openedNs = nowNs;
     for (let group = 0; layouts && group < this.layouts.length; group++) {
       if (!layouts[group] || layouts[group] === this.layouts[group]) continue;
       this.layouts[group] = layouts[group];
-      this.layoutsSince = this.frames;
+      this.changedAt = this.frames;
       this.changes++;
     }
   }
@@ -56,7 +60,7 @@ export class ReportedModes {
 
   /** Only terminals that have something to send are looked at, so idle ones cost nothing. */
   refresh(terminal: number): void {
-    if (this.refreshedAt[terminal] < (this.fixed[terminal] ? this.layoutsSince : this.frames)) this.read(terminal);
+    if (this.refreshedAt[terminal] < (this.direct[terminal] ? this.changedAt : this.frames)) this.read(terminal);
   }
 
   layoutOf(terminal: number): Layout {

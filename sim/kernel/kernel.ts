@@ -6,6 +6,13 @@ export interface Window {
   readonly endNs: number;
 }
 
+/** How many frames start before `timeNs`, which is also the index of the first that does not. @internal */
+export function framesBefore(timeNs: number, frameNs: number): number {
+  const frames = Math.ceil(timeNs / frameNs);
+  // Late in a long run, the division can round away a nanosecond.
+  return frames * frameNs < timeNs ? frames + 1 : frames;
+}
+
 /** The clock and its event queue. Time is whole nanoseconds. Events run by time, then priority, then first come. */
 export class Kernel {
   /** Before the first event there is no past, so a link may start its controller ahead of time zero. */

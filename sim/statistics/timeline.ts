@@ -1,13 +1,13 @@
 /** The course of a run, in a bounded number of bins, for plots. It watches the run and never changes it. */
 
-import { type Channel, OUTAGE } from '../channel/channel.ts';
+import { OUTAGE } from '../channel/channel.ts';
+import type { ModeListener } from '../channel/channel-watch.ts';
 import type { Burst } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Setup } from '../contracts/scenario.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type { FlowTable, Relay, Terminal } from '../contracts/terminal.ts';
-import { groupBy } from '../kernel/group-by.ts';
-import type { Kernel } from '../kernel/kernel.ts';
+import { framesBefore, type Kernel } from '../kernel/kernel.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
 import { CycleSample } from './cycle-sample.ts';
 
@@ -51,10 +51,12 @@ export class Timeline {
   private heldBytes = new Float64Array();
   /** By flow. */
   private readonly setups: readonly FlowSetup[];
+  private readonly link: Link;
   private readonly frameNs: number;
 
   constructor(setup: Setup) {
     const { link, durationNs, warmupNs, terminals } = setup;
+    this.link = link;
     this.frameNs = link.frameNs;
     this.setups = terminals.flatMap(({ names, flows }) => names.flatMap(() => flows));
     this.binNs = Math.min(durationNs, Math.ceil(durationNs / MOST_BINS / link.frameNs) * link.frameNs);
@@ -75,25 +77,28 @@ export class Timeline {
   }
 
   /** Schedules the samples. */
-  watch(kernel: Kernel, link: Link, terminals: readonly Terminal[], flows: FlowTable): void {
+  watch(kernel: Kernel, terminals: readonly Terminal[], flows: FlowTable): void {
     const relays = terminals.flatMap(({ relay }) => relay ?? []);
     this.cycles.choose(terminals);
     this.heldBytes = new Float64Array(this.setups.length);
     for (let bin = 0; bin < this.bins; bin++) {
       kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, flows, relays));
     }
-    const byChannel = groupBy(terminals, (terminal) => terminal.channel);
-    byChannel.delete(undefined);
-    if (byChannel.size === 0) return;
-    kernel.everyFrame(this.frameNs, 0, () => {
-      for (const [channel, sharing] of byChannel as Map<Channel, Terminal[]>) {
-        const { modes } = link.groups[sharing[0].setup.group].layouts[0];
-        const name = channel.sensed === OUTAGE ? 'outage' : modes[channel.sensed].name;
-        if (!this.modeFrames.has(name)) this.modeFrames.set(name, this.zeros());
-        this.add(this.modeFrames.get(name) ?? [], kernel.nowNs, sharing.length);
-      }
-    });
   }
+
+  /** These terminals, which share a channel, keep its present mode from frame `from` up to frame `to`. */
+  readonly noteMode: ModeListener = (sharing, from, to) => {
+    const { frameNs, binNs } = this;
+    const [{ channel, setup }] = sharing;
+    const { modes } = this.link.groups[setup.group].layouts[0];
+    const name = !channel || channel.sensed === OUTAGE ? 'outage' : modes[channel.sensed].name;
+    const sums = this.modeFrames.get(name) ?? this.zeros();
+    this.modeFrames.set(name, sums);
+    for (let frame = from, next = from; frame < to; frame = next) {
+      next = Math.min(to, framesBefore((Math.floor((frame * frameNs) / binNs) + 1) * binNs, frameNs));
+      this.add(sums, frame * frameNs, (next - frame) * sharing.length);
+    }
+  };
 
   count(what: keyof ClassBins, flow: number, timeNs: number, bytes: number): void {
     this.add(this.classes[this.setups[flow].classRank][what], timeNs, bytes);

@@ -1,6 +1,6 @@
 /** Reads a terminal's `channel`: its clear-sky SNR, attenuation, multipath fading and burst errors. */
 
-import type { ChannelSetup } from '../../sim/channel/channel.ts';
+import { type ChannelSetup, clearSky } from '../../sim/channel/channel.ts';
 import { DEFAULT_DB_PER_DECADE, type ErrorCurve, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
@@ -85,7 +85,7 @@ export const attenuationKeys = {
 type AttenuationSection = Section<typeof attenuationKeys>;
 type Attenuation = Pick<ChannelSetup, 'common' | 'open'> & { readonly leastDb: number };
 
-const CLEAR_SKY: Attenuation = { common: true, open: () => () => 0, leastDb: 0 };
+const CLEAR_SKY: Attenuation = { common: true, open: () => clearSky, leastDb: 0 };
 
 function fromRain(
   { values, reject }: AttenuationSection,
