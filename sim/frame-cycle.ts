@@ -28,6 +28,7 @@ import { SharedGuarantees } from './controller/shared-guarantee.ts';
 import { Topology } from './controller/topology.ts';
 import { WholePacketWarnings } from './controller/whole-packet-warnings.ts';
 import { WholePackets } from './controller/whole-packets.ts';
+import { framesBefore } from './kernel/kernel.ts';
 import type { Terminals } from './terminal/create-terminals.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
@@ -56,6 +57,8 @@ export class FrameCycle implements Controller {
   /** Both only if some flow has fragmentation off. */
   private readonly regrouping: Regrouping | undefined;
   private readonly wholeWarnings: WholePacketWarnings | undefined;
+  /** No part of the controller keeps count of the frames, or grants what nobody has asked for. */
+  private readonly mayBeQuiet: boolean;
   private readonly plan: PlanWriter;
   private readonly terminals: Terminals;
   private readonly receiver: Receiver;
@@ -90,6 +93,8 @@ export class FrameCycle implements Controller {
     this.freeCapacity = link.freeCapacity ? new FreeCapacity(parts) : undefined;
     this.wholeWarnings = whole && new WholePacketWarnings(world, parts);
     this.regrouping = whole && this.wholeWarnings && new Regrouping(parts, whole, this.wholeWarnings);
+    this.mayBeQuiet =
+      scheduler.ignoresEmptyFrames && !(caps.any || anyCalls || this.guarantees.any || link.freeCapacity);
     this.plan = new PlanWriter(world, parts, this.demands, this.guarantees);
   }
 
@@ -151,6 +156,18 @@ export class FrameCycle implements Controller {
     this.guaranteed = false;
   }
 
+  get quietUntilNs(): number {
+    const { active, debts } = this.demands;
+    return this.mayBeQuiet && active.list().length === 0 && debts.isQuiet ? this.inbox.nextArrivalNs : -Infinity;
+  }
+
+  skipPlans(firstNs: number, count: number): void {
+    const { link, window, shortages } = this.world;
+    this.receive();
+    const warmupPlans = Math.max(0, framesBefore(window.startNs - firstNs, link.frameNs));
+    shortages.countQuietFrames(Math.max(0, count - warmupPlans));
+  }
+
   openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void {
     this.parts.modes.limitTo(canUse);
     this.open(frame, layouts);
@@ -171,9 +188,9 @@ export class FrameCycle implements Controller {
   schedule(negotiation?: Frame['negotiation']): void {
     this.guarantee();
     const active = this.demands.active.list();
-    const schedule = (): void => this.scheduler.grant(active, this.world.kernel.nowNs, negotiation);
-    if (this.regrouping) this.regrouping.grant(active, schedule);
-    else schedule();
+    const { nowNs } = this.world.kernel;
+    if (this.regrouping) this.regrouping.grant(active, () => this.scheduler.grant(active, nowNs, negotiation));
+    else this.scheduler.grant(active, nowNs, negotiation);
   }
 
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[] {

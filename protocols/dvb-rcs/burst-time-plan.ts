@@ -21,12 +21,13 @@ export class BurstTimePlanMeter {
     return bitsPerSecond(this.bytes, Math.max(1, this.superframes) * this.settings.superframe);
   }
 
-  /** One superframe's plan, as the number of slots that it assigns in each carrier group. */
-  count(assignedSlots: readonly number[]): void {
-    this.superframes++;
-    this.bytes += TABLE_HEADER_BYTES;
-    for (const slots of assignedSlots) {
-      if (slots > 0) this.bytes += FRAME_HEADER_BYTES + slots * this.settings.tbtpEntry;
-    }
+  countSuperframes(count: number): void {
+    this.superframes += count;
+    this.bytes += count * TABLE_HEADER_BYTES;
+  }
+
+  /** A superframe's plan assigns this many slots in one carrier group. */
+  countGroup(slots: number): void {
+    if (slots > 0) this.bytes += FRAME_HEADER_BYTES + slots * this.settings.tbtpEntry;
   }
 }

@@ -1,11 +1,12 @@
 import type { Grant } from '../../sim/contracts/controller.ts';
-import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
+import type { Host } from '../../sim/contracts/protocol.ts';
+import { shorten } from '../../sim/kernel/shorten.ts';
 import { CRA } from './keys.ts';
 
 /** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */
 export type Columns = Grant[][];
 
-const isCra = ({ flow, free }: Grant): boolean => flow.setup.serviceClass === CRA && !free;
+const NONE = -1;
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -18,41 +19,97 @@ function spreadOrder(timeslots: number): number[] {
   return Array.from({ length: timeslots }, (_, step) => (step * stride) % timeslots);
 }
 
-/** A superframe being filled. No terminal ever gets two slots at one time. */
-class Grid {
-  readonly columns: Columns;
-  /** The timeslots of terminals that will be served again. */
-  private readonly held = new Map<Terminal, number[]>();
-  /** By timeslot: the terminal that was last seen to have it. */
-  private readonly lastIn: (Terminal | undefined)[];
+/** Places granted slots on carriers: CRA in the same places every superframe, and each terminal's spread over it. */
+export class Placer {
+  /** The superframe being filled, and by timeslot its carriers in use. No terminal ever gets two slots at one time. */
+  private columns: Columns = [];
+  private readonly usedCarriers: Int32Array;
+  /** By timeslot: the id of the terminal that was last seen to have it. */
+  private readonly lastIn: Int32Array;
+  /** The timeslots of each terminal's CRA, as a linked list: by terminal its last entry, and by entry the one before. */
+  private readonly lastHeld: Int32Array;
+  private readonly heldBefore: number[] = [];
+  private readonly heldTimeslots: number[] = [];
+  private heldCount = 0;
+  /** By flow: 1 for CRA, and where in `order` its slots then begin. */
+  private readonly craFlows: Uint8Array;
+  private readonly homes: Int32Array;
+  private nextHome = 0;
   private readonly order: readonly number[];
   private readonly carriers: number;
 
-  constructor(order: readonly number[], carriers: number) {
-    this.order = order;
+  constructor({ flows, terminals }: Pick<Host, 'flows' | 'terminals'>, carriers: number, timeslots: number) {
     this.carriers = carriers;
-    this.columns = order.map(() => []);
-    this.lastIn = order.map(() => undefined);
+    this.order = spreadOrder(timeslots);
+    this.usedCarriers = new Int32Array(timeslots);
+    this.lastIn = new Int32Array(timeslots);
+    this.lastHeld = new Int32Array(terminals.length).fill(NONE);
+    this.craFlows = new Uint8Array(flows.map(({ setup }) => Number(setup.serviceClass === CRA)));
+    this.homes = new Int32Array(flows.length).fill(NONE);
+  }
+
+  /** Among `grants`, those of one terminal are neighbours. It may write over `spent`, the columns of a superframe that is over. */
+  place(grants: readonly Grant[], spent?: Columns): Columns {
+    const { order, usedCarriers } = this;
+    const columns = spent?.length === order.length ? spent : order.map((): Grant[] => []);
+    this.columns = columns;
+    for (let timeslot = 0; timeslot < order.length; timeslot++) {
+      usedCarriers[timeslot] = 0;
+      this.lastIn[timeslot] = NONE;
+    }
+    const reserved = grants.filter(this.isCra);
+    if (reserved.length > 0) this.placeReserved(reserved.sort((a, b) => a.flowId - b.flowId));
+    let step = 0;
+    for (let index = 0; index < grants.length; index++) {
+      const grant = grants[index];
+      if (this.isCra(grant)) continue;
+      this.turnTo(grant.terminalId);
+      for (let slot = 0; slot < grant.slots; slot++) step = this.put(grant, step);
+    }
+    for (const { terminalId } of reserved) this.lastHeld[terminalId] = NONE;
+    this.heldCount = 0;
+    for (let timeslot = 0; timeslot < order.length; timeslot++) shorten(columns[timeslot], usedCarriers[timeslot]);
+    return columns;
+  }
+
+  private readonly isCra = ({ flowId, free }: Grant): boolean => this.craFlows[flowId] === 1 && !free;
+
+  /** What CRA has in every superframe goes first, so that nothing that varies can push it aside. */
+  private placeReserved(reserved: readonly Grant[]): void {
+    for (const grant of reserved) this.putReserved(grant, 0, grant.steadySlots);
+    for (const grant of reserved) this.putReserved(grant, grant.steadySlots, grant.slots);
+  }
+
+  private putReserved(grant: Grant, fromSlot: number, toSlot: number): void {
+    const { homes } = this;
+    if (homes[grant.flowId] === NONE) {
+      homes[grant.flowId] = this.nextHome % this.order.length;
+      // One more, for the superframes in which its fractions add up to a slot.
+      this.nextHome += grant.steadySlots + 1;
+    }
+    if (fromSlot < toSlot) this.turnTo(grant.terminalId);
+    for (let slot = fromSlot; slot < toSlot; slot++) this.put(grant, (homes[grant.flowId] + slot) % this.order.length);
   }
 
   /** Must precede each unbroken run of `put` for one terminal. */
-  turnTo(terminal: Terminal): void {
-    if (this.held.size === 0) return;
-    for (const timeslot of this.held.get(terminal) ?? []) this.lastIn[timeslot] = terminal;
+  private turnTo(terminal: number): void {
+    for (let entry = this.lastHeld[terminal]; entry !== NONE; entry = this.heldBefore[entry])
+      this.lastIn[this.heldTimeslots[entry]] = terminal;
   }
 
   /** Gives the grant the first place open to it, from step `from` of the order on. Returns the step after that. */
-  put(grant: Grant, from: number): number {
-    const { order, columns, lastIn } = this;
-    let fullTimeslot = -1;
-    for (let step = from; step < from + order.length; step++) {
-      const timeslot = order[step % order.length];
-      if (lastIn[timeslot] === grant.flow.terminal) continue;
-      if (columns[timeslot].length < this.carriers) {
-        this.assign(grant, timeslot, columns[timeslot].length);
-        return step + 1;
+  private put(grant: Grant, from: number): number {
+    const { order, usedCarriers, lastIn } = this;
+    let fullTimeslot = NONE;
+    for (let tries = 0, step = from; tries < order.length; tries++) {
+      const timeslot = order[step];
+      step = step + 1 === order.length ? 0 : step + 1;
+      if (lastIn[timeslot] === grant.terminalId) continue;
+      if (usedCarriers[timeslot] < this.carriers) {
+        this.assign(grant, timeslot, usedCarriers[timeslot]++);
+        return step;
       }
-      if (fullTimeslot < 0) fullTimeslot = timeslot;
+      if (fullTimeslot === NONE) fullTimeslot = timeslot;
     }
     this.assign(grant, fullTimeslot, this.evict(fullTimeslot));
     return from;
@@ -63,71 +120,27 @@ class Grid {
    * full one, so some terminal can always move.
    */
   private evict(fullTimeslot: number): number {
-    const roomy = this.columns.findIndex((column) => column.length < this.carriers);
-    const sending = new Set(this.columns[roomy].map((grant) => grant.flow.terminal));
-    const full = this.columns[fullTimeslot];
-    let carrier = full.findLastIndex((grant) => !sending.has(grant.flow.terminal) && !isCra(grant));
-    if (carrier < 0) carrier = full.findLastIndex((grant) => !sending.has(grant.flow.terminal));
+    const { columns, usedCarriers } = this;
+    const roomy = usedCarriers.findIndex((used) => used < this.carriers);
+    shorten(columns[roomy], usedCarriers[roomy]);
+    const sending = new Set(columns[roomy].map(({ terminalId }) => terminalId));
+    const full = columns[fullTimeslot];
+    let carrier = full.findLastIndex((grant) => !sending.has(grant.terminalId) && !this.isCra(grant));
+    if (carrier < 0) carrier = full.findLastIndex((grant) => !sending.has(grant.terminalId));
     const moved = full[carrier];
-    this.columns[roomy].push(moved);
-    const held = this.held.get(moved.flow.terminal) ?? [];
-    if (held.includes(fullTimeslot)) held[held.indexOf(fullTimeslot)] = roomy;
+    columns[roomy][usedCarriers[roomy]++] = moved;
+    for (let entry = this.lastHeld[moved.terminalId]; entry !== NONE; entry = this.heldBefore[entry])
+      if (this.heldTimeslots[entry] === fullTimeslot) this.heldTimeslots[entry] = roomy;
     return carrier;
   }
 
   private assign(grant: Grant, timeslot: number, carrier: number): void {
+    const { terminalId } = grant;
     this.columns[timeslot][carrier] = grant;
-    this.lastIn[timeslot] = grant.flow.terminal;
-    if (!isCra(grant)) return;
-    const held = this.held.get(grant.flow.terminal);
-    if (held) held.push(timeslot);
-    else this.held.set(grant.flow.terminal, [timeslot]);
-  }
-}
-
-/** Places granted slots on carriers: CRA in the same places every superframe, and each terminal's spread over it. */
-export class Placer {
-  private readonly order: readonly number[];
-  /** Where in `order` each CRA flow's slots begin. */
-  private readonly homes = new Map<Flow, number>();
-  private nextHome = 0;
-  private readonly carriers: number;
-
-  constructor(carriers: number, timeslots: number) {
-    this.carriers = carriers;
-    this.order = spreadOrder(timeslots);
-  }
-
-  /** Among `grants`, those of one terminal are neighbours. */
-  place(grants: readonly Grant[]): Columns {
-    const grid = new Grid(this.order, this.carriers);
-    const reserved = grants.filter(isCra).sort((a, b) => a.flow.id - b.flow.id);
-    // What CRA has in every superframe goes first, so that nothing that varies can push it aside.
-    for (const extras of [false, true]) {
-      for (const grant of reserved) {
-        const home = this.homeOf(grant);
-        const [from, to] = extras ? [grant.steadySlots, grant.slots] : [0, grant.steadySlots];
-        grid.turnTo(grant.flow.terminal);
-        for (let slot = from; slot < to; slot++) grid.put(grant, home + slot);
-      }
-    }
-    let step = 0;
-    for (const grant of grants) {
-      if (isCra(grant)) continue;
-      grid.turnTo(grant.flow.terminal);
-      for (let slot = 0; slot < grant.slots; slot++) step = grid.put(grant, step);
-    }
-    return grid.columns;
-  }
-
-  private homeOf({ flow, steadySlots }: Grant): number {
-    let home = this.homes.get(flow);
-    if (home === undefined) {
-      home = this.nextHome;
-      this.homes.set(flow, home);
-      // One more, for the superframes in which its fractions add up to a slot.
-      this.nextHome += steadySlots + 1;
-    }
-    return home;
+    this.lastIn[timeslot] = terminalId;
+    if (!this.isCra(grant)) return;
+    this.heldBefore[this.heldCount] = this.lastHeld[terminalId];
+    this.heldTimeslots[this.heldCount] = timeslot;
+    this.lastHeld[terminalId] = this.heldCount++;
   }
 }

@@ -151,7 +151,7 @@ export class RangedLink extends ReturnLink {
   /** The terminals with this clock start a superframe. */
   private followPart(timing: TerminalTiming, frame: number): void {
     const { kernel, meter } = this.host;
-    const { settings, groups } = this.design;
+    const { settings } = this.design;
     const timetable = this.timetables.get(frame) as Timetable;
     const { superframes } = timetable;
     const { grants, places } = timetable.partOf(timing);
@@ -175,8 +175,8 @@ export class RangedLink extends ReturnLink {
         if (startNs < 0) continue;
         kernel.schedule(startNs, () => {
           meter.returnTo(frame, superframes);
-          for (const { grant, carrier } of column)
-            this.sendBurst(grant, frame, groups[group].firstCarrier + carrier, timeslot, endNs, receivedNs);
+          const slot = { frame, group, timeslot, endNs, receivedNs };
+          for (const { grant, carrier } of column) this.sendBurst(grant, slot, carrier);
         });
       }
     }

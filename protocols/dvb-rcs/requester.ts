@@ -1,4 +1,5 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
+import type { Mode } from '../../sim/contracts/air-interface.ts';
 import type { TerminalTiming } from '../../sim/contracts/delay.ts';
 import type { RequestKind } from '../../sim/contracts/events.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
@@ -31,6 +32,10 @@ export class Requester {
   /** By flow. */
   private readonly rates: (RatesInForce | undefined)[];
   private readonly nextAbsoluteNs: Float64Array;
+  /** By flow: 1 if it asks for a volume with the default requester, which asks for its queue. */
+  private readonly asksForQueue: Uint8Array;
+  /** By terminal. */
+  private readonly robustModes: readonly Mode[];
   /** By carrier group and mode: the most that one transmitter can send, under any timeslot. */
   private readonly transmitterBps: readonly (readonly number[])[];
   private readonly places: Int32Array;
@@ -44,9 +49,13 @@ export class Requester {
     this.design = design;
     this.latencyFrames = design.latencyFrames;
     this.loss = new SignallingLoss(signallingLoss, 'requests', host.streams);
-    this.places = terminalPlaces(host.terminals);
+    this.places = requestPeriod === superframe ? new Int32Array() : terminalPlaces(host.terminals);
     this.rates = host.flows.map(() => undefined);
     this.nextAbsoluteNs = new Float64Array(host.flows.length);
+    this.asksForQueue = new Uint8Array(
+      host.flows.map(({ setup }) => Number(setup.serviceClass !== RBDC && !setup.requester)),
+    );
+    this.robustModes = host.terminals.map(({ setup }) => design.groups[setup.group].layouts[0].modes[0]);
     this.transmitterBps = design.groups.map(({ layouts }) =>
       layouts[0].modes.map((_, index) => {
         const bytes = layouts.map(({ modes, slotsPerTerminal }) => slotsPerTerminal * modes[index].bytesPerSlot);
@@ -79,23 +88,52 @@ export class Requester {
     this.frame = frame;
     this.arrivesNs = arrivesNs;
     if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
-    this.active.get(timing)?.visit(this.host.kernel.nowNs, (flow) => {
-      if (this.firstRequests?.waitedNs(flow.terminal)) return true;
-      const sinceFrames = this.framesSinceLastTurn(flow);
-      if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
-      if (sinceFrames > 0 && arrivesNs !== undefined && this.volumes.update(flow) > 0) this.askForVolume(flow);
-      return flow.queue.length > 0 || !this.requesters.isIdle(flow);
-    });
+    this.active.get(timing)?.visit(this.host.kernel.nowNs, this.attend);
   }
+
+  /** With one fixed delay: before this time, no flow has anything to ask, unless some other event changes that. */
+  get quietUntilNs(): number {
+    return this.active.get(undefined)?.earliest(this.nextRequestNs) ?? Infinity;
+  }
+
+  /** For a flow that is awake: when it may next have something to ask, if it has no grant meanwhile. */
+  private readonly nextRequestNs = (id: number): number => {
+    const { queues, requestedBytes, nextArrivalNs } = this.host.flowTable;
+    const onlyWaits = this.asksForQueue[id] && queues.length[id] > 0 && queues.backlogBytes(id) <= requestedBytes[id];
+    return onlyWaits ? Math.min(nextArrivalNs[id], this.nextAbsoluteNs[id]) : -Infinity;
+  };
+
+  /** Returns whether the flow must stay awake. In a large run the default requester's flows are served by id alone. */
+  private readonly attend = (flow: Flow, id: number): boolean => {
+    const { kernel, flowTable } = this.host;
+    const { queues, requestedBytes } = flowTable;
+    if (this.firstRequests?.waitedNs(flow.terminal)) return true;
+    const sinceFrames = this.framesSinceLastTurn(id);
+    const mayAsk = sinceFrames > 0 && this.arrivesNs !== undefined;
+    if (this.asksForQueue[id]) {
+      const backlogBytes = queues.backlogBytes(id);
+      const hasNews = backlogBytes > requestedBytes[id] || kernel.nowNs >= this.nextAbsoluteNs[id];
+      if (mayAsk && backlogBytes > 0 && hasNews) this.askForVolume(id, Math.max(requestedBytes[id], backlogBytes));
+      return queues.length[id] > 0;
+    }
+    if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
+    if (mayAsk && this.volumes.update(flow) > 0) {
+      const totalBytes = this.volumes.askedBytes(flow);
+      this.askForVolume(id, totalBytes);
+      this.volumes.noteSent(flow, totalBytes);
+    }
+    return flow.queue.length > 0 || !this.requesters.isIdle(flow);
+  };
 
   /**
    * Zero when it is not the terminal's turn. A turn falls in the first superframe of each request period, and terminals
    * start their periods in different superframes.
    */
-  private framesSinceLastTurn(flow: Flow): number {
+  private framesSinceLastTurn(id: number): number {
     const { superframe, requestPeriod } = this.design.settings;
     if (requestPeriod === superframe) return 1;
-    const ownFrame = this.frame + (this.places[flow.terminal.id] % Math.ceil(requestPeriod / superframe));
+    const ownFrame =
+      this.frame + (this.places[this.host.flowTable.terminalOf[id]] % Math.ceil(requestPeriod / superframe));
     const turnFrame = (period: number): number => Math.ceil((period * requestPeriod) / superframe);
     const period = Math.floor((ownFrame * superframe) / requestPeriod);
     return turnFrame(period) === ownFrame ? ownFrame - turnFrame(period - 1) : 0;
@@ -105,18 +143,16 @@ export class Requester {
    * Sends what the flow's requester has added. Now and then it states the total instead (AVBDC). That total includes all that
    * the terminal believes it has asked for, so it changes nothing unless a request or a plan was lost.
    */
-  private askForVolume(flow: Flow): void {
+  private askForVolume(id: number, totalBytes: number): void {
     const { settings, framing } = this.design;
     const { nowNs } = this.host.kernel;
-    const totalBytes = this.volumes.askedBytes(flow);
-    if (nowNs >= this.nextAbsoluteNs[flow.id]) {
-      this.nextAbsoluteNs[flow.id] = nowNs + settings.avbdcPeriod;
-      this.send(flow, 'aggregate', quantiseVolume(totalBytes, framing.requests));
+    const { requestedBytes } = this.host.flowTable;
+    if (nowNs >= this.nextAbsoluteNs[id]) {
+      this.nextAbsoluteNs[id] = nowNs + settings.avbdcPeriod;
+      this.send(id, 'aggregate', quantiseVolume(totalBytes, framing.requests));
     }
-    while (totalBytes > flow.requestedBytes) {
-      this.send(flow, 'incremental', quantiseVolume(totalBytes - flow.requestedBytes, framing.requests));
-    }
-    this.volumes.noteSent(flow, totalBytes);
+    while (totalBytes > requestedBytes[id])
+      this.send(id, 'incremental', quantiseVolume(totalBytes - requestedBytes[id], framing.requests));
   }
 
   /** Returns whether the flow must stay awake. */
@@ -134,7 +170,7 @@ export class Requester {
       const bps = this.requesters.call(flow, 'rate', comingBytes, sinceFrames * settings.superframe, mostBps);
       rates.bps = cutOff ? 0 : quantiseRate(bps, framing.requests);
       // A rate of zero is sent once, to cancel the last one before it times out.
-      if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.send(flow, 'rate', rates.bps);
+      if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.send(flow.id, 'rate', rates.bps);
     }
     rates.endSuperframe(this.frame);
     // Off turn it stays awake even with an empty queue, as it has arrivals still to report.
@@ -142,15 +178,14 @@ export class Requester {
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */
-  private send(flow: Flow, kind: RequestKind, amount: number): void {
-    const { controller, meter } = this.host;
-    const { terminal } = flow;
-    const { modes } = this.design.groups[terminal.setup.group].layouts[0];
-    const struck = this.loss.strikes(terminal, this.frame);
+  private send(id: number, kind: RequestKind, amount: number): void {
+    const { controller, meter, transmitters, flowTable, flows, terminals } = this.host;
+    const terminal = flowTable.terminalOf[id];
+    const struck = this.loss.canStrike && this.loss.strikes(terminals[terminal], this.frame);
     // One that contends meets the channel when its burst is sent.
-    const contends = this.firstRequests?.take(flow, kind, amount, struck);
-    const lost = struck || (!contends && !terminal.reaches(modes[0]));
-    if (!contends) controller.request(flow, kind, amount, this.arrivesNs as number, lost);
+    const contends = this.firstRequests?.take(flows[id], kind, amount, struck);
+    const lost = struck || (!contends && !transmitters.reaches(terminal, this.robustModes[terminal]));
+    if (!contends) controller.requestById(id, kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
   }

@@ -1,6 +1,8 @@
 import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
 import type { Grant, Need } from '../../sim/contracts/controller.ts';
 import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
+import { framesBefore } from '../../sim/kernel/kernel.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { BurstTimePlanMeter } from './burst-time-plan.ts';
 import type { Design, Group } from './design.ts';
@@ -26,6 +28,7 @@ interface Planner {
 }
 
 interface Plan {
+  readonly frame: number;
   /** Those of one terminal are neighbours. */
   readonly grants: Grant[];
   /** By carrier group. */
@@ -33,13 +36,29 @@ interface Plan {
   readonly columns: readonly Columns[];
 }
 
+/** One timeslot of a carrier group: when its bursts end, and when they have reached the hub. */
+interface Timeslot {
+  readonly frame: number;
+  readonly group: number;
+  readonly timeslot: number;
+  readonly endNs: number;
+  readonly receivedNs: number;
+}
+
+const carriersInUse = (columns: Columns): number => columns.reduce((most, { length }) => Math.max(most, length), 0);
+
 /** Runs the cycle of requests, plans and bursts, with one fixed delay for all terminals. */
 export class ReturnLink {
   private lostPlans = 0;
   private nextDesignNs = 0;
-  private readonly plansInFlight = new Map<number, Plan>();
-  /** Those of the superframe last put on the air. The next plan is made when that is over, and reuses them. */
-  private spentGrants: Grant[] | undefined = undefined;
+  /** In order. A superframe that was skipped as empty has none. */
+  private readonly plansInFlight: Plan[] = [];
+  /** The plan last put on the air. The next is made when that is over, and reuses its lists. */
+  private spentPlan: Plan | undefined = undefined;
+  /** By carrier group, as they are being laid out now. */
+  private superframes: readonly Superframe[];
+  /** Whether empty superframes may be skipped. A change of timeslot, or random access, needs them all. */
+  private readonly maySkip: boolean;
   private readonly planners: readonly Planner[];
   protected readonly requester: Requester;
   private randomAccess: RandomAccess | undefined = undefined;
@@ -62,20 +81,24 @@ export class ReturnLink {
       return {
         group,
         superframe,
-        placer: new Placer(group.carriers, superframe.slotsPerTerminal),
+        placer: new Placer(host, group.carriers, superframe.slotsPerTerminal),
         changes: 0,
         totalTimeslotNs: 0,
       };
     });
+    this.superframes = this.planners.map(({ superframe }) => superframe);
+    this.maySkip = !settings.randomAccess && groups.every(({ layouts }) => layouts.length === 1);
   }
 
   /** Schedules the first events. */
   start(): () => LinkReport {
     const { settings, planFrames } = this.design;
     // Terminals are logged on before time zero. A CRA flow that waited for its first plan would never catch up.
-    this.host.kernel.everyFrame(settings.superframe, -planFrames, (frame) => {
+    this.host.kernel.inFrames(settings.superframe, -planFrames, (frame) => {
       this.allocate(frame + planFrames);
+      if (frame < 0) return frame + 1;
       this.follow(frame);
+      return this.maySkip ? this.skipQuietFrames(frame + 1) : frame + 1;
     });
     const path = fixedPath(settings.propagation);
     this.startRandomAccess({ settings, pathOf: () => path, grantedIn: () => this.onAir });
@@ -121,110 +144,148 @@ export class ReturnLink {
       const chosen = chooseSuperframe(planner.superframe, layouts, own);
       if (chosen === planner.superframe) return;
       planner.superframe = chosen;
-      planner.placer = new Placer(carriers, chosen.slotsPerTerminal);
+      planner.placer = new Placer(this.host, carriers, chosen.slotsPerTerminal);
+      this.superframes = this.superframes.with(index, chosen);
       if (this.host.meter.measuring) planner.changes++;
     });
   }
 
   /** By carrier group. */
-  protected chooseSuperframes(frame: number): Superframe[] {
+  protected chooseSuperframes(frame: number): readonly Superframe[] {
     this.redesign(frame);
-    return this.planners.map((planner) => planner.superframe);
+    return this.superframes;
   }
 
   private allocate(frame: number): void {
     const { kernel, controller } = this.host;
+    if (this.maySkip && controller.quietUntilNs > kernel.nowNs) {
+      controller.skipPlans(kernel.nowNs, 1);
+      return;
+    }
     const superframes = this.chooseSuperframes(frame);
     controller.open(frame, superframes);
     controller.schedule();
-    const grants = this.spentGrants ?? [];
-    this.spentGrants = undefined;
-    controller.closeInto(grants, () => kernel.nowNs + this.design.settings.propagation);
-    this.plansInFlight.set(frame, { grants, superframes, columns: this.place(grants) });
+    const spent = this.spentPlan;
+    const grants = spent?.grants ?? [];
+    this.spentPlan = undefined;
+    controller.closeInto(grants, this.planArrivalNs);
+    this.plansInFlight.push({ frame, grants, superframes, columns: this.place(grants, spent?.columns) });
   }
 
-  protected place(grants: readonly Grant[]): Columns[] {
+  private readonly planArrivalNs = (): number => this.host.kernel.nowNs + this.design.settings.propagation;
+
+  protected place(grants: readonly Grant[], spent?: readonly Columns[]): Columns[] {
     return this.planners.map(({ placer }, index) =>
       placer.place(
         this.planners.length === 1 ? grants : grants.filter(({ flow }) => flow.terminal.setup.group === index),
+        spent?.[index],
       ),
     );
   }
 
   private follow(frame: number): void {
-    const plan = this.plansInFlight.get(frame);
-    if (!plan) return;
-    this.plansInFlight.delete(frame);
-    this.spentGrants = plan.grants;
-    this.onAir = plan;
+    const { plansInFlight, planners } = this;
+    const plan = plansInFlight.length > 0 && plansInFlight[0].frame === frame ? plansInFlight.shift() : undefined;
     const { superframe: superframeNs, propagation } = this.design.settings;
-    this.countPlan(frame, plan);
+    this.onAir = plan;
+    if (plan) this.countPlan(frame, plan);
+    else this.countEmptyPlans(frame, frame + 1);
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
     this.requester.sendRequests(frame);
+    if (!plan) return;
+    this.spentPlan = plan;
     this.takeUp(plan.grants, frame, this.host.kernel.nowNs + superframeNs + propagation);
-    this.planners.forEach(({ group }, index) => {
-      this.scheduleBursts(frame, group, plan.superframes[index], plan.columns[index]);
-    });
+    for (let group = 0; group < planners.length; group++)
+      this.scheduleBursts(frame, group, plan.superframes[group], plan.columns[group]);
   }
 
-  protected countPlan(frame: number, plan: Pick<Plan, 'superframes' | 'columns'>): void {
+  /** Counts the superframes from `frame` on in which nothing would happen, and returns the first in which something may. */
+  private skipQuietFrames(frame: number): number {
+    const { kernel, controller } = this.host;
+    const { superframe: superframeNs } = this.design.settings;
+    const nextPlanNs = this.plansInFlight.length > 0 ? this.plansInFlight[0].frame * superframeNs : Infinity;
+    const quietUntilNs = Math.min(kernel.nextEventNs, controller.quietUntilNs, nextPlanNs);
+    if (quietUntilNs <= frame * superframeNs) return frame;
+    const next = framesBefore(Math.min(quietUntilNs, this.requester.quietUntilNs), superframeNs);
+    if (next <= frame) return frame;
+    controller.skipPlans(frame * superframeNs, next - frame);
+    this.countEmptyPlans(frame, next);
+    return next;
+  }
+
+  protected countPlan(frame: number, { superframes, columns }: Pick<Plan, 'superframes' | 'columns'>): void {
     const { meter } = this.host;
-    const carriersInUse = (columns: Columns): number =>
-      columns.reduce((most, column) => Math.max(most, column.length), 0);
-    const planBits = plan.columns.reduce(
-      (bits, columns) => bits + FCT_FIXED_BITS + FCT_CARRIER_BITS * carriersInUse(columns),
-      0,
-    );
-    meter.beginFrame(frame, planBits, plan.superframes);
-    const slotsIn = (columns: Columns): number => columns.reduce((slots, column) => slots + column.length, 0);
+    let planBits = 0;
+    for (const ofGroup of columns) planBits += FCT_FIXED_BITS + FCT_CARRIER_BITS * carriersInUse(ofGroup);
+    meter.beginFrame(frame, planBits, superframes);
     if (!meter.measuring) return;
-    this.burstTimePlan.count(plan.columns.map(slotsIn));
-    this.planners.forEach((planner, index) => {
-      planner.totalTimeslotNs += plan.superframes[index].timeslotNs;
-    });
+    this.countSuperframes(1, superframes);
+    for (const ofGroup of columns) this.burstTimePlan.countGroup(sumOf(ofGroup, ({ length }) => length));
+  }
+
+  private countEmptyPlans(from: number, to: number): void {
+    const { superframes } = this;
+    const count = this.host.meter.countEmptyFrames(from, to, superframes.length * FCT_FIXED_BITS, superframes);
+    this.countSuperframes(count, superframes);
+  }
+
+  private countSuperframes(count: number, superframes: readonly Superframe[]): void {
+    this.burstTimePlan.countSuperframes(count);
+    for (let group = 0; group < superframes.length; group++)
+      this.planners[group].totalTimeslotNs += count * superframes[group].timeslotNs;
   }
 
   /** Each terminal takes up its grants, unless its plan was lost. The controller has seen the whole superframe at `overNs`. */
   protected takeUp(grants: readonly Grant[], frame: number, overNs: number): void {
     const { controller, meter } = this.host;
-    grants.forEach((grant, index) => {
-      const { terminal } = grant.flow;
-      if (this.planLoss.strikes(terminal, frame)) {
-        controller.miss(grant, overNs);
-        if (meter.measuring && terminal !== grants[index + 1]?.flow.terminal) this.lostPlans++;
-      } else {
+    for (let index = 0; index < grants.length; index++) {
+      const grant = grants[index];
+      if (this.hasPlan(grant, frame)) {
         controller.use(grant);
+      } else {
+        controller.miss(grant, overNs);
+        if (meter.measuring && grant.terminalId !== grants[index + 1]?.terminalId) this.lostPlans++;
       }
-    });
+    }
   }
 
-  private scheduleBursts(frame: number, { firstCarrier }: Group, { timeslotNs }: Superframe, columns: Columns): void {
+  private hasPlan(grant: Grant, frame: number): boolean {
+    return !(this.planLoss.canStrike && this.planLoss.strikes(grant.flow.terminal, frame));
+  }
+
+  private scheduleBursts(frame: number, group: number, { timeslotNs }: Superframe, columns: Columns): void {
     const { kernel } = this.host;
-    const originNs = kernel.nowNs + this.design.settings.overhead;
-    columns.forEach((column, timeslot) => {
-      if (column.length === 0) return;
-      const endNs = originNs + Math.round((timeslot + 1) * timeslotNs);
-      const receivedNs = endNs + this.design.settings.propagation;
+    const { overhead, propagation } = this.design.settings;
+    const originNs = kernel.nowNs + overhead;
+    for (let timeslot = 0; timeslot < columns.length; timeslot++) {
+      const column = columns[timeslot];
+      if (column.length === 0) continue;
       kernel.schedule(originNs + Math.round(timeslot * timeslotNs), () => {
-        for (let place = 0; place < column.length; place++)
-          this.sendBurst(column[place], frame, firstCarrier + place, timeslot, endNs, receivedNs);
+        const endNs = originNs + Math.round((timeslot + 1) * timeslotNs);
+        const slot = { frame, group, timeslot, endNs, receivedNs: endNs + propagation };
+        for (let carrier = 0; carrier < column.length; carrier++) this.sendBurst(column[carrier], slot, carrier);
       });
-    });
+    }
   }
 
-  protected sendBurst(
-    grant: Grant,
-    frame: number,
-    carrier: number,
-    firstSlot: number,
-    endNs: number,
-    receivedNs: number,
-  ): void {
-    const { controller, meter } = this.host;
-    const { terminal } = grant.flow;
-    this.randomAccess?.firstRequests?.noteSlot(terminal);
-    const hasPlan = !this.planLoss.strikes(terminal, frame);
-    const usedBytes = hasPlan ? controller.transmit(grant, 1, receivedNs) : 0;
-    meter.countBurst({ terminal, mode: grant.mode, carrier, firstSlot, slots: 1, endNs, usedBytes });
+  /** `carrier` counts within the carrier group. */
+  protected sendBurst(grant: Grant, slot: Timeslot, carrier: number): void {
+    const { controller, meter, transmitters } = this.host;
+    const { mode } = grant;
+    this.randomAccess?.firstRequests?.noteSlot(grant.flow.terminal);
+    const usedBytes = this.hasPlan(grant, slot.frame) ? controller.transmit(grant, 1, slot.receivedNs) : 0;
+    if (!meter.showsBursts) {
+      meter.countSlots(slot.group, 1, mode, usedBytes, transmitters.burstLost[grant.terminalId] === 1);
+      return;
+    }
+    meter.countBurst({
+      terminal: grant.flow.terminal,
+      mode,
+      carrier: this.design.groups[slot.group].firstCarrier + carrier,
+      firstSlot: slot.timeslot,
+      slots: 1,
+      endNs: slot.endNs,
+      usedBytes,
+    });
   }
 }

@@ -103,6 +103,10 @@ export interface Controller {
   modeOf(terminal: Terminal): Mode | undefined;
   /** What the flows need of the next frame, for a link that designs its frames to suit them. */
   needs(): Need[];
+  /** Before this time every plan would be empty, and making it would change nothing. -Infinity if that is not so now. @internal */
+  get quietUntilNs(): number;
+  /** In place of making that many such plans, a frame apart and the first at `firstNs`. @internal */
+  skipPlans(firstNs: number, count: number): void;
   /** Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. */
   open(frame: number, layouts?: readonly Layout[]): void;
   /** As `open`, for a frame that only some terminals, by id, can use. The others count as in outage. @internal */
@@ -146,6 +150,8 @@ export interface LinkMeter {
   frames: number;
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void;
+  /** In place of `beginFrame` for the frames from `from` up to `to`, which have no burst. Returns how many count. @internal */
+  countEmptyFrames(from: number, to: number, planBits: number, layouts: readonly Layout[]): number;
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
   returnTo(frame: number, layouts: readonly Layout[]): void;
   countRequest(bits: number): void;

@@ -9,6 +9,7 @@
 
 import type { Grant, Repayment } from '../contracts/controller.ts';
 import { type FlowSetup, mayBeCutOff } from '../contracts/setup.ts';
+import type { IdSet } from '../kernel/id-set.ts';
 import { bytesIn } from '../kernel/units.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
 import type { Parts } from './parts.ts';
@@ -98,6 +99,11 @@ export class Debts {
     return this.debts.size > 0;
   }
 
+  /** Whether a frame can change nothing here while no flow is active. */
+  get isQuiet(): boolean {
+    return !this.any && this.exposed.size === 0 && this.reconciliation.isEmpty;
+  }
+
   /** The link bytes that the flow is owed and has not been granted. */
   bytesOf(flow: number): number {
     return this.any ? (this.debts.get(flow)?.unpromisedBytes ?? 0) : 0;
@@ -131,16 +137,17 @@ export class Debts {
     debt.add(bytesIn(lagNs, this.parts.topology.flows[flow].setup.minBps) * debt.costPerByte);
   }
 
-  /** Settles the bursts that have arrived, and adds what fades take from this frame. `isActive` is by flow. */
-  open(nowNs: number, isActive: (flow: number) => boolean): void {
+  /** Settles the bursts that have arrived, and adds what fades take from this frame. */
+  open(nowNs: number, active: IdSet): void {
     const { link, topology, modes } = this.parts;
     this.reconciliation.advance(nowNs, this.settle);
+    if (this.isQuiet) return;
     for (const flow of this.exposed) {
       const terminal = topology.terminalOf[flow];
       modes.refresh(terminal);
       const { kept } = this.reservations[flow] as Reservation;
       const silenced = modes.outage[terminal] === 1 || (this.any && this.debts.get(flow)?.unheard === true);
-      if (!silenced && (kept === 1 || !isActive(flow))) continue;
+      if (!silenced && (kept === 1 || !active.has(flow))) continue;
       const { minBps, serviceClass } = topology.flows[flow].setup;
       const debt = this.debtOf(flow);
       debt.add((silenced ? 1 : 1 - kept) * bytesIn(link.frameNs, minBps) * debt.costPerByte);

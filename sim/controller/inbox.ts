@@ -33,6 +33,11 @@ export class Inbox {
     airedAheadBytes: 0,
   };
 
+  /** When the next message arrives; Infinity if none is on its way. */
+  get nextArrivalNs(): number {
+    return this.line.nextArrivalNs;
+  }
+
   post(
     flowId: number,
     kind: Message['kind'],
@@ -44,7 +49,7 @@ export class Inbox {
     const at = this.line.post(arrivesNs);
     const { cells } = this.line;
     cells[at + FLOW] = flowId;
-    cells[at + KIND] = KINDS.indexOf(kind);
+    cells[at + KIND] = kind === 'incremental' ? 0 : KINDS.indexOf(kind);
     cells[at + AMOUNT] = amount;
     cells[at + AIRED_BYTES] = airedBytes;
     cells[at + AIRED_AHEAD_BYTES] = airedAheadBytes;

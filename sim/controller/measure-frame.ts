@@ -9,7 +9,7 @@ export function measureFrame(world: World, parts: Parts, demands: Demands, activ
   const { topology, modes, allocation } = parts;
   const { askedSlots, reservations } = demands;
   const measured = kernel.nowNs >= window.startNs;
-  if (measured) shortages.beginFrame(allocation.frame);
+  if (measured) shortages.beginFrame();
   for (let index = 0; (measured || timeline) && index < active.length; index++) {
     const flow = active[index];
     const { bytesPerSlot, roomBytes } = modes.mode[topology.terminalOf[flow]];
@@ -26,7 +26,7 @@ export function measureFrame(world: World, parts: Parts, demands: Demands, activ
       allocation.grantedSlots[flow] + allocation.aheadSlots[flow],
     );
     const shortage = grantedSlots < askedSlots[flow] ? allocation.shortageOf(flow, shortages) : NO_SHORTAGE;
-    shortages.noteFlow(flow, askedSlots[flow], allocation.wantedSlots[flow], grantedSlots, bytesPerSlot, shortage);
+    shortages.noteFlow(flow, allocation.wantedSlots[flow], grantedSlots, bytesPerSlot, shortage);
     const reservation = reservations[flow];
     if (reservation) shortages.noteReservation(flow, reservation.kept);
   }

@@ -20,6 +20,10 @@ export class Reconciliation<Key, Entry> {
     this.blank = blank;
   }
 
+  get isEmpty(): boolean {
+    return this.current.size === 0 && this.ended.length === 0;
+  }
+
   /** For a burst that is sent now. */
   entryNow(key: Key): Entry {
     return this.entryIn(this.current, key);

@@ -121,8 +121,12 @@ export class SharedGuarantees {
     );
   }
 
+  get any(): boolean {
+    return this.all.length > 0;
+  }
+
   covers(flow: number): boolean {
-    return this.all.length > 0 && this.byFlow[flow].length > 0;
+    return this.any && this.byFlow[flow].length > 0;
   }
 
   get warnings(): string[] {

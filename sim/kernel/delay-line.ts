@@ -33,6 +33,12 @@ export class DelayLine {
     this.cells = new Float64Array(this.capacity * width);
   }
 
+  /** Infinity when it is empty. */
+  get nextArrivalNs(): number {
+    if (this.nextInOrder === this.posted) return Infinity;
+    return Math.min(this.overtaking.firstKey, this.cells[this.placeOf(this.nextInOrder) + ARRIVES_NS]);
+  }
+
   /** Adds a record, and returns where it begins in `cells`, for the caller to fill in. */
   post(arrivesNs: number): number {
     if (this.posted - this.oldest === this.capacity) this.grow();

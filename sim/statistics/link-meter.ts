@@ -1,5 +1,6 @@
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
+import { framesBefore } from '../kernel/kernel.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
 import type { World } from '../world.ts';
 import { share } from './tally.ts';
@@ -46,10 +47,26 @@ export class LinkMeter {
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
     this.select(frame, this.world.kernel.nowNs, layouts);
-    if (!this.measuring) return;
-    this.frames++;
-    this.planBits += planBits;
-    for (const tally of this.current) tally.frames++;
+    if (this.measuring) this.countFrames(1, planBits);
+  }
+
+  /** The frames from `from` up to `to` have no burst. Returns how many of them count. @internal */
+  countEmptyFrames(from: number, to: number, planBits: number, layouts: readonly Layout[]): number {
+    const { link, window } = this.world;
+    const first = Math.max(from, framesBefore(window.startNs, link.frameNs));
+    const count = Math.max(0, Math.min(to, framesBefore(window.endNs + 1, link.frameNs) - 1) - first);
+    if (count > 0) {
+      this.returnTo(first, layouts);
+      this.countFrames(count, planBits);
+    }
+    this.returnTo(to - 1, layouts);
+    return count;
+  }
+
+  private countFrames(count: number, planBits: number): void {
+    this.frames += count;
+    this.planBits += count * planBits;
+    for (const tally of this.current) tally.frames += count;
   }
 
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */

@@ -67,7 +67,8 @@ export class ShortageMeter {
   private shrunkNow = false;
   private frameOpen = false;
   /** The flows whose reservations a fade may cut while the controller hears nothing from them. */
-  private readonly exposed = new Set<Flow>();
+  private readonly exposed = new Set<number>();
+  private flows: readonly Flow[] = [];
   private fades = false;
   /** By flow with `calls`: the measured frames of its past calls, and how many had gone by when its present one began. */
   private readonly calls = new Map<number, { pastFrames: number; sinceFrame: number | undefined }>();
@@ -92,11 +93,12 @@ export class ShortageMeter {
   /** Called once, before the first frame. */
   watch(flows: readonly Flow[], kernel: Kernel, link: Link): void {
     this.kernel = kernel;
+    this.flows = flows;
     this.patienceFrames = patienceNs(link) / link.frameNs;
     this.competition = new CompetitionMeter(flows, link);
     this.fades = flows.some(({ terminal }) => terminal.channel);
     for (const flow of flows) {
-      if (this.fades && standingBps(flow.setup) > 0) this.exposed.add(flow);
+      if (this.fades && standingBps(flow.setup) > 0) this.exposed.add(flow.id);
       if (flow.setup.calls) this.calls.set(flow.id, { pastFrames: 0, sinceFrame: undefined });
     }
   }
@@ -107,8 +109,8 @@ export class ShortageMeter {
     const sinceFrame = begins ? this.measuredFrames : undefined;
     this.calls.set(flow.id, { pastFrames: this.onFrames(flow.id), sinceFrame });
     this.weighedFrames[flow.id] = 0;
-    if (begins && this.fades && flow.setup.minBps > 0) this.exposed.add(flow);
-    else this.exposed.delete(flow);
+    if (begins && this.fades && flow.setup.minBps > 0) this.exposed.add(flow.id);
+    else this.exposed.delete(flow.id);
   }
 
   /** The share of the measured frames in which the flow was on: 1, unless it has `calls`. */
@@ -117,7 +119,7 @@ export class ShortageMeter {
   }
 
   /** The controller has allocated this frame, within the measured time. `noteFlow` follows for each flow that is not idle. */
-  beginFrame(_frame: number): void {
+  beginFrame(): void {
     this.endFrame();
     this.measuredFrames++;
     this.shrunkNow = false;
@@ -125,15 +127,14 @@ export class ShortageMeter {
     this.competition?.beginFrame(this.measuredFrames);
   }
 
-  /** `wantedSlots` is what an outage and the flow's own `maxRate` leave of `askedSlots`. */
-  noteFlow(
-    flowId: number,
-    _askedSlots: number,
-    wantedSlots: number,
-    grantedSlots: number,
-    bytesPerSlot: number,
-    shortage: number,
-  ): void {
+  /** This many measured frames have gone by with no flow active, and none that a fade could harm. */
+  countQuietFrames(count: number): void {
+    this.endFrame();
+    this.measuredFrames += count;
+  }
+
+  /** `wantedSlots` is what an outage and the flow's own `maxRate` leave of what it asked for. */
+  noteFlow(flowId: number, wantedSlots: number, grantedSlots: number, bytesPerSlot: number, shortage: number): void {
     if (shortage !== NO_SHORTAGE) this.shortFrames[flowId * CAUSES + shortage]++;
     const atTerminalLimit = shortage === SHORTAGE.transmitter || shortage === SHORTAGE.terminalMaxRate;
     this.competition?.noteFlow(flowId, wantedSlots, grantedSlots, bytesPerSlot, atTerminalLimit);
@@ -153,8 +154,9 @@ export class ShortageMeter {
     if (!this.frameOpen) return;
     this.frameOpen = false;
     this.competition?.endFrame();
-    for (const flow of this.exposed) {
-      if (this.weighedFrames[flow.id] !== this.measuredFrames) this.lose(flow.id, this.lostShareUnheard(flow));
+    if (this.exposed.size === 0) return;
+    for (const id of this.exposed) {
+      if (this.weighedFrames[id] !== this.measuredFrames) this.lose(id, this.lostShareUnheard(this.flows[id]));
     }
   }
 
@@ -167,8 +169,10 @@ export class ShortageMeter {
   }
 
   recordOf({ id }: { readonly id: number }): ShortageRecord {
+    const shortFrames = new Array<number>(CAUSES);
+    for (let cause = 0; cause < CAUSES; cause++) shortFrames[cause] = this.shortFrames[id * CAUSES + cause];
     return {
-      shortFrames: Array.from(this.shortFrames.subarray(id * CAUSES, (id + 1) * CAUSES)),
+      shortFrames,
       onFrames: this.onFrames(id),
       shrunkFrames: this.lostShares[id],
       fullCap: this.fullCaps.get(id),

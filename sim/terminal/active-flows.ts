@@ -35,6 +35,14 @@ export class ActiveFlows {
     }
   }
 
+  /** The first time at which a flow wakes, or that `timeOf` gives for one that is awake. */
+  earliest(timeOf: (id: number) => number): number {
+    const ids = this.awake.list();
+    let timeNs = this.asleep.firstKey;
+    for (let index = 0; index < ids.length; index++) timeNs = Math.min(timeNs, timeOf(ids[index]));
+    return timeNs;
+  }
+
   private sleep(id: number): void {
     const wakesNs = this.table.nextArrivalNs[id];
     if (wakesNs < Infinity) this.asleep.add(wakesNs, id);
