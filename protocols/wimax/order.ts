@@ -8,6 +8,7 @@ import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Random } from '../../sim/kernel/random.ts';
+import { SpreadSorter } from '../../sim/kernel/sort-spread.ts';
 import { classes } from './classes.ts';
 
 /** The sections of a frame are the classes in order, with one for polls after the unsolicited classes. */
@@ -55,9 +56,10 @@ export class Rotation {
 export class BurstOrder {
   /** By station: its place among those with unsolicited grants, from 0 to 1. */
   private readonly steadyPlaces: Float64Array;
-  /** By station, for the frame being sorted. The least key goes first. */
+  /** For the frame being sorted: by burst its key, of which the least goes first; and by station its section. */
   private readonly keys: Float64Array;
   private readonly sections: Uint8Array;
+  private readonly sorter: SpreadSorter;
   /** By station, and by flow. Each is opened on first use. */
   private readonly stationDraws: (Random | undefined)[];
   private readonly flowDraws = new Map<number, Random>();
@@ -66,6 +68,7 @@ export class BurstOrder {
   constructor(host: Host) {
     this.host = host;
     this.keys = new Float64Array(host.terminals.length);
+    this.sorter = new SpreadSorter(host.terminals.length);
     this.sections = new Uint8Array(host.terminals.length);
     this.steadyPlaces = new Float64Array(host.terminals.length);
     this.stationDraws = host.terminals.map(() => undefined);
@@ -78,20 +81,27 @@ export class BurstOrder {
   sortBursts(plans: readonly TerminalPlan[]): readonly TerminalPlan[] {
     if (plans.length < 2) return plans;
     const { keys, sections } = this;
-    for (const { terminal } of plans) sections[terminal.id] = SECTIONS;
-    for (const { terminal, grants } of plans) {
+    for (let index = 0; index < plans.length; index++) sections[plans[index].terminal.id] = SECTIONS;
+    for (let index = 0; index < plans.length; index++) {
+      const { terminal, grants } = plans[index];
       let best = SECTIONS;
-      for (const { flow } of grants) best = Math.min(best, sectionOf(flow.setup.classRank));
+      for (let at = 0; at < grants.length; at++) best = Math.min(best, sectionOf(grants[at].flow.setup.classRank));
       for (let node: Terminal | undefined = terminal; node; node = node.parent)
         sections[node.id] = Math.min(sections[node.id], best);
     }
-    for (const { terminal } of plans) {
+    let firstBand = 0;
+    let lastBand = -Infinity;
+    for (let index = 0; index < plans.length; index++) {
+      const { terminal } = plans[index];
       const section = sections[terminal.id] < SECTIONS ? sections[terminal.id] : POLL_SECTION;
       const draw = this.stationDraws[terminal.id] ?? this.openStream(terminal);
       const place = section < POLL_SECTION ? this.steadyPlaces[terminal.id] : draw();
-      keys[terminal.id] = section + place - SECTIONS * terminal.hops;
+      const band = section - SECTIONS * terminal.hops;
+      keys[index] = band + place;
+      firstBand = Math.min(firstBand, band);
+      lastBand = Math.max(lastBand, band);
     }
-    return plans.toSorted((a, b) => keys[a.terminal.id] - keys[b.terminal.id]);
+    return this.sorter.sort(plans, keys, firstBand, lastBand + 1);
   }
 
   /** By class, then by priority, then by lot. It decides whose packets are ahead in the queue of the station's relay. */

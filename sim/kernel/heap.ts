@@ -42,7 +42,7 @@ export class Heap {
 
   /** The gap sinks to the bottom, and the new entry rises from there, since it mostly belongs near it. */
   replaceFirst(key: number, item: number): void {
-    const { cells, size } = this;
+    const { cells, size, breakTie } = this;
     let gap = 0;
     for (let child = 1; child < size; child = 2 * gap + 1) {
       const left = 2 * child;
@@ -50,8 +50,11 @@ export class Heap {
         const leftKey = cells[left];
         const rightKey = cells[left + 2];
         // Added and not branched on, since the processor cannot foresee which child is less.
-        child += Number(rightKey < leftKey);
-        if (rightKey === leftKey && this.winsTie(cells[left + 3], cells[left + 1])) child++;
+        const isTie = rightKey === leftKey;
+        const rightWins = breakTie
+          ? isTie && breakTie(cells[left + 3] | 0, cells[left + 1] | 0)
+          : cells[left + 3] < cells[left + 1];
+        child += Number(rightKey < leftKey) | (Number(isTie) & Number(rightWins));
       }
       cells[2 * gap] = cells[2 * child];
       cells[2 * gap + 1] = cells[2 * child + 1];

@@ -19,7 +19,8 @@ interface Turn {
   readonly terminalPlan: TerminalPlan;
   readonly firstSlot: number;
   readonly dataSlots: number;
-  readonly startNs: number;
+  /** From the start of the frame. */
+  readonly offsetNs: number;
 }
 
 /** A base station and its stations. Each frame's UL-MAP is made as the frame starts, and governs the uplink at its end. */
@@ -80,7 +81,8 @@ export class Cell {
     controller.schedule();
     poller.poll(Infinity);
     const terminalPlans = controller.close(this.mapArrivalNs);
-    for (const { grants } of terminalPlans) for (const { flow } of grants) poller.noteGrant(flow);
+    if (poller.pollsAny)
+      for (const { grants } of terminalPlans) for (const { flowId } of grants) poller.noteGrant(flowId);
 
     const mapEntries = terminalPlans.length + (contentionSymbols > 0 ? 1 : 0);
     this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);
@@ -102,14 +104,10 @@ export class Cell {
       const firstSlot = nextSlot;
       const dataSlots = grantedSlots(terminalPlan);
       nextSlot += this.settings.preambleSymbols + terminalPlan.controlSlots + dataSlots;
-      return {
-        terminalPlan,
-        firstSlot,
-        dataSlots,
-        startNs: this.arrivalNs(firstSlot) - this.propagationNs[terminalPlan.terminal.id],
-      };
+      const offsetNs = this.uplink.offsetNs(firstSlot) - this.propagationNs[terminalPlan.terminal.id];
+      return { terminalPlan, firstSlot, dataSlots, offsetNs };
     });
-    if (this.farthestNs > 0) this.turns.sort((a, b) => a.startNs - b.startNs);
+    if (this.farthestNs > 0) this.turns.sort((a, b) => a.offsetNs - b.offsetNs);
   }
 
   /** Every station's request says what it held when the farthest would begin the first opportunity. */
@@ -127,11 +125,22 @@ export class Cell {
 
   private scheduleBurst(): void {
     if (this.nextTurn < this.turns.length)
-      this.host.kernel.schedule(this.turns[this.nextTurn].startNs, this.sendBurst, BURST_PRIORITY);
+      this.host.kernel.schedule(
+        this.frameStartNs + this.turns[this.nextTurn].offsetNs,
+        this.sendBursts,
+        BURST_PRIORITY,
+      );
   }
 
-  private readonly sendBurst = (): void => {
-    const { terminalPlan, firstSlot, dataSlots } = this.turns[this.nextTurn++];
+  /** Sends the burst that is due, and those after it for as long as nothing else happens in between. */
+  private readonly sendBursts = (): void => {
+    const { turns } = this;
+    do this.sendBurst(turns[this.nextTurn++]);
+    while (this.nextTurn < turns.length && this.host.kernel.skipTo(this.frameStartNs + turns[this.nextTurn].offsetNs));
+    this.scheduleBurst();
+  };
+
+  private sendBurst({ terminalPlan, firstSlot, dataSlots }: Turn): void {
     const { terminal, mode, controlSlots, grants } = terminalPlan;
     const { passage, stations, signalling, air } = this;
     const { preambleSymbols } = this.settings;
@@ -153,6 +162,5 @@ export class Cell {
     const endNs = receivedNs - this.propagationNs[terminal.id];
     const burst = { terminal, mode, carrier: 0, firstSlot, slots, endNs, usedBytes: bytes.usedBytes + pollBytes };
     air.countBurst(burst, preambleSymbols, controlSlots, dataSlots, bytes);
-    this.scheduleBurst();
-  };
+  }
 }

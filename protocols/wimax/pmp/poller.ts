@@ -60,6 +60,10 @@ export class Poller {
     }
   }
 
+  get pollsAny(): boolean {
+    return this.connections.length > 0;
+  }
+
   get fields(): LinkReport['fields'] {
     return { polls: this.polls, pollMePolls: this.pollMePolls };
   }
@@ -95,6 +99,7 @@ export class Poller {
     const { kernel, controller, window } = this.host;
     const floorSlots = controller.freeSlots - mostSlots;
     this.pollDue(floorSlots);
+    if (this.asking.size === 0) return;
     for (const terminal of this.asking) {
       if (controller.modeOf(terminal)) {
         if (controller.freeSlots <= floorSlots || !controller.setAside(terminal, 1)) return;
@@ -135,8 +140,8 @@ export class Poller {
   }
 
   /** The flow has a grant in the frame that starts now, on which it can piggyback. */
-  noteGrant(flow: Flow): void {
-    const connection = this.byFlow[flow.id];
+  noteGrant(flowId: number): void {
+    const connection = this.byFlow[flowId];
     if (connection) connection.lastChanceNs = this.host.kernel.nowNs;
   }
 

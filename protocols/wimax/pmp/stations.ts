@@ -92,7 +92,8 @@ export class Stations {
     const { flow, slots, mode } = grant;
     const roomBytes = slots * mode.roomBytes;
     this.host.controller.use(grant);
-    const headerBytes = REQUEST_HEADER_BYTES * this.requester.headersIn(flow, roomBytes);
+    const headerBytes =
+      flow.setup.serviceClass === UGS ? 0 : REQUEST_HEADER_BYTES * this.requester.headersIn(flow, roomBytes);
     if (headerBytes > 0) {
       this.bytes.usedBytes += flow.send(roomBytes - headerBytes) + headerBytes;
       return headerBytes;
