@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DelayLine, FIRST_FIELD } from '../../../sim/kernel/delay-line.ts';
 import { IdSet } from '../../../sim/kernel/id-set.ts';
-import { Ring, Slab } from '../../../sim/kernel/ring.ts';
+import { Ring } from '../../../sim/kernel/ring.ts';
+import { Rings } from '../../../sim/kernel/rings.ts';
 import { runs } from '../../support/helpers.ts';
 
 describe('a delay line', () => {
@@ -46,7 +47,7 @@ it('a set of ids lists what was added and not deleted, in rising order', () => {
   );
 });
 
-it('rings that share a slab keep their own pairs', () => {
+it('rings give up amounts from either end', () => {
   const change = fc.tuple(
     fc.nat(4),
     fc.constantFrom('push', 'push', 'push', 'removeOldest', 'removeNewest'),
@@ -54,8 +55,7 @@ it('rings that share a slab keep their own pairs', () => {
   );
   fc.assert(
     fc.property(fc.array(change, { maxLength: 1500, size: 'max' }), (changes) => {
-      const slab = new Slab();
-      const rings = Array.from({ length: 5 }, () => new Ring(slab));
+      const rings = Array.from({ length: 5 }, () => new Ring());
       // The time of each unit of amount, one by one.
       const units = rings.map(() => []);
       for (const [time, [ring, verb, less]] of changes.entries()) {
@@ -70,5 +70,33 @@ it('rings that share a slab keep their own pairs', () => {
       expect(rings.map(unitsIn)).toEqual(units);
     }),
     runs(40),
+  );
+});
+
+it('rings that share one array keep their own pairs as they grow, wrap and are cleared', () => {
+  const verb = fc.oneof(
+    { weight: 30, arbitrary: fc.constantFrom('push', 'push', 'push', 'shift') },
+    fc.constant('clear'),
+  );
+  fc.assert(
+    fc.property(fc.array(fc.tuple(fc.nat(3), verb), { maxLength: 3000, size: 'max' }), (changes) => {
+      const rings = new Rings(4);
+      const lists = [[], [], [], []];
+      for (const [time, [id, verb]] of changes.entries()) {
+        // Ring 0 is never cleared, so that it outgrows the array.
+        if (verb === 'clear' && id > 0) {
+          rings.clear(id);
+          lists[id] = [];
+        } else if (verb === 'shift' && lists[id].shift()) rings.shift(id);
+        else {
+          rings.push(id, time, -time);
+          lists[id].push([time, -time]);
+        }
+      }
+      const pairsOf = (id) =>
+        Array.from({ length: rings.lengthOf(id) }, (_, at) => [rings.timeAt(id, at), rings.amountAt(id, at)]);
+      expect(lists.map((_, id) => pairsOf(id))).toEqual(lists);
+    }),
+    runs(30),
   );
 });

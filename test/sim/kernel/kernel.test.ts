@@ -1,6 +1,7 @@
 import fc from 'fast-check';
+import seedrandom from 'seedrandom';
 import { expect, it } from 'vitest';
-import { Kernel } from '../../../sim/kernel/kernel.ts';
+import { framesBefore, Kernel } from '../../../sim/kernel/kernel.ts';
 import { createStreams } from '../../../sim/kernel/random.ts';
 import { Ring } from '../../../sim/kernel/ring.ts';
 import { mean, runs } from '../../support/helpers.ts';
@@ -25,6 +26,34 @@ it('refuses the past and fractions of a nanosecond', () => {
   const kernel = new Kernel();
   kernel.run(10);
   for (const time of [9, 10.5, Number.NaN]) expect(() => kernel.schedule(time, expect.unreachable)).toThrow(RangeError);
+});
+
+it('moves the clock without an event only as far as nothing else happens, and never past a pause', () => {
+  const kernel = new Kernel();
+  const skips = [];
+  kernel.schedule(0, () => skips.push(kernel.skipTo(5), kernel.skipTo(4), kernel.nowNs));
+  kernel.schedule(5, () => skips.push(kernel.skipTo(8), kernel.skipTo(7), kernel.nowNs));
+  kernel.run(8);
+  expect(skips).toEqual([false, true, 4, false, true, 7]);
+});
+
+it('counts the frames before a time exactly, also 100 days into a run', () => {
+  const frameNs = 26_500_000;
+  for (const frames of [0, 1, 326_000_000]) {
+    const counts = [-1, 0, 1].map((offNs) => framesBefore(frames * frameNs + offNs, frameNs) + 0);
+    expect(counts).toEqual([frames, frames, frames + 1]);
+  }
+});
+
+it("a stream draws what seedrandom's Tyche-i does, as in every release", () => {
+  fc.assert(
+    fc.property(fc.nat(), fc.string({ unit: 'grapheme' }), (seed, name) => {
+      const own = createStreams(seed, 0)(name);
+      const peer = seedrandom.tychei(JSON.stringify([seed, 0, name]).normalize()).double;
+      expect(Array.from({ length: 20 }, own)).toEqual(Array.from({ length: 20 }, peer));
+    }),
+    runs(100),
+  );
 });
 
 it('a ring behaves as an array does', () => {
