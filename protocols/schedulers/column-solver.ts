@@ -1,11 +1,6 @@
 import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import { shorten } from '../../sim/kernel/shorten.ts';
-import { narrowedLevel } from '../decomposition/fair/narrow.ts';
-import { solveNested } from '../decomposition/fair/nested.ts';
-import { Rounds } from '../decomposition/fair/rounds.ts';
-import { checkOptions } from '../decomposition/method.ts';
-
-const SETTINGS = checkOptions({ method: 'coupled' }, 0, 0);
+import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
 
 /**
  * The default scheduler's shares (coupled decomposition, alpha 1) straight from a frame's columns. They are those of
@@ -32,10 +27,9 @@ export class ColumnSolver {
       equality: false,
     }));
     const aloneRounds = this.setBounds(columns);
-    const rounds = new Rounds(SETTINGS);
     const { weight, min, max } = this;
-    if (!solveNested({ weight, min, max, alpha: 1, limits }, narrowedLevel, rounds, true) || !rounds.finished)
-      return undefined;
+    const rounds = fairShareInPlace(weight, min, max, limits);
+    if (!rounds) return undefined;
     this.counters.iterations += aloneRounds + rounds.iterations;
     this.counters.messages += 2 * aloneRounds + rounds.messages;
     return max;

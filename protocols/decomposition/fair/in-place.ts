@@ -1,0 +1,22 @@
+import type { Limit } from '../limits.ts';
+import { checkOptions } from '../method.ts';
+import { narrowedLevel } from './narrow.ts';
+import { solveNested } from './nested.ts';
+import { Rounds } from './rounds.ts';
+
+const SETTINGS = checkOptions({ method: 'coupled' }, 0, 0);
+
+/**
+ * What `fairShare` finds by default, for a caller that solves a large problem in every frame and vouches for it. It checks
+ * nothing, and writes the shares over `max`. Undefined if the limits are no tree, or the method does not finish.
+ */
+export function fairShareInPlace(
+  weight: readonly number[],
+  min: readonly number[],
+  max: number[],
+  limits: readonly Limit[],
+): Pick<Rounds, 'iterations' | 'messages'> | undefined {
+  const rounds = new Rounds(SETTINGS);
+  const solved = solveNested({ weight, min, max, alpha: 1, limits }, narrowedLevel, rounds, true);
+  return solved && rounds.finished ? rounds : undefined;
+}
