@@ -10,6 +10,7 @@ import type { FlowTally } from '../statistics/tally.ts';
 import { TallyTable } from '../statistics/tally-table.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
+import { Arrivals } from './arrivals.ts';
 import type { PacketQueue } from './packet-queue.ts';
 import { QueueTable } from './queue-table.ts';
 
@@ -31,7 +32,7 @@ export class FlowTable implements contract.FlowTable {
   /** 1 if a relay or its source acts as soon as one of its packets has arrived. */
   readonly isAwaited: Uint8Array;
   readonly flows: TabledFlow[] = [];
-  private readonly sources: Source[] = [];
+  private readonly arrivals: Arrivals;
   /** 1 if its source wants to hear of its packets, as TCP does. */
   private readonly hasFeedback: Uint8Array;
   private readonly hasArq: Uint8Array;
@@ -53,7 +54,8 @@ export class FlowTable implements contract.FlowTable {
       this.firstFlowOf[terminal + 1] = first + count;
       this.terminalOf.fill(terminal, first, first + count);
     });
-    this.nextArrivalNs = new Float64Array(setups.length);
+    this.arrivals = new Arrivals(setups.length);
+    this.nextArrivalNs = this.arrivals.nextNs;
     this.arrivedBytes = new Float64Array(setups.length);
     this.requestedBytes = new Float64Array(setups.length);
     this.isAwaited = new Uint8Array(setups.length);
@@ -66,15 +68,14 @@ export class FlowTable implements contract.FlowTable {
   add(flow: TabledFlow): void {
     const { id, source, setup, terminal } = flow;
     this.flows.push(flow);
-    this.sources.push(source);
+    this.arrivals.add(source);
     this.isAwaited[id] = Number(terminal.setup.relays.length > 0 || source.delivered !== undefined);
     this.hasFeedback[id] = Number(source.dequeued !== undefined || source.delivered !== undefined);
     this.hasArq[id] = Number(setup.arq !== undefined);
-    this.noteSourceAwake(id);
   }
 
   noteSourceAwake(id: number): void {
-    this.nextArrivalNs[id] = this.sources[id].nextNs;
+    this.arrivals.refresh(id);
   }
 
   /** Queues the packets that the flow's source has made up to now. */
@@ -97,7 +98,7 @@ export class FlowTable implements contract.FlowTable {
 
   /** A packet has left the flow's buffer. */
   noteDequeued(id: number): void {
-    if (this.hasFeedback[id]) this.sources[id].dequeued?.();
+    if (this.hasFeedback[id]) this.arrivals.sources[id].dequeued?.();
   }
 
   /** One of the flow's packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
@@ -114,7 +115,7 @@ export class FlowTable implements contract.FlowTable {
     this.tallies.deliver(id, createdNs, queuedNs, receivedNs, bytes);
     intervals?.deliver(this.flows[id], bytes, queuedNs, receivedNs - createdNs);
     delayParts?.deliver(id, createdNs, queuedNs, receivedNs, moments);
-    if (this.hasFeedback[id]) this.sources[id].delivered?.(createdNs, receivedNs);
+    if (this.hasFeedback[id]) this.arrivals.sources[id].delivered?.(createdNs, receivedNs);
     timeline?.count('receivedBytes', id, receivedNs, bytes);
     journal?.add('packet', {
       timeNs: receivedNs,
@@ -136,23 +137,20 @@ export class FlowTable implements contract.FlowTable {
 
   /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
   private queueArrivals(id: number): void {
-    const { world, queues } = this;
-    const source = this.sources[id];
+    const { world, queues, arrivals } = this;
     const arqFlow = this.hasArq[id] ? this.flows[id] : undefined;
     const { encapsulation } = arqFlow?.setup.arq ?? world.link;
     const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
-    let createdNs = source.nextNs;
-    for (; createdNs <= untilNs; createdNs = source.nextNs) {
-      const bytes = source.nextBytes;
+    for (arrivals.refresh(id); arrivals.nextNs[id] <= untilNs; arrivals.advance(id)) {
+      const createdNs = arrivals.nextNs[id];
+      const bytes = arrivals.nextBytes(id);
       const costBytes = encapsulation.costBytes(bytes);
       this.arrivedBytes[id] += costBytes;
       this.tallies.offer(id, createdNs, bytes);
       if (world.timeline || world.intervals || world.journal) this.showArrival(id, createdNs, bytes);
       const fits = arqFlow?.queue.offer(createdNs, bytes, costBytes) ?? queues.offer(id, createdNs, bytes, costBytes);
       if (!fits) this.drop(id, createdNs, createdNs, bytes, 'bufferFull');
-      source.advance();
     }
-    this.nextArrivalNs[id] = createdNs;
   }
 
   private showArrival(id: number, timeNs: number, bytes: number): void {

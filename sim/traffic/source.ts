@@ -10,6 +10,8 @@ export interface Source {
   readonly nextNs: number;
   readonly nextBytes: number;
   advance(): void;
+  /** Its packets are all of one size, and nothing that happens in the run can change them. */
+  readonly canBeDrawnAhead?: boolean;
   /** For a source that answers to the link: a packet has left its queue, or has reached the far end. */
   dequeued?(): void;
   delivered?(createdNs: number, receivedNs: number): void;

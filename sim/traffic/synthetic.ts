@@ -31,6 +31,7 @@ export interface Pace {
 class CbrSource implements Source {
   nextNs = 0;
   readonly nextBytes: number;
+  readonly canBeDrawnAhead = true;
   private sent = 0;
   private readonly firstNs: number;
   private readonly pace: Pace;
@@ -50,6 +51,7 @@ class CbrSource implements Source {
 class PoissonSource implements Source {
   nextNs = 0;
   readonly nextBytes: number;
+  readonly canBeDrawnAhead = true;
   /** Kept unrounded, so that rounding to nanoseconds does not add up into a bias. */
   private exactNs: number;
   private readonly pace: Pace;
