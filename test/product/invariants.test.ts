@@ -9,10 +9,12 @@ import {
   dvbScenarios,
   generous,
   meshScenarios,
+  PROXIED_TCP,
   randomAccessScenarios,
   schedulers,
   skipIfOverbooked,
   wimaxScenarios,
+  withCalls,
   withErrors,
   withRequesters,
 } from '../support/random-scenarios.ts';
@@ -190,6 +192,8 @@ function checkRates({ result, packet, burst }) {
     const sentBytes = (flow) => sum((byFlow.get(`${terminal}/${flow.name}`) ?? []).map(({ bytes }) => bytes));
     for (const flow of entry.flows) {
       if (flow.maxRate) expect(sentBytes(flow)).toBeLessThanOrEqual(mostBytes(flow.maxRate, [flow]));
+      // Between calls it sends nothing.
+      if (flow.calls) continue;
       // Fades and lost signalling may cost a reservation some of its rate.
       if (!flow.minRate || link.signallingLoss || terminals.some(({ channel }) => channel)) continue;
       // So may collisions and a relay's small buffer.
@@ -220,7 +224,9 @@ describe.each([
   ],
   ['WiMAX', withErrors(wimaxScenarios)],
   ['mesh', withErrors(meshScenarios)],
-])('random %s scenarios under a random scheduler', (_, scenarios) => {
+])('random %s scenarios under a random scheduler', (_, withoutCalls) => {
+  const scenarios = fc.oneof({ weight: 3, arbitrary: withoutCalls }, withCalls(withoutCalls));
+
   it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, async () => {
     await fc.assert(
       fc.asyncProperty(scenarios, schedulers, async (scenario, scheduler) => {
@@ -251,6 +257,7 @@ describe.each([
         pause: '0.2 s',
         loss: 0.02,
       },
+      PROXIED_TCP,
       { type: 'saturating', size: '500 B' },
       { type: 'video', rate: '100 kbit/s', mtu: '500 B' },
       { type: 'voice' },

@@ -2,8 +2,9 @@
  * Relations that must hold between runs, or between a run and its scenario, whatever features the scenario combines. They
  * find plausible wrong figures that conservation cannot. Each file in relations/ states one, with its preconditions.
  *
- * A relation has `cases`, which makes random cases from a link's random scenarios; perhaps `prepare`, which bends a case to
- * the preconditions; `findFault`, which describes a breach or returns nothing; and `known` cases, which release 0.1 breaks.
+ * A relation has the `features` that it holds for, beyond those of the plain random scenarios; `cases`, which makes random cases
+ * from a link's scenarios; perhaps `prepare`, which bends a case to the preconditions; `findFault`, which describes a breach or
+ * returns nothing; and `known` cases, which release 0.1 breaks.
  */
 
 import fc from 'fast-check';
@@ -34,7 +35,8 @@ for (const [number, relation] of [order, recovery, draining, favours, reservatio
     it.each(builtIn.map((name, index) => [name, index]))('under %s', async (scheduler, index) => {
       // A scheduler meets one link in each relation, and so every link in two of them. A larger scale goes round the links.
       for (let turn = 0; turn < runs(1).numRuns; turn++) {
-        const scenarios = LINKS[(number + index + turn) % LINKS.length];
+        const plain = LINKS[(number + index + turn) % LINKS.length];
+        const scenarios = relation.features.reduce((some, add) => add(some), plain);
         const cases = relation.cases(scenarios.filter(hasFlows).map((scenario) => ({ ...scenario, scheduler })));
         // Each turn has a scenario of its own. Without `unbiased`, a property's first case is a simple one.
         const seed = fc.readConfigureGlobal().seed + 1009 * (number * builtIn.length + index) + 1_000_003 * turn;

@@ -201,10 +201,9 @@ const randomAccess = fc.record({
   idleAfter: between(1, 1000, 'ms'),
 });
 
-/** The same with carriers for random access on top, and some of the flows that have no reservation moved to them. */
-export const randomAccessScenarios = fc
-  .tuple(dvbScenarios, randomAccess, fc.nat(), fc.boolean())
-  .map(([scenario, keys, choices, oneGroup]) => {
+/** The same DVB-RCS scenarios with carriers for random access on top, and some of the flows that have no reservation moved to them. */
+export const withRandomAccess = (scenarios) =>
+  fc.tuple(scenarios, randomAccess, fc.nat(), fc.boolean()).map(([scenario, keys, choices, oneGroup]) => {
     const { link } = scenario;
     const carrierGroup = link.carrierGroups && oneGroup ? 'y' : undefined;
     const move = (entry, index) => {
@@ -219,6 +218,8 @@ export const randomAccessScenarios = fc
       terminals: scenario.terminals.map(move),
     };
   });
+
+export const randomAccessScenarios = withRandomAccess(dvbScenarios);
 
 /** Some flows have fragmentation off, with packets that most frames can hold. */
 const someWhole = (flows) =>
@@ -422,6 +423,23 @@ export const withErrors = (scenarios) =>
       return fc.tuple(...entries).map((changed) => ({ ...scenario, terminals: changed }));
     }),
   );
+
+export const callPatterns = fc.record({
+  meanIdle: fc.constantFrom('10 ms', '300 ms', '2 s'),
+  meanHold: fc.constantFrom('10 ms', '500 ms', '3 s'),
+});
+
+/** The same scenarios, with `calls` on about half of the flows. */
+export const withCalls = (scenarios) =>
+  fc.tuple(scenarios, fc.infiniteStream(optional(callPatterns))).map(([scenario, patterns]) => ({
+    ...scenario,
+    terminals: scenario.terminals.map((entry) => ({
+      ...entry,
+      flows: entry.flows.map((own) => ({ ...own, calls: patterns.next().value })),
+    })),
+  }));
+
+export const PROXIED_TCP = { type: 'tcp', proxy: true, mss: '500 B', size: '3 kB', pause: '0.5 s', loss: 0.02 };
 
 export const builtIn = builtInSchedulers.map(({ name }) => name);
 export const schedulers = fc.oneof(

@@ -2,11 +2,12 @@
  * An underloaded link drops nothing, and drains every queue soon after the sources stop.
  *
  * Underloaded means what `withRoom` makes it, with no fade and no lost signalling. A cell whose contention has collapsed is
- * overloaded with requests, and says so.
+ * overloaded with requests, and says so. Random access is left out, since it drops packets at any load.
  */
 
 import fc from 'fast-check';
 import { cbrAt, wimax } from '../../support/helpers.ts';
+import { arq, calls, movingDelays } from './features.ts';
 import {
   groupsOf,
   hasCollapsed,
@@ -40,6 +41,7 @@ async function findFault({ scenario }) {
 
 export const draining = {
   title: 'an underloaded link drains every queue',
+  features: [movingDelays, arq, calls],
   cases: (scenario) => fc.record({ scenario }),
   prepare: async ({ scenario }) => ({ scenario: await withRoom(undisturbed(scenario)) }),
   findFault,

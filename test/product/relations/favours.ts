@@ -3,7 +3,7 @@
  *
  * Harm is a lower throughput or a longer delay. Delays are compared only where both runs deliver nine packets in ten, since
  * a flow that loses more has its delay measured on other packets. A guarantee for a class or a segment is judged by all its
- * flows together, and free capacity by each group.
+ * flows together, and free capacity by each group. Calls are left out, since a guarantee can get a call blocked.
  *
  * Flows that `dropLate` costs more than one packet in ten in both runs are left out. The packet at the head of such a queue is
  * about to expire, and what was sent of it is wasted if it does. So the same bytes on the air can deliver more or fewer
@@ -13,6 +13,7 @@
 import fc from 'fast-check';
 import { dvb, poisson } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { errors, movingDelays, randomAccess } from './features.ts';
 import {
   bps,
   groupsOf,
@@ -67,7 +68,7 @@ const FAVOURS = {
 
 async function findFault({ scenario, favour, draw }) {
   const { frameMs } = await layoutOf(scenario);
-  const asking = groupsOf(scenario).filter(({ flow }) => !isUnsolicited(flow));
+  const asking = groupsOf(scenario).filter(({ flow }) => !isUnsolicited(flow) && flow.class !== 'RA');
   const [favoured, sets] = FAVOURS[favour](scenario, pick(asking, draw));
   return worseBeyondChance(replicationsOf(scenario), replicationsOf(favoured), (...results) =>
     sets.flatMap((groups) => {
@@ -76,6 +77,8 @@ async function findFault({ scenario, favour, draw }) {
       if ([before, after].every(({ offered, late }) => late > 0.1 * offered)) return [];
       const comparable = [before, after].every(({ offered, delivered }) => delivered >= 0.9 * offered);
       const who = names.join(' + ');
+      // What a flow delivers beyond its offered rate is a queue left from the warm-up. To have none is no harm.
+      before.bps = Math.min(before.bps, before.offeredBps);
       return [...lowerThroughput(who, before, after), ...(comparable ? longerDelay(who, before, after, frameMs) : [])];
     }),
   );
@@ -83,6 +86,7 @@ async function findFault({ scenario, favour, draw }) {
 
 export const favours = {
   title: 'free capacity, a guarantee or a higher priority does no harm to the flows that get it',
+  features: [randomAccess, movingDelays, errors],
   cases: (scenarios) =>
     fc.record({
       scenario: withLivelySources(scenarios).map((scenario) => ({ ...scenario, duration: '5 s', warmup: '2 s' })),

@@ -9,12 +9,13 @@
  * There are no fades, lost signalling or free capacity, which would hide the idle slots or excuse the wait. A flow under a cap
  * that is half used, or that covers a bursty source, is left out: it waits for the cap, which no warning reports while its
  * queue is stable. Half of the cases therefore have no caps. The scheduler counts as a limit only if it is a method that ran
- * out of iterations.
+ * out of iterations. Random access is left out, since its flows wait for no grant.
  */
 
 import fc from 'fast-check';
 import { cbrAt, groupBy, mesh, poisson, record, sum, wimax } from '../../support/helpers.ts';
 import { beyondChance } from './chance.ts';
+import { arq, calls, movingDelays } from './features.ts';
 import {
   bps,
   capsOf,
@@ -156,6 +157,7 @@ function prepare({ scenario: given, idle, capped }) {
 
 export const idleSlots = {
   title: 'slots do not stay idle while a flow that could use them waits',
+  features: [movingDelays, arq, calls],
   cases: (scenarios) => fc.record({ scenario: withLivelySources(scenarios), idle: fc.boolean(), capped: fc.boolean() }),
   prepare,
   findFault: ({ scenario }) => beyondChance((replication) => findWaits({ ...scenario, replication })),

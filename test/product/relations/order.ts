@@ -7,6 +7,7 @@
 
 import { cbrAt, dvb, mesh, poisson } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { calls, errors, movingDelays, randomAccess } from './features.ts';
 import { mapEntries, rowsByGroup, withLivelySources } from './scenarios.ts';
 
 function reversed(scenario) {
@@ -37,6 +38,7 @@ const twins = (entry) => [entry, entry];
 
 export const order = {
   title: 'the order of the lines in a file changes no figure',
+  features: [randomAccess, movingDelays, errors, calls],
   cases: (scenarios) => withLivelySources(scenarios).map((scenario) => ({ scenario: withTwin(scenario) })),
   findFault: ({ scenario }) =>
     worseBeyondChance(replicationsOf(scenario), replicationsOf(reversed(scenario)), differences),

@@ -6,12 +6,15 @@
  * - Only the reservations have room, the other flows may fill the link, and the flows with a reservation must recover. A flow
  *   that asks for its grants reserves half as much again as it sends. The `minRate` of such a flow is a floor and no more, so
  *   at the very rate of its source it could never work off a queue.
+ *
+ * Random access is left out, since a crowd that comes back all at once can make it collapse for good.
  */
 
 import fc from 'fast-check';
 import { SignallingLoss } from '../../../sim/channel/signalling-loss.ts';
 import { cbrAt, dvb, mesh, step } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { arq, calls, movingDelays } from './features.ts';
 import {
   bps,
   groupsOf,
@@ -98,6 +101,7 @@ async function findFault({ scenario, victim, full, trouble }) {
 
 export const recovery = {
   title: 'a fade or a spell of lost signalling leaves no lasting delay',
+  features: [movingDelays, arq, calls],
   cases: (scenario) =>
     fc.record({
       scenario,

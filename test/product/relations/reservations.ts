@@ -4,16 +4,18 @@
  * The flow sends evenly at its `minRate`. Every flow without a reservation is greedy, other terminals fade, and a class or a
  * segment has the largest guarantee that is admitted. These are left out, since they are no doing of other flows or are
  * reported for what they are: lost signalling, a fade on the flow's own path, a relay's small buffer, a reservation that
- * shrank because the reservations of faded terminals no longer fit beside it, and collisions for a flow that can only contend.
+ * shrank because the reservations of faded terminals no longer fit beside it, and collisions for a flow whose requests contend.
  */
 
 import fc from 'fast-check';
 import { cbrAt, step, sum, wimax } from '../../support/helpers.ts';
+import { arq, calls, movingDelays, randomAccess } from './features.ts';
 import {
   bps,
   groupsOf,
   isAdmitted,
   isReserved,
+  isUnsolicited,
   layoutOf,
   mapFlows,
   ms,
@@ -67,6 +69,7 @@ async function findFault({ scenario }) {
   const written = new Map(groupsOf(result.scenario).map(({ name, flow }) => [name, flow]));
   for (const { name, flow } of watchedIn(scenario)) {
     if (result.link.collisions > 0 && (flow.class === 'BE' || flow.pollInterval === 'never')) continue;
+    if (scenario.link.randomAccess?.requests && !isUnsolicited(flow)) continue;
     const mostMs = patienceMs({ ...written.get(name), traffic: flow.traffic }, result.scenario, layout);
     const late = rows
       .get(name)
@@ -85,6 +88,7 @@ async function findFault({ scenario }) {
 
 export const reservations = {
   title: 'an admitted reservation is delivered, whatever the other flows do',
+  features: [randomAccess, movingDelays, arq, calls],
   cases: (scenario) => fc.record({ scenario, pool: fc.constantFrom('class', 'class', 'a', 'b') }),
   prepare,
   findFault,

@@ -6,6 +6,7 @@ import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
 import { parseQuantity } from '../../../src/scenario/units.ts';
 import { groupBy, sum } from '../../support/helpers.ts';
+import { PROXIED_TCP } from '../../support/random-scenarios.ts';
 
 export const ms = (time) => parseQuantity(time ?? 0, 'time') / 1e6;
 export const bps = (rate) => parseQuantity(rate ?? 0, 'rate');
@@ -17,7 +18,7 @@ export const isReserved = (flow) => isUnsolicited(flow) || flow.minRate !== unde
 /** Of a `cbr` or `poisson` source, on average. */
 export const packetIntervalMs = ({ traffic }) => (8000 * bytes(traffic.size)) / bps(traffic.rate);
 
-const isOverbooked = (error) => error.problems?.every(({ cause }) => /reserv|use smaller packets/.test(cause));
+const isOverbooked = (error) => error.problems?.every(({ cause }) => /reserv|use smaller (packets|blocks)/.test(cause));
 
 /** Skips the random case if its reservations, or packets that may not be cut, are refused as too large. */
 export function skipIfOverbooked(error) {
@@ -158,6 +159,7 @@ const LIVELY_SOURCES = [
   { type: 'saturating', size: '300 B' },
   { type: 'tcp', mss: '1000 B' },
   { type: 'tcp', mss: '500 B', size: '10 kB', variation: 1, pause: '0.3 s' },
+  PROXIED_TCP,
   { type: 'video', rate: '150 kbit/s' },
   { type: 'voice' },
 ];

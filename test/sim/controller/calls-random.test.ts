@@ -3,14 +3,16 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
 import { parseQuantity } from '../../../src/scenario/units.ts';
 import { runs } from '../../support/helpers.ts';
-import { dvbScenarios, meshScenarios, skipIfOverbooked, wimaxScenarios } from '../../support/random-scenarios.ts';
+import {
+  callPatterns,
+  dvbScenarios,
+  meshScenarios,
+  PROXIED_TCP,
+  skipIfOverbooked,
+  wimaxScenarios,
+} from '../../support/random-scenarios.ts';
 
 const STANDING = ['CRA', 'UGS', 'ertPS'];
-const PROXIED = { type: 'tcp', proxy: true, mss: '500 B', size: '3 kB', pause: '0.5 s', loss: 0.02 };
-const patterns = fc.record({
-  meanIdle: fc.constantFrom('10 ms', '300 ms', '2 s'),
-  meanHold: fc.constantFrom('10 ms', '500 ms', '3 s'),
-});
 const mapFlows = (scenario, change) => ({
   ...scenario,
   terminals: scenario.terminals.map((entry) => ({ ...entry, flows: entry.flows.map(change) })),
@@ -22,7 +24,10 @@ describe.each([
   ['mesh', meshScenarios],
 ])('random %s scenarios with calls', (_, scenarios) => {
   const check = (property) =>
-    fc.assert(fc.asyncProperty(scenarios, fc.infiniteStream(patterns), property), { ...runs(4), endOnFailure: true });
+    fc.assert(fc.asyncProperty(scenarios, fc.infiniteStream(callPatterns), property), {
+      ...runs(4),
+      endOnFailure: true,
+    });
 
   it('carry each admitted call, though the scheduler grants nothing', { timeout: 3_600_000 }, () =>
     check(async (given, calls) => {
@@ -57,7 +62,7 @@ describe.each([
         buffer: '4 kB',
         dropLate: undefined,
         calls: calls.next().value,
-        traffic: { ...(index === 0 && !STANDING.includes(flow.class) ? PROXIED : flow.traffic), stop: '4 s' },
+        traffic: { ...(index === 0 && !STANDING.includes(flow.class) ? PROXIED_TCP : flow.traffic), stop: '4 s' },
       }));
       // The fades that are left are over by the fourth second.
       const terminals = scenario.terminals.map((entry) => ({
