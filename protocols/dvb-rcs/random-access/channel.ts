@@ -24,6 +24,8 @@ interface Cohort {
   readonly waiting: Set<Contender>;
   /** As they have last heard it from the hub. */
   probability: number;
+  /** By timeslot: the copies that they will send in it. One event sends them all. */
+  readonly plannedCopies: Map<number, PlannedCopy[]>;
 }
 
 /** One try of a burst. */
@@ -39,6 +41,12 @@ interface Attempt {
   sentNs: number;
 }
 
+interface PlannedCopy {
+  readonly attempt: Attempt;
+  /** Its place in the block. */
+  readonly slot: number;
+}
+
 interface Block {
   /** The access probability under which its first terminals sent. */
   readonly probability: number;
@@ -48,8 +56,8 @@ interface Block {
 export class RandomAccessChannel {
   readonly tally = new BlockTally();
   readonly design: ChannelDesign;
-  /** Made on first use. */
-  readonly contenders = new Map<Terminal, Contender>();
+  /** By terminal id. Each is made on first use. */
+  readonly contenders: (Contender | undefined)[];
   private readonly blocks = new Map<number, Block>();
   private readonly cohorts = new Map<Path, Cohort>();
   private readonly mode: Mode;
@@ -62,6 +70,7 @@ export class RandomAccessChannel {
     this.host = host;
     this.design = design;
     this.timeslots = timeslots;
+    this.contenders = host.terminals.map(() => undefined);
     this.mode = burstMode(design, [...new Set(terminals.map(({ setup }) => setup))]);
     this.loadControl = design.settings.loadControl ? new LoadControl(design.scheme) : undefined;
     for (const [path, members] of groupBy(terminals, timeslots.pathOf)) {
@@ -71,6 +80,7 @@ export class RandomAccessChannel {
         active: new ActiveFlows(flows, () => true),
         waiting: new Set<Contender>(),
         probability: 1,
+        plannedCopies: new Map(),
       };
       this.cohorts.set(path, cohort);
       // A far terminal's first blocks lie before the run.
@@ -90,9 +100,8 @@ export class RandomAccessChannel {
   }
 
   private contenderOf(terminal: Terminal): Contender {
-    const contender = this.contenders.get(terminal) ?? new Contender(terminal, this.design, this.host);
-    this.contenders.set(terminal, contender);
-    return contender;
+    this.contenders[terminal.id] ??= new Contender(terminal, this.design, this.host);
+    return this.contenders[terminal.id] as Contender;
   }
 
   /** Both at the hub. */
@@ -112,7 +121,8 @@ export class RandomAccessChannel {
     this.host.kernel.schedule(cohort.path.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
   }
 
-  private beginBlock({ active, waiting, probability }: Cohort, block: number): void {
+  private beginBlock(cohort: Cohort, block: number): void {
+    const { active, waiting, probability } = cohort;
     if (!this.blocks.has(block)) this.blocks.set(block, { probability, attempts: [] });
     active.visit(this.host.kernel.nowNs, ({ terminal, queue }) => {
       if (queue.length > 0) waiting.add(this.contenderOf(terminal));
@@ -125,46 +135,56 @@ export class RandomAccessChannel {
         const slots = this.design.scheme.place(contender.random, taken);
         const attempt = { contender, payload, block, taken, copies: [], unsentCopies: slots.length, sentNs: Infinity };
         contender.bursts++;
-        for (const slot of slots) this.scheduleCopy(attempt, slot);
+        for (const slot of slots) this.planCopy(cohort, attempt, slot);
       }
       if (contender.due.length === 0) waiting.delete(contender);
     }
   }
 
-  private scheduleCopy(attempt: Attempt, slot: number): void {
-    const { timeslots } = this;
+  private planCopy(cohort: Cohort, attempt: Attempt, slot: number): void {
     const { length, carriers } = this.design.scheme;
-    const { terminal } = attempt.contender;
     const timeslot = attempt.block * length + Math.floor(slot / carriers);
-    const send = (): void => {
-      if (timeslots.isFree(terminal, timeslot)) this.sendCopy(attempt, slot, timeslot);
-      else this.postponeCopy(attempt, slot);
-    };
-    this.host.kernel.schedule(
-      timeslots.pathOf(terminal).sendTimeNs(timeslots.startNs(timeslot)),
-      send,
-      SENDING_PRIORITY,
-    );
+    const planned = cohort.plannedCopies.get(timeslot);
+    if (planned) {
+      planned.push({ attempt, slot });
+      return;
+    }
+    cohort.plannedCopies.set(timeslot, [{ attempt, slot }]);
+    const startNs = cohort.path.sendTimeNs(this.timeslots.startNs(timeslot));
+    this.host.kernel.schedule(startNs, () => this.sendTimeslot(cohort, timeslot), SENDING_PRIORITY);
+  }
+
+  private sendTimeslot(cohort: Cohort, timeslot: number): void {
+    const { path, plannedCopies } = cohort;
+    const planned = plannedCopies.get(timeslot) as PlannedCopy[];
+    plannedCopies.delete(timeslot);
+    const endNs = path.sendTimeNs(this.timeslots.endNs(timeslot));
+    const cutOff = path.isBroken(this.host.kernel.nowNs, endNs);
+    const busy = this.timeslots.terminalsGranted(timeslot);
+    for (const { attempt, slot } of planned) {
+      if (cutOff || busy.has(attempt.contender.terminal)) this.postponeCopy(cohort, attempt, slot);
+      else this.sendCopy(attempt, slot, timeslot, endNs);
+    }
   }
 
   /** A block can outlast the plans that a terminal has as it begins. So a copy gives way when its time comes. */
-  private postponeCopy(attempt: Attempt, slot: number): void {
+  private postponeCopy(cohort: Cohort, attempt: Attempt, slot: number): void {
     const { length, carriers } = this.design.scheme;
     const { contender, payload, taken, copies } = attempt;
     let next = Math.floor(slot / carriers) + 1;
     while (taken.includes(next)) next++;
     if (next < length) {
       taken[taken.indexOf(Math.floor(slot / carriers))] = next;
-      this.scheduleCopy(attempt, next * carriers + (slot % carriers));
+      this.planCopy(cohort, attempt, next * carriers + (slot % carriers));
     } else if (--attempt.unsentCopies === 0 && copies.length === 0) {
       contender.blockedBursts++;
       this.enqueue(contender.terminal, payload);
     }
   }
 
-  private sendCopy(attempt: Attempt, slot: number, timeslot: number): void {
+  private sendCopy(attempt: Attempt, slot: number, timeslot: number, endNs: number): void {
     const { kernel, meter } = this.host;
-    const { timeslots, mode } = this;
+    const { mode } = this;
     const { firstCarrier, scheme, layout } = this.design;
     const { terminal } = attempt.contender;
     terminal.beginBurst(mode, this.endNs(attempt.block));
@@ -178,7 +198,7 @@ export class RandomAccessChannel {
       carrier: firstCarrier + (slot % scheme.carriers),
       firstSlot: timeslot % layout.slotsPerTerminal,
       slots: 1,
-      endNs: timeslots.pathOf(terminal).sendTimeNs(timeslots.endNs(timeslot)),
+      endNs,
       usedBytes: attempt.payload.usedBytes,
     };
     meter.countCopy(burst, Math.floor(timeslot / layout.slotsPerTerminal));

@@ -25,7 +25,7 @@ export class RandomAccess {
     this.host = host;
     this.channels = groups.map(({ randomAccess: design }, group) => {
       const terminals = host.terminals.filter(({ setup }) => setup.group === group);
-      return design && new RandomAccessChannel(host, design, new Timeslots(design.layout, link), terminals);
+      return design && new RandomAccessChannel(host, design, new Timeslots(group, design.layout, link), terminals);
     });
     this.firstRequests = link.settings.randomAccess?.requests ? new FirstRequests(host, this.channels) : undefined;
   }
@@ -66,7 +66,7 @@ export class RandomAccess {
     const { link, window } = this.host;
     const { terminal, queue, setup } = flow;
     const channel = this.channels[terminal.setup.group];
-    const contender = channel?.contenders.get(terminal);
+    const contender = channel?.contenders[terminal.id];
     if (!channel || !contender) return undefined;
     const { blockNs, settings } = channel.design;
     const usualWaitNs = patienceNs(link) + 2 * blockNs;

@@ -41,10 +41,12 @@ export function fixedPath(delayNs: number): Path {
 
 export class Timeslots {
   readonly leastDelayNs: number;
+  private readonly group: number;
   private readonly layout: Superframe;
   private readonly link: Surroundings;
 
-  constructor(layout: Superframe, link: Surroundings) {
+  constructor(group: number, layout: Superframe, link: Surroundings) {
+    this.group = group;
     this.layout = layout;
     this.link = link;
     this.leastDelayNs = link.settings.propagation;
@@ -61,21 +63,19 @@ export class Timeslots {
     return this.originNs(timeslot) + this.offsetNs(timeslot, 1);
   }
 
-  /** Whether the terminal can reach the hub then, and has no granted slot that overlaps it. */
-  isFree(terminal: Terminal, timeslot: number): boolean {
-    const path = this.pathOf(terminal);
-    if (path.isBroken(path.sendTimeNs(this.startNs(timeslot)), path.sendTimeNs(this.endNs(timeslot)))) return false;
+  /** The terminals that have a granted slot which overlaps this timeslot. Their one transmitter is then busy. */
+  terminalsGranted(timeslot: number): Set<Terminal> {
+    const terminals = new Set<Terminal>();
     const granted = this.link.grantedIn(this.frameOf(timeslot));
-    if (!granted) return true;
+    if (!granted) return terminals;
     // The granted timeslots may be of another length.
-    const { timeslotNs } = granted.superframes[terminal.setup.group];
-    const columns = granted.columns[terminal.setup.group];
+    const { timeslotNs } = granted.superframes[this.group];
+    const columns = granted.columns[this.group];
     const [fromNs, toNs] = [this.offsetNs(timeslot, 0), this.offsetNs(timeslot, 1)];
     for (let at = Math.floor(fromNs / timeslotNs); at < columns.length && Math.round(at * timeslotNs) < toNs; at++) {
-      if (Math.round((at + 1) * timeslotNs) > fromNs && columns[at].some(({ flow }) => flow.terminal === terminal))
-        return false;
+      if (Math.round((at + 1) * timeslotNs) > fromNs) for (const { flow } of columns[at]) terminals.add(flow.terminal);
     }
-    return true;
+    return terminals;
   }
 
   private frameOf(timeslot: number): number {
