@@ -24,7 +24,9 @@ export class Timetable {
   readonly superframes: readonly Superframe[];
   readonly columns: readonly Columns[];
   private readonly parts = new Map<TerminalTiming, Part>();
-  private readonly timeslotsOf = new Map<Terminal, Set<number>>();
+  private readonly timeslotsOf = new Map<Terminal, number[]>();
+  /** By carrier group. It lets a full superframe refuse a grant without a search. */
+  private readonly usedSlots: number[];
   private readonly timingOf: (terminal: Terminal) => TerminalTiming;
 
   constructor(
@@ -36,6 +38,7 @@ export class Timetable {
     this.superframes = superframes;
     this.columns = columns;
     this.timingOf = timingOf;
+    this.usedSlots = columns.map(() => 0);
     for (const grant of grants) this.partOf(timingOf(grant.flow.terminal)).grants.push(grant);
     for (const ofGroup of columns) {
       for (const [timeslot, column] of ofGroup.entries())
@@ -44,17 +47,24 @@ export class Timetable {
   }
 
   partOf(timing: TerminalTiming): Part {
-    const part = this.parts.get(timing) ?? { grants: [], places: [] };
-    this.parts.set(timing, part);
+    let part = this.parts.get(timing);
+    if (!part) {
+      part = { grants: [], places: [] };
+      this.parts.set(timing, part);
+    }
     return part;
   }
 
   /** Adds the grant if all its slots fit, and moves no other. The emptiest timeslots go first, to keep the most ways open. */
   add(grant: Grant, carriers: number): boolean {
     const { terminal } = grant.flow;
-    const columns = this.columns[terminal.setup.group];
-    const held = this.timeslotsOf.get(terminal);
-    const open = [...columns.keys()].filter((timeslot) => columns[timeslot].length < carriers && !held?.has(timeslot));
+    const { group } = terminal.setup;
+    const columns = this.columns[group];
+    if (this.usedSlots[group] + grant.slots > carriers * columns.length) return false;
+    const held = this.timeslotsOf.get(terminal) ?? [];
+    const open: number[] = [];
+    for (let timeslot = 0; timeslot < columns.length; timeslot++)
+      if (columns[timeslot].length < carriers && !held.includes(timeslot)) open.push(timeslot);
     if (open.length < grant.slots) return false;
     open.sort((a, b) => columns[a].length - columns[b].length);
     this.partOf(this.timingOf(terminal)).grants.push(grant);
@@ -66,6 +76,9 @@ export class Timetable {
   private enter(place: Place): void {
     const { terminal } = place.grant.flow;
     this.partOf(this.timingOf(terminal)).places.push(place);
-    this.timeslotsOf.set(terminal, (this.timeslotsOf.get(terminal) ?? new Set<number>()).add(place.timeslot));
+    this.usedSlots[terminal.setup.group]++;
+    const held = this.timeslotsOf.get(terminal);
+    if (held) held.push(place.timeslot);
+    else this.timeslotsOf.set(terminal, [place.timeslot]);
   }
 }

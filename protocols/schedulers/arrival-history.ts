@@ -14,6 +14,8 @@ export class History {
   packetBytes = 0;
   /** The median link bytes of a batch. */
   batchBytes = 0;
+  /** The newest batch. It is kept beside the list, since every frame reads it. */
+  last: Batch | undefined = undefined;
   /** Oldest first. The last may still grow. */
   private readonly batches: Batch[] = [];
   private lastBeganMs = -Infinity;
@@ -32,13 +34,9 @@ export class History {
     this.frameMs = frameMs;
   }
 
-  get last(): Readonly<Batch> | undefined {
-    return this.batches.at(-1);
-  }
-
   /** One frame has delivered these packets. */
   add(batch: Batch): void {
-    const last = this.batches.at(-1);
+    const { last } = this;
     if (last && batch.timeMs - this.lastBeganMs < this.frameMs) {
       last.timeMs += ((batch.timeMs - last.timeMs) * batch.packets) / (last.packets + batch.packets);
       last.packets += batch.packets;
@@ -47,6 +45,7 @@ export class History {
       this.countSilence();
       this.batchCount++;
       this.batches.push(batch);
+      this.last = batch;
       this.lastBeganMs = batch.timeMs;
     }
     const forgotten = this.batches.length > MOST_BATCHES ? this.batches.shift() : undefined;

@@ -37,7 +37,7 @@ const JITTERED_SHARE = 0.6;
 const FEW_GAPS = 5;
 
 export function quantile(values: readonly number[], share: number): number {
-  return Float64Array.from(values).sort()[Math.floor(share * values.length)];
+  return new Float64Array(values).sort()[Math.floor(share * values.length)];
 }
 
 export const ticksIn = (batch: Batch, packetsPerTick: number): number =>
