@@ -8,7 +8,7 @@ export type { ShareLimit } from './limits.ts';
 export { type MethodName, ShapeError, type Solution, type SolveOptions, type Step } from './method.ts';
 export type { Constraint, SeparableProblem, Subproblem } from './separable.ts';
 
-/** Minimises a sum of convex costs under linear limits, by asking the subproblems. */
+/** Minimises a sum of convex costs under linear limits. It learns about each cost only from its subproblem's answers. */
 export function solve(given: SeparableProblem, options: SolveOptions = {}): Solution {
   const problem = checkSeparable(given);
   return iterate(problem, checkOptions(options, problem.min.length, problem.limits.length));

@@ -1,4 +1,4 @@
-import { roundOf } from './limits.ts';
+import { messagesPerRoundOf } from './limits.ts';
 import type { Iterate, Method, MethodName, Settings, Solution, Step } from './method.ts';
 import { arrowHurwicz } from './methods/arrow-hurwicz.ts';
 import { coupled } from './methods/coupled.ts';
@@ -22,20 +22,20 @@ const METHODS: Readonly<Record<MethodName, Method>> = {
   'excessive-gap': excessiveGap,
 };
 
-/** Runs a method until its point is optimal, its iterations are spent, or it can do no more. */
+/** Runs a method until its point is optimal, it has had `maxIterations`, or it stops by itself. */
 export function iterate(problem: Separable, settings: Settings): Solution {
   const { maxIterations, tolerance } = settings;
-  const messagesARound = roundOf(problem.limits);
+  const messagesPerRound = messagesPerRoundOf(problem.limits);
   const trajectory: Step[] = [];
   let last: Iterate = { ...startOf(problem, settings), rounds: 0 };
   let iterations = -1;
   let messages = 0;
   let converged = false;
   for (const point of METHODS[settings.method](problem, last, settings)) {
-    // A step of the user's own can be long enough to overflow.
+    // A `step` that the caller has chosen can be long enough to overflow.
     if (!point.prices.every(Number.isFinite) || !point.x.every(Number.isFinite)) break;
     last = point;
-    if (++iterations > 0) messages += point.rounds * messagesARound;
+    if (++iterations > 0) messages += point.rounds * messagesPerRound;
     if (iterations > 0 && settings.trajectory) trajectory.push({ x: point.x, prices: point.prices, messages });
     converged = limitError(problem, point) <= tolerance && errorOf(problem, point) <= tolerance;
     if (converged || iterations >= maxIterations) break;

@@ -1,4 +1,4 @@
-/** The linear limits that couple a problem's variables. */
+/** The linear limits (constraints) that couple a problem's variables. A variable is also called a user, and its value a share. */
 
 export interface ShareLimit {
   readonly capacity: number;
@@ -8,23 +8,26 @@ export interface ShareLimit {
   readonly costs?: ArrayLike<number>;
 }
 
+/** A limit that has been checked. */
 export interface Limit {
   readonly capacity: number;
   /** Undefined for all the variables, in order. */
   readonly members: ArrayLike<number> | undefined;
+  /** How many members it has. */
   readonly size: number;
   readonly costs: ArrayLike<number> | undefined;
   /** It must be met exactly, and its price may be negative. */
   readonly equality: boolean;
 }
 
+/** The index of the variable that is a limit's member of this number. */
 export const userOf = (members: Limit['members'], member: number): number =>
   members === undefined ? member : members[member];
 export const costOf = (costs: Limit['costs'], member: number): number => (costs === undefined ? 1 : costs[member]);
 export const clamp = (value: number, min: number, max: number): number => Math.min(max, Math.max(min, value));
 
-/** The nearest price that the limit may have. */
-export const allowed = ({ equality }: Limit, price: number): number => (equality ? price : Math.max(0, price));
+/** The nearest price that the limit may have: only an equality's can be negative. */
+export const projectPrice = ({ equality }: Limit, price: number): number => (equality ? price : Math.max(0, price));
 
 export function sumOver({ members, costs, size }: Limit, term: (user: number, cost: number) => number): number {
   let sum = 0;
@@ -43,7 +46,7 @@ export function loadOf({ members, costs, size }: Limit, x: ArrayLike<number>): n
   return load;
 }
 
-/** What each of `users` variables pays for a unit, to all its limits together. */
+/** For each of `users` variables, its price for a unit: the sum over its limits of their price times its cost there. */
 export function paidBy(limits: readonly Limit[], prices: ArrayLike<number>, users: number): number[] {
   const paid = new Array<number>(users).fill(0);
   limits.forEach(({ members, costs, size }, index) => {
@@ -55,9 +58,10 @@ export function paidBy(limits: readonly Limit[], prices: ArrayLike<number>, user
 }
 
 /** A round of messages: one each way between every limit and each of its members. */
-export const roundOf = (limits: readonly Limit[]): number => 2 * limits.reduce((sum, { size }) => sum + size, 0);
+export const messagesPerRoundOf = (limits: readonly Limit[]): number =>
+  2 * limits.reduce((sum, { size }) => sum + size, 0);
 
-/** `signed` costs may be negative. */
+/** Throws if a limit is malformed. With `signed`, costs may be negative and limits may be equalities. */
 export function checkLimits(
   given: readonly (ShareLimit & { equality?: boolean })[],
   users: number,

@@ -1,4 +1,4 @@
-/** What every method takes and gives. */
+/** The options that every method takes, and the solution that it returns. */
 
 import type { Separable } from './separable.ts';
 
@@ -43,7 +43,7 @@ export interface Point {
 }
 
 export interface Step extends Point {
-  /** So far. */
+  /** The messages between limits and their members so far. */
   readonly messages: number;
 }
 
@@ -66,13 +66,15 @@ export class ShapeError extends RangeError {
   }
 }
 
+/** The options, checked and with their defaults filled in. */
 export interface Settings extends Required<Omit<SolveOptions, 'start' | 'step'>> {
   readonly start: SolveOptions['start'];
   readonly step: ((iteration: number) => number) | undefined;
 }
 
+/** The point after one iteration. */
 export interface Iterate extends Point {
-  /** Rounds of messages that it took. */
+  /** The rounds of messages that the iteration took. */
   readonly rounds: number;
   readonly fallback?: boolean;
 }
@@ -80,12 +82,10 @@ export interface Iterate extends Point {
 /** Yields its starting point and then the point after each iteration, until it can do no more. */
 export type Method = (problem: Separable, start: Point, settings: Settings) => Generator<Iterate, void>;
 
-/** One of the problem's answers, which the method cannot do without. */
-export function need<Name extends 'answerPrice' | 'answerAllocation' | 'proximalStep' | 'convexity' | 'responder'>(
-  problem: Separable,
-  name: Name,
-  { method }: Settings,
-): NonNullable<Separable[Name]> {
+/** Returns a function of the subproblems that the method cannot do without, and throws if they do not all have it. */
+export function requireAnswer<
+  Name extends 'answerPrice' | 'answerAllocation' | 'proximalStep' | 'convexity' | 'responder',
+>(problem: Separable, name: Name, { method }: Settings): NonNullable<Separable[Name]> {
   const offered = problem[name];
   if (offered) return offered;
   throw new ShapeError(

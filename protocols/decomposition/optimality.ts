@@ -1,13 +1,16 @@
-/** How far a point is from the optimality conditions. No method judges its own answer. */
+/** How far a point is from the optimality (KKT) conditions. All methods are stopped by this one test. */
 
 import { eachMember, type Limit, loadOf, paidBy, sumOver } from './limits.ts';
 import type { Point } from './method.ts';
-import { givesOf } from './scaling.ts';
+import { sensitivitiesOf } from './scaling.ts';
 import type { Separable } from './separable.ts';
 
 type Bounded = Pick<Separable, 'min' | 'max' | 'limits'>;
 
-/** A limit's error falls on those of its members that no bound holds, so it is measured against their load. */
+/**
+ * What a limit's error is relative to: the load of its members that are not at a bound, since only their shares can be wrong.
+ * It is at least a hundredth of the capacity.
+ */
 export function scaleOf(limit: Limit, { min, max }: Bounded, x: readonly number[]): number {
   const free = sumOver(limit, (user, cost) =>
     x[user] > min[user] && x[user] < max[user] ? Math.abs(cost * x[user]) : 0,
@@ -25,24 +28,27 @@ export function limitError(problem: Bounded, { x, prices }: Point): number {
   }, 0);
 }
 
-/** The same, and also for the shares that the subproblems would choose at these prices, and between the two. */
+/**
+ * The largest of three errors: the point's `limitError`; the same for the shares that the subproblems would choose at its
+ * prices; and the relative difference between those shares and the point's.
+ */
 export function errorOf(problem: Separable, point: Point): number {
   const { x, prices } = point;
   const paid = paidBy(problem.limits, prices, x.length);
-  // A kinked cost has many best answers to one price. Its proximal step stays put at any of them.
+  // A piecewise linear cost can have many best shares at one price. Its proximal step does not move from any of them.
   const chosen =
     problem.answerPrice?.(paid) ??
     problem.proximalStep?.(
       paid,
       x,
-      givesOf(problem, x).map((give) => 1 / (give || 1)),
+      sensitivitiesOf(problem, x).map((sensitivity) => 1 / (sensitivity || 1)),
     );
   if (!chosen) return Infinity;
-  const usual = x.map(() => Infinity);
+  const typicalShares = x.map(() => Infinity);
   for (const limit of problem.limits) {
     const meanLoad = scaleOf(limit, problem, x) / limit.size;
     eachMember(limit, (user, cost) => {
-      usual[user] = Math.min(usual[user], meanLoad / Math.abs(cost));
+      typicalShares[user] = Math.min(typicalShares[user], meanLoad / Math.abs(cost));
     });
   }
   return x.reduce(
@@ -51,7 +57,8 @@ export function errorOf(problem: Separable, point: Point): number {
         ? most
         : Math.max(
             most,
-            Math.abs(share - chosen[user]) / Math.max(Math.abs(share), usual[user] < Infinity ? usual[user] : 0),
+            Math.abs(share - chosen[user]) /
+              Math.max(Math.abs(share), typicalShares[user] < Infinity ? typicalShares[user] : 0),
           ),
     Math.max(limitError(problem, point), limitError(problem, { x: chosen, prices })),
   );

@@ -6,6 +6,7 @@ const LARGEST = 1e300;
 const SMALLEST = 1e-300;
 const PRECISION = 4 * Number.EPSILON;
 
+/** Two values of t on either side of the crossing, and the function's value at each. */
 interface Bracket {
   low: number;
   high: number;
@@ -24,11 +25,15 @@ function narrow(bracket: Bracket, t: number, value: number): void {
   else [bracket.high, bracket.atHigh] = [t, value];
 }
 
+/** The geometric mean while the ends are far apart, since the crossing may be of any order of magnitude. */
 function middleOf({ low, high }: Bracket): number {
   return high > 4 * low && low > 0 ? Math.sqrt(low) * Math.sqrt(high) : (low + high) / 2;
 }
 
-/** Steps out from `guess` by a factor that is squared each time. Returns the answer instead if it comes upon it. */
+/**
+ * Finds a bracket, stepping out from `guess` by a factor that is squared each time. Returns a number if a step hits the
+ * answer.
+ */
 function* enclose(
   guess: number,
   factor: number,
@@ -57,7 +62,7 @@ export function* bisect(guess: number, factor: number, tolerance: number): Searc
   return middleOf(bracket);
 }
 
-/** Interpolation, with a bisection whenever that fails to halve the bracket. It is exact at once on a straight line. */
+/** False position, with a bisection whenever that fails to halve the bracket. On a straight line its first trial is exact. */
 function* interpolate(bracket: Bracket, enough: number): Search {
   for (let halve = false; bracket.high - bracket.low > PRECISION * bracket.high + SMALLEST; ) {
     const { low, high, atLow, atHigh } = bracket;

@@ -32,13 +32,14 @@ export interface SeparableProblem {
 
 type Shares = readonly number[];
 
-/** Variables that answer a price each on its own. */
+/** The subproblems' answers to a price, one variable at a time. */
 export interface Responder {
   answer(user: number, price: number): number;
   /** By how much the answer `x` to `price` falls as the price rises, if no bound holds it. */
   slope(user: number, price: number, x: number): number;
 }
 
+/** A checked problem. Each function asks all the subproblems at once, and is undefined unless they all have it. */
 export interface Separable {
   readonly min: Shares;
   readonly max: Shares;
@@ -53,21 +54,24 @@ export interface Separable {
   readonly responder: Responder | undefined;
 }
 
-/** For limits that only bound their members from above: how far each variable could rise alone, and with all the others. */
+/**
+ * How far each variable could rise above its minimum: `alone`, and `together` with all the others, each in proportion to its
+ * weight. Limits with a negative cost are left out.
+ */
 export function roomAbove(
   limits: readonly Limit[],
   min: Shares,
-  pace: Shares,
+  weights: Shares,
 ): { alone: number[]; together: number[] } {
   const alone = min.map(() => Infinity);
   const together = [...alone];
   for (const limit of limits) {
     const room = limit.capacity - loadOf(limit, min);
     if (!(room < Infinity) || sumOver(limit, (_, cost) => Number(cost < 0)) > 0) continue;
-    const totalPace = loadOf(limit, pace);
+    const totalWeight = loadOf(limit, weights);
     eachMember(limit, (user, cost) => {
       alone[user] = Math.min(alone[user], Math.max(0, room) / cost);
-      together[user] = Math.min(together[user], (Math.max(0, room) * pace[user]) / totalPace);
+      together[user] = Math.min(together[user], (Math.max(0, room) * weights[user]) / totalWeight);
     });
   }
   return { alone, together };
@@ -111,7 +115,8 @@ export function checkSeparable({ subproblems, limits: given }: SeparableProblem)
     min,
     min.map(() => 1),
   );
-  // Twice what it could ever have: an answer to the price 0 is then finite, and the bound never takes a limit's price.
+  // An infinite maximum becomes twice what the limits allow. An answer to the price 0 is then finite, and that bound is never
+  // reached at the optimum, so the limits' prices stay the same.
   const max = givenMax.map((most, user) =>
     most < Infinity || alone[user] === Infinity ? most : min[user] + 2 * alone[user],
   );
@@ -149,8 +154,8 @@ export function checkSeparable({ subproblems, limits: given }: SeparableProblem)
   const answer = (user: number, price: number): number =>
     clamp((subproblems[user] as Subproblem).answerPrice?.(price) ?? Number.NaN, min[user], max[user]);
   const slope = (user: number, price: number): number => {
-    const nudge = 1e-7 * Math.abs(price) || 1e-9;
-    return (answer(user, price) - answer(user, price + nudge)) / nudge;
+    const delta = 1e-7 * Math.abs(price) || 1e-9;
+    return (answer(user, price) - answer(user, price + delta)) / delta;
   };
   const guess = min.map((least, user) => {
     if (together[user] < Infinity) return Math.min(max[user], least + together[user]);

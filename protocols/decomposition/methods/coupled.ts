@@ -6,13 +6,13 @@
 
 import { dot, solveLinear } from '../conjugate-gradient.ts';
 import { eachMember, type Limit, loadOf, paidBy } from '../limits.ts';
-import { type Method, need, type Point } from '../method.ts';
+import { type Method, type Point, requireAnswer } from '../method.ts';
 import { newton, project } from '../newton.ts';
 import { scaleOf } from '../optimality.ts';
-import { givesOf } from '../scaling.ts';
+import { sensitivitiesOf } from '../scaling.ts';
 import type { Separable } from '../separable.ts';
 
-/** The dual projection takes time as the square of this. */
+/** With more full limits than this, Newton's method takes over: the dual projection's time grows as their square. */
 const MOST_FULL_LIMITS = 64;
 
 /** A variable's costs in the full limits, and the price that it bids. */
@@ -21,13 +21,17 @@ interface Equation {
   readonly bid: number;
 }
 
-/** (3.77): a limit with a price must be filled. Should they not all allow that, none has to. */
-function projectShares(problem: Separable, { x, prices }: Point, gives: readonly number[]): number[] | undefined {
+/** The primal projection (3.77). Every limit that has a price must be filled; if that is infeasible, none has to be. */
+function projectShares(
+  problem: Separable,
+  { x, prices }: Point,
+  sensitivities: readonly number[],
+): number[] | undefined {
   const limits = problem.limits.map((limit, index) => (prices[index] > 0 ? { ...limit, equality: true } : limit));
-  return (project({ ...problem, limits }, x, gives) ?? project(problem, x, gives))?.x;
+  return (project({ ...problem, limits }, x, sensitivities) ?? project(problem, x, sensitivities))?.x;
 }
 
-/** The first equations, in order, that are linearly independent. */
+/** The first equations, in order, that are linearly independent, by Gram-Schmidt. */
 function independent(equations: readonly Equation[], unknowns: number): Equation[] {
   const basis: number[][] = [];
   return equations.filter(({ row }) => {
@@ -41,7 +45,10 @@ function independent(equations: readonly Equation[], unknowns: number): Equation
   });
 }
 
-/** (3.82): least squares, with each price that comes out negative held at 0. What the equations leave open stays as it was. */
+/**
+ * Fits the prices to the bids by least squares (3.82). A price that comes out negative is held at 0, and one that the equations
+ * do not determine stays as it was.
+ */
 function fitPrices(equations: readonly Equation[], full: readonly Limit[], before: readonly number[]): number[] {
   const gather = (values: readonly number[]): number[] =>
     full.map((_, index) =>
@@ -63,6 +70,7 @@ function fitPrices(equations: readonly Equation[], full: readonly Limit[], befor
   }
 }
 
+/** The dual projection: new prices for the full limits, from the bids that are nearest to what their variables paid before. */
 function projectPrices(
   problem: Separable,
   x: readonly number[],
@@ -97,21 +105,22 @@ function projectPrices(
 }
 
 export const coupled: Method = function* (problem, start, settings) {
-  const answerPrice = need(problem, 'answerPrice', settings);
-  const answerAllocation = need(problem, 'answerAllocation', settings);
-  const responder = need(problem, 'responder', settings);
+  const answerPrice = requireAnswer(problem, 'answerPrice', settings);
+  const answerAllocation = requireAnswer(problem, 'answerAllocation', settings);
+  const responder = requireAnswer(problem, 'responder', settings);
   let { prices } = start;
   for (let iteration = 0; ; iteration++) {
     const asked = answerPrice(paidBy(problem.limits, prices, start.x.length));
     yield { x: asked, prices, rounds: 2 };
     if (iteration >= settings.fallbackAfter) break;
-    // Weighing each share by how it gives way is the weighted projection of the 2013 paper's section 4.
+    // Weighting each share by its sensitivity gives the weighted projection of the 2013 paper's section 4.
     const x = projectShares(
       problem,
       { x: asked, prices },
-      settings.scaled ? givesOf(problem, asked) : asked.map(() => 1),
+      settings.scaled ? sensitivitiesOf(problem, asked) : asked.map(() => 1),
     );
     const next = x && projectPrices(problem, x, answerAllocation(x), prices);
+    // The projections have failed or stalled.
     if (!next?.every(Number.isFinite) || next.every((price, index) => price === prices[index])) break;
     prices = next;
   }

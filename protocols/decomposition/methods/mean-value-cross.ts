@@ -1,22 +1,26 @@
 /**
- * Mean value cross decomposition (Holmberg and Kiwiel 2006; Morell 2008, 3.2.3). The limits give themselves to the
- * highest bidders at the mean of all bids so far, and the subproblems bid for the mean of all those allocations.
+ * Mean value cross decomposition (Holmberg and Kiwiel 2006; Morell 2008, 3.2.3). A linear programme allocates the
+ * capacity to the highest bidders, by the mean of all their bids so far. The subproblems then bid at the mean of all those
+ * allocations.
  */
 
-import { type Method, need } from '../method.ts';
+import { type Method, requireAnswer } from '../method.ts';
 import { project } from '../newton.ts';
-import { givesOf } from '../scaling.ts';
+import { sensitivitiesOf } from '../scaling.ts';
 
-/** A projection from this far along the bids lands on the corner that the linear programme would choose. */
-const REACH = 1000;
+/**
+ * The linear programme is solved by a projection: from this far along the bids, the nearest feasible point is its best
+ * corner.
+ */
+const FAR_STEP = 1000;
 /** A warm start counts as the mean of this many iterations. */
 const WARM_SAMPLES = 10;
 
 export const meanValueCross: Method = function* (problem, start, settings) {
-  const answerAllocation = need(problem, 'answerAllocation', settings);
+  const answerAllocation = requireAnswer(problem, 'answerAllocation', settings);
   const bidFor = (x: readonly number[]): number[] =>
     answerAllocation(x).map((price, user) => (problem.min[user] === problem.max[user] ? 0 : price));
-  const reach = givesOf(problem, start.x).map((give) => REACH * give);
+  const farSteps = sensitivitiesOf(problem, start.x).map((sensitivity) => FAR_STEP * sensitivity);
   let { x, prices } = start;
   let bids = bidFor(x);
   let corner = start;
@@ -26,8 +30,8 @@ export const meanValueCross: Method = function* (problem, start, settings) {
       means.map((mean, index) => mean + (values[index] - mean) / samples);
     const next = project(
       problem,
-      x.map((share, user) => share + reach[user] * bids[user]),
-      reach,
+      x.map((share, user) => share + farSteps[user] * bids[user]),
+      farSteps,
       corner.prices,
     );
     if (!next) return;
