@@ -1,6 +1,9 @@
 import type { BuiltInRequester, Requester } from '../../sim/contracts/requester.ts';
 
-/** It keeps no state, so all flows share it. Asking for the whole queue would count that again at every chance. */
+/**
+ * Requests add up at the controller, so it asks only for what it has not yet asked for. It has no state, and all flows share
+ * it.
+ */
 const requester: Requester = {
   idle: true,
   request: ({ bytes, requestedBytes }) => Math.max(0, bytes - requestedBytes),

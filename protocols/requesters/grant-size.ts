@@ -6,7 +6,8 @@ import { bitsPerSecond, NS_PER_MS, wholeNs } from '../../sim/kernel/units.ts';
 function create(_: unknown, { frameMs, periodMs, reservedBps }: RequesterContext): Requester {
   const periodFrames = Math.round(periodMs / frameMs);
   const inOneGrantBps = (bytes: number): number => bitsPerSecond(bytes, periodMs * NS_PER_MS);
-  // Arrivals are counted in spans of a grant period or more. It remembers two, as one empty span may be only jitter.
+  // Arrivals are counted in spans of at least a grant period. The rates of the last two spans are kept, since a single empty
+  // span may be only jitter, and no silence.
   let spanStartFrame = 0;
   let spanBytes = 0;
   let lastBps = reservedBps;

@@ -4,7 +4,10 @@ import type { BuiltInRequester, Requester, RequesterContext } from '../../sim/co
 import { bitsPerSecond, bytesIn, wholeNs } from '../../sim/kernel/units.ts';
 import { RecentRates } from './recent-rates.ts';
 
-/** With A arrived in the time T, a queue Q, and the sum P of the rates of the last latency L: A/T + max(0, Q - PT)/L. */
+/**
+ * It asks for A/T + max(0, Q - PT)/L. A has arrived in the time T since the last request, Q is the queue, L is the latency, and
+ * P is the sum of the rates asked for within the last L.
+ */
 function create(_: unknown, { latencyMs }: RequesterContext): Requester {
   const latencyNs = wholeNs(latencyMs);
   const recent = new RecentRates(latencyNs);

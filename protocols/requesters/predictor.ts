@@ -2,7 +2,7 @@
 
 import { dot, sumOf } from '../../sim/kernel/sums.ts';
 
-/** How little the first guess is trusted, for samples of the order of 1. */
+/** The variance of each initial weight. It is large for samples of the order of 1, so the first samples soon outweigh them. */
 const INITIAL_VARIANCE = 100;
 
 /** Predicts a series `horizon` samples ahead, from its last `order` samples and a constant. */
@@ -34,7 +34,7 @@ export class RlsPredictor {
     const direction = covariance.map((row) => dot(row, past));
     const gain = 1 / (forgetting + dot(past, direction));
     const error = sample - dot(weights, past);
-    // Steady traffic teaches nothing in most directions, and forgetting would blow their variance up without end.
+    // Forgetting stops while the covariance is large. Under steady traffic it would otherwise grow without bound (wind-up).
     const trace = sumOf(covariance, (row, index) => row[index]);
     const growth = trace < INITIAL_VARIANCE * weights.length ? 1 / forgetting : 1;
     covariance.forEach((row, i) => {
@@ -44,6 +44,7 @@ export class RlsPredictor {
     return dot(weights, this.inputsAt(0));
   }
 
+  /** The model's inputs as they were `age` samples ago: a constant, and then the latest samples. */
   private inputsAt(age: number): number[] {
     return [1, ...this.history.slice(age, age + this.weights.length - 1)];
   }

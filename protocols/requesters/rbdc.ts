@@ -1,4 +1,7 @@
-/** This project's own RBDC rule. */
+/**
+ * The default rule for RBDC, which the standard leaves to the vendor: a margin times the mean arrival rate, and enough more to
+ * drain in one latency the part of the queue that earlier requests do not cover.
+ */
 
 import type { BuiltInRequester, Requester, RequesterContext, RequesterQueue } from '../../sim/contracts/requester.ts';
 import { Ring } from '../../sim/kernel/ring.ts';
@@ -19,7 +22,7 @@ type Tuning = {
 /** A flow's arrival rate over its last few request periods. */
 class ArrivalMeter {
   private bytes = 0;
-  private ns = 0;
+  private spanNs = 0;
   /** Each period's length and bytes. */
   private readonly periods = new Ring();
   private readonly windowPeriods: number;
@@ -32,15 +35,15 @@ class ArrivalMeter {
   update(arrivedBytes: number, sinceNs: number): number {
     const { periods } = this;
     if (periods.length === this.windowPeriods) {
-      this.ns -= periods.timeAt(0);
+      this.spanNs -= periods.timeAt(0);
       this.bytes -= periods.amountAt(0);
       periods.shift();
     }
     periods.push(sinceNs, arrivedBytes);
-    this.ns += sinceNs;
+    this.spanNs += sinceNs;
     this.bytes += arrivedBytes;
     // The periods before its first packet count too, as empty.
-    return bitsPerSecond(this.bytes, (this.ns * this.windowPeriods) / periods.length);
+    return bitsPerSecond(this.bytes, (this.spanNs * this.windowPeriods) / periods.length);
   }
 }
 
@@ -51,11 +54,12 @@ class RateRequester implements Requester {
   private readonly predictor: RlsPredictor | undefined;
   /** Brings rates to the order of 1 for the predictor. */
   private readonly scaleBps: number;
+  /** The least rate that a request can state. */
   private readonly stepBps: number;
 
   constructor(margin: number, { link, latencyMs, periodMs, clearSkyBps, rateStepBps }: RequesterContext) {
     const { rbdcWindow, rbdcPredictor, rlsOrder, rlsForgetting } = link as Tuning;
-    // The grants that a request earns carry what arrives a scheduling latency later.
+    // A request is granted a scheduling latency later, so that is how far ahead the predictor must look.
     const horizon = Math.ceil(wholeNs(latencyMs) / wholeNs(periodMs));
     this.margin = margin;
     this.scaleBps = clearSkyBps;
@@ -67,13 +71,13 @@ class RateRequester implements Requester {
   request({ bytes, arrivedBytes, requestedBytes, sinceMs, latencyMs, maxBps }: RequesterQueue): number {
     // From the first packet on, a predictor has to see the silences too.
     this.idle = !this.predictor;
-    const arrivalBps = this.expect(this.arrivals.update(arrivedBytes, wholeNs(sinceMs)));
+    const arrivalBps = this.predictBps(this.arrivals.update(arrivedBytes, wholeNs(sinceMs)));
     const drainBps = bitsPerSecond(Math.max(0, bytes - requestedBytes), wholeNs(latencyMs));
     // Asking for more than the transmitter can send would count on grants that cannot come.
     return Math.min(maxBps, this.margin * arrivalBps + drainBps);
   }
 
-  private expect(arrivalBps: number): number {
+  private predictBps(arrivalBps: number): number {
     if (!this.predictor) return arrivalBps;
     const predictedBps = this.scaleBps * this.predictor.next(arrivalBps / this.scaleBps);
     // A prediction never quite reaches zero, and rounding its residue up would ask for a trickle for ever.

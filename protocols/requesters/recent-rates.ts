@@ -1,7 +1,7 @@
 import { Ring } from '../../sim/kernel/ring.ts';
 import { wholeNs } from '../../sim/kernel/units.ts';
 
-/** The rates that a flow has asked for so lately that their grants are still to come. */
+/** The rates that a flow has asked for within a window of time, whose grants are taken to be still on their way. */
 export class RecentRates {
   private readonly rates = new Ring();
   private totalBps = 0;
@@ -19,7 +19,10 @@ export class RecentRates {
     return this.totalBps;
   }
 
-  /** Returns the rate in whole bit/s. That keeps the sum exact, and a link from rounding 110,000.00000000001 up a step. */
+  /**
+   * Records a request, and returns its rate in whole bit/s. Whole numbers keep the running sum exact, and keep a link from
+   * rounding a rate such as 110,000.00000000001 up to its next step.
+   */
   add(nowMs: number, bps: number): number {
     const wholeBps = Math.round(bps);
     this.rates.push(wholeNs(nowMs), wholeBps);

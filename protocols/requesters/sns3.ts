@@ -24,7 +24,10 @@ type Options = ValuesOf<typeof keys>;
 /** One evaluation, of a queue at which `arrivedBytes` have come in the `sinceNs` since the last. */
 type Rule = (queue: RequesterQueue, arrivedBytes: number, sinceNs: number) => number;
 
-/** With arrival rate λ over the time T, a queue Q and the sum P of the recent rates: aλ + K max(0, Q - aλT - PT)/T. */
+/**
+ * It asks for aλ + K max(0, Q - aλT - PT)/T. λ is the arrival rate over the time T since the last evaluation, Q is the queue, P
+ * is the sum of the rates asked for within a round trip, a is the `margin` and K is the `gain`.
+ */
 function rateRule({ margin, gain, roundTrip, rateLimit }: Options): Rule {
   const recent = new RecentRates(roundTrip);
   return ({ bytes, timeMs }, arrivedBytes, sinceNs) => {
@@ -34,7 +37,10 @@ function rateRule({ margin, gain, roundTrip, rateLimit }: Options): Rule {
   };
 }
 
-/** SNS3's pending counter is `requestedBytes`. Where it states an absolute volume, this asks for the difference. */
+/**
+ * It asks for a margin times the arrivals. With nothing on request, or after a silence, SNS3 states its whole queue instead
+ * (AVBDC); this then asks for the difference from `requestedBytes`, which is SNS3's pending counter.
+ */
 function volumeRule({ margin, resync, backlogLimit }: Options): Rule {
   let silentNs = 0;
   return ({ bytes, requestedBytes }, arrivedBytes, sinceNs) => {

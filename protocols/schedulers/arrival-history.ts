@@ -2,13 +2,14 @@
 
 import { type Batch, findPeriod, type Period, quantile, ticksIn } from './arrival-period.ts';
 
+/** Only this many of the latest batches are remembered. */
 const MOST_BATCHES = 32;
-/** The period is fitted again after each batch at first, and then after this many. */
+/** The period is fitted again after each of the first few batches, and from then on once in this many. */
 const REFIT_BATCHES = 8;
-/** What is left of the weight of earlier periods on and off, after each new one. */
-const FADING = 0.9;
+/** Each time the source stops, the weight of its earlier on and off times is multiplied by this. */
+const FORGETTING = 0.9;
 
-export class History {
+export class ArrivalHistory {
   period: Period | undefined = undefined;
   /** The mean link bytes of a packet. */
   packetBytes = 0;
@@ -18,13 +19,16 @@ export class History {
   last: Batch | undefined = undefined;
   /** Oldest first. The last may still grow. */
   private readonly batches: Batch[] = [];
+  /** When the first packets of the last batch were made. Packets within a frame of that join the batch. */
   private lastBeganMs = -Infinity;
-  /** The time from which `batches` holds them all. */
+  /** `batches` holds every batch that was made after this time. */
   private sinceMs = 0;
+  /** Since the start of the run. */
   private batchCount = 0;
+  /** The totals of `batches`. */
   private packets = 0;
   private bytes = 0;
-  /** The time that it has been seen on and off, and how often it has stopped. */
+  /** How long the source has been seen on and off, and how often it has stopped. Older times weigh less. */
   private onMs = 0;
   private offMs = 0;
   private stops = 0;
@@ -66,9 +70,12 @@ export class History {
     return this.batches.length / Math.max(this.frameMs, untilMs - this.sinceMs);
   }
 
-  /** The chance that it is on, `afterMs` after it was known to be on or off, if those periods are exponential. */
+  /**
+   * The chance that the source is on, `afterMs` after it was known to be on or off, by a two-state Markov chain. `silentMs`
+   * is the length so far of a silence that has not ended.
+   */
   chanceOn(wasOn: boolean, afterMs: number, silentMs: number, periodMs: number): number {
-    // Half a stop is assumed, so that a flow that has never stopped becomes sure only with time.
+    // Half a stop is added as a prior, so a source that has never stopped is trusted to stay on only once it has run for long.
     const stopsPerMs = (this.stops + 0.5) / (this.onMs + 2 * periodMs);
     const startsPerMs = (this.stops + 0.5) / (this.offMs + silentMs + periodMs);
     const onShare = startsPerMs / (startsPerMs + stopsPerMs);
@@ -84,8 +91,8 @@ export class History {
     const silenceMs = last.timeMs - before.timeMs - unbrokenMs;
     this.onMs += unbrokenMs;
     if (silenceMs <= period.toleranceMs) return;
-    this.onMs *= FADING;
-    this.offMs = this.offMs * FADING + silenceMs;
-    this.stops = this.stops * FADING + 1;
+    this.onMs *= FORGETTING;
+    this.offMs = this.offMs * FORGETTING + silenceMs;
+    this.stops = this.stops * FORGETTING + 1;
   }
 }

@@ -1,4 +1,7 @@
-/** Finds the period of a flow's arrivals, if they have one, from the times at which its last packets were made. */
+/**
+ * Finds the period of a flow's arrivals, if they have one, from the times at which its last packets were made. A periodic
+ * source is seen as a clock, and a tick is a moment at which it makes packets. A source with silences skips ticks.
+ */
 
 /** Packets that arrived at the terminal together, or that one frame delivered together. */
 export interface Batch {
@@ -8,11 +11,12 @@ export interface Batch {
   bytes: number;
 }
 
-/** A clock that makes the same packets at each tick, or at each tick of a period on. */
+/** A source that makes the same packets at each tick, as long as it is on. */
 export interface Period {
   readonly periodMs: number;
-  /** Of one tick. Infinity if their number varies, so that a batch is always taken for one tick. */
+  /** The packets of one tick. Infinity if their number varies; every batch then counts as one tick. */
   readonly packets: number;
+  /** The link bytes to grant for one tick. */
   readonly bytes: number;
   /** How long after its predicted time a tick is sure to have come. */
   readonly marginMs: number;
@@ -24,42 +28,48 @@ export interface Period {
 
 /** Ticks fewer than this many frames apart cannot be told from each other, and are taken as a steady stream of packets. */
 const RESOLVED_FRAMES = 3;
-/** Two times are each known to within a frame. */
+/** How far a gap may be from a whole number of periods, given that each of its ends is known only to within a frame. */
 const TOLERANCE_FRAMES = 1.1;
 /** The most jitter between two ticks, as a share of the period. */
 const JITTER_SHARE = 0.25;
-/** A grant waits for this many standard deviations of the jitter: one too early costs a whole request cycle. */
+/** A grant is put off by this many standard deviations of the jitter, since a packet that comes after it needs a request. */
 const JITTER_DEVIATIONS = 2.5;
-/** The share of gaps that must fit a strict clock, which may skip ticks; and one with jitter, which may not. */
+/** The share of gaps that must fit a strict clock, which may skip ticks. */
 const STRICT_SHARE = 0.8;
+/** The same for a clock with jitter, which may not. */
 const JITTERED_SHARE = 0.6;
-/** Fewer gaps than this must all fit. */
+/** If there are fewer gaps than this, they must all fit. */
 const FEW_GAPS = 5;
 
 export function quantile(values: readonly number[], share: number): number {
   return new Float64Array(values).sort()[Math.floor(share * values.length)];
 }
 
+/** How many ticks made this batch. */
 export const ticksIn = (batch: Batch, packetsPerTick: number): number =>
   Math.max(1, Math.round(batch.packets / packetsPerTick));
 
-/** From the middle of one batch to the middle of the next, and the ticks that this is if none was skipped. */
+/** The time from the middle of one batch to the middle of the next, and how many periods that is if no tick was skipped. */
 interface Gap {
   readonly ms: number;
   readonly ticks: number;
 }
 
+/** How well a period explains the gaps. */
 interface Fit {
   readonly periodMs: number;
   /** The shares of the gaps that fit: in all, and with no tick skipped. */
   readonly share: number;
   readonly unbrokenShare: number;
   readonly deviationMs: number;
-  /** The ticks in those gaps. */
+  /** The periods in the gaps that fit. */
   readonly ticks: number;
 }
 
-/** Corrects a period by the gaps that agree with it. Their errors cancel, since each ends where the next begins. */
+/**
+ * Improves a period: the gaps that fit it, added up, over the periods in them. The errors of neighbouring gaps cancel, since
+ * each ends where the next begins.
+ */
 function refine(gaps: readonly Gap[], periodMs: number, toleranceMs: number, mostSkipped: number): Fit {
   let [totalMs, totalTicks, fitting, unbroken, squares] = [0, 0, 0, 0, 0];
   for (const { ms, ticks } of gaps) {
@@ -83,6 +93,7 @@ function refine(gaps: readonly Gap[], periodMs: number, toleranceMs: number, mos
 
 type Clock = Omit<Period, 'packets' | 'bytes'>;
 
+/** Tries a strict clock first, and then one with jitter. Undefined if neither fits. */
 function findClock(batches: readonly Batch[], packetsPerTick: number, frameMs: number): Clock | undefined {
   const gaps = batches.slice(1).map((batch, index) => ({
     ms: batch.timeMs - batches[index].timeMs,
@@ -94,7 +105,7 @@ function findClock(batches: readonly Batch[], packetsPerTick: number, frameMs: n
   const medianMs = quantile(spacingsMs, 0.5);
   if (!(medianMs > 0)) return undefined;
 
-  // Where periods on are short, most gaps skip ticks, and the period is among the shortest of them.
+  // If the source is on only briefly each time, most gaps skip ticks, and the period is then among the shortest gaps.
   for (const guessMs of [medianMs, quantile(spacingsMs, 0.2)]) {
     if (guessMs < RESOLVED_FRAMES * frameMs) continue;
     // Each step makes the period exact enough to count the ticks in longer silences.
@@ -116,9 +127,9 @@ function clockOf(
   frameMs: number,
   keepsPhase: boolean,
 ): Clock {
-  // Times known to a frame give gaps a variance of a sixth of its square. Beyond a quarter, the rest is the source's own jitter.
+  // Knowing times only to a frame gives the gaps a variance of frame² / 6. What exceeds frame² / 4 is the source's own jitter.
   const ownVariance = Math.max(0, deviationMs ** 2 - frameMs ** 2 / 4);
-  // The phase is known to a frame, and the period to a frame over all its ticks. With a short period that matters less, since
+  // The phase may be wrong by a frame, and the period by a frame over `ticks`. A short period needs less margin for that, since
   // a packet that misses its grant soon has the next.
   const roundingMs = Math.min(frameMs + frameMs / ticks, periodMs / 6);
   const marginMs = Math.min(roundingMs + JITTER_DEVIATIONS * Math.sqrt(ownVariance), periodMs / 2);
@@ -140,6 +151,7 @@ export function findPeriod(batches: readonly Batch[], packetBytes: number, frame
       const sizes = batches.map((batch) => batch.bytes / ticksIn(batch, packets));
       return { ...clock, packets, bytes: quantile(sizes, 0.75) };
     }
+    // The ticks are too close to tell apart, so each packet counts as a tick.
     const stream = packets === 1 ? clock : findClock(batches, 1, frameMs);
     return stream && { ...stream, packets: 1, bytes: packetBytes };
   }

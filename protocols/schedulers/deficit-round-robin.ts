@@ -1,4 +1,7 @@
-/** Turns of equal bytes, weighted by priority (Shreedhar and Varghese, "Efficient fair queuing using deficit round robin", 1996). */
+/**
+ * Turns of equal bytes, weighted by priority (Shreedhar and Varghese, "Efficient fair queuing using deficit round robin",
+ * 1996).
+ */
 
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
@@ -18,7 +21,7 @@ export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRob
   return {
     name: 'deficit-round-robin',
     allocate(frame) {
-      const lowest = frame.demands.reduce(
+      const lowestPriority = frame.demands.reduce(
         (least, { priority, grantedSlots, wantedSlots }) =>
           grantedSlots < wantedSlots ? Math.min(least, priority) : least,
         Infinity,
@@ -26,7 +29,7 @@ export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRob
       serveInTurns(
         frame,
         frame.demands,
-        ({ priority, bytesPerSlot }) => (quantum * priority) / (lowest * bytesPerSlot),
+        ({ priority, bytesPerSlot }) => (quantum * priority) / (lowestPriority * bytesPerSlot),
       );
     },
   };

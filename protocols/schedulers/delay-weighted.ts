@@ -22,7 +22,7 @@ export const delayWeightedKeys = {
 
 type Factory = SchedulerFactory<ValuesOf<typeof delayWeightedKeys>>;
 
-/** Flows that have not waited at all still share by their averages, and not by their order. */
+/** A wait of 0 would give a weight of 0, and flows with that weight would not be ranked by their average throughput. */
 const LEAST_WAIT_MS = 1e-6;
 /** Keeps an exponential weight, and a metric made with it, within floating point. */
 const MOST_EXPONENT = 500;

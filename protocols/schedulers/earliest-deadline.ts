@@ -3,7 +3,7 @@
 import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { byRank } from './turns.ts';
 
-/** Flows with no deadline come after all the others, and among themselves first come, first served. */
+/** Stands for no deadline. Such flows come last. It is finite, so that among them the longest wait still comes first. */
 const NO_DEADLINE_MS = 1e11;
 
 export const earliestDeadline: SchedulerFactory = (_, context) =>

@@ -1,4 +1,7 @@
-/** Proportionally fair shares taken a level at a time, each on the sums of the one below (Morell 2008, 4.4.3). */
+/**
+ * Proportionally fair shares, a level at a time (Morell 2008, 4.4.3). The frame is divided among the areas, each area's share
+ * among its segments, each segment's among its terminals, and each terminal's among its flows.
+ */
 
 import type { Demand, Limit, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
 import { groupBy } from '../../sim/kernel/group-by.ts';
@@ -8,8 +11,9 @@ import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 
 interface Level {
+  /** Demands with the same key form a group at this level. */
   keyOf(demand: Demand): string | number;
-  /** A party weighs as much as the heaviest of its demands. */
+  /** A group weighs as much as the heaviest of its demands. */
   weightOf(demand: Demand): number;
 }
 
@@ -38,28 +42,29 @@ export const hierarchical: SchedulerFactory = (_, { counters }) => {
       const { demands } = frame;
       const inSlots = boundsOf(frame);
       if (!inSlots) return;
-      // What is shared is the frame, of which a relayed flow's slot takes more than one.
+      // Shares are counted in slots of the frame. One slot of a relayed flow takes several of those.
       const slotCosts = demands.map((demand) => demand.slotCost);
       const { limits, ...bounds } = rescale({ ...inSlots, limits: frame.limits }, slotCosts);
-      // No party may ask for slots that a transmitter or a cap would keep it from using.
+      // The demands are first cut to what their transmitters and caps allow, so that no group wins slots that it cannot use.
       const max = solve({ weight: demands.map((demand) => demand.priority), ...bounds, limits: limits.filter(isCap) });
       const shares = [...max];
 
-      const divide = (depth: number, over: readonly Pick<Limit, 'capacity' | 'members'>[]): void => {
+      /** Divides the capacity of these limits among the groups of this level, and then each group's share in turn. */
+      const divide = (depth: number, parentLimits: readonly Pick<Limit, 'capacity' | 'members'>[]): void => {
         const { keyOf, weightOf } = LEVELS[depth];
-        const parties = [...groupBy(over[0].members, (index) => keyOf(demands[index])).values()];
-        const partyMax = parties.map((party) => sumOf(party, (index) => max[index]));
+        const groups = [...groupBy(parentLimits[0].members, (index) => keyOf(demands[index])).values()];
+        const groupMax = groups.map((group) => sumOf(group, (index) => max[index]));
         const x = solve({
-          weight: parties.map((party) => party.reduce((most, index) => Math.max(most, weightOf(demands[index])), 0)),
-          min: parties.map((party) => sumOf(party, (index) => bounds.min[index])),
-          max: partyMax,
-          limits: over.map(({ capacity, members }) => {
+          weight: groups.map((group) => group.reduce((most, index) => Math.max(most, weightOf(demands[index])), 0)),
+          min: groups.map((group) => sumOf(group, (index) => bounds.min[index])),
+          max: groupMax,
+          limits: parentLimits.map(({ capacity, members }) => {
             const inside = new Set(members);
-            return { capacity, members: parties.flatMap((party, index) => (inside.has(party[0]) ? index : [])) };
+            return { capacity, members: groups.flatMap((group, index) => (inside.has(group[0]) ? index : [])) };
           }),
         });
-        parties.forEach((members, index) => {
-          if (x[index] === partyMax[index]) return;
+        groups.forEach((members, index) => {
+          if (x[index] === groupMax[index]) return;
           if (members.length === 1) shares[members[0]] = x[index];
           else divide(depth + 1, [{ capacity: x[index], members }]);
         });

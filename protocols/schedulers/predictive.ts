@@ -16,8 +16,9 @@ export const predictiveKeys = {
   },
 } as const satisfies Keys;
 
-/** On a link with preambles, a wasted burst costs more, and its slots could have gone to polls. */
+/** The default of `minChance`. */
 const MIN_CHANCE = 0.02;
+/** On a link with preambles, a wasted burst costs more, and its slots could have gone to polls. */
 const MIN_CHANCE_WITH_PREAMBLES = 0.5;
 /** A mean size is not exact, and must not tip a packet that just fills its slots into one more. */
 const ROUNDING_SLOTS = 0.01;
@@ -51,7 +52,7 @@ export const predictive: SchedulerFactory<ValuesOf<typeof predictiveKeys>> = (op
     const headerBytes = preambleSlots > 0 ? BURST_HEADER_BYTES : 0;
     for (const flow of flows) {
       const model = models[flow.id];
-      // Whatever has kept it from what it asked for would keep it from more.
+      // A limit that kept the flow from getting all that it asked for would also refuse it a grant ahead.
       if (!model || flow.grantedSlots * flow.bytesPerSlot < flow.backlogBytes) continue;
       model.predict();
       const { bytes, chance, history } = model;

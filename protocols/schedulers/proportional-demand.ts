@@ -17,7 +17,8 @@ export const proportionalDemand: SchedulerFactory = () => {
         ...limit,
         capacity: Math.max(0, limit.capacity - loadOn(limit, (index) => bounds.min[index])),
       }));
-      // Proportionally fair shares go by weight over cost, until a transmitter or a cap holds one back.
+      // A proportionally fair share is in proportion to weight over cost. With these weights it is so to the request, unless a
+      // transmitter or a cap holds it back.
       const weight = demands.map(
         ({ wantedSlots, grantedSlots, slotCost }) => slotCost * (wantedSlots - grantedSlots || 1),
       );

@@ -1,17 +1,18 @@
 /**
- * Predicts what one flow's queue will hold when a frame goes on the air. Packets are timed by their delays, so what it learns
- * is when they were made, and not when it chose to grant them.
+ * Predicts what one flow's queue will hold when a frame goes on the air. It works out when packets were made from the delays
+ * in the feedback. Their times of delivery would show only the rhythm of its own grants. arrival-period.ts defines a tick.
  */
 
 import type { Demand, FlowFeedback } from '../../sim/contracts/scheduler.ts';
-import { History } from './arrival-history.ts';
+import { ArrivalHistory } from './arrival-history.ts';
 import { type Period, ticksIn } from './arrival-period.ts';
 
 /** The link's timing, as the frames and their feedback show it. */
 export interface Timing {
   frameMs: number;
-  /** The time at the controller, and the start on the air of the frame being planned. */
+  /** The time at the controller. */
   nowMs: number;
+  /** When the frame being planned goes on the air. */
   airMs: number;
   /** From the end of a frame to its feedback: a burst's trip, rounded up to frames. */
   tripMs: number;
@@ -19,38 +20,41 @@ export interface Timing {
   reportedMs: number;
 }
 
-interface Grant {
+interface PendingGrant {
   readonly airMs: number;
   bytes: number;
   /** Whether any of it was granted ahead. */
   ahead: boolean;
 }
 
-/** A burst with less room than this left over may have been full, but for its headers. */
+/** A burst that leaves less room than this unused may still have been full, since a header needs that much. */
 const HEADER_BYTES = 16;
 /** The weight of each new sample in the mean wait for a requested grant. */
 const WAIT_GAIN = 0.2;
-/** How fast a trip may lengthen, in milliseconds a millisecond. */
+/** How fast the propagation delay may grow, in milliseconds a millisecond. The least delay seen is forgotten at this rate. */
 const TRIP_DRIFT = 5e-4;
 
 export class QueueModel {
-  /** The last prediction: the link bytes that no grant has room for, and the chance that they are there. */
+  /** Set by `predict`: the link bytes that will be queued and that no grant has room for. */
   bytes = 0;
+  /** Set by `predict`: the chance that those bytes will be there. */
   chance = 0;
-  readonly history: History;
+  readonly history: ArrivalHistory;
   /** Whether the flow was last known to be on or off, and when. */
   private on = true;
-  private knownMs = -Infinity;
-  /** The first tick that is not wholly delivered, and what has been sent from that tick on. */
+  private stateKnownMs = -Infinity;
+  /** The time of the first tick whose packets have not all been delivered. */
   private tickMs = 0;
+  /** What has been sent of the packets from that tick on. */
   private sentBytes = 0;
-  /** Sent since the last packet was delivered. */
+  /** The fragments that have been sent since the last packet was delivered. */
   private partBytes = 0;
-  /** The grants that have not been reported, oldest first, and the time of the last grant of all. */
-  private readonly grants: Grant[] = [];
+  /** The grants that feedback has not yet reported on, oldest first. */
+  private readonly grants: PendingGrant[] = [];
+  /** When the latest grant goes on the air. */
   private lastGrantMs = -Infinity;
-  private requestedBytes = 0;
-  /** A bound on a burst's trip that is closer than the timing's, and when it was set. */
+  private totalRequestedBytes = 0;
+  /** The least packet delay seen, and when it was last updated. It bounds a burst's trip more closely than `timing.tripMs`. */
   private leastDelayMs = Infinity;
   private leastDelayAtMs = 0;
   /** How long its packets queue when they have to be requested. */
@@ -59,14 +63,14 @@ export class QueueModel {
 
   constructor(timing: Readonly<Timing>) {
     this.timing = timing;
-    this.history = new History(timing.frameMs);
+    this.history = new ArrivalHistory(timing.frameMs);
   }
 
-  /** A new request is the first news of a period on, a whole cycle before its packets are. */
+  /** A new request shows that the source is on again, a whole request cycle before any feedback on its packets does. */
   noteRequests({ totalRequestedBytes }: Demand): void {
-    const bytes = totalRequestedBytes - this.requestedBytes;
+    const bytes = totalRequestedBytes - this.totalRequestedBytes;
     if (bytes <= 0) return;
-    this.requestedBytes = totalRequestedBytes;
+    this.totalRequestedBytes = totalRequestedBytes;
     const { nowMs, tripMs, frameMs } = this.timing;
     const { period } = this.history;
     const askedMs = nowMs - tripMs - frameMs;
@@ -78,7 +82,7 @@ export class QueueModel {
       this.sentBytes = 0;
     }
     this.on = true;
-    this.knownMs = Math.max(this.knownMs, askedMs);
+    this.stateKnownMs = Math.max(this.stateKnownMs, askedMs);
   }
 
   /** The frame being planned has this much more room for the flow. */
@@ -140,13 +144,14 @@ export class QueueModel {
     if (this.bytes <= 0) return;
     const oldestMs = this.tickMs + (dueTicks - Math.ceil(this.bytes / period.bytes)) * period.periodMs;
     const newestMs = this.tickMs + (dueTicks - 1) * period.periodMs;
-    const silentMs = this.on ? 0 : Math.max(0, this.knownMs - last.timeMs);
-    this.chance = history.chanceOn(this.on, (oldestMs + newestMs) / 2 - this.knownMs, silentMs, period.periodMs);
+    const silentMs = this.on ? 0 : Math.max(0, this.stateKnownMs - last.timeMs);
+    this.chance = history.chanceOn(this.on, (oldestMs + newestMs) / 2 - this.stateKnownMs, silentMs, period.periodMs);
   }
 
-  /** Plays the ticks against the grants that are on their way, as if the flow were on throughout. */
+  /** What the ticks will have made that the pending grants will not have carried, if the source is on throughout. */
   private unservedBytes(period: Period): number {
-    // Each report moves the phase a little. A grant that was in time by the old phase is not made again for that.
+    // Each report shifts the estimated phase a little. The slack keeps a grant that was in time by the old phase from being
+    // repeated.
     const slackMs = Math.max(this.timing.frameMs, period.marginMs);
     let servedBytes = this.sentBytes;
     for (const { airMs, bytes } of this.grants) {
@@ -175,10 +180,10 @@ export class QueueModel {
     this.tickMs = unfinished ? lastMs : lastMs + period.periodMs;
     this.sentBytes = this.partBytes + (unfinished ? last.bytes : 0);
     this.on = true;
-    this.knownMs = Math.max(this.knownMs, lastMs);
+    this.stateKnownMs = Math.max(this.stateKnownMs, lastMs);
   }
 
-  /** Nothing was waiting at this time, so the ticks before it made no packets, or no more. */
+  /** The queue was empty at this time. So the ticks before it need no grant, and if one made no packet the source is off. */
   private noteEmptyAt(timeMs: number): void {
     const { period } = this.history;
     const ticks = period ? this.ticksBy(timeMs, period) : 0;
@@ -186,15 +191,15 @@ export class QueueModel {
     const lastMs = this.tickMs + (ticks - 1) * period.periodMs;
     this.tickMs = lastMs + period.periodMs;
     this.sentBytes = 0;
-    if (lastMs <= this.knownMs + this.timing.frameMs) return;
+    if (lastMs <= this.stateKnownMs + this.timing.frameMs) return;
     this.on = false;
-    this.knownMs = lastMs;
+    this.stateKnownMs = lastMs;
   }
 
-  /** Returns the grant of the frame last reported, if it had one. */
-  private forgetReported(): Grant | undefined {
+  /** Drops the grants that have been reported on. Returns the one of the frame last reported, if there was one. */
+  private forgetReported(): PendingGrant | undefined {
     const { grants, timing } = this;
-    let grant: Grant | undefined;
+    let grant: PendingGrant | undefined;
     while (grants.length > 0 && grants[0].airMs <= timing.reportedMs) grant = grants.shift();
     return grant?.airMs === timing.reportedMs ? grant : undefined;
   }

@@ -6,7 +6,7 @@ interface Shares {
   readonly limits: readonly Limit[];
 }
 
-/** The same problem, with each demand's share counted in units of which its slot holds `sizes[index]`. */
+/** The same problem in other units, such as bytes. One slot of the demand at `index` is `sizes[index]` of those units. */
 export function rescale<Problem extends Shares>(problem: Problem, sizes: readonly number[]): Problem {
   const scaled = (slots: readonly number[]): number[] => slots.map((count, index) => count * sizes[index]);
   const limits = problem.limits.map((limit) => ({
