@@ -1,11 +1,11 @@
-/** The link as its keys describe it. */
+/** Works out the link's carrier groups and superframes from its keys, and checks them. */
 
 import type { CarrierGroup } from '../../sim/contracts/air-interface.ts';
 import type { Reject } from '../../sim/contracts/keys.ts';
 import { formatCount, formatTime } from '../../sim/kernel/format.ts';
 import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
-import { type ChannelDesign, giveCarriers } from './random-access/design.ts';
+import { type ChannelDesign, reserveRandomAccessCarriers } from './random-access/design.ts';
 import {
   type Carriers,
   candidateSuperframes,
@@ -20,7 +20,7 @@ import { waveformsOf } from './waveforms.ts';
 const MAX_SLOTS_PER_CARRIER = 2048;
 
 export interface Group extends CarrierGroup {
-  /** Those that the controller assigns. */
+  /** The carriers that the controller assigns. Those for random access are not counted. */
   readonly carriers: number;
   readonly symbolRate: number;
   /** Carriers are numbered through all the groups. */
@@ -36,6 +36,7 @@ export interface Design extends Cycle {
   readonly groups: readonly Group[];
 }
 
+/** The layout to start with, and for `optimal` all the others that the link may change to. */
 function layoutsFor(timeslot: Settings['timeslot'], carriers: Carriers): Superframe[] {
   if (typeof timeslot === 'number') return [fixedSuperframe(timeslot, carriers)];
   const candidates = candidateSuperframes(carriers);
@@ -97,7 +98,7 @@ export function designLink(settings: Settings, reject: Reject): Design {
   return {
     settings,
     framing,
-    groups: giveCarriers(designGroups(settings, framing, reject), settings, reject),
+    groups: reserveRandomAccessCarriers(designGroups(settings, framing, reject), settings, reject),
     ...cycleOf(settings, propagation),
   };
 }

@@ -1,4 +1,4 @@
-/** Joint allocation and frame design: the timeslot under which a fair allocation is worth most (Morell 2008, 4.5). */
+/** Joint allocation and frame design: the timeslot under which a fair allocation has the highest utility (Morell 2008, 4.5). */
 
 import type { Need } from '../../sim/contracts/controller.ts';
 import { exceeds } from '../../sim/controller/admission.ts';
@@ -7,55 +7,59 @@ import { sumOf } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';
 
-interface Worth {
+interface Score {
   /** How many times over the reservations would fill the frame or a transmitter; 1 if they fit. */
   readonly overload: number;
   /** The sum of priority * log(bytes carried). */
   readonly utility: number;
 }
 
-function worthOf(superframe: Superframe, needs: readonly Need[], byTerminal: readonly number[][]): Worth {
+function scoreOf(superframe: Superframe, needs: readonly Need[], byTerminal: readonly number[][]): Score {
   const slotBytes = needs.map(({ modeIndex }) => superframe.modes[modeIndex].bytesPerSlot);
-  const reserved = needs.map(({ reservedBytes }, index) => reservedBytes / slotBytes[index]);
+  const reservedSlots = needs.map(({ reservedBytes }, index) => reservedBytes / slotBytes[index]);
   const limits = [
     { capacity: superframe.slots, members: needs.map((_, index) => index) },
     ...byTerminal.map((members) => ({ capacity: superframe.slotsPerTerminal, members })),
   ];
   const load = limits.reduce(
-    (most, { capacity, members }) => Math.max(most, sumOf(members, (index) => reserved[index]) / capacity),
+    (most, { capacity, members }) => Math.max(most, sumOf(members, (index) => reservedSlots[index]) / capacity),
     1,
   );
   const { x } = fairShare({
     weight: needs.map(({ flow }) => flow.setup.priority),
-    min: reserved.map((slots) => slots / load),
+    min: reservedSlots.map((slots) => slots / load),
     // A request is rounded up to whole slots, and a reservation carries its fractions over.
     max: needs.map(({ flow, bytes }, index) =>
-      flow.setup.serviceClass.unsolicited ? reserved[index] : Math.ceil(bytes / slotBytes[index]),
+      flow.setup.serviceClass.unsolicited ? reservedSlots[index] : Math.ceil(bytes / slotBytes[index]),
     ),
     limits,
   });
   // A flow left with nothing counts as having a thousandth of a byte, which keeps the sum finite.
-  const carried = (index: number): number => Math.max(1e-3, Math.min(needs[index].bytes, x[index] * slotBytes[index]));
-  const utility = sumOf(needs, ({ flow }, index) => flow.setup.priority * Math.log(carried(index)));
+  const carriedBytes = (index: number): number =>
+    Math.max(1e-3, Math.min(needs[index].bytes, x[index] * slotBytes[index]));
+  const utility = sumOf(needs, ({ flow }, index) => flow.setup.priority * Math.log(carriedBytes(index)));
   return { overload: exceeds(load, 1) ? load : 1, utility };
 }
 
-function isBetter(a: Worth, b: Worth): boolean {
+function isBetter(a: Score, b: Score): boolean {
   if (exceeds(a.overload, b.overload) || exceeds(b.overload, a.overload)) return a.overload < b.overload;
   return a.utility > b.utility + 1e-9 * Math.abs(b.utility);
 }
 
-/** Reservations come first, then utility. The present one stays unless another beats it, since a change moves every slot. */
+/**
+ * The superframe that best fits the reservations, and of those the one of highest utility. On a tie the current one stays,
+ * since a change moves every slot.
+ */
 export function chooseSuperframe(
   current: Superframe,
   candidates: readonly Superframe[],
   needs: readonly Need[],
 ): Superframe {
   const byTerminal = [...groupBy(needs.keys(), (index) => needs[index].flow.terminal).values()];
-  let best = { superframe: current, worth: worthOf(current, needs, byTerminal) };
+  let best = { superframe: current, score: scoreOf(current, needs, byTerminal) };
   for (const superframe of candidates) {
-    const worth = superframe === current ? best.worth : worthOf(superframe, needs, byTerminal);
-    if (isBetter(worth, best.worth)) best = { superframe, worth };
+    const score = superframe === current ? best.score : scoreOf(superframe, needs, byTerminal);
+    if (isBetter(score, best.score)) best = { superframe, score };
   }
   return best.superframe;
 }

@@ -18,43 +18,44 @@ import { cycleOf } from './timing.ts';
 /** An allocation comes before a superframe that starts at the same instant. */
 const ALLOCATION_PRIORITY = -1;
 /** The share of a superframe by which a CRA flow may fall behind as its delay shrinks, before it is owed that time. */
-const MOST_LAG = 1 / 8;
+const MOST_LAG_SHARE = 1 / 8;
 
-/** The terminals that share a clock. */
-interface Cohort {
+/** The terminals that have the same delay, and so start each superframe together. */
+interface DelayGroup {
   readonly timing: TerminalTiming;
   readonly craFlows: readonly Flow[];
-  /** By how much their superframes have fallen behind their sources. */
+  /** By how much their superframes have come late, as the delay shrinks, since their CRA flows were last made up for that. */
   lagNs: number;
-  /** For the plan being made: when it reaches them, and whether they can use its superframe. */
+  /** When the plan being made reaches them. */
   planArrivalNs: number;
+  /** Whether they can use that plan's superframe. */
   reachable: boolean;
-  /** The earlier superframes that they have not yet started by then, and can use. */
+  /** The earlier superframes that they can use, and will not yet have started when the plan arrives. Earliest first. */
   earlierFrames: number[];
 }
 
 export class RangedLink extends ReturnLink {
   private readonly timetables = new Map<number, Timetable>();
-  private readonly cohorts: readonly Cohort[];
+  private readonly delayGroups: readonly DelayGroup[];
   /** By terminal. */
-  private readonly cohortOf: Cohort[] = [];
+  private readonly delayGroupOf: DelayGroup[] = [];
 
   /** The `propagation` of `design` is the shortest delay on the link. */
   constructor(host: Host, design: Design, timings: ReadonlyMap<TerminalSetup, TerminalTiming>) {
     super(host, design);
     const byTiming = groupBy(host.terminals, ({ setup }) => timings.get(setup) as TerminalTiming);
-    this.cohorts = Array.from(byTiming, ([timing, terminals]) => {
+    this.delayGroups = Array.from(byTiming, ([timing, terminals]) => {
       const craFlows = terminals.flatMap(({ flows }) => flows.filter(({ setup }) => setup.serviceClass === CRA));
-      const cohort = { timing, craFlows, lagNs: 0, planArrivalNs: 0, reachable: true, earlierFrames: [] };
-      for (const { id } of terminals) this.cohortOf[id] = cohort;
-      return cohort;
+      const delayGroup = { timing, craFlows, lagNs: 0, planArrivalNs: 0, reachable: true, earlierFrames: [] };
+      for (const { id } of terminals) this.delayGroupOf[id] = delayGroup;
+      return delayGroup;
     });
   }
 
   override start(): () => LinkReport {
     const { kernel } = this.host;
     this.schedulePlan(0);
-    for (const { timing } of this.cohorts) this.scheduleFrame(timing, 0);
+    for (const { timing } of this.delayGroups) this.scheduleFrame(timing, 0);
     // By its nominal time every terminal has started the superframe, so nothing more can be added to it.
     kernel.everyFrame(this.design.settings.superframe, 0, (frame) => {
       this.countPlan(frame, this.timetables.get(frame) as Timetable);
@@ -62,7 +63,7 @@ export class RangedLink extends ReturnLink {
     });
     this.startRandomAccess({
       settings: this.design.settings,
-      pathOf: ({ id }) => this.cohortOf[id].timing.delay,
+      pathOf: ({ id }) => this.delayGroupOf[id].timing.delay,
       grantedIn: (frame) => this.timetables.get(frame),
     });
     return this.report;
@@ -73,55 +74,55 @@ export class RangedLink extends ReturnLink {
     const { kernel } = this.host;
     const { settings } = this.design;
     let timeNs = Infinity;
-    for (const { timing } of this.cohorts) {
+    for (const { timing } of this.delayGroups) {
       const startNs = timing.frameStartNs(frame);
       const { planFrames } = cycleOf(settings, startNs - timing.delay.sendTimeNs(startNs));
       timeNs = Math.min(timeNs, startNs - planFrames * settings.superframe);
     }
-    // Now was in time for the superframe before this one, so it is in time for this one too.
+    // A growing delay can put that time in the past. The superframe before this one was planned now, so now is early enough.
     kernel.schedule(Math.max(kernel.nowNs, timeNs), () => this.plan(frame), ALLOCATION_PRIORITY);
   }
 
   private plan(frame: number): void {
     const { controller } = this.host;
-    const { cohortOf } = this;
-    for (const cohort of this.cohorts) this.foresee(cohort, frame);
+    const { delayGroupOf } = this;
+    for (const delayGroup of this.delayGroups) this.lookAhead(delayGroup, frame);
     const superframes = this.chooseSuperframes(frame);
-    controller.openFor(frame, superframes, (terminal) => cohortOf[terminal].reachable);
+    controller.openFor(frame, superframes, (terminal) => delayGroupOf[terminal].reachable);
     controller.schedule();
     const staying: Grant[] = [];
     controller.closeInto(
       [],
-      ({ id }) => cohortOf[id].planArrivalNs,
+      ({ id }) => delayGroupOf[id].planArrivalNs,
       (grant) => {
         const earlier = this.bringForward(grant, superframes);
         if (earlier === undefined) staying.push(grant);
         return earlier ?? frame;
       },
     );
-    const timingOf = ({ id }: Terminal): TerminalTiming => cohortOf[id].timing;
+    const timingOf = ({ id }: Terminal): TerminalTiming => delayGroupOf[id].timing;
     this.timetables.set(frame, new Timetable(staying, superframes, this.place(staying), timingOf));
     this.schedulePlan(frame + 1);
   }
 
   /** The controller knows the delays ahead, so it grants nothing that a handover or a jump would cut off. */
-  private foresee(cohort: Cohort, frame: number): void {
+  private lookAhead(delayGroup: DelayGroup, frame: number): void {
     const { kernel, controller } = this.host;
     const { superframe } = this.design.settings;
-    const { timing } = cohort;
+    const { timing } = delayGroup;
     const startNs = timing.frameStartNs(frame);
-    cohort.planArrivalNs = timing.delay.arrivalNs(kernel.nowNs);
-    cohort.reachable = cohort.planArrivalNs <= startNs && !isBroken(timing, frame);
-    cohort.earlierFrames = [];
-    for (let earlier = frame - 1; earlier >= 0 && timing.frameStartNs(earlier) > cohort.planArrivalNs; earlier--)
-      if (!isBroken(timing, earlier)) cohort.earlierFrames.push(earlier);
-    cohort.earlierFrames.reverse();
+    delayGroup.planArrivalNs = timing.delay.arrivalNs(kernel.nowNs);
+    delayGroup.reachable = delayGroup.planArrivalNs <= startNs && !isBroken(timing, frame);
+    delayGroup.earlierFrames = [];
+    for (let earlier = frame - 1; earlier >= 0 && timing.frameStartNs(earlier) > delayGroup.planArrivalNs; earlier--)
+      if (!isBroken(timing, earlier)) delayGroup.earlierFrames.push(earlier);
+    delayGroup.earlierFrames.reverse();
 
     // A shrinking delay stretches the terminal's superframes. CRA would keep for ever the queue that builds meanwhile.
-    cohort.lagNs = Math.max(0, cohort.lagNs + timing.frameStartNs(frame + 1) - startNs - superframe);
-    if (cohort.lagNs < MOST_LAG * superframe) return;
-    for (const flow of cohort.craFlows) controller.owe(flow, cohort.lagNs);
-    cohort.lagNs = 0;
+    delayGroup.lagNs = Math.max(0, delayGroup.lagNs + timing.frameStartNs(frame + 1) - startNs - superframe);
+    if (delayGroup.lagNs < MOST_LAG_SHARE * superframe) return;
+    for (const flow of delayGroup.craFlows) controller.owe(flow, delayGroup.lagNs);
+    delayGroup.lagNs = 0;
   }
 
   /**
@@ -134,7 +135,7 @@ export class RangedLink extends ReturnLink {
     if (free || aheadBytes > 0 || flow.setup.serviceClass === CRA) return undefined;
     // Under a cap, this grant may carry the allowance for the terminal's CRA slots, which stay.
     if (charge?.allowances && flows.some((own) => own.setup.serviceClass === CRA)) return undefined;
-    return this.cohortOf[id].earlierFrames.find((frame) => {
+    return this.delayGroupOf[id].earlierFrames.find((frame) => {
       const timetable = this.timetables.get(frame) as Timetable;
       const sameTimeslot = timetable.superframes[setup.group] === superframes[setup.group];
       return sameTimeslot && timetable.add(grant, this.design.groups[setup.group].carriers);
@@ -143,13 +144,13 @@ export class RangedLink extends ReturnLink {
 
   private scheduleFrame(timing: TerminalTiming, frame: number): void {
     this.host.kernel.schedule(timing.frameStartNs(frame), () => {
-      this.followPart(timing, frame);
+      this.beginSuperframe(timing, frame);
       this.scheduleFrame(timing, frame + 1);
     });
   }
 
-  /** The terminals with this clock start a superframe. */
-  private followPart(timing: TerminalTiming, frame: number): void {
+  /** The terminals with this timing start a superframe: they send their requests, and their bursts are scheduled. */
+  private beginSuperframe(timing: TerminalTiming, frame: number): void {
     const { kernel, meter } = this.host;
     const { settings } = this.design;
     const timetable = this.timetables.get(frame) as Timetable;
@@ -183,6 +184,7 @@ export class RangedLink extends ReturnLink {
   }
 }
 
+/** Whether a handover or a jump of the delay touches this superframe. */
 function isBroken({ delay, frameStartNs }: TerminalTiming, frame: number): boolean {
   return delay.breaks && delay.isBroken(frameStartNs(frame), frameStartNs(frame + 1));
 }

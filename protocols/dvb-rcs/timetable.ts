@@ -12,7 +12,7 @@ export interface Place {
   readonly timeslot: number;
 }
 
-/** The part of a superframe that the terminals with one clock send. */
+/** The part of a superframe that the terminals with one timing send. */
 export interface Part {
   readonly grants: Grant[];
   readonly places: Place[];
@@ -55,7 +55,10 @@ export class Timetable {
     return part;
   }
 
-  /** Adds the grant if all its slots fit, and moves no other. The emptiest timeslots go first, to keep the most ways open. */
+  /**
+   * Adds the grant if all its slots fit, and moves no other. It takes the emptiest timeslots: a later grant needs different
+   * timeslots for its slots, so as few as possible should be full.
+   */
   add(grant: Grant, carriers: number): boolean {
     const { terminal } = grant.flow;
     const { group } = terminal.setup;

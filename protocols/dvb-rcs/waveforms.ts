@@ -15,7 +15,7 @@ export interface Waveform {
   readonly burst?: { readonly symbols: number; readonly payloadBytes: number };
 }
 
-/** Bounds the number of timeslot lengths to search. */
+/** The fastest mode may carry this many times what the slowest does. That bounds the number of timeslot lengths to search. */
 const WIDEST_SPREAD = 100;
 
 const MODULATIONS: Readonly<Record<string, number>> = { qpsk: 2, '8psk': 3, '16qam': 4 };
@@ -25,7 +25,7 @@ function named(name: string, snrDb: number): Waveform {
   return { name, snrDb, bitsPerSymbol: MODULATIONS[modulation], rate: [Number(data), Number(coded)] };
 }
 
-/** The Es/N0 that each needs, in dB. */
+/** Each mode's name, and the Es/N0 that it needs in dB. */
 const CONVOLUTIONAL = [
   named('qpsk-1/2', 3.5),
   named('qpsk-2/3', 5.3),
@@ -112,7 +112,7 @@ function bitsCarriedPerSymbol({ bitsPerSymbol, rate, burst }: Waveform): number 
   return burst ? (8 * burst.payloadBytes) / burst.symbols : (bitsPerSymbol * rate[0]) / rate[1];
 }
 
-/** From the most robust up. */
+/** The link's modes, from the most robust up. A table of the user's own is checked and sorted. */
 export function waveformsOf({ modes, encapsulation }: Settings, reject: Reject): readonly Waveform[] {
   if (typeof modes === 'string') return waveformSets[modes](encapsulation);
   const table = modes.map(({ name, snr, bitsPerSymbol, codingRate, burstSymbols, payload }, index) => {

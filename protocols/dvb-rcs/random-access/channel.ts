@@ -12,17 +12,19 @@ import type { Copy } from './scheme.ts';
 import { BlockTally } from './tally.ts';
 import type { Path, Timeslots } from './timeslots.ts';
 
-/** A block is decoded before anything else at that time. A terminal sends in one after it has taken up the plan. */
+/** A block is decoded before anything else that happens at that time. */
 const DECODING_PRIORITY = -10;
+/** A terminal sends its copies after it has read a plan that starts at the same time, since they must avoid its granted slots. */
 const SENDING_PRIORITY = 1;
 
 /** The terminals that have the same delay, and so begin each block together. */
-interface Cohort {
+interface DelayGroup {
   readonly path: Path;
+  /** Their flows that send by random access. */
   readonly active: ActiveFlows;
-  /** Those with bursts that are due. */
+  /** The terminals that have something to send in the next block. */
   readonly waiting: Set<Contender>;
-  /** As they have last heard it from the hub. */
+  /** The access probability, as they last heard it from the hub. */
   probability: number;
   /** By timeslot: the copies that they will send in it. One event sends them all. */
   readonly plannedCopies: Map<number, PlannedCopy[]>;
@@ -59,7 +61,7 @@ export class RandomAccessChannel {
   /** By terminal id. Each is made on first use. */
   readonly contenders: (Contender | undefined)[];
   private readonly blocks = new Map<number, Block>();
-  private readonly cohorts = new Map<Path, Cohort>();
+  private readonly delayGroups = new Map<Path, DelayGroup>();
   private readonly mode: Mode;
   private readonly loadControl: LoadControl | undefined;
   private readonly timeslots: Timeslots;
@@ -75,18 +77,18 @@ export class RandomAccessChannel {
     this.loadControl = design.settings.loadControl ? new LoadControl(design.scheme) : undefined;
     for (const [path, members] of groupBy(terminals, timeslots.pathOf)) {
       const flows = members.flatMap((terminal) => terminal.flows.filter(({ setup }) => setup.serviceClass.contends));
-      const cohort = {
+      const delayGroup = {
         path,
         active: new ActiveFlows(flows, () => true),
         waiting: new Set<Contender>(),
         probability: 1,
         plannedCopies: new Map(),
       };
-      this.cohorts.set(path, cohort);
+      this.delayGroups.set(path, delayGroup);
       // A far terminal's first blocks lie before the run.
       let block = 0;
       while (path.sendTimeNs(this.startNs(block)) < 0) block++;
-      this.scheduleBlock(cohort, block);
+      this.scheduleBlock(delayGroup, block);
     }
     this.scheduleDecoding(0);
   }
@@ -96,7 +98,7 @@ export class RandomAccessChannel {
     const contender = this.contenderOf(terminal);
     if (payload.onHeard) contender.due.unshift(payload);
     else contender.due.push(payload);
-    this.cohorts.get(this.timeslots.pathOf(terminal))?.waiting.add(contender);
+    this.delayGroups.get(this.timeslots.pathOf(terminal))?.waiting.add(contender);
   }
 
   private contenderOf(terminal: Terminal): Contender {
@@ -104,25 +106,26 @@ export class RandomAccessChannel {
     return this.contenders[terminal.id] as Contender;
   }
 
-  /** Both at the hub. */
+  /** When a block begins to arrive at the hub. */
   private startNs(block: number): number {
     return this.timeslots.startNs(block * this.design.scheme.length);
   }
 
+  /** When it has all arrived. */
   private endNs(block: number): number {
     return this.timeslots.endNs((block + 1) * this.design.scheme.length - 1);
   }
 
-  private scheduleBlock(cohort: Cohort, block: number): void {
+  private scheduleBlock(delayGroup: DelayGroup, block: number): void {
     const begin = (): void => {
-      this.beginBlock(cohort, block);
-      this.scheduleBlock(cohort, block + 1);
+      this.beginBlock(delayGroup, block);
+      this.scheduleBlock(delayGroup, block + 1);
     };
-    this.host.kernel.schedule(cohort.path.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
+    this.host.kernel.schedule(delayGroup.path.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
   }
 
-  private beginBlock(cohort: Cohort, block: number): void {
-    const { active, waiting, probability } = cohort;
+  private beginBlock(delayGroup: DelayGroup, block: number): void {
+    const { active, waiting, probability } = delayGroup;
     if (!this.blocks.has(block)) this.blocks.set(block, { probability, attempts: [] });
     active.visit(this.host.kernel.nowNs, ({ terminal, queue }) => {
       if (queue.length > 0) waiting.add(this.contenderOf(terminal));
@@ -135,47 +138,50 @@ export class RandomAccessChannel {
         const slots = this.design.scheme.place(contender.random, taken);
         const attempt = { contender, payload, block, taken, copies: [], unsentCopies: slots.length, sentNs: Infinity };
         contender.bursts++;
-        for (const slot of slots) this.planCopy(cohort, attempt, slot);
+        for (const slot of slots) this.planCopy(delayGroup, attempt, slot);
       }
       if (contender.due.length === 0) waiting.delete(contender);
     }
   }
 
-  private planCopy(cohort: Cohort, attempt: Attempt, slot: number): void {
+  private planCopy(delayGroup: DelayGroup, attempt: Attempt, slot: number): void {
     const { length, carriers } = this.design.scheme;
     const timeslot = attempt.block * length + Math.floor(slot / carriers);
-    const planned = cohort.plannedCopies.get(timeslot);
+    const planned = delayGroup.plannedCopies.get(timeslot);
     if (planned) {
       planned.push({ attempt, slot });
       return;
     }
-    cohort.plannedCopies.set(timeslot, [{ attempt, slot }]);
-    const startNs = cohort.path.sendTimeNs(this.timeslots.startNs(timeslot));
-    this.host.kernel.schedule(startNs, () => this.sendTimeslot(cohort, timeslot), SENDING_PRIORITY);
+    delayGroup.plannedCopies.set(timeslot, [{ attempt, slot }]);
+    const startNs = delayGroup.path.sendTimeNs(this.timeslots.startNs(timeslot));
+    this.host.kernel.schedule(startNs, () => this.sendTimeslot(delayGroup, timeslot), SENDING_PRIORITY);
   }
 
-  private sendTimeslot(cohort: Cohort, timeslot: number): void {
-    const { path, plannedCopies } = cohort;
+  private sendTimeslot(delayGroup: DelayGroup, timeslot: number): void {
+    const { path, plannedCopies } = delayGroup;
     const planned = plannedCopies.get(timeslot) as PlannedCopy[];
     plannedCopies.delete(timeslot);
     const endNs = path.sendTimeNs(this.timeslots.endNs(timeslot));
     const cutOff = path.isBroken(this.host.kernel.nowNs, endNs);
     const busy = this.timeslots.terminalsGranted(timeslot);
     for (const { attempt, slot } of planned) {
-      if (cutOff || busy.has(attempt.contender.terminal)) this.postponeCopy(cohort, attempt, slot);
+      if (cutOff || busy.has(attempt.contender.terminal)) this.postponeCopy(delayGroup, attempt, slot);
       else this.sendCopy(attempt, slot, timeslot, endNs);
     }
   }
 
-  /** A block can outlast the plans that a terminal has as it begins. So a copy gives way when its time comes. */
-  private postponeCopy(cohort: Cohort, attempt: Attempt, slot: number): void {
+  /**
+   * The copy's timeslot cannot be used, so it moves to a later one of the block. This cannot be avoided when copies are placed,
+   * since a block may last beyond the plans that the terminal has by then. A burst with no copy sent goes in the next block.
+   */
+  private postponeCopy(delayGroup: DelayGroup, attempt: Attempt, slot: number): void {
     const { length, carriers } = this.design.scheme;
     const { contender, payload, taken, copies } = attempt;
     let next = Math.floor(slot / carriers) + 1;
     while (taken.includes(next)) next++;
     if (next < length) {
       taken[taken.indexOf(Math.floor(slot / carriers))] = next;
-      this.planCopy(cohort, attempt, next * carriers + (slot % carriers));
+      this.planCopy(delayGroup, attempt, next * carriers + (slot % carriers));
     } else if (--attempt.unsentCopies === 0 && copies.length === 0) {
       contender.blockedBursts++;
       this.enqueue(contender.terminal, payload);
@@ -227,9 +233,9 @@ export class RandomAccessChannel {
     });
     const next = this.loadControl?.update(emptySlots, probability);
     if (next === undefined) return;
-    for (const cohort of this.cohorts.values()) {
-      kernel.schedule(cohort.path.arrivalNs(kernel.nowNs), () => {
-        cohort.probability = next;
+    for (const delayGroup of this.delayGroups.values()) {
+      kernel.schedule(delayGroup.path.arrivalNs(kernel.nowNs), () => {
+        delayGroup.probability = next;
       });
     }
   }

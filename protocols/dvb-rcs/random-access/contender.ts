@@ -8,13 +8,14 @@ import { ContendingFlow, type Piece } from '../../../sim/terminal/contending-flo
 import { RateLimit } from '../../../sim/terminal/rate-limit.ts';
 import type { ChannelDesign } from './design.ts';
 
+/** The backoff window doubles with each retry, this often at most. */
 const MOST_DOUBLINGS = 5;
 
 /** What a burst carries, from one try to the next: pieces of packets, or a terminal's first requests. */
 export interface Payload {
   readonly usedBytes: number;
   readonly pieces: readonly Piece[];
-  /** Only for requests. The hub has decoded them now, and the terminal will know that at `knownNs`. */
+  /** Only for requests. Called as the hub decodes them, with the time at which the terminal will know that. */
   readonly onHeard?: (knownNs: number) => void;
   failures: number;
 }
@@ -22,8 +23,9 @@ export interface Payload {
 export class Contender {
   /** Bursts that go ahead of any new data: requests, and those that are due to be sent again. */
   readonly due: Payload[] = [];
-  /** The bursts that have reached a block, and those of which no copy found a free timeslot. */
+  /** The bursts that it has placed in a block. */
   bursts = 0;
+  /** Those of which no copy found a free timeslot. */
   blockedBursts = 0;
   /** Load control has made it wait. */
   heldBack = false;
@@ -46,7 +48,7 @@ export class Contender {
     this.limit = new RateLimit(flows.reduce((bps, { minBps }) => bps - minBps, maxBps));
   }
 
-  /** A block begins, which will be decoded at `decodedNs`. Returns its bursts for it, each allowed with this probability. */
+  /** Returns its bursts for the block that begins now and is decoded at `decodedNs`. Each is allowed with this probability. */
   takeBursts(roomBytes: number, decodedNs: number, probability: number): Payload[] {
     const payloads: Payload[] = [];
     if (this.terminal.channel?.sensed === OUTAGE) return payloads;
@@ -70,6 +72,7 @@ export class Contender {
     return Math.floor(this.random() * backoff * 2 ** Math.min(payload.failures - 1, MOST_DOUBLINGS));
   }
 
+  /** The next burst that is due. It drops those whose packets would all be too late. */
   private takeDue(decodedNs: number): Payload | undefined {
     for (let payload = this.due.shift(); payload; payload = this.due.shift()) {
       const { onHeard, pieces } = payload;
@@ -79,11 +82,12 @@ export class Contender {
     return undefined;
   }
 
+  /** A burst of new data, if there is any and the caps allow it. */
   private fill(roomBytes: number, decodedNs: number): Payload | undefined {
     const { nowNs } = this.host.kernel;
     const { blockNs } = this.design;
     if (!this.limit.allows(nowNs)) return undefined;
-    // Each block is a terminal's one chance in that time, so it may save up that much of a rate.
+    // A terminal can send only once a block, so its caps must be able to save up a block's worth of their rate.
     const savingNs = blockNs + this.host.link.frameNs;
     const pieces: Piece[] = [];
     let usedBytes = 0;

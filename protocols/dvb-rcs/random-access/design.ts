@@ -30,6 +30,7 @@ export interface ChannelDesign {
   readonly mode: Mode | undefined;
 }
 
+/** The key that cannot be used, and why. */
 function findFault(group: WholeGroup, { settings, scheme, layout, mode }: ChannelDesign): [string, string] | undefined {
   const { carriers, burstsPerBlock } = settings;
   const copies = scheme.mostCopies * burstsPerBlock;
@@ -49,7 +50,7 @@ function findFault(group: WholeGroup, { settings, scheme, layout, mode }: Channe
 }
 
 /** Takes the last carriers of each group for random access. The controller sees only those that are left. */
-export function giveCarriers<Group extends WholeGroup>(
+export function reserveRandomAccessCarriers<Group extends WholeGroup>(
   groups: readonly Group[],
   { randomAccess: settings, superframe }: Settings,
   reject: Reject,
@@ -89,7 +90,7 @@ export function giveCarriers<Group extends WholeGroup>(
 }
 
 /** Whether its data, or its requests, go on the random-access carriers. */
-export function usesChannel({ serviceClass }: FlowSetup, { requests }: RandomAccessSettings): boolean {
+function usesChannel({ serviceClass }: FlowSetup, { requests }: RandomAccessSettings): boolean {
   return serviceClass.contends === true || (requests && serviceClass.requests !== undefined);
 }
 

@@ -12,7 +12,10 @@ import type { RandomAccessChannel } from './channel.ts';
 export class FirstRequests {
   /** By terminal: when it last sent a request or had a slot. */
   private readonly activeNs: Float64Array;
-  /** The terminals that are waiting: since when, and what hands each of their requests to the controller. */
+  /**
+   * The terminals whose requests are contending: since when, and for each request the function that passes it to the
+   * controller.
+   */
   private readonly contending = new Map<Terminal, { sinceNs: number; handOvers: (() => void)[] }>();
   private readonly channels: readonly (RandomAccessChannel | undefined)[];
   private readonly host: Host;
@@ -28,13 +31,13 @@ export class FirstRequests {
     this.activeNs[id] = this.host.kernel.nowNs;
   }
 
-  /** How long it has been waiting to hear of its first requests; 0 if it is not, or they are still being made. */
+  /** How long the terminal has been waiting to hear that its first requests got through; 0 if it is not waiting. */
   waitedNs(terminal: Terminal): number {
     const { nowNs } = this.host.kernel;
     return nowNs - (this.contending.get(terminal)?.sinceNs ?? nowNs);
   }
 
-  /** The flow makes a request. Returns whether that contends; if not, it is for the SAC field. */
+  /** The flow makes a request. Returns true if it goes by random access, and false if it is for the SAC field. */
   take(flow: Flow, kind: RequestKind, amount: number, lost: boolean): boolean {
     const { kernel, controller } = this.host;
     const { terminal } = flow;

@@ -11,7 +11,10 @@ import type { Group } from '../design.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { findPeak } from './peak.ts';
 
-/** While it is on. Infinity for a source that sends what the link lets it. */
+/**
+ * The mean packets that a flow makes in this time, while it is on. Infinity for a source that sends all that the link lets
+ * it.
+ */
 function packetsIn(timeNs: number, { traffic, maxBps, packets }: FlowSetup): number {
   return bytesIn(timeNs, Math.min(traffic.meanBps ?? Infinity, maxBps)) / packets.meanBytes;
 }
@@ -28,7 +31,10 @@ function dataBursts(flow: FlowSetup, { blockNs }: ChannelDesign, { roomBytes }: 
   return packets * slotsEach + chanceOfAny(packets, flow) * (Math.ceil(slotsEach) - slotsEach);
 }
 
-/** A packet brings a first request if its terminal has had none for as long as it takes to be served and fall idle. */
+/**
+ * The bursts a block that carry a terminal's first requests. A packet needs one if no other has come for as long as a terminal
+ * takes to be served and then fall idle.
+ */
 function requestBursts({ flows }: TerminalSetup, { blockNs, settings }: ChannelDesign, link: Link): number {
   if (!settings.requests || flows.some((flow) => flow.serviceClass.unsolicited && !flow.calls)) return 0;
   const asking = flows.filter((flow) => flow.serviceClass.requests);

@@ -12,7 +12,7 @@ import { summariseBlocks } from './tally.ts';
 import { type Surroundings, Timeslots } from './timeslots.ts';
 
 /** Some loss is the price of random access. More than this gets a warning. */
-const TELLING_LOSS_SHARE = 0.01;
+const WARNED_LOSS_SHARE = 0.01;
 
 export class RandomAccess {
   /** Only with `requests: true`. */
@@ -44,7 +44,7 @@ export class RandomAccess {
     };
   }
 
-  /** One for all of an entry's terminals, since each may send only a packet or two. */
+  /** The losses are added up over all of an entry's terminals, since each of them may send only a packet or two. */
   private lossWarnings(): string[] {
     const totals = new Map<Flow['setup'], { who: string; offered: number; collided: number }>();
     for (const flow of this.host.flows) {
@@ -56,12 +56,13 @@ export class RandomAccess {
       totals.set(setup, total);
     }
     return [...totals.values()].flatMap(({ who, offered, collided }) =>
-      collided > TELLING_LOSS_SHARE * offered
+      collided > WARNED_LOSS_SHARE * offered
         ? `${who}: collisions destroyed ${formatShare(collided / offered)} of packets, which the delays leave out.`
         : [],
     );
   }
 
+  /** Why random access has kept this flow waiting, in words for a warning; undefined if it has not. */
   private hindrance(flow: Flow): string | undefined {
     const { link, window } = this.host;
     const { terminal, queue, setup } = flow;

@@ -10,7 +10,8 @@ const LEAST_PROBABILITY = 1e-6;
 
 /**
  * The hub's side of load control. It cannot count the bursts that collided, but a slot is empty with probability
- * exp(-load × copies). From that load, and the access probability that was in force, it works out how much is waiting.
+ * exp(-load × copies). From that load, and the access probability that was in force, it works out the load that the terminals
+ * would offer, and sets the probability that would bring that down to the scheme's peak.
  */
 export class LoadControl {
   /** The bursts a slot that terminals would send if none were held back. */
@@ -33,7 +34,7 @@ export class LoadControl {
     this.emptySlots += emptySlots;
     this.allowedSlots += slots * probability;
     if (this.slots < ESTIMATE_SLOTS) return undefined;
-    // The halves keep the logarithm finite, and take out most of its bias.
+    // Adding 0.5 to both counts keeps the logarithm finite, and removes most of its bias.
     const load = Math.log((this.slots + 0.5) / (this.emptySlots + 0.5)) / meanCopies;
     const waitingLoad = (load * this.slots) / this.allowedSlots;
     // With no empty slot the estimate is only a lower bound, so it is followed at once.

@@ -28,6 +28,7 @@ export class Scheme {
   readonly meanCopies: number;
   readonly mostCopies: number;
   readonly name: string;
+  /** The most rounds of decoding. Without cancellation there is only one. */
   private readonly rounds: number;
   private readonly distribution: readonly (readonly [copies: number, share: number])[];
 

@@ -5,7 +5,7 @@ import type { Settings } from '../keys.ts';
 import type { Columns } from '../placement.ts';
 import type { Superframe } from '../superframe.ts';
 
-/** The way between a terminal and the hub. */
+/** The propagation between a terminal and the hub. */
 export interface Path {
   /** When a signal leaves the terminal to reach the hub at this time. */
   sendTimeNs(arrivesNs: number): number;
@@ -16,18 +16,18 @@ export interface Path {
 }
 
 /** A superframe's granted slots, by carrier group. */
-export interface GrantedSlots {
+interface GrantedSlots {
   readonly superframes: readonly Superframe[];
   readonly columns: readonly Columns[];
 }
 
 /** What random access needs to know of the link that it is part of. */
 export interface Surroundings {
-  /** Their `propagation` is the shortest delay on the link. */
+  /** In these, `propagation` is the shortest delay on the link. */
   readonly settings: Settings;
   /** Terminals with the same delay have the same path. */
   pathOf(terminal: Terminal): Path;
-  /** Of a superframe that some terminal is sending now. */
+  /** The granted slots of a superframe that some terminal is sending now. */
   grantedIn(frame: number): GrantedSlots | undefined;
 }
 
@@ -54,11 +54,12 @@ export class Timeslots {
 
   readonly pathOf = (terminal: Terminal): Path => this.link.pathOf(terminal);
 
-  /** Both at the hub. */
+  /** When a timeslot begins at the hub. */
   startNs(timeslot: number): number {
     return this.originNs(timeslot) + this.offsetNs(timeslot, 0);
   }
 
+  /** When it ends at the hub. */
   endNs(timeslot: number): number {
     return this.originNs(timeslot) + this.offsetNs(timeslot, 1);
   }
@@ -82,6 +83,7 @@ export class Timeslots {
     return Math.floor(timeslot / this.layout.slotsPerTerminal);
   }
 
+  /** When the first timeslot of its superframe begins at the hub. */
   private originNs(timeslot: number): number {
     const { superframe, overhead } = this.link.settings;
     return this.frameOf(timeslot) * superframe + overhead + this.leastDelayNs;

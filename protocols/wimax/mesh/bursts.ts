@@ -7,10 +7,11 @@ import type { MeshFrame, Round } from './frame.ts';
 
 /** How the nodes share the data subframe. */
 export interface DataChannels {
-  /** A relay's message, which the base station will get, leaves now. */
+  /** A relay sends its request message now, and it will not be lost. The message also states what the relay holds. */
   hear?(relay: Relay): void;
-  /** Grants what relays need of a frame that the controller has opened, before and after it calls the scheduler. */
+  /** Plans a frame that the controller has opened. It must call `schedule`, and may grant relays slots before and after that. */
   plan(frame: number, schedule: () => void): void;
+  /** The frame's plan is final. */
   notePlan?(terminalPlans: readonly TerminalPlan[]): void;
   /** The frame's data subframe starts now. */
   transmit(frame: number, terminalPlans: readonly TerminalPlan[]): void;

@@ -15,10 +15,11 @@ export interface MeshFrame {
   readonly minislots: number;
   readonly minislotSymbols: number;
   readonly guardSlots: number;
-  /** With the bytes of a minislot. */
+  /** Their sizes are those of a minislot, and not of a symbol. */
   readonly modes: readonly Mode[];
-  /** From the start of the frame. */
+  /** When a control opportunity begins, counted from the start of the frame. */
   opportunityNs(opportunity: number): number;
+  /** The same for a minislot. */
   minislotNs(minislot: number): number;
 }
 
@@ -54,10 +55,11 @@ export function layOutFrame(settings: MeshSettings, reject: Reject): MeshFrame {
 }
 
 /**
- * A round of scheduling, in control opportunities: a request from every station, and a grant from the base station and
+ * A round of scheduling: a request from every station, and a grant from the base station and
  * every relay. Between the two, each round of prices takes as many messages again.
  */
 export interface Round {
+  /** The length of the round. The other fields count its messages, each of which takes one control opportunity. */
   readonly frames: number;
   readonly requests: number;
   readonly prices: number;

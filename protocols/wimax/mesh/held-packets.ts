@@ -12,7 +12,7 @@ import { sureToCarry } from '../../../sim/controller/volume-requests.ts';
 import type { Rotation } from '../order.ts';
 
 /** What the base station believes that a relay holds, in link bytes. */
-interface Holding {
+interface RelayBacklog {
   readonly relay: Terminal;
   bytes: number;
   /** The part of `bytes` that is granted ahead of the scheduler. The rest gets the slots that the scheduler leaves. */
@@ -26,7 +26,7 @@ interface Holding {
 }
 
 /** Packets that a flow's grants may have left at its relays. */
-interface Remnant {
+interface Leftover {
   readonly flow: Flow;
   /** On all the relays together, in link bytes. */
   readonly mostBytes: number;
@@ -35,12 +35,13 @@ interface Remnant {
 }
 
 export class HeldPackets {
-  private readonly holdings: ReadonlyMap<Terminal | undefined, Holding>;
+  private readonly backlogs: ReadonlyMap<Terminal | undefined, RelayBacklog>;
   /** For each flow whose last grant was partial, and so may have ended inside a packet: the bytes of that run of grants. */
   private readonly cutBytes = new Map<Flow, number>();
-  /** Left by the last frame that was planned. */
-  private readonly remnants: Remnant[] = [];
-  private readonly changesByFrame = new Map<number, [Holding, number][]>();
+  /** Those of the last frame that was planned. */
+  private readonly leftovers: Leftover[] = [];
+  /** By frame: what its plan added to each relay's `plannedBytes`, to be taken off when it goes on the air. */
+  private readonly changesByFrame = new Map<number, [RelayBacklog, number][]>();
   /** Relays of one depth take turns to be first, in case the frame has too few slots for all. */
   private readonly relays: Rotation;
   private readonly host: Host;
@@ -48,7 +49,7 @@ export class HeldPackets {
   constructor(host: Host, relays: Rotation) {
     this.relays = relays;
     this.host = host;
-    this.holdings = new Map(
+    this.backlogs = new Map(
       relays
         .line(0)
         .map((relay) => [
@@ -61,13 +62,14 @@ export class HeldPackets {
   /** A relay reports what it holds. Its packets are overdue once one of them has waited a whole round. */
   hear({ terminal, heldBytes, oldestNs }: Relay): void {
     const { kernel, link } = this.host;
-    const holding = this.holdings.get(terminal) as Holding;
-    holding.bytes = Math.max(0, heldBytes - holding.plannedBytes);
-    holding.overdueBytes = kernel.nowNs - oldestNs >= link.schedulingLatencyNs ? holding.bytes : 0;
-    holding.grantedBytes = 0;
-    holding.predicted.clear();
+    const backlog = this.backlogs.get(terminal) as RelayBacklog;
+    backlog.bytes = Math.max(0, heldBytes - backlog.plannedBytes);
+    backlog.overdueBytes = kernel.nowNs - oldestNs >= link.schedulingLatencyNs ? backlog.bytes : 0;
+    backlog.grantedBytes = 0;
+    backlog.predicted.clear();
   }
 
+  /** Notes whether this grant may leave a packet at a relay. */
   noteGrant({ flow, partial, slots, mode }: Grant): void {
     if (!flow.terminal.parent || flow.headStaysWhole) return;
     const { serviceClass, packets } = flow.setup;
@@ -78,36 +80,37 @@ export class HeldPackets {
       this.cutBytes.set(flow, grantedBytes);
     } else if (this.cutBytes.delete(flow)) {
       // A reservation that was cut short is still owed its slots on the later hops, whatever else is waiting.
-      this.remnants.push({ flow, mostBytes: grantedBytes, overdue: unsolicited });
+      this.leftovers.push({ flow, mostBytes: grantedBytes, overdue: unsolicited });
     } else if (unsolicited && packets.maxBytes > packets.meanBytes) {
       // Unsolicited grants are sized for the mean packet, so a larger packet takes several of them.
-      this.remnants.push({ flow, mostBytes: this.largestBytes(flow), overdue: false });
+      this.leftovers.push({ flow, mostBytes: this.largestBytes(flow), overdue: false });
     }
   }
 
   noteAired(frame: number): void {
-    for (const [holding, bytes] of this.changesByFrame.get(frame) ?? []) holding.plannedBytes -= bytes;
+    for (const [backlog, bytes] of this.changesByFrame.get(frame) ?? []) backlog.plannedBytes -= bytes;
     this.changesByFrame.delete(frame);
   }
 
+  /** Gives the relays slots for what they hold: the overdue bytes, before the scheduler runs; or all, after it. */
   grant(frame: number, which: 'overdue' | 'all'): void {
     const { controller, link } = this.host;
     const { grantOverheadBytes } = link.encapsulation;
-    for (const remnant of this.remnants) this.predict(remnant);
-    this.remnants.length = 0;
+    for (const leftover of this.leftovers) this.predict(leftover);
+    this.leftovers.length = 0;
     for (let place = 0; place < this.relays.length; place++) {
-      const holding = this.holdings.get(this.relays.at(place, frame)) as Holding;
-      const wantedBytes = which === 'all' ? holding.bytes : holding.overdueBytes;
-      const mode = wantedBytes > 0 ? controller.modeOf(holding.relay) : undefined;
+      const backlog = this.backlogs.get(this.relays.at(place, frame)) as RelayBacklog;
+      const wantedBytes = which === 'all' ? backlog.bytes : backlog.overdueBytes;
+      const mode = wantedBytes > 0 ? controller.modeOf(backlog.relay) : undefined;
       if (!mode) continue;
-      const slots = controller.extend(holding.relay, Math.ceil((wantedBytes + grantOverheadBytes) / mode.bytesPerSlot));
+      const slots = controller.extend(backlog.relay, Math.ceil((wantedBytes + grantOverheadBytes) / mode.bytesPerSlot));
       const bytes = sureToCarry(slots * mode.bytesPerSlot, wantedBytes, link.encapsulation);
-      holding.bytes -= bytes;
-      holding.overdueBytes = Math.max(0, holding.overdueBytes - bytes);
-      holding.grantedBytes += bytes;
-      this.change(frame, holding, bytes);
-      if (holding.bytes === 0) holding.predicted.clear();
-      if (bytes === wantedBytes) this.passOn(frame, holding, which);
+      backlog.bytes -= bytes;
+      backlog.overdueBytes = Math.max(0, backlog.overdueBytes - bytes);
+      backlog.grantedBytes += bytes;
+      this.notePlanned(frame, backlog, bytes);
+      if (backlog.bytes === 0) backlog.predicted.clear();
+      if (bytes === wantedBytes) this.passOn(frame, backlog, which);
     }
   }
 
@@ -115,14 +118,14 @@ export class HeldPackets {
    * A relay's slots go unused while it waits for the rest of a packet, so each relay on the path may have fallen one packet
    * further behind. The base station cannot know the sizes of those packets, and allows for the flow's largest.
    */
-  private predict({ flow, mostBytes, overdue }: Remnant): void {
+  private predict({ flow, mostBytes, overdue }: Leftover): void {
     let leftBytes = mostBytes;
     for (let relay = flow.terminal.parent; relay; relay = relay.parent) {
-      const holding = this.holdings.get(relay) as Holding;
+      const backlog = this.backlogs.get(relay) as RelayBacklog;
       const bytes = Math.min(leftBytes, this.largestBytes(flow));
-      if (!holding.predicted.has(flow)) holding.bytes += bytes;
-      if (overdue) holding.overdueBytes = Math.min(holding.bytes, holding.overdueBytes + bytes);
-      holding.predicted.add(flow);
+      if (!backlog.predicted.has(flow)) backlog.bytes += bytes;
+      if (overdue) backlog.overdueBytes = Math.min(backlog.bytes, backlog.overdueBytes + bytes);
+      backlog.predicted.add(flow);
       leftBytes -= bytes;
       // Less than half a packet is only the padding and headers of the grants.
       if (leftBytes < flow.setup.packets.meanBytes / 2) return;
@@ -133,20 +136,21 @@ export class HeldPackets {
     return this.host.link.encapsulation.costBytes(setup.packets.maxBytes);
   }
 
-  private passOn(frame: number, holding: Holding, which: 'overdue' | 'all'): void {
-    const above = this.holdings.get(holding.relay.parent);
-    if (above) {
-      above.bytes += holding.grantedBytes;
-      if (which === 'overdue') above.overdueBytes += holding.grantedBytes;
-      this.change(frame, above, -holding.grantedBytes);
+  /** All that the relay holds has been granted, so its parent will hold it next. */
+  private passOn(frame: number, backlog: RelayBacklog, which: 'overdue' | 'all'): void {
+    const parentBacklog = this.backlogs.get(backlog.relay.parent);
+    if (parentBacklog) {
+      parentBacklog.bytes += backlog.grantedBytes;
+      if (which === 'overdue') parentBacklog.overdueBytes += backlog.grantedBytes;
+      this.notePlanned(frame, parentBacklog, -backlog.grantedBytes);
     }
-    holding.grantedBytes = 0;
+    backlog.grantedBytes = 0;
   }
 
-  private change(frame: number, holding: Holding, bytes: number): void {
+  private notePlanned(frame: number, backlog: RelayBacklog, bytes: number): void {
     const changes = this.changesByFrame.get(frame) ?? [];
-    changes.push([holding, bytes]);
+    changes.push([backlog, bytes]);
     this.changesByFrame.set(frame, changes);
-    holding.plannedBytes += bytes;
+    backlog.plannedBytes += bytes;
   }
 }

@@ -15,7 +15,7 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
   const { minislots, minislotSymbols, guardSlots, modes } = frame;
   const round = roundOf(stations, relays, settings);
   const shared = settings.channels === 'shared';
-  // On a channel of its own a node has one burst a frame, so its guard can be left out of the books.
+  // On a channel of its own a node has one burst a frame. Its guard is taken off its slots once, and is not charged to grants.
   const slotsPerTerminal = shared ? minislots : minislots - guardSlots;
   return {
     frameNs: settings.frame,
@@ -50,7 +50,7 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
   };
 }
 
-/** A grant is booked on all its hops in one frame, so a frame must hold the smallest. */
+/** A grant gets its slots on all its hops in one frame. So a frame must have room for a grant of one minislot. */
 function checkPath(terminal: TerminalSetup, link: Link, reject: RejectTerminal): void {
   const [layout] = link.groups[0].layouts;
   const modes = nominalPathModes(terminal, layout);

@@ -5,7 +5,7 @@ import type { BurstOrder, Rotation } from '../order.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';
 
-/** A relay's own grant lapses beyond this many frames of its link. */
+/** A relay puts off at most this many frames of its link for each of its own flows. What is granted beyond that is lost. */
 const MOST_DEFERRED_FRAMES = 4;
 
 /** A child's burst, as its parent expects it. */
@@ -68,13 +68,13 @@ export class LinkChannels implements DataChannels {
     }
   }
 
-  /** Undefined in an outage. */
+  /** An empty plan for a relay that has no grant of its own, and may still forward. Undefined in an outage. */
   private unplanned(terminal: Terminal): TerminalPlan | undefined {
     const mode = this.frame.modes[terminal.reportedModeIndex];
     return mode && { terminal, mode, controlSlots: 0, relaySlots: 0, grants: [] };
   }
 
-  /** A relay waits for as many of its children's bursts as it can still pass on in this frame. */
+  /** Places a relay's burst. It starts after as many of its children's bursts as it can still pass on in this frame. */
   private place(terminalPlan: TerminalPlan, incoming: Incoming[]): [firstSlot: number, dataSlots: number] {
     const { terminal, mode } = terminalPlan;
     const { grantOverheadBytes } = this.host.link.encapsulation;

@@ -19,6 +19,7 @@ import { SharedChannel } from './shared-channel.ts';
  * breadth first. They cover the frames of the next round.
  */
 export class Mesh {
+  /** By frame: the plans that have been made and are not yet on the air. */
   private readonly plans = new Map<number, readonly TerminalPlan[]>();
   /** A station that asks late in a round has a shorter wait for its grants, so those of one depth take turns. */
   private readonly requestOrder: Rotation;
@@ -64,11 +65,11 @@ export class Mesh {
     warnings: [],
   });
 
-  /** When a round's opportunity of this number begins, or with `after` 1, ends. */
-  private opportunityNs(round: number, opportunity: number, after = 0): number {
+  /** When a round's control opportunity of this number begins; or, if `edge` is 1, when it ends. */
+  private opportunityNs(round: number, opportunity: number, edge: 0 | 1 = 0): number {
     const { controlOpportunities, frame } = this.settings;
     const index = round * this.round.frames + Math.floor(opportunity / controlOpportunities);
-    return index * frame + this.frame.opportunityNs((opportunity % controlOpportunities) + after);
+    return index * frame + this.frame.opportunityNs((opportunity % controlOpportunities) + edge);
   }
 
   private beginFrame(index: number): void {
@@ -90,7 +91,7 @@ export class Mesh {
     kernel.schedule(kernel.nowNs + this.frame.minislotNs(0), () => this.channels.transmit(index, plan));
   }
 
-  /** A station states each flow's total. Its relays pass that on in their own messages, in the most robust mode. */
+  /** A station states each flow's whole backlog. Its relays pass that on in their own messages, in the most robust mode. */
   private sendRequests(terminal: Terminal, round: number): void {
     const lost =
       this.signalling.losesRequests(terminal, round) ||
@@ -115,13 +116,13 @@ export class Mesh {
     const { priceRounds } = this.settings;
     const negotiation = priceRounds > 0 ? { rounds: priceRounds, frames } : undefined;
     const first = (round + 1) * frames;
-    const arrival = ({ parent }: Terminal): number =>
+    const arrivalNs = ({ parent }: Terminal): number =>
       this.opportunityNs(round, requests + prices + (this.grantOrder.get(parent) ?? 0), 1);
     const end = Math.min((round + 2) * frames, window.endNs / this.settings.frame);
     for (let frame = first; frame < end; frame++) {
       controller.open(frame);
       this.channels.plan(frame, () => controller.schedule(frame === first ? negotiation : undefined));
-      const terminalPlans = controller.close(arrival);
+      const terminalPlans = controller.close(arrivalNs);
       this.channels.notePlan?.(terminalPlans);
       this.plans.set(frame, terminalPlans);
     }

@@ -57,7 +57,7 @@ function fill(terminalPlan: TerminalPlan, order: BurstOrder): number {
   let usedBytes = 0;
   for (const { flow, slots, partial } of order.sortGrants(grants)) {
     const whole = relayed && !partial && !flow.setup.serviceClass.unsolicited;
-    // A grant that holds no whole packet must carry part of one, or the flow could be granted too little for ever.
+    // If no whole packet fits, the grant carries a fragment. A flow whose grants are always too small would otherwise never send.
     usedBytes += flow.send(slots * mode.roomBytes, 0, whole) || flow.send(slots * mode.roomBytes);
   }
   usedBytes += terminal.lend(ownBytes - usedBytes, relayed);

@@ -8,32 +8,38 @@ import { sumOf } from '../../../sim/kernel/sums.ts';
 /** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
 export const COLLAPSE_SHARE = 1 - 1 / Math.E;
 
-/** Collision chances and loads depend on each other. Each state starts from those of the last, so a few rounds settle them. */
-const SETTLING_ROUNDS = 4;
+/**
+ * Collision chances and loads depend on each other, and are found by iteration. Starting from the last state's, a few will
+ * do.
+ */
+const FIXED_POINT_ROUNDS = 4;
 /** A longer series of retries is taken as this long, since hardly any request gets further short of a collapse. */
 const MOST_RETRIES = 32;
-const CROWD_STEPS = 200;
+/** A simultaneous start is followed in at most this many steps. */
+const START_STEPS = 200;
 
 export interface Backoff {
-  /** In each frame. */
+  /** The contention opportunities in each frame. */
   readonly opportunities: number;
   /** The first and the widest window are 2 to these powers. */
   readonly backoffStart: number;
   readonly backoffEnd: number;
   readonly requestRetries: number;
+  /** T16: how long a flow waits for a grant before it tries again. */
   readonly timeoutFrames: number;
 }
 
-/** What the flows do while this many of them are retrying. */
-export interface Pressure {
+/** The load on the contention opportunities while this many flows are retrying. */
+export interface OfferedLoad {
   readonly retrying: number;
-  /** First attempts of the others, and polls that end a flow's retries. */
+  /** The first attempts of the other flows. */
   readonly requestsPerFrame: number;
+  /** Polls of the flows that are retrying. A poll ends a flow's retries. */
   readonly pollsPerFrame: number;
 }
 
 export interface Outlook {
-  /** Of all attempts, where the chain first settles. */
+  /** The share of all attempts that collide, in the lowest stable state of the chain. */
   readonly collidedShare: number;
   /** The mean time from an empty cell to a collapse; Infinity if no collapse would last. */
   readonly collapseFrames: number;
@@ -77,10 +83,10 @@ function attemptsOf({ opportunities, backoffStart, backoffEnd, requestRetries, t
 }
 
 /** Sets each attempt's rate and chance of collision, given the first attempts' rate and the flows that are retrying. */
-function settle(attempts: readonly Attempt[], firstPerFrame: number, retrying: number, flows: number): void {
+function solveAttempts(attempts: readonly Attempt[], firstPerFrame: number, retrying: number, flows: number): void {
   const [first, ...retries] = attempts;
   first.perFrame = firstPerFrame;
-  for (let round = 0; round < SETTLING_ROUNDS; round++) {
+  for (let round = 0; round < FIXED_POINT_ROUNDS; round++) {
     let reached = 1;
     for (const retry of retries) {
       retry.perFrame = reached;
@@ -97,12 +103,12 @@ function settle(attempts: readonly Attempt[], firstPerFrame: number, retrying: n
   }
 }
 
-function statesOf(pressures: readonly Pressure[], flows: number, backoff: Backoff): State[] {
+function statesOf(offeredLoads: readonly OfferedLoad[], flows: number, backoff: Backoff): State[] {
   const attempts = attemptsOf(backoff);
   const [first, ...retries] = attempts;
-  return (retries.length > 0 ? pressures : pressures.slice(0, 1)).map(
+  return (retries.length > 0 ? offeredLoads : offeredLoads.slice(0, 1)).map(
     ({ retrying, requestsPerFrame, pollsPerFrame }) => {
-      settle(attempts, requestsPerFrame, retrying, flows);
+      solveAttempts(attempts, requestsPerFrame, retrying, flows);
       const givingUp = collided(retries.slice(-1));
       return {
         retrying,
@@ -114,10 +120,11 @@ function statesOf(pressures: readonly Pressure[], flows: number, backoff: Backof
   );
 }
 
-/** `pressures` rise in small steps from none retrying, and there are `flows` in all. */
-export function outlookOf(pressures: readonly Pressure[], flows: number, backoff: Backoff): Outlook {
-  const states = statesOf(pressures, flows, backoff);
-  // From the top down, so that each state knows where the chain would climb to from it.
+/** `offeredLoads` rise in small steps from none retrying, and there are `flows` in all. */
+export function outlookOf(offeredLoads: readonly OfferedLoad[], flows: number, backoff: Backoff): Outlook {
+  const states = statesOf(offeredLoads, flows, backoff);
+  // Going down the states, `settled` is the stable state that the chain would climb to from this one. `tipping` ends as the
+  // state from which a collapse is taken to have happened.
   let settled = states[states.length - 1];
   let tipping: State | undefined;
   for (const state of states.toReversed()) {
@@ -138,30 +145,33 @@ export function outlookOf(pressures: readonly Pressure[], flows: number, backoff
 }
 
 /** Flows that all make their first request in one frame. */
-export interface Crowd {
+interface SimultaneousStart {
   readonly flows: number;
-  /** Of each flow. */
+  /** How often each flow is polled. */
   readonly pollsPerFrame: number;
   /** How many of them the cell serves in a frame, if they keep their queues full; Infinity if they do not. */
   readonly grantsPerFrame: number;
 }
 
 /** The mean time until the base station has heard them all, if their requests mostly collide on the way; otherwise 0. */
-export function jamFramesOf({ flows, pollsPerFrame, grantsPerFrame }: Crowd, backoff: Backoff): number {
+export function startCollapseFramesOf(
+  { flows, pollsPerFrame, grantsPerFrame }: SimultaneousStart,
+  backoff: Backoff,
+): number {
   // A flow with a full queue never gives up.
   const attempts = attemptsOf({ ...backoff, requestRetries: MOST_RETRIES });
   const [first, ...retries] = attempts;
-  const stride = Math.ceil(flows / CROWD_STEPS);
+  const stride = Math.ceil(flows / START_STEPS);
   let frames = 0;
-  let jammed = false;
+  let collapsed = false;
   for (let unheard = flows; unheard > 0; unheard -= stride) {
     // A flow that has been heard cannot tell a long turn from a collision, so it asks again when its timer runs out.
     const heard = flows - unheard;
     const turnFrames = heard / grantsPerFrame;
     const repeats = Math.floor(turnFrames / first.waitFrames);
-    settle(attempts, repeats && (heard * repeats) / turnFrames, unheard, flows);
-    jammed ||= collided(retries) > COLLAPSE_SHARE * sent(retries);
+    solveAttempts(attempts, repeats && (heard * repeats) / turnFrames, unheard, flows);
+    collapsed ||= collided(retries) > COLLAPSE_SHARE * sent(retries);
     frames += Math.min(stride, unheard) / (sent(retries) - collided(retries) + unheard * pollsPerFrame);
   }
-  return jammed ? frames : 0;
+  return collapsed ? frames : 0;
 }

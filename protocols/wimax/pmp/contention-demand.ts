@@ -9,20 +9,22 @@ import { onShare } from '../../../sim/traffic/calls.ts';
 import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
 import { contends, pollIntervalNs, UGS } from '../classes.ts';
 import { modes } from '../ofdm.ts';
-import type { Pressure } from './backoff-chain.ts';
+import type { OfferedLoad } from './backoff-chain.ts';
 import type { PmpSettings } from './keys.ts';
 import type { Uplink } from './uplink.ts';
 
-/** The most packets sampled for each flow of the scenario file, and for all together. */
+/** The most packets sampled for each flow of the scenario file. */
 const SAMPLED_PACKETS = 20_000;
 const SAMPLED_PACKETS_IN_ALL = 500_000;
+/** The most copies of one flow's source that are sampled. */
 const SAMPLED_SOURCES = 200;
+/** Flows are taken to start together if this many copies of their source do. */
 const SAMPLED_STARTS = 8;
 /** A slow source is watched beyond the run's end, for this many of its mean gaps. */
 const FEWEST_SAMPLED_GAPS = 20;
 /** An ertPS flow keeps its grants through this many of their intervals without a packet. */
 const STANDING_INTERVALS = 2;
-/** The mean time that collisions add to a request goes up from this, by this ratio at a time. */
+/** The hold is the mean time that collisions add to a request. The loads are worked out for a geometric series of holds. */
 const SHORTEST_HOLD_FRAMES = 0.01;
 const HOLD_RATIO = 1.03;
 
@@ -30,7 +32,7 @@ export interface CellSetup {
   readonly settings: PmpSettings;
   readonly uplink: Uplink;
   readonly opportunities: number;
-  /** In a frame, when every queue is full. */
+  /** The bursts in a frame when every queue is full. */
   readonly bursts: number;
 }
 
@@ -65,7 +67,10 @@ function idealLinkOf({ bufferBytes }: FlowSetup, { modeIndex }: TerminalSetup, c
   };
 }
 
-/** With no collisions. A packet that comes before the flow's next grant is asked for in that grant. */
+/**
+ * The gaps between a flow's contention requests if none collides. A packet that comes before the flow's next grant needs no
+ * contention, since its request is piggybacked on that grant.
+ */
 function requestGapsOf(
   flow: FlowSetup,
   link: IdealLink,
@@ -97,7 +102,7 @@ function requestGapsOf(
       }
       lastGrantFrame = Math.max(lastGrantFrame, frame + 1 + standingFrames);
     }
-    // One that has not asked in all the later half of its packets only needs a request to get going.
+    // A source that did not contend during the later half of its packets is always busy, and contends only at its start.
     if (timesNs.length === mostPackets && lastRequestNs <= timesNs[mostPackets >> 1]) return [];
     packets += timesNs.length;
     sampledNs += timesNs.length < mostPackets ? watchedNs : timesNs[mostPackets - 1] + frameNs;
@@ -115,6 +120,7 @@ function requestGapsOf(
   }));
 }
 
+/** The frame of the source's first packet, if that is the same for every copy of the source. */
 function commonStartFrame(
   { traffic }: FlowSetup,
   link: IdealLink,
@@ -129,7 +135,7 @@ function commonStartFrame(
   return others.every((frame) => frame === first) ? first : undefined;
 }
 
-/** Its own polls, or those that its station's UGS bursts ask for. */
+/** How often the flow is polled: by its own interval, or because its station's UGS bursts set the poll-me bit. */
 function pollsPerFrame(flow: FlowSetup, { flows }: TerminalSetup, { frame, pollMe }: PmpSettings): number {
   const pollMeGapsNs = flows.flatMap((other) =>
     pollMe && other.serviceClass === UGS && !other.calls ? packetGapNs(other, other.minBps) + frame : [],
@@ -160,22 +166,22 @@ export function contendersOf(terminals: readonly TerminalSetup[], cell: CellSetu
  * A flow that is retrying asks for its new packets in the same request. So if collisions hold each request up for an
  * exponential time, a gap ends in a new request only if it outlasts that time.
  */
-function pressureAt(contenders: readonly Contenders[], holdFrames: number): Pressure {
-  const pressure = { retrying: 0, requestsPerFrame: 0, pollsPerFrame: 0 };
+function offeredLoadAt(contenders: readonly Contenders[], holdFrames: number): OfferedLoad {
+  const offered = { retrying: 0, requestsPerFrame: 0, pollsPerFrame: 0 };
   for (const { count, gaps, pollsPerFrame } of contenders) {
     const requests = count * sum(gaps.map(({ frames, perFrame }) => -perFrame * Math.expm1(-frames / holdFrames)));
     const retrying = Math.min(count, requests * holdFrames);
-    pressure.retrying += retrying;
-    pressure.requestsPerFrame += requests;
-    pressure.pollsPerFrame += retrying * pollsPerFrame;
+    offered.retrying += retrying;
+    offered.requestsPerFrame += requests;
+    offered.pollsPerFrame += retrying * pollsPerFrame;
   }
-  return pressure;
+  return offered;
 }
 
 /** From requests that never collide to ones that are held up for `longestFrames`. */
-export function pressuresOf(contenders: readonly Contenders[], longestFrames: number): Pressure[] {
-  const pressures = [pressureAt(contenders, 0)];
+export function offeredLoadsOf(contenders: readonly Contenders[], longestFrames: number): OfferedLoad[] {
+  const offeredLoads = [offeredLoadAt(contenders, 0)];
   for (let holdFrames = SHORTEST_HOLD_FRAMES; holdFrames < longestFrames; holdFrames *= HOLD_RATIO)
-    pressures.push(pressureAt(contenders, holdFrames));
-  return pressures;
+    offeredLoads.push(offeredLoadAt(contenders, holdFrames));
+  return offeredLoads;
 }

@@ -6,14 +6,17 @@ import { formatNumber, formatTime, plural } from '../../../sim/kernel/format.ts'
 import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
-import { type Backoff, jamFramesOf, type Outlook, outlookOf } from './backoff-chain.ts';
-import { type CellSetup, type Contenders, contendersOf, pressuresOf } from './contention-demand.ts';
+import { type Backoff, type Outlook, outlookOf, startCollapseFramesOf } from './backoff-chain.ts';
+import { type CellSetup, type Contenders, contendersOf, offeredLoadsOf } from './contention-demand.ts';
 import type { PmpSettings } from './keys.ts';
 
-/** The chain leaves out that traffic comes in waves and that flows collide in pairs, so a run can collapse a little sooner. */
+/**
+ * A cell counts as safe only if it would bear this many times its flows. The chain ignores that traffic comes in waves and that
+ * flows collide in pairs, so a run can collapse a little sooner than it predicts.
+ */
 const MARGIN = 1.25;
-/** A jam at the start is worth a warning if it takes this share of the run. */
-const TELLING_JAM_SHARE = 0.1;
+/** A collapse at the start is worth a warning if it takes this share of the run. */
+const WARNED_COLLAPSE_SHARE = 0.1;
 
 const backoffOf = (settings: PmpSettings, opportunities: number): Backoff => ({
   ...settings,
@@ -21,7 +24,7 @@ const backoffOf = (settings: PmpSettings, opportunities: number): Backoff => ({
   timeoutFrames: Math.ceil(settings.t16 / settings.frame),
 });
 
-/** Of the largest crowd of flows that start in one frame. */
+/** Warns if the largest set of flows that start in one frame will take long to be heard. */
 function startWarnings(contenders: readonly Contenders[], cell: CellSetup, durationNs: number): string[] {
   const { settings, opportunities, bursts } = cell;
   const total = (kinds: readonly Contenders[], each: (kind: Contenders) => number = () => 1): number =>
@@ -30,31 +33,32 @@ function startWarnings(contenders: readonly Contenders[], cell: CellSetup, durat
   const [kinds] = [...groupBy(together, ({ startFrame }) => startFrame).values()].sort((a, b) => total(b) - total(a));
   if (!kinds) return [];
   const flows = total(kinds);
-  const crowd = {
+  const start = {
     flows,
     pollsPerFrame: total(kinds, (kind) => kind.pollsPerFrame) / flows,
     grantsPerFrame: (bursts * flows) / total(kinds, ({ bulk }) => Number(bulk)),
   };
-  const jamNs = jamFramesOf(crowd, backoffOf(settings, opportunities)) * settings.frame;
-  if (jamNs < TELLING_JAM_SHARE * durationNs) return [];
-  const length = jamNs < durationNs ? `about ${formatTime(Number(jamNs.toPrecision(1)))}` : 'longer than the run';
+  const collapseNs = startCollapseFramesOf(start, backoffOf(settings, opportunities)) * settings.frame;
+  if (collapseNs < WARNED_COLLAPSE_SHARE * durationNs) return [];
+  const length =
+    collapseNs < durationNs ? `about ${formatTime(Number(collapseNs.toPrecision(1)))}` : 'longer than the run';
   return [
     `Contention will collapse at the start: ${plural(flows, 'flow')} begin together, and it will take ${length} to hear ` +
       'them all. Raise link.backoffStart or link.t16, or use a polled class.',
   ];
 }
 
-/** Of flows that go idle and ask again, all through the run. */
+/** The forecast for flows that go idle and ask again, all through the run. */
 function steadyForecast(contenders: readonly Contenders[], cell: CellSetup, durationNs: number): Forecast {
   if (contenders.length === 0) return { lines: [], warnings: [] };
   const { settings, uplink, opportunities } = cell;
   const runFrames = durationNs / settings.frame;
-  /** With this many times the flows, by the opportunities in a frame. */
+  /** Returns the outlook for this many times the flows, as a function of the opportunities in a frame. */
   const outlookWith = (times: number): ((opportunities: number) => Outlook) => {
     const scaled = contenders.map((kind) => ({ ...kind, count: times * kind.count }));
     const flows = sumOf(scaled, ({ count }) => count);
-    const pressures = pressuresOf(scaled, runFrames);
-    return (count) => outlookOf(pressures, flows, backoffOf(settings, count));
+    const offeredLoads = offeredLoadsOf(scaled, runFrames);
+    return (count) => outlookOf(offeredLoads, flows, backoffOf(settings, count));
   };
   const { collidedShare, collapseFrames } = outlookWith(1)(opportunities);
   const withMargin = outlookWith(MARGIN);
@@ -62,7 +66,7 @@ function steadyForecast(contenders: readonly Contenders[], cell: CellSetup, dura
 
   const perSecond = (perFrame: number): string =>
     formatNumber(Number(((perFrame * NS_PER_S) / settings.frame).toPrecision(3)));
-  const [{ requestsPerFrame }] = pressuresOf(contenders, 0);
+  const [{ requestsPerFrame }] = offeredLoadsOf(contenders, 0);
   const lines = [
     `Contention: the flows would make about ${perSecond(requestsPerFrame)} requests a second, and ` +
       `${perSecond(opportunities)} opportunities a second pass about ${perSecond(opportunities / Math.E)} at best`,
