@@ -13,7 +13,7 @@ const SIDEREAL_DAY_NS = 86_164.1 * NS_PER_S;
 /** An orbit whose period is within this share of a day is taken as geostationary. */
 const STATIONARY_TOLERANCE = 0.01;
 
-export interface Orbit {
+interface Orbit {
   readonly altitudeM: number;
   readonly minElevationDeg: number;
   /** The gap at the start of each pass but the first. */
@@ -28,7 +28,7 @@ function centralAngle(altitudeM: number, elevationDeg: number): number {
   return Math.acos((EARTH_RADIUS_M * Math.cos(elevation)) / (EARTH_RADIUS_M + altitudeM)) - elevation;
 }
 
-/** By the law of cosines. */
+/** The distance to a satellite at this central angle, by the law of cosines. */
 function slantRangeM(altitudeM: number, angle: number): number {
   const radiusM = EARTH_RADIUS_M + altitudeM;
   return Math.sqrt(radiusM ** 2 + EARTH_RADIUS_M ** 2 - 2 * radiusM * EARTH_RADIUS_M * Math.cos(angle));
@@ -55,6 +55,7 @@ export function orbitDelay(orbit: Orbit): Delay {
     return { ...fixedDelay(Math.round(delayNs(edgeRangeM))), rangeLossDb: () => lossDb(edgeRangeM), about };
   }
 
+  /** When the satellite that is in use at this time rose. */
   const riseNs = (timeNs: number): number => Math.floor((timeNs + offsetNs) / lengthNs) * lengthNs - offsetNs;
   const rangeM = (timeNs: number): number =>
     slantRangeM(altitudeM, edgeAngle * ((2 * (timeNs - riseNs(timeNs))) / lengthNs - 1));
@@ -68,7 +69,7 @@ export function orbitDelay(orbit: Orbit): Delay {
     breaks: handoverNs > 0,
     at,
     sendTimeNs(arrivesNs) {
-      // The delay changes by less than 60 parts in a million, so each round gains four digits.
+      // A fixed-point iteration. The delay changes by less than 60 ns a millisecond, so each round gains four digits.
       let sentNs = arrivesNs;
       for (let round = 0; round < 3; round++) sentNs = arrivesNs - delayNs(rangeM(sentNs));
       return Math.round(sentNs);

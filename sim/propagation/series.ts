@@ -1,6 +1,6 @@
 import type { Delay } from '../contracts/delay.ts';
 
-/** At least one. Times never fall; two points at one time make a step. */
+/** A delay at each of one or more times. The times never fall, and two points at one time make a step. */
 export interface DelayPoints {
   readonly timesNs: readonly number[];
   readonly delaysNs: readonly number[];
@@ -32,11 +32,14 @@ export function fixedDelay(delayNs: number): Delay {
   };
 }
 
-/** Straight lines between the points, of which the run skips the first `offsetNs`. The ends are held. */
+/**
+ * Straight lines between the points. The run begins `offsetNs` into them. Before the first and after the last, the delay is
+ * constant.
+ */
 export function seriesDelay({ timesNs: givenNs, delaysNs }: DelayPoints, offsetNs: number): Delay {
   const timesNs = givenNs.map((timeNs) => Math.round(timeNs - offsetNs));
   const last = timesNs.length - 1;
-  /** By point: the latest arrival of all that was sent up to it. */
+  /** By point: the latest arrival of any signal sent up to its time. It never falls, even where the delay drops steeply. */
   const latestNs: number[] = [];
   const jumps = { fromNs: [] as number[], toNs: [] as number[] };
   timesNs.forEach((timeNs, index) => {

@@ -1,4 +1,4 @@
-/** What tells one TCP from another: how the window shrinks at a loss, and grows once slow start is over. In segments. */
+/** What tells one TCP from another: how the window shrinks at a loss, and grows after slow start. Windows are in segments. */
 
 import { NS_PER_S } from '../kernel/units.ts';
 
@@ -10,7 +10,7 @@ export interface CongestionControl {
   grow(window: number, acked: number, nowNs: number, roundTripNs: number): number;
 }
 
-/** RFC 5681, counting what is acknowledged: a segment more each round trip. */
+/** RFC 5681. The window grows by a segment each round trip, counted by the segments acknowledged and not by the ACKs. */
 export function newReno(): CongestionControl {
   return { beta: 0.5, noteLoss: () => undefined, grow: (window, acked) => window + Math.min(1, acked / window) };
 }
@@ -22,6 +22,7 @@ const CUBIC_ALPHA = (3 * (1 - CUBIC_BETA)) / (1 + CUBIC_BETA);
 
 /** RFC 9438, section 4, with fast convergence. */
 export function cubic(): CongestionControl {
+  // The RFC's W_max, cwnd_prior, W_est, t_epoch and K.
   let maxWindow = 0;
   let priorWindow = 0;
   let renoWindow = 0;

@@ -1,6 +1,6 @@
 /**
  * A flow's connections, one after another: data up the simulated link, and acknowledgements down a plain delay. With a proxy,
- * that carries the data over the link, and the connections run from the hub to the receiver.
+ * the proxy carries the data over the link, and the connections run only from the hub to the receiver.
  */
 
 import type { Random } from '../kernel/random.ts';
@@ -17,7 +17,10 @@ import { Sender, SYN } from './sender.ts';
 import { TcpTally } from './tally.ts';
 
 interface Connection {
-  /** Numbers on the wire run on from one connection to the next, so that a straggler is known as one. */
+  /**
+   * Added to its segment numbers on the wire. Those run on from one connection to the next, so that a late packet of an earlier
+   * connection can be told apart.
+   */
   readonly base: number;
   readonly startNs: number;
   readonly bytes: number;
@@ -32,9 +35,11 @@ export class Connections extends Outflow implements CallSource {
   private opened = 0;
   private stopNs = 0;
   private lastSentNs = -1;
-  /** Numbers on the wire, by when each was made, and by when each reaches the receiver or the sender. */
+  /** The packets that are queued or on the link: when each was made, and its number on the wire. */
   private readonly onLink = new Ring();
+  /** The segments beyond the hub: when each reaches the receiver, and its number. */
   private readonly toReceiver = new Ring();
+  /** The acknowledgements: when each reaches the sender, and the number that it names. */
   private readonly toSender = new Ring();
   /** Beside each acknowledgement, the segment that it answers. */
   private readonly ackCauses = new Ring();
@@ -138,7 +143,7 @@ export class Connections extends Outflow implements CallSource {
     const receiver = new Receiver(kernel, segments, delayedAck, (due, cause) => {
       this.ackCauses.push(0, cause);
       const atHubNs = kernel.nowNs + extraDelay;
-      this.post(this.toSender, proxy ? atHubNs : atTerminalNs(atHubNs), base + due, this.reachSender);
+      this.sendAlong(this.toSender, proxy ? atHubNs : atTerminalNs(atHubNs), base + due, this.reachSender);
     });
     this.connection = { base, startNs: kernel.nowNs, bytes, segments, sender, receiver };
     if (bytes < Infinity) this.tcp.unfinishedSinceNs = kernel.nowNs;
@@ -157,7 +162,7 @@ export class Connections extends Outflow implements CallSource {
     if (again) this.countSegment(true);
   }
 
-  /** Packets are made at least a nanosecond apart, so that its time, which this returns, tells each from the others. */
+  /** Returns the packet's time of creation. Packets are made at least a nanosecond apart, so that this time identifies each. */
   private sendOnLink(number: number, payloadBytes: number, again: boolean): number {
     this.lastSentNs = Math.max(this.socket.kernel.nowNs, this.lastSentNs + 1);
     this.onLink.push(this.lastSentNs, number);
@@ -169,7 +174,7 @@ export class Connections extends Outflow implements CallSource {
   private sendFromHub(number: number, timeNs: number): void {
     const { loss, extraDelay } = this.values;
     if (loss > 0 && this.lossRandom() < loss) return;
-    this.post(this.toReceiver, timeNs + extraDelay, number, this.reachReceiver);
+    this.sendAlong(this.toReceiver, timeNs + extraDelay, number, this.reachReceiver);
   }
 
   private noteForwarded(): void {
@@ -186,22 +191,22 @@ export class Connections extends Outflow implements CallSource {
     if (this.measuring) this.tcp.timeouts++;
   };
 
-  /** Each way has one event waiting at most, which keeps the kernel's queue short. */
-  private post(way: Ring, arrivesNs: number, number: number, reach: () => void): void {
-    way.push(arrivesNs, number);
-    if (way.length === 1) this.socket.kernel.schedule(arrivesNs, reach);
+  /** Only the first packet on each path has an event waiting, which keeps the kernel's queue short. */
+  private sendAlong(path: Ring, arrivesNs: number, number: number, reach: () => void): void {
+    path.push(arrivesNs, number);
+    if (path.length === 1) this.socket.kernel.schedule(arrivesNs, reach);
   }
 
-  /** The segment that has now come this way. Below SYN, it is of an earlier connection. */
-  private take(way: Ring, reach: () => void): number {
-    const number = way.amountAt(0);
-    way.shift();
-    if (way.length > 0) this.socket.kernel.schedule(way.timeAt(0), reach);
+  /** Returns the segment that has now arrived on this path. A number below SYN belongs to an earlier connection. */
+  private takeArrival(path: Ring, reach: () => void): number {
+    const number = path.amountAt(0);
+    path.shift();
+    if (path.length > 0) this.socket.kernel.schedule(path.timeAt(0), reach);
     return number - (this.connection?.base ?? 0);
   }
 
   private readonly reachReceiver = (): void => {
-    const segment = this.take(this.toReceiver, this.reachReceiver);
+    const segment = this.takeArrival(this.toReceiver, this.reachReceiver);
     if (!this.connection || segment < SYN) return;
     const { receiver, bytes, segments, startNs } = this.connection;
     const { kernel, window } = this.socket;
@@ -218,7 +223,7 @@ export class Connections extends Outflow implements CallSource {
   };
 
   private readonly reachSender = (): void => {
-    const due = this.take(this.toSender, this.reachSender);
+    const due = this.takeArrival(this.toSender, this.reachSender);
     const cause = this.ackCauses.amountAt(0);
     this.ackCauses.shift();
     if (due >= SYN) this.connection?.sender.acknowledge(due, cause);

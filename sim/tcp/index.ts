@@ -16,7 +16,7 @@ function sizeDrawer({ size, variation }: TcpValues): (random: Random) => number 
   return (random) => wholeBytes(size * scatter.draw(random));
 }
 
-/** `load` shortens its pauses. */
+/** The traffic type `tcp`. The scenario's `load` divides the pauses between its transfers. */
 export function createTcp(values: TcpValues, load: number, reject: Reject): Traffic | undefined {
   const { size, variation, pause, transfers, mss, receiveWindow, start, stop = Infinity } = values;
   if (receiveWindow < mss) reject('receiveWindow', `this cannot hold a segment of ${formatSize(mss)}`);

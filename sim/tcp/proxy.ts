@@ -12,8 +12,9 @@ import { Timer } from './timer.ts';
 /** When this much waits at the hub for the onward connection, the terminal is told to send nothing new. */
 const HUB_BUFFER_BYTES = 1e6;
 
-export interface ProxyPort {
-  /** Puts a packet in the flow's queue, and returns the time by which it is known. */
+/** How a proxy acts on the rest of its connection. */
+interface ProxyPort {
+  /** Puts a packet in the flow's queue. Returns its time of creation, which identifies it. */
   transmit(number: number, payloadBytes: number, again: boolean): number;
   timedOut(): void;
   /** The hub now has this many of the transfer's segments, in order. */
@@ -24,22 +25,27 @@ export interface ProxyPort {
 export class SplitProxy {
   // The terminal's half.
   private transfer = { first: 0, end: 0, bytes: 0, stopNs: 0 };
-  private fresh = 0;
+  private nextNew = 0;
+  /** The hub has said that its buffer is full. */
   private paused = false;
+  /** When the timeout was last doubled. */
   private backedOffNs = -Infinity;
   /** The packets that await an acknowledgement: when each was made, and its number. */
   private readonly packets = new Ring();
-  /** When the first of those left the queue. The others are still in it. */
+  /** For those of `packets` that have left the queue, which are the first: when each did. */
   private readonly departures = new Ring();
+  /** The numbers of the segments that are to be sent again. */
   private readonly lost = new Ring();
   private readonly roundTrip: RoundTrip;
   private readonly timer: Timer;
+  /** How many full packets the flow's buffer holds. */
   private readonly queuePackets: number;
 
   // The hub's half.
+  /** The next segment that it expects. */
   private due = 0;
   private full = false;
-  private readonly early = new Set<number>();
+  private readonly outOfOrder = new Set<number>();
   /** On their way to the terminal: when each arrives, and when the packet that it answers was made. */
   private readonly acknowledgements = new Ring();
   private readonly nextAcknowledgement: Timer;
@@ -61,12 +67,12 @@ export class SplitProxy {
 
   /** Whether it has anything still to send, or to send again. */
   get busy(): boolean {
-    return this.packets.length > 0 || this.hasFresh;
+    return this.packets.length > 0 || this.hasNewData;
   }
 
-  /** Begins a transfer, of which nothing new is sent from `stopNs` on. The last must have arrived. */
+  /** Begins a transfer, of which nothing new is sent from `stopNs` on. The transfer before it must have arrived. */
   carry(bytes: number, stopNs: number): void {
-    this.transfer = { first: this.fresh, end: this.fresh + Math.ceil(bytes / this.mssBytes), bytes, stopNs };
+    this.transfer = { first: this.nextNew, end: this.nextNew + Math.ceil(bytes / this.mssBytes), bytes, stopNs };
     this.fillQueue();
   }
 
@@ -81,10 +87,10 @@ export class SplitProxy {
   receive(number: number, createdNs: number, receivedNs: number): void {
     this.acknowledgements.push(forwardArrivalNs(this.socket, receivedNs), createdNs);
     if (this.acknowledgements.length === 1) this.awaitAcknowledgement();
-    if (number > this.due) this.early.add(number);
+    if (number > this.due) this.outOfOrder.add(number);
     if (number !== this.due) return;
     do this.due++;
-    while (this.early.delete(this.due));
+    while (this.outOfOrder.delete(this.due));
     this.port.arrived(this.due - this.transfer.first);
   }
 
@@ -100,8 +106,8 @@ export class SplitProxy {
     });
   }
 
-  private get hasFresh(): boolean {
-    return this.fresh < this.transfer.end && this.socket.kernel.nowNs < this.transfer.stopNs;
+  private get hasNewData(): boolean {
+    return this.nextNew < this.transfer.end && this.socket.kernel.nowNs < this.transfer.stopNs;
   }
 
   /** Back pressure: it takes from the sender only what the queue has room for, so the queue never overflows. */
@@ -110,10 +116,10 @@ export class SplitProxy {
     const { first, bytes } = this.transfer;
     while (packets.length - this.departures.length < this.queuePackets) {
       const again = lost.length > 0;
-      if (!again && (this.paused || !this.hasFresh)) return;
-      const number = again ? lost.amountAt(0) : this.fresh++;
+      if (!again && (this.paused || !this.hasNewData)) return;
+      const number = again ? lost.amountAt(0) : this.nextNew++;
       if (again) lost.shift();
-      // A packet of an earlier transfer was only late.
+      // An earlier transfer has all arrived, so this packet of it was only late, and not lost.
       if (number < first) continue;
       packets.push(this.port.transmit(number, Math.min(mssBytes, bytes - (number - first) * mssBytes), again), number);
     }
@@ -139,14 +145,14 @@ export class SplitProxy {
     this.fillQueue();
   }
 
-  /** No later packet has got through to tell of this one. Packets that were lost together count as one timeout. */
+  /** No later packet has got through to show that the oldest was lost. Packets that were lost together count as one timeout. */
   private timeOut(): void {
     const { nowNs } = this.socket.kernel;
     const { departures, roundTrip } = this;
-    const isNews = departures.timeAt(0) >= this.backedOffNs;
+    const isNewTimeout = departures.timeAt(0) >= this.backedOffNs;
     do this.loseOldest();
     while (departures.length > 0 && departures.timeAt(0) + roundTrip.timeoutNs <= nowNs);
-    if (isNews) {
+    if (isNewTimeout) {
       this.backedOffNs = nowNs;
       roundTrip.backOff();
       this.port.timedOut();

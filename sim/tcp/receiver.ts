@@ -4,9 +4,10 @@ import { Timer } from './timer.ts';
 
 /** One connection's receiving end. It acknowledges every second segment, and at once if one is out of order (RFC 5681, 4.2). */
 export class Receiver {
-  /** All before it have arrived. */
+  /** The next segment that it expects (RCV.NXT). All before it have arrived. */
   due = 0;
-  private readonly early = new Set<number>();
+  private readonly outOfOrder = new Set<number>();
+  /** For a delayed acknowledgement. */
   private readonly timer: Timer;
   private readonly segments: number;
   private readonly delayNs: number;
@@ -24,13 +25,13 @@ export class Receiver {
       this.acknowledge(SYN, SYN);
       return;
     }
-    const plain = segment === this.due && this.early.size === 0;
-    if (segment > this.due) this.early.add(segment);
+    const inOrder = segment === this.due && this.outOfOrder.size === 0;
+    if (segment > this.due) this.outOfOrder.add(segment);
     if (segment === this.due)
       do this.due++;
-      while (this.early.delete(this.due));
+      while (this.outOfOrder.delete(this.due));
     // The last segment closes the connection, and is not kept waiting.
-    if (plain && this.delayNs > 0 && !this.timer.running && this.due < this.segments) {
+    if (inOrder && this.delayNs > 0 && !this.timer.running && this.due < this.segments) {
       this.timer.start(this.delayNs);
     } else {
       this.timer.stop();

@@ -28,7 +28,7 @@ export class RoundTrip {
     this.timeoutNs = Math.min(MOST_TIMEOUT_NS, 2 * this.timeoutNs);
   }
 
-  /** Data begins after a SYN that timed out (rule 5.7). */
+  /** If the SYN timed out, the timeout is 3 s as the data begins (RFC 6298, rule 5.7). */
   afterLateSyn(): void {
     this.timeoutNs = 3 * NS_PER_S;
   }

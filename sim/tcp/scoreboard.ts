@@ -3,25 +3,28 @@ export const DUPLICATES_FOR_LOSS = 3;
 
 /** What a sender knows of the segments that it has sent (RFC 6675). Without SACK, only a timeout marks any as lost. */
 export class Scoreboard {
-  /** The oldest not acknowledged, and the first never sent. */
+  /** The oldest segment that is not acknowledged (SND.UNA). */
   oldest: number;
-  fresh: number;
-  /** The holes before the first are taken for lost, and those before the second have been sent again. */
+  /** The first segment that has never been sent. */
+  nextNew: number;
+  /** A hole is a segment that has been sent and not acknowledged in any way. The holes before this one are taken for lost. */
   private lostEnd: number;
+  /** The holes before this one have been sent again. */
   private resentEnd: number;
-  private lost = 0;
-  private resent = 0;
+  /** How many holes there are of each of those two kinds. */
+  private lostSegments = 0;
+  private resentSegments = 0;
   private readonly sacked = new Set<number>();
-  /** The highest that were selectively acknowledged, from the lowest of them up. */
-  private readonly highest: number[] = [];
+  /** The three highest segments that were selectively acknowledged, in rising order. */
+  private readonly highestSacked: number[] = [];
 
   constructor(first: number) {
-    this.oldest = this.fresh = this.lostEnd = this.resentEnd = first;
+    this.oldest = this.nextNew = this.lostEnd = this.resentEnd = first;
   }
 
   /** The segments that are thought to be in the network. */
   get pipe(): number {
-    return this.fresh - this.oldest - this.sacked.size - this.lost + this.resent;
+    return this.nextNew - this.oldest - this.sacked.size - this.lostSegments + this.resentSegments;
   }
 
   get oldestIsLost(): boolean {
@@ -29,43 +32,43 @@ export class Scoreboard {
   }
 
   advanceTo(due: number): void {
-    for (; this.oldest < due; this.oldest++) if (!this.sacked.delete(this.oldest)) this.fill(this.oldest);
+    for (; this.oldest < due; this.oldest++) if (!this.sacked.delete(this.oldest)) this.noteHoleFilled(this.oldest);
     this.lostEnd = Math.max(this.lostEnd, due);
     this.resentEnd = Math.max(this.resentEnd, due);
   }
 
   noteSacked(segment: number): void {
-    const { sacked, highest } = this;
+    const { sacked, highestSacked } = this;
     if (segment < this.oldest || sacked.has(segment)) return;
     sacked.add(segment);
-    this.fill(segment);
-    highest.push(segment);
-    highest.sort((a, b) => a - b);
-    if (highest.length > DUPLICATES_FOR_LOSS) highest.shift();
-    if (highest.length === DUPLICATES_FOR_LOSS) this.loseUpTo(highest[0]);
+    this.noteHoleFilled(segment);
+    highestSacked.push(segment);
+    highestSacked.sort((a, b) => a - b);
+    if (highestSacked.length > DUPLICATES_FOR_LOSS) highestSacked.shift();
+    if (highestSacked.length === DUPLICATES_FOR_LOSS) this.loseUpTo(highestSacked[0]);
   }
 
   loseAll(): void {
-    this.loseUpTo(this.fresh);
+    this.loseUpTo(this.nextNew);
     this.resentEnd = this.oldest;
-    this.resent = 0;
+    this.resentSegments = 0;
   }
 
-  /** The next hole to send again: a lost one, or if `doubtful` any that a later segment has passed. */
-  takeHole(doubtful: boolean): number | undefined {
-    const end = doubtful ? Math.max(this.lostEnd, this.highest.at(-1) ?? 0) : this.lostEnd;
+  /** The next hole to send again: a lost one, or with `evenIfNotLost` any that a later segment has passed. */
+  takeHole(evenIfNotLost: boolean): number | undefined {
+    const end = evenIfNotLost ? Math.max(this.lostEnd, this.highestSacked.at(-1) ?? 0) : this.lostEnd;
     while (this.sacked.has(this.resentEnd)) this.resentEnd++;
     if (this.resentEnd >= end) return undefined;
-    this.resent++;
+    this.resentSegments++;
     return this.resentEnd++;
   }
 
   private loseUpTo(end: number): void {
-    for (; this.lostEnd < end; this.lostEnd++) if (!this.sacked.has(this.lostEnd)) this.lost++;
+    for (; this.lostEnd < end; this.lostEnd++) if (!this.sacked.has(this.lostEnd)) this.lostSegments++;
   }
 
-  private fill(hole: number): void {
-    if (hole < this.lostEnd) this.lost--;
-    if (hole < this.resentEnd) this.resent--;
+  private noteHoleFilled(hole: number): void {
+    if (hole < this.lostEnd) this.lostSegments--;
+    if (hole < this.resentEnd) this.resentSegments--;
   }
 }

@@ -12,7 +12,7 @@ export const SYN = -1;
 /** A receiver acknowledges every second segment. More in one acknowledgement had arrived earlier, behind a hole (RFC 3465). */
 const MOST_SEGMENTS_PER_ACK = 2;
 
-export interface SenderSetup {
+interface SenderSetup {
   readonly control: CongestionControl;
   readonly handshake: boolean;
   /**
@@ -21,7 +21,7 @@ export interface SenderSetup {
    */
   readonly expectedRoundTripNs?: number;
   readonly sack: boolean;
-  /** All three in segments. */
+  /** The length of the transfer. It and the two windows are in segments. */
   readonly segments: number;
   readonly initialWindow: number;
   readonly receiveWindow: number;
@@ -29,29 +29,31 @@ export interface SenderSetup {
   readonly stopNs: number;
 }
 
-export interface SenderPort {
+/** How a sender acts on the rest of its connection. */
+interface SenderPort {
   transmit(segment: number, again: boolean): void;
   timedOut(): void;
   finished(): void;
 }
 
 export class Sender {
+  /** The congestion window (cwnd) and its threshold (ssthresh), in segments. */
   private window: number;
-  private threshold = Infinity;
+  private slowStartThreshold = Infinity;
   /** Counted only without SACK. */
-  private duplicates = 0;
+  private duplicateAcks = 0;
   private recovering = false;
-  private partlyRecovered = false;
-  /** The first segment sent after the last loss was noticed. Losses before it are no news. */
+  private hadPartialAck = false;
+  /** The first segment sent after the last loss was noticed. The loss of an earlier one does not shrink the window again. */
   private recover = SYN;
   private timeoutsInARow = 0;
-  /** All of the transfer, unless `offer` says otherwise. */
+  /** How many segments are there to be sent: all of the transfer, unless `offer` says otherwise. */
   private readySegments: number;
   private awaitingFirstGrant: boolean;
   /** One segment at a time is timed, and none that is sent twice (Karn). */
-  private timed: number | undefined;
-  private timedNs = 0;
-  private readonly board: Scoreboard;
+  private timedSegment: number | undefined;
+  private timedSinceNs = 0;
+  private readonly scoreboard: Scoreboard;
   private readonly roundTrip: RoundTrip;
   private readonly timer: Timer;
   private readonly kernel: Kernel;
@@ -66,17 +68,17 @@ export class Sender {
     this.readySegments = setup.segments;
     this.awaitingFirstGrant = setup.expectedRoundTripNs !== undefined;
     this.roundTrip = new RoundTrip(setup.expectedRoundTripNs);
-    this.board = new Scoreboard(setup.handshake ? SYN : 0);
+    this.scoreboard = new Scoreboard(setup.handshake ? SYN : 0);
     this.timer = new Timer(kernel, () => this.timeOut());
   }
 
   /** How many segments it has sent, each counted once. */
   get sentSegments(): number {
-    return this.board.fresh;
+    return this.scoreboard.nextNew;
   }
 
   get awaitsAcknowledgement(): boolean {
-    return this.board.oldest < this.board.fresh;
+    return this.scoreboard.oldest < this.scoreboard.nextNew;
   }
 
   /** Only the first `segments` of the transfer are there to be sent so far. */
@@ -87,36 +89,39 @@ export class Sender {
 
   /** Sends all that the windows allow: lost segments first, and then new ones. */
   send(): void {
-    const { board, recovering, duplicates } = this;
+    const { scoreboard, recovering, duplicateAcks } = this;
     const { receiveWindow, stopNs, sack } = this.setup;
-    const early = board.oldestIsLost || recovering || duplicates >= DUPLICATES_FOR_LOSS ? 0 : duplicates;
-    const allowed = board.oldest === SYN ? 1 : Math.floor(this.window) + early;
-    const end = this.kernel.nowNs < stopNs ? Math.min(this.readySegments, board.oldest + receiveWindow) : board.fresh;
-    while (board.pipe < allowed) {
-      const hole = board.takeHole(sack && recovering && board.fresh >= end);
-      if (hole === undefined && board.fresh >= end) return;
-      this.transmit(hole ?? board.fresh++, hole !== undefined);
+    const limitedTransmit =
+      scoreboard.oldestIsLost || recovering || duplicateAcks >= DUPLICATES_FOR_LOSS ? 0 : duplicateAcks;
+    const allowedSegments = scoreboard.oldest === SYN ? 1 : Math.floor(this.window) + limitedTransmit;
+    const end =
+      this.kernel.nowNs < stopNs ? Math.min(this.readySegments, scoreboard.oldest + receiveWindow) : scoreboard.nextNew;
+    while (scoreboard.pipe < allowedSegments) {
+      const hole = scoreboard.takeHole(sack && recovering && scoreboard.nextNew >= end);
+      if (hole === undefined && scoreboard.nextNew >= end) return;
+      this.transmit(hole ?? scoreboard.nextNew++, hole !== undefined);
     }
   }
 
   /**
-   * `cause` is the segment whose arrival it answers, which tells all that SACK blocks would, since no acknowledgement is
-   * lost. `due` is SYN for the answer to a SYN, which is never taken for a duplicate.
+   * An acknowledgement has arrived. `due` is the next segment that the receiver expects; or SYN in the answer to a SYN, which
+   * is never taken for a duplicate. `cause` is the segment whose arrival it answers. No acknowledgement is ever lost, so that
+   * tells all that SACK blocks would.
    */
   acknowledge(due: number, cause: number): void {
-    const { board } = this;
+    const { scoreboard } = this;
     const { sack, segments } = this.setup;
-    if (due < board.oldest || board.oldest === board.fresh) return;
-    if (due > board.oldest || due === SYN) this.advanceTo(Math.max(0, due));
+    if (due < scoreboard.oldest || scoreboard.oldest === scoreboard.nextNew) return;
+    if (due > scoreboard.oldest || due === SYN) this.advanceTo(Math.max(0, due));
     else if (!sack && this.recovering) this.window++;
-    else if (!sack) this.duplicates++;
-    if (sack) board.noteSacked(cause);
+    else if (!sack) this.duplicateAcks++;
+    if (sack) scoreboard.noteSacked(cause);
     // Without SACK, duplicates that stop just at `recover` may be echoes of segments that were sent twice.
-    const lossIsNews = sack
-      ? board.oldestIsLost && board.oldest >= this.recover
-      : this.duplicates === DUPLICATES_FOR_LOSS && board.oldest > this.recover;
-    if (lossIsNews) this.beginRecovery();
-    if (board.oldest < segments) this.send();
+    const isNewLoss = sack
+      ? scoreboard.oldestIsLost && scoreboard.oldest >= this.recover
+      : this.duplicateAcks === DUPLICATES_FOR_LOSS && scoreboard.oldest > this.recover;
+    if (isNewLoss) this.beginRecovery();
+    if (scoreboard.oldest < segments) this.send();
     else this.port.finished();
   }
 
@@ -124,29 +129,29 @@ export class Sender {
   leftTerminal(): void {
     if (!this.awaitingFirstGrant) return;
     this.awaitingFirstGrant = false;
-    if (this.board.oldest < this.board.fresh) this.timer.start(this.roundTrip.timeoutNs);
+    if (this.scoreboard.oldest < this.scoreboard.nextNew) this.timer.start(this.roundTrip.timeoutNs);
   }
 
   private transmit(segment: number, again: boolean): void {
-    if (!again && this.timed === undefined) this.timedNs = this.kernel.nowNs;
-    this.timed = again ? undefined : (this.timed ?? segment);
+    if (!again && this.timedSegment === undefined) this.timedSinceNs = this.kernel.nowNs;
+    this.timedSegment = again ? undefined : (this.timedSegment ?? segment);
     if (!this.timer.running && !this.awaitingFirstGrant) this.timer.start(this.roundTrip.timeoutNs);
     this.port.transmit(segment, again);
   }
 
   private advanceTo(due: number): void {
-    const { board, roundTrip, timeoutsInARow } = this;
+    const { scoreboard, roundTrip, timeoutsInARow } = this;
     const { sack, receiveWindow, control } = this.setup;
-    const acked = due - board.oldest;
-    if (this.timed !== undefined && due > this.timed) {
-      roundTrip.sample(this.kernel.nowNs - this.timedNs);
-      this.timed = undefined;
+    const ackedSegments = due - scoreboard.oldest;
+    if (this.timedSegment !== undefined && due > this.timedSegment) {
+      roundTrip.sample(this.kernel.nowNs - this.timedSinceNs);
+      this.timedSegment = undefined;
     }
-    board.advanceTo(due);
-    this.duplicates = 0;
+    scoreboard.advanceTo(due);
+    this.duplicateAcks = 0;
     this.timeoutsInARow = 0;
     if (this.recovering && due < this.recover && !sack) {
-      this.mendNextHole(acked);
+      this.takePartialAck(ackedSegments);
       return;
     }
     if (due === 0) {
@@ -155,63 +160,66 @@ export class Sender {
       if (timeoutsInARow > 1) this.window = 1;
     } else if (this.recovering) {
       this.recovering = due < this.recover;
-      if (!sack) this.window = Math.min(this.threshold, Math.max(board.pipe, 1) + 1);
+      if (!sack) this.window = Math.min(this.slowStartThreshold, Math.max(scoreboard.pipe, 1) + 1);
     } else if (this.window < receiveWindow) {
-      const slowly = this.window < this.threshold;
-      this.window = slowly
-        ? Math.min(this.threshold, this.window + Math.min(acked, MOST_SEGMENTS_PER_ACK))
-        : control.grow(this.window, acked, this.kernel.nowNs, roundTrip.smoothedNs);
+      const inSlowStart = this.window < this.slowStartThreshold;
+      this.window = inSlowStart
+        ? Math.min(this.slowStartThreshold, this.window + Math.min(ackedSegments, MOST_SEGMENTS_PER_ACK))
+        : control.grow(this.window, ackedSegments, this.kernel.nowNs, roundTrip.smoothedNs);
     }
-    if (due < board.fresh) this.timer.start(roundTrip.timeoutNs);
+    if (due < scoreboard.nextNew) this.timer.start(roundTrip.timeoutNs);
     else this.timer.stop();
   }
 
   private beginRecovery(): void {
-    const { board } = this;
+    const { scoreboard } = this;
     const { sack } = this.setup;
-    this.cutThreshold(false);
-    this.window = this.threshold + (sack ? 0 : DUPLICATES_FOR_LOSS);
-    this.duplicates = 0;
+    this.reduceThreshold(false);
+    this.window = this.slowStartThreshold + (sack ? 0 : DUPLICATES_FOR_LOSS);
+    this.duplicateAcks = 0;
     this.recovering = true;
-    this.partlyRecovered = false;
-    // The timer must not send it again within a timeout of this (RFC 6298, section 5).
+    this.hadPartialAck = false;
+    // The timer restarts, since a segment must not be sent again within a timeout of its last sending (RFC 6298, section 5).
     this.timer.start(this.roundTrip.timeoutNs);
-    const hole = sack ? board.takeHole(false) : board.oldest;
+    const hole = sack ? scoreboard.takeHole(false) : scoreboard.oldest;
     if (hole !== undefined) this.transmit(hole, true);
   }
 
-  /** Only the first partial acknowledgement puts the timer off, so a window with many holes ends in slow start. */
-  private mendNextHole(acked: number): void {
-    this.window = Math.max(1, this.window - acked + 1);
-    if (!this.partlyRecovered) this.timer.start(this.roundTrip.timeoutNs);
-    this.partlyRecovered = true;
-    this.transmit(this.board.oldest, true);
+  /**
+   * Without SACK, a partial acknowledgement has the next hole sent again. Only the first restarts the timer, so a window with
+   * many holes ends in a timeout and slow start (the "impatient" variant of RFC 6582).
+   */
+  private takePartialAck(ackedSegments: number): void {
+    this.window = Math.max(1, this.window - ackedSegments + 1);
+    if (!this.hadPartialAck) this.timer.start(this.roundTrip.timeoutNs);
+    this.hadPartialAck = true;
+    this.transmit(this.scoreboard.oldest, true);
   }
 
   private timeOut(): void {
-    const { board } = this;
-    if (board.oldest !== SYN) {
+    const { scoreboard } = this;
+    if (scoreboard.oldest !== SYN) {
       // A window that was cut for these losses already is not cut for them again.
-      if (board.oldest >= this.recover) this.cutThreshold(true);
-      else this.setup.control.noteLoss(this.threshold, true);
-      this.recover = board.fresh;
+      if (scoreboard.oldest >= this.recover) this.reduceThreshold(true);
+      else this.setup.control.noteLoss(this.slowStartThreshold, true);
+      this.recover = scoreboard.nextNew;
       this.window = 1;
     }
     this.timeoutsInARow++;
     this.recovering = false;
-    this.duplicates = 0;
-    board.loseAll();
+    this.duplicateAcks = 0;
+    scoreboard.loseAll();
     this.roundTrip.backOff();
     this.port.timedOut();
     this.send();
   }
 
   /** What limited transmit sent beyond the window does not count as in flight. */
-  private cutThreshold(timedOut: boolean): void {
+  private reduceThreshold(timedOut: boolean): void {
     const { control } = this.setup;
-    const { fresh, oldest } = this.board;
+    const { nextNew, oldest } = this.scoreboard;
     control.noteLoss(this.window, timedOut);
-    this.threshold = Math.max(2, control.beta * Math.min(fresh - oldest, this.window));
-    this.recover = fresh;
+    this.slowStartThreshold = Math.max(2, control.beta * Math.min(nextNew - oldest, this.window));
+    this.recover = nextNew;
   }
 }

@@ -6,6 +6,7 @@ import { type DelaySummary, summariseDelays } from '../statistics/tally.ts';
 
 /** What a flow's connections did within the window. */
 export class TcpTally {
+  /** The payload that reached the receiver in order. */
   goodBytes = 0;
   segments = 0;
   retransmissions = 0;

@@ -1,8 +1,12 @@
 import type { Kernel } from '../kernel/kernel.ts';
 
-/** A timer that is mostly put off. Putting it off costs no event: the one that is waiting finds that it came early. */
+/**
+ * A timer that is cheap to restart, as TCP does for every acknowledgement. A restart schedules no event. The event that is
+ * already waiting finds that the timer is not yet due, and schedules the next.
+ */
 export class Timer {
   private dueNs = Infinity;
+  /** The time of the waiting event. Any other that fires is out of date. */
   private wakesNs = Infinity;
   private readonly kernel: Kernel;
   private readonly expire: () => void;
@@ -18,14 +22,14 @@ export class Timer {
 
   start(afterNs: number): void {
     this.dueNs = this.kernel.nowNs + Math.round(afterNs);
-    if (this.dueNs < this.wakesNs) this.sleep();
+    if (this.dueNs < this.wakesNs) this.scheduleWake();
   }
 
   stop(): void {
     this.dueNs = Infinity;
   }
 
-  private sleep(): void {
+  private scheduleWake(): void {
     this.wakesNs = this.dueNs;
     if (this.running) this.kernel.schedule(this.dueNs, this.wake);
   }
@@ -34,7 +38,7 @@ export class Timer {
     if (this.kernel.nowNs !== this.wakesNs) return;
     const expired = this.dueNs === this.wakesNs;
     if (expired) this.stop();
-    this.sleep();
+    this.scheduleWake();
     if (expired) this.expire();
   };
 }

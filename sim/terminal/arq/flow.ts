@@ -15,12 +15,14 @@ const FEEDBACK_PRIORITY = -9;
 
 export class ArqFlow extends Flow {
   override readonly queue: ArqQueue;
-  /** Within the window: the bursts that carried its blocks, and those that left its ARQ window too full for more. */
+  /** The bursts that carried its blocks in the measured time. */
   bursts = 0;
+  /** Those that left its ARQ window too full for more. */
   stalledBursts = 0;
   /** What it has put into the burst that began at `burstNs`. */
   private runs: SentRun[] = [];
   private burstNs = Number.NaN;
+  /** The start of the last burst that was counted as stalled. */
   private stalledNs = Number.NaN;
   private lastLossNs = -Infinity;
   private noteDelivery: ((delayNs: number, nowNs: number) => void) | undefined = undefined;
@@ -81,7 +83,7 @@ export class ArqFlow extends Flow {
     this.source.dequeued?.();
   }
 
-  /** The blocks are posted as fragments too, by which the controller corrects its caps and debts. */
+  /** Puts blocks into the burst. They are also posted as plain fragments, by which the controller corrects its caps and debts. */
   private sendBlocks(bytes: number, linkBytes: number): void {
     const { queue } = this;
     const { kernel, inFlight, moments, window } = this.world;
@@ -100,6 +102,7 @@ export class ArqFlow extends Flow {
     this.stalledBursts++;
   }
 
+  /** Its first blocks go into a new burst. Schedules that burst's arrival and its feedback. */
   private joinBurst(): void {
     const { kernel, window } = this.world;
     const { receivedNs, burstLost } = this.terminal;
@@ -134,7 +137,7 @@ export class ArqFlow extends Flow {
     for (const packet of this.queue.expired(this.world.kernel.nowNs)) this.discard(packet, 'fade');
   };
 
-  /** Some block of the packet is lost or unsent, so it can never be completed. */
+  /** Gives up a packet. Some block of it is lost or unsent, so the receiver can never complete it. */
   private discard(packet: NumberedPacket, cause: DropCause): void {
     if (packet.discardedNs < Infinity) return;
     const { nowNs } = this.world.kernel;

@@ -13,13 +13,14 @@ export interface NumberedPacket {
   discardedNs: number;
 }
 
-/** Consecutive blocks of one packet that travel together, and so share a fate. */
+/** Consecutive blocks of one packet that travel in one burst, and so are received or lost together. */
 export interface BlockRun {
   readonly packet: NumberedPacket;
   readonly firstBlock: number;
   readonly bytes: number;
-  /** How often they have been sent, and when their lifetime ends. */
+  /** How often they have been sent. */
   readonly tries: number;
+  /** When their lifetime ends. */
   readonly expiresNs: number;
 }
 
@@ -116,7 +117,7 @@ export class ArqQueue extends PacketQueue {
     return new Set(this.lost.filter(({ expiresNs }) => expiresNs <= nowNs).map(({ packet }) => packet));
   }
 
-  /** Forgets all that waits of the packet. */
+  /** Removes all the packet's blocks that are waiting to be sent, for the first time or again. */
   discard(packet: NumberedPacket, nowNs: number): void {
     const { lost } = this;
     packet.discardedNs = nowNs;

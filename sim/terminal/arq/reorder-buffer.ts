@@ -14,6 +14,7 @@ export interface SentRun {
 /** `sentNs` and `moments` are of the burst that completed the packet. */
 export type Release = (packet: NumberedPacket, sentNs: number, moments: PacketMoments | undefined) => void;
 
+/** A packet that is being put together. */
 interface Assembly {
   missingBytes: number;
   sentNs: number;
@@ -41,7 +42,7 @@ export class ReorderBuffer {
     this.release = release;
   }
 
-  /** Keeps the packet's place in the order, which its block numbers would tell. */
+  /** The sender has begun this packet. A real receiver would learn its place in the order from the block numbers. */
   expect(packet: NumberedPacket): void {
     this.packets.set(packet, { missingBytes: packet.bytes, sentNs: 0, moments: undefined });
   }
@@ -77,7 +78,7 @@ export class ReorderBuffer {
     }
   }
 
-  /** The packets that have been begun, and have not yet met their fate. */
+  /** The packets that have been begun, and neither delivered nor given up. */
   get pending(): NumberedPacket[] {
     return [...this.packets.keys()].filter(({ discardedNs }) => discardedNs === Infinity);
   }
