@@ -64,7 +64,7 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('ARQ delivers out of order', 'sim/terminal/arq/reorder-buffer.ts', '&& !purged) return;', '&& !purged) continue;', 'sim/terminal/arq', 'holds the later packets back'),
   // Calls
   mutation('A blocked call keeps its reservation', 'sim/controller/call-admission.ts', 'if (obstacle) this.add(station, flow, -1);', '', 'sim/controller/calls', "Engset's formula"),
-  mutation("Admission ignores a terminal's maxRate", 'sim/controller/call-admission.ts', 'this.senderOf(station).ownBps, maxBps', '0, maxBps', 'sim/controller/calls', 'hold one of its two calls'),
+  mutation("Admission ignores a terminal's maxRate", 'sim/controller/call-admission.ts', 'this.totalsOf(station).ownBps, maxBps', '0, maxBps', 'sim/controller/calls', 'hold one of its two calls'),
   mutation('A call talks before its answer has arrived', 'sim/terminal/caller.ts', 'this.at(arrivesNs, this.talk)', 'this.talk()', 'sim/controller/calls', 'one signalling round trip'),
   // TCP through a proxy
   mutation("A proxy overfills its terminal's queue", 'sim/tcp/proxy.ts', 'this.departures.length < this.queuePackets', 'this.departures.length <= this.queuePackets', 'sim/tcp/tcp-proxy', 'without overflowing its queue'),

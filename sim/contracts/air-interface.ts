@@ -28,9 +28,12 @@ export interface Mode {
   readonly snrDb: number;
   /** If its error curve has been measured: how far below `snrDb` one burst in 10 is lost, and one in 1,000. @internal */
   readonly errorCurveDb?: readonly [tenth: number, thousandth: number];
-  /** Link bytes: what is left of a slot for the encapsulation to fill. */
+  /** The link bytes of a slot: what the encapsulation may fill. */
   readonly roomBytes: number;
-  /** How much of its packets' cost a slot is sure to carry. Less than the room where each slot has fragment headers. */
+  /**
+   * How much of its packets' `costBytes` a slot is sure to carry. It is less than `roomBytes` if each slot has fragment
+   * headers.
+   */
   readonly bytesPerSlot: number;
 }
 
@@ -47,11 +50,11 @@ export interface Layout {
 export interface CarrierGroup {
   /** '' if it is the whole link. */
   readonly name: string;
-  /** Its size beside the other groups. */
+  /** Its size relative to the other groups, in any unit. */
   readonly weight: number;
   /** It also has carriers for random access, which its weight and its layouts leave out. @internal */
   readonly contended?: boolean;
-  /** The first is the one in force unless the link names another to the controller. */
+  /** The first is used unless the link passes another to `controller.open`. */
   readonly layouts: readonly Layout[];
 }
 
@@ -65,6 +68,7 @@ export interface Outbox {
   readonly headSentBytes: number;
   /** The first packet is of a flow with fragmentation off, and must not be cut. */
   readonly headStaysWhole?: boolean;
+  /** Sends this much of the first packet's cost, and keeps the rest. */
   sendFragment(bytes: number): void;
   /** Sends what remains of the first packet. */
   sendRest(): void;
@@ -74,13 +78,13 @@ export interface Outbox {
 export interface Encapsulation {
   /** Link bytes that are sure to carry a packet of this size. */
   costBytes(ipBytes: number): number;
-  /** Link bytes that it takes among others in a full grant, the grant's own overheads aside. */
+  /** Link bytes that such a packet takes among others in a full grant, without the grant's own overheads. */
   packedBytes(ipBytes: number): number;
   /** What a requested grant may spend besides the cost of its packets. */
   readonly grantOverheadBytes: number;
   /** What an unsolicited grant of whole packets spends besides their cost. */
   readonly standingOverheadBytes?: number;
-  /** What is lost when a grant ends inside a packet. Where that is anything, rates are granted by whole packets. */
+  /** The bytes lost to headers when a grant ends inside a packet. If this is above 0, rates are granted in whole packets. */
   readonly splitOverheadBytes: number;
   /**
    * The largest IP packet that it can send uncut. With this, `pack` promises to obey `headStaysWhole`, and a flow whose class

@@ -11,14 +11,15 @@ export interface GrantCharge {
   readonly bytes: number;
   /** Those of them that nobody asked for: free slots, or room ahead of any request. */
   readonly spareBytes: number;
-  /** For all the terminal's flows, in order. They go with its first grant. */
+  /** One for each of the terminal's flows, in order. Only the terminal's first grant of a frame has them. */
   readonly allowances: readonly FlowAllowance[] | undefined;
 }
 
 /** What a grant is expected to carry for a flow that is owed something, in link bytes. @internal */
 export interface Repayment {
-  /** For its reservation, and on top of that for its debt. */
+  /** For its reservation. */
   readonly dueBytes: number;
+  /** On top of that, for what it is owed. */
   readonly makeUpBytes: number;
   /** All that the flow had ever been owed when this was granted. */
   readonly totalBytes: number;
@@ -46,6 +47,7 @@ export interface Grant {
   readonly repayment: Repayment | undefined;
   /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
   readonly partial: boolean;
+  /** It is free capacity (FCA), which nobody asked for. */
   readonly free: boolean;
 }
 
@@ -55,7 +57,7 @@ export interface TerminalPlan {
   readonly mode: Mode;
   /** Slots set aside for its signalling. */
   controlSlots: number;
-  /** Slots for the packets of the terminals behind it. */
+  /** Slots for the packets that it relays. */
   relaySlots: number;
   grants: readonly Grant[];
 }
@@ -69,6 +71,7 @@ export interface Need {
   readonly flow: Flow;
   readonly modeIndex: number;
   readonly bytes: number;
+  /** The part of `bytes` that is reserved. */
   readonly reservedBytes: number;
 }
 

@@ -16,11 +16,11 @@ export interface Delay {
   isBroken(fromNs: number, toNs: number): boolean;
   /** The path loss beyond that at the shortest range. */
   rangeLossDb?(timeNs: number): number;
-  /** What `damasim check` adds to the range of delays. */
+  /** Words that `damasim check` prints after the range of delays. */
   readonly about?: string;
 }
 
-/** One terminal's clock, on a link whose frames are timed by their arrival at the hub. */
+/** When things happen at one terminal, on a link whose frames are timed by their arrival at the hub. */
 export interface TerminalTiming {
   readonly delay: Delay;
   /** When the terminal starts this frame. */
@@ -31,6 +31,6 @@ export interface TerminalTiming {
   reportArrivalNs(readyNs: number): number;
   /** From a request that is sent at this time to the first grant that can answer it. */
   latencyNs(sentNs: number): number;
-  /** The longest that this ever is. */
+  /** The most that `latencyNs` ever is. */
   readonly mostLatencyNs: number;
 }

@@ -19,7 +19,7 @@ export interface ArrivalEvent extends SizedEvent {
   readonly aheadBytes: number;
 }
 
-/** A packet's way from its creation to the air, on its first hop. */
+/** The times at which a packet passed each step from its creation to the air, on its first hop. */
 export interface PacketMoments {
   /** Undefined if it needed no request. */
   readonly cycle:
@@ -52,8 +52,8 @@ export interface DropEvent extends SizedEvent {
 }
 
 /**
- * An incremental request adds to the earlier ones, an aggregate one replaces them, and a rate holds for a while. The
- * last two are for unsolicited grants: their new size, and a plea for a little more than their rate.
+ * An incremental request adds to the earlier ones, an aggregate one replaces them, and a rate holds for a while.
+ * `grantSize` sets the size of an ertPS flow's grants, and `slip` asks for a little more than a UGS flow's rate.
  */
 export type RequestKind = 'incremental' | 'aggregate' | 'rate' | 'grantSize' | 'slip';
 
@@ -74,7 +74,7 @@ export interface GrantEvent extends FlowEvent {
   readonly arrivesNs: number;
   readonly frame: number;
   readonly slots: number;
-  /** Those of `slots` that its reservation earned, before the scheduler ran. */
+  /** Those of `slots` that were due to its reservation, and were granted before the scheduler ran. */
   readonly reservedSlots: number;
   /** Those of `slots` that the scheduler gave with `grantAhead`. */
   readonly aheadSlots: number;

@@ -45,7 +45,7 @@ interface PlainKey extends KeyBase {
 
 interface GroupKey extends KeyBase {
   readonly type: 'group';
-  /** Of a service class: it may be given as true, for all its defaults, or as false, for no value. @internal */
+  /** For a key of a service class: it may be given as true, for all its defaults, or as false, for no value. @internal */
   readonly switchable?: true;
   readonly keys: Keys;
 }

@@ -50,9 +50,9 @@ export type RejectTerminal = (terminal: TerminalSetup, key: string, cause: strin
 export interface Link {
   readonly frameNs: number;
   readonly groups: readonly CarrierGroup[];
-  /** What each terminal with a grant costs on top. */
+  /** The slots that each terminal with a grant takes in a frame, on top of its data. */
   readonly preambleSlots: number;
-  /** The fewest data slots worth that cost. */
+  /** The fewest data slots that are worth a preamble. */
   readonly minBurstSlots: number;
   /** The link's own words for a slot and a frame. */
   readonly slotName: string;
@@ -91,7 +91,10 @@ export interface Link {
   grantIntervalNs?(classValues: Values): number | undefined;
   /** For a link whose classes have the key `arq`: reads the values of a flow that has it on. @internal */
   configureArq?(values: Values, reject: Reject): ArqSetup | undefined;
-  /** For a link whose figures depend on who is on it: the one to run in its place. Modes and encapsulation must stay. */
+  /**
+   * For a link whose figures depend on its terminals: returns the link to run in its place, with the same modes and
+   * encapsulation.
+   */
   withTerminals?(terminals: readonly TerminalSetup[], reject: RejectTerminal): Link;
   /** Schedules the link's first events. The function that it returns is called when the run is over. */
   start(host: Host): () => LinkReport;

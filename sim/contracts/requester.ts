@@ -10,7 +10,7 @@ export interface RequesterQueue {
   readonly kind: RequesterKind;
   /** What it would take to empty the queue. */
   readonly bytes: number;
-  /** Since the last call, dropped packets included. */
+  /** What the source has made since the last call, dropped packets included. */
   readonly arrivedBytes: number;
   /** Asked for and not yet granted. For RBDC, what the rates of the last latency will carry; for ertPS, one grant. */
   readonly requestedBytes: number;
@@ -30,7 +30,7 @@ export interface Requester {
   /** Returns bit/s for a rate, or the further bytes to ask for. The link rounds and sends that. Must not be async. */
   request(queue: RequesterQueue): number;
   /**
-   * While this is true the link may skip calls for an empty queue, which makes idle flows free. It is read when the
+   * While this is true the link may skip calls for an empty queue, so idle flows cost no time. It is read when the
    * requester is made, and after each call.
    */
   readonly idle?: boolean;
@@ -46,7 +46,7 @@ export interface RequesterContext {
   /** The values of the link's keys, with times in nanoseconds. */
   readonly link: Values;
   readonly frameMs: number;
-  /** At the start of the run. */
+  /** The queue's `latencyMs` at the start of the run. */
   readonly latencyMs: number;
   /** The link's `requestPeriod`, a cell's frame or a mesh's round; for ertPS, the time between its grants. */
   readonly periodMs: number;

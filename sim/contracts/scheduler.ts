@@ -22,7 +22,7 @@ export interface Demand {
   readonly grantedSlots: number;
   /** Link bytes asked for and not yet granted; for a rate or a reservation, those due in this frame. */
   readonly backlogBytes: number;
-  /** A running total of the link bytes asked for by volume. It counts those that a grant ahead keeps out of the backlog too. */
+  /** A running total of the link bytes asked for by volume. It includes those that a grant ahead has already carried. */
   readonly totalRequestedBytes: number;
   /** Link bytes that a slot is sure to carry in the terminal's mode. */
   readonly bytesPerSlot: number;

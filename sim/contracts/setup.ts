@@ -13,7 +13,7 @@ import type { RequesterSetup } from './requester.ts';
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {
   readonly meanBytes: number;
-  /** If packets stay whole, the cost of the largest: a grant that is sure to carry any one needs that much. */
+  /** The link bytes of a packet, on average. If packets stay whole it is that of the largest, which every grant must fit. */
   readonly meanCostBytes: number;
   readonly maxBytes: number;
   /** Link bytes for each IP byte, in full grants. */
@@ -31,7 +31,7 @@ export interface ArqSetup {
   readonly lifetimeNs: number;
   /** Infinity when only the lifetime limits them. */
   readonly retries: number;
-  /** In place of the link's. It numbers the blocks, and cuts only between them. */
+  /** Used in place of the link's encapsulation. It numbers the blocks, and cuts only between them. */
   readonly encapsulation: Encapsulation;
 }
 
@@ -52,18 +52,18 @@ export interface FlowSetup {
   readonly minBps: number;
   /** Infinity when there is none. */
   readonly maxBps: number;
-  /** With `calls`, that of a call. @internal */
+  /** With `calls`, the traffic during a call. @internal */
   readonly traffic: Traffic;
   /** Present if its traffic and its reservation come and go. @internal */
   readonly calls?: CallPattern;
-  /** Without it, its class's default. @internal */
+  /** Without it, the flow uses its class's default. @internal */
   readonly requester?: RequesterSetup;
   /** @internal */
   readonly arq?: ArqSetup;
   readonly packets: PacketProfile;
 }
 
-/** Flows with rates for all of them together: a service provider's, or those of a class. */
+/** A segment or a class. Its `minBps` and `maxBps` apply to all its flows together. */
 export interface PoolSetup {
   readonly kind: 'segment' | 'class';
   readonly name: string;
@@ -74,6 +74,7 @@ export interface PoolSetup {
 
 /** One entry of `terminals`: as many like terminals as it has names. */
 export interface TerminalSetup {
+  /** The entry's name. */
   readonly entry: string;
   readonly names: readonly string[];
   /** The index of its carrier group. */
@@ -81,7 +82,7 @@ export interface TerminalSetup {
   /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
   readonly modeIndex: number;
   readonly channel: ChannelSetup | undefined;
-  /** Its own or the link's, if the protocol takes delays. @internal */
+  /** Its own propagation delay or the link's, if the protocol takes delays. @internal */
   readonly delay?: Delay;
   readonly segment: PoolSetup | undefined;
   /** For a relay, it covers what it forwards too. */
@@ -121,7 +122,7 @@ export function encapsulationOf({ arq }: FlowSetup, link: { readonly encapsulati
   return arq?.encapsulation ?? link.encapsulation;
 }
 
-/** Its grants are its reservation, whatever it has to send. */
+/** Whether the flow is granted just its reservation, whatever it has to send, as CRA and UGS are. */
 export function hasFixedGrants({ serviceClass }: FlowSetup): boolean {
   return serviceClass.unsolicited === true && !serviceClass.resizable;
 }
@@ -131,10 +132,12 @@ export function mayBeCutOff({ channel, delay }: TerminalSetup): boolean {
   return channel !== undefined || delay?.breaks === true;
 }
 
+/** The flow's segment and class limit, where it has them. */
 export function poolsOf({ segment }: TerminalSetup, { classLimit }: FlowSetup): PoolSetup[] {
   return [segment, classLimit].flatMap((pool) => pool ?? []);
 }
 
+/** A terminal's mode under a clear sky. */
 export function nominalMode(terminal: TerminalSetup, layout: Layout): Mode {
   return layout.modes[terminal.modeIndex];
 }
@@ -165,7 +168,7 @@ export function nominalSlotCost(terminal: TerminalSetup, layout: Layout): number
   return pathSlotCost(nominalPathModes(terminal, layout));
 }
 
-/** What it has reserved for the whole run. A call's reservation is made when the call is. @internal */
+/** What the flow has reserved for the whole run. A call's reservation is made when the call is. @internal */
 export function standingBps({ minBps, calls }: FlowSetup): number {
   return calls ? 0 : minBps;
 }

@@ -1,3 +1,5 @@
+/** Admission control before a run: whether the standing reservations and the guarantees fit in the frame, under a clear sky. */
+
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
 import {
@@ -16,9 +18,10 @@ import { groupByEach } from '../kernel/group-by.ts';
 import { sumOf } from '../kernel/sums.ts';
 import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
 
+/** By more than a rounding error. */
 export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
 
-/** Slots of a frame, on average and when all fall due together. */
+/** What some reservations take of a frame: on average, and at the peak, when they all fall due together. */
 export interface Load {
   meanSlots: number;
   peakSlots: number;
@@ -27,13 +30,14 @@ export interface Load {
 
 export const noLoad = (): Load => ({ meanSlots: 0, peakSlots: 0, grantsPerFrame: 0 });
 
+/** Adds `times` copies of `load` to `sum`. `slotRatio` converts its slots into those of another hop. */
 export function addLoad(sum: Load, load: Load, times = 1, slotRatio = 1): void {
   sum.meanSlots += times * slotRatio * load.meanSlots;
   sum.peakSlots += times * slotRatio * load.peakSlots;
   sum.grantsPerFrame += times * load.grantsPerFrame;
 }
 
-/** Each frame in which it sends costs `burstSlots` more. */
+/** The load with `burstSlots` added, such as a preamble, for each frame in which it sends. */
 export function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: number): Load {
   return {
     meanSlots: meanSlots + Math.min(1, grantsPerFrame) * burstSlots,
@@ -69,16 +73,16 @@ export function relayedSlots(terminals: readonly TerminalSetup[], layout: Layout
       );
       for (const [index, terminal] of members.entries())
         addLoad(sum, ownLoad(terminal, layout, link), terminal.names.length, ratios[index]);
-      // Its last slot may be part full.
+      // Unless the senders' slots fill whole slots of the relay's, its last slot is only part full.
       return [relay, inBursts(sum, link.preambleSlots + (ratios.every(Number.isInteger) ? 0 : 1))];
     }),
   );
 }
 
 /**
- * What a frame that overflows loses. It cuts one grant in two, which costs a second preamble and a second header. On a
- * path with relays it also wastes their slots for the part of a packet, which they cannot pass on yet. With
- * fragmentation off, it leaves free the slots that a packet only just fails to fit in.
+ * The slots that are lost when the reservations overflow a frame and this flow's grant is the one that is cut in two. That
+ * costs a second preamble and a second header. On a path with relays it also wastes their slots for part of a packet, which they
+ * cannot pass on yet. With fragmentation off, it leaves free the slots that a packet only just fails to fit in.
  */
 export function cutSlots(flow: FlowSetup, mode: Mode, hops: number, slotCost: number, link: Link): number {
   const { splitOverheadBytes, costBytes } = link.encapsulation;
@@ -100,6 +104,7 @@ export function reservableSlots(
   return Math.max(0, roomSlots - (peakSlots > roomSlots ? mostCutSlots : 0));
 }
 
+/** Whether any flow has to ask for its grants, so that the frame must keep room for requests. */
 export function anyoneAsks(terminals: readonly TerminalSetup[]): boolean {
   return terminals.some(({ flows }) => flows.some((flow) => !flow.serviceClass.unsolicited));
 }
@@ -113,7 +118,10 @@ export function guaranteedPools(terminals: readonly TerminalSetup[]): PoolSetup[
   return [...new Set(pools)].filter(({ minBps }) => minBps > 0);
 }
 
-/** Slots of one group that a shared guarantee takes beyond its flows' own, when they share it by priority. */
+/**
+ * The slots of one carrier group that a segment's or class's guarantee takes, beyond its flows' own reservations. They share
+ * it by priority.
+ */
 function guaranteedSlots(
   pool: PoolSetup,
   all: readonly TerminalSetup[],
@@ -137,16 +145,16 @@ function guaranteedSlots(
   return leftBps > 0 && weightHere > 0 ? (leftBps * weightHere) / weightedBps : 0;
 }
 
-export interface Budget {
+interface Budget {
   readonly layout: Layout;
-  /** Slots of a frame that the group's reservations take on average, and that it can give them. */
+  /** The slots of a frame that the group's reservations and guarantees take on average. */
   readonly neededSlots: number;
   readonly availableSlots: number;
-  /** Each also fits its terminal's transmitter. */
+  /** They fit in the available slots, and each terminal's fit its transmitter. */
   readonly fits: boolean;
 }
 
-/** For the first of the group's layouts in which its reservations fit, or else the one that comes nearest. */
+/** The budget of the first of the group's layouts in which its reservations fit, or else of the one that comes nearest. */
 export function reservationBudget(all: readonly TerminalSetup[], group: number, link: Link): Budget {
   const terminals = all.filter((terminal) => terminal.group === group);
   const pools = guaranteedPools(terminals);

@@ -43,44 +43,49 @@ export interface Obstacle {
   readonly available: number;
 }
 
-/** Some reservations that share a burst. `uneven` counts those that fill a relay's slots only in part. */
-interface Bundle {
+/** Some reservations that share a burst. */
+interface BurstLoad {
   readonly load: Load;
   flows: number;
-  uneven: number;
+  /** Those of the flows whose slots do not come to a whole number of this hop's. */
+  unevenFlows: number;
 }
 
-interface Sender {
-  readonly own: Bundle;
-  readonly relayed: Bundle;
-  /** What its own flows reserve; and for a relay, what the reserved slots through it can carry. */
+interface StationTotals {
+  readonly own: BurstLoad;
+  readonly relayed: BurstLoad;
+  /** The sum of its own flows' `minRate`. */
   ownBps: number;
+  /** What the reserved slots on its hop can carry: its own, and those that it relays. */
   throughBps: number;
 }
 
-interface Group {
+interface GroupTotals {
   readonly load: Load;
-  /** How many of its reservations would lose each number of slots in a frame that overflows. */
-  readonly cuts: Map<number, number>;
+  /** For each value of `cutSlots`, how many of its reservations have it. Only the largest matters, but calls also end. */
+  readonly cutSlotCounts: Map<number, number>;
 }
 
-interface Pool {
+/** Of a segment or a class. */
+interface PoolTotals {
+  /** The sum of its flows' `minRate`, and what their reserved slots can carry. */
   reservedBps: number;
   carriedBps: number;
-  /** Over its flows that ask, by priority: the IP rate of a slot a frame, and by carrier group what that slot costs. */
+  /** Over its flows that ask: the sum of priority times the IP rate of one slot a frame. */
   weightedBps: number;
+  /** Over the same flows, by carrier group: the sum of priority times slot cost. */
   readonly weightedSlots: number[];
 }
 
-const emptyBundle = (): Bundle => ({ load: noLoad(), flows: 0, uneven: 0 });
+const emptyBurst = (): BurstLoad => ({ load: noLoad(), flows: 0, unevenFlows: 0 });
 const pathOf = (station: Station): Station[] => [station, ...(station.parent ? pathOf(station.parent) : [])];
 
-/** It holds for one set of layouts and modes. When they change, make another. */
+/** Its sums are valid for one set of layouts and modes. When those change, make another. */
 export class CallAdmission {
   private coreBps = 0;
-  private readonly senders = new Map<Station, Sender>();
-  private readonly pools = new Map<PoolSetup, Pool>();
-  private readonly groups: readonly Group[];
+  private readonly byStation = new Map<Station, StationTotals>();
+  private readonly pools = new Map<PoolSetup, PoolTotals>();
+  private readonly groups: readonly GroupTotals[];
   private readonly someoneAsks: boolean;
   private readonly link: Link;
   private readonly layouts: readonly Layout[];
@@ -96,12 +101,12 @@ export class CallAdmission {
     this.link = link;
     this.layouts = layouts;
     this.modeOf = modeOf;
-    this.groups = layouts.map(() => ({ load: noLoad(), cuts: new Map() }));
+    this.groups = layouts.map(() => ({ load: noLoad(), cutSlotCounts: new Map() }));
     this.someoneAsks = anyoneAsks([...new Set(stations.map(({ setup }) => setup))]);
     for (const station of stations) {
       for (const flow of station.setup.flows) {
         if (standingBps(flow) > 0) this.add(station, flow);
-        if (!flow.serviceClass.unsolicited && (flow.classLimit || station.setup.segment)) this.weigh(station, flow);
+        if (!flow.serviceClass.unsolicited && (flow.classLimit || station.setup.segment)) this.addWeight(station, flow);
       }
     }
   }
@@ -127,21 +132,21 @@ export class CallAdmission {
     const group = this.groups[station.setup.group];
     const path = pathOf(station);
     for (const hop of path) {
-      const sender = this.senderOf(hop);
-      const bundle = hop === station ? sender.own : sender.relayed;
+      const totals = this.totalsOf(hop);
+      const burst = hop === station ? totals.own : totals.relayed;
       const slotRatio = mode.bytesPerSlot / this.modeOf(hop).bytesPerSlot;
-      addLoad(group.load, this.onAir(bundle), -1);
-      addLoad(bundle.load, load, times, slotRatio);
-      bundle.flows += times;
-      if (!Number.isInteger(slotRatio)) bundle.uneven += times;
-      addLoad(group.load, this.onAir(bundle));
-      sender.throughBps += bps;
+      addLoad(group.load, this.withOverheads(burst), -1);
+      addLoad(burst.load, load, times, slotRatio);
+      burst.flows += times;
+      if (!Number.isInteger(slotRatio)) burst.unevenFlows += times;
+      addLoad(group.load, this.withOverheads(burst));
+      totals.throughBps += bps;
     }
     const cut = cutSlots(flow, mode, path.length, this.slotCost(station), link);
-    const alike = (group.cuts.get(cut) ?? 0) + times;
-    if (alike > 0) group.cuts.set(cut, alike);
-    else group.cuts.delete(cut);
-    this.senderOf(station).ownBps += times * flow.minBps;
+    const alike = (group.cutSlotCounts.get(cut) ?? 0) + times;
+    if (alike > 0) group.cutSlotCounts.set(cut, alike);
+    else group.cutSlotCounts.delete(cut);
+    this.totalsOf(station).ownBps += times * flow.minBps;
     this.coreBps += bps;
     for (const setup of poolsOf(station.setup, flow)) {
       const pool = this.poolOf(setup);
@@ -150,7 +155,10 @@ export class CallAdmission {
     }
   }
 
-  /** A slot may be too short for a mode to carry anything, and a frame for a packet that must stay whole. */
+  /**
+   * No call fits if a slot is too short to carry anything in some hop's mode, or a frame too short for a packet that must
+   * stay whole.
+   */
   private packetObstacle(station: Station, flow: FlowSetup): Obstacle | undefined {
     const { link } = this;
     const available = this.layouts[station.setup.group].slotsPerTerminal;
@@ -169,25 +177,30 @@ export class CallAdmission {
     const note = (limit: string, unit: Obstacle['unit'], needed: number, available: number): void => {
       limits.push({ limit, unit, needed, available });
     };
-    note("the terminal's maxRate", 'bps', this.senderOf(station).ownBps, maxBps);
+    note("the terminal's maxRate", 'bps', this.totalsOf(station).ownBps, maxBps);
     for (const hop of pathOf(station)) {
-      const { own, relayed, throughBps } = this.senderOf(hop);
+      const { own, relayed, throughBps } = this.totalsOf(hop);
       if (relayed.flows > 0) note(`the maxRate of relay ${hop.name}`, 'bps', throughBps, hop.setup.maxBps);
       if (layout.slotsPerTerminal >= layout.slots) continue;
       const limit = hop === station ? "the terminal's one transmitter" : `the link of relay ${hop.name}`;
-      note(limit, 'slots', this.onAir(own).meanSlots + this.onAir(relayed).meanSlots, layout.slotsPerTerminal);
+      note(
+        limit,
+        'slots',
+        this.withOverheads(own).meanSlots + this.withOverheads(relayed).meanSlots,
+        layout.slotsPerTerminal,
+      );
     }
     for (const pool of poolsOf(station.setup, flow))
       note(`the maxRate of ${pool.kind} ${pool.name}`, 'bps', this.poolOf(pool).carriedBps, pool.maxBps);
     note('the coreRate', 'bps', this.coreBps, link.coreBps ?? Infinity);
 
-    const { load, cuts } = this.groups[group];
+    const { load, cutSlotCounts } = this.groups[group];
     const { name } = link.groups[group];
     note(
       name ? `carrier group ${name}` : 'the link',
       'slots',
       load.meanSlots + this.guaranteedSlots(group),
-      reservableSlots(layout, link, load.peakSlots, Math.max(...cuts.keys()), this.someoneAsks),
+      reservableSlots(layout, link, load.peakSlots, Math.max(...cutSlotCounts.keys()), this.someoneAsks),
     );
     return limits;
   }
@@ -201,7 +214,7 @@ export class CallAdmission {
     return slots;
   }
 
-  private weigh(station: Station, flow: FlowSetup): void {
+  private addWeight(station: Station, flow: FlowSetup): void {
     for (const setup of poolsOf(station.setup, flow)) {
       if (setup.minBps === 0) continue;
       const pool = this.poolOf(setup);
@@ -214,22 +227,22 @@ export class CallAdmission {
     return pathSlotCost(pathOf(station).map((hop) => this.modeOf(hop)));
   }
 
-  private onAir({ load, flows, uneven }: Bundle): Load {
-    return flows === 0 ? noLoad() : inBursts(load, this.link.preambleSlots + (uneven > 0 ? 1 : 0));
+  private withOverheads({ load, flows, unevenFlows }: BurstLoad): Load {
+    return flows === 0 ? noLoad() : inBursts(load, this.link.preambleSlots + (unevenFlows > 0 ? 1 : 0));
   }
 
-  private senderOf(station: Station): Sender {
-    const sender = this.senders.get(station) ?? {
-      own: emptyBundle(),
-      relayed: emptyBundle(),
+  private totalsOf(station: Station): StationTotals {
+    const totals = this.byStation.get(station) ?? {
+      own: emptyBurst(),
+      relayed: emptyBurst(),
       ownBps: 0,
       throughBps: 0,
     };
-    this.senders.set(station, sender);
-    return sender;
+    this.byStation.set(station, totals);
+    return totals;
   }
 
-  private poolOf(setup: PoolSetup): Pool {
+  private poolOf(setup: PoolSetup): PoolTotals {
     const weightedSlots = this.layouts.map(() => 0);
     const pool = this.pools.get(setup) ?? { reservedBps: 0, carriedBps: 0, weightedBps: 0, weightedSlots };
     this.pools.set(setup, pool);

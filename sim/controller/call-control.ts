@@ -11,23 +11,25 @@ import { CallAdmission } from './call-admission.ts';
 import type { Demands } from './demands.ts';
 import type { Parts } from './parts.ts';
 
-/** How often each caller's first state is drawn. The number of calls forgets where it began within two or three rounds. */
+/** The rounds of Gibbs sampling at the start. After two or three, the number of calls no longer depends on where it began. */
 const STARTING_ROUNDS = 10;
-const FEWEST_TELLING_ATTEMPTS = 100;
+/** With fewer attempts than this, the share that is blocked says little, and the run warns. */
+const FEWEST_ATTEMPTS = 100;
 
 export class CallControl {
   /** The flows whose calls begin with the frame being planned. */
   readonly admitted: Flow[] = [];
   private started = false;
+  /** Every caller could be on a call at once, so few attempts are no reason for a warning. */
   private allFitAtOnce = false;
   private readonly onCall = new Set<Flow>();
   /** By flow id. */
   private readonly callers = new Map<number, Caller>();
   /** Flow ids, by when their messages arrive. */
   private readonly messages: Record<CallMessage, Heap> = { setup: new Heap(), release: new Heap() };
-  /** The sums, and the count of changes of mode for which they hold. */
-  private kept: { admission: CallAdmission; modeChanges: number } | undefined;
-  private readonly fades: boolean;
+  /** The admission's sums are kept until a mode changes. `modeChanges` is `modes.changes` as they were made. */
+  private cached: { admission: CallAdmission; modeChanges: number } | undefined;
+  private readonly hasOutages: boolean;
   private readonly world: World;
   private readonly parts: Parts;
   private readonly demands: Demands;
@@ -37,7 +39,7 @@ export class CallControl {
     this.world = world;
     this.parts = parts;
     this.demands = demands;
-    this.fades = parts.topology.terminals.some(({ setup }) => mayBeCutOff(setup));
+    this.hasOutages = parts.topology.terminals.some(({ setup }) => mayBeCutOff(setup));
     for (const flow of flows) {
       const timing = link.timingOf?.(flow.terminal.setup);
       const send = (message: CallMessage): void =>
@@ -71,8 +73,7 @@ export class CallControl {
   get warnings(): string[] {
     const counts = Array.from(this.callers.values(), ({ flow }) => flow.tally.calls);
     const attempts = sumOf(counts, (calls) => calls?.attempts ?? 0);
-    if (attempts >= FEWEST_TELLING_ATTEMPTS || (this.allFitAtOnce && !counts.some((calls) => calls?.blocked)))
-      return [];
+    if (attempts >= FEWEST_ATTEMPTS || (this.allFitAtOnce && !counts.some((calls) => calls?.blocked))) return [];
     return [
       `The measured time holds too few attempts at a call (${formatCount(attempts)}) to tell how often they are blocked. ` +
         'Lengthen the run, or replicate it.',
@@ -132,20 +133,20 @@ export class CallControl {
 
   private release(flow: Flow): void {
     this.onCall.delete(flow);
-    if (this.kept?.modeChanges === this.parts.modes.changes) this.kept.admission.add(flow.terminal, flow.setup, -1);
+    if (this.cached?.modeChanges === this.parts.modes.changes) this.cached.admission.add(flow.terminal, flow.setup, -1);
     this.demands.release(flow.id);
     this.world.shortages.noteCall(flow, false);
   }
 
-  /** At the modes that the controller knows now. A call in outage keeps its place, in the mode that it last had. */
+  /** The admission for the modes that the controller knows now. A call in outage keeps its reservation, in its last mode. */
   private admission(): CallAdmission {
     const { link, topology, modes } = this.parts;
-    if (this.fades || this.kept?.modeChanges !== modes.changes)
+    if (this.hasOutages || this.cached?.modeChanges !== modes.changes)
       for (const { id } of topology.terminals) modes.refresh(id);
-    if (this.kept?.modeChanges === modes.changes) return this.kept.admission;
+    if (this.cached?.modeChanges === modes.changes) return this.cached.admission;
     const admission = new CallAdmission(link, modes.layouts, topology.terminals, ({ id }) => modes.mode[id]);
     for (const { terminal, setup } of this.onCall) admission.add(terminal, setup);
-    this.kept = { admission, modeChanges: modes.changes };
+    this.cached = { admission, modeChanges: modes.changes };
     return admission;
   }
 

@@ -7,9 +7,9 @@ import { sumOf } from '../kernel/sums.ts';
 import type { World } from '../world.ts';
 import type { Parts } from './parts.ts';
 
-const WASTE_WORTH_A_WARNING = 0.05;
-/** Reservations that fall due together may fill a few frames in a row. */
-const STALL_WORTH_A_WARNING_FRAMES = 50;
+const WARNED_WASTE_SHARE = 0.05;
+/** A shorter stall is normal, since reservations that fall due together may fill a few frames in a row. */
+const WARNED_STALL_FRAMES = 50;
 
 export class WholePacketWarnings {
   /** By flow: the frames in which a fade left its packet too large. */
@@ -35,7 +35,7 @@ export class WholePacketWarnings {
     if (this.measuring) this.fadedFrames[flow]++;
   }
 
-  /** Whether the flow's packet would fit in what is left for the scheduler. */
+  /** `hasRoom` is whether the flow's packet would fit in the slots that are left for the scheduler. */
   noteRoom(flow: number, hasRoom: boolean): void {
     if (!this.measuring) return;
     const stalled = !hasRoom && this.parts.allocation.grantedSlots[flow] === 0 && this.parts.allocation.isFullFor(flow);
@@ -43,7 +43,7 @@ export class WholePacketWarnings {
     this.mostStalledFrames[flow] = Math.max(this.mostStalledFrames[flow], this.stalledFrames[flow]);
   }
 
-  /** The frame's slots have been dealt. The scheduler had left none of them free for these flows. */
+  /** The frame's slots have all been allocated. Those still free count as wasted if any of these flows wants more. */
   noteIdle(flows: readonly number[]): void {
     const { allocation, modes } = this.parts;
     const [{ slots, slotsPerTerminal }] = modes.layouts;
@@ -58,7 +58,7 @@ export class WholePacketWarnings {
     const idleShare = (this.idleFrames * link.frameNs) / (window.endNs - window.startNs);
     const flows = this.parts.topology.flows.filter(({ setup }) => setup.packets.whole);
     const warnings = [...groupBy(flows, ({ setup }) => setup).values()].flatMap((alike) => this.ofEntry(alike));
-    if (idleShare <= WASTE_WORTH_A_WARNING) return warnings;
+    if (idleShare <= WARNED_WASTE_SHARE) return warnings;
     return [
       ...warnings,
       `With fragmentation off, ${formatShare(idleShare)} of the ${link.slotName}s stayed free while flows waited: ` +
@@ -77,9 +77,9 @@ export class WholePacketWarnings {
     return [
       faded > 0 &&
         `it could not send for ${formatTime(faded * frameNs)}: in a fade, a whole ${frameName} was too small for ${packet}`,
-      stalled > STALL_WORTH_A_WARNING_FRAMES &&
+      stalled > WARNED_STALL_FRAMES &&
         `it could not send for ${formatTime(stalled * frameNs)} on end: reservations and polls left too few ${slotName}s for ${packet}`,
-      unfilledShare > WASTE_WORTH_A_WARNING &&
+      unfilledShare > WARNED_WASTE_SHARE &&
         `it left ${formatShare(unfilledShare)} of its grants unfilled, since its next packet did not fit`,
     ].flatMap((what) => (what ? `${terminal.setup.entry}/${setup.name}: with fragmentation off, ${what}.` : []));
   }
