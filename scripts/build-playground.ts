@@ -18,7 +18,7 @@ const STAND_INS = new Map([
 
 const NEEDS_NODE = /^(node:|esbuild$)/;
 
-/** All that runs in a sandbox's frame: it starts the worker, and hands it the page's port. */
+/** The only script in a sandbox's iframe. It starts the worker, and hands the page's message port to the worker. */
 const FRAME_SCRIPT =
   'onmessage = ({ source, data, ports }) => source === parent && ' +
   'new Worker(URL.createObjectURL(new Blob([data]))).postMessage(null, ports);';
@@ -93,7 +93,7 @@ export async function buildPlayground(outDir: string): Promise<void> {
   // In a script element, the start of an HTML comment would change how the end tag is found.
   const script = page.code.replaceAll('<!--', '\\x3c!--');
   const hashes = [script, FRAME_SCRIPT].map((text) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`);
-  // The sandboxes inherit this. It names no address, not even the page's own, so no request can be made.
+  // The sandboxes inherit this policy. It allows no address, not even the page's own, so no request can be made.
   const policy = [
     "default-src 'none'",
     `script-src ${hashes.join(' ')} 'unsafe-eval'`,

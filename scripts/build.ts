@@ -12,7 +12,8 @@ for (const file of reached) {
     reached.add(join(dirname(file), `${path}.d.ts`));
 }
 
-// The code of a source file that has gone would be packed too, and would change the fingerprint of the build.
+// Remove the declarations that users cannot reach, and the code of source files that no longer exist. Such code would
+// otherwise be packed, and would change the fingerprint of the build.
 for (const name of readdirSync('dist', { recursive: true, encoding: 'utf8' })) {
   const file = join('dist', name);
   if (name.endsWith('.d.ts') ? !reached.has(file) : name.endsWith('.js') && !existsSync(name.replace(/js$/, 'ts')))

@@ -6,17 +6,19 @@ import { RCS_REQUESTS, RCS2_REQUESTS, type RequestFormat } from './sac.ts';
 export interface Framing {
   readonly encapsulation: Encapsulation;
   readonly requests: RequestFormat;
-  /** A burst holds whole containers of this size, each with this much payload. */
+  /** A burst holds whole containers of this size: ATM cells, MPEG packets or, under RLE, single bytes. */
   readonly containerBytes: number;
+  /** The payload of one container. */
   readonly payloadBytes: number;
-  /** Lost once in each burst, and at most this much more on the headers of a packet cut at its end. */
+  /** Payload that is lost once in each burst. */
   readonly burstOverheadBytes: number;
+  /** The most payload that is lost to extra headers when a packet is fragmented at the end of a burst. */
   readonly cutBytes: number;
   /** The step by which a timeslot's content grows in the search for its length. */
   readonly stepBytes: number;
 }
 
-/** Packets follow each other in a stream of payload, which a slot may cut anywhere for nothing. */
+/** Packets follow each other in a stream of payload, which the end of a slot may cut anywhere at no cost. */
 function stream(containerBytes: number, payloadBytes: number, costBytes: (ipBytes: number) => number): Framing {
   const encapsulation: Encapsulation = {
     costBytes,
@@ -64,8 +66,8 @@ const RLE_FIRST_FRAGMENT_BYTES = 4;
 const RLE_TRAILER_BYTES = { sequence: 1, crc: 4, none: 0 };
 
 /**
- * DVB-RCS2's return link encapsulation. Only a packet that is cut has a trailer, but nobody knows beforehand which will be,
- * so the cost of every packet allows for one.
+ * DVB-RCS2's return link encapsulation (RLE). Only a fragmented packet has a trailer, but it is not known in advance
+ * which packets will be fragmented, so the cost of every packet allows for one.
  */
 export function rle(trailer: keyof typeof RLE_TRAILER_BYTES): Framing {
   const trailerBytes = RLE_TRAILER_BYTES[trailer];
@@ -99,7 +101,7 @@ export function rle(trailer: keyof typeof RLE_TRAILER_BYTES): Framing {
     containerBytes: 1,
     payloadBytes: 1,
     burstOverheadBytes: 1,
-    // A cut makes one header into two: that of a first fragment, and a plain one.
+    // Fragmenting a packet adds a first-fragment header. The rest of the packet keeps the plain header.
     cutBytes: RLE_FIRST_FRAGMENT_BYTES,
     stepBytes: 53,
   };

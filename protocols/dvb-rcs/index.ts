@@ -37,7 +37,7 @@ function linkOf(design: Design): Link {
     forwardDelayNs: settings.propagation,
     rateLifetimeNs: settings.rbdcTimeout,
     requestPeriodNs: settings.requestPeriod,
-    // A volume may be spread over many requests, but a rate is one.
+    // A volume may be spread over many requests, but a rate must fit in one.
     mostRequestedBps: (serviceClass) =>
       serviceClass === RBDC ? quantiseRate(Infinity, design.framing.requests) : Infinity,
     freeCapacity: settings.freeCapacity,
@@ -51,7 +51,7 @@ function linkOf(design: Design): Link {
   };
 }
 
-/** The link with the delays that its terminals have. If they all have one that never changes, that is an ordinary link. */
+/** The link with its terminals' own delays. If all have the same constant delay, the plain `ReturnLink` serves. */
 function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
   const delays = new Map(terminals.map((terminal) => [terminal, terminal.delay as Delay]));
   const leastNs = terminals.reduce((least, { delay }) => Math.min(least, delay?.leastNs ?? Infinity), Infinity);
@@ -67,7 +67,7 @@ function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
   return {
     ...link,
     summary,
-    // A terminal's superframe does not start with an allocation here, so its bursts may be a superframe later.
+    // Here a terminal's superframes do not start as an allocation is made, so its bursts may be a superframe later.
     reportDelayNs: design.requestDelayNs + settings.superframe,
     timingOf: (terminal) => timings.get(terminal) as TerminalTiming,
     start: (host) => new RangedLink(host, design, timings).start(),

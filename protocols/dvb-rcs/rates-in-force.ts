@@ -1,8 +1,11 @@
-/** The RBDC rate that a flow had on request in each superframe of the last scheduling latency: the grants still to come. */
+/**
+ * The RBDC rate that a flow had on request in each superframe of the last scheduling latency. These rates tell the
+ * terminal what grants are still to come.
+ */
 export class RatesInForce {
-  /** The last request. */
+  /** The rate of the last request. */
   bps = 0;
-  /** Over those superframes. */
+  /** The sum of the rates over those superframes. */
   sumBps = 0;
   private readonly recentBps: number[];
 
@@ -10,7 +13,9 @@ export class RatesInForce {
     this.recentBps = new Array<number>(latencyFrames).fill(0);
   }
 
-  /** Over only the last `frames` before this one, for a terminal whose latency is now shorter than its longest. */
+  /**
+   * The sum over only the last `frames` before `frame`, for a terminal whose latency is now shorter than its longest.
+   */
   sumOfLast(frames: number, frame: number): number {
     const { length } = this.recentBps;
     if (frames >= length) return this.sumBps;

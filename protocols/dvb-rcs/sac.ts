@@ -10,7 +10,7 @@ export interface RequestFormat {
   readonly volumeScales: readonly number[];
 }
 
-/** In a Satellite Access Control field, where volume counts cells or MPEG packets. */
+/** DVB-RCS requests, in a Satellite Access Control (SAC) field. A volume counts ATM cells or MPEG packets. */
 export const RCS_REQUESTS: RequestFormat = {
   rateUnitBps: 2000,
   rateScales: [1, 16],
@@ -25,7 +25,7 @@ export const RCS2_REQUESTS: RequestFormat = {
   volumeScales: [1, 8, 64, 512],
 };
 
-/** The least that one request can express and is no less than `amount`, or else the most that it can. */
+/** Rounds `amount` up to a value that one request can express. An amount that is too large gets the largest value. */
 function quantise(amount: number, unit: number, scales: readonly number[]): number {
   let step = unit;
   for (const scale of scales) {

@@ -9,7 +9,10 @@ import type { Waveform } from './waveforms.ts';
 /** The search runs from the timeslot that holds one container in the slowest mode to the one that holds this many. */
 const MOST_SLOWEST_UNITS = 3;
 
-/** Nanoseconds as a fraction. Two cells at rate 7/8 take 1.2114285... ms, and exactly 21 such slots fill 25.44 ms. */
+/**
+ * An exact time, of `ns / over` nanoseconds. Rounding would lose slots: two cells at rate 7/8 take 1.2114285... ms, and
+ * exactly 21 such slots fill 25.44 ms.
+ */
 interface Duration {
   readonly ns: bigint;
   readonly over: bigint;
@@ -24,7 +27,7 @@ export interface Carriers {
 }
 
 export interface Superframe extends Layout {
-  /** Not always a whole number. */
+  /** Not rounded to whole nanoseconds. */
   readonly timeslotNs: number;
   /** By mode: the share of a carrier's usable time in which it sends containers. */
   readonly occupation: readonly number[];
@@ -47,7 +50,10 @@ function durationOf(
   return { ns: withPreamble * BigInt(NS_PER_S) + BigInt(settings.guardTime) * perSecond, over: perSecond };
 }
 
-/** In whole numbers throughout: 2.385 ms holds exactly three cells of 0.795 ms, which floating point would make two. */
+/**
+ * How many containers, or bursts of a fixed waveform, fit in the timeslot. The arithmetic is exact: 2.385 ms holds
+ * three cells of 0.795 ms, which floating point would make two.
+ */
 function unitsIn(timeslot: Duration, waveform: Waveform, carriers: Carriers): number {
   const { containerBytes } = carriers.framing;
   const none = durationOf(0, containerBytes, waveform, carriers);
@@ -94,7 +100,10 @@ export function fixedSuperframe(timeslotNs: number, carriers: Carriers): Superfr
   return layOut({ ns: BigInt(timeslotNs), over: 1n }, carriers);
 }
 
-/** Shortest first. Only a timeslot that some mode fills exactly can be best: any other could be shorter for nothing. */
+/**
+ * The superframes worth choosing from, shortest timeslot first. Only a timeslot that some mode fills exactly can be
+ * best, since any other could be shortened without carrying less.
+ */
 export function candidateSuperframes(carriers: Carriers): Superframe[] {
   const lengthOf = (units: number, waveform: Waveform): Duration =>
     durationOf(units, carriers.framing.stepBytes, waveform, carriers);
@@ -114,7 +123,7 @@ export function candidateSuperframes(carriers: Carriers): Superframe[] {
     .map((length) => layOut(length, carriers));
 }
 
-/** The candidate whose worst-served mode does best; of equals, the shortest. */
+/** The candidate in which the lowest occupation of any mode is highest. A tie goes to the shortest timeslot. */
 export function maxMinSuperframe(candidates: readonly Superframe[]): Superframe {
   const worst = ({ occupation }: Superframe): number => Math.min(...occupation);
   return candidates.reduce((best, next) => (worst(next) > worst(best) + 1e-9 ? next : best));

@@ -9,8 +9,9 @@ import type { Settings } from './keys.ts';
 export interface Cycle {
   /** From a request or a channel report being sent to its reaching the controller. */
   readonly requestDelayNs: number;
-  /** From an allocation to the superframe that it plans; and from a request to the first that can answer it. */
+  /** Superframes from an allocation to the superframe that it plans. */
   readonly planFrames: number;
+  /** The minimum scheduling latency (MSL): superframes from a request to the first superframe that can answer it. */
   readonly latencyFrames: number;
 }
 
@@ -21,7 +22,10 @@ export function cycleOf({ superframe, overhead }: Settings, propagationNs: numbe
   return { requestDelayNs, planFrames, latencyFrames: Math.ceil(requestDelayNs / superframe) + planFrames };
 }
 
-/** Each entry's clock. Superframe n starts to reach the hub at n superframes plus `leastNs`, the link's shortest delay. */
+/**
+ * The clock of each entry's terminals. Superframe n starts to reach the hub after n superframes plus `leastNs`, the
+ * link's shortest delay.
+ */
 export function timeTerminals(
   settings: Settings,
   leastNs: number,
@@ -30,7 +34,7 @@ export function timeTerminals(
   const { superframe, overhead } = settings;
   const latencyNs = (delayNs: number): number => cycleOf(settings, delayNs).latencyFrames * superframe;
   const timings = new Map<TerminalSetup, TerminalTiming>();
-  // Entries with the same delay share a clock, and so their events.
+  // Entries with the same delay share a clock, and so can share their events.
   for (const alike of groupBy(delays, ([, delay]) =>
     delay.leastNs === delay.mostNs ? delay.leastNs : delay,
   ).values()) {

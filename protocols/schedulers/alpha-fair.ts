@@ -32,7 +32,7 @@ const iterationsPerFrame = {
   about: 'The most that it may take. Prices carry over to the next frame.',
 } as const;
 
-/** For the methods that find a level, and so can do max-min fairness too. */
+/** For the methods that find a water level, and so can do max-min fairness (an alpha of Infinity) too. */
 export const exactKeys = { alpha: { ...alpha, or: ['Infinity'] } } as const satisfies Keys;
 export const searchKeys = { ...exactKeys, iterationsPerFrame } as const satisfies Keys;
 export const gradientKeys = {
@@ -71,7 +71,10 @@ class WarmStart {
     };
   }
 
-  /** A limit that holds all it is asked for says nothing of what it will cost when it is next full. */
+  /**
+   * Keeps a limit's price only if the demands could overfill the limit. Otherwise the price says nothing of what it
+   * will be when the limit is next full.
+   */
   keep({ limits, demands }: Frame, { max }: Bounds, { x, prices }: FairShareSolution): void {
     for (const [index, limit] of limits.entries()) {
       if (loadOn(limit, (demand) => max[demand]) > limit.capacity) this.prices.set(keyOf(limit), prices[index]);
@@ -82,7 +85,9 @@ class WarmStart {
 
 const keyOf = ({ kind, name }: Limit): string => `${kind} ${name}`;
 
-/** Newton's method gives the shares of the several-limit coupled method, in far less time. */
+/**
+ * Goes straight to Newton's method, which gives the same shares as the several-limit coupled method in far less time.
+ */
 const QUICKEST = { method: 'coupled', fallbackAfter: 0 } as const;
 
 function solveOrFallBack(
@@ -105,7 +110,7 @@ type Bounds = NonNullable<ReturnType<typeof boundsOf>>;
 /** A limit that is this full holds its members back. */
 const NEARLY_FULL = 0.95;
 
-/** Whether some demand has a slot less than it wants, though none of its limits is full. */
+/** Whether some demand gets at least a slot less than it wants, though none of its limits is full. */
 function leavesIdle({ limits }: Frame, { max }: Bounds, shares: readonly number[]): boolean {
   const full = limits.filter((limit) => loadOn(limit, (demand) => shares[demand]) >= NEARLY_FULL * limit.capacity);
   const heldBack = new Set(full.flatMap(({ members }) => members));
@@ -115,7 +120,7 @@ function leavesIdle({ limits }: Frame, { max }: Bounds, shares: readonly number[
 interface Solver {
   /** Each demand's share of a frame, in slots. */
   sharesOf(frame: Frame, bounds: Bounds): number[];
-  /** Whether the limits of the last frame overlapped, so that they were no tree. */
+  /** Whether the limits of the last frame overlapped, and so did not form a tree. */
   overlapped(): boolean;
 }
 
@@ -127,7 +132,8 @@ function createSolver(method: MethodName, options: Options, context: SchedulerCo
   let overlapped = false;
   const sharesOf: Solver['sharesOf'] = (frame, bounds) => {
     const inSlots = { weight: frame.demands.map((demand) => demand.priority), ...bounds, alpha, limits: frame.limits };
-    // Utility is of the rate. With alpha 1, the size of a flow's slots only adds a constant to it.
+    // Utility is a function of bytes, not slots. With alpha 1 the size of a flow's slots only adds a constant to the
+    // utility, so the problem can stay in slots.
     const sizes = alpha === 1 ? undefined : frame.demands.map((demand) => demand.bytesPerSlot);
     const maxIterations = frame.negotiation?.rounds ?? options.iterationsPerFrame;
     const limited = maxIterations !== undefined;
@@ -192,8 +198,9 @@ export function byMethod(method: MethodName): SchedulerFactory<Options> {
 }
 
 /**
- * The most that each flow wants of every frame, if what it has asked for is to last that many. One slot more pays for each
- * grant's headers; without it a request would outlast its schedule, and be spread thinner still in the next.
+ * The most slots that each flow wants in every frame, if its request is spread over `frames` frames. One extra slot
+ * pays for each grant's headers. Without it a request would outlast its schedule, and be spread thinner still in the
+ * next.
  */
 function spreadOver(frames: number, { demands }: Frame, { min, max }: Bounds): number[] {
   return demands.map(({ backlogBytes, bytesPerSlot }, index) =>

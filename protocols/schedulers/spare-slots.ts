@@ -7,22 +7,22 @@ import { fairShare } from '../decomposition/index.ts';
 export interface Prediction {
   readonly flow: Demand;
   readonly slots: number;
-  /** The fewest that are of use: a packet that a grant ahead leaves unfinished still waits for its request. */
+  /** The fewest slots that are of use: a packet that a grant ahead leaves unfinished still waits for its request. */
   readonly packetSlots: number;
-  /** That the slots would be used. */
+  /** The probability that the slots would be used. */
   readonly chance: number;
 }
 
 /**
- * The least chance in each band. A band is served in full before the next has anything: a slot that is used is won back when
- * its request needs no grant, and one that is wasted is gone.
+ * The least chance in each band. A band is served in full before the next gets anything, because a slot that is used
+ * costs nothing (the packet's request then needs no grant), and a slot that is wasted is lost.
  */
 const BANDS = [0.9, 0.7, 0.5, 0.3, 0.15, 0];
 /** A flow that a cap or its carrier group holds back may save up this many of its predictions. */
 const MOST_SAVED = 2;
 
 export class SpareSlots {
-  /** By flow: the slots that its shares have earned, less those that it has had. */
+  /** By flow: the slots that its shares have earned, minus those that it has been granted. */
   private readonly credits = new Map<number, number>();
   private readonly mostOwed = new Heap();
   private readonly onGrant: (flow: Demand, slots: number) => void;
@@ -43,7 +43,10 @@ export class SpareSlots {
     }
   }
 
-  /** Proportionally fair shares of the frame, by coupled decomposition, gathered over the frames into whole packets. */
+  /**
+   * Shares the free slots with proportional fairness, by coupled decomposition. Each flow saves up its shares over the
+   * frames, and is granted at least a packet's worth at a time.
+   */
   private divide(frame: Frame, band: readonly Prediction[], max: readonly number[]): void {
     const { credits, mostOwed } = this;
     const { x: shares } = fairShare(

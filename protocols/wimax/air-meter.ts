@@ -12,7 +12,7 @@ export class AirMeter {
   private readonly symbolsPerFrame: number;
   private readonly symbolsPerSlot: number;
 
-  /** `symbolsPerFrame` is of all the channels together. */
+  /** `symbolsPerFrame` counts the symbols of all the channels together. */
   constructor(meter: LinkMeter, symbolsPerFrame: number, symbolsPerSlot: number) {
     this.meter = meter;
     this.symbolsPerFrame = symbolsPerFrame;
@@ -59,7 +59,7 @@ export class AirMeter {
   get fields(): LinkReport['fields'] {
     const { mapBits, lostRequests, lostPlans } = this;
     const all = this.meter.frames * this.symbolsPerFrame;
-    // What is taken is whole symbols, whatever rounding its parts have picked up.
+    // The symbols in use add up to a whole number, so rounding removes the floating-point error of the parts.
     const idle = all - Math.round(Object.values(this.symbols).reduce((sum, symbols) => sum + symbols));
     const shares = Object.entries({ ...this.symbols, idle }).map(([use, symbols]) => [use, share(symbols, all)]);
     return { mapBits, lostRequests, lostPlans, symbolShares: Object.fromEntries(shares) };

@@ -9,12 +9,12 @@ import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
 /** Keeps a size that is whole on paper from being rounded up, after its conversion to a rate and back. */
 const SLACK_BYTES = 1e-3;
 
-/** An ertPS flow's grants. Its requester answers with a rate, which is asked for as the size of each. */
+/** An ertPS flow's grants. The flow's requester answers with a rate, which the station requests as a grant size. */
 export interface ResizableGrants {
   /** The size of a grant at the flow's whole reservation. */
   readonly fullBytes: number;
   readonly periodMs: number;
-  /** What its requester last answered. */
+  /** The grant size that the requester last asked for. */
   sizeBytes: number;
 }
 

@@ -9,11 +9,13 @@ const MAX_PDU_BYTES = 2047;
 
 /** The grant management subheader: a piggyback request, or the poll-me and slip bits. */
 export const MANAGEMENT_BYTES = 2;
+/** The most bytes that a piggyback request can state, in 16 bits. */
 export const MAX_PIGGYBACK_REQUEST = 65_535;
 export const REQUEST_HEADER_BYTES = 6;
+/** The most bytes that a bandwidth request header can state, in 19 bits. */
 export const MAX_HEADER_REQUEST = 524_287;
 
-/** A burst is worth opening once what opens it is no more than a sixteenth of its data. */
+/** A burst is worth opening once its data is at least this many times as long as its preamble. */
 export const DATA_PER_PREAMBLE = 16;
 
 export const macKeys = {
@@ -29,26 +31,27 @@ export const macKeys = {
 } as const satisfies Keys;
 
 interface PayloadFormat {
-  /** The subheader of a packet that is alone in its PDU: if it is uncut, and if it is a fragment. */
+  /** The subheader of a whole packet that is alone in its PDU. */
   readonly uncutBytes: number;
+  /** The subheader of a fragment that is alone in its PDU. */
   readonly fragmentBytes: number;
-  /** The subheader of each of several. */
+  /** The subheader of each packet or fragment in a PDU that packs several. */
   readonly packingBytes: number;
   /** A packet is cut only at a multiple of this; 0 if anywhere. */
   readonly blockBytes: number;
 }
 
 const PLAIN: PayloadFormat = { uncutBytes: 0, fragmentBytes: 1, packingBytes: 2, blockBytes: 0 };
-/** Under ARQ every payload has a subheader, which is a byte longer for the number of its first block. */
+/** Under ARQ every payload has a subheader, which is a byte longer because it holds the number of the first block. */
 const NUMBERED = { uncutBytes: 2, fragmentBytes: 2, packingBytes: 3 };
 
 const cutWithin = (bytes: number, { blockBytes }: PayloadFormat): number =>
   blockBytes > 0 ? bytes - (bytes % blockBytes) : bytes;
 
 /**
- * Fills one PDU's payload and returns its size. A packet is cut to fill the burst's last PDU. In an earlier one it is
- * cut only if no PDU could hold it, since a new header costs little more than the two subheaders of a cut. A packet
- * that stays whole waits for a later PDU or burst.
+ * Fills one PDU's payload and returns its size. A packet is fragmented to fill the burst's last PDU. In an earlier PDU
+ * it is fragmented only if no PDU could hold it, since a new header costs little more than two fragmentation
+ * subheaders. A packet that must stay whole waits for a later PDU or burst.
  */
 function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean, format: PayloadFormat): number {
   const { fragmentBytes, packingBytes } = format;
@@ -62,7 +65,7 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean, fo
   }
   outbox.sendRest();
 
-  // From the second packet on, each has a packing subheader, the first included.
+  // Once a second packet joins the PDU, every packet in it has a packing subheader, the first included.
   let packedBytes = packingBytes + firstBytes;
   while (outbox.ready()) {
     const leftBytes = roomBytes - packedBytes - packingBytes;
@@ -79,7 +82,10 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean, fo
   return payloadBytes;
 }
 
-/** Each grant spends `managementBytes` on a subheader, and in a mesh each PDU spends `meshBytes` on another. Only a flow under ARQ has `blockBytes`. */
+/**
+ * Each grant spends `managementBytes` on a grant management subheader. In a mesh, each PDU spends `meshBytes` on a mesh
+ * subheader. `blockBytes` is the ARQ block size, or 0 without ARQ.
+ */
 export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, blockBytes = 0): Encapsulation {
   const format = blockBytes > 0 ? { ...NUMBERED, blockBytes } : PLAIN;
   const frameBytes = HEADER_BYTES + meshBytes + (crc ? CRC_BYTES : 0);

@@ -47,7 +47,7 @@ export const ofdmKeys = {
 } as const satisfies Keys;
 
 export interface Ofdm {
-  /** Not a whole number. */
+  /** Not rounded to whole nanoseconds. */
   readonly symbolNs: number;
   readonly symbolsPerFrame: number;
 }

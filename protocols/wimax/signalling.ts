@@ -2,7 +2,10 @@ import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
 import type { Streams } from '../../sim/kernel/random.ts';
 
-/** Which messages are lost, in a frame of a cell or a round of a mesh. A relay's loss is that of all behind it too. */
+/**
+ * Decides which messages are lost in a `turn`: a frame of a cell, or a round of a mesh. When a relay's message is lost,
+ * so are those of all the stations behind it.
+ */
 export class Signalling {
   private readonly requests: SignallingLoss;
   private readonly maps: SignallingLoss;

@@ -16,9 +16,9 @@ interface Watched {
   nextFrame: number;
 }
 
-/** Measures every channel as each frame starts, but for the frames in which its mode is sure to stay. */
+/** Measures every channel as each frame starts, skipping the frames in which the channel's mode cannot change. */
 export class ChannelWatch {
-  /** When the last report of a change of mode reaches the controller, of those sent so far. */
+  /** When the latest report of a change of mode that has been sent reaches the controller. */
   lastReportNs = -Infinity;
   private watched: Watched[] = [];
   private listener: ModeListener | undefined = undefined;

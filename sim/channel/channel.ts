@@ -3,10 +3,13 @@ import { normal, type Streams } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
 import type { BurstErrors, ErrorCurve } from './error-curve.ts';
 
-/** Decibels against time. It is only ever asked about times that do not fall. */
+/** Attenuation in decibels against time. Callers must ask about times in order, never going back. */
 export interface Series {
   (timeNs: number): number;
-  /** For a series of straight lines: the end of the line that it is on at `timeNs`, which it has just been asked about. @internal */
+  /**
+   * For a piecewise linear series: the end of the line that contains `timeNs`, the time that was last asked about.
+   * @internal
+   */
   lineEnd?(timeNs: number): { readonly timeNs: number; readonly valueDb: number };
 }
 
@@ -22,17 +25,18 @@ export interface ChannelSetup {
   readonly spreadDb: number;
   readonly marginDb: number;
   readonly hysteresisDb: number;
-  /** Without it, a burst is lost just when the SNR is below its mode's threshold. @internal */
+  /** Without a curve, a burst is lost exactly when the SNR is below its mode's threshold. @internal */
   readonly errorCurve?: ErrorCurve;
-  /** Whether all the terminals of its entry see one series, and can share the work. @internal */
+  /** Whether all the terminals of the entry see the same series, and so can share one `Channel`. @internal */
   readonly common: boolean;
   /** The attenuation seen by one terminal, whose `index` is its place in the entry. @internal */
   open(terminal: { readonly index: number; readonly name: string }, streams: Streams): Series;
 }
 
 /**
- * The fastest mode whose threshold the SNR clears by the margin, and by the hysteresis too if that means a step up from
- * `current`. With no safer mode to fall back on, the most robust is kept down to its bare threshold.
+ * Adaptive coding and modulation (ACM): the fastest mode whose threshold the SNR clears by the margin, and by the
+ * hysteresis too if that means a step up from `current`. The most robust mode needs no margin, since there is no safer
+ * one to fall back on.
  */
 export function chooseMode(
   modes: readonly Mode[],
@@ -52,7 +56,7 @@ export function chooseMode(
   return chosen;
 }
 
-/** 5.3 + 0.5 + 0.5 is a hair above 6.3 in floating point. */
+/** Allows for rounding: 5.3 + 0.5 + 0.5 is slightly above 6.3 in floating point. */
 function clears(snrDb: number, neededDb: number): boolean {
   return snrDb >= neededDb - 1e-9;
 }
@@ -61,11 +65,11 @@ function clears(snrDb: number, neededDb: number): boolean {
 export class Channel {
   /** The index of the mode that suits the channel now. */
   sensed: number;
-  /** Within the window: changes of mode, and frames spent in each, with outage first. @internal */
+  /** The changes of mode in the measured time. @internal */
   changes = 0;
-  /** @internal */
+  /** The measured frames spent in outage, and then in each mode. @internal */
   readonly frames: number[];
-  /** The index of the mode that suits it under a clear sky. @internal */
+  /** The index of the mode that suits the channel under a clear sky. @internal */
   readonly clearSkyMode: number;
   private reported: number;
   private readonly reports = new Ring();
@@ -84,15 +88,18 @@ export class Channel {
     this.reported = this.sensed;
   }
 
-  /** Terminals may share a channel, but with an error curve each brings its own `errors`. @internal */
+  /**
+   * Whether a burst sent now in this mode gets through. With an error curve, each of the terminals that share the
+   * channel passes its own `errors`. @internal
+   */
   carries(mode: Mode, nowNs: number, errors?: BurstErrors): boolean {
     const snrDb = this.snrDb(nowNs);
     return errors ? errors.spares(mode, snrDb, nowNs) : clears(snrDb, mode.snrDb);
   }
 
   /**
-   * Looks at the channel now. The controller hears of a change at `arrivesNs`. Returns the time before which another look is
-   * sure to find the same mode. @internal
+   * Chooses the mode for the channel as it is now. The controller hears of a change at `arrivesNs`. Returns the time
+   * until which the mode is sure to stay the same. @internal
    */
   measure(nowNs: number, arrivesNs: number, counted: boolean): number {
     const { modes, setup } = this;
@@ -109,7 +116,7 @@ export class Channel {
     return end && chooseMode(modes, setup.clearSkyDb - end.valueDb, setup, mode) === mode ? end.timeNs : nowNs;
   }
 
-  /** It stays in its present mode for this many frames of the window. @internal */
+  /** Counts this many measured frames as spent in the present mode. @internal */
   countFrames(count: number): void {
     this.frames[this.sensed - OUTAGE] += count;
   }
@@ -126,7 +133,10 @@ export class Channel {
   }
 }
 
-/** One terminal's channel. Its clear-sky SNR is drawn by its name, so it is the same however many others there are. @internal */
+/**
+ * One terminal's channel. Its clear-sky SNR is drawn from a stream named after the terminal, so it does not depend on
+ * how many other terminals there are. @internal
+ */
 export function openChannel(
   setup: ChannelSetup,
   terminal: Parameters<ChannelSetup['open']>[0],

@@ -3,19 +3,21 @@
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Random } from '../kernel/random.ts';
 
-/** The share of bursts lost at a mode's threshold. The RCS2 thresholds are these points of their curves. */
+/** The share of bursts lost at a mode's threshold. The DVB-RCS2 thresholds are defined at this error rate. */
 export const THRESHOLD_ERROR_RATE = 1e-5;
 /** An assumption, for modes with no measured curve. The RCS2 turbo codes have 0.1 to 0.35 dB, and weaker codes need more. */
 export const DEFAULT_DB_PER_DECADE = 0.5;
 
-/** With either value, every mode's curve is a straight line, even if it has a measured one. */
+/** If either value is given, every mode's curve is a straight line, even that of a mode with a measured curve. */
 export interface ErrorCurve {
   /** The rise in SNR that makes losses ten times rarer. */
   readonly dbPerDecade: number | undefined;
   readonly rateAtThreshold: number | undefined;
 }
 
-/** The logarithm of the chance runs in straight lines, which go on beyond the last points. */
+/**
+ * The chance that a burst is lost. Its logarithm is piecewise linear in the SNR, and extends beyond the last points.
+ */
 export function lossChance({ dbPerDecade, rateAtThreshold }: ErrorCurve, mode: Mode, snrDb: number): number {
   const belowDb = mode.snrDb - snrDb;
   let decades = belowDb / (dbPerDecade ?? DEFAULT_DB_PER_DECADE);
@@ -29,7 +31,9 @@ export function lossChance({ dbPerDecade, rateAtThreshold }: ErrorCurve, mode: M
   return Math.min(1, (rateAtThreshold ?? THRESHOLD_ERROR_RATE) * 10 ** decades);
 }
 
-/** One terminal's luck. All that it sends at one instant shares one draw, so a burst has one fate. */
+/**
+ * Draws one terminal's burst losses. All that it sends at one instant shares one draw, so a burst is lost as a whole.
+ */
 export class BurstErrors {
   private drawnNs = Number.NaN;
   private draw = 0;
@@ -41,6 +45,7 @@ export class BurstErrors {
     this.random = random;
   }
 
+  /** Whether a burst that is sent now gets through. */
   spares(mode: Mode, snrDb: number, nowNs: number): boolean {
     if (nowNs !== this.drawnNs) this.draw = this.random();
     this.drawnNs = nowNs;

@@ -4,17 +4,19 @@ import type { Random } from '../kernel/random.ts';
 import { NS_PER_S } from '../kernel/units.ts';
 import type { Series } from './channel.ts';
 
-/** For each of the two components. Deep fades are then about 2% rarer than Rayleigh's law has them. */
+/**
+ * Sinusoids in each of the in-phase and quadrature components. With 16, deep fades are about 2% rarer than Rayleigh's.
+ */
 const PATHS = 16;
 
 export interface Multipath {
   /** The largest Doppler shift. */
   readonly dopplerHz: number;
-  /** The power of the direct path over that of all the others: 0 for Rayleigh fading. */
+  /** The Rician K factor: the power of the direct path over that of all the others. 0 for Rayleigh fading. */
   readonly directRatio: number;
 }
 
-/** Close to normal with variance 1/2, and with the autocorrelation J0(2 pi dopplerHz t). */
+/** One component of the gain: close to normal with variance 1/2, and with the autocorrelation J0(2 pi dopplerHz t). */
 function component(dopplerHz: number, random: Random): (timeNs: number) => number {
   // One angle of arrival from each equal sector, so that every series has the whole Doppler spectrum.
   const radiansPerNs = Float64Array.from(

@@ -1,12 +1,15 @@
 import type { Series } from './channel.ts';
 
-/** At least one. Times never fall; two points at one time make a step. */
+/** At least one point. Times never decrease, and two points at the same time make a step. */
 export interface Points {
   readonly timesNs: readonly number[];
   readonly valuesDb: readonly number[];
 }
 
-/** Straight lines between the points, read `shiftNs` ahead. The ends are held, or with `loop` the last leads to the first. */
+/**
+ * Straight lines between the points, read `shiftNs` ahead. The first and last values hold beyond the ends, except that
+ * with `loop` the series starts again after its last point.
+ */
 export function interpolate({ timesNs, valuesDb }: Points, shiftNs: number, loop: boolean): Series {
   const last = timesNs.length - 1;
   const spanNs = timesNs[last] - timesNs[0];

@@ -11,11 +11,17 @@ interface Lognormal {
   /** The mean and the standard deviation of ln(attenuation + offset). */
   readonly m: number;
   readonly sigma: number;
-  /** Taken off, so that it rains no more of the time than it should. */
+  /**
+   * Subtracted from the lognormal value, so that the attenuation is above zero only for the share of time that it
+   * rains.
+   */
   readonly offsetDb: number;
 }
 
-/** Points joined by straight lines. The first is at 0 dB, no attenuation is below the one before, and the last line rises. */
+/**
+ * Attenuation against the normal quantile, as points joined by straight lines. The first point is at 0 dB, the
+ * attenuation never decreases, and the last line rises.
+ */
 interface Tabulated {
   readonly quantiles: readonly number[];
   readonly valuesDb: readonly number[];
@@ -27,7 +33,10 @@ export type RainModel = (Lognormal | Tabulated) & {
   readonly startDb: number | undefined;
 };
 
-/** Reads `ys` against `xs`. The first value holds before the first point, and the last line goes on after the last. */
+/**
+ * Interpolates `ys` against `xs`. The first value holds before the first point, and the last line goes on after the
+ * last.
+ */
 function readOff(xs: readonly number[], ys: readonly number[], x: number): number {
   if (x <= xs[0]) return ys[0];
   let to = 1;
@@ -46,7 +55,7 @@ function quantileAt(model: RainModel, attenuationDb: number): number {
   return (Math.log(attenuationDb + model.offsetDb) - model.m) / model.sigma;
 }
 
-/** One sample a second, joined by straight lines. Terminals under one rain cell open it with the same stream. */
+/** One sample a second, joined by straight lines. Terminals under one rain cell pass the same random stream. */
 export function rainSeries(model: RainModel, random: Random): Series {
   const rho = Math.exp((-DECAY_PER_SECOND * STEP_NS) / NS_PER_S);
   const noise = Math.sqrt(1 - rho * rho);

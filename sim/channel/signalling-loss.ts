@@ -19,6 +19,7 @@ export class SignallingLoss {
     return this.probability > 0;
   }
 
+  /** Whether the terminal's message of this frame is lost. Asking again for the same frame gives the same answer. */
   strikes(terminal: Terminal, frame: number): boolean {
     if (this.probability === 0) return false;
     let draw = this.draws.get(terminal);

@@ -4,12 +4,12 @@ export interface Site {
   readonly latitudeDeg: number;
   readonly elevationDeg: number;
   readonly frequencyGHz: number;
-  /** Exceeded for 0.01% of the year. */
+  /** The rain rate that is exceeded for 0.01% of the year. */
   readonly rainRateMmPerH: number;
-  /** Both above sea level. */
+  /** Above sea level, as `altitudeKm` is. */
   readonly rainHeightKm: number;
   readonly altitudeKm: number;
-  /** Of the polarisation from the horizontal; 45 for circular. */
+  /** The tilt of the polarisation from the horizontal; 45 for circular polarisation. */
   readonly tiltDeg: number;
 }
 
@@ -81,7 +81,7 @@ function evaluate({ slope, intercept, terms }: Fit, frequencyGHz: number): numbe
   );
 }
 
-/** Rain of R mm/h takes k R^alpha decibels in each kilometre. */
+/** The coefficients of the specific attenuation: rain of R mm/h attenuates by k R^alpha dB/km. */
 export function rainCoefficients({ frequencyGHz, elevationDeg, tiltDeg }: Site): { k: number; alpha: number } {
   const horizontalShare = (1 + cos(elevationDeg) ** 2 * cos(2 * tiltDeg)) / 2;
   const horizontal = horizontalShare * 10 ** evaluate(LOG_K_HORIZONTAL, frequencyGHz);
@@ -101,7 +101,9 @@ function slantKm(heightKm: number, elevationDeg: number): number {
 
 const degreesWithin36 = ({ latitudeDeg }: Site): number => Math.max(0, 36 - Math.abs(latitudeDeg));
 
-/** What is exceeded for 0.01% of the time (steps 2 to 9). Heavy rain is local, so only a part of the path counts. */
+/**
+ * The attenuation exceeded for 0.01% of the time (steps 2 to 9). Heavy rain is local, so only part of the path counts.
+ */
 function referenceDb(site: Site): number {
   const { elevationDeg, frequencyGHz } = site;
   const { k, alpha } = rainCoefficients(site);

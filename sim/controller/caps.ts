@@ -12,8 +12,9 @@ import type { Topology } from './topology.ts';
 
 /** The IP bytes that a cap was charged for some bursts, and those that they brought. */
 interface CapEntry {
+  /** Charged for slots that were asked for or reserved. What they do not carry is refunded. */
   grantedBytes: number;
-  /** For free slots, for room ahead of any request, and for leave to borrow. */
+  /** Charged for free slots, grants ahead and permission to borrow. These are never refunded. */
   spareBytes: number;
   receivedBytes: number;
 }
@@ -22,21 +23,25 @@ const NO_CAPS: readonly never[] = [];
 
 /**
  * Every cap: the `maxRate` of flows, terminals, segments, classes and relays, and the `coreRate`. The controller alone
- * enforces them, by one rule for granted, lent and free slots. A cap is charged in advance for what the plan lets its flows
- * send, and is corrected by what is then received. Slots that were not asked for are never refunded. They are paid from spare tokens
- * only, except that a grant ahead may use all those of its flow's and its terminal's own caps.
+ * enforces them, by one rule for granted, lent and free slots. A cap is charged in advance for what the plan lets its
+ * flows send, and the charge is corrected by what is then received.
+ *
+ * Slots that nobody asked for are never refunded. They are paid for with spare tokens only, which are those that the
+ * bucket would lose by overflowing. The exception is a grant ahead, which may use all the tokens of its own flow's cap
+ * and its own terminal's cap.
  */
 export class Caps {
   /** By flow: 1 if it is under any cap. */
   readonly covers: Uint8Array;
   readonly any: boolean;
-  /** By flow. */
+  /** By flow: the caps that it shares with the flows of other terminals. */
   readonly shared: (readonly SharedCap[])[];
   private readonly ofFlow: readonly (RateCap | undefined)[];
-  /** A relay's is a shared cap instead, since it covers the terminals behind it too. */
+  /** Undefined for a relay, whose `maxRate` is a shared cap because it covers the terminals behind the relay too. */
   private readonly ofTerminal: readonly (RateCap | undefined)[];
-  /** By flow, all that it is under; and by terminal, those that are over all its flows. */
+  /** By flow: all the caps that cover it. */
   private readonly allOfFlow: readonly (readonly RateCap[])[];
+  /** By terminal: the caps that cover all of its flows. */
   private readonly overTerminal: readonly (readonly RateCap[])[];
   private readonly allShared: SharedCap[] = [];
   /** By flow: the last frame in which it had a grant. */
@@ -108,7 +113,10 @@ export class Caps {
     return slots;
   }
 
-  /** The slots that the shared caps allow the flow ahead of its requests, without taking from other flows' later ones. */
+  /**
+   * The slots that the shared caps allow the flow ahead of its requests, without taking from other flows' later
+   * requests.
+   */
   sharedSpareSlots(flow: number): number {
     let slots = Infinity;
     for (const cap of this.shared[flow])
@@ -148,8 +156,9 @@ export class Caps {
       const overdrawn = this.allOfFlow[id].some((cap) => cap.isOverdrawn(this.frame));
       const sinceNs = (this.frame - this.grantedFrames[id]) * this.frameNs;
       if (grantedSlots[id] > 0) this.grantedFrames[id] = this.frame;
-      // A standing reservation is granted past the caps, and its padding could carry more than its rate. So could
-      // the room that any reservation keeps for whole packets of the largest size.
+      // Unsolicited grants are made whatever the caps say, and their padding could carry more than the reserved rate.
+      // So could the room that any reservation keeps for whole packets of the largest size. Under an overdrawn cap,
+      // such a flow is held to its `minRate`.
       const padded = setup.serviceClass.unsolicited || (setup.packets.whole && setup.minBps > 0);
       const held = overdrawn && grantedSlots[id] > 0 && padded;
       return {
@@ -159,11 +168,11 @@ export class Caps {
     });
   }
 
-  /** The time of a grant has come. */
+  /** A grant's time on the air has come. */
   noteAired({ flow, free, charge }: Grant): void {
     if (!this.any || !charge) return;
     const { reconciliation } = this;
-    // A refund for unused room ahead would buy more of it, until an idle flow had whole frames on their way to it.
+    // Unused room ahead is not refunded. A refund would buy more room, until an idle flow was granted whole frames.
     const { spareBytes } = charge;
     for (const cap of free ? this.overTerminal[flow.terminal.id] : this.allOfFlow[flow.id]) {
       const entry = reconciliation.entryNow(cap);
@@ -176,14 +185,15 @@ export class Caps {
     });
   }
 
-  /** These IP bytes of a flow under a cap have got over their first hop. */
+  /** These IP bytes, of a flow under a cap, have been received at the end of their first hop. */
   noteReceived(flow: number, bytes: number, sentNs: number): void {
     for (const cap of this.allOfFlow[flow]) this.reconciliation.entryAt(cap, sentNs).receivedBytes += bytes;
   }
 
   /**
-   * The IP bytes that the flow may send in its terminal's other slots. A cap over the whole terminal has been charged for
-   * those slots already. The flow's own cap is charged here. A class's cap has no way to share its spare tokens.
+   * The IP bytes that the flow may send in its terminal's other slots. A cap over the whole terminal has already been
+   * charged for those slots, and the flow's own cap is charged here. A flow under a class's cap may borrow nothing,
+   * because that cap has no way to share out its spare tokens.
    */
   private lendTo(flow: number): number {
     if (this.shared[flow].some(({ kind }) => kind === 'class')) return 0;

@@ -1,10 +1,10 @@
 /**
- * What fades and lost plans have cost each reservation. Without it, a source that sends at exactly its `minRate` would keep
- * for ever the queue that it built meanwhile.
+ * What fades and lost plans have cost each reservation. Without these debts, a source that sends at exactly its
+ * `minRate` would never clear the queue that built up meanwhile.
  *
- * A debt is made up ahead of the scheduler, at no more than the reserved rate again, and the scheduler may pay it sooner. It
- * is paid by the bytes that are received, since a granted slot may carry less than was expected. It is forgiven when a burst
- * shows that the flow's queue is empty.
+ * A debt is repaid before the scheduler runs, at up to the reserved rate on top of the reservation itself. The
+ * scheduler's grants may repay it sooner. Only bytes that are received count as repayment, since a granted slot may
+ * carry less than was expected. A debt is forgiven when a burst shows that the flow's queue is empty.
  */
 
 import type { Grant, Repayment } from '../contracts/controller.ts';
@@ -16,14 +16,17 @@ import type { Parts } from './parts.ts';
 import { Reconciliation } from './reconciliation.ts';
 import type { Reservation } from './reservation.ts';
 
-/** One flow's, in link bytes. */
+/** What one flow is owed, in link bytes. */
 class Debt {
   bytes = 0;
-  /** The part of it that grants on their way are expected to pay. */
+  /** The part of `bytes` that grants in flight are expected to repay. */
   promisedBytes = 0;
-  /** All that it has ever been owed. A burst that empties the queue forgives only what was owed when it was granted. */
+  /**
+   * A running total of all that was ever owed. A burst that empties the queue forgives only what was owed when the
+   * burst was granted.
+   */
   totalBytes = 0;
-  /** What may be made up ahead of the scheduler in the next frame. */
+  /** A token bucket that paces repayment: the bytes that may be granted before the scheduler in the next frame. */
   paceBytes = 0;
   /** An outage silenced the flow, and no request has come since. Until one does, it cannot use its reservation. */
   unheard = false;
@@ -44,7 +47,10 @@ class Debt {
     return Math.max(0, this.bytes - this.promisedBytes);
   }
 
-  /** A new debt is a packet larger, so that paying it leaves no packet half sent. No more can wait than the buffer holds. */
+  /**
+   * A new debt gets one packet extra, so that repaying it leaves no packet half sent. A debt is limited to the buffer
+   * and that packet, since no more can be waiting.
+   */
   add(bytes: number): void {
     const addedBytes = bytes + (this.bytes === 0 ? this.packetBytes : 0);
     this.bytes = Math.min(this.bufferBytes + this.packetBytes, this.bytes + addedBytes);
@@ -60,20 +66,25 @@ class Debt {
 
 /** The sum of some grants to a flow in debt, and what their bursts brought. */
 interface DebtEntry {
+  /** What the grants were to carry for the reservation itself. */
   dueBytes: number;
+  /** What they were to repay on top of that. */
   makeUpBytes: number;
+  /** `Debt.totalBytes` when the latest of them was made. */
   totalBytes: number;
   receivedBytes: number;
-  /** Whether the flow may have had packets left in all of them. Undefined while none of its bursts has held anything. */
+  /** False if one of the bursts emptied the flow's queue. Undefined while none of them has carried anything. */
   backlogged: boolean | undefined;
 }
 
 export class Debts {
-  /** By flow. Few have one, and most runs none. */
+  /** By flow. Few flows have a debt, and most runs have none at all. */
   private readonly debts = new Map<number, Debt>();
-  /** Those that have been paid off. A new debt carries on their totals, which bursts still on their way refer to. */
+  /**
+   * Debts that have been paid off. A new debt continues the old running total, which bursts in flight still refer to.
+   */
   private readonly paid = new Map<number, Debt>();
-  /** The flows with a reservation that a fade could cut, if there are any fades. */
+  /** The flows with a reservation that a fade could cut. Empty in a run without fades. */
   private readonly exposed = new Set<number>();
   private readonly fades: boolean;
   private readonly reconciliation: Reconciliation<number, DebtEntry>;
@@ -99,7 +110,7 @@ export class Debts {
     return this.debts.size > 0;
   }
 
-  /** Whether a frame can change nothing here while no flow is active. */
+  /** Whether a frame with no active flow would change nothing here. */
   get isQuiet(): boolean {
     return !this.any && this.exposed.size === 0 && this.reconciliation.isEmpty;
   }
@@ -160,7 +171,7 @@ export class Debts {
     }
   }
 
-  /** The stage that makes debts up. Should there be too little room for all, those that have waited longest go first. */
+  /** The stage that repays debts. If there is too little room for all, the flows that have waited longest go first. */
   grant(): void {
     if (!this.any) return;
     const { topology, modes, allocation } = this.parts;
@@ -189,18 +200,20 @@ export class Debts {
     return { dueBytes, makeUpBytes, totalBytes: debt.totalBytes };
   }
 
-  /** The time of a grant has come. Its terminal `missed` the plan, or else is about to use it. */
+  /** A grant's time on the air has come. Its terminal either `missed` the plan, or is about to use the grant. */
   noteAired({ flow, repayment }: Grant, missed: boolean): void {
     if (!repayment || !this.debts.has(flow.id)) return;
     const entry = this.reconciliation.entryNow(flow.id);
-    // What a missed grant was due to carry becomes a debt of its own, which outlives the one that it was to repay.
+    // The due bytes of a missed grant are not counted here, because `noteSilence` adds them as a new debt.
     if (!missed) entry.dueBytes += repayment.dueBytes;
     entry.makeUpBytes += repayment.makeUpBytes;
     entry.totalBytes = repayment.totalBytes;
     if (missed) entry.backlogged ??= true;
   }
 
-  /** A fragment has come to the end of its first hop. Its grant's time came at `airedNs`, or since the allocation before. */
+  /**
+   * A fragment has come to the end of its first hop. `airedNs` is a time in the period in which its grant was aired.
+   */
   noteArrival({ flowId, bytes, lost, emptiedQueue }: Readonly<Fragment>, airedNs: number): void {
     const debt = this.debts.get(flowId);
     const entry = debt && this.reconciliation.find(flowId, airedNs);

@@ -34,7 +34,7 @@ function createView({ id, setup, terminal }: Flow, { link, modes }: Parts): Dema
     hops: terminal.hops,
     slotCost: 1,
     kind: 'volume',
-    // Not yet known. A fraction from the start also spares V8 from moving the field when the first one is written.
+    // Not yet known. NaN also makes V8 store the field as a double from the start, so the object never changes shape.
     waitedMs: Number.NaN,
     deadlineMs: setup.deadlineNs / NS_PER_MS,
   };
@@ -47,7 +47,7 @@ export class DemandViews {
   private readonly demands: Demands;
   private readonly oracle: boolean;
 
-  /** With an `oracle`, they also show the real queues. */
+  /** With `oracle`, the demands also show the terminals' real queues. */
   constructor(parts: Parts, demands: Demands, oracle: boolean) {
     this.parts = parts;
     this.demands = demands;
@@ -80,7 +80,7 @@ export class DemandViews {
     return view;
   }
 
-  /** Every flow's, idle ones too. */
+  /** The demands of all flows, idle ones too. */
   showAll(nowNs: number): Demand[] {
     const { topology, modes } = this.parts;
     return this.views.map((_, flow) => {

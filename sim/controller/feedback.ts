@@ -1,4 +1,4 @@
-/** Tells a scheduler what each frame's grants achieved. Only a run whose scheduler has `feedback` has one of these. */
+/** Tells a scheduler what each frame's grants achieved. It is used only if the scheduler has a `feedback` method. */
 
 import type { Grant } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
@@ -45,7 +45,7 @@ export class FeedbackLog {
     }
   }
 
-  /** The link has put a grant of one frame in another, which may be the same. */
+  /** The link has moved a grant from frame `from` to frame `to`, which may be the same frame. */
   noteMoved({ flow, slots }: Grant, from: number, to: number): void {
     if (to === from) return;
     this.sumsOf(to, flow.id).slots += slots;
@@ -68,14 +68,14 @@ export class FeedbackLog {
     sums.delayNs += fragment.receivedNs - fragment.createdNs;
   }
 
-  /** ARQ has handed on a packet of the flow. A burst that ends with its frame belongs to that frame. */
+  /** ARQ has delivered a packet of the flow. A burst that ends exactly as its frame ends belongs to that frame. */
   private noteDelivery(flow: number, delayNs: number, nowNs: number): void {
     const sums = this.sumsOf(Math.max(Math.ceil(nowNs / this.link.frameNs) - 1, this.firstUnreported), flow);
     sums.deliveredPackets++;
     sums.delayNs += delayNs;
   }
 
-  /** The next frame whose last burst has had time to arrive by `nowNs`. */
+  /** The report on the oldest unreported frame, if its last burst has had time to arrive by `nowNs`. */
   take(nowNs: number): Feedback | undefined {
     const { frameNs, forwardDelayNs = 0 } = this.link;
     const [frame] = this.planned;

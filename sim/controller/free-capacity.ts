@@ -3,15 +3,17 @@
 import type { Parts } from './parts.ts';
 
 /**
- * A terminal that also sends by random access gets no free slots in one frame of this many. They could otherwise take all its
- * transmitter's time, and a burst that it has to send again would wait for ever.
+ * A terminal that also sends by random access gets no free slots in one frame out of this many. Free slots could
+ * otherwise take all of its transmitter's time, and a burst that it has to send again would wait for ever.
  */
 const CONTENTION_PERIOD_FRAMES = 4;
 
 export class FreeCapacity {
-  /** By carrier group: its terminals that have a flow outside random access, and the place among them of the one whose turn is next. */
+  /** By carrier group: the terminals that have a flow outside random access. */
   private readonly members: readonly (readonly number[])[];
+  /** By carrier group: the index in `members` of the terminal whose turn is next. */
   private readonly next: number[];
+  /** The members that also send by random access. */
   private readonly contending: ReadonlySet<number>;
   private readonly parts: Parts;
 

@@ -3,13 +3,13 @@ import { ARRIVES_NS, DelayLine, FIRST_FIELD } from '../kernel/delay-line.ts';
 
 export interface Message {
   flowId: number;
-  /** `silence` is no message at all: granted slots stayed empty, so the terminal cannot have had the plan. */
+  /** `silence` is not a real message: the controller saw granted slots stay empty, so the terminal missed the plan. */
   kind: RequestKind | 'silence';
   amount: number;
   arrivesNs: number;
-  /** When it was sent: the requested bytes that all the flow's grants so far had answered, of those whose time had come. */
+  /** The flow's `VolumeRequests.airedBytes` when the message was sent. It shows which grants were still in flight. */
   airedBytes: number;
-  /** The same, for the room in its grants ahead. */
+  /** The flow's `RoomAhead.airedBytes` when the message was sent. */
   airedAheadBytes: number;
 }
 
@@ -55,7 +55,7 @@ export class Inbox {
     cells[at + AIRED_AHEAD_BYTES] = airedAheadBytes;
   }
 
-  /** The next message that has arrived by `nowNs`. It is valid until the next is taken. */
+  /** The next message that has arrived by `nowNs`. The object is reused, so it is valid only until the next call. */
   take(nowNs: number): Readonly<Message> | undefined {
     const at = this.line.take(nowNs);
     if (at < 0) return undefined;

@@ -13,9 +13,12 @@ export class RateCap {
   private frame = 0;
   private readonly bytesPerFrame: number;
   private readonly depthBytes: number;
-  /** The largest of the flows'. Each is charged by its own, so a generous allowance evens out in the next frame. */
+  /**
+   * Link bytes for each IP byte, the largest among the flows. Each flow is charged by its own ratio, so an allowance
+   * that was too generous evens out in the next frame.
+   */
   private readonly expansion: number;
-  /** Where cutting a packet costs a header, nothing is allowed until a whole one may go. */
+  /** Where fragmenting a packet costs a header, the cap allows nothing until it has tokens for a whole packet. */
   private readonly leastBytes: number;
   private readonly overheadBytes: number;
 
@@ -46,25 +49,26 @@ export class RateCap {
     return Math.max(0, this.allowanceBytes(frame) + this.bytesPerFrame - this.depthBytes);
   }
 
-  /** Its flows have sent well beyond it, which only reserved slots can bring about. */
+  /** Whether the flows have sent more than a whole bucket beyond the cap. Only reserved slots can cause that. */
   isOverdrawn(frame: number): boolean {
     this.allowanceBytes(frame);
     return this.tokenBytes < -this.depthBytes;
   }
 
-  /** Negative for a refund. */
+  /** Takes tokens for these IP bytes. A negative amount is a refund. */
   charge(bytes: number): void {
     this.tokenBytes -= bytes;
   }
 }
 
-/** A cap on the IP rate of flows of several terminals. Their slots differ in size, so it counts each by its bytes. */
+/** A cap on the IP rate of the flows of several terminals. Their slots differ in size, so each counts by its bytes. */
 export class SharedCap extends RateCap {
   readonly kind: Limit['kind'];
   readonly name: string;
   readonly bps: number;
-  /** The IP bytes that it allows in the frame being planned, and those granted so far. */
+  /** The IP bytes that the cap allows in the frame being planned. */
   allowedBytes = 0;
+  /** The IP bytes granted so far in that frame. */
   private grantedBytes = 0;
 
   constructor(kind: Limit['kind'], name: string, bps: number, flows: readonly FlowSetup[], link: Link) {
@@ -79,12 +83,12 @@ export class SharedCap extends RateCap {
     this.grantedBytes = 0;
   }
 
-  /** The last of them may overdraw it. */
+  /** The further slots that the cap allows in this frame. The last of them may overdraw the bucket. */
   slotsLeft(ipBytesPerSlot: number): number {
     return Math.ceil((this.allowedBytes - this.grantedBytes) / ipBytesPerSlot);
   }
 
-  /** As `slotsLeft`, of the spare tokens alone. */
+  /** As `slotsLeft`, but counts only the spare tokens. */
   spareSlotsLeft(frame: number, ipBytesPerSlot: number): number {
     return Math.ceil((this.spareBytes(frame) - this.grantedBytes) / ipBytesPerSlot);
   }

@@ -9,17 +9,18 @@ import { Ring } from '../kernel/ring.ts';
  */
 export class RateRequest {
   bytesPerFrame = 0;
-  /** Negative while the last slot granted is still being earned. */
+  /** The bytes earned and not yet granted. Negative while the last slot granted is still being earned. */
   dueBytes = 0;
   private expiresNs = 0;
-  /** The model: when bytes were asked for, and how many. */
+  /** The model of the queue: pairs of the time at which bytes were earned, and how many. */
   private readonly waiting = new Ring();
   private waitingBytes = 0;
   private accruedNs = 0;
   /**
-   * A terminal asks again for what it was refused, so the model would count those bytes many times. It therefore forgets its
-   * newest bytes with this time constant. Two scheduling latencies make it as long as the real queue: the terminal counts on
-   * one latency of grants in flight, and asks to drain the rest of its queue over another.
+   * A terminal asks again for what it was refused, so the model would count those bytes many times. The model therefore
+   * forgets its newest bytes with this time constant. At two scheduling latencies, the model is as long as the real
+   * queue: the terminal counts on one latency of grants in flight, and asks to drain the rest of its queue over
+   * another.
    */
   private readonly memoryNs: number;
 
@@ -37,7 +38,7 @@ export class RateRequest {
     this.expiresNs = expiresNs;
   }
 
-  /** A frame is being planned. */
+  /** Earns the bytes of the frame being planned. */
   accrue(nowNs: number): void {
     if (nowNs >= this.expiresNs) this.bytesPerFrame = 0;
     this.dueBytes = this.bytesPerFrame > 0 ? this.dueBytes + this.bytesPerFrame : 0;
@@ -54,7 +55,7 @@ export class RateRequest {
     this.waitingBytes += newBytes;
   }
 
-  /** Less than a slot carries over to the next frame, or a slow flow would lose its turn. */
+  /** Subtracts a grant. What is still due carries over up to just under a slot, so that a slow flow keeps its turn. */
   pay(slots: number, bytesPerSlot: number): void {
     const bytes = Math.min(this.waitingBytes, slots * bytesPerSlot);
     this.dueBytes = Math.min(this.dueBytes - slots * bytesPerSlot, bytesPerSlot - 1);

@@ -1,12 +1,12 @@
 interface Period<Key, Entry> {
-  /** It holds the bursts sent before this time. */
+  /** The period covers the bursts sent before this time. */
   readonly endNs: number;
   readonly entries: Map<Key, Entry>;
 }
 
 /**
- * Sets what grants were expected to carry against what their bursts brought. It gathers both for the time between two
- * allocations, and hands them over once the last of those bursts has had time to arrive.
+ * Compares what grants were expected to carry with what their bursts brought. Both are added up in entries, for each
+ * period between two allocations. A period's entries are settled once its last burst has had time to arrive.
  */
 export class Reconciliation<Key, Entry> {
   private current = new Map<Key, Entry>();
@@ -24,22 +24,24 @@ export class Reconciliation<Key, Entry> {
     return this.current.size === 0 && this.ended.length === 0;
   }
 
-  /** For a burst that is sent now. */
+  /** The entry for a burst that is sent now. */
   entryNow(key: Key): Entry {
     return this.entryIn(this.current, key);
   }
 
-  /** For a burst that was sent at that time. */
+  /** The entry for a burst that was sent at `sentNs`. */
   entryAt(key: Key, sentNs: number): Entry {
     return this.entryIn(this.entriesAt(sentNs), key);
   }
 
-  /** As `entryAt`, but only if there is one already. */
+  /** As `entryAt`, but makes no new entry. */
   find(key: Key, sentNs: number): Entry | undefined {
     return this.entriesAt(sentNs).get(key);
   }
 
-  /** An allocation begins. Shows `settle` the entries whose bursts have all arrived. */
+  /**
+   * Ends the current period as an allocation begins, and calls `settle` for each entry whose bursts have all arrived.
+   */
   advance(nowNs: number, settle: (entry: Entry, key: Key) => void): void {
     const { ended } = this;
     if (this.current.size > 0) {

@@ -1,7 +1,8 @@
 /**
- * A scheduler grants any number of slots, and a flow with fragmentation off can use only enough for whole packets. In a run
- * with such a flow, the scheduler's grants are therefore provisional. Each flow is credited with them, and the slots are
- * dealt again, a packet or a burst at a time, to the flow that is furthest behind. Over a few frames, each has its share.
+ * A scheduler grants any number of slots, but a flow with fragmentation off can use only the slots that hold whole
+ * packets. In a run with such a flow, the scheduler's grants are therefore provisional. Each flow is credited with its
+ * grant, and the slots are handed out again, a packet or a burst at a time, to the flow that is furthest behind. Over a
+ * few frames, each flow gets the share that the scheduler gave it.
  */
 
 import { Heap } from '../kernel/heap.ts';
@@ -11,15 +12,19 @@ import type { WholePackets } from './whole-packets.ts';
 
 /** The time constant of the average of a flow's grants. */
 const AVERAGED_FRAMES = 16;
-/** Whole packets seldom fill a frame, so not all credit can be honoured. Beyond this many frames of it, it fades. */
+/**
+ * Whole packets seldom fill a frame, so not all credit can be honoured. Credit beyond this many frames' worth decays.
+ */
 const KEPT_FRAMES = 4;
-/** Slowly, so that credit which is being saved for a packet loses little. */
+/**
+ * The share of such credit that is lost in each frame. It is small, so that a flow saving for a packet loses little.
+ */
 const FADING_SHARE = 1 / 32;
-/** Keeps a flow that the scheduler passes over at the end of the line, without a division by zero. */
+/** Puts a flow that the scheduler passes over last in line, without a division by zero. */
 const LEAST_MEAN_SLOTS = 1e-3;
 
 export class Regrouping {
-  /** By flow: the slots that the scheduler granted and it has not had; negative if it was served ahead. */
+  /** By flow: the slots that the scheduler granted it and that it has not had. Negative if it was served in advance. */
   private readonly creditSlots: Float64Array;
   /** By flow: what the scheduler grants it in a frame, on average. */
   private readonly meanSlots: Float64Array;
@@ -63,7 +68,7 @@ export class Regrouping {
       .map(({ flow }) => flow)
       .filter((flow) => this.whole.covers[flow] && this.isDue(flow) && !allocation.hasRoomForPacket(flow))
       .sort((a, b) => this.framesBehind(b) - this.framesBehind(a));
-    // Slots that the scheduler chose to leave free stay free. Those of a full frame go to any flow that can use them.
+    // Slots that the scheduler chose to leave free stay free. In a full frame, any flow may go beyond its credit.
     const mayRunAhead = new Set(short.flatMap(({ flow, full }) => (full ? flow : [])));
     this.deal(
       short.map(({ flow }) => flow),
@@ -104,7 +109,7 @@ export class Regrouping {
     return this.creditSlots[flow] >= this.parts.allocation.stepSlots(flow);
   }
 
-  /** How long ago its credit came to cover its next packet. */
+  /** How many frames ago the flow's credit became enough for its next packet. Negative if it is not enough yet. */
   private framesBehind(flow: number): number {
     const spareSlots = this.creditSlots[flow] - this.parts.allocation.stepSlots(flow);
     return spareSlots / Math.max(LEAST_MEAN_SLOTS, this.meanSlots[flow]);

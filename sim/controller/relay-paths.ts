@@ -1,18 +1,22 @@
-/** A grant to a mesh station needs slots on every hop to the base station. Only a run with relays has one of these. */
+/**
+ * A grant to a mesh station needs slots on every hop to the base station. Only a run with relays makes `RelayPaths`.
+ */
 
 import type { ReportedModes } from './reported-modes.ts';
 import { HUB, type Topology } from './topology.ts';
 
-/** What the search needs to know of the frame being planned. */
+/** What the search for a grant that fits needs to know of the frame being planned. */
 interface Occupancy {
+  /** By terminal: the data slots that it has so far. */
   readonly dataSlots: Int32Array;
-  /** The slots that the terminal's carrier group has left for it, and what its first slot costs on top. */
+  /** The slots that the terminal's carrier group has left for it. */
   roomFor(terminal: number): number;
+  /** The preamble slots that the terminal's next grant costs: 0 if it already has a burst. */
   preambleDue(terminal: number): number;
 }
 
 export class RelayPaths {
-  /** By relay: the link bytes that the grants behind it can bring it in this frame. */
+  /** By relay: the link bytes that this frame's grants to the stations behind it can bring it. */
   readonly relayedBytes: Float64Array;
   private readonly parentOf: Int32Array;
   private readonly modes: ReportedModes;
@@ -29,7 +33,7 @@ export class RelayPaths {
     this.relayedBytes[relay] = 0;
   }
 
-  /** The first relay whose own link could not pass on that many more of the terminal's slots; HUB if all could. */
+  /** The first relay on the path that could not pass on `slots` more from the terminal. HUB if every relay could. */
   fullRelay(terminal: number, slots: number): number {
     const { parentOf, modes, frame } = this;
     const bytes = slots * modes.mode[terminal].bytesPerSlot;
@@ -60,7 +64,7 @@ export class RelayPaths {
     return fitting;
   }
 
-  /** Has `take` give each relay its part of slots that fit. */
+  /** Calls `take` for each relay on the path, with the slots that it needs to pass on the terminal's `slots`. */
   book(terminal: number, slots: number, take: (relay: number, slots: number) => void): void {
     const bytes = slots * this.modes.mode[terminal].bytesPerSlot;
     for (let relay = this.parentOf[terminal]; relay !== HUB && bytes > 0; relay = this.parentOf[relay]) {

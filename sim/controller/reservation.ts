@@ -9,20 +9,27 @@ export const ROUNDING_SLACK = 1e-9;
 /** Its multiples, taken modulo 1, spread out more evenly than those of any other number. */
 export const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** A `minRate` in the link's terms: so many lots of link bytes a frame. */
+/**
+ * A `minRate` in the link's terms: a number of lots in each frame. A lot is the unit in which a reservation earns link
+ * bytes.
+ */
 export class ReservedRate {
-  /** Where splitting a packet costs nothing, a lot is one byte. Elsewhere it is whole packets. */
+  /**
+   * Where fragmenting a packet costs nothing, a lot is one byte. Elsewhere, or with a fixed grant interval, it is whole
+   * packets.
+   */
   readonly lotBytes: number;
   readonly lotsPerFrame: number;
+  /** Whether fragmenting a packet costs a header, so that the rate is earned in packets. */
   readonly inPackets: boolean;
-  /** Its grants hold whole packets and then padding, so they need no room for a fragment and carry nothing over. */
+  /** The grants hold whole packets and then padding, so they need no room for a fragment and carry nothing over. */
   readonly aligned: boolean;
-  /** What each of its grants needs on top of the lots. */
+  /** The bytes that each grant needs on top of its lots. */
   readonly overheadBytes: number;
   readonly splitOverheadBytes: number;
-  /** What slots beyond those that it is due spend on headers. */
+  /** The bytes spent on headers in slots that are granted beyond the reservation, such as those that repay a debt. */
   readonly extraOverheadBytes: number;
-  /** What a flow that asked for less may save up: enough for its next packet to be served at once. */
+  /** The most that a flow which asks for less than its rate may save up: enough to serve its next packet at once. */
   readonly bankBytes: number;
   /** With fragmentation off, a grant is for a multiple of these link bytes; otherwise 0. */
   private readonly wholeBytes: number;
@@ -54,7 +61,7 @@ export class ReservedRate {
     return this.lotsPerFrame * this.lotBytes;
   }
 
-  /** The largest grant that it earns in one frame. */
+  /** The largest grant that the rate earns in one frame. */
   get grantBytes(): number {
     return Math.max(1, Math.ceil(this.lotsPerFrame - ROUNDING_SLACK)) * this.lotBytes;
   }
@@ -63,12 +70,12 @@ export class ReservedRate {
     return bytes > 0 ? Math.ceil((this.roundUp(bytes) + this.overheadBytes) / mode.bytesPerSlot) : 0;
   }
 
-  /** Completes the last packet of these link bytes, if it must stay whole. */
+  /** With fragmentation off, rounds these link bytes up to whole packets. */
   roundUp(bytes: number): number {
     return this.wholeBytes > 0 ? Math.max(0, Math.ceil(bytes / this.wholeBytes)) * this.wholeBytes : bytes;
   }
 
-  /** The slots that it takes in a frame, on average and at most. */
+  /** The slots that the rate takes in a frame, on average and at most. */
   load(mode: Mode): { meanSlots: number; peakSlots: number; grantsPerFrame: number } {
     const slots = (lots: number): number => this.slotsFor(lots * this.lotBytes, mode);
     const fewest = Math.floor(this.lotsPerFrame + ROUNDING_SLACK);
@@ -80,15 +87,16 @@ export class ReservedRate {
   }
 }
 
-/** What a flow's `minRate` has earned it and it has not yet been given. Fractions carry from frame to frame. */
+/** What a flow's `minRate` has earned and the flow has not yet been granted. Fractions carry from frame to frame. */
 export class Reservation {
   readonly rate: ReservedRate;
   /** Link bytes. Negative while the last slot granted is still being earned. */
   owedBytes: number;
-  /** The share of the rate that a fade leaves it in this frame. */
+  /** The share of the rate that is left in this frame after the cuts for a fade. */
   kept = 1;
-  /** The frame up to which it has earned, and the part of a lot earned beyond whole ones. */
+  /** The last frame whose earnings have been added. */
   private frame: number;
+  /** The fraction of the next lot that has been earned. */
   private lotShare: number;
 
   /** Flows with consecutive `order` are spread evenly in phase, so that their extra slots fall in different frames. */
@@ -99,7 +107,7 @@ export class Reservation {
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
   }
 
-  /** How many frames behind it is. */
+  /** What is owed, in frames of the reserved rate. */
   get arrears(): number {
     return this.owedBytes / this.rate.bytesPerFrame;
   }
@@ -108,22 +116,25 @@ export class Reservation {
     this.kept = share;
   }
 
-  /** The slots that it is due in every frame. */
+  /** The whole slots that the flow is due in every frame. */
   steadySlots(mode: Mode): number {
     const { inPackets, bytesPerFrame } = this.rate;
     return inPackets ? 0 : Math.floor((this.kept * bytesPerFrame) / mode.bytesPerSlot + ROUNDING_SLACK);
   }
 
-  /** The slots that these link bytes take on top of those that it is due. */
+  /** The slots that these link bytes take on top of the reservation's own. */
   slotsForExtra(bytes: number, mode: Mode): number {
     return bytes > 0 ? Math.ceil((bytes + this.rate.extraOverheadBytes) / mode.bytesPerSlot) : 0;
   }
 
+  /** The inverse of `slotsForExtra`. */
   bytesInExtra(slots: number, mode: Mode): number {
     return Math.max(0, slots * mode.bytesPerSlot - this.rate.extraOverheadBytes);
   }
 
-  /** Adds what has been earned up to the end of this frame, up to `mostBytes`. Returns the whole lots earned. */
+  /**
+   * Adds what has been earned by the end of this frame, but no more than `mostBytes`. Returns the whole lots earned.
+   */
   accrue(frame: number, mostBytes = Infinity): number {
     const { lotsPerFrame, lotBytes } = this.rate;
     const earned = this.lotShare + this.kept * ((frame - this.frame) * lotsPerFrame);
@@ -133,12 +144,12 @@ export class Reservation {
     return Math.floor(earned);
   }
 
-  /** Counts at least this share of its next lot as earned. */
+  /** Brings the next lot forward, by counting at least this share of it as earned. */
   hasten(lotShare: number): void {
     this.lotShare = Math.max(this.lotShare, lotShare);
   }
 
-  /** Forfeits what a flow with nothing to ask for has left unused before this frame. */
+  /** A flow that had nothing to ask for loses what it left unused before this frame, except for `mostSavedBytes`. */
   lapse(frame: number): void {
     this.accrue(frame - 1);
     this.owedBytes = Math.min(this.owedBytes, this.rate.bankBytes);

@@ -2,25 +2,29 @@
 
 import { type Reservation, ROUNDING_SLACK } from './reservation.ts';
 
-/** Made for a flow when its first such request arrives, so other links never have one. */
+/** Made for a flow when its first such request arrives, so links other than WiMAX never have one. */
 export class Resizing {
-  /** The most link bytes that its station wants in one grant. */
+  /** The most link bytes that the station wants in one grant. */
   sizeBytes = Infinity;
-  /** Link bytes that it wants beyond its reservation. Nothing promises them, so they are left to the scheduler. */
+  /**
+   * Link bytes that the station wants beyond its reservation. They are not guaranteed, so the scheduler decides on
+   * them.
+   */
   extraBytes = 0;
-  /** The extra share that its station has asked for on the next lots, and the part of a lot that such requests have earned. */
+  /** The extra share that the station's slip bit has asked for, on the next lots that the reservation earns. */
   private slipShare = 0;
+  /** The fraction of a lot that slip bits have earned so far. */
   private slipLots = 0;
   private readonly reservation: Reservation;
   private readonly mostExtraBytes: number;
 
-  /** No more can be waiting than `bufferBytes`, in link bytes. */
+  /** `bufferBytes` is the flow's buffer in link bytes. No more than that can be waiting. */
   constructor(reservation: Reservation, bufferBytes: number) {
     this.reservation = reservation;
     this.mostExtraBytes = bufferBytes;
   }
 
-  /** Grants that had stopped start again at once. */
+  /** Sets the size of the grants. Grants that had stopped start again at once. */
   resize(bytes: number): void {
     const { lotsPerFrame, grantBytes } = this.reservation.rate;
     if (this.sizeBytes === 0 && bytes > 0) this.reservation.hasten(1 - lotsPerFrame + ROUNDING_SLACK);
@@ -32,7 +36,7 @@ export class Resizing {
     this.slipShare = share;
   }
 
-  /** The reservation has earned this many lots. The slip's share of them is wanted once it makes up a whole lot. */
+  /** The reservation has earned this many lots. The slip's share of them joins `extraBytes`, in whole lots only. */
   noteEarned(lots: number): void {
     if (this.slipShare === 0 || lots === 0) return;
     this.slipLots += this.slipShare * lots;

@@ -3,9 +3,11 @@
  * the room of each flow's grants ahead as one running total of link bytes, which requests use up in order.
  */
 export class RoomAhead {
-  /** By flow: the room in all plans, in the grants whose time has come, and that which requests have used or missed. */
+  /** By flow: the room ahead in all plans so far. */
   private readonly issuedBytes: Float64Array;
+  /** By flow: the room ahead in the grants whose time on the air has come. */
   readonly airedBytes: Float64Array;
+  /** By flow: the room ahead that requests have used, or that went by before they were sent. */
   private readonly spentBytes: Float64Array;
 
   constructor(flows: number) {
@@ -22,12 +24,15 @@ export class RoomAhead {
     this.airedBytes[flow] += bytes;
   }
 
-  /** The bytes of earlier requests that this room will carry, and had not when `airedBytes` stood at that figure. */
+  /** The requested bytes that grants ahead were still to carry when the flow's aired total stood at `airedBytes`. */
   promisedBytes(flow: number, airedBytes: number): number {
     return Math.max(0, this.spentBytes[flow] - airedBytes);
   }
 
-  /** Returns how many bytes of a request it carries. Room that had gone by when the request was sent is of no use to it. */
+  /**
+   * Returns how many of a request's bytes the room ahead will carry. `airedBytes` is the flow's aired total when the
+   * request was sent: room that had gone by then is of no use to the request.
+   */
   carry(flow: number, bytes: number, airedBytes: number): number {
     const fromBytes = Math.max(this.spentBytes[flow], airedBytes);
     const carriedBytes = Math.min(bytes, this.issuedBytes[flow] - fromBytes);

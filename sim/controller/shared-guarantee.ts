@@ -7,25 +7,30 @@ import { bytesIn } from '../kernel/units.ts';
 import { guaranteedPools } from './admission.ts';
 import type { Parts } from './parts.ts';
 
+/** The most turns, each of `minBurstSlots`, that a flow can be counted as ahead of the others. */
 const MOST_TURNS_AHEAD = 4;
 const SHORTFALL_WORTH_A_WARNING = 0.01;
 
 class SharedGuarantee {
   readonly pool: PoolSetup;
-  /** IP bytes. Negative while the scheduler gives its flows more than the guarantee, which then stays out of the way. */
+  /**
+   * The IP bytes that the guarantee still owes. Negative while the scheduler gives the flows more than the guarantee,
+   * which then grants nothing.
+   */
   private owedBytes = 0;
-  /** By flow: the slots that it has been granted, over its priority. The flow with the least is next in line. */
+  /** By flow: its virtual time, which is the slots granted to it divided by its priority. The lowest is served next. */
   private readonly servedTurns = new Map<number, number>();
-  /** That figure for the flow that had the last turn. */
+  /** The virtual time of the flow that had the last turn. */
   private turn = 0;
-  /** In the measured frames: the IP bytes that it guaranteed, and those that its flows wanted and never got. */
+  /** In the measured frames: the IP bytes that were guaranteed. */
   private promisedBytes = 0;
+  /** The part of `promisedBytes` that the flows wanted and never got. */
   private shortBytes = 0;
-  /** In the last frame, its flows wanted more of it than there were slots for. */
+  /** In the last frame, the flows wanted more of the guarantee than there were slots for. */
   private crowdedOut = false;
   private readonly line = new Heap();
   private readonly bytesPerFrame: number;
-  /** How far ahead or behind it may be. */
+  /** The bound on `owedBytes`, in either direction. */
   private readonly slackBytes: number;
   private readonly parts: Parts;
 
@@ -54,7 +59,7 @@ class SharedGuarantee {
     );
   }
 
-  /** Tops what these flows hold up to the guarantee, giving them turns in proportion to their priorities. */
+  /** Tops up the grants of these flows to the guarantee, giving them turns in proportion to their priorities. */
   grant(wanting: readonly number[], measuring: boolean): void {
     const { link, caps, allocation } = this.parts;
     const { line, slackBytes, servedTurns } = this;
@@ -70,7 +75,8 @@ class SharedGuarantee {
     if (leftBytes <= 0) return;
     line.clear();
     for (const flow of wanting) {
-      // A flow saves up no turns while it is away, and pays for only a few that it had while the guarantee was idle.
+      // A flow saves up no turns while it wants nothing. Of the turns that it had while the guarantee was not needed,
+      // only a few count against it.
       const latest = this.turn + (MOST_TURNS_AHEAD * link.minBurstSlots) / this.priorityOf(flow);
       const served = Math.min(latest, Math.max(servedTurns.get(flow) ?? 0, this.turn));
       servedTurns.set(flow, served);
@@ -106,7 +112,7 @@ const NONE: readonly SharedGuarantee[] = [];
 
 /** The stage that grants the guarantees of all segments and classes. */
 export class SharedGuarantees {
-  /** By flow: those that it is under. */
+  /** By flow: the guarantees that cover it. */
   private readonly byFlow: readonly (readonly SharedGuarantee[])[];
   private readonly all: readonly SharedGuarantee[];
   private readonly parts: Parts;
@@ -139,7 +145,7 @@ export class SharedGuarantees {
     const { frame, wantedSlots } = this.parts.allocation;
     const wanting = new Map(all.map((guarantee): [SharedGuarantee, number[]] => [guarantee, []]));
     for (const flow of active) if (wantedSlots[flow] > 0) for (const own of byFlow[flow]) wanting.get(own)?.push(flow);
-    // Should a fade leave too little for all of them, those of highest priority have theirs, and equals take turns.
+    // If a fade leaves too little for all the guarantees, the highest priority goes first, and equals take turns.
     const first = frame % all.length;
     const inTurn = [...all.slice(first), ...all.slice(0, first)].sort((a, b) => b.pool.priority - a.pool.priority);
     for (const guarantee of inTurn) guarantee.grant(wanting.get(guarantee) ?? [], measuring);

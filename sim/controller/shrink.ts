@@ -12,18 +12,21 @@ interface Reserved {
   readonly reservation: Reservation;
 }
 
-/** What a reservation takes of a frame in full, on its first hop, and the share of that which it keeps. */
+/** What a reservation needs of each frame on its first hop, before any cut. */
 interface Claim {
   readonly reservation: Reservation;
   readonly terminal: Terminal;
   readonly priority: number;
   readonly dataSlots: number;
-  /** Its part of its terminal's preamble. */
+  /** The reservation's part of its terminal's preamble. */
   readonly preambleSlots: number;
+  /** The share of the reservation that is left after the cuts so far. */
   kept: number;
 }
 
-/** The lowest priority is cut first, and equals by the same proportion. */
+/**
+ * Cuts the claims to fit `roomSlots`. The lowest priority is cut first, and equal priorities by the same proportion.
+ */
 function fit(claims: readonly Claim[], roomSlots: number, slotsOf: (claim: Claim) => number): void {
   const total = (some: readonly Claim[]): number => some.reduce((sum, claim) => sum + claim.kept * slotsOf(claim), 0);
   if (!exceeds(total(claims), roomSlots)) return;
@@ -61,6 +64,7 @@ function shrinkGroup(layout: Layout, members: readonly Reserved[], { link, modes
     }));
   });
   const slotBytes = ({ id }: Terminal): number => modes.mode[id].bytesPerSlot;
+  // First fit each transmitter, starting with the farthest from the base station. Then fit the whole carrier group.
   const senders = [...groupByEach(claims, ({ terminal }) => terminal.path)].sort(([a], [b]) => b.hops - a.hops);
   for (const [sender, sent] of senders) {
     fit(
@@ -88,7 +92,7 @@ function shrinkGroup(layout: Layout, members: readonly Reserved[], { link, modes
   for (const { reservation, kept } of claims) reservation.keep(kept);
 }
 
-/** Sets the share that the reservation of each of these flows keeps. `reservations` is by flow. */
+/** Sets the share of its reservation that each of these flows keeps. `reservations` is indexed by flow. */
 export function shrinkReservations(
   flowIds: readonly number[],
   reservations: readonly (Reservation | undefined)[],

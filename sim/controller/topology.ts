@@ -4,18 +4,19 @@ import type { Flow, FlowTable, Terminal } from '../contracts/terminal.ts';
 export const HUB = -1;
 
 /**
- * Who belongs to whom, by id. The controller keeps what each frame touches in typed arrays by these ids, and not in an
- * object for each flow, since a large run otherwise spends its time waiting for memory.
+ * How flows, terminals, relays and carrier groups relate, by id. The controller keeps what each frame touches in typed
+ * arrays indexed by these ids. With an object for each flow, a large run would spend its time waiting for memory.
  */
 export class Topology {
   readonly terminals: readonly Terminal[];
   readonly flows: readonly Flow[];
-  /** By flow. */
+  /** By flow: its terminal. */
   readonly terminalOf: Int32Array;
-  /** By terminal: its carrier group, and the terminal that it sends to or HUB. */
+  /** By terminal: its carrier group. */
   readonly groupOf: Int32Array;
+  /** By terminal: the relay that it sends to, or HUB. */
   readonly parentOf: Int32Array;
-  /** By terminal, and one more. A terminal's flows run from its own entry up to the next terminal's. */
+  /** By terminal, with one extra entry. Terminal t has the flows from `firstFlowOf[t]` up to `firstFlowOf[t + 1]`. */
   readonly firstFlowOf: Int32Array;
   readonly hasRelays: boolean;
 

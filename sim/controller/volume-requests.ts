@@ -15,23 +15,27 @@ export function sureToCarry(
 
 /** The link bytes that each flow has asked for by volume (VBDC, or a WiMAX bandwidth request) and not been granted. */
 export class VolumeRequests {
-  /** By flow: that backlog, and when its oldest request arrived. */
+  /** By flow: the bytes asked for and not yet granted. */
   readonly bytes: Float64Array;
+  /** By flow: when the oldest request that is not yet granted in full arrived. */
   readonly oldestNs: Float64Array;
   /** By flow: a running total of the bytes asked for. A request that restates bytes does not count them again. */
   readonly totalBytes: Float64Array;
-  /** By flow: running totals of the bytes answered, in all plans and in the grants whose time has come. */
+  /** By flow: a running total of the bytes answered by grants whose time on the air has come. */
   readonly airedBytes: Float64Array;
   /** Made when the scheduler first grants ahead. */
   ahead: RoomAhead | undefined = undefined;
+  /** By flow: a running total of the bytes answered by all grants, including those still in flight. */
   private readonly answeredBytes: Float64Array;
-  /** By flow: what is left of its oldest request, and the requests after that. */
+  /** By flow: the bytes that are left of its oldest request. */
   private readonly oldestBytes: Float64Array;
+  /** By flow: the requests after the oldest, as pairs of arrival time and bytes. */
   private readonly later: Rings;
-  /** By flow: by how much its backlog exceeds the total that it has just stated, and when that total arrived. */
+  /** By flow: by how much its backlog exceeds the total that it has just stated. */
   private readonly excessBytes: Float64Array;
+  /** By flow: when that total arrived. */
   private readonly totalNs: Float64Array;
-  /** The flows that may have such an excess. */
+  /** The flows that may have `excessBytes`. */
   private readonly restated: number[] = [];
   private readonly encapsulation: Encapsulation;
 
@@ -70,13 +74,15 @@ export class VolumeRequests {
   }
 
   /**
-   * A total (AVBDC, or an aggregate request) has arrived. Bytes that the controller already knew of keep their age. A total
-   * too large for one request goes on in increments, so nothing is forgotten until those have been read too.
+   * A total (AVBDC, or an aggregate request) has arrived. Bytes that the controller already knew of keep their age. A
+   * total too large for one request continues in increments, so the backlog is not lowered until those have been read
+   * too.
    */
   replace(message: Readonly<Message>): void {
     const { flowId: flow, amount: statedBytes, arrivesNs: arrivedNs, airedBytes, airedAheadBytes } = message;
     this.dropExcess(flow);
-    // It was sent before the terminal had used the grants in flight, so it still counts what they will carry.
+    // The total was sent before the terminal had used the grants in flight, so it includes the bytes that they will
+    // carry.
     const aheadBytes = this.ahead?.promisedBytes(flow, airedAheadBytes) ?? 0;
     const newBytes = statedBytes - (this.answeredBytes[flow] - airedBytes) - aheadBytes - this.bytes[flow];
     this.add(message, newBytes);
@@ -86,17 +92,17 @@ export class VolumeRequests {
     this.restated.push(flow);
   }
 
-  /** All the requests that have arrived have been read. */
+  /** Called once all the requests that have arrived have been read. */
   endReading(): void {
     for (let flow = this.restated.pop(); flow !== undefined; flow = this.restated.pop()) this.dropExcess(flow);
   }
 
-  /** Takes off what a grant of `capacityBytes` is sure to carry, and returns that. */
+  /** Subtracts from the backlog the bytes that a grant of `capacityBytes` is sure to carry, and returns them. */
   answer(flow: number, capacityBytes: number): number {
     return this.answerBytes(flow, sureToCarry(capacityBytes, this.bytes[flow], this.encapsulation));
   }
 
-  /** Takes off these bytes, and returns them. */
+  /** Subtracts these bytes from the backlog, and returns them. */
   answerBytes(flow: number, bytes: number): number {
     this.retire(flow, bytes);
     this.answeredBytes[flow] += bytes;
@@ -111,13 +117,18 @@ export class VolumeRequests {
     return bytes;
   }
 
-  /** The time has come of a grant that answered these bytes, and has that much room ahead of any request. */
+  /**
+   * A grant's time on the air has come. It answered `answeredBytes`, and has `aheadBytes` of room ahead of any request.
+   */
   noteAired(flow: number, answeredBytes: number, aheadBytes: number): void {
     this.ahead?.noteAired(flow, aheadBytes);
     this.airedBytes[flow] += answeredBytes;
   }
 
-  /** The terminal has sent these bytes in room that was not granted for them, and a queue sends its oldest first. */
+  /**
+   * Forgets the excess, which the terminal has sent in room that was not granted for it. The oldest bytes go, because a
+   * queue sends those first.
+   */
   private dropExcess(flow: number): void {
     if (this.excessBytes[flow] === 0) return;
     this.retire(flow, Math.min(this.excessBytes[flow], this.bytes[flow]));

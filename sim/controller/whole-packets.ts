@@ -1,6 +1,6 @@
 /**
- * The grant sizes that suit flows with fragmentation off. A request states bytes and not packets, so the controller goes by
- * each flow's largest packet. Only a run with such a flow has one of these.
+ * The grant sizes that suit flows with fragmentation off. A request states bytes and not packets, so the controller
+ * goes by each flow's largest packet. A run without such a flow makes no `WholePackets`.
  */
 
 import type { Encapsulation, Layout, Mode } from '../contracts/air-interface.ts';
@@ -9,13 +9,16 @@ import { encapsulationOf, type FlowSetup, hasFixedGrants } from '../contracts/se
 import type { ReportedModes } from './reported-modes.ts';
 import type { Topology } from './topology.ts';
 
-/** What a grant of whole packets needs on top of them. A flow that asks must have room for a request header too. */
+/** The bytes that a grant needs on top of its whole packets. A flow that asks needs room for a request header too. */
 export function wholeOverheadBytes(flow: FlowSetup, encapsulation: Encapsulation): number {
   const { requestBytes = 0, standingOverheadBytes = 0 } = encapsulation;
   return hasFixedGrants(flow) ? standingOverheadBytes : Math.max(standingOverheadBytes, requestBytes);
 }
 
-/** What a grant takes of one frame, in which all its hops are booked: the sum on a shared channel, or else the longest. */
+/**
+ * The slots that a grant takes of the one frame in which all its hops are booked. `modes` has each hop's mode. Hops on
+ * one shared channel add up; with several channels, the longest hop counts.
+ */
 export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layout, link: Link): number {
   const hopSlots = modes.map(
     ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((slots * modes[0].bytesPerSlot) / bytesPerSlot),
@@ -23,12 +26,12 @@ export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layou
   return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : hopSlots.reduce((sum, hop) => sum + hop);
 }
 
-/** The grants of the flows of one entry. */
+/** How many packets fit in a grant, for the flows that share one setup. */
 class GrantSizes {
-  /** Link bytes, of the largest packet. */
+  /** The link bytes of the largest packet. */
   readonly packetBytes: number;
   readonly overheadBytes: number;
-  /** Whether all its packets are of that size. */
+  /** Whether all the flow's packets are of that size. */
   readonly uniform: boolean;
   private readonly packetsByCapacity = new Map<number, number>();
   private readonly ipBytes: number;
@@ -42,7 +45,7 @@ class GrantSizes {
     this.uniform = flow.packets.meanBytes === this.ipBytes;
   }
 
-  /** Found by packing them, since small packets share headers. */
+  /** How many of the largest packets fit. It packs them to find out, because small packets share headers. */
   packetsIn(capacityBytes: number): number {
     const known = this.packetsByCapacity.get(capacityBytes);
     if (known !== undefined) return known;
@@ -66,10 +69,11 @@ export class WholePackets {
   readonly covers: Uint8Array;
   /** By flow: 1 while a fade leaves a whole frame too small for its packet. */
   readonly tooLarge: Uint8Array;
-  /** By flow: the link bytes that its first packet may have, and the queue that it last stated in full. */
+  /** By flow: the most link bytes that the packet at the head of its queue can have. */
   private readonly headBytes: Float64Array;
+  /** By flow: the queue that it stated in its last aggregate request. */
   private readonly statedBytes: Float64Array;
-  /** By terminal: the link bytes of the largest such packet that it relays. */
+  /** By terminal: the link bytes of the largest packet that it relays for a flow with fragmentation off. */
   private readonly relayedBytes: Float64Array;
   private readonly sizes: readonly GrantSizes[];
   private readonly topology: Topology;
@@ -101,7 +105,10 @@ export class WholePackets {
     this.statedBytes[flow] = bytes;
   }
 
-  /** A new frame is planned. A flow's first packet is no larger than its queue, of which it has asked for `askedBytes`. */
+  /**
+   * Updates the flow for a new frame. Its first packet is no larger than its queue, which the controller knows from the
+   * last stated total and from `askedBytes`.
+   */
   open(flow: number, askedBytes: number): void {
     const { topology, modes, link } = this;
     const { terminal } = topology.flows[flow];
@@ -121,12 +128,12 @@ export class WholePackets {
     return this.slotsFor(flow, 0);
   }
 
-  /** The same for a relay, and the packets that it holds; 0 if it may cut them all. */
+  /** As `leastSlots`, for the packets that a relay passes on. 0 if it may fragment them all. */
   leastRelaySlots(relay: number): number {
     return Math.ceil(this.relayedBytes[relay] / this.modes.mode[relay].bytesPerSlot);
   }
 
-  /** Takes off a grant the slots that could carry nothing. */
+  /** Shrinks a grant by the slots that could carry nothing. */
   roundDown(flow: number, slots: number): number {
     const leastSlots = this.leastSlots(flow);
     if (slots < leastSlots) return 0;
@@ -135,7 +142,7 @@ export class WholePackets {
     return fewest;
   }
 
-  /** Adds to a grant the slots that complete its last packet. */
+  /** Grows a grant by the slots that complete its last packet. */
   roundUp(flow: number, slots: number): number {
     if (slots <= 0 || slots > this.modes.layoutOf(this.topology.terminalOf[flow]).slotsPerTerminal) return slots;
     let enough = Math.max(slots, this.leastSlots(flow));
@@ -143,7 +150,10 @@ export class WholePackets {
     return enough;
   }
 
-  /** The link bytes that a grant is sure to carry, in packets of the largest size; all its room if it is for less than one. */
+  /**
+   * The link bytes that a grant is sure to carry, in packets of the largest size. If it cannot hold one such packet,
+   * all its room counts.
+   */
   carriedBytes(flow: number, slots: number): number {
     const sizes = this.sizes[flow];
     const capacityBytes = slots * this.slotBytes(flow);

@@ -1,12 +1,13 @@
 import { Heap } from './heap.ts';
 
-/** The places in a record that the line keeps for itself. The caller's fields follow, from FIRST_FIELD on. */
+/** Offsets in a record. The delay line uses the first two, and the caller's fields follow from FIRST_FIELD on. */
 export const ARRIVES_NS = 0;
 const STATE = 1;
 export const FIRST_FIELD = 2;
 
+// The values of STATE.
 const IN_ORDER = 0;
-/** It arrives before a record that was posted earlier. */
+/** The record arrives before one that was posted earlier. */
 const OVERTAKING = 1;
 const TAKEN = 2;
 
@@ -15,11 +16,12 @@ const TAKEN = 2;
  * they arrive together. A message is a record of numbers in `cells`, so posting one allocates nothing.
  */
 export class DelayLine {
-  /** A ring of records. It is replaced as the line grows, so read it again after each `post`. */
+  /** A ring of records. The array is replaced when the line grows, so read this field again after each `post`. */
   cells: Float64Array;
   private capacity = 16;
-  /** Records are numbered as they are posted. All before `oldest` are taken, as are all in order before `nextInOrder`. */
+  /** Records are numbered as they are posted. This is the number of the oldest that has not been taken. */
   private oldest = 0;
+  /** The number of the oldest IN_ORDER record, or `posted` if there is none. */
   private nextInOrder = 0;
   private posted = 0;
   private latestNs = -Infinity;
@@ -27,13 +29,13 @@ export class DelayLine {
   private readonly overtaking = new Heap();
   private readonly width: number;
 
-  /** `width` is the length of a record, with FIRST_FIELD. */
+  /** `width` is the number of cells in a record, counting those before FIRST_FIELD. */
   constructor(width: number) {
     this.width = width;
     this.cells = new Float64Array(this.capacity * width);
   }
 
-  /** Infinity when it is empty. */
+  /** Infinity when the line is empty. */
   get nextArrivalNs(): number {
     if (this.nextInOrder === this.posted) return Infinity;
     return Math.min(this.overtaking.firstKey, this.cells[this.placeOf(this.nextInOrder) + ARRIVES_NS]);
@@ -51,10 +53,13 @@ export class DelayLine {
     return at;
   }
 
-  /** Where the next record that has arrived by `nowNs` begins, or -1. It can be read until the next `post`. */
+  /**
+   * Takes the next record that has arrived by `nowNs`, and returns where it begins in `cells`, or -1 if there is none.
+   * The record can be read until the next `post`.
+   */
   take(nowNs: number): number {
     const { cells, overtaking, posted } = this;
-    // A record overtakes only one that is still in the line, so there is none if all that were in order have gone.
+    // An overtaking record leaves before the one that it overtook, so with no IN_ORDER record left the line is empty.
     if (this.nextInOrder === posted) return -1;
     let at = this.placeOf(this.nextInOrder);
     if (overtaking.firstKey < cells[at + ARRIVES_NS]) {
@@ -76,7 +81,9 @@ export class DelayLine {
     return (number & (this.capacity - 1)) * this.width;
   }
 
-  /** With the ring written twice over, each record is at its place for the doubled capacity. */
+  /**
+   * Copies the ring into both halves of the new array, which puts each record at its place for the doubled capacity.
+   */
   private grow(): void {
     const cells = new Float64Array(2 * this.cells.length);
     cells.set(this.cells);

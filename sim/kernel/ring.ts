@@ -1,6 +1,6 @@
 const EMPTY = new Float64Array(0);
 
-/** A first-in, first-out queue of (time, amount) pairs that allocates only when it outgrows itself. */
+/** A first-in, first-out queue of (time, amount) pairs in a ring buffer. It allocates only when it has to grow. */
 export class Ring {
   length = 0;
   private head = 0;
@@ -15,7 +15,7 @@ export class Ring {
   }
 
   shift(): void {
-    // A queue that is mostly empty then stays in one line of the cache.
+    // An emptied queue starts again at 0, so a queue that is mostly empty stays in one line of the processor's cache.
     this.head = --this.length === 0 ? 0 : (this.head + 2) & this.mask;
   }
 

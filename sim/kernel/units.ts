@@ -3,7 +3,7 @@
 export const NS_PER_MS = 1e6;
 export const NS_PER_S = 1e9;
 
-/** The time in nanoseconds that a plugin was shown in milliseconds. */
+/** Turns milliseconds, as plugins are shown them, back into whole nanoseconds. */
 export function wholeNs(ms: number): number {
   return Math.round(ms * NS_PER_MS);
 }

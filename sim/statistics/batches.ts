@@ -6,7 +6,7 @@ import type { TallyTable } from './tally-table.ts';
 
 export const BATCHES = 20;
 
-/** What some flows received, whenever it was created. */
+/** What some flows received in one batch, whenever the packets were made. */
 export interface Batch {
   bytes: number;
   packets: number;
@@ -15,7 +15,7 @@ export interface Batch {
 }
 
 export class BatchMeter {
-  /** As each batch but the last ended: the totals so far, by the rank of the class. */
+  /** By batch and then by the rank of the class: the running totals as the batch ended. The last batch has no entry. */
   private readonly totals: Batch[][] = [];
   /** By flow. */
   private readonly classRanks: Int32Array;

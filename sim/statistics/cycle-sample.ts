@@ -12,11 +12,12 @@ import { bytesIn } from '../kernel/units.ts';
 import { type DelayParts, DelayPartsMeter } from './delay-parts.ts';
 import { MomentTracker } from './packet-moments.ts';
 
-/** Of the terminals that have the same classes, a sample has enough to make about this many packets. */
+/** Among the terminals that have the same classes, enough are followed to make about this many packets. */
 const FOLLOWED_PACKETS = 100_000;
+/** The fewest terminals of such a set that are followed. */
 const FEWEST_FOLLOWED = 16;
 const MOST_KEPT_PACKETS = 256;
-/** Its multiples have evenly spread fractions, which fall in step with no periodic traffic. */
+/** The fractional parts of its multiples are evenly spread, and never fall in step with periodic traffic. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 export interface FollowedPacket extends PacketMoments {
@@ -27,15 +28,19 @@ export interface FollowedPacket extends PacketMoments {
 
 export interface ClassCycle {
   readonly partsMs: DelayParts;
-  /** The share of its packets that needed a request. */
+  /** The share of the class's packets that needed a request. */
   readonly askedShare: number;
-  /** Of median delay, among those that needed a request or those that did not, whichever are more. */
+  /**
+   * A typical packet: the one of median delay in the larger set, of those that needed a request and those that did not.
+   */
   readonly packet: FollowedPacket;
 }
 
-/** A bounded number of packets, from all through the run. */
+/**
+ * Keeps a bounded number of packets from all through the run, by halving the share that it keeps whenever it is full.
+ */
 class PacketSample {
-  /** How many packets of all terminals it stands for. */
+  /** How many packets, of all terminals, the sample stands for. */
   weight = 0;
   private seen = 0;
   private keptShare = 1;
@@ -58,13 +63,14 @@ class PacketSample {
 }
 
 export class CycleSample {
-  /** Of the terminals that have flows: how many there are, and how many are followed. */
+  /** How many terminals have flows. */
   terminals = 0;
+  /** How many of those are followed. */
   followedTerminals = 0;
   /** By terminal: how many terminals it stands for. */
   private weights: Float64Array = new Float64Array();
   private tracker: MomentTracker | undefined = undefined;
-  /** Both by the rank of the class. */
+  /** Indexed by the rank of the class, as `packets` is. */
   private readonly parts: DelayPartsMeter;
   private readonly packets: readonly Record<'asked' | 'unasked', PacketSample>[];
   private readonly frameNs: number;
@@ -82,7 +88,7 @@ export class CycleSample {
     }));
   }
 
-  /** For a run that has no tracker of all its packets. */
+  /** Makes a tracker for the sampled terminals, in a run that does not already track all its packets. */
   createTracker(flows: number, kernel: Kernel): MomentTracker {
     this.tracker = new MomentTracker(flows, kernel);
     return this.tracker;
@@ -130,7 +136,7 @@ export class CycleSample {
     let packets = 0;
     for (const { setup } of alike.flatMap(({ flows }) => flows)) {
       const { meanBps } = setup.traffic;
-      // Traffic with no rate of its own, such as TCP, is taken for a packet a frame.
+      // Traffic with no rate of its own, such as TCP, is assumed to make one packet a frame.
       packets += meanBps === undefined ? durationNs / frameNs : bytesIn(durationNs, meanBps) / setup.packets.meanBytes;
     }
     if (!(packets > FOLLOWED_PACKETS)) return alike.length;

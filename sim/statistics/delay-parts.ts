@@ -34,7 +34,7 @@ export class DelayPartsMeter {
     }));
   }
 
-  /** A packet of a sample stands for `weight` packets. */
+  /** When only a sample is followed, each packet stands for `weight` packets. */
   deliver(
     flowId: number,
     createdNs: number,
@@ -52,11 +52,11 @@ export class DelayPartsMeter {
     if (!cycle) return;
     totals.requestTrip += weight * (cycle.requestHeardNs - cycle.requestSentNs);
     totals.atScheduler += weight * (cycle.decidedNs - cycle.requestHeardNs);
-    // All the waiting that comes after the decision, which takes in a relay's wait for its own slots.
+    // All the waiting after the decision, including the wait at each relay for the relay's own slots.
     totals.grantTrip += weight * (queuedNs - (cycle.decidedNs - createdNs));
   }
 
-  /** Of these flows taken together. */
+  /** The mean parts over all the packets of these flows. */
   summarise(flows: readonly { readonly id: number }[]): DelayParts {
     const sum = (field: keyof Totals): number => flows.reduce((total, { id }) => total + this.totals[id][field], 0);
     const meanMs = (part: keyof DelayParts): number | null => share(sum(part) / NS_PER_MS, sum('packets'));

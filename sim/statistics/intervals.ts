@@ -1,30 +1,32 @@
-/** What each flow did since it was last looked at, for a run that is advanced a piece at a time. The warm-up counts too. */
+/** What each flow did since the last step, for a run that is advanced a step at a time. The warm-up counts too. */
 
 import type { Flow } from '../contracts/terminal.ts';
 import { bitsPerSecond, NS_PER_MS } from '../kernel/units.ts';
 
 /** One flow's figures over one interval of a run. Bytes are IP bytes. */
 export interface FlowInterval {
-  /** As in a scheduler's demands, and its place among the result's `flows`. */
+  /** The flow's id in a scheduler's demands, which is also its index in the result's `flows`. */
   readonly id: number;
   readonly terminal: string;
   readonly flow: string;
   readonly class: string;
-  /** Made by its source in the interval. */
+  /** Packets that the flow's source made in the interval. */
   readonly offeredPackets: number;
   readonly offeredBytes: number;
-  /** Received in the interval, whenever they were made. */
+  /** Packets received in the interval, whenever they were made. */
   readonly deliveredPackets: number;
   readonly deliveredBytes: number;
   readonly throughputBps: number;
-  /** Of those packets: end to end, and in queues. Null if there were none. */
+  /** The mean end-to-end delay of the delivered packets. Null if there were none. */
   readonly meanDelayMs: number | null;
+  /** The mean time that the delivered packets spent in queues. Null if there were none. */
   readonly meanQueueDelayMs: number | null;
-  /** Those of them that missed the flow's deadline. */
+  /** Delivered packets that missed the flow's deadline. */
   readonly latePackets: number;
   readonly droppedPackets: number;
-  /** Its queue at the terminal as the interval ends, and how long the first packet there has waited. */
+  /** The flow's queue at the terminal as the interval ends. */
   readonly queuedBytes: number;
+  /** How long the first packet of that queue has waited. */
   readonly headAgeMs: number;
 }
 

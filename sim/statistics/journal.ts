@@ -7,8 +7,8 @@ interface Entry {
 }
 
 /**
- * Hands events to listeners in time order. The model learns of them out of order: arrivals are drawn only when their
- * queue is next looked at, and a reception is known as soon as its burst starts.
+ * Hands events to listeners in time order. The model learns of events out of order: a packet's arrival is drawn only
+ * when its queue is next read, and a reception is known as soon as its burst starts.
  */
 export class Journal {
   private readonly emitter: Emitter;

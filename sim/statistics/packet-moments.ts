@@ -1,6 +1,6 @@
 /**
- * Follows each packet through the cycle of request and grant, for `--explain`. It only watches. Every time is taken from a
- * message or a burst itself, so it needs to know nothing of the link's delays.
+ * Follows each packet through the cycle of request and grant, for `--explain`. It never changes the run. Every time is
+ * read from a message or a burst, so this file needs to know nothing of the link's delays.
  */
 
 import type { Grant } from '../contracts/controller.ts';
@@ -10,10 +10,10 @@ import type { Kernel } from '../kernel/kernel.ts';
 import { Ring } from '../kernel/ring.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
 
-/** The controller's making of one frame's plan. */
+/** The moment at which the controller made one frame's plan. */
 interface Decision {
   readonly decidedNs: number;
-  /** By flow: when the oldest request for volume that the controller then held had arrived. */
+  /** By flow: the arrival time of the oldest volume request that the controller held at that moment. */
   readonly oldestRequestNs: ReadonlyMap<number, number>;
 }
 
@@ -25,18 +25,22 @@ interface HeardPlan {
 /** A packet that has left its own queue, and is on the air or in a relay. */
 interface Journey {
   readonly moments: PacketMoments;
-  /** When it joined the queue that it was last in, and how long it had waited in those before. */
+  /** When the packet joined its latest queue. */
   queuedSinceNs: number;
+  /** How long it waited in the queues before that one. */
   earlierWaitNs: number;
 }
 
 class FlowRecord {
-  /** When each request that got through was sent, and when it arrived. Those that no packet can still need are dropped. */
+  /**
+   * For each request that got through: when it was sent, and when it arrived. Those that no packet can need are
+   * dropped.
+   */
   readonly requests = new Ring();
   byVolume = false;
-  /** The size of unsolicited grants that it last asked for, in a request that got through. They start at full size. */
+  /** The size of unsolicited grants in the flow's last request that got through. Grants start at full size. */
   grantBytes = Infinity;
-  /** By the time of their creation, which packets can share. */
+  /** By the time at which the packet was made. Several packets can have the same time. */
   readonly journeys = new Map<number, Journey[]>();
   readonly flow: Flow;
 
@@ -50,7 +54,7 @@ export class MomentTracker {
   private readonly plansOfGrants = new WeakMap<Grant, HeardPlan>();
   /** By terminal: the plan that it is following. */
   private readonly plansInUse = new Map<number, HeardPlan | undefined>();
-  /** By flow, for those that it follows. */
+  /** By flow. Undefined for a flow that is not followed. */
   private readonly records: (FlowRecord | undefined)[];
   private followed = new Int32Array();
   private readonly kernel: Kernel;
@@ -66,7 +70,7 @@ export class MomentTracker {
     this.followed = Int32Array.from(flows, ({ id }) => id);
   }
 
-  /** A request left at `sentNs`. One that is lost, or that asks for nothing more, brings no packet its grant. */
+  /** A request left at `sentNs`. One that is lost, or asks for nothing more, leads to no grant and is not recorded. */
   noteRequest(
     flowId: number,
     kind: RequestKind,
@@ -87,16 +91,16 @@ export class MomentTracker {
     requests.push(sentNs, arrivesNs);
   }
 
-  /** A frame's slots have been shared out, and are not yet taken off these volumes. */
+  /** Called once a frame's slots have been shared out, and before the grants are subtracted from `volumes`. */
   noteDecision(active: Int32Array, volumes: { readonly bytes: Float64Array; readonly oldestNs: Float64Array }): void {
     const oldestRequestNs = new Map<number, number>();
-    // Either list has all the followed flows that are asking.
+    // Both lists hold every followed flow that is asking, so the shorter one will do.
     for (const flow of active.length < this.followed.length ? active : this.followed)
       if (this.records[flow] && volumes.bytes[flow] > 0) oldestRequestNs.set(flow, volumes.oldestNs[flow]);
     this.decision = { decidedNs: this.kernel.nowNs, oldestRequestNs };
   }
 
-  /** A grant of that decision goes out, and reaches its terminal at `heardNs`. */
+  /** A grant of the latest decision goes out, and reaches its terminal at `heardNs`. */
   noteGrant(grant: Grant, heardNs: number): void {
     if (this.decision && this.records[grant.flowId])
       this.plansOfGrants.set(grant, { decision: this.decision, heardNs });
@@ -106,7 +110,7 @@ export class MomentTracker {
     if (this.records[grant.flowId]) this.plansInUse.set(grant.terminalId, this.plansOfGrants.get(grant));
   }
 
-  /** Of a packet whose last byte goes into a burst that starts now. */
+  /** The moments of a packet whose last byte goes into a burst that starts now. */
   momentsOf({ id, terminal }: Flow, createdNs: number): PacketMoments {
     return { cycle: this.cycleOf(id, createdNs, this.plansInUse.get(terminal.id)), burstNs: this.kernel.nowNs };
   }
@@ -141,8 +145,9 @@ export class MomentTracker {
   }
 
   /**
-   * A packet's request is the first that left after it was made, if the controller had heard that when it made the plan. For
-   * a volume the controller must also have still held it: after a loss, a packet leaves on a later request than its first.
+   * A packet's request is the first that left after the packet was made, provided that the controller had heard it when
+   * it made the plan. A volume request must also have been outstanding still: after a loss, a packet leaves on a later
+   * request than its first.
    */
   private cycleOf(flowId: number, createdNs: number, plan: HeardPlan | undefined): PacketMoments['cycle'] {
     const record = this.records[flowId];
@@ -162,7 +167,7 @@ export class MomentTracker {
     return undefined;
   }
 
-  /** Packets carry no number. Those that agree in all these times have shared their bursts, so any of them will do. */
+  /** Packets carry no id. Packets that agree in all these times have shared their bursts, so any of them will do. */
   private find(
     flowId: number,
     createdNs: number,

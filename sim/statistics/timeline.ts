@@ -12,11 +12,12 @@ import type { Fragment } from '../terminal/in-flight.ts';
 import { CycleSample } from './cycle-sample.ts';
 
 const MOST_BINS = 120;
+/** How many frames have their bursts kept, for the map of bursts. */
 const MAPPED_FRAMES = 4;
 
 /**
- * Sums by bin. `backlogBytes` is a sample, taken as the bin ends. `askedBytes` counts a request in each frame until it is
- * granted, and `newlyAskedBytes` counts it once.
+ * One value for each bin. All are sums but `backlogBytes`, which is sampled as the bin ends. `askedBytes` counts a
+ * request again in each frame until it is granted, and `newlyAskedBytes` counts it once.
  */
 type ClassBins = Record<
   'offeredBytes' | 'receivedBytes' | 'backlogBytes' | 'askedBytes' | 'newlyAskedBytes' | 'grantedBytes',
@@ -32,22 +33,22 @@ export interface MappedBurst extends Burst {
 }
 
 export class Timeline {
-  /** A whole number of frames, so that no bin holds more of them than its neighbour. */
+  /** A whole number of frames, so that every bin holds equally many. */
   readonly binNs: number;
-  /** What is left of the run after the last whole bin is not shown. */
+  /** The number of whole bins. The rest of the run, after the last of them, is not shown. */
   readonly bins: number;
-  /** By the rank of the class, with holes. */
+  /** By the rank of the class. A class without flows has no entry. */
   readonly classes: ClassBins[] = [];
-  /** By mode, or 'outage': frames that terminals with a channel spent in it. */
+  /** By the name of the mode, or 'outage', and then by bin: the frames that terminals with a channel spent in it. */
   readonly modeFrames = new Map<string, number[]>();
-  /** Those of a few frames in the middle of the window. */
+  /** The bursts of a few frames in the middle of the measured time. */
   readonly bursts: MappedBurst[] = [];
   readonly firstMappedFrame: number;
   readonly mappedFrames: number;
   readonly cycles: CycleSample;
   /** The same bursts, by their start and then their terminal. */
   private readonly burstsAt = new Map<number, Map<number, MappedBurst>>();
-  /** By flow: what it asked of the last plan, was refused, and will ask of the next. */
+  /** By flow: the bytes that it asked of the last plan and was not granted, which it will ask of the next. */
   private heldBytes = new Float64Array();
   /** By flow. */
   private readonly setups: readonly FlowSetup[];
@@ -76,7 +77,7 @@ export class Timeline {
     this.cycles = new CycleSample(setup, this.classes.length);
   }
 
-  /** Schedules the samples. */
+  /** Schedules a sample of the queues at the end of each bin. */
   watch(kernel: Kernel, terminals: readonly Terminal[], flows: FlowTable): void {
     const relays = terminals.flatMap(({ relay }) => relay ?? []);
     this.cycles.choose(terminals);
@@ -111,7 +112,7 @@ export class Timeline {
     this.heldBytes[flow] = heldBytes;
   }
 
-  /** Whether the frame is one of those whose bursts it keeps. */
+  /** Whether this frame's bursts are kept in `bursts`. */
   maps(frame: number): boolean {
     return frame >= this.firstMappedFrame && frame < this.firstMappedFrame + MAPPED_FRAMES;
   }

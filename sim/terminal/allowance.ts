@@ -1,11 +1,14 @@
 import type { FlowAllowance } from '../contracts/terminal.ts';
 
 /**
- * What is left of the IP bytes that the last plan allowed a flow under a cap. The terminal keeps no rate of its own: it only
- * does as the plan says. A packet may begin while anything is left, and its excess comes out of the next allowance.
+ * For a flow under a cap: what is left of the IP bytes that the last plan allowed it. The terminal measures no rate
+ * itself, and only obeys the plan. A packet may begin while any allowance is left, and the excess comes out of the next
+ * allowance.
  */
 export class Allowance {
+  /** For the flow's own grants. */
   private ownBytes = Infinity;
+  /** For room in its terminal's other slots. */
   private borrowedBytes = 0;
 
   renew({ ownBytes, borrowedBytes }: FlowAllowance): void {

@@ -13,12 +13,16 @@ export type CallMessage = 'setup' | 'release';
 export class Caller {
   readonly flow: Flow;
   readonly pattern: CallPattern;
-  /** For the draw of who is on a call at first. It is apart from the stream of its periods, which so stay the same. */
+  /**
+   * Decides whether the flow is on a call at the start. A stream of its own leaves the lengths of the periods
+   * unchanged.
+   */
   readonly startRandom: Random;
-  /** The length of the call being set up, and whether its attempt was made in the measured time. */
+  /** The length of the call being set up. */
   private holdNs = 0;
+  /** Whether the attempt was made in the measured time. */
   private counted = false;
-  /** Its last call has ended, and it has not yet sent the release. */
+  /** The last call has ended, but the release has not been sent yet. */
   private draining = false;
   private readonly random: Random;
   private readonly source: CallSource;
@@ -38,12 +42,12 @@ export class Caller {
     flow.tally.expectCalls();
   }
 
-  /** Whether it wants to be on a call at a random moment. */
+  /** Draws whether the flow would be on a call at a random moment. */
   drawBusy(): boolean {
     return this.startRandom() < onShare(this.pattern);
   }
 
-  /** It is not on a call as the run begins. With a later `start`, it may be due to begin in the middle of one. */
+  /** Starts a flow that is not on a call as the run begins. A flow with a later `start` may begin in mid-call then. */
   beginIdle(): void {
     const { startNs } = this.pattern;
     if (startNs > 0 && this.drawBusy()) this.at(startNs, () => this.attempt(false));
@@ -83,7 +87,7 @@ export class Caller {
     this.wait(this.world.kernel.nowNs);
   };
 
-  /** The reservation is given back once the call's last packet has left. Until then it looks again in every frame. */
+  /** Gives the reservation back once the call's last packet has left. Until then, it checks again in every frame. */
   private readonly release = (): void => {
     const { kernel, link } = this.world;
     this.flow.catchUp();
@@ -92,7 +96,7 @@ export class Caller {
     else this.send('release');
   };
 
-  /** No message of its terminal's can get through. */
+  /** Whether some hop of the terminal's path is in outage, so that no message can get through. */
   private get inOutage(): boolean {
     return this.flow.terminal.path.some(({ channel }) => channel?.sensed === OUTAGE);
   }

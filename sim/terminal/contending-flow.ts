@@ -16,7 +16,7 @@ const ARRIVAL_PRIORITY = -10;
 interface SentPacket {
   readonly createdNs: number;
   readonly bytes: number;
-  /** Its pieces that the hub does not have. */
+  /** How many of the packet's pieces the hub has not received. */
   missing: number;
   /** The start of the latest burst that brought a piece. */
   sentNs: number;
@@ -33,11 +33,15 @@ export interface Piece {
 }
 
 export class ContendingFlow extends Flow {
-  /** The packets that have left the queue, in order; and the queue's first, if some of it has been sent. */
+  /** The packets that have left the queue and are not yet delivered or dropped, in order. */
   private readonly sent: SentPacket[] = [];
+  /** The packet at the head of the queue, if part of it has been sent. */
   private begun: SentPacket | undefined = undefined;
-  /** Set while it fills a random-access burst, and not a granted one. */
+  /**
+   * The pieces of the random-access burst being filled. Undefined at other times, as when a granted burst is filled.
+   */
   private contended: Piece[] | undefined = undefined;
+  /** The idle time that `limit` may count towards the burst being filled. */
   private savingNs = 0;
   private readonly limit: RateLimit;
 
@@ -47,7 +51,10 @@ export class ContendingFlow extends Flow {
     this.tally.expectCollisions();
   }
 
-  /** Fills up to `roomBytes` of a burst whose block is decoded at `decodedNs`, adds to `pieces`, and returns the bytes used. */
+  /**
+   * Fills up to `roomBytes` of a random-access burst whose block is decoded at `decodedNs`. Adds what it sends to
+   * `pieces`, and returns the link bytes used.
+   */
   contend(roomBytes: number, decodedNs: number, savingNs: number, pieces: Piece[]): number {
     this.terminal.receivedNs = decodedNs;
     this.savingNs = savingNs;
@@ -97,7 +104,7 @@ export class ContendingFlow extends Flow {
       contended.push(piece);
       return bytes;
     }
-    // In a granted slot it is posted like any fragment too, by which the controller corrects its caps.
+    // A piece in a granted slot is also posted as an ordinary fragment, which the controller needs to correct its caps.
     const settle = terminal.burstLost ? () => this.lose(piece, 'fade') : () => this.receive(piece, sentNs);
     kernel.schedule(terminal.receivedNs, settle, ARRIVAL_PRIORITY);
     return super.post(linkBytes, mostBytes);
@@ -107,12 +114,13 @@ export class ContendingFlow extends Flow {
     if (this.begun) this.sent.push(this.begun);
   }
 
-  /** A packet that is dropped from the queue half sent never joins `sent`, so its pieces come to nothing. */
+  /** A half-sent packet that is dropped from the queue never joins `sent`, so its pieces are ignored on arrival. */
   protected override removeHead(): void {
     this.begun = undefined;
     super.removeHead();
   }
 
+  /** Delivers or drops, in order, the packets whose fate is known. */
   private handOn(): void {
     const { sent } = this;
     const { kernel, moments } = this.world;

@@ -2,12 +2,13 @@ import type { Flow } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 
-/** Bounds the events of a flow whose packets expire faster than this. */
+/** The least time between two checks. It bounds the events of a flow whose packets expire in quick succession. */
 const LEAST_GAP_NS = NS_PER_MS;
 
 /**
- * For a flow with `dropLate`: drops each packet from the queue once it has waited so long that even a burst sent at once would
- * be late. That frees its room in the buffer, while no grant comes too. It keeps one event waiting, for the oldest packet.
+ * For a flow with `dropLate`: drops each packet from the queue once it has waited so long that even a burst sent at
+ * once would be late. This frees room in the buffer even while the flow gets no grants. Only one event is scheduled at
+ * a time, for the oldest packet.
  */
 export class Expiry {
   private armed = false;
@@ -23,7 +24,7 @@ export class Expiry {
     this.dropHead = dropHead;
   }
 
-  /** Called at the start, and whenever the source has a packet in sight again. */
+  /** Schedules the next check. Called at the start, and whenever a waiting source has a next packet again. */
   arm(): void {
     const { queue, nextArrivalNs } = this.flow;
     const oldestNs = queue.length > 0 ? queue.createdNsAt(0) : nextArrivalNs;

@@ -1,4 +1,7 @@
-/** An order that does not depend on the order of the lines in a file, for things that are spread out by their place in it. */
+/**
+ * Orders terminals and flows by name. Whatever is staggered by its place in this order is then unaffected by the order
+ * of the lines in the scenario file.
+ */
 
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 

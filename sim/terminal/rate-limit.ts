@@ -1,8 +1,11 @@
 import { NS_PER_S } from '../kernel/units.ts';
 
-/** A `maxRate` that a terminal keeps for itself, over what it sends without a grant. Sending may begin while no debt is left. */
+/**
+ * A `maxRate` that the terminal enforces itself, on what it sends without a grant. It may send again once enough time
+ * has passed for the bytes that it has sent so far.
+ */
 export class RateLimit {
-  /** When the rate will have paid for all that was sent. */
+  /** The time by which the rate covers all the bytes sent so far. */
   private paidNs = 0;
   private readonly bps: number;
 
@@ -14,7 +17,7 @@ export class RateLimit {
     return this.bps > 0 && this.paidNs <= nowNs;
   }
 
-  /** Of the time in which it sent nothing, up to `savingNs` counts towards these IP bytes. */
+  /** Counts these IP bytes as sent. Up to `savingNs` of the idle time before them counts towards their cost. */
   spend(bytes: number, nowNs: number, savingNs: number): void {
     this.paidNs = Math.max(this.paidNs, nowNs - savingNs) + (8 * bytes * NS_PER_S) / this.bps;
   }

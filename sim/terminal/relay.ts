@@ -11,12 +11,13 @@ import { PacketQueue } from './packet-queue.ts';
 
 /** The packets of one class, first come, first served. */
 class ClassQueue extends MacQueue {
-  /** Beside each packet: when it arrived and its flow's id; and how long it waited in earlier queues, and 1 if it stays whole. */
+  /** For each packet: when it arrived here, and its flow's id. */
   private readonly arrivals = new Ring();
+  /** For each packet: how long it waited in earlier queues, and 1 if it may not be fragmented. */
   private readonly earlierWaits = new Ring();
   /** By id: the flows with `dropLate` that have sent through here. */
   private readonly expiring = new Map<number, Flow>();
-  /** The relay's. */
+  /** The tally of the relay that this queue belongs to. */
   private readonly tally: FlowTally;
 
   constructor(terminal: Sender, world: World, tally: FlowTally) {
@@ -41,7 +42,7 @@ class ClassQueue extends MacQueue {
     return this.queue.length > 0;
   }
 
-  /** Drops the first packets while the burst now being filled would bring them too late. */
+  /** Drops packets from the head of the queue for as long as the burst being filled would deliver them too late. */
   private dropLate(): void {
     const { queue, arrivals, terminal, tally } = this;
     while (queue.length > 0) {
@@ -86,7 +87,7 @@ export class Relay implements contract.Relay {
   readonly terminal: Sender;
   /** Counts a packet as created when it arrives here, and as delivered when it reaches the next node. */
   readonly tally: FlowTally;
-  /** By class, with holes. */
+  /** By the rank of the class. A class that has sent nothing through this relay has no entry. */
   private readonly queues: ClassQueue[] = [];
   private readonly world: World;
 
@@ -125,7 +126,7 @@ export class Relay implements contract.Relay {
     return this.queues.reduce((usedBytes, queue) => usedBytes + encapsulation.pack(queue, roomBytes - usedBytes, 0), 0);
   }
 
-  /** Shows `visit` each packet that it holds. */
+  /** Calls `visit` for each packet that the relay holds. */
   eachPacket(visit: Parameters<ClassQueue['eachPacket']>[0]): void {
     for (const queue of this.queues) queue?.eachPacket(visit);
   }

@@ -1,10 +1,12 @@
 import type { Flow } from '../contracts/terminal.ts';
 import type { RequesterHost } from './requester-host.ts';
 
-/** The most that a flow may have on request beyond its queue. It bounds the messages that one answer can cause. */
+/** The most that a flow may ask for beyond its queue. It bounds the messages that one call of a requester can cause. */
 const MOST_AHEAD_BYTES = 10e6;
 
-/** What the requesters of the flows that ask by volume have answered, as the totals that their terminals want granted. */
+/**
+ * For flows that ask by volume: turns the answers of each flow's requester into the total bytes that the flow wants.
+ */
 export class VolumeDemand {
   /** By flow: bytes that its requester has asked for, and that the link has had no room or chance to send. */
   private readonly unsentBytes: Float64Array;
@@ -18,10 +20,10 @@ export class VolumeDemand {
     this.aheadBytes = new Float64Array(flows);
   }
 
-  /** The flow has a chance to ask. Its requester is called, at most once an instant. Returns `wantedBytes`. */
+  /** The flow has a chance to ask, so its requester is called, unless it was at this instant. Returns `wantedBytes`. */
   update(flow: Flow): number {
     if (!flow.setup.requester) {
-      // The default asks for the queue. In a large run this is the hottest path, so its answer is not fetched by a call.
+      // The default requester asks for the whole queue. This is the hottest path of a large run, so it is inlined here.
       const { backlogBytes } = flow.queue;
       this.unsentBytes[flow.id] = Math.max(0, backlogBytes - Math.max(0, flow.requestedBytes));
       return backlogBytes;
@@ -40,30 +42,32 @@ export class VolumeDemand {
     return this.wantedBytes(flow);
   }
 
-  /** All that its requester has asked for and not been granted. */
+  /** The bytes that the flow's requester has asked for and that have not been granted. */
   askedBytes(flow: Flow): number {
     return Math.max(0, flow.requestedBytes) + this.unsentBytes[flow.id];
   }
 
   /**
-   * The part of `askedBytes` that it still has a use for. Packets also leave in borrowed room or are dropped, so that is no
-   * more than its queue and what it meant to ask for beyond that.
+   * The part of `askedBytes` that the flow still needs: at most its queue, plus what it meant to ask for beyond the
+   * queue. It can be less than `askedBytes`, because packets also leave in borrowed room or are dropped.
    */
   wantedBytes(flow: Flow): number {
     return Math.min(this.askedBytes(flow), flow.queue.backlogBytes + this.aheadBytes[flow.id]);
   }
 
-  /** Whether its requester's last request went beyond its queue. */
+  /** Whether the requester's last request went beyond the flow's queue. */
   asksAhead(flow: Flow): boolean {
     return this.aheadBytes[flow.id] > 0;
   }
 
-  /** Bytes beyond its queue that are still to be sent. */
+  /** The bytes beyond the queue that the requester has asked for, and that no request message has stated yet. */
   unsentAheadBytes(flow: Flow): number {
     return Math.min(this.unsentBytes[flow.id], this.aheadBytes[flow.id]);
   }
 
-  /** The terminal has sent all that it could of a total of `totalBytes`. The rest waits for its next chance. */
+  /**
+   * The terminal has requested as much of `totalBytes` as its messages could state. The rest waits for its next chance.
+   */
   noteSent(flow: Flow, totalBytes: number): void {
     this.unsentBytes[flow.id] = Math.max(0, totalBytes - Math.max(0, flow.requestedBytes));
   }

@@ -7,12 +7,13 @@ import { countSizes, MAX_PACKETS_PER_SECOND, type Source, type Traffic, tooFast,
 
 const SAMPLED_OBJECTS = 240;
 
-/** Each object follows a pause, which starts when the last has been sent. */
+/** An endless series of objects. Each follows a pause, which starts when the object before it has been sent. */
 export type Objects = Iterator<readonly [pauseNs: number, bytes: number], never>;
 
 export interface Workload {
-  /** Of an object, and of the pause before it. */
+  /** The mean size of an object. */
   readonly meanBytes: number;
+  /** The mean pause before an object. */
   readonly meanPauseNs: number;
   open(random: Random): Objects;
 }
@@ -27,7 +28,7 @@ interface Sending {
 
 export const wholeBytes = (bytes: number): number => Math.max(1, Math.round(bytes));
 
-/** The sizes of some objects, which are the same in every run. */
+/** A sample of object sizes in bytes. It comes from a fixed random stream, so it is the same in every run. */
 export function sampleObjects(workload: Pick<Workload, 'open'>): number[] {
   const objects = workload.open(fixedStream());
   return Array.from({ length: SAMPLED_OBJECTS }, () => objects.next().value[1]);
@@ -37,7 +38,7 @@ class BurstSource implements Source {
   nextNs = 0;
   nextBytes = 0;
   private leftBytes = 0;
-  /** Unrounded, and before the load speeds it up. */
+  /** The time since `start`, unrounded and not yet divided by `load`. */
   private elapsedNs = 0;
   private readonly objects: Objects;
   private readonly sending: Sending;
@@ -64,7 +65,7 @@ class BurstSource implements Source {
   }
 }
 
-/** `load` runs its clock that much faster. */
+/** `load` makes the source's clock run that many times faster. */
 export function createBursts(workload: Workload, sending: Sending, load: number, reject: Reject): Traffic | undefined {
   const { meanBytes, meanPauseNs } = workload;
   const { mtu, peakRate = Infinity } = sending;

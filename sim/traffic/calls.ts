@@ -9,17 +9,17 @@ export const callKeys = {
   meanHold: { type: 'time', required: true, about: 'The mean length of a call.' },
 } as const satisfies Keys;
 
-/** When a flow is on a call. Both periods are exponential. */
+/** When a flow is on a call. Idle times and holding times are both exponential. */
 export interface CallPattern {
-  /** The scenario's `load` has scaled it. */
+  /** Already scaled by the scenario's `load`. */
   readonly meanIdleNs: number;
   readonly meanHoldNs: number;
-  /** The `start` and `stop` of its traffic. */
+  /** The `start` and `stop` of the flow's traffic. */
   readonly startNs: number;
   readonly stopNs: number;
 }
 
-/** The share of the time that a flow would be on, were no call blocked: the erlangs that it offers. */
+/** The share of the time that a flow would be on a call if none were blocked: its offered traffic in erlangs. */
 export function onShare(calls: CallPattern | undefined): number {
   return calls ? calls.meanHoldNs / (calls.meanHoldNs + calls.meanIdleNs) : 1;
 }
@@ -28,7 +28,7 @@ export function onShare(calls: CallPattern | undefined): number {
 class PausedSource implements CallSource {
   nextNs = Infinity;
   readonly busy = false;
-  /** From the source's clock to the run's. */
+  /** What to add to a time on the source's clock to get the time in the run. */
   private shiftNs = 0;
   private endNs = 0;
   private readonly source: Source;

@@ -1,10 +1,14 @@
 import { normal, type Random } from '../kernel/random.ts';
 
-/** Enough for five digits of a mean. */
+/** Steps of the numerical integration of the mean: enough for five digits. */
 const STEPS = 400;
+/** The integration leaves out the tails beyond this many standard deviations. */
 const FAR_SIGMAS = 8;
 
-/** A lognormal distribution of sizes, cut to a range by drawing again. `mu` and `sigma` are of the logarithm. */
+/**
+ * A lognormal distribution of sizes, truncated by drawing again. `mu` and `sigma` are the mean and the standard
+ * deviation of the logarithm.
+ */
 export class Lognormal {
   readonly mean: number;
   private readonly mu: number;
@@ -20,7 +24,7 @@ export class Lognormal {
     this.mean = sigma === 0 ? Math.exp(mu) : this.integrateMean();
   }
 
-  /** With this mean and standard deviation, before it is cut. */
+  /** The distribution that has this mean and standard deviation before it is truncated. */
   static withMoments(mean: number, deviation: number, most?: number): Lognormal {
     const variance = Math.log(1 + (deviation / mean) ** 2);
     return new Lognormal(Math.log(mean) - variance / 2, Math.sqrt(variance), 0, most);

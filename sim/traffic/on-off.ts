@@ -23,12 +23,13 @@ export const onOffKeys = {
   ...activeKeys,
 } as const satisfies Keys;
 
-/** Beyond the longest run. A Pareto draw can be too large to count ticks in. */
+/** Longer than any run. Without this bound, a Pareto draw could be too large to count clock ticks in exactly. */
 const LONGEST_PERIOD_NS = 1e16;
 
 interface Periods {
+  /** Draws the length of a whole period. */
   whole(random: Random, meanNs: number): number;
-  /** What is left of the period that a random moment falls in. */
+  /** Draws what is left of the period that a random moment falls in (the residual life). */
   rest(random: Random, meanNs: number): number;
 }
 
@@ -52,12 +53,12 @@ interface Cycle {
   readonly periods: Periods;
 }
 
-/** A steady clock whose ticks make a packet only in a period on, as a voice codec with silence suppression does. */
+/** A steady clock whose ticks make a packet only during an on period, like a voice codec with silence suppression. */
 class OnOffSource implements Source {
   nextNs = 0;
   readonly nextBytes: number;
   private tick = 0;
-  /** The end of the period on that is under way, or of the last one. */
+  /** The end of the current on period, or of the last one. */
   private offAtNs = 0;
   private readonly firstNs: number;
   private readonly pace: Pace;
@@ -71,7 +72,7 @@ class OnOffSource implements Source {
     this.random = random;
     this.nextBytes = pace.bytes;
     this.firstNs = pace.startNs + Math.floor(random() * pace.intervalNs);
-    // It starts at a random moment of its cycle, so its mean rate holds from the first.
+    // The source starts at a random moment of its cycle, so that its mean rate holds from the start.
     if (random() * (meanOnNs + meanOffNs) < meanOnNs) this.offAtNs = pace.startNs + periods.rest(random, meanOnNs);
     else this.comeOn(pace.startNs + periods.rest(random, meanOffNs));
     this.advance();

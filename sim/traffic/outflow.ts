@@ -1,7 +1,7 @@
 import { Ring } from '../kernel/ring.ts';
 import type { Socket, Source } from './source.ts';
 
-/** A source that makes its packets as things happen, and holds them until its queue next looks. */
+/** A source that makes packets in reaction to events, and holds them until the flow's queue pulls them. */
 export abstract class Outflow implements Source {
   protected readonly socket: Socket;
   private readonly made = new Ring();

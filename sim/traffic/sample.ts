@@ -1,11 +1,11 @@
-/** A source's packets as it would make them with a link to itself, for estimates that are made before a run. */
+/** The packets that a source would make if it had a link to itself. Estimates that are made before a run use them. */
 
 import { Kernel } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
 import type { Source, Traffic } from './source.ts';
 
-/** It sends the packets in turn at `bps`, and each then takes `delayNs`, as does its acknowledgement. */
+/** A link that sends packets one after another at `bps`. A packet and its acknowledgement each take `delayNs`. */
 export interface IdealLink {
   readonly bps: number;
   readonly delayNs: number;

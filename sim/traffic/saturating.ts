@@ -21,7 +21,7 @@ class SaturatingSource extends Outflow implements CallSource {
     this.bytes = bytes;
   }
 
-  /** Its queue must be empty. */
+  /** Fills the buffer at `startNs` and keeps it full until `stopNs`. The flow's queue must be empty. */
   sendBetween(startNs: number, stopNs: number): this {
     this.stopNs = stopNs;
     const packets = Math.min(MAX_PACKETS_PER_SECOND, Math.floor(this.socket.bufferBytes / this.bytes));

@@ -6,16 +6,17 @@ import type { TcpTally } from '../tcp/tally.ts';
 
 /** A flow's packets, one at a time. The queue pulls them, so a packet costs no event. */
 export interface Source {
-  /** When the next packet is made; Infinity if none is in sight. */
+  /** When the next packet is made. Infinity if the source has stopped, or is waiting for something to happen. */
   readonly nextNs: number;
   readonly nextBytes: number;
   advance(): void;
-  /** Its packets are all of one size, and nothing that happens in the run can change them. */
+  /** The source's packets are all of one size, and nothing that happens in the run can change them. */
   readonly canBeDrawnAhead?: boolean;
-  /** For a source that answers to the link: a packet has left its queue, or has reached the far end. */
+  /** For a source that reacts to the link, such as TCP: one of its packets has left the queue. */
   dequeued?(): void;
+  /** For such a source too: one of its packets has reached the far end. */
   delivered?(createdNs: number, receivedNs: number): void;
-  /** It replaces each packet as it leaves, so its queue is always full and never grows. */
+  /** The source replaces each packet that leaves, so its queue is always full and never grows. */
   readonly keepsQueueFull?: boolean;
   readonly tcp?: TcpTally;
 }
@@ -24,20 +25,22 @@ export interface Source {
 export interface CallSource extends Source {
   /** A call begins now. The source starts nothing new from `endNs` on. */
   beginCall(endNs: number): void;
-  /** Whether it may yet make packets for the call that has ended, as TCP does until all is acknowledged. */
+  /** Whether the source may still make packets for a call that has ended, as TCP does until all is acknowledged. */
   readonly busy: boolean;
 }
 
 /** What a source may know of its flow. */
 export interface Socket {
-  /** terminal/flow. */
+  /** The flow's full name, as `terminal/flow`. */
   readonly name: string;
   readonly kernel: Kernel;
   readonly window: Window;
   readonly bufferBytes: number;
-  /** From the hub or base station back to the terminal; the longest, if it changes. */
+  /** The delay from the hub or base station back to the terminal. If the delay varies, this is the longest. */
   readonly forwardDelayNs: number;
-  /** Where it changes: when a message that is ready at this time arrives. None overtakes another. @internal */
+  /**
+   * Present if the delay varies: when a message that is ready at `readyNs` arrives. Messages stay in order. @internal
+   */
   readonly forwardArrivalNs?: (readyNs: number) => number;
   /** Opens another random stream of the flow's own. */
   stream(purpose: string): Random;
@@ -45,33 +48,35 @@ export interface Socket {
   wake(): void;
 }
 
-/** When a message for the flow's terminal that is ready at the hub at this time arrives. @internal */
+/** When a message that is ready at the hub at `readyNs` reaches the flow's terminal. @internal */
 export function forwardArrivalNs(socket: Socket, readyNs: number): number {
   return socket.forwardArrivalNs?.(readyNs) ?? readyNs + socket.forwardDelayNs;
 }
 
 /** What the E-model needs to know of a voice flow. */
 export interface Call {
+  /** The codec's equipment impairment factor, Ie. */
   readonly impairment: number;
+  /** The codec's packet-loss robustness factor, Bpl. */
   readonly lossRobustness: number;
-  /** From mouth to ear, all but the link and the playout buffer. */
+  /** The mouth-to-ear delay, without the link and the playout buffer. */
   readonly fixedDelayMs: number;
   readonly packetGapMs: number;
 }
 
-/** A traffic type with its keys filled in. Like terminals share it, and each opens a source of its own. */
+/** A traffic type with its keys filled in. The terminals of one entry share it, and each opens its own source. */
 export interface Traffic {
-  /** Between its start and its stop. Undefined if that is up to the link. */
+  /** The mean IP rate between `start` and `stop`. Undefined if the rate depends on the link, as TCP's does. */
   readonly meanBps: number | undefined;
   readonly call?: Call;
-  /** The scenario's `load` has scaled it. */
+  /** Whether the scenario's `load` has scaled this traffic. */
   readonly followsLoad?: boolean;
-  /** Its rate whenever it sends, if that is even. It can then stand as its reservation. */
+  /** The IP rate while the source is on, if that rate is constant. It can then serve as the flow's reservation. */
   readonly steadyBps?: number;
   /** How often each packet size occurs. */
   readonly sizeCounts: ReadonlyMap<number, number>;
   open(random: Random, socket: Socket): Source;
-  /** For a source that answers to the link, whose clock cannot simply be stopped between calls. */
+  /** For a source that reacts to the link, whose clock cannot simply be stopped between calls. */
   openForCalls?(random: Random, socket: Socket): CallSource;
 }
 
@@ -103,7 +108,7 @@ export function countSizes(sizesBytes: Iterable<number>, mtuBytes: number): Map<
   return counts;
 }
 
-/** The time of a packet that a source would make at `timeNs`, had it no stop. */
+/** `timeNs` in whole nanoseconds, or Infinity if the source has stopped by then. */
 export function until(stopNs: number, timeNs: number): number {
   return timeNs < stopNs ? Math.floor(timeNs) : Infinity;
 }

@@ -20,6 +20,7 @@ export const syntheticKeys = {
 
 type SyntheticValues = ValuesOf<typeof syntheticKeys>;
 
+/** The size and spacing of a source's packets, after the scenario's `load` has been applied. */
 export interface Pace {
   readonly bytes: number;
   readonly intervalNs: number;

@@ -11,12 +11,15 @@ import {
   until,
 } from './source.ts';
 
-/** At least one record. Times count from the file's first and never fall; sizes are above zero. */
+/** Has at least one record. Times count from the file's first record and never decrease. Sizes are above zero. */
 export interface Trace {
   readonly timesNs: Float64Array;
   readonly sizesBytes: Uint32Array;
-  /** Of the whole file, so that flows which filter one capture keep in step: to its last record, and to its next pass. */
+  /**
+   * From the file's first record to its last, before any filter, so that flows which filter one capture keep in step.
+   */
   readonly spanNs: number;
+  /** From the start of one pass through the whole file to the start of the next. */
   readonly periodNs: number;
 }
 
@@ -83,7 +86,10 @@ class TraceSource implements Source {
   }
 }
 
-/** Of a series of that many records. The last gets a gap of its own, or a loop would play it on top of the first. */
+/**
+ * The period of a looped trace: its span plus one mean gap. Without the gap, the last record would play at the same
+ * time as the first of the next pass.
+ */
 export function periodOf(spanNs: number, records: number): number {
   return spanNs === 0 ? 0 : spanNs + Math.round(spanNs / (records - 1));
 }
@@ -104,7 +110,7 @@ export function createPlayback(
   const { spanNs, periodNs } = trace;
   const sizeCounts = countSizes(trace.sizesBytes, mtuBytes);
   const packets = [...sizeCounts.values()].reduce((sum, count) => sum + count, 0);
-  // A file that plays once and is shorter than a second is one burst, and is judged by its count.
+  // A file that plays once and lasts less than a second is one burst, so its packet rate is taken over a second.
   const overNs = loop ? periodNs : Math.max(periodNs, NS_PER_S);
 
   if (loop && spanNs === 0) reject('loop', 'all records have the same time, so the file has no length to repeat');

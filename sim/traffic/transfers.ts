@@ -9,10 +9,10 @@ import { activeKeys, mtuKey, type Traffic } from './source.ts';
 
 const MAIN_OBJECT = new Lognormal(8.37, 1.37, 100, 2e6);
 const EMBEDDED_OBJECT = new Lognormal(6.17, 2.36, 50, 2e6);
-/** A page's embedded objects are a Pareto number, less its least value. */
+/** The number of a page's embedded objects is a Pareto draw, cut off at `most`, minus `least`. */
 const EMBEDDED = { shape: 1.1, least: 2, most: 55 };
 const PARSING_NS = 130 * NS_PER_MS;
-/** Of the mean: 0.722 MB and 5 MB for files of 2 MB. */
+/** A file's standard deviation and largest size, as multiples of the mean: 0.722 MB and 5 MB for a mean of 2 MB. */
 const FILE_VARIATION = 0.361;
 const LARGEST_FILE = 2.5;
 
@@ -37,7 +37,7 @@ export const filesKeys = {
   ...sendingKeys,
 } as const satisfies Keys;
 
-/** The mean of a whole number is the sum of its chances of reaching 1, 2 and so on. */
+/** Uses E[N] = P(N >= 1) + P(N >= 2) + ..., which holds for any count N. */
 function meanEmbeddedCount(): number {
   const { shape, least, most } = EMBEDDED;
   let count = 0;
@@ -47,7 +47,7 @@ function meanEmbeddedCount(): number {
 
 const MEAN_PAGE_BYTES = MAIN_OBJECT.mean + meanEmbeddedCount() * EMBEDDED_OBJECT.mean;
 
-/** The main object, and then the embedded ones. */
+/** The sizes in bytes of a page's main object, and then of its embedded objects. */
 export function drawPage(random: Random): number[] {
   const { shape, least, most } = EMBEDDED;
   const count = Math.floor(Math.min(most, least * random() ** (-1 / shape))) - least;

@@ -46,12 +46,12 @@ export function createVideo(values: ValuesOf<typeof videoKeys>, load: number, re
     meanBytes,
     meanPauseNs: frameNs,
     *open(random) {
-      // Cameras start anywhere in their groups, or all their I frames would come together.
+      // Each source starts at a random place in the group of pictures, or all the I frames would come together.
       let pauseNs = random() * frameNs;
       for (let frame = Math.floor(random() * weights.length); ; frame++, pauseNs = frameNs)
         yield [pauseNs, wholeBytes(kindBytes[frame % weights.length] * scatter.draw(random))];
     },
   };
-  // The load has made its frames larger, and must not make them more frequent too.
+  // `load` has already made the frames larger, so it must not make them more frequent too.
   return createBursts(workload, values, 1, reject);
 }

@@ -22,7 +22,10 @@ export interface FairShareStep extends Step {
   readonly feasible: number[];
 }
 
-/** `x` is always within the bounds and the limits, converged or not. For max-min, a price is 1 / the rate at which it fills. */
+/**
+ * `x` is always within the bounds and the limits, converged or not. For max-min fairness, a limit's price is 1 over the
+ * level at which the limit fills.
+ */
 export type FairShareSolution = Solution<FairShareStep>;
 
 const LEVEL_FINDERS: Partial<Record<MethodName, LevelFinder>> = {
@@ -31,7 +34,10 @@ const LEVEL_FINDERS: Partial<Record<MethodName, LevelFinder>> = {
   breakpoint: breakpointLevel,
 };
 
-/** Each user gives up, of what it has above its minimum, the share that its most overfull limit needs (Boyd and others, 5.1). */
+/**
+ * Makes `x` fit the limits. What each user has above its minimum is scaled down by the factor that its most overfull
+ * limit needs (Boyd and others, 5.1).
+ */
 function backOff({ min, limits }: Problem, x: readonly number[]): number[] {
   const kept = x.map(() => 1);
   for (const limit of limits) {
@@ -48,7 +54,9 @@ function backOff({ min, limits }: Problem, x: readonly number[]): number[] {
   );
 }
 
-/** Undefined if the limits are no tree, and the method has another way. */
+/**
+ * Returns undefined if the limits do not form a tree and the method is `coupled`, which can use subproblems instead.
+ */
 function solveByLevels(problem: Problem, findLevel: LevelFinder, settings: Settings): Solution | undefined {
   let rounds = new Rounds(settings);
   let point = solveNested(problem, findLevel, rounds);
@@ -71,7 +79,10 @@ function solveByLevels(problem: Problem, findLevel: LevelFinder, settings: Setti
   };
 }
 
-/** Limits that the maximums cannot fill are left out. So is one that the minimums fill, whose members can have no more. */
+/**
+ * Leaves out the limits that the maximums cannot fill. A limit that the minimums already fill is left out too, and its
+ * members are held at their minimums.
+ */
 function solveBySubproblems(problem: Problem, settings: Settings): Solution {
   const { weight, min, alpha, limits } = problem;
   if (alpha === Infinity)

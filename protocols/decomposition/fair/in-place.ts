@@ -7,8 +7,9 @@ import { Rounds } from './rounds.ts';
 const SETTINGS = checkOptions({ method: 'coupled' }, 0, 0);
 
 /**
- * What `fairShare` finds by default, for a caller that solves a large problem in every frame and vouches for it. It checks
- * nothing, and writes the shares over `max`. Undefined if the limits are no tree, or the method does not finish.
+ * What `fairShare` finds by default, for a caller that solves a large problem in every frame and knows it to be valid.
+ * It checks nothing, and writes the shares over `max`. Returns undefined if the limits do not form a tree, or if the
+ * method runs out of rounds.
  */
 export function fairShareInPlace(
   weight: readonly number[],

@@ -4,7 +4,10 @@ import type { Problem } from './problem.ts';
 import type { Rounds } from './rounds.ts';
 import { type LevelFinder, sharesAt } from './water-level.ts';
 
-/** Max-min fairness under any limits, by progressive filling: the one that fills at the lowest level fixes its members there. */
+/**
+ * Max-min fairness under any limits, by progressive filling: the limit that fills at the lowest level fixes its members
+ * at that level, and the others go on.
+ */
 export function fillProgressively({ min, max, limits }: Problem, findLevel: LevelFinder, rounds: Rounds): Point {
   const x = Array.from(max);
   const prices = limits.map(() => 0);

@@ -1,15 +1,17 @@
 /**
- * A large limit is not asked in full round after round. A sample gives the level to within a few per cent. One pass then
- * adds up the members that stay at a bound, or stay free, anywhere near that level, and only the rest go on answering.
+ * Finds the level of a large limit without asking every member in every round. A sample of the members gives the level
+ * to within a few per cent. One pass then adds up the members that stay at a bound, or stay free, in a band around that
+ * level, and only the other members go on answering.
  */
 
 import { costOf, type Limit, userOf } from '../limits.ts';
 import { Rounds } from './rounds.ts';
 import { coupledLevel, type LevelFinder, type Users } from './water-level.ts';
 
+/** A limit with at least this many members is sampled first. */
 const LARGE = 4096;
 const SAMPLE_STRIDE = 47;
-/** The band around the sample's level, in units of one over the root of its size: several standard errors. */
+/** The band's relative half-width is this over the square root of the sample size: several standard errors. */
 const BAND = 6;
 
 interface Reduced {
@@ -17,7 +19,9 @@ interface Reduced {
   readonly limit: Limit;
 }
 
-/** These members, and others after them if there is `spare` room, each scaled by its cost. */
+/**
+ * Copies the `chosen` members into a limit of their own, each scaled by its cost, with `spare` empty places after them.
+ */
 function gather(
   { slope, min, max }: Users,
   { members, costs }: Limit,
@@ -37,7 +41,10 @@ function gather(
   return { users, limit: { capacity, members: undefined, size, costs: undefined, equality: false } };
 }
 
-/** Adds each member to `sums` by its state from `low` to `high`, and returns how many it has listed as `undecided`. */
+/**
+ * Adds each member to `sums` by its state at the levels from `low` to `high`. Members whose state changes in that range
+ * are listed in `undecided`. Returns how many those are.
+ */
 function sort(
   { slope, min, max }: Users,
   { members, costs, size }: Limit,
@@ -47,7 +54,7 @@ function sort(
   undecided: Int32Array,
 ): number {
   let count = 0;
-  // Indexing by state costs far less here than a branch that cannot be foreseen.
+  // Indexing by state costs far less here than a branch that the processor cannot predict.
   const terms = new Float64Array(4);
   for (let member = 0; member < size; member++) {
     const user = userOf(members, member);
@@ -67,7 +74,7 @@ function sort(
   return count;
 }
 
-/** The same load as the whole limit has at any level from `low` to `high`. */
+/** A smaller limit that leaves the same capacity unused as the whole one, at any level from `low` to `high`. */
 function reduce(all: Users, whole: Limit, low: number, high: number): Reduced {
   // By state: at its min, free, at its max, undecided.
   const sums = new Float64Array(4);

@@ -8,11 +8,12 @@ import { type LevelFinder, loadAt, sharesAt, type Users } from './water-level.ts
 
 /** Slopes are kept within e^300 of 1, so that their sums and ratios stay finite. */
 const MAX_LOG_SLOPE = 300;
+/** Two ratios of costs count as equal within this relative difference. */
 const SAME = 1e-12;
 
 /**
- * The members' slopes relative to a reference weight, which it also returns. With a small alpha no one reference suits
- * all (1e5^100 is beyond a double), so it is moved by bisection to where the price will be.
+ * The members' slopes relative to a reference weight, and that reference. With a small alpha no one reference suits all
+ * members (1e5^100 overflows a double), so bisection moves the reference close to the eventual price.
  */
 function slopesFor(problem: Problem, max: ArrayLike<number>, limit: Limit, slope: Float64Array): [Users, number] {
   const { weight, min, alpha } = problem;
@@ -44,12 +45,15 @@ function slopesFor(problem: Problem, max: ArrayLike<number>, limit: Limit, slope
 
 /** The limits that bind, as they are found from the inside out. */
 class Tree {
-  /** By limit: the one around it or -1, and what a unit of its own capacity takes of that one's. */
+  /** By limit: the limit that encloses it, or -1. */
   readonly parents: number[];
+  /** By limit: how much of its parent's capacity a unit of its own capacity takes. */
   readonly exchange: number[];
+  /** By limit: how many of its members have been found in its parent. */
   private readonly enclosed: number[];
-  /** By user: its outermost limit so far, and its cost there. */
+  /** By user: its outermost limit so far. */
   private readonly outermost: number[];
+  /** By user: its cost in that limit. */
   private readonly outermostCost: number[];
   private readonly limits: readonly Limit[];
 
@@ -62,7 +66,9 @@ class Tree {
     this.outermostCost = new Array(weight.length).fill(0);
   }
 
-  /** False if the limit cuts through one inside it, or weighs that one's members in other proportions. */
+  /**
+   * Adds a limit. False if it covers only part of an inner limit, or weighs that limit's members in other proportions.
+   */
   add(index: number): boolean {
     const { parents, exchange, enclosed, outermost, outermostCost } = this;
     const { members, costs, size } = this.limits[index];
@@ -89,8 +95,9 @@ class Tree {
 
 /**
  * Each limit is solved on its own, innermost first, and what it gives its members becomes their maximum further out.
- * That is exact: an outer limit can only raise the price that they pay (Morell 2008, 5.3.3). Undefined if the limits
- * that bind are no tree. With `inPlace`, the shares are written over `problem.max`, which spares a large frame an array.
+ * That is exact: an outer limit can only raise the price that they pay (Morell 2008, 5.3.3). Returns undefined if the
+ * limits that bind do not form a tree. With `inPlace`, the shares are written over `problem.max`, which saves
+ * allocating an array in a large frame.
  */
 export function solveNested(
   problem: Problem,

@@ -1,15 +1,18 @@
 import type { Limit } from '../limits.ts';
 import type { Point, Settings, Step } from '../method.ts';
 
-/** Counts the rounds in which limits announce a level and their members answer, and ends each limit's when they are spent. */
+/**
+ * Counts the rounds in which a limit announces a level and its members answer. Each limit gets at most `maxIterations`
+ * of them.
+ */
 export class Rounds {
   iterations = 0;
   messages = 0;
-  /** No limit has been cut short. */
+  /** False once some limit has run out of rounds. */
   finished = true;
   readonly trajectory: Step[] = [];
   readonly settings: Settings;
-  /** Of the limit at work. Its warm start is undefined if it has none. */
+  /** The warm start of the limit being solved, if it has one. */
   startLevel: number | undefined = undefined;
   private left = 0;
   private size = 0;
@@ -19,7 +22,7 @@ export class Rounds {
     this.settings = settings;
   }
 
-  /** `pointAt` is for the trajectory. */
+  /** Starts on a limit. `pointAt` turns a level into a point of the trajectory, if one is being recorded. */
   begin(limit: Limit, startLevel: number | undefined, pointAt: ((level: number) => Point) | undefined): void {
     this.left = this.settings.maxIterations;
     this.size = limit.size;
@@ -27,7 +30,7 @@ export class Rounds {
     this.pointAt = pointAt;
   }
 
-  /** Whether the limit may have another round. */
+  /** Counts another round for the limit. Returns false if the limit has none left. */
   take(): boolean {
     if (this.left-- < 1) {
       this.finished = false;
@@ -38,7 +41,7 @@ export class Rounds {
     return true;
   }
 
-  /** The round has led to this level. */
+  /** Records the level that the round has led to, and returns it. */
   reach(level: number): number {
     if (this.pointAt) this.trajectory.push({ ...this.pointAt(level), messages: this.messages });
     return level;

@@ -18,7 +18,8 @@ export function toSubproblems({ alpha, limits, ...users }: Problem): Separable &
     min,
     weight.map((value) => Math.max(1e-6, (value / heaviest) ** (1 / alpha))),
   );
-  // Twice what it could ever have: an answer to the price 0 is then of a sensible size, and the bound takes no limit's price.
+  // Each user is bounded at twice the most that it could ever have. Its answer to a price of 0 is then of a sensible
+  // size, and the bound never binds in place of a limit.
   const max = min.map((least, user) => Math.min(users.max[user], 2 * (least + alone[user])));
   const guess = min.map((least, user) => Math.min(max[user], least + together[user]));
   const logs = guess.filter((share) => share > 0).map(Math.log);
@@ -40,7 +41,7 @@ export function toSubproblems({ alpha, limits, ...users }: Problem): Separable &
       const pull = (x: number): number => worth(user, x) - price - stiffness * (x - centre);
       return Math.max(min[user], runSearch(findRoot(centre || max[user], 0, max[user]), pull));
     }
-    // The positive root of stiffness x^2 + b x - weight, in the form that does not cancel.
+    // The positive root of stiffness x^2 + b x - weight, in the form that avoids cancellation.
     const b = price - stiffness * centre;
     const root = Math.sqrt(b * b + 4 * stiffness * weight[user]);
     return clamp(b > 0 ? (2 * weight[user]) / (b + root) : (root - b) / (2 * stiffness), min[user], max[user]);

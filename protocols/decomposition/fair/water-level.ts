@@ -1,6 +1,6 @@
 /**
- * Three ways to the level that fills one limit. At price p a user answers x = clamp(slope * level, min, max), where
- * level = p^(-1/alpha) and slope = (weight / cost)^(1/alpha).
+ * Three ways to find the water level that fills one limit. At price p a user answers x = clamp(slope * level, min,
+ * max), where level = p^(-1/alpha) and slope = (weight / cost)^(1/alpha).
  */
 
 import { costOf, type Limit, loadOf, userOf } from '../limits.ts';
@@ -14,10 +14,13 @@ export interface Users {
   readonly max: ArrayLike<number>;
 }
 
-/** For a limit that its members' maximums would exceed. */
+/** Finds the level that fills a limit. The members' maximums must add up to more than its capacity. */
 export type LevelFinder = (users: Users, limit: Limit, rounds: Rounds) => number;
 
-/** An array that begins with a fraction is made for doubles. Any other is made for small integers, and then again. */
+/**
+ * An array that V8 stores as doubles from the start. Without the first 0.5, V8 would make it for small integers, and
+ * copy it when a fraction was written.
+ */
 function doubles(length: number): number[] {
   const values = [0.5];
   values.length = length;
@@ -26,7 +29,7 @@ function doubles(length: number): number[] {
 
 const choices = new Float64Array(3);
 
-/** A clamp by index. Among many users, a branch could not be foreseen, and would take three times as long. */
+/** A clamp without branches. Over many users the processor mispredicts a branch, which takes three times as long. */
 function pick(share: number, least: number, most: number): number {
   choices[0] = least;
   choices[1] = share;
@@ -43,7 +46,10 @@ export function loadAt({ slope, min, max }: Users, { members, costs, size }: Lim
   return load;
 }
 
-/** Everyone's maximum, lowered for the members to their answers. It is written `into` an array that holds the maximums. */
+/**
+ * The shares at this level: the members' answers, and the maximum for every other user. If `into` is given, it must
+ * hold the maximums, and the shares are written into it.
+ */
 export function sharesAt(
   { slope, min, max }: Users,
   { members, size }: Limit,
@@ -62,6 +68,7 @@ export function sharesAt(
 const firstLevel = ({ slope }: Users, limit: Limit, rounds: Rounds): number =>
   rounds.startLevel ?? limit.capacity / loadOf(limit, slope);
 
+/** Runs a search for the level, answering each trial with the capacity that it leaves unused. */
 function follow(search: Search, users: Users, limit: Limit, rounds: Rounds): number {
   let trial = search.next();
   while (!trial.done && rounds.take()) {
@@ -86,7 +93,7 @@ export const breakpointLevel: LevelFinder = (users, limit, rounds) => {
     const user = userOf(limit.members, index >> 1);
     return (index & 1 ? max : min)[user] / slope[user];
   });
-  // The load is straight between two kinks, so what is left after one interpolation is rounding.
+  // The load is linear between two kinks, so after one interpolation only rounding error is left.
   return follow(
     searchKinks(kinks, room, 4 * Math.sqrt(limit.size) * Number.EPSILON * limit.capacity),
     users,
@@ -135,11 +142,12 @@ export const coupledLevel: LevelFinder = (users, limit, rounds) => {
     const excess = bound + freeSlopes * level - capacity;
     if (excess === 0) return rounds.reach(level);
 
-    // The closed form (25) is the answer only if it leaves the sets as they are.
+    // The closed form (25) is the answer only if no user reaches or leaves a bound on the way to it.
     const closedForm = (capacity - bound) / freeSlopes;
     if (closedForm >= zoneLow && closedForm <= zoneHigh && closedForm < Infinity) return rounds.reach(closedForm);
 
-    // The primal and dual projections (30), (32) move towards the answer and never past it; nor is it in this zone.
+    // The primal and dual projections (30), (32) move towards the answer and never past it. The answer is also known to
+    // lie outside this zone.
     if (excess > 0) high = Math.min(high, zoneLow, Math.max(0, level - excess / (freeSlopes + maxSlopes)));
     else low = Math.max(low, zoneHigh, level - excess / (freeSlopes + minSlopes));
     if (low >= high) return rounds.reach(Math.min(excess > 0 ? low : high, Number.MAX_VALUE));

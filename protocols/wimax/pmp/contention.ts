@@ -14,28 +14,30 @@ import type { Requester } from './requester.ts';
 
 /** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
 const COLLAPSE_SHARE = 1 - 1 / Math.E;
+/** With fewer needed requests than this, there is no warning of collapse. */
 const FEWEST_TO_JUDGE = 50;
 
 interface Contender {
   readonly flow: Flow;
   readonly random: Random;
-  /** Requests that it has sent in contention since its last grant. */
+  /** Requests that the flow has sent in contention since its last grant. */
   attempts: number;
-  /** Opportunities that it will still let pass; -1 when it is not deferring. */
+  /** The backoff counter: opportunities that the flow will still let pass. -1 when it is not deferring. */
   deferring: number;
-  /** It waits for a grant until then. */
+  /** The flow waits for a grant until this time before it contends again. */
   timeoutNs: number;
-  /** Until then its station trusts that the base station has its requests. A request in contention ends that trust. */
+  /** Until this time, the station assumes that the base station has its requests. A request in contention resets it. */
   confirmedUntilNs: number;
-  /** Its flow's `arrivedBytes` when it was last found with nothing to ask for; -1 if it had something. */
+  /** The flow's `arrivedBytes` when it was last found with nothing to ask for. -1 if it had something. */
   quietAtBytes: number;
-  /** Within the window: its requests that would have been news to the base station, and those that collided. */
+  /** In the measured time: the flow's requests sent while the base station had no backlog or standing grants for it. */
   needed: number;
+  /** How many of those collided. */
   neededAndCollided: number;
 }
 
 export class Contention {
-  /** Within the window. A collision is an opportunity that several requests took. */
+  /** Counted in the measured time. A collision is an opportunity that several requests took. */
   private readonly counts = { contentionRequests: 0, collidedRequests: 0, collisions: 0 };
   private readonly byFlow: readonly (Contender | undefined)[];
   private readonly active: ActiveFlows;
@@ -76,7 +78,7 @@ export class Contention {
     return { contentionOpportunities: this.host.meter.frames * this.opportunities, ...this.counts };
   }
 
-  /** Requests that only repeat what the base station knows may collide for nothing, and do no harm of their own. */
+  /** Only needed requests are judged. A request that repeats what the base station knows loses nothing by colliding. */
   get warnings(): string[] {
     const total = (of: 'needed' | 'neededAndCollided'): number =>
       this.byFlow.reduce((sum, one) => sum + (one?.[of] ?? 0), 0);
@@ -99,7 +101,8 @@ export class Contention {
     const senders: Contender[] = [];
     this.active.visit(this.host.kernel.nowNs, (flow) => {
       const contender = this.byFlow[flow.id] as Contender;
-      // A flow that is awake only for its requester's sake draws no lost maps, so that requesters meet the same losses.
+      // A flow that is active only because its requester must be called draws no map loss, so that runs with different
+      // requesters meet the same losses.
       if (!demand.isIdle(flow) && !demand.hasNeed(flow) && contender.quietAtBytes === flow.arrivedBytes) return true;
       if (!this.signalling.missesMap(flow.terminal, frame) && this.takesTurn(contender)) senders.push(contender);
       const hasNeed = demand.hasNeed(flow);
@@ -145,7 +148,7 @@ export class Contention {
     if (contender && flow.requestedBytes > 0) this.confirm(contender);
   }
 
-  /** Whether its backoff runs out in this frame. */
+  /** Counts down the flow's backoff, and returns whether it runs out in this frame. */
   private takesTurn(contender: Contender): boolean {
     const { flow, random } = contender;
     const { backoffStart, backoffEnd, requestRetries } = this.settings;
@@ -163,7 +166,7 @@ export class Contention {
     return false;
   }
 
-  /** Opportunities are in the most robust mode. */
+  /** Sends one request in contention, which always uses the most robust mode. */
   private send(contender: Contender, frame: number, arrivesNs: number, collided: boolean): void {
     const { flow } = contender;
     const { controller, meter } = this.host;

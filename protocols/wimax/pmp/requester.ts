@@ -12,18 +12,18 @@ export interface Passage {
   frame: number;
   arrivesNs: number;
   lost: boolean;
-  /** Lost because another took the same opportunity. */
+  /** Lost because another request took the same contention opportunity. */
   collided: boolean;
 }
 
-/** The headers that state this many bytes. Beyond the first, they leave half of the grant for data. */
+/** How many request headers to use for this many bytes. More than one are used only within half of the grant. */
 const headersFor = (bytes: number, roomBytes: number): number =>
   Math.max(1, Math.min(Math.ceil(bytes / MAX_HEADER_REQUEST), Math.floor(roomBytes / (2 * REQUEST_HEADER_BYTES))));
 
 /** Puts what the stations want into requests. Polls, contention and grants decide when those can be sent. */
 export class Requester {
   readonly demand: StationDemand;
-  /** By flow. */
+  /** By flow: when its next aggregate request is due. */
   private readonly nextAggregateNs: Float64Array;
   private readonly host: Host;
   private readonly air: AirMeter;
@@ -44,7 +44,7 @@ export class Requester {
   headersIn(flow: Flow, roomBytes: number): number {
     const headers = this.headersWanted(flow, roomBytes);
     if (headers <= 1 || !flow.headStaysWhole) return headers;
-    // Its grant has room for one header. More must not displace a packet that cannot be cut.
+    // The grant was sized for one header. Further headers must not displace a packet that cannot be fragmented.
     const spareBytes = roomBytes - encapsulationOf(flow.setup, this.host.link).costBytes(flow.headBytes);
     return Math.max(1, Math.min(headers, Math.floor(spareBytes / REQUEST_HEADER_BYTES)));
   }
@@ -81,8 +81,9 @@ export class Requester {
     if (this.demand.resizable[flow.id] || flow.requestedBytes <= 0 || totalBytes <= headers * MAX_HEADER_REQUEST) {
       sent = this.sendTotal(flow, totalBytes, headers, passage);
     } else {
-      // An aggregate that is cut off would make the base station forget the rest of the queue. The flow adds to its earlier
-      // requests instead, by one packet at least in case they were all lost, and states its total in its next grant.
+      // An aggregate request too large for these headers would make the base station forget the rest of the queue. The
+      // flow sends an incremental request instead, for at least one packet in case its earlier requests were all lost,
+      // and states its total in its next grant.
       this.nextAggregateNs[flow.id] = 0;
       sent = this.sendIncrements(flow, Math.max(1, flow.headBytes, totalBytes - flow.requestedBytes), headers, passage);
     }
@@ -120,7 +121,7 @@ export class Requester {
     if (!this.demand.resizable[flow.id]) this.demand.volumes.noteSent(flow, totalBytes);
   }
 
-  /** A burst that ARQ finds to be lost took its request with it, so the flow then states its total without delay. */
+  /** When ARQ finds that a burst was lost, any request in that burst was lost too, so an aggregate is due at once. */
   private aggregateIsDue(flow: Flow): boolean {
     const dueNs = this.nextAggregateNs[flow.id];
     return this.host.kernel.nowNs >= dueNs || flow.lossKnownNs > dueNs - this.settings.aggregatePeriod;

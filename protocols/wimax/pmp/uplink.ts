@@ -6,10 +6,11 @@ import { type PmpSettings, uplinkSymbolsOf } from './keys.ts';
 export interface Uplink {
   readonly symbolsPerFrame: number;
   readonly symbolNs: number;
+  /** The symbols of the uplink subframe. */
   readonly symbols: number;
   /** A preamble and one symbol: the shortest burst, and a request opportunity. */
   readonly requestSymbols: number;
-  /** From the start of the frame to one of its symbols, as the base station receives it. */
+  /** The time from the start of the frame to this symbol of the uplink, as the base station receives it. */
   offsetNs(symbol: number): number;
 }
 
