@@ -1,7 +1,7 @@
 import type { Values } from '../../sim/contracts/keys.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
-import { ReservedRate } from '../../sim/controller/reservation.ts';
+import { ReservedRate } from '../../sim/controller/reserved-rate.ts';
 import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
 import { RequesterHost } from '../../sim/terminal/requester-host.ts';
 import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
@@ -10,7 +10,7 @@ import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
 const SLACK_BYTES = 1e-3;
 
 /** An ertPS flow's grants. The flow's requester answers with a rate, which the station requests as a grant size. */
-export interface ResizableGrants {
+interface ResizableGrants {
   /** The size of a grant at the flow's whole reservation. */
   readonly fullBytes: number;
   readonly periodMs: number;

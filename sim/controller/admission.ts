@@ -16,7 +16,7 @@ import {
 } from '../contracts/setup.ts';
 import { groupByEach } from '../kernel/group-by.ts';
 import { sumOf } from '../kernel/sums.ts';
-import { ReservedRate, ROUNDING_SLACK } from './reservation.ts';
+import { ReservedRate, ROUNDING_SLACK } from './reserved-rate.ts';
 
 /** By more than a rounding error. */
 export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);

@@ -25,7 +25,7 @@ import {
   noLoad,
   reservableSlots,
 } from './admission.ts';
-import { ReservedRate } from './reservation.ts';
+import { ReservedRate } from './reserved-rate.ts';
 
 /** A terminal, in a run or before one. */
 export interface Station {

@@ -11,7 +11,8 @@ import { Debts } from './debts.ts';
 import type { Message } from './inbox.ts';
 import type { Parts } from './parts.ts';
 import { RateRequest } from './rate-request.ts';
-import { Reservation, ReservedRate } from './reservation.ts';
+import { Reservation } from './reservation.ts';
+import { ReservedRate } from './reserved-rate.ts';
 import { Resizing } from './resizing.ts';
 import { VolumeRequests } from './volume-requests.ts';
 

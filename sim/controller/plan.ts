@@ -2,12 +2,12 @@
 
 import type { Grant, GrantCharge, TerminalPlan } from '../contracts/controller.ts';
 import type { Terminal } from '../contracts/terminal.ts';
+import { GOLDEN_RATIO } from '../kernel/golden-ratio.ts';
 import { shorten } from '../kernel/shorten.ts';
 import { unboxed } from '../kernel/unboxed.ts';
 import type { World } from '../world.ts';
 import type { Demands } from './demands.ts';
 import type { Parts } from './parts.ts';
-import { GOLDEN_RATIO } from './reservation.ts';
 import type { SharedGuarantees } from './shared-guarantee.ts';
 
 type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };

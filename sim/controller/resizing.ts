@@ -1,6 +1,7 @@
 /** What a WiMAX station can ask of its unsolicited grants: a new size (ertPS), or a little more (UGS's slip bit). */
 
-import { type Reservation, ROUNDING_SLACK } from './reservation.ts';
+import type { Reservation } from './reservation.ts';
+import { ROUNDING_SLACK } from './reserved-rate.ts';
 
 /** Made for a flow when its first such request arrives, so links other than WiMAX never have one. */
 export class Resizing {
