@@ -57,7 +57,7 @@ interface Options {
 }
 
 /** Relative tolerance of the iterative methods: 0.01 slot in a share of 100. */
-const GOOD_ENOUGH = 1e-4;
+const ITERATIVE_TOLERANCE = 1e-4;
 
 /** The prices and shares of the last frames, by limit and by flow. */
 class WarmStart {
@@ -127,7 +127,7 @@ interface Solver {
 function createSolver(method: MethodName, options: Options, context: SchedulerContext): Solver {
   const { counters } = context;
   const alpha = Number(options.alpha);
-  const tolerance = method === 'coupled' || method === 'breakpoint' ? undefined : GOOD_ENOUGH;
+  const tolerance = method === 'coupled' || method === 'breakpoint' ? undefined : ITERATIVE_TOLERANCE;
   const warmStart = new WarmStart();
   let overlapped = false;
   const sharesOf: Solver['sharesOf'] = (frame, bounds) => {

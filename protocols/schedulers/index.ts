@@ -14,7 +14,7 @@ import { proportionalFair, proportionalFairKeys } from './proportional-fair.ts';
 import { roundRobin } from './round-robin.ts';
 import { strictPriority } from './strict-priority.ts';
 
-export interface BuiltInScheduler {
+interface BuiltInScheduler {
   readonly name: string;
   readonly about: string;
   readonly keys: Keys;

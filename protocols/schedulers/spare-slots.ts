@@ -2,6 +2,7 @@
 
 import type { Demand, Frame } from '../../sim/contracts/scheduler.ts';
 import { Heap } from '../../sim/kernel/heap.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 
 export interface Prediction {
@@ -38,7 +39,7 @@ export class SpareSlots {
     for (const band of bands) {
       if (frame.freeSlots <= frame.preambleSlots) return;
       const max = band.map(({ flow, slots }) => (slots + frame.preambleSlots) * flow.slotCost);
-      if (max.reduce((sum, slots) => sum + slots, 0) > frame.freeSlots) this.divide(frame, band, max);
+      if (sum(max) > frame.freeSlots) this.divide(frame, band, max);
       else for (const { flow, slots } of band) this.grant(frame, flow, slots);
     }
   }

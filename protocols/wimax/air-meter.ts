@@ -1,5 +1,6 @@
 import type { Burst, LinkMeter } from '../../sim/contracts/controller.ts';
 import type { LinkReport } from '../../sim/contracts/protocol.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { share } from '../../sim/statistics/tally.ts';
 
 /** The figures that cells and meshes both report: where the symbols went, and what signalling cost and lost. */
@@ -60,7 +61,7 @@ export class AirMeter {
     const { mapBits, lostRequests, lostPlans } = this;
     const all = this.meter.frames * this.symbolsPerFrame;
     // The symbols in use add up to a whole number, so rounding removes the floating-point error of the parts.
-    const idle = all - Math.round(Object.values(this.symbols).reduce((sum, symbols) => sum + symbols));
+    const idle = all - Math.round(sum(Object.values(this.symbols)));
     const shares = Object.entries({ ...this.symbols, idle }).map(([use, symbols]) => [use, share(symbols, all)]);
     return { mapBits, lostRequests, lostPlans, symbolShares: Object.fromEntries(shares) };
   }

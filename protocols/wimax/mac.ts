@@ -88,9 +88,9 @@ function fillPayload(outbox: Outbox, roomBytes: number, lastInBurst: boolean, fo
  */
 export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, blockBytes = 0): Encapsulation {
   const format = blockBytes > 0 ? { ...NUMBERED, blockBytes } : PLAIN;
-  const frameBytes = HEADER_BYTES + meshBytes + (crc ? CRC_BYTES : 0);
-  const fragmentBytes = frameBytes + format.fragmentBytes;
-  const uncutBytes = frameBytes + format.uncutBytes;
+  const pduOverheadBytes = HEADER_BYTES + meshBytes + (crc ? CRC_BYTES : 0);
+  const fragmentBytes = pduOverheadBytes + format.fragmentBytes;
+  const uncutBytes = pduOverheadBytes + format.uncutBytes;
   const mostFragmentBytes = cutWithin(MAX_PDU_BYTES - fragmentBytes, format);
   return {
     costBytes: (ipBytes) =>
@@ -108,7 +108,7 @@ export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, 
       let usedBytes = 0;
       while (outbox.ready()) {
         const leftBytes = roomBytes - usedBytes;
-        const overheadBytes = frameBytes + (usedBytes === 0 ? subheaderBytes : 0);
+        const overheadBytes = pduOverheadBytes + (usedBytes === 0 ? subheaderBytes : 0);
         const payloadRoomBytes = Math.min(leftBytes, MAX_PDU_BYTES) - overheadBytes;
         const payloadBytes = fillPayload(outbox, payloadRoomBytes, leftBytes <= MAX_PDU_BYTES, format);
         if (payloadBytes === 0) break;

@@ -46,7 +46,7 @@ export const ofdmKeys = {
   frame: { type: 'time', default: '10 ms', about: `One of ${FRAMES_MS.join(', ')} ms.` },
 } as const satisfies Keys;
 
-export interface Ofdm {
+interface Ofdm {
   /** Not rounded to whole nanoseconds. */
   readonly symbolNs: number;
   readonly symbolsPerFrame: number;

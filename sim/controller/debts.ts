@@ -175,9 +175,9 @@ export class Debts {
   grant(): void {
     if (!this.any) return;
     const { topology, modes, allocation } = this.parts;
-    const lots = ({ paceBytes, reservation }: Debt): number => paceBytes / reservation.rate.bytesPerFrame;
+    const waitedFrames = ({ paceBytes, reservation }: Debt): number => paceBytes / reservation.rate.bytesPerFrame;
     const waiting = [...this.debts].filter(([flow]) => allocation.grantedSlots[flow] < allocation.wantedSlots[flow]);
-    for (const [flow, debt] of waiting.sort(([, a], [, b]) => lots(b) - lots(a))) {
+    for (const [flow, debt] of waiting.sort(([, a], [, b]) => waitedFrames(b) - waitedFrames(a))) {
       const { reservation } = debt;
       const { bytesPerFrame, lotBytes, grantBytes } = reservation.rate;
       const mode = modes.mode[topology.terminalOf[flow]];

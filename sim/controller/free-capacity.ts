@@ -33,14 +33,14 @@ export class FreeCapacity {
 
   share(): void {
     const { allocation, caps } = this.parts;
-    const sparing = this.contending.size > 0 && allocation.frame % CONTENTION_PERIOD_FRAMES === 0;
+    const skipsContenders = this.contending.size > 0 && allocation.frame % CONTENTION_PERIOD_FRAMES === 0;
     this.members.forEach((terminals, group) => {
       let at = this.next[group];
       for (let refusals = 0; refusals < terminals.length && allocation.groupFreeSlots[group] > 0; ) {
         const terminal = terminals[at];
         at = (at + 1) % terminals.length;
         if (
-          (sparing && this.contending.has(terminal)) ||
+          (skipsContenders && this.contending.has(terminal)) ||
           !caps.allowsFreeSlot(terminal) ||
           !allocation.giveSpare(terminal)
         ) {

@@ -19,7 +19,7 @@ const KEPT_FRAMES = 4;
 /**
  * The share of such credit that is lost in each frame. It is small, so that a flow saving for a packet loses little.
  */
-const FADING_SHARE = 1 / 32;
+const DECAY_SHARE = 1 / 32;
 /** Puts a flow that the scheduler passes over last in line, without a division by zero. */
 const LEAST_MEAN_SLOTS = 1e-3;
 
@@ -70,11 +70,11 @@ export class Regrouping {
       .sort((a, b) => this.framesBehind(b) - this.framesBehind(a));
     // Slots that the scheduler chose to leave free stay free. In a full frame, any flow may go beyond its credit.
     const mayRunAhead = new Set(short.flatMap(({ flow, full }) => (full ? flow : [])));
-    this.deal(
+    this.handOut(
       short.map(({ flow }) => flow),
       mayRunAhead,
     );
-    for (const { flow } of short) this.fade(flow);
+    for (const { flow } of short) this.decayCredit(flow);
     for (const { flow, slots } of ahead) allocation.grantAhead(flow, slots);
     this.warnings.noteIdle([...mayRunAhead]);
   }
@@ -84,7 +84,7 @@ export class Regrouping {
     this.meanSlots[flow] += (slots - this.meanSlots[flow]) / AVERAGED_FRAMES;
   }
 
-  private deal(flows: readonly number[], mayRunAhead: ReadonlySet<number>): void {
+  private handOut(flows: readonly number[], mayRunAhead: ReadonlySet<number>): void {
     const { link, allocation } = this.parts;
     const { line } = this;
     line.clear();
@@ -116,10 +116,10 @@ export class Regrouping {
   }
 
   /** Flows that are equally far behind lose credit in proportion to their shares, which therefore keep their ratios. */
-  private fade(flow: number): void {
+  private decayCredit(flow: number): void {
     const leastSlots = this.whole.covers[flow] ? this.whole.leastSlots(flow) : this.parts.link.minBurstSlots;
     const keptSlots = leastSlots + KEPT_FRAMES * this.meanSlots[flow];
     const slots = this.creditSlots[flow];
-    this.creditSlots[flow] -= Math.sign(slots) * FADING_SHARE * Math.max(0, Math.abs(slots) - keptSlots);
+    this.creditSlots[flow] -= Math.sign(slots) * DECAY_SHARE * Math.max(0, Math.abs(slots) - keptSlots);
   }
 }

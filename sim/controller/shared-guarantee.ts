@@ -19,16 +19,16 @@ class SharedGuarantee {
    */
   private owedBytes = 0;
   /** By flow: its virtual time, which is the slots granted to it divided by its priority. The lowest is served next. */
-  private readonly servedTurns = new Map<number, number>();
+  private readonly virtualTimes = new Map<number, number>();
   /** The virtual time of the flow that had the last turn. */
-  private turn = 0;
+  private lastVirtualTime = 0;
   /** In the measured frames: the IP bytes that were guaranteed. */
   private promisedBytes = 0;
   /** The part of `promisedBytes` that the flows wanted and never got. */
   private shortBytes = 0;
   /** In the last frame, the flows wanted more of the guarantee than there were slots for. */
   private crowdedOut = false;
-  private readonly line = new Heap();
+  private readonly byVirtualTime = new Heap();
   private readonly bytesPerFrame: number;
   /** The bound on `owedBytes`, in either direction. */
   private readonly slackBytes: number;
@@ -62,7 +62,7 @@ class SharedGuarantee {
   /** Tops up the grants of these flows to the guarantee, giving them turns in proportion to their priorities. */
   grant(wanting: readonly number[], measuring: boolean): void {
     const { link, caps, allocation } = this.parts;
-    const { line, slackBytes, servedTurns } = this;
+    const { byVirtualTime, slackBytes, virtualTimes } = this;
     const earnedBytes = Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame;
     this.owedBytes = Math.min(slackBytes, earnedBytes);
     if (measuring) this.promisedBytes += this.bytesPerFrame;
@@ -73,26 +73,26 @@ class SharedGuarantee {
       this.owedBytes,
     );
     if (leftBytes <= 0) return;
-    line.clear();
+    byVirtualTime.clear();
     for (const flow of wanting) {
       // A flow saves up no turns while it wants nothing. Of the turns that it had while the guarantee was not needed,
       // only a few count against it.
-      const latest = this.turn + (MOST_TURNS_AHEAD * link.minBurstSlots) / this.priorityOf(flow);
-      const served = Math.min(latest, Math.max(servedTurns.get(flow) ?? 0, this.turn));
-      servedTurns.set(flow, served);
-      line.add(served + allocation.grantedSlots[flow] / this.priorityOf(flow), flow);
+      const latest = this.lastVirtualTime + (MOST_TURNS_AHEAD * link.minBurstSlots) / this.priorityOf(flow);
+      const served = Math.min(latest, Math.max(virtualTimes.get(flow) ?? 0, this.lastVirtualTime));
+      virtualTimes.set(flow, served);
+      byVirtualTime.add(served + allocation.grantedSlots[flow] / this.priorityOf(flow), flow);
     }
-    while (line.size > 0 && leftBytes > 0) {
-      const flow = line.first;
+    while (byVirtualTime.size > 0 && leftBytes > 0) {
+      const flow = byVirtualTime.first;
       const slots = allocation.guarantee(flow, link.minBurstSlots);
       if (slots === 0) {
         this.crowdedOut ||= allocation.grantedSlots[flow] < allocation.wantedSlots[flow] && allocation.isFullFor(flow);
-        line.removeFirst();
+        byVirtualTime.removeFirst();
         continue;
       }
       leftBytes -= slots * caps.ipBytesPerSlot(flow);
-      this.turn = line.firstKey;
-      line.replaceFirst(this.turn + slots / this.priorityOf(flow), flow);
+      this.lastVirtualTime = byVirtualTime.firstKey;
+      byVirtualTime.replaceFirst(this.lastVirtualTime + slots / this.priorityOf(flow), flow);
     }
   }
 
@@ -100,7 +100,7 @@ class SharedGuarantee {
   charge(flow: number, bytes: number): void {
     const turns = this.parts.allocation.grantedSlots[flow] / this.priorityOf(flow);
     this.owedBytes -= bytes;
-    this.servedTurns.set(flow, (this.servedTurns.get(flow) ?? 0) + turns);
+    this.virtualTimes.set(flow, (this.virtualTimes.get(flow) ?? 0) + turns);
   }
 
   private priorityOf(flow: number): number {

@@ -6,6 +6,7 @@
 import type { Encapsulation, Layout, Mode } from '../contracts/air-interface.ts';
 import type { Link } from '../contracts/protocol.ts';
 import { encapsulationOf, type FlowSetup, hasFixedGrants } from '../contracts/setup.ts';
+import { sum } from '../kernel/sums.ts';
 import type { ReportedModes } from './reported-modes.ts';
 import type { Topology } from './topology.ts';
 
@@ -23,7 +24,7 @@ export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layou
   const hopSlots = modes.map(
     ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((slots * modes[0].bytesPerSlot) / bytesPerSlot),
   );
-  return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : hopSlots.reduce((sum, hop) => sum + hop);
+  return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : sum(hopSlots);
 }
 
 /** How many packets fit in a grant, for the flows that share one setup. */

@@ -17,10 +17,10 @@ const FOLLOWED_PACKETS = 100_000;
 /** The fewest terminals of such a set that are followed. */
 const FEWEST_FOLLOWED = 16;
 const MOST_KEPT_PACKETS = 256;
-/** The fractional parts of its multiples are evenly spread, and never fall in step with periodic traffic. */
-const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+/** The golden ratio. The fractional parts of its multiples are evenly spread, and never in step with periodic traffic. */
+const DRAW_STEP = (1 + Math.sqrt(5)) / 2;
 
-export interface FollowedPacket extends PacketMoments {
+interface FollowedPacket extends PacketMoments {
   readonly terminal: Terminal;
   readonly createdNs: number;
   readonly receivedNs: number;
@@ -48,7 +48,7 @@ class PacketSample {
 
   add(packet: FollowedPacket, weight: number): void {
     this.weight += weight;
-    const draw = (this.seen++ * GOLDEN_RATIO) % 1;
+    const draw = (this.seen++ * DRAW_STEP) % 1;
     if (draw < this.keptShare) this.kept.push({ draw, packet });
     if (this.kept.length <= MOST_KEPT_PACKETS) return;
     this.keptShare /= 2;

@@ -2,6 +2,7 @@
 
 import type { PacketMoments } from '../contracts/events.ts';
 import type { Window } from '../kernel/kernel.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 import { share } from './tally.ts';
 
@@ -58,8 +59,8 @@ export class DelayPartsMeter {
 
   /** The mean parts over all the packets of these flows. */
   summarise(flows: readonly { readonly id: number }[]): DelayParts {
-    const sum = (field: keyof Totals): number => flows.reduce((total, { id }) => total + this.totals[id][field], 0);
-    const meanMs = (part: keyof DelayParts): number | null => share(sum(part) / NS_PER_MS, sum('packets'));
+    const total = (field: keyof Totals): number => sumOf(flows, ({ id }) => this.totals[id][field]);
+    const meanMs = (part: keyof DelayParts): number | null => share(total(part) / NS_PER_MS, total('packets'));
     return {
       beforeRequest: meanMs('beforeRequest'),
       requestTrip: meanMs('requestTrip'),

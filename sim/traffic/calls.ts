@@ -45,17 +45,17 @@ class PausedSource implements CallSource {
 
   advance(): void {
     this.source.advance();
-    this.look();
+    this.updateNextNs();
   }
 
   beginCall(endNs: number): void {
     this.shiftNs += this.socket.kernel.nowNs - this.endNs;
     this.endNs = endNs;
-    this.look();
+    this.updateNextNs();
     this.socket.wake();
   }
 
-  private look(): void {
+  private updateNextNs(): void {
     const timeNs = this.source.nextNs + this.shiftNs;
     this.nextNs = timeNs < this.endNs ? timeNs : Infinity;
   }

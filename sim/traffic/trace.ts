@@ -1,4 +1,5 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { sum } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
 import {
   activeKeys,
@@ -109,7 +110,7 @@ export function createPlayback(
   const { mtu: mtuBytes, loop, offset, start: startNs, stop: stopNs = Infinity } = values;
   const { spanNs, periodNs } = trace;
   const sizeCounts = countSizes(trace.sizesBytes, mtuBytes);
-  const packets = [...sizeCounts.values()].reduce((sum, count) => sum + count, 0);
+  const packets = sum([...sizeCounts.values()]);
   // A file that plays once and lasts less than a second is one burst, so its packet rate is taken over a second.
   const overNs = loop ? periodNs : Math.max(periodNs, NS_PER_S);
 

@@ -57,10 +57,10 @@ export function drawPage(random: Random): number[] {
 }
 
 export function createWeb(values: ValuesOf<typeof webKeys>, load: number, reject: Reject): Traffic | undefined {
-  const objectsAPage = 1 + meanEmbeddedCount();
+  const objectsPerPage = 1 + meanEmbeddedCount();
   const workload: Workload = {
-    meanBytes: MEAN_PAGE_BYTES / objectsAPage,
-    meanPauseNs: (values.pause + PARSING_NS) / objectsAPage,
+    meanBytes: MEAN_PAGE_BYTES / objectsPerPage,
+    meanPauseNs: (values.pause + PARSING_NS) / objectsPerPage,
     *open(random) {
       for (let parsingNs = 0; ; ) {
         const [main, ...embedded] = drawPage(random);

@@ -1,6 +1,7 @@
 /** Frames at a steady pace, in a repeating group of pictures, with lognormal sizes (Krunz and Hughes 1995). */
 
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import { mean } from '../kernel/sums.ts';
 import { bytesIn, NS_PER_S } from '../kernel/units.ts';
 import { createBursts, type Workload, wholeBytes } from './bursts.ts';
 import { Lognormal } from './lognormal.ts';
@@ -29,7 +30,7 @@ export const videoKeys = {
 export function createVideo(values: ValuesOf<typeof videoKeys>, load: number, reject: Reject): Traffic | undefined {
   const { rate, frameRate, pattern, iWeight, pWeight, variation } = values;
   const weights = Array.from(pattern.toUpperCase(), (kind) => ({ I: iWeight, P: pWeight, B: 1 })[kind] ?? Number.NaN);
-  const meanWeight = weights.reduce((sum, weight) => sum + weight, 0) / weights.length;
+  const meanWeight = mean(weights);
   const frameNs = NS_PER_S / frameRate;
   const meanBytes = load * bytesIn(frameNs, rate);
   const kindBytes = weights.map((weight) => (meanBytes * weight) / meanWeight);

@@ -9,7 +9,7 @@ import { Rounds } from './rounds.ts';
 import { coupledLevel, type LevelFinder, type Users } from './water-level.ts';
 
 /** A limit with at least this many members is sampled first. */
-const LARGE = 4096;
+const LARGE_LIMIT_MEMBERS = 4096;
 const SAMPLE_STRIDE = 47;
 /** The band's relative half-width is this over the square root of the sample size: several standard errors. */
 const BAND = 6;
@@ -45,7 +45,7 @@ function gather(
  * Adds each member to `sums` by its state at the levels from `low` to `high`. Members whose state changes in that range
  * are listed in `undecided`. Returns how many those are.
  */
-function sort(
+function classify(
   { slope, min, max }: Users,
   { members, costs, size }: Limit,
   low: number,
@@ -79,7 +79,7 @@ function reduce(all: Users, whole: Limit, low: number, high: number): Reduced {
   // By state: at its min, free, at its max, undecided.
   const sums = new Float64Array(4);
   const undecided = new Int32Array(whole.size + 1);
-  const count = sort(all, whole, low, high, sums, undecided);
+  const count = classify(all, whole, low, high, sums, undecided);
   const { users, limit } = gather(
     all,
     whole,
@@ -103,7 +103,7 @@ function sampleLevel(users: Users, limit: Limit, rounds: Rounds): { level: numbe
 
 export const narrowedLevel: LevelFinder = (users, limit, rounds) => {
   const { trajectory, maxIterations } = rounds.settings;
-  if (limit.size < LARGE || trajectory || maxIterations < 100) return coupledLevel(users, limit, rounds);
+  if (limit.size < LARGE_LIMIT_MEMBERS || trajectory || maxIterations < 100) return coupledLevel(users, limit, rounds);
   const { level, band } = sampleLevel(users, limit, rounds);
   if (level > 0 && level * band < Infinity && rounds.take()) {
     const reduced = reduce(users, limit, level / band, level * band);

@@ -9,7 +9,7 @@ import { type LevelFinder, loadAt, sharesAt, type Users } from './water-level.ts
 /** Slopes are kept within e^300 of 1, so that their sums and ratios stay finite. */
 const MAX_LOG_SLOPE = 300;
 /** Two ratios of costs count as equal within this relative difference. */
-const SAME = 1e-12;
+const RATIO_TOLERANCE = 1e-12;
 
 /**
  * The members' slopes relative to a reference weight, and that reference. With a small alpha no one reference suits all
@@ -19,10 +19,10 @@ function slopesFor(problem: Problem, max: ArrayLike<number>, limit: Limit, slope
   const { weight, min, alpha } = problem;
   const { members, costs, size, capacity } = limit;
   const users = { slope, min, max };
-  const worth = (member: number): number => weight[userOf(members, member)] / costOf(costs, member);
+  const weightPerCost = (member: number): number => weight[userOf(members, member)] / costOf(costs, member);
   const writeFor = (reference: number): void => {
     for (let member = 0; member < size; member++) {
-      const ratio = worth(member) / reference;
+      const ratio = weightPerCost(member) / reference;
       users.slope[userOf(members, member)] =
         alpha === 1 ? ratio : Math.exp(clamp(Math.log(ratio) / alpha, -MAX_LOG_SLOPE, MAX_LOG_SLOPE));
     }
@@ -30,8 +30,8 @@ function slopesFor(problem: Problem, max: ArrayLike<number>, limit: Limit, slope
   let low = Infinity;
   let high = 0;
   for (let member = 0; member < size; member++) {
-    low = Math.min(low, worth(member));
-    high = Math.max(high, worth(member));
+    low = Math.min(low, weightPerCost(member));
+    high = Math.max(high, weightPerCost(member));
   }
   while (Math.log(high / low) / alpha > MAX_LOG_SLOPE / 2 && high > low * (1 + 4 * Number.EPSILON)) {
     const middle = Math.sqrt(low) * Math.sqrt(high);
@@ -83,7 +83,7 @@ class Tree {
           parents[inner] = index;
           exchange[inner] = rate;
         }
-        if (Math.abs(rate - exchange[inner]) > SAME * rate) return false;
+        if (Math.abs(rate - exchange[inner]) > RATIO_TOLERANCE * rate) return false;
         if (enclosed[inner] === this.limits[inner].size) cutThrough--;
       }
       outermost[user] = index;

@@ -26,7 +26,8 @@ export function toSubproblems({ alpha, limits, ...users }: Problem): Separable &
   const unit =
     alpha > STEEP_ALPHA && logs.length > 0 ? Math.exp(logs.reduce((sum, log) => sum + log) / logs.length) : 1;
 
-  const worth = (user: number, x: number): number => weight[user] * (alpha === 1 ? 1 / x : (unit / x) ** alpha);
+  const marginalUtility = (user: number, x: number): number =>
+    weight[user] * (alpha === 1 ? 1 / x : (unit / x) ** alpha);
   const answer = (user: number, price: number): number => {
     if (price <= 0) return max[user];
     return clamp(
@@ -38,7 +39,7 @@ export function toSubproblems({ alpha, limits, ...users }: Problem): Separable &
   const proximal = (user: number, price: number, centre: number, stiffness: number): number => {
     if (min[user] === max[user]) return min[user];
     if (alpha !== 1) {
-      const pull = (x: number): number => worth(user, x) - price - stiffness * (x - centre);
+      const pull = (x: number): number => marginalUtility(user, x) - price - stiffness * (x - centre);
       return Math.max(min[user], runSearch(findRoot(centre || max[user], 0, max[user]), pull));
     }
     // The positive root of stiffness x^2 + b x - weight, in the form that avoids cancellation.
@@ -53,10 +54,10 @@ export function toSubproblems({ alpha, limits, ...users }: Problem): Separable &
     guess,
     priceUnit: unit ** -alpha,
     answerPrice: (paid) => paid.map((price, user) => answer(user, price)),
-    answerAllocation: (x) => x.map((share, user) => worth(user, share)),
+    answerAllocation: (x) => x.map((share, user) => marginalUtility(user, share)),
     proximalStep: (paid, centre, stiffness) =>
       paid.map((price, user) => proximal(user, price, centre[user], stiffness[user])),
-    convexity: max.map((most, user) => (alpha * worth(user, most)) / most),
+    convexity: max.map((most, user) => (alpha * marginalUtility(user, most)) / most),
     responder: { answer, slope: (_, price, x) => x / (alpha * price) },
   };
 }

@@ -30,7 +30,7 @@ function doubles(length: number): number[] {
 const choices = new Float64Array(3);
 
 /** A clamp without branches. Over many users the processor mispredicts a branch, which takes three times as long. */
-function pick(share: number, least: number, most: number): number {
+function clampByIndex(share: number, least: number, most: number): number {
   choices[0] = least;
   choices[1] = share;
   choices[2] = most;
@@ -41,7 +41,7 @@ export function loadAt({ slope, min, max }: Users, { members, costs, size }: Lim
   let load = 0;
   for (let member = 0; member < size; member++) {
     const user = userOf(members, member);
-    load += costOf(costs, member) * pick(slope[user] * level, min[user], max[user]);
+    load += costOf(costs, member) * clampByIndex(slope[user] * level, min[user], max[user]);
   }
   return load;
 }
@@ -59,7 +59,7 @@ export function sharesAt(
   const x = into ?? (members ? Array.from(max) : doubles(size));
   for (let member = 0; member < size; member++) {
     const user = userOf(members, member);
-    x[user] = pick(slope[user] * level, min[user], max[user]);
+    x[user] = clampByIndex(slope[user] * level, min[user], max[user]);
   }
   return x;
 }
@@ -114,7 +114,7 @@ export const coupledLevel: LevelFinder = (users, limit, rounds) => {
   let level = firstLevel(users, limit, rounds);
   while (rounds.take()) {
     // The dual subproblems. Between `zoneLow` and `zoneHigh` no user reaches or leaves a bound.
-    let bound = 0;
+    let boundLoad = 0;
     let freeSlopes = 0;
     let minSlopes = 0;
     let maxSlopes = 0;
@@ -126,11 +126,11 @@ export const coupledLevel: LevelFinder = (users, limit, rounds) => {
       const leavesMin = min[user] / slope[user];
       const reachesMax = max[user] / slope[user];
       if (level < leavesMin) {
-        bound += cost * min[user];
+        boundLoad += cost * min[user];
         minSlopes += cost * slope[user];
         if (leavesMin < zoneHigh) zoneHigh = leavesMin;
       } else if (level > reachesMax) {
-        bound += cost * max[user];
+        boundLoad += cost * max[user];
         maxSlopes += cost * slope[user];
         if (reachesMax > zoneLow) zoneLow = reachesMax;
       } else {
@@ -139,11 +139,11 @@ export const coupledLevel: LevelFinder = (users, limit, rounds) => {
         if (reachesMax < zoneHigh) zoneHigh = reachesMax;
       }
     }
-    const excess = bound + freeSlopes * level - capacity;
+    const excess = boundLoad + freeSlopes * level - capacity;
     if (excess === 0) return rounds.reach(level);
 
     // The closed form (25) is the answer only if no user reaches or leaves a bound on the way to it.
-    const closedForm = (capacity - bound) / freeSlopes;
+    const closedForm = (capacity - boundLoad) / freeSlopes;
     if (closedForm >= zoneLow && closedForm <= zoneHigh && closedForm < Infinity) return rounds.reach(closedForm);
 
     // The primal and dual projections (30), (32) move towards the answer and never past it. The answer is also known to

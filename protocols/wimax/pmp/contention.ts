@@ -5,6 +5,7 @@ import type { Flow } from '../../../sim/contracts/terminal.ts';
 import { formatShare } from '../../../sim/kernel/format.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
 import type { Random } from '../../../sim/kernel/random.ts';
+import { sumOf } from '../../../sim/kernel/sums.ts';
 import { ActiveFlows } from '../../../sim/terminal/active-flows.ts';
 import { contends } from '../classes.ts';
 import { modes } from '../ofdm.ts';
@@ -81,7 +82,7 @@ export class Contention {
   /** Only needed requests are judged. A request that repeats what the base station knows loses nothing by colliding. */
   get warnings(): string[] {
     const total = (of: 'needed' | 'neededAndCollided'): number =>
-      this.byFlow.reduce((sum, one) => sum + (one?.[of] ?? 0), 0);
+      sumOf(this.byFlow, (contender) => contender?.[of] ?? 0);
     const collidedShare = total('neededAndCollided') / total('needed');
     if (total('needed') < FEWEST_TO_JUDGE || collidedShare <= COLLAPSE_SHARE) return [];
     return [
