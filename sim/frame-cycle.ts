@@ -8,28 +8,14 @@ import type { Controller, Grant, Need, TerminalPlan } from './contracts/controll
 import type { RequestKind } from './contracts/events.ts';
 import type { Frame } from './contracts/scheduler.ts';
 import type { Flow, Terminal } from './contracts/terminal.ts';
-import { Allocation } from './controller/allocation.ts';
-import { CallControl } from './controller/call-control.ts';
-import { Caps } from './controller/caps.ts';
-import { DemandViews } from './controller/demand-views.ts';
-import { Demands } from './controller/demands.ts';
-import { FeedbackLog } from './controller/feedback.ts';
-import { FreeCapacity } from './controller/free-capacity.ts';
 import { Inbox } from './controller/inbox.ts';
 import { measureFrame } from './controller/measure-frame.ts';
-import type { Parts } from './controller/parts.ts';
-import { PlanWriter } from './controller/plan.ts';
-import { Regrouping } from './controller/regrouping.ts';
-import { ReportedModes } from './controller/reported-modes.ts';
-import { ReservationStage } from './controller/reservation-stage.ts';
+import { RequestPath } from './controller/request-path.ts';
 import type { SchedulerHost } from './controller/scheduler-host.ts';
-import { SchedulerStage } from './controller/scheduler-stage.ts';
-import { SharedGuarantees } from './controller/shared-guarantee.ts';
-import { Topology } from './controller/topology.ts';
-import { WholePacketWarnings } from './controller/whole-packet-warnings.ts';
-import { WholePackets } from './controller/whole-packets.ts';
+import { createStages, type Stages } from './controller/stages.ts';
 import { framesBefore } from './kernel/kernel.ts';
 import type { Terminals } from './terminal/create-terminals.ts';
+import type { Fragment } from './terminal/in-flight.ts';
 import type { Receiver } from './terminal/receiver.ts';
 import type { World } from './world.ts';
 
@@ -43,92 +29,39 @@ export class FrameCycle implements Controller {
   /** Whether the guarantees of the frame being planned have been granted. */
   private guaranteed = false;
   private readonly inbox = new Inbox();
-  private readonly world: World;
-  private readonly parts: Parts;
-  private readonly demands: Demands;
-  /** Only if some flow has `calls`. */
-  private readonly calls: CallControl | undefined;
-  private readonly reservations: ReservationStage;
-  private readonly guarantees: SharedGuarantees;
-  private readonly scheduler: SchedulerStage;
+  private readonly requests: RequestPath;
+  private readonly stages: Stages;
   private readonly plugin: SchedulerHost;
-  private readonly feedback: FeedbackLog | undefined;
-  private readonly freeCapacity: FreeCapacity | undefined;
-  /** Both only if some flow has fragmentation off. */
-  private readonly regrouping: Regrouping | undefined;
-  private readonly wholeWarnings: WholePacketWarnings | undefined;
-  /** No part of the controller keeps count of the frames, or grants what nobody has asked for. */
-  private readonly mayBeQuiet: boolean;
-  private readonly plan: PlanWriter;
   private readonly terminals: Terminals;
   private readonly receiver: Receiver;
+  private readonly world: World;
 
-  constructor(world: World, terminals: Terminals, receiver: Receiver, scheduler: SchedulerHost, oracle: boolean) {
-    const { link } = world;
-    const topology = new Topology(terminals.terminals, terminals.flows, terminals.table);
-    const modes = new ReportedModes(topology, link);
-    const caps = new Caps(topology, modes, link);
-    const anyWhole = topology.flows.some(({ setup }) => setup.packets.whole);
-    const whole = anyWhole ? new WholePackets(topology, modes, link) : undefined;
-    const parts = {
-      link,
-      topology,
-      modes,
-      caps,
-      whole,
-      allocation: new Allocation(topology, modes, caps, link, whole),
-    };
+  constructor(world: World, terminals: Terminals, receiver: Receiver, plugin: SchedulerHost, oracle: boolean) {
     this.world = world;
     this.terminals = terminals;
     this.receiver = receiver;
-    this.parts = parts;
-    this.demands = new Demands(parts);
-    const anyCalls = topology.flows.some(({ setup }) => setup.calls);
-    this.calls = anyCalls ? new CallControl(world, parts, this.demands, terminals.flows) : undefined;
-    this.reservations = new ReservationStage(parts, this.demands);
-    this.guarantees = new SharedGuarantees(parts);
-    this.scheduler = new SchedulerStage(parts, new DemandViews(parts, this.demands, oracle), scheduler);
-    this.plugin = scheduler;
-    this.feedback = scheduler.wantsFeedback ? new FeedbackLog(topology, link) : undefined;
-    this.freeCapacity = link.freeCapacity ? new FreeCapacity(parts) : undefined;
-    this.wholeWarnings = whole && new WholePacketWarnings(world, parts);
-    this.regrouping = whole && this.wholeWarnings && new Regrouping(parts, whole, this.wholeWarnings);
-    this.mayBeQuiet =
-      scheduler.ignoresEmptyFrames && !(caps.any || anyCalls || this.guarantees.any || link.freeCapacity);
-    this.plan = new PlanWriter(world, parts, this.demands, this.guarantees);
+    this.plugin = plugin;
+    this.stages = createStages(world, terminals, plugin, oracle);
+    this.requests = new RequestPath(world, terminals.table, this.stages.demands.volumes, this.inbox);
   }
 
   // 1. Hear. Requests are messages, and the controller reads each once it has arrived.
 
   request({ id }: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
-    this.requestById(id, kind, amount, arrivesNs, lost);
+    this.requests.send(id, kind, amount, arrivesNs, lost);
   }
 
-  requestById(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
-    const { kernel, journal, moments } = this.world;
-    const { table, flows } = this.terminals;
-    const { airedBytes, ahead } = this.demands.volumes;
-    table.noteRequest(flow, kind, amount);
-    moments?.noteRequest(flow, kind, amount, arrivesNs, lost);
-    if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
-    journal?.add('request', { timeNs: kernel.nowNs, ...flows[flow].label, arrivesNs, kind, amount, lost });
+  requestById(id: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    this.requests.send(id, kind, amount, arrivesNs, lost);
   }
 
-  holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
-    const { kernel, journal, moments } = this.world;
-    const { airedBytes, ahead } = this.demands.volumes;
-    const [madeNs, aired, airedAhead] = [kernel.nowNs, airedBytes[flow.id], ahead?.airedBytes[flow.id]];
-    this.terminals.table.noteRequest(flow.id, kind, amount);
-    return () => {
-      const { nowNs } = kernel;
-      moments?.noteRequest(flow.id, kind, amount, nowNs, lost, madeNs);
-      if (!lost) this.inbox.post(flow.id, kind, amount, nowNs, aired, airedAhead);
-      journal?.add('request', { timeNs: nowNs, ...flow.label, arrivesNs: nowNs, kind, amount, lost, madeNs });
-    };
+  holdRequest({ id }: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
+    return this.requests.hold(id, kind, amount, lost);
   }
 
   private hear(frame: number): void {
-    const { inbox, demands } = this;
+    const { inbox } = this;
+    const { demands } = this.stages;
     const { nowNs } = this.world.kernel;
     this.receive();
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
@@ -138,105 +71,95 @@ export class FrameCycle implements Controller {
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler, spare capacity.
 
   open(frame: number, layouts?: readonly Layout[]): void {
-    const { kernel, channels } = this.world;
-    const { topology, modes, caps, allocation } = this.parts;
+    const { nowNs } = this.world.kernel;
+    const { topology, modes, caps, allocation, calls, demands, reservations } = this.stages;
     this.hear(frame);
     this.giveFeedback();
-    modes.open(layouts, kernel.nowNs, channels.lastReportNs);
-    caps.open(frame, kernel.nowNs);
+    modes.open(layouts, nowNs, this.world.channels.lastReportNs);
+    caps.open(frame, nowNs);
     allocation.open(frame);
-    this.calls?.open(frame);
-    const active = this.demands.active.list();
+    calls?.open(frame);
+    const active = demands.active.list();
     for (let index = 0; index < active.length; index++) modes.refresh(topology.terminalOf[active[index]]);
     this.sizeWholePackets(active);
-    this.reservations.fit(active);
-    this.demands.debts.open(kernel.nowNs, this.demands.active);
-    this.demands.open(active, kernel.nowNs);
-    this.reservations.grant();
+    reservations.fit(active);
+    demands.debts.open(nowNs, demands.active);
+    demands.open(active, nowNs);
+    reservations.grant();
     this.guaranteed = false;
   }
 
-  get quietUntilNs(): number {
-    const { active, debts } = this.demands;
-    return this.mayBeQuiet && active.list().length === 0 && debts.isQuiet ? this.inbox.nextArrivalNs : -Infinity;
-  }
-
-  skipPlans(firstNs: number, count: number): void {
-    const { link, window, shortages } = this.world;
-    this.receive();
-    const warmupPlans = Math.max(0, framesBefore(window.startNs - firstNs, link.frameNs));
-    shortages.countQuietFrames(Math.max(0, count - warmupPlans));
-  }
-
   openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void {
-    this.parts.modes.limitTo(canUse);
+    this.stages.modes.limitTo(canUse);
     this.open(frame, layouts);
   }
 
-  owe({ id }: Flow, lostNs: number): void {
-    this.demands.debts.noteLag(id, lostNs);
-  }
-
   setAside(terminal: Terminal, slots: number): boolean {
-    return this.parts.allocation.setAside(terminal.id, slots);
+    return this.stages.allocation.setAside(terminal.id, slots);
   }
 
   extend(relay: Terminal, slots: number): number {
-    return this.parts.allocation.extend(relay.id, slots);
+    return this.stages.allocation.extend(relay.id, slots);
   }
 
   schedule(negotiation?: Frame['negotiation']): void {
-    this.guarantee();
-    const active = this.demands.active.list();
+    const { demands, scheduler, regrouping } = this.stages;
     const { nowNs } = this.world.kernel;
-    if (this.regrouping) this.regrouping.grant(active, () => this.scheduler.grant(active, nowNs, negotiation));
-    else this.scheduler.grant(active, nowNs, negotiation);
+    this.guarantee();
+    const active = demands.active.list();
+    if (regrouping) regrouping.grant(active, () => scheduler.grant(active, nowNs, negotiation));
+    else scheduler.grant(active, nowNs, negotiation);
   }
 
   close(arrival: (terminal: Terminal) => number): readonly TerminalPlan[] {
     this.settle();
-    return this.plan.byTerminal(arrival);
+    return this.stages.plan.byTerminal(arrival);
   }
 
   closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
-    const { feedback } = this;
-    const noted = (grant: Grant): number => {
-      const frame = (frameOf as (grant: Grant) => number)(grant);
-      feedback?.noteMoved(grant, this.parts.allocation.frame, frame);
-      return frame;
-    };
+    const { feedback, allocation, plan } = this.stages;
+    const noteMove =
+      frameOf &&
+      ((grant: Grant): number => {
+        const frame = frameOf(grant);
+        feedback?.noteMoved(grant, allocation.frame, frame);
+        return frame;
+      });
     this.settle();
-    this.plan.intoList(grants, arrival, frameOf && noted);
+    plan.intoList(grants, arrival, noteMove);
   }
 
   private sizeWholePackets(active: Int32Array): void {
-    const { whole } = this.parts;
+    const { whole, wholeWarnings, demands } = this.stages;
     if (!whole) return;
     for (const flow of active) {
       if (!whole.covers[flow]) continue;
-      whole.open(flow, this.demands.volumes.bytes[flow]);
-      if (whole.tooLarge[flow]) this.wholeWarnings?.noteTooLarge(flow);
+      whole.open(flow, demands.volumes.bytes[flow]);
+      if (whole.tooLarge[flow]) wholeWarnings?.noteTooLarge(flow);
     }
   }
 
   /** A class's guarantee may take all that is left, so it waits until the link has set aside its polls. */
   private guarantee(): void {
     if (this.guaranteed) return;
+    const { guarantees, demands } = this.stages;
+    const { kernel, window } = this.world;
     this.guaranteed = true;
-    this.guarantees.grant(this.demands.active.list(), this.measuring);
-    this.demands.debts.grant();
+    guarantees.grant(demands.active.list(), kernel.nowNs >= window.startNs);
+    demands.debts.grant();
   }
 
+  /** Makes the frame's grants final, and gives away what is left. */
   private settle(): void {
-    const { allocation } = this.parts;
+    const { allocation, demands, feedback, plan, freeCapacity } = this.stages;
     this.guarantee();
-    for (const flow of allocation.ahead) this.demands.wake(flow, allocation.frame);
-    const active = this.demands.active.list();
-    measureFrame(this.world, this.parts, this.demands, active);
-    this.feedback?.notePlan(allocation, active);
-    this.world.moments?.noteDecision(active, this.demands.volumes);
-    this.plan.settle(active);
-    this.freeCapacity?.share();
+    for (const flow of allocation.ahead) demands.wake(flow, allocation.frame);
+    const active = demands.active.list();
+    measureFrame(this.world, this.stages, demands, active);
+    feedback?.notePlan(allocation, active);
+    this.world.moments?.noteDecision(active, demands.volumes);
+    plan.settle(active);
+    freeCapacity?.share();
   }
 
   // 3. Transmit. A terminal fills a burst from the grant's own flow, and then from its others by class and priority.
@@ -254,7 +177,7 @@ export class FrameCycle implements Controller {
     const { flow, slots, mode, free } = grant;
     this.air(grant, true);
     // A flow with no reservation has lost nothing that it cannot ask for again.
-    const reservation = this.demands.reservations[flow.id];
+    const reservation = this.stages.demands.reservations[flow.id];
     if (!reservation || free) return;
     const reservedSlots = Math.min(slots, reservation.rate.slotsFor(reservation.rate.grantBytes, mode));
     this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
@@ -263,7 +186,7 @@ export class FrameCycle implements Controller {
   transmit(grant: Grant, slots: number, receivedNs: number): number {
     const { flowId, terminalId, mode, free } = grant;
     const { sender, terminals } = this.terminals;
-    // A frame may hold grants of several plans.
+    // Where delays differ, one frame may hold grants of several plans, so each burst says which it follows.
     this.world.moments?.noteUse(grant);
     const roomBytes = slots * mode.roomBytes;
     this.world.transmitters.beginBurst(terminalId, mode, receivedNs);
@@ -272,81 +195,104 @@ export class FrameCycle implements Controller {
     return ownBytes + terminals[terminalId].lend(roomBytes - ownBytes);
   }
 
+  /** The time of a grant has come, whether or not its terminal has the plan. */
   private air(grant: Grant, missed: boolean): void {
-    if (grant.repayment) this.demands.debts.noteAired(grant, missed);
-    if (grant.charge) this.parts.caps.noteAired(grant);
-    this.demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
+    const { demands, caps } = this.stages;
+    if (grant.repayment) demands.debts.noteAired(grant, missed);
+    if (grant.charge) caps.noteAired(grant);
+    demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
   }
 
   // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.
 
   receive(): void {
-    const { inFlight, kernel } = this.world;
-    const { topology, caps } = this.parts;
-    const { debts } = this.demands;
-    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
+    const { inFlight } = this.world;
+    const { nowNs } = this.world.kernel;
+    const { caps, demands, feedback } = this.stages;
+    const corrects = caps.any || demands.debts.any;
+    for (let fragment = inFlight.take(nowNs); fragment; fragment = inFlight.take(nowNs)) {
       const delivered = this.receiver.settle(fragment);
-      this.feedback?.noteArrival(fragment, delivered);
-      const { flowId, senderId, bytes, lost } = fragment;
-      if (!(caps.any || debts.any) || senderId !== topology.terminalOf[flowId]) continue;
-      // With a clock of its own, a terminal's burst may come after a later allocation than its grant's `use` did.
-      const timing = this.world.link.timingOf?.(topology.terminals[senderId].setup);
-      const airedNs = timing ? timing.frameStartNs(timing.frameReceivedAt(fragment.receivedNs)) : fragment.sentNs;
-      if (!lost) caps.noteReceived(flowId, bytes, airedNs);
-      debts.noteArrival(fragment, airedNs);
+      feedback?.noteArrival(fragment, delivered);
+      if (corrects) this.correct(fragment);
     }
   }
 
-  chargeCaps({ id }: Flow, bytes: number): void {
-    this.parts.caps.charge(id, bytes);
+  /** Caps and debts were charged for what a grant was expected to carry. They are now told what it did. */
+  private correct(fragment: Readonly<Fragment>): void {
+    const { link, topology, caps, demands } = this.stages;
+    const { flowId, senderId, bytes, lost } = fragment;
+    if (senderId !== topology.terminalOf[flowId]) return;
+    // With a clock of its own, a terminal's burst may come after a later allocation than its grant's `use` did.
+    const timing = link.timingOf?.(topology.terminals[senderId].setup);
+    const airedNs = timing ? timing.frameStartNs(timing.frameReceivedAt(fragment.receivedNs)) : fragment.sentNs;
+    if (!lost) caps.noteReceived(flowId, bytes, airedNs);
+    demands.debts.noteArrival(fragment, airedNs);
   }
 
   /** Tells the scheduler what became of the frames whose bursts have all been received. */
   giveFeedback(): void {
-    const { feedback } = this;
+    const { feedback } = this.stages;
     const { nowNs } = this.world.kernel;
     for (let report = feedback?.take(nowNs); report; report = feedback?.take(nowNs)) this.plugin.feedback(report);
   }
 
-  // What a link may ask the controller, and what the statistics are told.
+  // What else a link may ask or tell the controller.
 
-  get freeSlots(): number {
-    return this.parts.allocation.freeSlots;
+  get quietUntilNs(): number {
+    const { maySkipFrames, demands } = this.stages;
+    const isQuiet = maySkipFrames && demands.active.list().length === 0 && demands.debts.isQuiet;
+    return isQuiet ? this.inbox.nextArrivalNs : -Infinity;
   }
 
-  backlogBytes(flow: Flow): number {
-    return this.demands.volumes.bytes[flow.id];
+  skipPlans(firstNs: number, count: number): void {
+    const { link, window, shortages } = this.world;
+    this.receive();
+    const warmupPlans = firstNs >= window.startNs ? 0 : framesBefore(window.startNs - firstNs, link.frameNs);
+    shortages.countQuietFrames(Math.max(0, count - warmupPlans));
+  }
+
+  owe({ id }: Flow, lostNs: number): void {
+    this.stages.demands.debts.noteLag(id, lostNs);
+  }
+
+  chargeCaps({ id }: Flow, bytes: number): void {
+    this.stages.caps.charge(id, bytes);
+  }
+
+  get freeSlots(): number {
+    return this.stages.allocation.freeSlots;
+  }
+
+  backlogBytes({ id }: Flow): number {
+    return this.stages.demands.volumes.bytes[id];
   }
 
   hasStandingGrants({ id }: Flow): boolean {
-    return this.demands.isStanding(id);
+    return this.stages.demands.isStanding(id);
   }
 
   isBetweenCalls({ id }: Flow): boolean {
-    return this.calls?.isBetweenCalls(id) === true;
+    return this.stages.calls?.isBetweenCalls(id) === true;
   }
 
   get admittedCalls(): readonly Flow[] {
-    return this.calls?.admitted ?? NO_FLOWS;
+    return this.stages.calls?.admitted ?? NO_FLOWS;
   }
 
   modeOf({ id }: Terminal): Mode | undefined {
-    const { modes } = this.parts;
+    const { modes } = this.stages;
     modes.refresh(id);
     return modes.outage[id] ? undefined : modes.mode[id];
   }
 
   needs(): Need[] {
-    this.hear(this.parts.allocation.frame + 1);
-    return this.demands.needs();
+    this.hear(this.stages.allocation.frame + 1);
+    return this.stages.demands.needs();
   }
 
   /** When the run is over: what the controller could not do, in sentences. */
   get warnings(): string[] {
-    return [this.guarantees, this.wholeWarnings, this.calls].flatMap((part) => part?.warnings ?? []);
-  }
-
-  private get measuring(): boolean {
-    return this.world.kernel.nowNs >= this.world.window.startNs;
+    const { guarantees, wholeWarnings, calls } = this.stages;
+    return [guarantees, wholeWarnings, calls].flatMap((stage) => stage?.warnings ?? []);
   }
 }

@@ -48,6 +48,7 @@ it('a link that skips its empty superframes gives the result of one that runs th
 }, async () => {
   const sparse = fc.record({
     class: fc.constantFrom('VBDC', 'VBDC', 'RBDC'),
+    minRate: fc.constantFrom('0 kbit/s', '0 kbit/s', '16 kbit/s'),
     traffic: fc.constantFrom(
       { type: 'poisson', size: '100 B', interval: '4 s' },
       { type: 'cbr', size: '1500 B', interval: '5.3 s' },
