@@ -20,21 +20,41 @@ export interface Measure {
   /** Of the whole process. */
   readonly seconds: number;
   readonly peakBytes: number;
-  readonly packets: number;
-  readonly utilisation: number;
 }
 
+export const megabytes = ({ peakBytes }: Measure): string => `${Math.round(peakBytes / 1e6)} MB`;
+
+function scratchFile(name: string, text: string): string {
+  writeFileSync(join(scratch, name), text);
+  return join(scratch, name);
+}
+
+/** Loaded ahead of the program, to print its peak memory as its last line. */
+const PRINT_PEAK = scratchFile(
+  'peak.cjs',
+  "process.on('exit', () => console.log(1024 * process.resourceUsage().maxRSS));",
+);
+
 /** In a process of its own, so that no case inherits another's compiled code or heap. */
-export function measure(scenario: Scenario): Measure {
-  const file = join(scratch, 'scenario.json');
-  writeFileSync(file, JSON.stringify(scenario));
+function runNode(args: readonly string[]): Measure & { readonly lines: string[] } {
+  const { seconds, stdout } = timeProcess(process.execPath, ['--require', PRINT_PEAK, ...args]);
+  const lines = stdout.trim().split('\n');
+  return { seconds, peakBytes: Number(lines.pop()), lines };
+}
+
+/** As `damasim run` runs it. */
+export function runCommand(scenario: Scenario, ...flags: string[]): Measure {
+  return runNode([COMMAND, 'run', scratchFile('scenario.json', JSON.stringify(scenario)), ...flags]);
+}
+
+/** As a program runs it, with `simulate`. `packets` are those delivered. */
+export function measure(scenario: Scenario, explain = false): Measure & { readonly packets: number } {
   const script = `
     import { loadScenario, simulate } from 'damasim';
-    const { classes, link } = await simulate(await loadScenario(process.argv[1]));
-    const packets = classes.reduce((sum, row) => sum + row.packets.delivered, 0);
-    console.log(JSON.stringify({ packets, utilisation: link.utilisation, peakBytes: 1024 * process.resourceUsage().maxRSS }));`;
-  const { seconds, stdout } = timeProcess(process.execPath, ['--input-type=module', '-e', script, file]);
-  return { seconds, ...JSON.parse(stdout) };
+    const { classes } = await simulate(await loadScenario(process.argv[1]), { explain: ${explain} });
+    console.log(classes.reduce((sum, row) => sum + row.packets.delivered, 0));`;
+  const run = runNode(['--input-type=module', '-e', script, scratchFile('scenario.json', JSON.stringify(scenario))]);
+  return { ...run, packets: Number(run.lines[0]) };
 }
 
 /** Each in turn, several times over, and the quickest of each: other work on the machine only ever adds time. */

@@ -10,7 +10,7 @@ const SHARED_FLAGS = ['--mod=qam64-34', '--class=UGS', '--stopRanging=1', '--siz
 
 /** Each runs here for over five million packets. Both simulators reserve the same whole packets in each frame. */
 const CASES = [
-  { stations: 50, intervalMs: 10.2, packetsAFrame: 1, seconds: 1100, flags: [], target: 300 },
+  { stations: 50, intervalMs: 10.2, packetsAFrame: 1, seconds: 1100, flags: [], target: 700 },
   { stations: 10, intervalMs: 2.1, packetsAFrame: 8, seconds: 1100, flags: ['--reserved=1380000'] },
 ];
 

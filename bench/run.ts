@@ -1,16 +1,19 @@
 /** `npm run bench`, or `npm run bench -- ns3 scale` for some parts. Every figure that matters is a ratio within one run. */
 
+import { withIdleness, withSize } from './growth.ts';
 import { againstNs3 } from './ns3.ts';
 import { inTheBrowser } from './playground.ts';
 import { fromPython } from './python.ts';
 import { againstBisection } from './solver.ts';
-import { againstBareLoop, againstFlatBeam, atScale, fromTheCommand, onThreads } from './speed.ts';
+import { againstTheFloor, atScale, forAYear, fromTheCommand, onThreads } from './speed.ts';
 
 const PARTS: Readonly<Record<string, () => void | Promise<void>>> = {
-  ns3: againstNs3,
-  loop: againstBareLoop,
-  floor: againstFlatBeam,
+  floor: againstTheFloor,
   scale: atScale,
+  growth: withSize,
+  idle: withIdleness,
+  year: forAYear,
+  ns3: againstNs3,
   start: fromTheCommand,
   playground: inTheBrowser,
   threads: onThreads,

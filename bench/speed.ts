@@ -1,70 +1,68 @@
-/** The simulator against a bare loop, against itself at other sizes, and against an empty Node process. */
+/** The command against the floor, against an empty Node process, and on two threads. */
 
-import { bareLoop } from './bare-loop.ts';
-import { congestedBeam, congestedCell, fullBeam, idleTerminals, sharedBeam } from './cases.ts';
-import { COMMAND, type Measure, measure, quickest, report, timeProcess } from './measure.ts';
+import type { Scenario } from 'damasim';
+import { congestedBeam, mostFlows, operator, quietDays } from './cases.ts';
+import { COMMAND, megabytes, quickest, report, runCommand, scratch, timeProcess } from './measure.ts';
 
-const millions = ({ packets, seconds }: Pick<Measure, 'packets' | 'seconds'>): number => packets / seconds / 1e6;
-const megabytes = ({ peakBytes }: Measure): string => `${Math.round(peakBytes / 1e6)} MB`;
+const timeFloor = (): { seconds: number } => timeProcess(process.execPath, ['bench/flat-beam.mjs', '18000', '6']);
 
-function timeBareLoop(): Pick<Measure, 'packets' | 'seconds'> {
-  const startMs = performance.now();
-  return { packets: bareLoop(400_000), seconds: (performance.now() - startMs) / 1000 };
-}
-
-export function againstBareLoop(): void {
-  const [floor, ...cases] = quickest(
-    3,
-    timeBareLoop,
-    () => measure(congestedBeam(800)),
-    () => measure(congestedCell(800)),
+export function againstTheFloor(): void {
+  const cases: [name: string, scenario: Scenario, mostFloors: number][] = [
+    ['18,000 congested terminals, for 6 s', congestedBeam(6, 18_000), 6],
+    ["An operator's mix, for 60 s", operator, 3],
+    ['A quiet day', quietDays(1), 2],
+  ];
+  const [floor, ...times] = quickest(
+    5,
+    timeFloor,
+    ...cases.map(
+      ([, scenario]) =>
+        () =>
+          runCommand(scenario),
+    ),
   );
-  report('Bare loop', `${millions(floor).toFixed(1)} M packets/s`);
-  for (const [index, name] of ['Congested DVB-RCS beam', 'Congested WiMAX cell'].entries()) {
-    const ratio = millions(floor) / millions(cases[index]);
-    report(name, `${millions(cases[index]).toFixed(2)} M packets/s, ${ratio.toFixed(1)} bare loops`, '15', ratio <= 15);
+  report('A floor', `${floor.seconds.toFixed(2)} s`);
+  for (const [index, [name, , mostFloors]] of cases.entries()) {
+    const floors = times[index].seconds / floor.seconds;
+    report(
+      name,
+      `${times[index].seconds.toFixed(2)} s, ${floors.toFixed(1)} floors`,
+      String(mostFloors),
+      floors <= mostFloors,
+    );
   }
 }
 
-export function againstFlatBeam(): void {
-  const [seconds, terminals] = [6, 18_000];
-  const [floor, beam] = quickest<{ readonly seconds: number }>(
-    3,
-    () => timeProcess(process.execPath, ['bench/flat-beam.mjs', String(terminals), String(seconds)]),
-    () => measure(sharedBeam(seconds, terminals)),
-  );
-  const floors = beam.seconds / floor.seconds;
-  const found = `${beam.seconds.toFixed(1)} s for ${seconds} s, ${floors.toFixed(1)} floors of ${floor.seconds.toFixed(2)} s`;
-  report('18,000 congested terminals', found, '6', floors <= 6);
+export function forAYear(): void {
+  const year = runCommand(quietDays(365));
+  report('A quiet year', `${(year.seconds / 60).toFixed(1)} min, ${megabytes(year)}`, '10 min', year.seconds <= 600);
 }
 
 export function atScale(): void {
-  const simulatedS = 60;
-  const [full] = quickest(2, () => measure(fullBeam(simulatedS)));
-  const found = `${(simulatedS / full.seconds).toFixed(2)} times real time, ${megabytes(full)}, link use ${full.utilisation.toFixed(2)}`;
-  report('18,000 terminals', found, '1, under 1 GB', full.seconds < simulatedS && full.peakBytes < 1e9);
+  const [small, large] = quickest(2, ...[1800, 18_000].map((count) => () => runCommand(congestedBeam(15, count))));
+  const ratio = large.seconds / small.seconds;
+  report('18,000 congested terminals against 1,800, for 15 s', `${ratio.toFixed(1)} times the time`, '12', ratio <= 12);
 
-  const scenarios = [
-    congestedBeam(200),
-    congestedBeam(200, 2000),
-    congestedBeam(2000),
-    congestedBeam(200, 200, idleTerminals(10_000)),
-  ];
-  const [base, ...others] = quickest(2, ...scenarios.map((scenario) => () => measure(scenario)));
-  const targets = [
-    ['Ten times the terminals', 13],
-    ['Ten times the duration', 13],
-    ['10,000 idle terminals more', 2],
-  ] as const;
-  for (const [index, [name, most]] of targets.entries()) {
-    const ratio = others[index].seconds / base.seconds;
-    report(
-      name,
-      `${ratio.toFixed(2)} times the time, ${megabytes(others[index])} against ${megabytes(base)}`,
-      String(most),
-      ratio <= most,
-    );
-  }
+  const simulatedS = 6;
+  const huge = runCommand(congestedBeam(simulatedS, 100_000));
+  const pace = simulatedS / huge.seconds;
+  const met = pace >= 0.15 && huge.peakBytes < 1.5e9;
+  report(
+    '100,000 congested terminals',
+    `${pace.toFixed(2)} of real time, ${megabytes(huge)}`,
+    '0.15, under 1.5 GB',
+    met,
+  );
+
+  const [floor] = quickest(3, timeFloor);
+  const written = runCommand(mostFlows, '--out', `${scratch}/most-flows`);
+  const found = `${written.seconds.toFixed(1)} s, ${(written.seconds / floor.seconds).toFixed(0)} floors, ${megabytes(written)}`;
+  report(
+    '200,000 flows for 10 s, with --out',
+    found,
+    '25 s, under 1.3 GB',
+    written.seconds <= 25 && written.peakBytes < 1.3e9,
+  );
 }
 
 export function fromTheCommand(): void {
