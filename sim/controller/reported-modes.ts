@@ -19,12 +19,14 @@ export class ReportedModes {
   readonly slotCost: Float64Array;
   /** Rises with every change to any of these, so that what is worked out from them can be kept until then. */
   changes = 0;
+  /** How many frames have been opened. */
   private frames = 0;
-  /** The count of frames when a layout last changed, or a report of a new mode may have come. */
+  /** The value of `frames` when a layout last changed, or a report of a new mode may have come. */
   private changedAt = 1;
   private openedNs = -Infinity;
-  /** By terminal: 1 if nothing but those two can change its entries. It then needs a look only after `changedAt`. */
+  /** By terminal: 1 if it has no relay and no handovers, so that only a new layout or a report can change its entries. */
   private readonly direct: Uint8Array;
+  /** By terminal: the value of `frames` when its entries were last brought up to date. */
   private readonly refreshedAt: Float64Array;
   private canUse: ((terminal: number) => boolean) | undefined = undefined;
   private readonly topology: Topology;
@@ -58,7 +60,7 @@ export class ReportedModes {
     this.canUse = canUse;
   }
 
-  /** Only terminals that have something to send are looked at, so idle ones cost nothing. */
+  /** Brings a terminal's entries up to date. It is called only for those with something to send, so idle ones cost nothing. */
   refresh(terminal: number): void {
     if (this.refreshedAt[terminal] < (this.direct[terminal] ? this.changedAt : this.frames)) this.read(terminal);
   }
