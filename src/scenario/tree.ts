@@ -31,6 +31,9 @@ function unknownParent(parent: string, entries: readonly UnjoinedEntry[]): strin
 
 /** The entries' setups, in order. One is missing if it has a fault, or lies behind one that has. */
 export function joinTree(checker: Checker, entries: readonly UnjoinedEntry[]): (TerminalSetup | undefined)[] {
+  // A large scenario is seldom a mesh, and is spared an index of all its names.
+  if (entries.every(({ parent }) => parent === undefined))
+    return entries.map(({ setup }) => setup && { ...setup, relays: [] });
   const indexOf = new Map(entries.flatMap(({ names }, index) => names.map((name) => [name, index] as const)));
   const report = (index: number, cause: string): void => checker.report(['terminals', index, 'parent'], cause);
   const setups = new Map<number, TerminalSetup | undefined>();
