@@ -28,7 +28,7 @@ function atLeast(length: number, values: Float64Array<ArrayBuffer>): Float64Arra
 
 const binOf = (credit: number): number => Math.min(CREDIT_BINS - 1, Math.floor(credit * CREDIT_BINS));
 
-/** See `createSlotRounder`. It keeps its numbers in typed arrays, since a large frame otherwise waits for memory. */
+/** See `createSlotRounder`. It keeps its numbers in typed arrays, since a large frame otherwise waits for memory. @internal */
 export class SlotRounder {
   /** By flow: the slots that it has earned and not been granted; negative when it was served ahead. */
   private creditsByFlow = new Float64Array(0);
@@ -63,15 +63,17 @@ export class SlotRounder {
 
   /** What a full link loses to whole slots must fall on its own flows, so each is shared apart. Returns the other places. */
   private shareFullLinks(frame: DemandColumns, shares: ArrayLike<number>): number[] {
-    let { short } = this;
+    const unshared = new Set(this.short);
     for (const { members, costs } of fullLinks(frame, shares)) {
-      const costOf = new Map(members.map((place, member) => [place, costs?.[member] ?? 1]));
-      const inside = short.filter((place) => costOf.has(place));
-      short = short.filter((place) => !costOf.has(place));
-      for (const place of inside) this.costs[place] = costOf.get(place) ?? 1;
+      const inside: number[] = [];
+      for (const [member, place] of members.entries()) {
+        if (!unshared.delete(place)) continue;
+        this.costs[place] = costs?.[member] ?? 1;
+        inside.push(place);
+      }
       this.writeOff(inside, this.share(frame, inside, this.earnedBy(inside)));
     }
-    return short;
+    return [...unshared];
   }
 
   private shareRest(frame: DemandColumns, short: readonly number[]): void {
@@ -215,7 +217,7 @@ export function createSlotRounder(): (frame: Frame, shares: ArrayLike<number>) =
   return (frame, shares) => rounder.grantFrame(frame, shares);
 }
 
-/** As `boundsOf` decides it. */
+/** Whether any slot is free, and any demand wants one. @internal */
 export function hasSlotsToShare({ count, wantedSlots, grantedSlots, freeSlots }: DemandColumns): boolean {
   for (let place = 0; freeSlots > 0 && place < count; place++)
     if (grantedSlots[place] !== wantedSlots[place]) return true;
