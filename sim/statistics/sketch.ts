@@ -13,6 +13,29 @@ const NO_KEY = 2 ** 29;
 
 const middleOf = (key: number): number => (2 ** (key / BINS_AN_OCTAVE) * 2) / (1 + RATIO);
 
+/** Each octave from 1 to 2^53 is cut into steps by the first bits of the fraction. A step is narrower than a bin. */
+const STEP_BITS = 6;
+const OCTAVES = 53;
+/** By key, the largest value in the bin; and by step, the key of its least value. */
+const binTops = Float64Array.from({ length: OCTAVES * BINS_AN_OCTAVE + 2 }, (_, key) => 2 ** (key / BINS_AN_OCTAVE));
+const stepKeys = new Int16Array(OCTAVES << STEP_BITS);
+for (let step = 0, key = 0, octave = 1; step < stepKeys.length; octave *= 2) {
+  for (let least = octave; least < 2 * octave; least += octave / (1 << STEP_BITS)) {
+    while (binTops[key] < least) key++;
+    stepKeys[step++] = key;
+  }
+}
+const bits = new DataView(new ArrayBuffer(8));
+
+/** The logarithm of `value` to the base RATIO, rounded up. It is read from the number's own bits, as Math.log2 is slow. */
+function keyOf(value: number): number {
+  if (!(value >= 1 && value <= Number.MAX_SAFE_INTEGER)) return Math.ceil(Math.log2(value) * BINS_AN_OCTAVE) | 0;
+  bits.setFloat64(0, value, true);
+  // The upper half of a double holds its exponent, plus 1023, and then 20 bits of its fraction.
+  const key = stepKeys[(bits.getInt32(4, true) - (1023 << 20)) >> (20 - STEP_BITS)];
+  return key + Number(value > binTops[key]);
+}
+
 export class Sketch {
   count = 0;
   sum = 0;
@@ -37,7 +60,7 @@ export class Sketch {
       this.zeros++;
       return;
     }
-    const key = Math.ceil(Math.log2(value) * BINS_AN_OCTAVE) | 0;
+    const key = keyOf(value);
     if (key < this.lowKey || key > this.highKey) this.cover(key, key);
     this.bins[key - this.firstKey]++;
   }
