@@ -45,12 +45,14 @@ export class FlowSender implements Outbox {
     return this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
   }
 
-  /** Whether any of the terminal's flows has a packet, in its queue or due from its source. */
+  /** Whether the flow has a packet, in its queue or due from its source. */
+  hasPacket(id: number): boolean {
+    return this.queues.length[id] > 0 || this.table.nextArrivalNs[id] <= this.world.kernel.nowNs;
+  }
+
   anyHasPacket(terminalId: number): boolean {
-    const { nowNs } = this.world.kernel;
     const { firstFlowOf } = this.table;
-    for (let id = firstFlowOf[terminalId]; id < firstFlowOf[terminalId + 1]; id++)
-      if (this.queues.length[id] > 0 || this.table.nextArrivalNs[id] <= nowNs) return true;
+    for (let id = firstFlowOf[terminalId]; id < firstFlowOf[terminalId + 1]; id++) if (this.hasPacket(id)) return true;
     return false;
   }
 

@@ -2,6 +2,7 @@
 
 import { groupBy } from '../kernel/group-by.ts';
 import type { Flow } from './flow.ts';
+import type { FlowSender } from './flow-sender.ts';
 
 /** The order of a scenario's lines must decide nothing, so the last tie goes by name. */
 export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): number {
@@ -10,8 +11,12 @@ export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): numb
 
 interface Borrower {
   readonly flow: Flow;
+  readonly id: number;
   borrowedBytes: number;
 }
+
+const isInTurn = ({ borrowedBytes }: Borrower, index: number, all: readonly Borrower[]): boolean =>
+  index === 0 || all[index - 1].borrowedBytes <= borrowedBytes;
 
 /** Flows of one class and priority. The one that has borrowed least goes first (start-time fair queueing). */
 class Equals {
@@ -20,21 +25,22 @@ class Equals {
   private servedBytes = 0;
 
   constructor(flows: readonly Flow[]) {
-    this.borrowers = flows.map((flow) => ({ flow, borrowedBytes: 0 }));
+    this.borrowers = flows.map((flow) => ({ flow, id: flow.id, borrowedBytes: 0 }));
   }
 
-  lend(roomBytes: number, whole: boolean): number {
+  lend(roomBytes: number, whole: boolean, sender: FlowSender): number {
     const { borrowers } = this;
     let usedBytes = 0;
     for (let index = 0; index < borrowers.length && usedBytes < roomBytes; index++) {
       const borrower = borrowers[index];
+      if (!sender.hasPacket(borrower.id)) continue;
       const bytes = borrower.flow.borrow(roomBytes - usedBytes, whole);
       if (bytes === 0) continue;
       this.servedBytes = Math.max(this.servedBytes, borrower.borrowedBytes);
       borrower.borrowedBytes = this.servedBytes + bytes;
       usedBytes += bytes;
     }
-    if (usedBytes > 0 && borrowers.length > 1) borrowers.sort((a, b) => a.borrowedBytes - b.borrowedBytes);
+    if (usedBytes > 0 && !borrowers.every(isInTurn)) borrowers.sort((a, b) => a.borrowedBytes - b.borrowedBytes);
     return usedBytes;
   }
 }
@@ -49,9 +55,10 @@ export class Lending {
   }
 
   /** Returns the bytes used. */
-  lend(roomBytes: number, whole: boolean): number {
+  lend(roomBytes: number, whole: boolean, sender: FlowSender): number {
     let usedBytes = 0;
-    for (const equals of this.ranks) if (usedBytes < roomBytes) usedBytes += equals.lend(roomBytes - usedBytes, whole);
+    for (const equals of this.ranks)
+      if (usedBytes < roomBytes) usedBytes += equals.lend(roomBytes - usedBytes, whole, sender);
     return usedBytes;
   }
 }

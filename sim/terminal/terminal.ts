@@ -117,6 +117,6 @@ export class Terminal implements Sender {
     if (roomBytes <= 0 || !this.sender.anyHasPacket(this.id)) return 0;
     if (this.flows.length === 1) return this.flows[0].borrow(roomBytes, whole);
     this.lending ??= new Lending(this.inClassOrder);
-    return this.lending.lend(roomBytes, whole);
+    return this.lending.lend(roomBytes, whole, this.sender);
   }
 }
