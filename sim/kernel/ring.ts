@@ -1,4 +1,5 @@
-const EMPTY = new Float64Array(0);
+/** A plain list, since a typed array is slow to make and many rings are short-lived. The fraction makes V8 lay it out for fractions. */
+const EMPTY = [0.5];
 
 /** A first-in, first-out queue of (time, amount) pairs in a ring buffer. It allocates only when it has to grow. */
 export class Ring {
@@ -48,7 +49,8 @@ export class Ring {
 
   private grow(): void {
     const size = Math.max(8, 2 * (this.mask + 1));
-    const cells = new Float64Array(size);
+    const cells = EMPTY.slice();
+    while (cells.length < size) cells.push(0);
     for (let index = 0; index < this.length; index++) {
       cells[2 * index] = this.timeAt(index);
       cells[2 * index + 1] = this.amountAt(index);
