@@ -239,8 +239,8 @@ export class FrameCycle implements Controller {
   // What else a link may ask or tell the controller.
 
   get quietUntilNs(): number {
-    const { maySkipFrames, demands } = this.stages;
-    const isQuiet = maySkipFrames && demands.active.list().length === 0 && demands.debts.isQuiet;
+    const { maySkipFrames, demands, caps } = this.stages;
+    const isQuiet = maySkipFrames && demands.active.list().length === 0 && demands.debts.isQuiet && caps.isQuiet;
     return isQuiet ? this.inbox.nextArrivalNs : -Infinity;
   }
 

@@ -20,6 +20,7 @@ export const deficitRoundRobin: SchedulerFactory<ValuesOf<typeof deficitRoundRob
   const serveInTurns = createTurns(context);
   return {
     name: 'deficit-round-robin',
+    ignoresEmptyFrames: true,
     allocate(frame) {
       const lowestPriority = frame.demands.reduce(
         (least, { priority, grantedSlots, wantedSlots }) =>

@@ -38,6 +38,7 @@ export const hierarchical: SchedulerFactory = (_, { counters }) => {
 
   return {
     name: 'hierarchical',
+    ignoresEmptyFrames: true,
     allocate(frame) {
       const { demands } = frame;
       const inSlots = boundsOf(frame);

@@ -8,6 +8,7 @@ export const proportionalDemand: SchedulerFactory = () => {
   const grantShares = createSlotRounder();
   return {
     name: 'proportional-demand',
+    ignoresEmptyFrames: true,
     allocate(frame) {
       const bounds = boundsOf(frame);
       if (!bounds) return;

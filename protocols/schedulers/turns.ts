@@ -65,6 +65,7 @@ export function byRank(name: string, context: SchedulerContext, rankOf: (demand:
   const serveInTurns = createTurns(context);
   return {
     name,
+    ignoresEmptyFrames: true,
     allocate(frame) {
       for (const [, equals] of [...groupBy(frame.demands, rankOf)].sort(([a], [b]) => b - a)) {
         if (frame.freeSlots > 0) serveInTurns(frame, equals);

@@ -81,6 +81,11 @@ export class Caps {
     }));
   }
 
+  /** Whether a frame can change nothing here while no flow is active. */
+  get isQuiet(): boolean {
+    return !this.any || (this.reconciliation.isEmpty && this.allShared.every((cap) => cap.isFull));
+  }
+
   open(frame: number, nowNs: number): void {
     if (!this.any) return;
     this.frame = frame;

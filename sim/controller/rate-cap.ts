@@ -33,6 +33,10 @@ export class RateCap {
     this.overheadBytes = encapsulation.grantOverheadBytes + encapsulation.splitOverheadBytes;
   }
 
+  get isFull(): boolean {
+    return this.tokenBytes >= this.depthBytes;
+  }
+
   allowanceBytes(frame: number): number {
     this.tokenBytes = Math.min(this.depthBytes, this.tokenBytes + (frame - this.frame) * this.bytesPerFrame);
     this.frame = frame;

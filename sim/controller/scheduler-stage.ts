@@ -85,6 +85,7 @@ export class SchedulerStage {
   grant(active: Int32Array, nowNs: number, negotiation: Frame['negotiation']): void {
     const { scheduler, columns } = this;
     columns.open(active);
+    if (columns.count === 0 && scheduler.ignoresEmptyFrames && !negotiation) return;
     if (scheduler.takesColumns && !negotiation && scheduler.allocateColumns(this.parts.allocation.frame, columns))
       return;
     this.showFrame(nowNs, negotiation);

@@ -71,6 +71,6 @@ export function createStages(world: World, terminals: Terminals, plugin: Schedul
     regrouping: whole && wholeWarnings && new Regrouping(parts, whole, wholeWarnings),
     wholeWarnings,
     plan: new PlanWriter(world, parts, demands, guarantees),
-    maySkipFrames: plugin.ignoresEmptyFrames && !(caps.any || calls || guarantees.any || link.freeCapacity),
+    maySkipFrames: plugin.ignoresEmptyFrames && !(calls || guarantees.any || link.freeCapacity),
   };
 }

@@ -13,13 +13,17 @@ import { simulate } from '../../src/index.ts';
 import { dvb, poisson, runs } from '../support/helpers.ts';
 import { dvbScenarios, meshScenarios, skipIfOverbooked, wimaxScenarios } from '../support/random-scenarios.ts';
 
-/** As a plugin, a scheduler is called in every frame, and is shown objects and not columns. */
-async function expectSameAsPlugin(scenario, name) {
-  const builtIn = await simulate(scenario, { scheduler: name }).catch(skipIfOverbooked);
-  const { create } = schedulers.find((scheduler) => scheduler.name === name);
-  const scheduler = (_, context) => ({ ...create(builtIn.scenario.scheduler.options ?? {}, context), name });
-  const plugin = await simulate(scenario, { scheduler });
-  expect({ ...builtIn, scenario: undefined }).toEqual({ ...plugin, scenario: undefined });
+/** Without these two members, a scheduler is called in every frame, and is shown objects and not columns, as a plugin is. */
+async function expectSameAsPlugin(scenario, scheduler) {
+  const quick = await simulate(scenario, { scheduler }).catch(skipIfOverbooked);
+  const builtIn = schedulers.find(({ name }) => name === scheduler);
+  const { create } = builtIn;
+  builtIn.create = (...given) => ({ ...create(...given), allocateColumns: undefined, ignoresEmptyFrames: undefined });
+  try {
+    expect(JSON.stringify(quick)).toBe(JSON.stringify(await simulate(scenario, { scheduler })));
+  } finally {
+    builtIn.create = create;
+  }
 }
 
 describe('coupled shares by columns as it does by objects', () => {
@@ -57,6 +61,8 @@ it('a link that skips its empty superframes gives the result of one that runs th
   });
   const channel = fc.constantFrom(
     {},
+    { maxRate: '24 kbit/s' },
+    { segment: 'capped' },
     { channel: { snr: '9 dB', snrSpread: '1 dB' } },
     {
       channel: {
@@ -77,7 +83,7 @@ it('a link that skips its empty superframes gives the result of one that runs th
     signallingLoss: fc.constantFrom(0, 0.2),
     requestPeriod: fc.constantFrom('26.5 ms', '100 ms'),
   });
-  const names = fc.constantFrom('coupled', 'coupled', 'bisection', 'dual');
+  const names = fc.oneof(fc.constant('coupled'), fc.constantFrom(...schedulers.map(({ name }) => name)));
   const flows = fc
     .array(sparse, { minLength: 1, maxLength: 2 })
     .map((some) => some.map((flow, at) => ({ ...flow, name: `f${at}` })));
@@ -90,7 +96,13 @@ it('a link that skips its empty superframes gives the result of one that runs th
       fc.nat(),
       names,
       (flows, radio, link, warmupMs, seed, name) => {
-        const top = { duration: '40 s', warmup: `${warmupMs} ms`, seed, link };
+        const top = {
+          duration: '40 s',
+          warmup: `${warmupMs} ms`,
+          seed,
+          link,
+          segments: radio.segment && [{ name: 'capped', maxRate: '40 kbit/s' }],
+        };
         return expectSameAsPlugin(dvb([{ count: 2, ...radio, flows }], top), name);
       },
     ),
