@@ -59,18 +59,18 @@ export class FrameCycle implements Controller {
     return this.requests.hold(id, kind, amount, lost);
   }
 
-  private hear(frame: number): void {
+  private readonly hear = (frame: number): void => {
     const { inbox } = this;
     const { demands } = this.stages;
     const { nowNs } = this.world.kernel;
     this.receive();
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
     demands.volumes.endReading();
-  }
+  };
 
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler, spare capacity.
 
-  open(frame: number, layouts?: readonly Layout[]): void {
+  readonly open = (frame: number, layouts?: readonly Layout[]): void => {
     const { nowNs } = this.world.kernel;
     const { topology, modes, caps, allocation, calls, demands, reservations } = this.stages;
     this.hear(frame);
@@ -87,7 +87,7 @@ export class FrameCycle implements Controller {
     demands.open(active, nowNs);
     reservations.grant();
     this.guaranteed = false;
-  }
+  };
 
   openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void {
     this.stages.modes.limitTo(canUse);
@@ -150,7 +150,7 @@ export class FrameCycle implements Controller {
   }
 
   /** Makes the frame's grants final, and gives away what is left. */
-  private settle(): void {
+  private readonly settle = (): void => {
     const { allocation, demands, feedback, plan, freeCapacity } = this.stages;
     this.guarantee();
     for (const flow of allocation.ahead) demands.wake(flow, allocation.frame);
@@ -160,18 +160,18 @@ export class FrameCycle implements Controller {
     this.world.moments?.noteDecision(active, demands.volumes);
     plan.settle(active);
     freeCapacity?.share();
-  }
+  };
 
   // 3. Transmit. A terminal fills a burst from the grant's own flow, and then from its others by class and priority.
 
-  use(grant: Grant): void {
+  readonly use = (grant: Grant): void => {
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
     this.terminals.table.noteGrant(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
     grant.charge?.allowances?.forEach((allowance, index) => {
       grant.flow.terminal.flows[index].allow(allowance);
     });
-  }
+  };
 
   miss(grant: Grant, noticedNs: number): void {
     const { flow, slots, mode, free } = grant;
@@ -183,7 +183,7 @@ export class FrameCycle implements Controller {
     this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
   }
 
-  transmit(grant: Grant, slots: number, receivedNs: number): number {
+  readonly transmit = (grant: Grant, slots: number, receivedNs: number): number => {
     const { flowId, terminalId, mode, free } = grant;
     const { sender, terminals } = this.terminals;
     // Where delays differ, one frame may hold grants of several plans, so each burst says which it follows.
@@ -193,7 +193,7 @@ export class FrameCycle implements Controller {
     const ownBytes = free ? 0 : sender.send(flowId, roomBytes, 0);
     if (ownBytes === roomBytes || !sender.anyHasPacket(terminalId)) return ownBytes;
     return ownBytes + terminals[terminalId].lend(roomBytes - ownBytes);
-  }
+  };
 
   /** The time of a grant has come, whether or not its terminal has the plan. */
   private air(grant: Grant, missed: boolean): void {
@@ -205,7 +205,7 @@ export class FrameCycle implements Controller {
 
   // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.
 
-  receive(): void {
+  readonly receive = (): void => {
     const { inFlight } = this.world;
     const { nowNs } = this.world.kernel;
     const { caps, demands, feedback } = this.stages;
@@ -215,7 +215,7 @@ export class FrameCycle implements Controller {
       feedback?.noteArrival(fragment, delivered);
       if (corrects) this.correct(fragment);
     }
-  }
+  };
 
   /** Caps and debts were charged for what a grant was expected to carry. They are now told what it did. */
   private correct(fragment: Readonly<Fragment>): void {

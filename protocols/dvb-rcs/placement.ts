@@ -49,7 +49,7 @@ export class Placer {
   }
 
   /** Among `grants`, those of one terminal are neighbours. It may write over `spent`, the columns of a superframe that is over. */
-  place(grants: readonly Grant[], spent?: Columns): Columns {
+  readonly place = (grants: readonly Grant[], spent?: Columns): Columns => {
     const { order, usedCarriers } = this;
     const columns = spent?.length === order.length ? spent : order.map((): Grant[] => []);
     this.columns = columns;
@@ -70,7 +70,7 @@ export class Placer {
     this.heldCount = 0;
     for (let timeslot = 0; timeslot < order.length; timeslot++) shorten(columns[timeslot], usedCarriers[timeslot]);
     return columns;
-  }
+  };
 
   private readonly isCra = ({ flowId, free }: Grant): boolean => this.craFlows[flowId] === 1 && !free;
 

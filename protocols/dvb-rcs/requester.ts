@@ -143,7 +143,7 @@ export class Requester {
    * Sends what the flow's requester has added. Now and then it states the total instead (AVBDC). That total includes all that
    * the terminal believes it has asked for, so it changes nothing unless a request or a plan was lost.
    */
-  private askForVolume(id: number, totalBytes: number): void {
+  private readonly askForVolume = (id: number, totalBytes: number): void => {
     const { settings, framing } = this.design;
     const { nowNs } = this.host.kernel;
     const { requestedBytes } = this.host.flowTable;
@@ -153,7 +153,7 @@ export class Requester {
     }
     while (totalBytes > requestedBytes[id])
       this.send(id, 'incremental', quantiseVolume(totalBytes - requestedBytes[id], framing.requests));
-  }
+  };
 
   /** Returns whether the flow must stay awake. */
   private askForRate(flow: Flow, sinceFrames: number): boolean {
@@ -178,7 +178,7 @@ export class Requester {
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */
-  private send(id: number, kind: RequestKind, amount: number): void {
+  private readonly send = (id: number, kind: RequestKind, amount: number): void => {
     const { controller, meter, transmitters, flowTable, flows, terminals } = this.host;
     const terminal = flowTable.terminalOf[id];
     const struck = this.loss.canStrike && this.loss.strikes(terminals[terminal], this.frame);
@@ -188,5 +188,5 @@ export class Requester {
     if (!contends) controller.requestById(id, kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
-  }
+  };
 }

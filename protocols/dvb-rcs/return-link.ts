@@ -156,7 +156,7 @@ export class ReturnLink {
     return this.superframes;
   }
 
-  private allocate(frame: number): void {
+  private readonly allocate = (frame: number): void => {
     const { kernel, controller } = this.host;
     if (this.maySkip && controller.quietUntilNs > kernel.nowNs) {
       controller.skipPlans(kernel.nowNs, 1);
@@ -170,7 +170,7 @@ export class ReturnLink {
     this.spentPlan = undefined;
     controller.closeInto(grants, this.planArrivalNs);
     this.plansInFlight.push({ frame, grants, superframes, columns: this.place(grants, spent?.columns) });
-  }
+  };
 
   private readonly planArrivalNs = (): number => this.host.kernel.nowNs + this.design.settings.propagation;
 
@@ -183,7 +183,7 @@ export class ReturnLink {
     );
   }
 
-  private follow(frame: number): void {
+  private readonly follow = (frame: number): void => {
     const { plansInFlight, planners } = this;
     const plan = plansInFlight.length > 0 && plansInFlight[0].frame === frame ? plansInFlight.shift() : undefined;
     const { superframe: superframeNs, propagation } = this.design.settings;
@@ -197,10 +197,10 @@ export class ReturnLink {
     this.takeUp(plan.grants, frame, this.host.kernel.nowNs + superframeNs + propagation);
     for (let group = 0; group < planners.length; group++)
       this.scheduleBursts(frame, group, plan.superframes[group], plan.columns[group]);
-  }
+  };
 
   /** Counts the superframes from `frame` on in which nothing would happen, and returns the first in which something may. */
-  private skipQuietFrames(frame: number): number {
+  private readonly skipQuietFrames = (frame: number): number => {
     const { kernel, controller } = this.host;
     const { superframe: superframeNs } = this.design.settings;
     const nextPlanNs = this.plansInFlight.length > 0 ? this.plansInFlight[0].frame * superframeNs : Infinity;
@@ -211,7 +211,7 @@ export class ReturnLink {
     controller.skipPlans(frame * superframeNs, next - frame);
     this.countEmptyPlans(frame, next);
     return next;
-  }
+  };
 
   protected countPlan(frame: number, { superframes, columns }: Pick<Plan, 'superframes' | 'columns'>): void {
     const { meter } = this.host;
@@ -236,7 +236,7 @@ export class ReturnLink {
   }
 
   /** Each terminal takes up its grants, unless its plan was lost. The controller has seen the whole superframe at `overNs`. */
-  protected takeUp(grants: readonly Grant[], frame: number, overNs: number): void {
+  protected readonly takeUp = (grants: readonly Grant[], frame: number, overNs: number): void => {
     const { controller, meter } = this.host;
     for (let index = 0; index < grants.length; index++) {
       const grant = grants[index];
@@ -247,7 +247,7 @@ export class ReturnLink {
         if (meter.measuring && grant.terminalId !== grants[index + 1]?.terminalId) this.lostPlans++;
       }
     }
-  }
+  };
 
   private hasPlan(grant: Grant, frame: number): boolean {
     return !(this.planLoss.canStrike && this.planLoss.strikes(grant.flow.terminal, frame));
@@ -269,7 +269,7 @@ export class ReturnLink {
   }
 
   /** `carrier` counts within the carrier group. */
-  protected sendBurst(grant: Grant, slot: Timeslot, carrier: number): void {
+  protected readonly sendBurst = (grant: Grant, slot: Timeslot, carrier: number): void => {
     const { controller, meter, transmitters } = this.host;
     const { mode } = grant;
     this.randomAccess?.firstRequests?.noteSlot(grant.flow.terminal);
@@ -287,5 +287,5 @@ export class ReturnLink {
       endNs: slot.endNs,
       usedBytes,
     });
-  }
+  };
 }

@@ -60,7 +60,7 @@ export class Allocation {
   }
 
   /** Starts a frame in which nobody holds anything. */
-  open(frame: number): void {
+  readonly open = (frame: number): void => {
     const { firstFlowOf } = this.topology;
     for (let index = 0; index < this.senderCount; index++) {
       const terminal = this.senders[index];
@@ -83,7 +83,7 @@ export class Allocation {
       this.groupFreeSlots[group] = this.modes.layouts[group].slots;
       this.freeSlots += this.groupFreeSlots[group];
     }
-  }
+  };
 
   /** Sets the most that the flow may be given, from this frame on. */
   want(flow: number, slots: number): void {
@@ -91,9 +91,9 @@ export class Allocation {
   }
 
   /** Grants as many of `slots` as fit within every limit, and returns how many. */
-  grant(flow: number, slots: number): number {
+  readonly grant = (flow: number, slots: number): number => {
     return this.enter(flow, this.caps.covers[flow] ? Math.min(slots, this.slotsUnderCaps(flow)) : slots);
-  }
+  };
 
   /** As `grant`, for slots that the flow has not asked for. */
   grantAhead(flow: number, slots: number): number {
@@ -204,7 +204,7 @@ export class Allocation {
   }
 
   /** What kept a flow from getting all that it asked for, as one of SHORTAGE. It tells `meter` which cap or relay it was. */
-  shortageOf(flow: number, meter: ShortageMeter): number {
+  readonly shortageOf = (flow: number, meter: ShortageMeter): number => {
     const { caps, paths } = this;
     const terminal = this.topology.terminalOf[flow];
     const dataSlots = this.dataSlots[terminal];
@@ -227,7 +227,7 @@ export class Allocation {
       return SHORTAGE.sharedCap;
     }
     return this.isFullFor(flow) ? SHORTAGE.linkFull : SHORTAGE.scheduler;
-  }
+  };
 
   /** A terminal has one transmitter, so it can use no more than one carrier's slots. */
   private dataRoomFor(terminal: number): number {
@@ -250,7 +250,7 @@ export class Allocation {
     return this.whole.roundUp(flow, this.grantedSlots[flow] + slots) - this.grantedSlots[flow];
   }
 
-  private enter(flow: number, slots: number): number {
+  private readonly enter = (flow: number, slots: number): number => {
     if (slots <= 0) return 0;
     const terminal = this.topology.terminalOf[flow];
     let fitting = Math.min(slots, this.wantedSlots[flow] - this.grantedSlots[flow], this.dataRoomFor(terminal));
@@ -262,7 +262,7 @@ export class Allocation {
     this.grantedSlots[flow] += fitting;
     this.takeForFlow(flow, fitting);
     return fitting;
-  }
+  };
 
   private takeForFlow(flow: number, slots: number): void {
     const terminal = this.topology.terminalOf[flow];

@@ -37,7 +37,7 @@ export class Columns implements FrameColumns {
   }
 
   /** Fills the columns from these flows. */
-  open(active: Int32Array): void {
+  readonly open = (active: Int32Array): void => {
     const { topology, modes, allocation } = this.parts;
     let count = 0;
     for (let index = 0; index < active.length; index++) {
@@ -53,7 +53,7 @@ export class Columns implements FrameColumns {
     }
     this.count = count;
     this.sharedLimits = undefined;
-  }
+  };
 
   get freeSlots(): number {
     return this.parts.allocation.freeSlots;
@@ -69,7 +69,7 @@ export class Columns implements FrameColumns {
     return this.limitFinder.over(this.idPrefixes.of(this.count));
   }
 
-  grant(place: number, slots: number): number {
+  readonly grant = (place: number, slots: number): number => {
     return this.parts.allocation.grant(this.id[place], slots);
-  }
+  };
 }

@@ -90,7 +90,7 @@ export class Demands {
   }
 
   /** A message has arrived, in time for this frame. */
-  read(message: Readonly<Message>, frame: number, nowNs: number): void {
+  readonly read = (message: Readonly<Message>, frame: number, nowNs: number): void => {
     const { flowId: flow, kind, amount } = message;
     const { link } = this.parts;
     const reservation = this.reservations[flow];
@@ -115,7 +115,7 @@ export class Demands {
       else this.resizings[flow].slip(amount);
     }
     this.wake(flow, frame);
-  }
+  };
 
   /** The flow has a request, or a grant ahead, for this frame. */
   wake(flow: number, frame: number): void {
@@ -125,7 +125,7 @@ export class Demands {
   }
 
   /** Works out what the active flows want of the frame being planned. */
-  open(active: Int32Array, nowNs: number): void {
+  readonly open = (active: Int32Array, nowNs: number): void => {
     const { link, topology, modes, allocation } = this.parts;
     const { volumeOnly, volumes, askedBytes, askedSlots } = this;
     const { grantOverheadBytes } = link.encapsulation;
@@ -142,9 +142,9 @@ export class Demands {
       askedSlots[flow] = slots;
       allocation.want(flow, modes.outage[terminal] ? 0 : slots);
     }
-  }
+  };
 
-  private openFlow(flow: number, nowNs: number): void {
+  private readonly openFlow = (flow: number, nowNs: number): void => {
     const { link, topology, modes, caps, allocation } = this.parts;
     const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
     const terminal = topology.terminalOf[flow];
@@ -179,7 +179,7 @@ export class Demands {
     this.askedSlots[flow] = askedSlots;
     this.dueSlots[flow] = dueSlots;
     allocation.want(flow, cutOff ? 0 : Math.max(dueSlots, cappedSlots));
-  }
+  };
 
   kindOf(flow: number): Demand['kind'] {
     if (this.unsolicited[flow]) return this.debts.bytesOf(flow) > 0 ? 'owed' : 'reserved';
@@ -214,7 +214,7 @@ export class Demands {
   }
 
   /** Takes the flow's slots in this frame off what it wants. Returns the bytes asked for by volume that they answer. */
-  pay(flow: number): number {
+  readonly pay = (flow: number): number => {
     const { topology, modes, allocation, whole } = this.parts;
     const mode = modes.mode[topology.terminalOf[flow]];
     const slots = allocation.grantedSlots[flow];
@@ -227,7 +227,7 @@ export class Demands {
     if (allSlots === 0 || volumes.bytes[flow] <= 0) return 0;
     if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, allSlots, volumes.bytes[flow]));
     return volumes.answer(flow, allSlots * mode.bytesPerSlot);
-  }
+  };
 
   /** Forgets the flow if it now wants nothing. */
   restIfIdle(flow: number): void {
@@ -267,7 +267,7 @@ export class Demands {
     return Math.max(this.debts.bytesOf(flow), this.resizings[flow]?.extraBytes ?? 0);
   }
 
-  private payReservation(flow: number, reservation: Reservation, slots: number, mode: Mode): void {
+  private readonly payReservation = (flow: number, reservation: Reservation, slots: number, mode: Mode): void => {
     const { owedBytes } = reservation;
     const behind = this.debts.bytesOf(flow) > 0 || (this.unsolicited[flow] === 1 && this.extraBytes(flow) > 0);
     const { whole } = this.parts;
@@ -288,5 +288,5 @@ export class Demands {
     );
     this.repayments[flow] = slots > 0 ? this.debts.promise(flow, dueBytes, extraBytes) : undefined;
     if (!this.unsolicited[flow] && slots === this.askedSlots[flow]) reservation.lapse(this.parts.allocation.frame + 1);
-  }
+  };
 }

@@ -94,7 +94,7 @@ export class Limits {
   }
 
   /** For each terminal whose flows want more than its transmitter or its `maxRate` allows. */
-  private addTerminals(flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void {
+  private readonly addTerminals = (flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void => {
     const { topology, modes, caps, allocation } = this.parts;
     const { terminalOf, terminals, hasRelays } = topology;
     for (let first = 0, end = 0; first < flows.length; first = end) {
@@ -117,5 +117,5 @@ export class Limits {
           members: this.places.slice(first, end),
         });
     }
-  }
+  };
 }

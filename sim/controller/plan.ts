@@ -36,7 +36,7 @@ export class PlanWriter {
   }
 
   /** Makes the active flows' slots final: they are taken off their demands, and charged to their caps and guarantees. */
-  settle(active: Int32Array): void {
+  readonly settle = (active: Int32Array): void => {
     const { demands } = this;
     const { allocation } = this.parts;
     const { grantedSlots, aheadSlots } = allocation;
@@ -48,9 +48,9 @@ export class PlanWriter {
       this.settleFlow(flow);
       demands.restIfIdle(flow);
     }
-  }
+  };
 
-  private settleFlow(flow: number): void {
+  private readonly settleFlow = (flow: number): void => {
     const { demands, guarantees } = this;
     const { caps, allocation } = this.parts;
     const byVolume = demands.volumes.bytes[flow] > 0;
@@ -61,10 +61,10 @@ export class PlanWriter {
     this.chargedBytes[flow] = bytes;
     caps.charge(flow, bytes);
     guarantees.charge(flow, bytes);
-  }
+  };
 
   /** Each terminal's part, in the order in which the terminals were first served. */
-  byTerminal(arrival: (terminal: Terminal) => number): TerminalPlan[] {
+  readonly byTerminal = (arrival: (terminal: Terminal) => number): TerminalPlan[] => {
     const { topology, modes, allocation } = this.parts;
     const plans: TerminalPlan[] = [];
     for (let index = 0; index < allocation.senderCount; index++) {
@@ -81,7 +81,7 @@ export class PlanWriter {
       });
     }
     return plans;
-  }
+  };
 
   /**
    * All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. The terminals come
@@ -124,12 +124,12 @@ export class PlanWriter {
   }
 
   /** Writes the terminal's grants into the list from place `from` on, and returns the place after them. */
-  private writeGrants(
+  private readonly writeGrants = (
     terminal: number,
     grants: Grant[],
     from: number,
     arrival: (terminal: Terminal) => number,
-  ): number {
+  ): number => {
     const { topology, modes, caps, allocation } = this.parts;
     const { demands } = this;
     const firstFlow = topology.firstFlowOf[terminal];
@@ -159,7 +159,7 @@ export class PlanWriter {
     grant.free = true;
     this.announce(grant, 0, arrival);
     return place + 1;
-  }
+  };
 
   private chargeOf({ flow, mode, aheadBytes }: Grant, allowances: GrantCharge['allowances']): GrantCharge {
     const bytes = this.chargedBytes[flow.id];

@@ -18,12 +18,12 @@ export class RequestPath {
     this.inbox = inbox;
   }
 
-  send(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+  readonly send = (flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void => {
     const { airedBytes, ahead } = this.volumes;
     this.table.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
-  }
+  };
 
   /** For a request whose time of arrival is not yet known. The function that it returns makes it arrive. */
   hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {

@@ -33,7 +33,7 @@ export class ReservationStage {
   }
 
   /** Cuts back the reservations that a fade has made too large for this frame. */
-  fit(active: Int32Array): void {
+  readonly fit = (active: Int32Array): void => {
     if (!this.anyReserved) return;
     const { reservations } = this.demands;
     const flows = this.reserved;
@@ -51,7 +51,7 @@ export class ReservationStage {
     if (sameFlows && modeChanges === this.shrunkAtModeChanges && !this.parts.whole) return;
     this.shrunkAtModeChanges = modeChanges;
     shrinkReservations(flows, reservations, this.parts, this.someoneAsks);
-  }
+  };
 
   grant(): void {
     if (!this.anyReserved) return;
@@ -60,7 +60,7 @@ export class ReservationStage {
   }
 
   /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */
-  private grantDue(unsolicited: 0 | 1): void {
+  private readonly grantDue = (unsolicited: 0 | 1): void => {
     const { link, topology, modes, allocation } = this.parts;
     const { reserved, due, demands } = this;
     const { dueSlots } = demands;
@@ -85,5 +85,5 @@ export class ReservationStage {
       const restSlots = dueSlots[due[index]] - allocation.grantedSlots[due[index]];
       if (restSlots > 0) allocation.reserve(due[index], restSlots);
     }
-  }
+  };
 }

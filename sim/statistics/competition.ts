@@ -110,13 +110,13 @@ export class CompetitionMeter {
   }
 
   /** `atTerminalLimit` says that its terminal's transmitter or `maxRate` allows no more slots in this frame. */
-  noteFlow(
+  readonly noteFlow = (
     id: number,
     wantedSlots: number,
     grantedSlots: number,
     bytesPerSlot: number,
     atTerminalLimit: boolean,
-  ): void {
+  ): void => {
     if (wantedSlots === 0 || this.priorities[id] === 0) return;
     const { records, entries } = this;
     const at = entries.count++;
@@ -130,7 +130,7 @@ export class CompetitionMeter {
     entries.bytesPerSlot[at] = bytesPerSlot;
     entries.atTerminalLimit[at] = atTerminalLimit ? 1 : 0;
     if (grantedSlots < wantedSlots) this.someoneShort = true;
-  }
+  };
 
   /** Counts the frame that has been noted, if that is still to do. */
   endFrame(): void {
@@ -159,7 +159,7 @@ export class CompetitionMeter {
   }
 
   /** Cuts what each flow wants to what it would have had alone. Returns whether some flow got less than that. */
-  private limitToAlone(): boolean {
+  private readonly limitToAlone = (): boolean => {
     const { terminals, terminalSlots, groups, slotCosts, mostSlotsPerTerminal, grantedSlots: groupSlots } = this;
     const { count, flow, wantedSlots, grantedSlots, atTerminalLimit } = this.entries;
     let shortSlots = 0;
@@ -182,10 +182,10 @@ export class CompetitionMeter {
       shortSlots += wantedSlots[at] - grantedSlots[at];
     }
     return shortSlots > 0;
-  }
+  };
 
   /** Water-filling: each pass shares among the flows above the level what those below it leave. */
-  private findLevels(): void {
+  private readonly findLevels = (): void => {
     const { levels, slotsToShare, sharingPriority, priorities, groups, slotCosts } = this;
     const { count, flow, wantedSlots } = this.entries;
     for (let group = 0; group < levels.length; group++) levels[group] = 0;
@@ -209,9 +209,9 @@ export class CompetitionMeter {
       }
     }
     for (let group = 0; group < levels.length; group++) this.levelSums[group] += levels[group];
-  }
+  };
 
-  private countContended(): void {
+  private readonly countContended = (): void => {
     const { entries, records, levels, groups, priorities, slotCosts } = this;
     for (let at = 0; at < entries.count; at++) {
       const id = entries.flow[at];
@@ -230,5 +230,5 @@ export class CompetitionMeter {
         records[record + LOST_FRAMES] += 1 - granted / wanted;
       }
     }
-  }
+  };
 }

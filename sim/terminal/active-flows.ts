@@ -22,7 +22,7 @@ export class ActiveFlows {
   }
 
   /** Shows `attend` each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */
-  visit(nowNs: number, attend: (flow: Flow, id: number) => boolean): void {
+  readonly visit = (nowNs: number, attend: (flow: Flow, id: number) => boolean): void => {
     const { awake, asleep, byId, table } = this;
     for (; asleep.firstKey <= nowNs; asleep.removeFirst()) awake.add(asleep.first);
     const ids = awake.list();
@@ -33,7 +33,7 @@ export class ActiveFlows {
       awake.delete(id);
       this.sleep(id);
     }
-  }
+  };
 
   /** The first time at which a flow wakes, or that `timeOf` gives for one that is awake. */
   earliest(timeOf: (id: number) => number): number {

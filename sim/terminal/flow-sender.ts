@@ -35,7 +35,7 @@ export class FlowSender implements Outbox {
   }
 
   /** Fills up to `roomBytes` of the burst that the flow's terminal has begun, and returns the bytes used. */
-  send(id: number, roomBytes: number, subheaderBytes: number): number {
+  readonly send = (id: number, roomBytes: number, subheaderBytes: number): number => {
     const { table } = this;
     if (this.hasOwnRules[id]) return table.flows[id].send(roomBytes, subheaderBytes);
     table.catchUp(id);
@@ -43,18 +43,18 @@ export class FlowSender implements Outbox {
     this.id = id;
     this.terminalId = table.terminalOf[id];
     return this.world.link.encapsulation.pack(this, roomBytes, subheaderBytes);
-  }
+  };
 
   /** Whether the flow has a packet, in its queue or due from its source. */
   hasPacket(id: number): boolean {
     return this.queues.length[id] > 0 || this.table.nextArrivalNs[id] <= this.world.kernel.nowNs;
   }
 
-  anyHasPacket(terminalId: number): boolean {
+  readonly anyHasPacket = (terminalId: number): boolean => {
     const { firstFlowOf } = this.table;
     for (let id = firstFlowOf[terminalId]; id < firstFlowOf[terminalId + 1]; id++) if (this.hasPacket(id)) return true;
     return false;
-  }
+  };
 
   ready(): boolean {
     return this.queues.length[this.id] > 0;
@@ -68,20 +68,20 @@ export class FlowSender implements Outbox {
     return this.queues.headSentBytes[this.id];
   }
 
-  sendFragment(bytes: number): void {
+  readonly sendFragment = (bytes: number): void => {
     const { id, queues } = this;
     this.inFlight.post(this.terminalId, id, queues.headBytes[id], queues.headSentBytes[id], bytes, bytes);
     queues.advanceHead(id, bytes);
-  }
+  };
 
-  sendRest(): void {
+  readonly sendRest = (): void => {
     const { id, queues, inFlight, table, headBytes, headSentBytes } = this;
     const costBytes = this.world.link.encapsulation.costBytes(headBytes);
     inFlight.post(this.terminalId, id, headBytes, headSentBytes, costBytes - headSentBytes, headBytes);
     this.endPacket(id);
     queues.removeHead(id, costBytes);
     table.noteDequeued(id);
-  }
+  };
 
   /** The last byte of the flow's first packet has just been posted. Tells the receiver what it must know of that packet. */
   endPacket(id: number): void {

@@ -79,9 +79,9 @@ export class FlowTable implements contract.FlowTable {
   }
 
   /** Queues the packets that the flow's source has made up to now. */
-  catchUp(id: number): void {
+  readonly catchUp = (id: number): void => {
     if (this.nextArrivalNs[id] <= this.world.kernel.nowNs) this.queueArrivals(id);
-  }
+  };
 
   /** The terminal sends a request. */
   noteRequest(id: number, kind: RequestKind, amount: number): void {
@@ -102,7 +102,7 @@ export class FlowTable implements contract.FlowTable {
   }
 
   /** One of the flow's packets has reached the hub or base station, after `queuedNs` in the queues of all its hops. */
-  deliver(
+  readonly deliver = (
     id: number,
     createdNs: number,
     bytes: number,
@@ -110,7 +110,7 @@ export class FlowTable implements contract.FlowTable {
     sentNs: number,
     receivedNs: number,
     moments?: PacketMoments,
-  ): void {
+  ): void => {
     const { journal, timeline, intervals, delayParts } = this.world;
     this.tallies.deliver(id, createdNs, queuedNs, receivedNs, bytes);
     intervals?.deliver(this.flows[id], bytes, queuedNs, receivedNs - createdNs);
@@ -126,7 +126,7 @@ export class FlowTable implements contract.FlowTable {
       queuedNs,
       ...(moments && { moments }),
     });
-  }
+  };
 
   drop(id: number, timeNs: number, createdNs: number, bytes: number, cause: DropCause): void {
     const flow = this.flows[id];
@@ -136,7 +136,7 @@ export class FlowTable implements contract.FlowTable {
   }
 
   /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
-  private queueArrivals(id: number): void {
+  private readonly queueArrivals = (id: number): void => {
     const { world, queues, arrivals } = this;
     const arqFlow = this.hasArq[id] ? this.flows[id] : undefined;
     const { encapsulation } = arqFlow?.setup.arq ?? world.link;
@@ -151,7 +151,7 @@ export class FlowTable implements contract.FlowTable {
       const fits = arqFlow?.queue.offer(createdNs, bytes, costBytes) ?? queues.offer(id, createdNs, bytes, costBytes);
       if (!fits) this.drop(id, createdNs, createdNs, bytes, 'bufferFull');
     }
-  }
+  };
 
   private showArrival(id: number, timeNs: number, bytes: number): void {
     const { intervals, timeline, journal } = this.world;

@@ -84,14 +84,14 @@ export class InFlight {
    * Puts `linkBytes` more of a packet into the burst that the sender has begun, after `sentBytes` in earlier ones. They hold
    * up to `mostBytes` of its IP bytes, which go ahead of any trailer. Returns how many.
    */
-  post(
+  readonly post = (
     senderId: number,
     flowId: number,
     packetBytes: number,
     sentBytes: number,
     linkBytes: number,
     mostBytes: number,
-  ): number {
+  ): number => {
     const { transmitters } = this;
     const bytes = Math.max(0, Math.min(mostBytes, packetBytes - sentBytes));
     const at = this.line.post(transmitters.receivedNs[senderId]);
@@ -105,7 +105,7 @@ export class InFlight {
     cells[at + SENT_NS] = this.kernel.nowNs;
     this.newest = at;
     return bytes;
-  }
+  };
 
   /** The fragment just posted ends its packet. */
   endPacket(
@@ -149,7 +149,7 @@ export class InFlight {
   }
 
   /** The next fragment that has arrived by `nowNs`. It is valid until the next is taken. */
-  take(nowNs: number): Readonly<Fragment> | undefined {
+  readonly take = (nowNs: number): Readonly<Fragment> | undefined => {
     const at = this.line.take(nowNs);
     const { destroyed } = this;
     if (at < 0) {
@@ -176,5 +176,5 @@ export class InFlight {
     taken.queuedSinceNs = cells[at + QUEUED_SINCE_NS];
     taken.earlierWaitNs = cells[at + EARLIER_WAIT_NS];
     return taken;
-  }
+  };
 }

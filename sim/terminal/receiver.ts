@@ -31,7 +31,7 @@ export class Receiver {
     return fragment.last && this.settlePacket(fragment, lost);
   }
 
-  private settlePacket(fragment: Readonly<Fragment>, lost: boolean): boolean {
+  private readonly settlePacket = (fragment: Readonly<Fragment>, lost: boolean): boolean => {
     const { table, world } = this;
     const { flowId, senderId, packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
     const queuedNs = fragment.earlierWaitNs + (sentNs - queuedSinceNs);
@@ -53,7 +53,7 @@ export class Receiver {
     // Moments that were taken for the plots alone stay out of the events.
     table.deliver(flowId, createdNs, bytes, queuedNs, sentNs, receivedNs, world.delayParts && moments);
     return true;
-  }
+  };
 
   /** The run is over. Counts the packets that are still in flight, or in a relay, as pending. */
   finish(): void {

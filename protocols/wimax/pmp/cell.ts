@@ -70,7 +70,7 @@ export class Cell {
     };
   };
 
-  private allocate(frame: number): void {
+  private readonly allocate = (frame: number): void => {
     const { kernel, controller } = this.host;
     const { poller, settings, contentionSymbols } = this;
     this.frameStartNs = kernel.nowNs;
@@ -89,7 +89,7 @@ export class Cell {
     if (contentionSymbols > 0) this.scheduleContention(frame, terminalPlans);
     this.layOut(this.order.sortBursts(terminalPlans));
     this.scheduleBurst();
-  }
+  };
 
   private readonly mapArrivalNs = (terminal: Terminal): number => this.frameStartNs + this.propagationNs[terminal.id];
 
@@ -140,7 +140,7 @@ export class Cell {
     this.scheduleBurst();
   };
 
-  private sendBurst({ terminalPlan, firstSlot, dataSlots }: Turn): void {
+  private readonly sendBurst = ({ terminalPlan, firstSlot, dataSlots }: Turn): void => {
     const { terminal, mode, controlSlots, grants } = terminalPlan;
     const { passage, stations, signalling, air } = this;
     const { preambleSymbols } = this.settings;
@@ -162,5 +162,5 @@ export class Cell {
     const endNs = receivedNs - this.propagationNs[terminal.id];
     const burst = { terminal, mode, carrier: 0, firstSlot, slots, endNs, usedBytes: bytes.usedBytes + pollBytes };
     air.countBurst(burst, preambleSymbols, controlSlots, dataSlots, bytes);
-  }
+  };
 }

@@ -113,7 +113,7 @@ export class Poller {
     }
   }
 
-  private pollDue(floorSlots: number): void {
+  private readonly pollDue = (floorSlots: number): void => {
     const { kernel, controller } = this.host;
     const { queue } = this;
     while (queue.firstKey <= kernel.nowNs) {
@@ -137,7 +137,7 @@ export class Poller {
       const nextNs = Math.min(dueNs, kernel.nowNs + connection.intervalNs);
       queue.replaceFirst(Math.max(nextNs, kernel.nowNs + 1), queue.first);
     }
-  }
+  };
 
   /** The flow has a grant in the frame that starts now, on which it can piggyback. */
   noteGrant(flowId: number): void {

@@ -36,7 +36,7 @@ export class Stations {
     this.settings = settings;
   }
 
-  fillGrants(terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void {
+  readonly fillGrants = (terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void => {
     const { terminal, mode, grants } = terminalPlan;
     const { bytes, askingBytes } = this;
     const sentBefore = terminal.sentBytes;
@@ -52,7 +52,7 @@ export class Stations {
     }
     if (!mayAskForPoll || terminal.flows.length === 1 || !this.settings.pollMe || passage.lost) return;
     if (terminal.flows.some((flow) => this.wantsPoll(flow, terminalPlan))) this.poller.notePollMe(terminal);
-  }
+  };
 
   /** Returns the bytes sent. A poll that answers the poll-me bit goes to whichever of the station's flows need it. */
   answerPolls({ terminal, mode, controlSlots }: TerminalPlan, passage: Passage): number {
