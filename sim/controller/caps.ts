@@ -71,7 +71,7 @@ export class Caps {
     this.overTerminal = terminals.map(({ id, flows: [first] }) =>
       present(this.ofTerminal[id], ...(first ? this.shared[first.id] : []).filter(({ kind }) => kind !== 'class')),
     );
-    this.covers = Uint8Array.from(this.allOfFlow, (caps) => Number(caps.length > 0));
+    this.covers = new Uint8Array(this.allOfFlow.map((caps) => Number(caps.length > 0)));
     this.any = this.covers.includes(1);
     this.grantedFrames = new Float64Array(this.any ? flows.length : 0).fill(-1);
     this.reconciliation = new Reconciliation(link.reportDelayNs, () => ({

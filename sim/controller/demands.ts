@@ -55,8 +55,8 @@ export class Demands {
     this.parts = parts;
     this.active = new IdSet(flows.length);
     this.volumes = new VolumeRequests(flows.length, link.encapsulation);
-    this.volumeOnly = Uint8Array.from(flows, ({ id, setup }) =>
-      Number(setup.minBps === 0 && !parts.caps.covers[id] && !parts.whole?.covers[id]),
+    this.volumeOnly = new Uint8Array(
+      flows.map(({ id, setup }) => Number(setup.minBps === 0 && !parts.caps.covers[id] && !parts.whole?.covers[id])),
     );
     this.reservations = flows.map(() => undefined);
     for (const { id } of inNameOrder(flows.filter(({ setup }) => standingBps(setup) > 0)))
@@ -65,7 +65,7 @@ export class Demands {
     this.repayments = flows.map(() => undefined);
     this.resizings = flows.map(() => undefined);
     this.rates = flows.map(() => undefined);
-    this.unsolicited = Uint8Array.from(flows, ({ setup }) => Number(setup.serviceClass.unsolicited === true));
+    this.unsolicited = new Uint8Array(flows.map(({ setup }) => Number(setup.serviceClass.unsolicited === true)));
     this.askedBytes = new Float64Array(flows.length);
     this.askedSlots = new Int32Array(flows.length);
     this.dueSlots = new Int32Array(flows.length);

@@ -38,7 +38,7 @@ export class ReportedModes {
     this.mode = terminals.map(({ setup }) => nominalMode(setup, this.layouts[setup.group]));
     this.outage = new Uint8Array(terminals.length);
     this.slotCost = new Float64Array(terminals.length).fill(1);
-    this.direct = Uint8Array.from(terminals, ({ setup, parent }) => Number(!setup.delay?.breaks && !parent));
+    this.direct = new Uint8Array(terminals.map(({ setup, parent }) => Number(!setup.delay?.breaks && !parent)));
     this.refreshedAt = new Float64Array(terminals.length);
   }
 

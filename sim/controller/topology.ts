@@ -24,8 +24,8 @@ export class Topology {
     this.terminals = terminals;
     this.flows = flows;
     this.terminalOf = table.terminalOf;
-    this.groupOf = Int32Array.from(terminals, ({ setup }) => setup.group);
-    this.parentOf = Int32Array.from(terminals, ({ parent }) => parent?.id ?? HUB);
+    this.groupOf = new Int32Array(terminals.map(({ setup }) => setup.group));
+    this.parentOf = new Int32Array(terminals.map(({ parent }) => parent?.id ?? HUB));
     this.firstFlowOf = table.firstFlowOf;
     this.hasRelays = this.parentOf.some((parent) => parent !== HUB);
   }

@@ -91,7 +91,7 @@ export class WholePackets {
     this.modes = modes;
     this.link = link;
     this.sizes = flows.map(({ setup }) => bySetup.get(setup) as GrantSizes);
-    this.covers = Uint8Array.from(flows, ({ setup }) => Number(setup.packets.whole === true));
+    this.covers = new Uint8Array(flows.map(({ setup }) => Number(setup.packets.whole === true)));
     this.tooLarge = new Uint8Array(flows.length);
     this.headBytes = Float64Array.from(this.sizes, ({ packetBytes }) => packetBytes);
     this.statedBytes = this.headBytes.slice();

@@ -24,7 +24,7 @@ export class BatchMeter {
   /** `receive` brings the tallies up to date. */
   constructor(flows: readonly Flow[], tallies: TallyTable, kernel: Kernel, receive: () => void) {
     const { startNs, endNs } = tallies.window;
-    this.classRanks = Int32Array.from(flows, ({ setup }) => setup.classRank);
+    this.classRanks = new Int32Array(flows.map(({ setup }) => setup.classRank));
     this.tallies = tallies;
     for (let batch = 1; batch < BATCHES; batch++) {
       const timeNs = startNs + Math.floor((batch * (endNs - startNs)) / BATCHES);

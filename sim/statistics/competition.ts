@@ -86,12 +86,12 @@ export class CompetitionMeter {
     const byGroup = (): Float64Array => new Float64Array(groups.length);
     this.entries = new Entries(flows.length);
     this.records = new Float64Array(flows.length * RECORD_SIZE);
-    this.priorities = Float64Array.from(flows, ({ setup }) => (hasFixedGrants(setup) ? 0 : setup.priority));
-    this.slotCosts = Float64Array.from(flows, ({ terminal: { setup } }) =>
-      nominalSlotCost(setup, groups[setup.group].layouts[0]),
+    this.priorities = new Float64Array(flows.map(({ setup }) => (hasFixedGrants(setup) ? 0 : setup.priority)));
+    this.slotCosts = new Float64Array(
+      flows.map(({ terminal: { setup } }) => nominalSlotCost(setup, groups[setup.group].layouts[0])),
     );
-    this.terminals = Int32Array.from(flows, ({ terminal }) => terminal.id);
-    this.groups = Int32Array.from(flows, ({ terminal }) => terminal.setup.group);
+    this.terminals = new Int32Array(flows.map(({ terminal }) => terminal.id));
+    this.groups = new Int32Array(flows.map(({ terminal }) => terminal.setup.group));
     this.terminalSlots = new Int32Array(this.terminals.reduce((most, id) => Math.max(most, id), 0) + 1);
     this.mostSlotsPerTerminal = Int32Array.from(groups, ({ layouts }) =>
       Math.max(...layouts.map((layout) => Math.min(layout.slots, layout.slotsPerTerminal))),

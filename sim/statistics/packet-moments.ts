@@ -67,7 +67,7 @@ export class MomentTracker {
   /** Called before the first frame, with all the flows of each terminal that is to be followed. */
   follow(flows: readonly Flow[]): void {
     for (const flow of flows) this.records[flow.id] = new FlowRecord(flow);
-    this.followed = Int32Array.from(flows, ({ id }) => id);
+    this.followed = new Int32Array(flows.map(({ id }) => id));
   }
 
   /** A request left at `sentNs`. One that is lost, or asks for nothing more, leads to no grant and is not recorded. */

@@ -39,7 +39,9 @@ export class FlowTable implements contract.FlowTable {
   private readonly world: World;
 
   constructor(entries: readonly TerminalSetup[], world: World) {
-    const setups = entries.flatMap(({ names, flows }) => names.flatMap(() => flows));
+    const setups: FlowSetup[] = [];
+    const firstFlows = [0];
+    for (const { names, flows } of entries) for (const _terminal of names) firstFlows.push(setups.push(...flows));
     const column = (read: (setup: FlowSetup) => number): Float64Array => new Float64Array(setups.map(read));
     this.queues = new QueueTable(column(({ bufferBytes }) => bufferBytes));
     this.tallies = new TallyTable(
@@ -47,13 +49,11 @@ export class FlowTable implements contract.FlowTable {
       world.window,
     );
     this.terminalOf = new Int32Array(setups.length);
-    const counts = entries.flatMap(({ names, flows }) => names.map(() => flows.length));
-    this.firstFlowOf = new Int32Array(counts.length + 1);
-    counts.forEach((count, terminal) => {
-      const first = this.firstFlowOf[terminal];
-      this.firstFlowOf[terminal + 1] = first + count;
-      this.terminalOf.fill(terminal, first, first + count);
-    });
+    this.firstFlowOf = new Int32Array(firstFlows);
+    for (let terminal = 0, id = 0; id < setups.length; id++) {
+      while (id === firstFlows[terminal + 1]) terminal++;
+      this.terminalOf[id] = terminal;
+    }
     this.arrivals = new Arrivals(setups.length);
     this.nextArrivalNs = this.arrivals.nextNs;
     this.arrivedBytes = new Float64Array(setups.length);
