@@ -9,7 +9,6 @@ import type { RequestKind } from './contracts/events.ts';
 import type { Frame } from './contracts/scheduler.ts';
 import type { Flow, Terminal } from './contracts/terminal.ts';
 import { Inbox } from './controller/inbox.ts';
-import { measureFrame } from './controller/measure-frame.ts';
 import { RequestPath } from './controller/request-path.ts';
 import type { SchedulerHost } from './controller/scheduler-host.ts';
 import { createStages, type Stages } from './controller/stages.ts';
@@ -151,11 +150,11 @@ export class FrameCycle implements Controller {
 
   /** Makes the frame's grants final, and gives away what is left. */
   private readonly settle = (): void => {
-    const { allocation, demands, feedback, plan, freeCapacity } = this.stages;
+    const { allocation, demands, meter, feedback, plan, freeCapacity } = this.stages;
     this.guarantee();
     for (const flow of allocation.ahead) demands.wake(flow, allocation.frame);
     const active = demands.active.list();
-    measureFrame(this.world, this.stages, demands, active);
+    meter.measure(active);
     feedback?.notePlan(allocation, active);
     this.world.moments?.noteDecision(active, demands.volumes);
     plan.settle(active);

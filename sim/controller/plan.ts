@@ -66,19 +66,19 @@ export class PlanWriter {
   /** Each terminal's part, in the order in which the terminals were first served. */
   readonly byTerminal = (arrival: (terminal: Terminal) => number): TerminalPlan[] => {
     const { topology, modes, allocation } = this.parts;
-    const plans: TerminalPlan[] = [];
+    const plans = new Array<TerminalPlan>(allocation.senderCount);
     for (let index = 0; index < allocation.senderCount; index++) {
       const id = allocation.senders[index];
       // Made with room for one grant, which is what most terminals have. V8 would grow an empty list to 17 places.
       const grants = new Array<Grant>(1);
       const count = this.writeGrants(id, grants, 0, arrival);
-      plans.push({
+      plans[index] = {
         terminal: topology.terminals[id],
         mode: modes.mode[id],
         controlSlots: allocation.controlSlots[id],
         relaySlots: allocation.relaySlots[id],
         grants: count > 0 ? grants : [],
-      });
+      };
     }
     return plans;
   };

@@ -6,6 +6,7 @@ import { Caps } from './caps.ts';
 import { DemandViews } from './demand-views.ts';
 import { Demands } from './demands.ts';
 import { FeedbackLog } from './feedback.ts';
+import { FrameMeter } from './frame-meter.ts';
 import { FreeCapacity } from './free-capacity.ts';
 import type { Parts } from './parts.ts';
 import { PlanWriter } from './plan.ts';
@@ -33,6 +34,7 @@ export interface Stages extends Parts {
   /** Both only if some flow has fragmentation off. */
   readonly regrouping: Regrouping | undefined;
   readonly wholeWarnings: WholePacketWarnings | undefined;
+  readonly meter: FrameMeter;
   readonly plan: PlanWriter;
   /** None of them keeps count of the frames or grants what nobody has asked for, so frames with no demand can be skipped. */
   readonly maySkipFrames: boolean;
@@ -70,6 +72,7 @@ export function createStages(world: World, terminals: Terminals, plugin: Schedul
     freeCapacity: link.freeCapacity ? new FreeCapacity(parts) : undefined,
     regrouping: whole && wholeWarnings && new Regrouping(parts, whole, wholeWarnings),
     wholeWarnings,
+    meter: new FrameMeter(world, parts, demands),
     plan: new PlanWriter(world, parts, demands, guarantees),
     maySkipFrames: plugin.ignoresEmptyFrames && !(calls || guarantees.any || link.freeCapacity),
   };
