@@ -34,6 +34,8 @@ export default defineConfig({
     // Files share a process, and so its loaded and compiled modules.
     isolate: false,
     unstubEnvs: true,
+    // No test needs them, and reading extra certificates triples the time that Node takes to start.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
     sequence: { sequencer: SlowFirst },
     setupFiles: ['test/support/setup.ts'],

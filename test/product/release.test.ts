@@ -10,7 +10,8 @@ import { parse as parseCsv } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { loadScenario, simulate } from '../../src/index.ts';
-import { damasim, expectBetween, expectWithin, folder, root, sum } from '../support/helpers.ts';
+import { command } from '../support/command.ts';
+import { expectBetween, expectWithin, folder, root, sum } from '../support/helpers.ts';
 
 const release = join(root, 'test/release/0.1');
 const text = (...path) => readFileSync(join(...path), 'utf8');
@@ -43,10 +44,10 @@ describe('resolved scenarios', () => {
 });
 
 describe('a run folder', () => {
-  it('gives its report again, and is left as it was', () => {
+  it('gives its report again, and is left as it was', async () => {
     const dir = project();
     rmSync(join(dir, 'run/report.html'));
-    expect(damasim(dir, 'report', 'run')).toMatchObject({ status: 0, stderr: '' });
+    expect(await command(dir, 'report', 'run')).toMatchObject({ status: 0, stderr: '' });
     const report = text(dir, 'run/report.html');
     for (const row of JSON.parse(text(release, 'run/result.json')).classes)
       expect(report).toContain(row.queueDelayMs.mean.toFixed(1));
@@ -54,10 +55,10 @@ describe('a run folder', () => {
     expect(text(dir, 'run/result.json')).toBe(text(release, 'run/result.json'));
   });
 
-  it('takes a new run of its own scenario, which has every field and column that it had', () => {
+  it('takes a new run of its own scenario, which has every field and column that it had', async () => {
     const dir = project();
     cpSync(join(dir, 'run/scenario.yaml'), join(dir, 'again.yaml'));
-    expect(damasim(dir, 'run', 'again.yaml', '--out', 'run').status).toBe(0);
+    expect((await command(dir, 'run', 'again.yaml', '--out', 'run')).status).toBe(0);
     const [before, after] = [release, dir].map((base) => fieldsOf(JSON.parse(text(base, 'run/result.json'))));
     expect(after).toEqual(expect.arrayContaining(before));
     for (const name of ['classes.csv', 'terminals.csv', 'flows.csv']) {
@@ -68,9 +69,9 @@ describe('a run folder', () => {
 });
 
 describe('a sweep folder', () => {
-  it('gives its tables again, with every run and every mean', () => {
+  it('gives its tables again, with every run and every mean', async () => {
     const dir = project();
-    expect(damasim(dir, 'report', 'sweep')).toMatchObject({ status: 0, stderr: '' });
+    expect(await command(dir, 'report', 'sweep')).toMatchObject({ status: 0, stderr: '' });
     const rows = (base, name) => parseCsv(text(base, 'sweep', name), { columns: true });
     expect(rows(dir, 'runs.csv')).toMatchObject(rows(release, 'runs.csv'));
     const means = (base) =>
@@ -81,10 +82,10 @@ describe('a sweep folder', () => {
     expect(text(dir, 'sweep/report.html')).not.toMatch(/NaN|undefined/);
   });
 
-  it('loses no result when the sweep is run into it again', () => {
+  it('loses no result when the sweep is run into it again', async () => {
     const dir = project();
     const flags = '--vary link.carriers=1,2 --scheduler coupled --replications 2 --jobs 1 --out sweep';
-    expect(damasim(dir, 'sweep', 'inputs/beam.yaml', ...flags.split(' ')).status).toBe(0);
+    expect((await command(dir, 'sweep', 'inputs/beam.yaml', ...flags.split(' '))).status).toBe(0);
     const resultsIn = (base) =>
       readdirSync(join(base, 'sweep'), { recursive: true })
         .filter((name) => /[0-9a-f]{24}\.json$/.test(name))
@@ -95,17 +96,18 @@ describe('a sweep folder', () => {
 });
 
 describe('plugins', () => {
-  const run = (name, ...flags) => JSON.parse(damasim(project(), 'run', `inputs/${name}`, '--json', ...flags).stdout);
+  const run = async (name, ...flags) =>
+    JSON.parse((await command(project(), 'run', `inputs/${name}`, '--json', ...flags)).stdout);
 
-  it.each(['best-channel-first.ts', 'longest-wait.mjs', 'copying.ts'])('%s fills the TDMA link', (name) => {
-    const { classes } = run('tdma.yaml', '--scheduler', `plugins/${name}`);
+  it.each(['best-channel-first.ts', 'longest-wait.mjs', 'copying.ts'])('%s fills the TDMA link', async (name) => {
+    const { classes } = await run('tdma.yaml', '--scheduler', `plugins/${name}`);
     // 20 slots of 250 B every 10 ms are 4 Mbit/s, of which four flows reserve 80 kbit/s each.
     expectWithin(classes[0].throughputBps, 320e3, 0.01);
     expectWithin(classes[0].throughputBps + classes[1].throughputBps, 4e6, 0.002);
   });
 
-  it('a protocol with polls, relays and an error model of its own carries a traffic plugin', () => {
-    const { classes, link, relays } = run('tree.yaml');
+  it('a protocol with polls, relays and an error model of its own carries a traffic plugin', async () => {
+    const { classes, link, relays } = await run('tree.yaml');
     // Four terminals are polled in each of 1,000 frames.
     expect(link.polls).toBe(4000);
     // It spoils one burst in a hundred, and a packet needs from two to about eight of them on its two hops.

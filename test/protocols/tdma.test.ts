@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { simulate } from '../../src/index.ts';
-import { cbrAt, damasim, dvb, expectBetween, expectWithin, folder, poisson, record, root } from '../support/helpers.ts';
+import { command } from '../support/command.ts';
+import { cbrAt, dvb, expectBetween, expectWithin, folder, poisson, record, root } from '../support/helpers.ts';
 import { builtIn } from '../support/random-scenarios.ts';
 
 const protocol = join(root, 'scenarios/plugins/tdma.ts');
@@ -37,12 +38,14 @@ it.each(builtIn)('%s fills its 4 Mbit/s', async (scheduler) => {
   expectBetween(classes[0].throughputBps + classes[1].throughputBps, 0.97 * 4e6, 4.004e6);
 });
 
-it('has its keys checked, and runs on threads', () => {
+it('has its keys checked, and runs on threads', async () => {
   const dir = folder({
     's.json': tdma([{ flows: [{ class: 'demand', traffic: { type: 'tcp' } }] }], { duration: '3 s' }),
   });
-  expect(damasim(dir, 'check', 's.json', '--set', 'link.slot=3').stderr).toMatch(
+  expect((await command(dir, 'check', 's.json', '--set', 'link.slot=3')).stderr).toMatch(
     /unknown key "slot"; did you mean "slots"/,
   );
-  expect(damasim(dir, 'compare', 's.json', '--replications', '2').stdout).toMatch(/^demand +coupled +[34]\d{3}\./m);
+  expect((await command(dir, 'compare', 's.json', '--replications', '2')).stdout).toMatch(
+    /^demand +coupled +[34]\d{3}\./m,
+  );
 });

@@ -6,10 +6,10 @@ import { findPeak, sampleThroughput } from '../../../protocols/dvb-rcs/random-ac
 import { Scheme } from '../../../protocols/dvb-rcs/random-access/scheme.ts';
 import { createStreams } from '../../../sim/kernel/random.ts';
 import { simulate } from '../../../src/index.ts';
+import { command } from '../../support/command.ts';
 import {
   cbr,
   cbrAt,
-  damasim,
   dvb,
   expectBetween,
   expectWithin,
@@ -341,10 +341,10 @@ describe('checks', () => {
     expect(await refusal(scenario)).toContain(cause);
   });
 
-  it('warn of a load past the peak', () => {
+  it('warn of a load past the peak', async () => {
     const at = (load) => link({ replicas: 1 }, [crowd(20_000, load)]);
     const dir = folder({ 'light.json': at(0.5), 'heavy.json': at(1.5) });
-    const [light, heavy] = ['light.json', 'heavy.json'].map((file) => damasim(dir, 'check', file));
+    const [light, heavy] = await Promise.all(['light.json', 'heavy.json'].map((file) => command(dir, 'check', file)));
     expect(light.stdout).toContain('about 0.50 bursts a timeslot before retries. Throughput peaks at 0.37');
     expect(light.stdout + light.stderr).not.toContain('past the peak');
     expect(heavy.stdout + heavy.stderr).toContain('about 1.50 bursts a timeslot, past the peak at 1.00');

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { RequesterError, simulate } from '../../../src/index.ts';
+import { command } from '../../support/command.ts';
 import { cbr, damasim, dvb, folder, mesh, refusal, wimax } from '../../support/helpers.ts';
 import { readCsv, startDamasim, startRedis, startWorker } from '../../support/processes.ts';
 
@@ -102,15 +103,15 @@ describe('in a sweep', () => {
 
   it('it is varied, and an edit of its file runs its points again and no others', async () => {
     const dir = folder(FILES);
-    const sweep = () => {
-      const { status, stderr } = damasim(dir, ...SWEEP, '--vary', `${PATH}=sns3,./steady.js`);
+    const sweep = async () => {
+      const { status, stderr } = await command(dir, ...SWEEP, '--vary', `${PATH}=sns3,./steady.js`);
       expect(status, stderr).toBe(0);
       return readCsv(dir, 'out/runs.csv').map(({ result }) => result);
     };
-    const before = sweep();
+    const before = await sweep();
     expect(throughputs(dir)[1]).toBe(await alone(dir, '20 kbit/s'));
     writeFileSync(join(dir, 'steady.js'), STEADY.replace('=> rate', '=> 2 * rate'));
-    expect(sweep().map((result, index) => result === before[index])).toEqual([true, false]);
+    expect((await sweep()).map((result, index) => result === before[index])).toEqual([true, false]);
     expect(throughputs(dir)[1]).toBe(await alone(folder(FILES), '40 kbit/s'));
   });
 

@@ -6,6 +6,7 @@ import { simulate } from '../../../src/index.ts';
 import { meanOpinionScore, rFactor } from '../../../src/result/e-model.ts';
 import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
+import { command } from '../../support/command.ts';
 import {
   cbr,
   damasim,
@@ -272,7 +273,7 @@ describe('a traffic plugin', () => {
   it('has the rate that `check` gives it, on threads too', async () => {
     const type = join(root, 'scenarios/plugins/meter-readings.ts');
     const dir = folder({ 's.json': carrying({ type, options: { periodMs: 100 } }, { duration: '200 s' }) });
-    const { summary } = JSON.parse(damasim(dir, 'compare', 's.json', '--json').stdout);
+    const { summary } = JSON.parse((await command(dir, 'compare', 's.json', '--jobs', '1', '--json')).stdout);
     // 120 B, and a twentieth of 10 kB, ten times a second.
     expectWithin(summary.find(({ metric }) => metric === 'offeredBps').mean, 49_600, 0.06);
     expectWithin((await trafficOf({ type, options: { periodMs: 100 } })).meanBps, 49_600, 0.15);
@@ -312,10 +313,10 @@ describe('--trace', () => {
     { duration: '5 s' },
   );
 
-  it('follows each packet of the chosen terminals, and changes nothing', () => {
+  it('follows each packet of the chosen terminals, and changes nothing', async () => {
     const dir = folder({ 's.json': scenario });
-    const traced = damasim(dir, 'run', 's.json', '--json', '--trace', 't.csv', '--trace-terminal', 'cam-2');
-    expect(traced.stdout).toBe(damasim(dir, 'run', 's.json', '--json').stdout);
+    const traced = await command(dir, 'run', 's.json', '--json', '--trace', 't.csv', '--trace-terminal', 'cam-2');
+    expect(traced.stdout).toBe((await command(dir, 'run', 's.json', '--json')).stdout);
     const rows = readCsv(dir, 't.csv');
     expect(new Set(rows.map(({ terminal }) => terminal))).toEqual(new Set(['cam-2']));
     expect(rows.findIndex((row, at) => at > 0 && Number(row.timeNs) < rows[at - 1].timeNs)).toBe(-1);
@@ -346,17 +347,17 @@ describe('--trace', () => {
     ].map(Number);
     expect(times).toEqual(times.toSorted((a, b) => a - b));
 
-    damasim(dir, 'run', 's.json', '--trace', 't.csv', '--trace-terminal', 'cam');
+    await command(dir, 'run', 's.json', '--trace', 't.csv', '--trace-terminal', 'cam');
     expect(new Set(readCsv(dir, 't.csv').map(({ terminal }) => terminal))).toEqual(new Set(['cam-1', 'cam-2']));
   });
 
-  it("refuses an unknown terminal, and keeps a file of the user's", () => {
+  it("refuses an unknown terminal, and keeps a file of the user's", async () => {
     const dir = folder({ 's.json': scenario });
     writeFileSync(join(dir, 'mine.csv'), '0,200');
-    expect(damasim(dir, 'run', 's.json', '--trace', 't.csv', '--trace-terminal', 'camm').stderr).toMatch(
+    expect((await command(dir, 'run', 's.json', '--trace', 't.csv', '--trace-terminal', 'camm')).stderr).toMatch(
       /did you mean "cam"/,
     );
-    expect(damasim(dir, 'run', 's.json', '--trace', 'mine.csv').status).toBe(2);
+    expect((await command(dir, 'run', 's.json', '--trace', 'mine.csv')).status).toBe(2);
     expect(readFileSync(join(dir, 'mine.csv'), 'utf8')).toBe('0,200');
   });
 });

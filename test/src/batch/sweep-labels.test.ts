@@ -6,7 +6,8 @@ import { Comparison } from '../../../src/batch/comparison.ts';
 import { planSweep } from '../../../src/batch/plan.ts';
 import { changesOf, schedulerChange } from '../../../src/cli/scenario-flags.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
-import { damasim, dvb, folder, poisson } from '../../support/helpers.ts';
+import { command } from '../../support/command.ts';
+import { dvb, folder, poisson } from '../../support/helpers.ts';
 import { readCsv } from '../../support/processes.ts';
 
 const BEAM = dvb([{ count: 3, flows: [{ class: 'VBDC', traffic: poisson(500, 300) }] }], { duration: '3 s' });
@@ -33,14 +34,14 @@ function plan(schedulers, { scheduler = undefined, set = [], vary = [] } = {}) {
 const resolved = ({ runs }) => runs.map(({ job }) => job.scenario.scheduler);
 
 describe('a label', () => {
-  it('names each variant in the tables, the files and the report, and after a resume', () => {
+  it('names each variant in the tables, the files and the report, and after a resume', async () => {
     const dir = folder({ 's.json': BEAM, ...PLUGINS });
     const variants = [
       '{ use: declared.js, options: { most: 1 }, label: "one, at most" }',
       '{ use: declared.js, label: 9 }',
     ];
     const args = ['compare', 's.json', ...variants.flatMap((one) => ['--scheduler', one]), '--replications', '1'];
-    const first = damasim(dir, ...args, '--out', 'out');
+    const first = await command(dir, ...args, '--out', 'out');
     expect(first.stdout, first.stderr).toMatch(/^VBDC +one, at most .*\nVBDC +9 .*Difference from one, at most,/ms);
     for (const table of ['out/runs.csv', 'out/summary.csv'])
       expect([...new Set(readCsv(dir, table).map((row) => row.scheduler))]).toEqual(['one, at most', '9']);
@@ -48,7 +49,7 @@ describe('a label', () => {
     const [few, all] = readCsv(dir, 'out/runs.csv').map((row) => Number(row.throughputBps));
     expect(few / all).toBeCloseTo(0.3, 1);
     expect(readFileSync(join(dir, 'out/report.html'), 'utf8')).toMatch(/<text[^>]*>one, at most</);
-    const again = damasim(dir, ...args, '--out', 'out');
+    const again = await command(dir, ...args, '--out', 'out');
     expect([again.stdout, again.stderr]).toEqual([first.stdout, expect.stringContaining('Resuming with 2 of 2 runs')]);
   });
 

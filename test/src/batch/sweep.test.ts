@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
+import { command } from '../../support/command.ts';
 import { damasim, dvb, expectWithin, folder, mean, poisson, root } from '../../support/helpers.ts';
 import { contents, linesOf, readCsv, shell, startDamasim, WAIT, witness } from '../../support/processes.ts';
 
@@ -13,16 +14,16 @@ const BEAM = dvb(
 );
 const TWO = ['--scheduler', 'coupled', '--scheduler', 'strict-priority'];
 
-function succeed(dir, ...args) {
-  const outcome = damasim(dir, ...args);
+async function succeed(dir, ...args) {
+  const outcome = await command(dir, ...args);
   expect(outcome.status, outcome.stderr).toBe(0);
   return outcome;
 }
 
 describe('compare', () => {
-  it('gives the means and paired differences of runs that share their traffic', () => {
+  it('gives the means and paired differences of runs that share their traffic', async () => {
     const dir = folder({ 's.json': BEAM });
-    const { stdout } = succeed(dir, 'compare', 's.json', ...TWO, '--replications', '4', '--out', 'out');
+    const { stdout } = await succeed(dir, 'compare', 's.json', ...TWO, '--replications', '4', '--out', 'out');
     const runs = readCsv(dir, 'out/runs.csv');
     expect(runs).toHaveLength(2 * 4 * 2);
     const column = (scheduler, metric) =>
@@ -52,20 +53,31 @@ describe('compare', () => {
     expect(stdout).toMatch(/^VBDC +coupled +[\d.]+ ± [\d.]+ +[\d.]+ ± [\d.]+ !/m);
 
     const last = runs.at(-1);
-    const alone = succeed(dir, 'run', 's.json', '--scheduler', last.scheduler, '--set', 'replication=3', '--json');
+    const alone = await succeed(
+      dir,
+      'run',
+      's.json',
+      '--scheduler',
+      last.scheduler,
+      '--set',
+      'replication=3',
+      '--json',
+    );
     expect(readFileSync(join(dir, 'out', last.result), 'utf8')).toBe(alone.stdout);
   });
 
-  it('finds no difference between a scheduler and itself, and one run gives no interval', () => {
+  it('finds no difference between a scheduler and itself, and one run gives no interval', async () => {
     const dir = folder({ 's.json': BEAM });
     const twice = ['compare', 's.json', '--scheduler', 'coupled', '--scheduler', '{ use: coupled }', '--json'];
-    const pairs = JSON.parse(succeed(dir, ...twice, '--replications', '2').stdout).summary.filter((row) => row.pairs);
+    const pairs = JSON.parse(
+      (await succeed(dir, ...twice, '--replications', '2', '--jobs', '1')).stdout,
+    ).summary.filter((row) => row.pairs);
     expect(new Set(pairs.map((row) => `${row.difference} ${row.significant}`))).toEqual(new Set(['0 false']));
-    const { stdout } = succeed(dir, 'compare', 's.json', ...TWO, '--replications', '1');
+    const { stdout } = await succeed(dir, 'compare', 's.json', ...TWO, '--replications', '1', '--jobs', '1');
     expect(stdout).not.toMatch(/[±*]|NaN/);
   });
 
-  it('counts the runs that had a delay to measure', () => {
+  it('counts the runs that had a delay to measure', async () => {
     const dir = folder({
       's.json': BEAM,
       'p.js': `export default (_, context) => {
@@ -73,7 +85,17 @@ describe('compare', () => {
         return { allocate: (frame) => lazy || frame.demands.forEach((demand) => frame.grant(demand, 9)) };
       };`,
     });
-    const { stdout, stderr } = succeed(dir, 'compare', 's.json', '--scheduler', './p.js', '--out', 'out');
+    const { stdout, stderr } = await succeed(
+      dir,
+      'compare',
+      's.json',
+      '--scheduler',
+      './p.js',
+      '--jobs',
+      '1',
+      '--out',
+      'out',
+    );
     const served = readCsv(dir, 'out/runs.csv').filter((row) => row.class === 'RBDC' && row['packets.delivered'] > 0);
     expect(stdout).toContain(`(n=${served.length})`);
     expect(stderr).toMatch(/warnings in 10 of 10 runs/);
@@ -81,7 +103,7 @@ describe('compare', () => {
 });
 
 describe('sweep', () => {
-  it('runs every combination, and writes the same bytes on any number of threads and in any folder', () => {
+  it('runs every combination, and writes the same bytes on any number of threads and in any folder', async () => {
     const files = {
       's.json': BEAM,
       // State at the top of a plugin would show in the order of the runs, if it lasted.
@@ -102,7 +124,8 @@ describe('sweep', () => {
     const vary = ['--vary', 'load=0.5,1', '--vary', 'link.propagation=50ms..0.25s:200ms'];
     const [one, three] = ['1', '3'].map((jobs) => {
       const dir = folder(files);
-      const { stdout } = succeed(dir, ...args, ...vary, '--jobs', jobs);
+      const { status, stdout, stderr } = damasim(dir, ...args, ...vary, '--jobs', jobs);
+      expect(status, stderr).toBe(0);
       return { stdout, files: contents(join(dir, 'out')), dir };
     });
     expect(three.files).toEqual(one.files);
@@ -115,13 +138,13 @@ describe('sweep', () => {
       expect([scenario.load, scenario.link.propagation]).toEqual([Number(row.load), row['link.propagation']]);
     }
     rmSync(join(one.dir, 'out/report.html'));
-    succeed(one.dir, 'report', 'out');
+    await succeed(one.dir, 'report', 'out');
     expect(contents(join(one.dir, 'out'))).toEqual(one.files);
   });
 
-  it('varies an option of the schedulers that have it, and runs the others once', () => {
+  it('varies an option of the schedulers that have it, and runs the others once', async () => {
     const dir = folder({ 's.json': BEAM });
-    const { stderr } = succeed(
+    const { stderr } = await succeed(
       dir,
       'sweep',
       's.json',
@@ -147,10 +170,10 @@ describe('sweep', () => {
     [['--vary', 'load=1', '--jobs', 'many'], /--jobs many: expected a whole number/],
     [['--vary', 'load=1', '--queue', 'localhost'], /--queue: expected redis:/],
     [[], /--vary/],
-  ])('refuses %j before it runs or writes anything', (args, cause) => {
+  ])('refuses %j before it runs or writes anything', async (args, cause) => {
     const dir = folder({ 's.json': BEAM });
     writeFileSync(join(dir, 'p.js'), witness(dir));
-    const { status, stderr } = damasim(dir, 'sweep', 's.json', '--scheduler', './p.js', '--out', 'out', ...args);
+    const { status, stderr } = await command(dir, 'sweep', 's.json', '--scheduler', './p.js', '--out', 'out', ...args);
     expect([status, stderr]).toEqual([2, expect.stringMatching(cause)]);
     expect(readdirSync(dir)).toEqual(['p.js', 's.json']);
   });
@@ -197,30 +220,30 @@ describe('a folder', () => {
     first.kill(signal);
     const { stderr } = await first.ended;
     if (signal === 'SIGINT') expect(stderr).toMatch(/3 of 6 runs saved in out; the same command resumes/);
-    expect(succeed(dir, 'report', 'out').stderr).toMatch(/3 of its runs have no result/);
+    expect((await succeed(dir, 'report', 'out')).stderr).toMatch(/3 of its runs have no result/);
 
     rmSync(join(dir, 'hold'));
     writeFileSync(join(dir, 'out/results', `${saved()[0]}.99999999.damasim-draft`), '{');
-    succeed(dir, ...COMMAND, '--out', 'out');
+    await succeed(dir, ...COMMAND, '--out', 'out');
     const started = linesOf(join(dir, 'started.log'));
     expect(started).toHaveLength(7);
     expect(started[4]).toBe(started[3]);
-    succeed(dir, ...COMMAND, '--out', 'whole');
+    await succeed(dir, ...COMMAND, '--out', 'whole');
     expect(contents(join(dir, 'out'))).toEqual(contents(join(dir, 'whole')));
   });
 
   it('resumes after a write that fails, and runs a damaged result again', () => {
     const dir = folder({ 's.json': BEAM });
-    const command = 'damasim sweep s.json --vary terminals.t0.count=1,200 --replications 1 --jobs 1 --out';
+    const line = 'damasim sweep s.json --vary terminals.t0.count=1,200 --replications 1 --jobs 1 --out';
     // A result with 200 terminals is longer than the 50 kB that this lets a file be.
-    const { status, stderr } = shell(dir, `ulimit -f 50; ${command} out`);
+    const { status, stderr } = shell(dir, `ulimit -f 50; ${line} out`);
     expect([status, stderr]).toEqual([1, expect.stringMatching(/cannot write out.results.*\n1 of 2 runs saved/)]);
     const [saved, ...others] = readdirSync(join(dir, 'out/results'));
     expect(others).toEqual([]);
-    expect(shell(dir, `${command} out`).stderr).toMatch(/Resuming with 1 of 2/);
+    expect(shell(dir, `${line} out`).stderr).toMatch(/Resuming with 1 of 2/);
     const whole = contents(join(dir, 'out'));
     writeFileSync(join(dir, 'out/results', saved), whole[`results/${saved}`].slice(0, 900));
-    expect(shell(dir, `${command} out`).stderr).toMatch(/Resuming with 1 of 2/);
+    expect(shell(dir, `${line} out`).stderr).toMatch(/Resuming with 1 of 2/);
     expect(contents(join(dir, 'out'))).toEqual(whole);
   });
 
@@ -271,24 +294,24 @@ describe('a folder', () => {
 
   it.each(['runs.csv', 'summary.csv', 'report.html', 'sweep.json', 'plots/01-mine.svg'])(
     "keeps a user's own %s",
-    (file) => {
+    async (file) => {
       const mine = { [file]: 'scheduler,class,replication,mine' };
       const dir = folder({ 's.json': BEAM, [`out/${file}`]: mine[file] });
-      const { status, stderr } = damasim(dir, 'compare', 's.json', '--out', 'out');
+      const { status, stderr } = await command(dir, 'compare', 's.json', '--out', 'out');
       expect([status, stderr]).toEqual([2, expect.stringContaining(`${file}: this file is not a result of damasim`)]);
       expect(contents(join(dir, 'out'))).toEqual(mine);
     },
   );
 
-  it('is for one run or for a sweep, and other files may lie in it', () => {
+  it('is for one run or for a sweep, and other files may lie in it', async () => {
     const dir = folder({ 's.json': BEAM, 'many/results/notes.json': 'mine', 'many/plots/sketch.svg': 'mine' });
-    succeed(dir, 'run', 's.json', '--out', 'one');
-    succeed(dir, 'compare', 's.json', '--replications', '1', '--out', 'many');
+    await succeed(dir, 'run', 's.json', '--out', 'one');
+    await succeed(dir, 'compare', 's.json', '--replications', '1', '--out', 'many');
     expect(contents(join(dir, 'many'))).toMatchObject({ 'results/notes.json': 'mine', 'plots/sketch.svg': 'mine' });
-    expect(damasim(dir, 'run', 's.json', '--out', 'many').stderr).toMatch(/holds a sweep/);
-    expect(damasim(dir, 'compare', 's.json', '--out', 'one').stderr).toMatch(/holds a single run/);
+    expect((await command(dir, 'run', 's.json', '--out', 'many')).stderr).toMatch(/holds a sweep/);
+    expect((await command(dir, 'compare', 's.json', '--out', 'one')).stderr).toMatch(/holds a single run/);
     mkdirSync(join(dir, 'none'));
-    expect(damasim(dir, 'report', 'none')).toMatchObject({
+    expect(await command(dir, 'report', 'none')).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/found no result.json/),
     });

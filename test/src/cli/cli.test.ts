@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
+import { command } from '../../support/command.ts';
 import { cbr, cbrAt, damasim, dvb, folder, root, wimax } from '../../support/helpers.ts';
 import { contents } from '../../support/processes.ts';
 
@@ -13,8 +14,8 @@ const busy = (make, name, kbps) =>
 const BEAM = busy(dvb, 'VBDC', 300);
 const read = (...parts) => readFileSync(join(...parts), 'utf8');
 
-function json(cwd, ...args) {
-  const { status, stdout, stderr } = damasim(cwd, 'run', ...args, '--json');
+async function json(cwd, ...args) {
+  const { status, stdout, stderr } = await command(cwd, 'run', ...args, '--json');
   expect(status, stderr).toBe(0);
   return JSON.parse(stdout);
 }
@@ -29,9 +30,9 @@ describe('run', () => {
     expect(stderr).toMatch(/^warning: .*link is full/);
   });
 
-  it('takes flags over the file, and names the flag that is wrong', () => {
+  it('takes flags over the file, and names the flag that is wrong', async () => {
     const dir = folder({ 's.json': BEAM });
-    const { scenario } = json(
+    const { scenario } = await json(
       dir,
       's.json',
       '--seed',
@@ -42,7 +43,7 @@ describe('run', () => {
       'terminals.t1.count=3',
     );
     expect([scenario.seed, scenario.scheduler.use, scenario.terminals[1].count]).toEqual([7, 'round-robin', 3]);
-    expect(damasim(dir, 'run', 's.json', '--set', 'link.carrier=2', '--seed', 'x')).toMatchObject({
+    expect(await command(dir, 'run', 's.json', '--set', 'link.carrier=2', '--seed', 'x')).toMatchObject({
       status: 2,
       stdout: '',
       stderr: expect.stringMatching(
@@ -66,7 +67,7 @@ describe('run', () => {
     expect(stderr).not.toMatch(/^\s+at /m);
   });
 
-  it('writes a folder whose scenario runs again, with no path of this machine in it', () => {
+  it('writes a folder whose scenario runs again, with no path of this machine in it', async () => {
     const scenario = dvb([
       { name: '=cmd', flows: [{ class: 'VBDC', traffic: { type: 'trace', file: 'data/t.csv' } }] },
     ]);
@@ -75,11 +76,11 @@ describe('run', () => {
       'in/data/t.csv': '0,200\n1,300',
       'mine.mjs': read(root, 'scenarios/plugins/longest-wait.mjs'),
     });
-    const first = json(dir, 'in/s.json', '--scheduler', './mine.mjs', '--out', 'a/b');
+    const first = await json(dir, 'in/s.json', '--scheduler', './mine.mjs', '--out', 'a/b');
     expect(first.scenario.scheduler.use).toBe('../mine.mjs');
     expect(JSON.parse(read(dir, 'a/b/result.json'))).toEqual(first);
     for (const text of Object.values(contents(join(dir, 'a/b')))) expect(text).not.toContain(dir);
-    expect(json(dir, 'a/b/scenario.yaml').flows).toEqual(first.flows);
+    expect((await json(dir, 'a/b/scenario.yaml')).flows).toEqual(first.flows);
     const [row] = parse(read(dir, 'a/b/flows.csv'), { columns: true });
     expect(row).toMatchObject({
       terminal: "'=cmd",
@@ -88,12 +89,14 @@ describe('run', () => {
     });
   });
 
-  it('replaces its own files and no others', () => {
+  it('replaces its own files and no others', async () => {
     const dir = folder({ 's.json': BEAM, 'theirs/flows.csv': 'mine' });
-    json(dir, 's.json', '--out', 'out');
-    json(dir, 's.json', '--out', 'out');
-    expect(damasim(dir, 'run', 'out/scenario.yaml', '--out', 'out').status).toBe(2);
-    expect(damasim(dir, 'run', 's.json', '--out', 'theirs').stderr).toMatch(/flows.csv: this file is not a result/);
+    await json(dir, 's.json', '--out', 'out');
+    await json(dir, 's.json', '--out', 'out');
+    expect((await command(dir, 'run', 'out/scenario.yaml', '--out', 'out')).status).toBe(2);
+    expect((await command(dir, 'run', 's.json', '--out', 'theirs')).stderr).toMatch(
+      /flows.csv: this file is not a result/,
+    );
     expect(read(dir, 'theirs/flows.csv')).toBe('mine');
   });
 });
@@ -110,23 +113,28 @@ describe('plugins', () => {
       'a b#/p.ts',
       `import { createSlotRounder } from 'damasim';\nimport { fairShare } from 'damasim/decomposition';\nexport default function (options) { createSlotRounder(); fairShare({ weight: [], limits: [] }); ${BODY} }`,
     ],
-  ])('%s loads from any folder, with its options', (file, code) => {
+  ])('%s loads from any folder, with its options', async (file, code) => {
     const dir = folder({
       [`in/${file}`]: code,
       'in/s.json': { ...BEAM, warmup: '1 s', scheduler: { use: `./${file}`, options: { slots: 1 } } },
     });
-    const result = json(dir, 'in/s.json');
+    const result = await json(dir, 'in/s.json');
     expect([result.scheduler.name, result.link.grantedShare]).toEqual(['p', 0.4]);
   });
 
-  it.each([BEAM, busy(wimax, 'rtPS', 3000)])('the shipped ones change the outcome on $link.protocol', (scenario) => {
-    const dir = folder({ 's.json': scenario });
-    const [fair, greedy, patient] = ['coupled', 'best-channel-first.ts', 'longest-wait.mjs'].map((name) =>
-      json(dir, 's.json', '--scheduler', name.includes('.') ? join(root, 'scenarios/plugins', name) : name),
-    );
-    expect(greedy.classes[0].throughputBps).toBeGreaterThan(1.1 * fair.classes[0].throughputBps);
-    expect(patient.classes[0].throughputBps).toBeLessThan(fair.classes[0].throughputBps);
-  });
+  it.each([BEAM, busy(wimax, 'rtPS', 3000)])(
+    'the shipped ones change the outcome on $link.protocol',
+    async (scenario) => {
+      const dir = folder({ 's.json': scenario });
+      const [fair, greedy, patient] = await Promise.all(
+        ['coupled', 'best-channel-first.ts', 'longest-wait.mjs'].map((name) =>
+          json(dir, 's.json', '--scheduler', name.includes('.') ? join(root, 'scenarios/plugins', name) : name),
+        ),
+      );
+      expect(greedy.classes[0].throughputBps).toBeGreaterThan(1.1 * fair.classes[0].throughputBps);
+      expect(patient.classes[0].throughputBps).toBeLessThan(fair.classes[0].throughputBps);
+    },
+  );
 
   it('one that throws ends the run with its name, the frame and its own stack', () => {
     const code = `export default () => ({\n  name: 'mine',\n  allocate(frame: any) {\n    if (frame.index === 5) throw new Error('boom');\n  },\n});`;
@@ -145,8 +153,8 @@ describe('plugins', () => {
     ['export const x = 1;', /default export/],
     ['export default { allocate() {} };', /must be a function/],
     ['export default function ( {', /p\.ts:1:\d+/],
-  ])('%j is bad input', (code, message) => {
-    const { status, stderr } = damasim(
+  ])('%j is bad input', async (code, message) => {
+    const { status, stderr } = await command(
       folder({ 's.json': BEAM, 'p.ts': code }),
       'run',
       's.json',
@@ -157,9 +165,9 @@ describe('plugins', () => {
   });
 });
 
-it('check prints the capacity, the reservations and the load', () => {
+it('check prints the capacity, the reservations and the load', async () => {
   const scenario = dvb([{ count: 3, flows: [{ class: 'CRA', traffic: cbr(200, 20) }] }], { link: { carriers: 2 } });
-  const { status, stdout } = damasim(folder({ 's.json': scenario }), 'check', 's.json');
+  const { status, stdout } = await command(folder({ 's.json': scenario }), 'check', 's.json');
   expect(status).toBe(0);
   // 20 slots of 96 B in 26.5 ms, and three flows of 3.3125 slots.
   expect(stdout).toMatch(
@@ -167,22 +175,22 @@ it('check prints the capacity, the reservations and the load', () => {
   );
 });
 
-it('init writes an example that runs with its plugin, and never replaces it', () => {
+it('init writes an example that runs with its plugin, and never replaces it', async () => {
   const dir = folder();
-  expect(damasim(dir, 'init', 'wimax-pmp').status).toBe(0);
-  expect(json(dir, 'wimax-pmp.yaml', '--scheduler', './best-channel-first.ts').scheduler.name).toBe(
+  expect((await command(dir, 'init', 'wimax-pmp')).status).toBe(0);
+  expect((await json(dir, 'wimax-pmp.yaml', '--scheduler', './best-channel-first.ts')).scheduler.name).toBe(
     'best-channel-first',
   );
-  expect(damasim(dir, 'init', 'wimax-pmp')).toMatchObject({
+  expect(await command(dir, 'init', 'wimax-pmp')).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/exists already/),
   });
-  expect(damasim(dir, 'init').stdout).toMatch(/Kept your best-channel-first.ts/);
-  expect(damasim(dir, 'init', 'dvb-rsc').stderr).toMatch(/did you mean "dvb-rcs"/);
+  expect((await command(dir, 'init')).stdout).toMatch(/Kept your best-channel-first.ts/);
+  expect((await command(dir, 'init', 'dvb-rsc')).stderr).toMatch(/did you mean "dvb-rcs"/);
 });
 
-it('list shows what there is to choose from', () => {
-  const { stdout } = damasim(root, 'list');
+it('list shows what there is to choose from', async () => {
+  const { stdout } = await command(root, 'list');
   for (const word of [
     'symbolRate',
     '64qam-3/4',

@@ -2,7 +2,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ARP, ipv4, ipv6, LINKS, LONG_LINKS, pcap, pcapng, read } from '../../support/captures.ts';
-import { damasim, dvb, folder, record, runs } from '../../support/helpers.ts';
+import { command } from '../../support/command.ts';
+import { dvb, folder, record, runs } from '../../support/helpers.ts';
 
 const [, ethernet] = LINKS.ethernet;
 const file = (write, frames, options) => Buffer.concat(write(frames, options));
@@ -240,7 +241,7 @@ describe('a filter', () => {
       Array.from({ length: 12 }, (_, at) => [at, 101 + (at % 6)]),
     );
     // 416 B in each 6 ms.
-    expect(damasim(baseDir, 'check', 's.json').stdout).toContain(
+    expect((await command(baseDir, 'check', 's.json')).stdout).toContain(
       'c.pcap: 4 records, 416 B over 5 ms, 554.7 kbit/s; skipped 2 filtered out\n',
     );
   });

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
+import { command } from '../../support/command.ts';
 import {
   cbr,
   cbrAt,
-  damasim,
   dvb,
   expectBetween,
   expectWithin,
@@ -19,10 +19,10 @@ import {
 } from '../../support/helpers.ts';
 import { contents, readCsv } from '../../support/processes.ts';
 
-function runInto(scenario, ...args) {
+async function runInto(scenario, ...args) {
   const dir = folder({ 's.json': scenario });
-  const [command = 'run', ...flags] = args;
-  const { status, stderr } = damasim(dir, command, 's.json', ...flags, '--out', 'out');
+  const [verb = 'run', ...flags] = args;
+  const { status, stderr } = await command(dir, verb, 's.json', ...flags, '--out', 'out');
   expect(status, stderr).toBe(0);
   return join(dir, 'out');
 }
@@ -46,10 +46,10 @@ const TREE = mesh(
 );
 
 describe("a run's plots", () => {
-  it('show what arithmetic says of an overloaded link and a fade', () => {
+  it('show what arithmetic says of an overloaded link and a fade', async () => {
     const flows = [{ class: 'VBDC', buffer: '10 MB', traffic: cbrAt(1000, 800) }];
     const faded = { count: 2, channel: step('12 dB', 6, '30 dB') };
-    const out = runInto(dvb([{ flows }, faded], { duration: '12 s', warmup: '2 s', link: { carriers: 1 } }));
+    const out = await runInto(dvb([{ flows }, faded], { duration: '12 s', warmup: '2 s', link: { carriers: 1 } }));
     const { binS, classes, modes, bursts, percents } = readJson(out, 'plots.json');
     const [series] = classes;
     const [result] = readJson(out, 'result.json').classes;
@@ -75,17 +75,17 @@ describe("a run's plots", () => {
     ]);
   });
 
-  it('leave the result as it is, and are drawn again from the folder', () => {
-    const out = runInto(TREE, 'run', '--set', 'seed=1');
+  it('leave the result as it is, and are drawn again from the folder', async () => {
+    const out = await runInto(TREE, 'run', '--set', 'seed=1');
     const files = contents(out);
     expect(files['report.html']).toContain('--set seed=1');
-    expect(files['result.json']).toBe(damasim(out, 'run', '../s.json', '--json').stdout);
+    expect(files['result.json']).toBe((await command(out, 'run', '../s.json', '--json')).stdout);
     expect(JSON.parse(files['plots.json']).tree).toEqual([
       { name: 'relay', count: 1, parent: -1 },
       { name: 't1', count: 3, parent: 0 },
       { name: 't2', count: 1, parent: 0 },
     ]);
-    expect(damasim(out, 'report', '.').status).toBe(0);
+    expect((await command(out, 'report', '.')).status).toBe(0);
     expect(contents(out)).toEqual(files);
     for (const [text, cause] of [
       [files['result.json'].slice(0, 500), /result.json: this file is damaged/],
@@ -93,21 +93,21 @@ describe("a run's plots", () => {
       [files['result.json'].replace('"classes"', '"other"'), /lack fields/],
     ]) {
       writeFileSync(join(out, 'result.json'), text);
-      expect(damasim(out, 'report', '.')).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
+      expect(await command(out, 'report', '.')).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
     }
   });
 
   it.each([
     ['is shorter than a frame', { duration: '1 ms' }, {}],
     ['makes no packet', {}, { start: '1 h' }],
-  ])('hold no NaN for a run that %s', (_, top, more) => {
-    const out = runInto(dvb([{ flows: [{ class: 'VBDC', traffic: cbr(200, 20, more) }] }], top));
+  ])('hold no NaN for a run that %s', async (_, top, more) => {
+    const out = await runInto(dvb([{ flows: [{ class: 'VBDC', traffic: cbr(200, 20, more) }] }], top));
     expect(readFileSync(join(out, 'report.html'), 'utf8')).not.toMatch(/NaN|undefined|Infinity/);
   });
 
-  it('stay under 5 MB with 10,000 terminals', () => {
+  it('stay under 5 MB with 10,000 terminals', async () => {
     const crowd = { name: 'n'.repeat(60), count: 10_000, flows: [{ class: 'VBDC', traffic: poisson(500, 30) }] };
-    const out = runInto(dvb([crowd], { duration: '1.5 s', link: { carriers: 900 } }));
+    const out = await runInto(dvb([crowd], { duration: '1.5 s', link: { carriers: 900 } }));
     expectBetween(statSync(join(out, 'report.html')).size, 1e5, 5e6);
   });
 });
@@ -158,7 +158,7 @@ describe.skipIf(!inject('chromium'))('in a browser', () => {
   }
 
   it('a run has its table first, and every plot, with units', async () => {
-    const page = await open(join(runInto(TREE), 'report.html'));
+    const page = await open(join(await runInto(TREE), 'report.html'));
     expect(await page.locator('.setup + div td.name').allTextContents()).toEqual(['UGS', 'rtPS']);
     expect(await page.locator('figcaption b').allTextContents()).toEqual([
       ...['The way of a typical packet', 'The parts of the delay'],
@@ -174,7 +174,7 @@ describe.skipIf(!inject('chromium'))('in a browser', () => {
   it('a sweep has a line and error bars for each scheduler, in its own colour throughout', async () => {
     const cell = wimax([{ count: 4, flows: [{ class: 'rtPS', traffic: poisson(500, 300) }] }], { duration: '1 s' });
     const schedulers = ['--scheduler', 'coupled', '--scheduler', 'round-robin', '--replications', '3'];
-    const out = runInto(
+    const out = await runInto(
       cell,
       'sweep',
       ...schedulers,
@@ -218,7 +218,7 @@ describe.skipIf(!inject('chromium'))('in a browser', () => {
     const vary = ['--vary', `description=a,${JSON.stringify(name)}`, '--replications', '2'];
     for (const args of [['run'], ['compare', '--replications', '2'], ['sweep', ...vary]]) {
       const out = join(dir, args[0]);
-      expect(damasim(dir, ...args, 's.json', '--scheduler', './p.js', '--out', out).status).toBe(0);
+      expect((await command(dir, ...args, 's.json', '--scheduler', './p.js', '--out', out)).status).toBe(0);
       expect(await (await open(join(out, 'report.html'))).locator('body').innerText()).toContain(name.slice(0, -1));
       const files = contents(out);
       const named = Object.keys(files).filter((file) => file.endsWith('.svg') && files[file].includes('img'));

@@ -5,7 +5,8 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, inject, it } from 'vitest';
 import { openTrace } from '../../../src/result/trace-output.ts';
 import { ipv4, LINKS, LONG_LINKS, pcap, pcapng, read } from '../../support/captures.ts';
-import { cbr, damasim, dvb, folder, record } from '../../support/helpers.ts';
+import { command } from '../../support/command.ts';
+import { cbr, dvb, folder, record } from '../../support/helpers.ts';
 
 const NAMES = ['t.pcap', 't.pcapng', 't.pcap.gz', 'T.PCAPNG.GZ'];
 
@@ -106,7 +107,7 @@ describe('--trace to a capture', () => {
     const flows = [cbr(200, 20), cbr(90, 30)].map((traffic, at) => ({ name: `f${at}`, class: 'CRA', traffic }));
     const scenario = dvb([{ name: 'v', count: 2, flows }], { duration: '2 s' });
     const dir = folder({ 's.json': scenario });
-    const { status, stderr } = damasim(dir, 'run', 's.json', '--trace', 't.pcap');
+    const { status, stderr } = await command(dir, 'run', 's.json', '--trace', 't.pcap');
     expect(status, stderr).toBe(0);
     const { packet } = await record(scenario);
     const wanted = packet.filter(({ terminal, bytes }) => terminal === 'v-2' && bytes === 90);

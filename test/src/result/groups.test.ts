@@ -7,8 +7,9 @@ import { metricFlags, resolveFigures } from '../../../src/batch/view.ts';
 import { simulate } from '../../../src/index.ts';
 import { rowsBy } from '../../../src/result/rows.ts';
 import { summarise } from '../../../src/result/summary.ts';
+import { command } from '../../support/command.ts';
 import { comparisonOf, resultWith, summaryOf } from '../../support/comparisons.ts';
-import { cbr, damasim, dvb, expectWithin, folder, poisson, record, root } from '../../support/helpers.ts';
+import { cbr, dvb, expectWithin, folder, poisson, record, root } from '../../support/helpers.ts';
 
 const web = { name: 'web', class: 'VBDC', traffic: poisson(500, 20) };
 const SITES = dvb(
@@ -79,7 +80,7 @@ describe('--by', () => {
     expect(summarise(old, 'flow').lines.join()).toContain('cannot be pooled');
   });
 
-  it('works on a sweep folder of release 0.1', () => {
+  it('works on a sweep folder of release 0.1', async () => {
     const dir = folder();
     cpSync(join(root, 'test/release/0.1/sweep'), dir, { recursive: true });
     const offered = () =>
@@ -88,7 +89,7 @@ describe('--by', () => {
         0,
       );
     const byClass = offered();
-    expect(damasim(dir, 'report', '.', '--by', 'terminals')).toMatchObject({
+    expect(await command(dir, 'report', '.', '--by', 'terminals')).toMatchObject({
       status: 0,
       stderr: expect.stringContaining('pooled'),
     });

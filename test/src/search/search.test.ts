@@ -7,8 +7,9 @@ import { searchJson } from '../../../src/search/answer.ts';
 import { furthestPass, nextPlace } from '../../../src/search/bisection.ts';
 import { figureIn, readRequirements } from '../../../src/search/requirement.ts';
 import { readRange, searchOf } from '../../../src/search/search.ts';
+import { command } from '../../support/command.ts';
 import { comparisonOf, resultWith } from '../../support/comparisons.ts';
-import { cbr, damasim, folder, root, runs } from '../../support/helpers.ts';
+import { cbr, folder, root, runs } from '../../support/helpers.ts';
 
 const NAMES = [{ terminals: [{ name: 'vsat', flows: [{ class: 'BE' }] }] }];
 
@@ -114,37 +115,40 @@ describe('the commands', () => {
     folder({ 's.json': { duration: '2 s', warmup: '0.2 s', link, terminals: [{ name: 'site', flows: [flow] }] } });
   const FEW = ['--replications', '2', '--jobs', '1'];
   const search = (dir, ...flags) =>
-    damasim(dir, 'search', 's.json', '--vary', 'terminals.site.count=4..8', ...FEW, ...flags);
+    command(dir, 'search', 's.json', '--vary', 'terminals.site.count=4..8', ...FEW, ...flags);
   const reserved = { name: 'call', class: 'fixed', minRate: '600 kbit/s', traffic: cbr(250, 10) };
 
-  it('search finds how many sources fill a link, resumes, and writes its report again', () => {
+  it('search finds how many sources fill a link, resumes, and writes its report again', async () => {
     // Each sends 250 B every 3 ms, or 666.7 kbit/s, so six fill the link. Of seven, a seventh is lost or left waiting.
     const dir = project({ name: 'data', class: 'demand', buffer: '5 kB', traffic: cbr(250, 3) });
     const flags = ['--require', 'data.lossShare < 1%', '--require', 'link.utilisation > 0.1', '--json', '--out', 'o'];
-    const first = search(dir, ...flags);
+    const first = await search(dir, ...flags);
     expect(JSON.parse(first.stdout)).toMatchObject({ value: 6, bindingAt: 7, binding: ['data.lossShare < 1%'] });
     rmSync(join(dir, 'o/results', readdirSync(join(dir, 'o/results'))[0]));
-    expect(search(dir, ...flags)).toMatchObject({ stdout: first.stdout, stderr: expect.stringContaining('Resuming') });
+    expect(await search(dir, ...flags)).toMatchObject({
+      stdout: first.stdout,
+      stderr: expect.stringContaining('Resuming'),
+    });
     rmSync(join(dir, 'o/search.json'));
-    expect(damasim(dir, 'report', 'o').status).toBe(0);
+    expect((await command(dir, 'report', 'o')).status).toBe(0);
     expect(readFileSync(join(dir, 'o/search.json'), 'utf8')).toBe(first.stdout);
     expect(readdirSync(join(dir, 'o/plots'))).toHaveLength(2);
   });
 
-  it('search counts reservations that do not fit as failing', () => {
+  it('search counts reservations that do not fit as failing', async () => {
     // 600 kbit/s is 3 slots of the 20.
-    const { stdout } = search(project(reserved), '--require', 'call.lossShare <= 0', '--json');
+    const { stdout } = await search(project(reserved), '--require', 'call.lossShare <= 0', '--json');
     expect(JSON.parse(stdout)).toMatchObject({ value: 6, binding: ['reservations'] });
   });
 
-  it('search names the nearest figure to one that does not exist', () => {
-    const { status, stderr } = search(project(reserved), '--require', 'call.delayMS.p95 < 1');
+  it('search names the nearest figure to one that does not exist', async () => {
+    const { status, stderr } = await search(project(reserved), '--require', 'call.delayMS.p95 < 1');
     expect([status, stderr]).toEqual([2, expect.stringContaining('did you mean "call.delayMs.p95"?')]);
   });
 
-  it('sweep marks a point that does not fit and goes on, unless none fits', () => {
+  it('sweep marks a point that does not fit and goes on, unless none fits', async () => {
     const sweep = (counts) =>
-      damasim(
+      command(
         project(reserved),
         'sweep',
         's.json',
@@ -154,9 +158,9 @@ describe('the commands', () => {
         'site/call.throughputBps',
         ...FEW,
       );
-    const { status, stdout, stderr } = sweep('7,6');
+    const { status, stdout, stderr } = await sweep('7,6');
     expect([status, stderr]).toEqual([0, expect.stringContaining('Nothing was run at terminals.site.count=7')]);
     expect(stdout).toMatch(/^7 .*does not fit\n6 .* 1200\.0 ± 0\.0$/m);
-    expect(sweep('7,8')).toMatchObject({ status: 2, stdout: '' });
+    expect(await sweep('7,8')).toMatchObject({ status: 2, stdout: '' });
   });
 });

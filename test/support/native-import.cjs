@@ -1,0 +1,2 @@
+// Vitest rewrites `import()` in the files that it loads. Node loads this one.
+module.exports = (url) => import(url);
