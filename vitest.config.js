@@ -16,7 +16,7 @@ const useBuild = {
   },
 };
 
-const SLOW = /(doc-blocks|invariants|relations|fingerprints|studies|tutorial|python-env|queue)\.test/;
+const SLOW = /(doc-blocks|invariants|relations|fingerprints|studies|tutorial|python-env|queue|sweep)\.test/;
 
 /** Vitest starts with the largest files. These are small and slow, and at the end they would leave the other cores idle. */
 class SlowFirst extends BaseSequencer {
@@ -29,7 +29,8 @@ export default defineConfig({
   plugins: [useBuild],
   test: {
     include: ['test/**/*.test.ts'],
-    testTimeout: 60_000,
+    testTimeout: 180_000,
+    tags: [{ name: 'long', description: 'Left out of `npm test`, and run by `npm run test:long`.' }],
     maxWorkers: '100%',
     // Files share a process, and so its loaded and compiled modules.
     isolate: false,

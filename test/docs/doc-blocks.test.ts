@@ -49,7 +49,8 @@ function complete(part) {
 async function runCommands(code, dir, skip) {
   // CI runs these itself, as they cannot run inside the tests.
   if (/^npm (test|install)/.test(code)) {
-    expect(page('.ci/run', '.ci/package')).toContain(code.startsWith('npm test') ? 'npm test' : '^npm install && ');
+    const lines = code.startsWith('npm test') ? code.trim().split('\n') : ['^npm install && '];
+    for (const line of lines) expect(page('.ci/run', '.ci/package')).toContain(line);
     return;
   }
   let queue = '';
@@ -65,7 +66,9 @@ async function runCommands(code, dir, skip) {
       return;
     }
   }
-  const { status, stderr } = shell(code.startsWith('npm run') ? root : dir, `QUEUE='${queue}'\n${commandsOf(code)}`);
+  // Only the exit status is checked, and the fingerprints run each example at its full length.
+  const brief = commandsOf(code).replace(/^damasim (sweep|compare) \S+/gm, '$& --set warmup=2s --set duration=8s');
+  const { status, stderr } = shell(code.startsWith('npm run') ? root : dir, `QUEUE='${queue}'\n${brief}`);
   expect(status, stderr).toBe(0);
 }
 
@@ -98,7 +101,7 @@ const BLOCKS = PAGES.filter((name) => name !== 'docs/tutorial.md')
   .flatMap(blocks)
   .filter(({ code }) => !isDrawing(code));
 
-it.for(BLOCKS)('$name, block $number', async ({ name, language, code }, { skip }) => {
+async function runBlock({ name, language, code }, { skip }) {
   const dir = project();
   if (name === 'docs/python.md' && !inject('python3')) skip();
   if (language === 'python') return runPython(code, dir);
@@ -112,4 +115,9 @@ it.for(BLOCKS)('$name, block $number', async ({ name, language, code }, { skip }
   }
   writeFileSync(join(dir, 'table.csv'), code);
   return expectToRun(dvb([{ flows: [{ ...FLOW, traffic: { type: 'trace', file: 'table.csv' } }] }]), dir);
-});
+}
+
+const startsCommand = ({ language }) => ['sh', 'python', 'text'].includes(language);
+
+it.for(BLOCKS.filter((block) => !startsCommand(block)))('$name, block $number', runBlock);
+it.for(BLOCKS.filter(startsCommand))('$name, block $number', { tags: 'long' }, runBlock);

@@ -5,7 +5,9 @@ import { folder } from '../support/helpers.ts';
 import { blocks, commandsOf } from '../support/pages.ts';
 import { shell } from '../support/processes.ts';
 
-it('the tutorial works step by step in one folder, and its last edit closes the gap on deadlines', () => {
+it('the tutorial works step by step in one folder, and its last edit closes the gap on deadlines', {
+  tags: 'long',
+}, () => {
   const dir = folder();
   // The first block installs the package, as .ci/package does.
   const [, ...steps] = blocks('docs/tutorial.md');
@@ -27,4 +29,4 @@ it('the tutorial works step by step in one folder, and its last edit closes the 
   const [before, after] = ranked.map((text) => Number(/^> \S+ +mine +([\d.]+)/m.exec(text)[1]));
   expect(after).toBeLessThan(before / 10);
   expect(ranked[1]).toMatch(/ earliest-deadline .* ties$/m);
-}, 180_000);
+});

@@ -72,7 +72,7 @@ it.each([
   expect(labels).not.toContain(absent);
 });
 
-describe.skipIf(!inject('chromium'))('in a browser', { timeout: 120_000 }, () => {
+describe.skipIf(!inject('chromium'))('in a browser', { tags: 'long' }, () => {
   let browser;
   beforeAll(async () => {
     browser = await chromium.launch({ executablePath: inject('chromium') });

@@ -19,6 +19,8 @@ import {
   withRequesters,
 } from '../support/random-scenarios.ts';
 
+const LONG = { tags: 'long', timeout: 3_600_000 };
+
 const flowKey = ({ terminal, flow }) => `${terminal}/${flow}`;
 const ns = (text) => parseQuantity(text, 'time');
 
@@ -227,24 +229,25 @@ describe.each([
 ])('random %s scenarios under a random scheduler', (_, withoutCalls) => {
   const scenarios = fc.oneof({ weight: 3, arbitrary: withoutCalls }, withCalls(withoutCalls));
 
-  it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, async () => {
-    await fc.assert(
-      fc.asyncProperty(scenarios, schedulers, async (scenario, scheduler) => {
-        const run = await record(scenario, { scheduler }).catch(skipIfOverbooked);
-        checkConservation(run);
-        checkAir(run);
-        checkRelays(run);
-        checkKnowledge(run);
-        checkRates(run);
-        // Listening changes nothing, and the same inputs give the same bytes.
-        expect(JSON.stringify(await simulate(scenario, { scheduler }))).toBe(JSON.stringify(run.result));
-        expect(JSON.parse(JSON.stringify(run.result))).toStrictEqual(run.result);
-      }),
-      { ...runs(25), endOnFailure: true },
-    );
+  const keepsAll = fc.asyncProperty(scenarios, schedulers, async (scenario, scheduler) => {
+    const run = await record(scenario, { scheduler }).catch(skipIfOverbooked);
+    checkConservation(run);
+    checkAir(run);
+    checkRelays(run);
+    checkKnowledge(run);
+    checkRates(run);
+    // Listening changes nothing, and the same inputs give the same bytes.
+    expect(JSON.stringify(await simulate(scenario, { scheduler }))).toBe(JSON.stringify(run.result));
+    expect(JSON.parse(JSON.stringify(run.result))).toStrictEqual(run.result);
   });
 
-  it('do so too with sources that answer to the link, or send in bursts', { timeout: 3_600_000 }, async () => {
+  it('conserve packets, share the air, respect delays and meet their rates', { timeout: 3_600_000 }, () =>
+    fc.assert(keepsAll, { ...runs(5), endOnFailure: true }),
+  );
+
+  it('do so in many more cases', LONG, () => fc.assert(keepsAll, { ...runs(100), endOnFailure: true }));
+
+  it('do so too with sources that answer to the link, or send in bursts', LONG, async () => {
     const sources = fc.constantFrom(
       { type: 'tcp', mss: '500 B' },
       {
@@ -282,11 +285,11 @@ describe.each([
         );
         expect(await simulate(scenario, { scheduler })).toStrictEqual(JSON.parse(JSON.stringify(run.result)));
       }),
-      { ...runs(20), endOnFailure: true },
+      { ...runs(30), endOnFailure: true },
     );
   });
 
-  it('do so too whatever their requesters ask for', { timeout: 3_600_000 }, async () => {
+  it('do so too whatever their requesters ask for', LONG, async () => {
     await fc.assert(
       fc.asyncProperty(withRequesters(scenarios), schedulers, async (given, scheduler) => {
         const scenario = { ...given, duration: '3 s' };
@@ -299,7 +302,7 @@ describe.each([
     );
   });
 
-  it('strand no packet once the sources have stopped', { timeout: 3_600_000 }, async () => {
+  it('strand no packet once the sources have stopped', LONG, async () => {
     await fc.assert(
       fc.asyncProperty(
         scenarios,
@@ -325,7 +328,7 @@ describe.each([
           expectNone(result.flows, ({ packets }) => packets.pending > 0);
         },
       ),
-      { ...runs(25), endOnFailure: true },
+      { ...runs(40), endOnFailure: true },
     );
   });
 });

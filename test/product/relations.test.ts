@@ -32,7 +32,7 @@ for (const [number, relation] of [order, recovery, draining, favours, reservatio
   describe(relation.title, { timeout: 36_000_000 }, () => {
     it.each(Object.entries(relation.known))('in %s', (_, known) => check({ findFault: relation.findFault }, known));
 
-    it.each(builtIn.map((name, index) => [name, index]))('under %s', async (scheduler, index) => {
+    it.each(builtIn.map((name, index) => [name, index]))('under %s', { tags: 'long' }, async (scheduler, index) => {
       // A scheduler meets one link in each relation, and so every link in two of them. A larger scale goes round the links.
       for (let turn = 0; turn < runs(1).numRuns; turn++) {
         const plain = LINKS[(number + index + turn) % LINKS.length];

@@ -13,11 +13,13 @@ describe.skipIf(!inject('python3'))('damasim.py', () => {
     expect(status, stderr).toBe(0);
   };
 
-  it.each(['Contract', 'Figures', 'Endings'])('%s, with the standard library alone', (tests) =>
+  it('Contract, with the standard library alone', () => runTests('python3', 'nothing', 'Contract'));
+
+  it.each(['Figures', 'Endings'])('%s, with the standard library alone', { tags: 'long' }, (tests) =>
     runTests('python3', 'nothing', tests),
   );
 
-  it.for(['numpy', 'gymnasium'])('Contract, with %s', (packages, { skip }) => {
+  it.for(['numpy', 'gymnasium'])('Contract, with %s', { tags: 'long' }, (packages, { skip }) => {
     // Debian's numpy serves only Debian's Python, which need not be the first on the PATH.
     const program = ['python3', '/usr/bin/python3'].find(
       (name) => python(name, root, ['-c', 'import numpy']).status === 0,
@@ -26,7 +28,9 @@ describe.skipIf(!inject('python3'))('damasim.py', () => {
     runTests(program, packages, 'Contract');
   });
 
-  it('init learning writes an example that beats equal weights on new seeds, even after a short training', () => {
+  it('init learning writes an example that beats equal weights on new seeds, even after a short training', {
+    tags: 'long',
+  }, () => {
     const dir = folder();
     expect(damasim(dir, 'init', 'learning').stdout).toContain('python3 train.py');
     const scenario = join(dir, 'learning.yaml');

@@ -9,16 +9,20 @@ const rows = readFileSync(join(root, 'docs/studies.md'), 'utf8')
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim()));
 
-it.each(Object.keys(studies))('a small %s bears out what the manual says reproduces', async (name) => {
-  const { findings, charts } = await studies[name](true);
-  const first = rows.findIndex((row) => row[1] === `\`${name}\``);
-  const verdictOf = (claim) => rows.slice(first).find((row) => row[2] === claim)?.[5];
-  expect(findings.length).toBeGreaterThan(0);
-  expect(
-    findings.filter(({ claim, holds }) => verdictOf(claim) !== '**no**' && !(holds && verdictOf(claim) === 'yes')),
-  ).toEqual([]);
-  for (const chart of charts) expect(toSvg(chart)).toMatch(/^<svg.*xmlns.*<path[^>]* d="M\d/s);
-});
+it.each(Object.keys(studies))(
+  'a small %s bears out what the manual says reproduces',
+  { tags: 'long' },
+  async (name) => {
+    const { findings, charts } = await studies[name](true);
+    const first = rows.findIndex((row) => row[1] === `\`${name}\``);
+    const verdictOf = (claim) => rows.slice(first).find((row) => row[2] === claim)?.[5];
+    expect(findings.length).toBeGreaterThan(0);
+    expect(
+      findings.filter(({ claim, holds }) => verdictOf(claim) !== '**no**' && !(holds && verdictOf(claim) === 'yes')),
+    ).toEqual([]);
+    for (const chart of charts) expect(toSvg(chart)).toMatch(/^<svg.*xmlns.*<path[^>]* d="M\d/s);
+  },
+);
 
 // Where a paper's figure is misprinted, these were recomputed apart from this code.
 it.each([

@@ -31,7 +31,7 @@ describe('coupled shares by columns as it does by objects', () => {
     ['DVB-RCS', dvbScenarios],
     ['WiMAX', wimaxScenarios],
     ['mesh', meshScenarios],
-  ])('on random %s scenarios', { timeout: 3_600_000 }, async (_, scenarios) => {
+  ])('on random %s scenarios', { tags: 'long', timeout: 3_600_000 }, async (_, scenarios) => {
     await fc.assert(
       fc.asyncProperty(scenarios, (given) =>
         expectSameAsPlugin({ ...given, duration: '2 s', warmup: '0 s' }, 'coupled'),

@@ -21,7 +21,10 @@ describe.each([
     fc.constantFrom('26.5 ms', '10 ms', '100 ms', '1 s'),
   );
 
-  it('gives the same bytes, and intervals that add up to the result', { timeout: 3_600_000 }, async () => {
+  it('gives the same bytes, and intervals that add up to the result', {
+    tags: 'long',
+    timeout: 3_600_000,
+  }, async () => {
     await fc.assert(
       fc.asyncProperty(scenarios, schedulers, fc.infiniteStream(step), async (given, scheduler, steps) => {
         const scenario = { ...given, duration: '3 s', warmup: '0 s' };

@@ -1,8 +1,10 @@
 /**
  * The built command, run inside the test's own process. Most of a short command's time goes on loading modules, and here they
- * are loaded already. A test of signals, of stack traces or of what threads print needs a real process: use `damasim`.
+ * are loaded already. `damasim` starts a real process, which a test needs for signals, stack traces and what threads print.
+ * So does one that compares the bytes of two plots, since Plot numbers its markers on through a process.
  */
 
+import nodeConsole from 'node:console';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -27,6 +29,7 @@ async function runNow(cwd, args) {
   const before = { cwd: process.cwd(), argv: process.argv, console, listeners: process.stdout.listeners('error') };
   try {
     process.chdir(cwd);
+    globalThis.console = nodeConsole;
     process.argv = [process.execPath, MAIN, ...args];
     // The query makes Node run this one module again.
     await nativeImport(`${pathToFileURL(MAIN)}?${process.hrtime.bigint()}`);

@@ -108,7 +108,10 @@ describe.each(METHODS)('%j', (options) => {
     expectClose(scaled(fairShare(inBits, few).x, 2 ** -20), fairShare(problem, few).x, 6);
   });
 
-  it('is always feasible, and never says that it has converged on a wrong answer', { timeout: 600_000 }, () => {
+  it('is always feasible, and never says that it has converged on a wrong answer', {
+    tags: 'long',
+    timeout: 600_000,
+  }, () => {
     const shapes = searches ? ['one', 'nested'] : ['one', 'nested', 'overlapping'];
     const any = fc.oneof(
       ...shapes.map((shape) => problems({ weights: [1e-2, 1, 1, 3, 1e3], alphas: [0.3, 1, 1, 2, 6], shape })),
@@ -122,7 +125,7 @@ describe.each(METHODS)('%j', (options) => {
         for (const [user, share] of exact.entries())
           expect(Math.abs(solution.x[user] - share)).toBeLessThanOrEqual(1e-4 * Math.max(1, share));
       }),
-      runs(slow ? 30 : 150),
+      runs(slow ? 60 : 300),
     );
   });
 });
@@ -161,18 +164,18 @@ describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
         for (const [user, share] of at(low).entries())
           expect(Math.abs(x[user] - share)).toBeLessThanOrEqual(1e-9 * Math.max(1, share));
       }),
-      runs(1500),
+      runs(3000),
     );
   });
 
-  it('for nested limits', () => {
+  it('for nested limits', { tags: 'long' }, () => {
     fc.assert(
       fc.property(problems({ weights, alphas: [0.2, 1, 1, 2, 5], shape: 'nested' }), (problem) => {
         const solution = fairShare(problem, { method });
         expect(solution).toMatchObject({ converged: true, fallback: false });
         expectOptimal(problem, solution, 1e-9);
       }),
-      runs(750),
+      runs(1500),
     );
   });
 
@@ -196,7 +199,7 @@ describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
 
 it.each([200, 0])(
   'coupled is exact for overlapping limits, with its fallback after %i iterations',
-  { timeout: 600_000 },
+  { tags: 'long', timeout: 600_000 },
   (fallbackAfter) => {
     fc.assert(
       fc.property(
@@ -207,12 +210,12 @@ it.each([200, 0])(
           expectOptimal(problem, solution, 1e-9);
         },
       ),
-      runs(fallbackAfter ? 200 : 1000),
+      runs(fallbackAfter ? 400 : 2000),
     );
   },
 );
 
-it('solves thousands of small limits that a few large ones cut across', () => {
+it('solves thousands of small limits that a few large ones cut across', { tags: 'long' }, () => {
   const users = [...Array(6000).keys()];
   const problem = {
     weight: users.map((user) => 1 + (user % 7)),

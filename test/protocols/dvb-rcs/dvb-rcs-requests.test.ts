@@ -40,7 +40,7 @@ describe('with a fifth of the signalling lost', () => {
     ['CRA', 0, 530],
     ['RBDC', 0.95 * 753, 1.05 * 753],
     ['VBDC', 530, 2 * 530 + 500],
-  ])('%s keeps up, with a queue that does not grow', async (name, leastMs, mostMs) => {
+  ])('%s keeps up, with a queue that does not grow', { tags: 'long' }, async (name, leastMs, mostMs) => {
     const flows = [{ class: name, traffic: cbr(200, 20, { stop: '200 s' }) }];
     const { result, packet } = await record(dvb([{ count: 5, flows }], { link, duration: '220 s' }));
     expect(result.classes[0].packets).toMatchObject({ dropped: 0, pending: 0 });

@@ -129,14 +129,18 @@ describe('delay', () => {
     expect(classes[0].queueDelayMs.max).toBeLessThan(583);
   });
 
-  it.each([0.2, 0.5, 0.8])('one cell a superframe at Poisson load %f queues for T / (2 (1 - load))', async (load) => {
-    const slotKbps = 320 / SUPERFRAME_MS;
-    const flows = [{ class: 'CRA', minRate: `${slotKbps} kbit/s`, traffic: poisson(40, load * slotKbps) }];
-    const { classes } = await simulate(
-      dvb([{ count: 24, flows }], { link: { timeslot: '1.06 ms' }, duration: '1500 s', warmup: '20 s' }),
-    );
-    expectWithin(classes[0].queueDelayMs.mean, SUPERFRAME_MS / (2 * (1 - load)), 0.03);
-  });
+  it.each([0.2, 0.5, 0.8])(
+    'one cell a superframe at Poisson load %f queues for T / (2 (1 - load))',
+    { tags: 'long' },
+    async (load) => {
+      const slotKbps = 320 / SUPERFRAME_MS;
+      const flows = [{ class: 'CRA', minRate: `${slotKbps} kbit/s`, traffic: poisson(40, load * slotKbps) }];
+      const { classes } = await simulate(
+        dvb([{ count: 24, flows }], { link: { timeslot: '1.06 ms' }, duration: '1500 s', warmup: '20 s' }),
+      );
+      expectWithin(classes[0].queueDelayMs.mean, SUPERFRAME_MS / (2 * (1 - load)), 0.03);
+    },
+  );
 
   it('takes a superframe each way even with no propagation', async () => {
     const flows = [{ class: 'VBDC', traffic: cbr(40, 503) }];

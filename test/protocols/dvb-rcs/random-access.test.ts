@@ -234,7 +234,7 @@ describe('first requests', () => {
     expect([await bursts(100), await bursts(5000)]).toEqual([1, 3]);
   });
 
-  it('jam a link whose granted slots would carry the crowd', async () => {
+  it('jam a link whose granted slots would carry the crowd', { tags: 'long' }, async () => {
     const run = (requests) => simulate(link({ requests, replicas: 1 }, [crowd(2000, 0.8, 'VBDC')], { warmup: '5 s' }));
     const [free, contended] = [await run(false), await run(true)];
     expectWithin(free.classes[0].throughputBps, free.classes[0].offeredBps, 0.05);
@@ -305,7 +305,7 @@ describe('beside other features', () => {
   });
 });
 
-it('explains the delays of random scenarios in parts that add up', { timeout: 3_600_000 }, async () => {
+it('explains the delays of random scenarios in parts that add up', { tags: 'long', timeout: 3_600_000 }, async () => {
   await fc.assert(
     fc.asyncProperty(randomAccessScenarios, schedulers, async (scenario, scheduler) => {
       const { groups } = await simulate(scenario, { scheduler, explain: true }).catch(skipIfOverbooked);

@@ -101,7 +101,7 @@ describe('in a sweep', () => {
   const alone = async (baseDir, rate) =>
     (await simulate(FILES['s.json'], { baseDir, set: { [`${PATH}.options.rate`]: rate } })).classes[0].throughputBps;
 
-  it('it is varied, and an edit of its file runs its points again and no others', async () => {
+  it('it is varied, and an edit of its file runs its points again and no others', { tags: 'long' }, async () => {
     const dir = folder(FILES);
     const sweep = async () => {
       const { status, stderr } = await command(dir, ...SWEEP, '--vary', `${PATH}=sns3,./steady.js`);
@@ -115,7 +115,7 @@ describe('in a sweep', () => {
     expect(throughputs(dir)[1]).toBe(await alone(folder(FILES), '40 kbit/s'));
   });
 
-  it.runIf(inject('redis-server'))('it travels to a worker that allows plugins', async () => {
+  it.runIf(inject('redis-server'))('it travels to a worker that allows plugins', { tags: 'long' }, async () => {
     const { url } = await startRedis();
     const dir = folder(FILES);
     const sweep = () => startDamasim(dir, ...SWEEP, ...RATES, '--queue', url).ended;

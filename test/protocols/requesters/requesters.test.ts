@@ -138,7 +138,7 @@ it.each([
   ['DVB-RCS', dvbScenarios],
   ['WiMAX', wimaxScenarios],
   ['mesh', meshScenarios],
-])('naming the default, or writing it as a plugin, changes no figure on %s', async (_, scenarios) => {
+])('naming the default, or writing it as a plugin, changes no figure on %s', { tags: 'long' }, async (_, scenarios) => {
   const requesterOf = (name, volume) =>
     ({ RBDC: 'rbdc', ertPS: 'grant-size', VBDC: volume, rtPS: volume, nrtPS: volume, BE: volume })[name];
   const withVolumes = (scenario, volume) => ({

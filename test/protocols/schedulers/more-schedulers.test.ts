@@ -50,22 +50,28 @@ describe.each(links)('on $name', ({ make, high, low, link, slow, fast, kbps, ove
     { count: 4, mode: fast, flows: [greedy({ priority: 1, ...second })] },
   ];
 
-  it.each(METHODS)('%j shares as coupled does, most with one iteration a frame', async ({ method, algorithm }) => {
-    const terminals = [
-      ...twoModes({ priority: 0.75 }),
-      { mode: slow, flows: [{ class: low, traffic: poisson(200, kbps / 30) }] },
-    ];
-    const exact = await run(terminals, 'coupled');
-    // Mean value cross has its default 20. Its shares are then a mean of 30 corners, each of which gives all to four of
-    // the nine flows, so they move in steps of (1 / 30) x (9 / 4) = 7.5%.
-    const within = method === 'mean-value-cross' ? 1.5 * 0.075 : 0.05;
-    const options = ['breakpoint', 'mean-value-cross'].includes(method) ? {} : { algorithm, iterationsPerFrame: 1 };
-    const result = await run(terminals, { use: method, options });
-    expect(result.scheduler.name).toBe(method);
-    expect(result.scheduler.iterations).toBeGreaterThan(0);
-    for (const [index, { throughputBps }] of exact.flows.entries())
-      expectWithin(result.flows[index].throughputBps, throughputBps, within);
-  });
+  let byCoupled;
+  it.each(METHODS)(
+    '%j shares as coupled does, most with one iteration a frame',
+    { tags: 'long' },
+    async ({ method, algorithm }) => {
+      const terminals = [
+        ...twoModes({ priority: 0.75 }),
+        { mode: slow, flows: [{ class: low, traffic: poisson(200, kbps / 30) }] },
+      ];
+      byCoupled ??= run(terminals, 'coupled');
+      const exact = await byCoupled;
+      // Mean value cross has its default 20. Its shares are then a mean of 30 corners, each of which gives all to four of
+      // the nine flows, so they move in steps of (1 / 30) x (9 / 4) = 7.5%.
+      const within = method === 'mean-value-cross' ? 1.5 * 0.075 : 0.05;
+      const options = ['breakpoint', 'mean-value-cross'].includes(method) ? {} : { algorithm, iterationsPerFrame: 1 };
+      const result = await run(terminals, { use: method, options });
+      expect(result.scheduler.name).toBe(method);
+      expect(result.scheduler.iterations).toBeGreaterThan(0);
+      for (const [index, { throughputBps }] of exact.flows.entries())
+        expectWithin(result.flows[index].throughputBps, throughputBps, within);
+    },
+  );
 
   it('deficit-round-robin shares bytes by priority, whatever the mode', async () => {
     expectWithin(ratio(await run(twoModes(), 'deficit-round-robin')), 1, 0.02);
@@ -116,7 +122,7 @@ describe.each(links)('on $name', ({ make, high, low, link, slow, fast, kbps, ove
   describe.each(['coupled', 'dual', 'bisection', 'strict-priority'])('under %s', (scheduler) => {
     const both = [{ count: 6, mode: slow, flows: [greedy({ class: high, priority: 9 }), greedy({ priority: 1 })] }];
 
-    it('a class keeps to its maxRate, and the other takes the rest', async () => {
+    it('a class keeps to its maxRate, and the other takes the rest', { tags: 'long' }, async () => {
       const free = await run(both, scheduler);
       const { classes, warnings } = await run(both, scheduler, {
         classLimits: [{ class: high, maxRate: `${kbps} kbit/s` }],
@@ -189,7 +195,9 @@ describe('a mesh that settles its prices by messages', async () => {
     expect(scheduler.unconvergedFrames).toBeGreaterThan(0);
   });
 
-  it('pays in delay for a slow method, and for the rounds that a fast one does not need', async () => {
+  it('pays in delay for a slow method, and for the rounds that a fast one does not need', {
+    tags: 'long',
+  }, async () => {
     const delayMs = async (...how) => (await run(...how)).classes[1].queueDelayMs.mean;
     const fast = await delayMs('coupled', 1);
     expect(await delayMs('bisection', 1)).toBeGreaterThan(2 * fast);

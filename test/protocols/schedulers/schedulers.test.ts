@@ -19,11 +19,10 @@ describe.each(links)('on $name', ({ make, low, link, slow, fast, kbps }) => {
 
   /** The link bytes granted to each entry after the warm-up. Throughput differs from them by each burst's headers. */
   async function granted(terminals, top = {}) {
-    const { grant } = await record(make(terminals, { link, duration: '40 s', ...top }));
-    const steady = groupBy(
-      grant.filter(({ timeNs }) => timeNs > 5e9),
-      ({ terminal }) => terminal.split('-')[0],
-    );
+    const grants = [];
+    const grant = (event) => event.timeNs > 5e9 && grants.push(event);
+    await simulate(make(terminals, { link, duration: '40 s', ...top }), { on: { grant } });
+    const steady = groupBy(grants, ({ terminal }) => terminal.split('-')[0]);
     return terminals.map((_, index) => sum(steady.get(`t${index}`).map(({ bytes }) => bytes)));
   }
 
@@ -33,7 +32,7 @@ describe.each(links)('on $name', ({ make, low, link, slow, fast, kbps }) => {
     expectWithin(bytes[2] / bytes[0], 3, 0.002);
   });
 
-  it('coupled follows them with many more flows than slots', async () => {
+  it('coupled follows them with many more flows than slots', { tags: 'long' }, async () => {
     const flow = (priority) => ({ class: low, priority, buffer: '10 kB', traffic: cbrAt(100, kbps / 50) });
     const terminals = [1, 3].map((priority) => ({ count: 300, mode: slow, flows: [flow(priority)] }));
     const result = await run(terminals, { duration: '100 s' });
@@ -50,7 +49,7 @@ describe.each(links)('on $name', ({ make, low, link, slow, fast, kbps }) => {
     [1, 2],
     [2, Math.SQRT2],
     [Infinity, 1],
-  ])('coupled with alpha %f gives the fast channel %f times the rate', async (alpha, ratio) => {
+  ])('coupled with alpha %f gives the fast channel %f times the rate', { tags: 'long' }, async (alpha, ratio) => {
     const terminals = [slow, fast].map((mode) => ({ count: 5, mode, flows: [greedy()] }));
     const bytes = await granted(terminals, { scheduler: { use: 'coupled', options: { alpha } } });
     expectWithin(bytes[1] / bytes[0], ratio, 0.002);

@@ -158,7 +158,7 @@ describe('a channel for each link', () => {
     expect(result.warnings.join()).toMatch(/link of relay t0 is full.*coreRate/);
   });
 
-  it('is within 3% of the optimum on random saturated trees', { timeout: 3_600_000 }, async () => {
+  it('is within 3% of the optimum on random saturated trees', { tags: 'long', timeout: 3_600_000 }, async () => {
     const node = fc.record({
       up: fc.nat(),
       mode: fc.constantFrom(...Object.keys(WIMAX_MODES)),
@@ -187,15 +187,19 @@ describe('a channel for each link', () => {
 describe.each(['shared', 'per-link'])('on %s channels', (channels) => {
   const top = (link = {}) => ({ ...steady, link: { channels, ...link } });
 
-  it.each(builtIn)('%s keeps UGS quick through relays whose own flows are greedy', async (scheduler) => {
-    const terminals = chain(3, [{ class: 'UGS', traffic: cbr(200, 100) }]);
-    for (const relay of terminals.slice(0, 2)) relay.flows = [greedy()];
-    const { classes, link } = await simulate(mesh(terminals, top()), { scheduler });
-    // An interval for its grant, and at worst a frame on each hop.
-    expect(classes[0].delayMs.max).toBeLessThan(100 + 30);
-    expect(classes[1].throughputBps).toBeGreaterThan(0.45 * slotsBps(165));
-    expect(sum(Object.values(link.symbolShares))).toBeCloseTo(1, 9);
-  });
+  it.each(builtIn)(
+    '%s keeps UGS quick through relays whose own flows are greedy',
+    { tags: 'long' },
+    async (scheduler) => {
+      const terminals = chain(3, [{ class: 'UGS', traffic: cbr(200, 100) }]);
+      for (const relay of terminals.slice(0, 2)) relay.flows = [greedy()];
+      const { classes, link } = await simulate(mesh(terminals, top()), { scheduler });
+      // An interval for its grant, and at worst a frame on each hop.
+      expect(classes[0].delayMs.max).toBeLessThan(100 + 30);
+      expect(classes[1].throughputBps).toBeGreaterThan(0.45 * slotsBps(165));
+      expect(sum(Object.values(link.symbolShares))).toBeCloseTo(1, 9);
+    },
+  );
 
   it("holds a relay's own and forwarded packets to its maxRate", async () => {
     const terminals = [

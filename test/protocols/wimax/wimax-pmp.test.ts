@@ -123,15 +123,19 @@ describe('capacity', () => {
     [1000, 'nrtPS'],
     // With the default window, contention among so many collapses.
     [1000, 'BE', { backoffStart: 10 }],
-  ])('delivers 0.7 of the raw rate to %i backlogged %s stations, fairly', async (count, name, link) => {
-    const flows = [{ class: name, buffer: '20 kB', traffic: cbrAt(500, 20_000 / count) }];
-    const result = await simulate(
-      wimax([{ count, mode: '16qam-1/2', flows }], { link, duration: '90 s', warmup: '40 s' }),
-    );
-    expect(result.classes[0].throughputBps).toBeGreaterThan(0.7 * 180 * 48 * 8 * 100);
-    expect(result.link.throughputFairness).toBeGreaterThan(0.995);
-    expect(result.warnings.join()).not.toMatch(/collapsed/);
-  });
+  ])(
+    'delivers 0.7 of the raw rate to %i backlogged %s stations, fairly',
+    { tags: 'long' },
+    async (count, name, link) => {
+      const flows = [{ class: name, buffer: '20 kB', traffic: cbrAt(500, 20_000 / count) }];
+      const result = await simulate(
+        wimax([{ count, mode: '16qam-1/2', flows }], { link, duration: '90 s', warmup: '40 s' }),
+      );
+      expect(result.classes[0].throughputBps).toBeGreaterThan(0.7 * 180 * 48 * 8 * 100);
+      expect(result.link.throughputFairness).toBeGreaterThan(0.995);
+      expect(result.warnings.join()).not.toMatch(/collapsed/);
+    },
+  );
 
   it("splits the uplink's symbols by what they carried", async () => {
     // Each frame: 4 opportunities of 2 symbols; and 10 bursts of a preamble and 5 symbols of 48 B, which hold a packet

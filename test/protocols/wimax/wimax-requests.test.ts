@@ -21,7 +21,7 @@ const frameOf = ({ timeNs }) => Math.floor(timeNs / 10e6);
 describe('contention', () => {
   // Never granted, each station waits 10 frames for T16, and then skips 0 to 63 opportunities at 4 a frame: 7.5 frames on
   // average. So it takes any one opportunity with p = 1 / (4 x 17.5), and succeeds if none of the others does.
-  it.each([10, 70, 200])('of %i stations succeeds as slotted ALOHA does', async (count) => {
+  it.each([10, 70, 200])('of %i stations succeeds as slotted ALOHA does', { tags: 'long' }, async (count) => {
     const link = { backoffStart: 6, backoffEnd: 6, contentionOpportunities: 4 };
     const { link: got } = await simulate(wimax(waiting(count), { link, duration: '300 s', warmup: '5 s' }), {
       scheduler: grantsNothing,
@@ -100,7 +100,7 @@ describe('ertPS', () => {
       }),
     );
 
-  it('takes less than UGS for voice with silences, and carries it all', async () => {
+  it('takes less than UGS for voice with silences, and carries it all', { tags: 'long' }, async () => {
     const [ugs, polled, contending] = await Promise.all(
       [{ class: 'UGS' }, { class: 'ertPS' }, { class: 'ertPS', pollInterval: 'never' }].map((keys) =>
         voice(wimax, keys),
@@ -120,7 +120,7 @@ describe('ertPS', () => {
     expect(polled.classes[0].queueDelayMs.max).toBeLessThan(20 + 10 + 5);
   });
 
-  it('does so in a mesh too', async () => {
+  it('does so in a mesh too', { tags: 'long' }, async () => {
     const [ugs, ertps] = await Promise.all(['UGS', 'ertPS'].map((name) => voice(mesh, { class: name })));
     expectBetween(ertps.link.grantedShare / ugs.link.grantedShare, 0.4, 0.5);
     expectWithin(ertps.classes[0].throughputBps, ugs.classes[0].throughputBps, 0.001);

@@ -29,6 +29,7 @@ const bpsOf = (packets, bytes) => packets * bytes * 8 * 100;
 const NS3_MBPS = [1.09, 2.2, 4.3, 5.4, 8.61, 12.15, 14.05];
 it.each(Object.entries(WIMAX_MODES).map((entry, index) => [...entry, NS3_MBPS[index]]))(
   '%s, at %i B a symbol, fits as many whole packets in a frame as ns-3 with its %f Mbit/s',
+  { tags: 'long' },
   async (mode, symbolBytes, ns3Mbps) => {
     // Ours: 1,428 B and a header in 179 symbols. ns-3's: 8 B of LLC more, in at most 178.
     const packets = Math.floor((179 * symbolBytes - 2) / 1434);

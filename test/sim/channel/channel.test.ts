@@ -259,7 +259,7 @@ describe('rain', () => {
     });
   });
 
-  it('exceeds each input, less the offset, for its share of the time', async () => {
+  it('exceeds each input, less the offset, for its share of the time', { tags: 'long' }, async () => {
     const model = await fit();
     const streams = createStreams(1, 0);
     const samples = Array.from({ length: 300_000 }, (_, cell) => rainSeries(model, streams(String(cell)))(20e9));

@@ -40,7 +40,7 @@ describe.each([
 ])('what a scheduler learns in random %s scenarios', (_, random) => {
   const scenarios = random.map((scenario) => ({ ...scenario, duration: '3 s', warmup: '0 s', oracle: undefined }));
 
-  it('does not depend on anything that could not have reached it', { timeout: 3_600_000 }, async () => {
+  it('does not depend on anything that could not have reached it', { tags: 'long', timeout: 3_600_000 }, async () => {
     await fc.assert(
       fc.asyncProperty(scenarios, fc.integer({ min: 500, max: 2500 }), async (scenario, stopMs) => {
         // Two runs are alike until the sources of one stop. The news needs a trip to reach the controller.

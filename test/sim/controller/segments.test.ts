@@ -23,6 +23,7 @@ describe.each([
 
   it.each(['coupled', 'round-robin', 'hierarchical', 'opportunistic'])(
     '%s keeps a segment to its maxRate, over mixed modes',
+    { tags: 'long' },
     async (scheduler) => {
       const terminals = [entry('a', 4), entry('a', 4, {}, 'qpsk-3/4'), entry('b', 2)];
       const result = await run(terminals, [{ name: 'a', maxRate: '500 kbps' }, { name: 'b' }], scheduler);
@@ -41,7 +42,7 @@ describe.each([
     },
   );
 
-  it('a guarantee below the fair share adds nothing to it', async () => {
+  it('a guarantee below the fair share adds nothing to it', { tags: 'long' }, async () => {
     const result = await run([entry('a', 100), entry('b', 100)], [{ name: 'a', minRate: '1.1 Mbps' }, { name: 'b' }]);
     expectWithin(result.segments[0].throughputBps, result.segments[1].throughputBps, 0.01);
   });

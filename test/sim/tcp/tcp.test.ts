@@ -219,7 +219,7 @@ describe('with one segment in every 1/p lost', () => {
     expectWithin(meanWindow(cubic(), 10, 1000, 20), Math.sqrt(1.5e3), 0.08);
   });
 
-  it("CUBIC's is up to 1.054 (RTT / p)^0.75 on a long one (RFC 9438, 5.1)", () => {
+  it("CUBIC's is up to 1.054 (RTT / p)^0.75 on a long one (RFC 9438, 5.1)", { tags: 'long' }, () => {
     // The formula leaves out fast convergence, which lowers every second plateau to 0.85 of the window.
     expectBetween(meanWindow(cubic(), 500, 10_000, 600) / (1.054 * (0.5 * 1e4) ** 0.75), 0.85, 1.02);
   });
@@ -262,7 +262,7 @@ describe('over a link', () => {
     [0.001, false],
     [0.004, false],
     [0.004, true],
-  ])('NewReno follows the square-root law at a random loss of %f (SACK %s)', async (loss, sack) => {
+  ])('NewReno follows the square-root law at a random loss of %f (SACK %s)', { tags: 'long' }, async (loss, sack) => {
     const traffic = { algorithm: 'NewReno', sack, mss: '100 B', loss, extraDelay: '240 ms', delayedAck: '0 s' };
     const flows = [flow(traffic, { class: 'UGS', minRate: '3 Mbit/s' })];
     const { tcp } = await first(wimax([{ mode: '64qam-3/4', flows }], { duration: '2000 s', warmup: '100 s' }));
@@ -278,6 +278,7 @@ describe('over a link', () => {
     [31, 4],
   ])(
     '%i segments, in %i rounds with the SYN, take a scheduling latency more each round on VBDC than on CRA',
+    { tags: 'long' },
     async (segments, rounds) => {
       const traffic = { mss: '8 B', size: `${8 * segments} B`, delayedAck: '0 s', pause: '3 s' };
       const [reserved, asking] = await Promise.all(
@@ -294,6 +295,7 @@ describe('over a link', () => {
 
   it.each(['CUBIC', 'NewReno'])(
     '%s fills a link whose buffer holds its round trip, and shares it',
+    { tags: 'long' },
     async (algorithm) => {
       const flows = [flow({ algorithm }, { class: 'rtPS', buffer: '60 kB' })];
       const result = await simulate(wimax([{ count: 3, flows }], { duration: '300 s', warmup: '30 s' }));

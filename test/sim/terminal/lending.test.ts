@@ -46,7 +46,9 @@ describe.each([
   });
 });
 
-it('telemetry beside web traffic of its class is delivered in heavy rain, in either order of the lines', async () => {
+it('telemetry beside web traffic of its class is delivered in heavy rain, in either order of the lines', {
+  tags: 'long',
+}, async () => {
   const voip = { name: 'voip', class: 'CRA', deadline: '400 ms', traffic: { type: 'voice', codec: 'G.729' } };
   const web = { name: 'web', class: 'VBDC', traffic: { type: 'tcp', size: '50 kB', variation: 1, pause: '20 s' } };
   const scada = { name: 'scada', class: 'VBDC', traffic: { type: 'poisson', size: '100 B', interval: '5 s' } };

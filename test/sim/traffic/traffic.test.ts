@@ -270,7 +270,7 @@ describe('a traffic plugin', () => {
     expect(result.scenario.terminals[0].flows[0].traffic).toMatchObject({ type: './p.ts', options: { bytes: 70 } });
   });
 
-  it('has the rate that `check` gives it, on threads too', async () => {
+  it('has the rate that `check` gives it, on threads too', { tags: 'long' }, async () => {
     const type = join(root, 'scenarios/plugins/meter-readings.ts');
     const dir = folder({ 's.json': carrying({ type, options: { periodMs: 100 } }, { duration: '200 s' }) });
     const { summary } = JSON.parse((await command(dir, 'compare', 's.json', '--jobs', '1', '--json')).stdout);

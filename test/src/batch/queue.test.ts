@@ -33,19 +33,23 @@ function openQueue(url) {
 }
 
 describe('a Redis that cannot be used', () => {
-  it.each(['closed', 'silent'])('is a clear error, with no password in it, if its port is %s', async (kind) => {
-    const { port, close } = await listen();
-    if (kind === 'closed') close();
-    else onTestFinished(close);
-    const dir = folder(FILES);
-    const commands = [['worker'], ['compare', 's.json']].map((args) =>
-      startDamasim(dir, ...args, '--queue', urlOf(port)),
-    );
-    for (const { status, stderr } of await Promise.all(commands.map(({ ended }) => ended))) {
-      const cause = kind === 'closed' ? 'nothing is listening there' : 'it does not answer';
-      expect([status, stderr]).toEqual([1, `damasim: cannot reach Redis at 127.0.0.1:${port}: ${cause}\n`]);
-    }
-  });
+  it.each(['closed', 'silent'])(
+    'is a clear error, with no password in it, if its port is %s',
+    { tags: 'long' },
+    async (kind) => {
+      const { port, close } = await listen();
+      if (kind === 'closed') close();
+      else onTestFinished(close);
+      const dir = folder(FILES);
+      const commands = [['worker'], ['compare', 's.json']].map((args) =>
+        startDamasim(dir, ...args, '--queue', urlOf(port)),
+      );
+      for (const { status, stderr } of await Promise.all(commands.map(({ ended }) => ended))) {
+        const cause = kind === 'closed' ? 'nothing is listening there' : 'it does not answer';
+        expect([status, stderr]).toEqual([1, `damasim: cannot reach Redis at 127.0.0.1:${port}: ${cause}\n`]);
+      }
+    },
+  );
 
   it.each([
     '--queue=http://:sesame@127.0.0.1:1',
@@ -59,7 +63,7 @@ describe('a Redis that cannot be used', () => {
   });
 });
 
-describe.skipIf(!inject('redis-server'))('a queue', () => {
+describe.skipIf(!inject('redis-server'))('a queue', { tags: 'long' }, () => {
   const SWEEP = ['compare', 's.json', '--scheduler', 'coupled', '--scheduler', './p.js', '--replications', '4'];
 
   it('gives the files of a local sweep, from workers with none of its files, though one is killed in a run', async () => {

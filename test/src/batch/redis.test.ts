@@ -70,7 +70,7 @@ it('names the server to TLS, unless it is an address', () => {
   expect(names).toEqual([{ servername: 'cache.example' }, {}, {}]);
 });
 
-describe.skipIf(!inject('redis-server'))('Redis', () => {
+describe.skipIf(!inject('redis-server'))('Redis', { tags: 'long' }, () => {
   it('holds only keys that expire after an abandoned sweep, and next to nothing after a finished one', async () => {
     const { url } = await startRedis();
     const redis = clientOf(url);

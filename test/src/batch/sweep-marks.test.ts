@@ -41,7 +41,7 @@ describe('a figure that is cut short', () => {
     expect(svg.match(/○ \w+/g)).toEqual(['○ A', '○ leaves']);
   });
 
-  it('is the completion time of an overloaded beam', async () => {
+  it('is the completion time of an overloaded beam', { tags: 'long' }, async () => {
     const result = await simulate(planner(120, { duration: '40 s' }));
     expect(cellsUnder(comparisonOf([[result]]), 'completion')).toEqual(['-', expect.stringMatching(/^[\d.]+ !$/)]);
   });

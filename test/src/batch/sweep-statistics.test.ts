@@ -37,7 +37,7 @@ describe('intervals', () => {
     expectBetween(trials.filter((trial) => !excludesZero(trial)).length / trials.length, 0.945, 0.955);
   });
 
-  it("of a Poisson source's replications cover its rate 95% of the time", async () => {
+  it("of a Poisson source's replications cover its rate 95% of the time", { tags: 'long' }, async () => {
     const scenario = wimax([{ flows: [{ class: 'rtPS', traffic: poisson(100, 400) }] }], { duration: '200 ms' });
     let covered = 0;
     for (let seed = 0; seed < 400; seed++) {

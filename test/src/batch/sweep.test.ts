@@ -66,7 +66,9 @@ describe('compare', () => {
     expect(readFileSync(join(dir, 'out', last.result), 'utf8')).toBe(alone.stdout);
   });
 
-  it('finds no difference between a scheduler and itself, and one run gives no interval', async () => {
+  it('finds no difference between a scheduler and itself, and one run gives no interval', {
+    tags: 'long',
+  }, async () => {
     const dir = folder({ 's.json': BEAM });
     const twice = ['compare', 's.json', '--scheduler', 'coupled', '--scheduler', '{ use: coupled }', '--json'];
     const pairs = JSON.parse(
@@ -103,7 +105,9 @@ describe('compare', () => {
 });
 
 describe('sweep', () => {
-  it('runs every combination, and writes the same bytes on any number of threads and in any folder', async () => {
+  it('runs every combination, and writes the same bytes on any number of threads and in any folder', {
+    tags: 'long',
+  }, () => {
     const files = {
       's.json': BEAM,
       // State at the top of a plugin would show in the order of the runs, if it lasted.
@@ -138,11 +142,11 @@ describe('sweep', () => {
       expect([scenario.load, scenario.link.propagation]).toEqual([Number(row.load), row['link.propagation']]);
     }
     rmSync(join(one.dir, 'out/report.html'));
-    await succeed(one.dir, 'report', 'out');
+    expect(damasim(one.dir, 'report', 'out').status).toBe(0);
     expect(contents(join(one.dir, 'out'))).toEqual(one.files);
   });
 
-  it('varies an option of the schedulers that have it, and runs the others once', async () => {
+  it('varies an option of the schedulers that have it, and runs the others once', { tags: 'long' }, async () => {
     const dir = folder({ 's.json': BEAM });
     const { stderr } = await succeed(
       dir,
@@ -181,7 +185,7 @@ describe('sweep', () => {
   it.each([
     ["throw new Error('no luck')", /scheduler "my plugin" failed to start: no luck\n +at .*my plugin.js:1:/],
     ['process.exit(7)', /its thread stopped/],
-  ])('goes on after a run that does %s, and prints the command that repeats it', (fault, message) => {
+  ])('goes on after a run that does %s, and prints the command that repeats it', { tags: 'long' }, (fault, message) => {
     const dir = folder({
       's.json': BEAM,
       'my plugin.js': `export default (options) => { if (options.mood === "it's 2") ${fault}; return { allocate() {} }; };`,
@@ -211,7 +215,7 @@ describe('sweep', () => {
 describe('a folder', () => {
   const COMMAND = ['compare', 's.json', '--scheduler', './p.js', '--replications', '6', '--jobs', '1'];
 
-  it.each(['SIGINT', 'SIGKILL'])('resumes after %s, and repeats no finished run', async (signal) => {
+  it.each(['SIGINT', 'SIGKILL'])('resumes after %s, and repeats no finished run', { tags: 'long' }, async (signal) => {
     const dir = folder({ 's.json': BEAM, hold: '' });
     writeFileSync(join(dir, 'p.js'), witness(dir, 3));
     const first = startDamasim(dir, ...COMMAND, '--out', 'out');
@@ -224,15 +228,15 @@ describe('a folder', () => {
 
     rmSync(join(dir, 'hold'));
     writeFileSync(join(dir, 'out/results', `${saved()[0]}.99999999.damasim-draft`), '{');
-    await succeed(dir, ...COMMAND, '--out', 'out');
+    expect(damasim(dir, ...COMMAND, '--out', 'out').status).toBe(0);
     const started = linesOf(join(dir, 'started.log'));
     expect(started).toHaveLength(7);
     expect(started[4]).toBe(started[3]);
-    await succeed(dir, ...COMMAND, '--out', 'whole');
+    expect(damasim(dir, ...COMMAND, '--out', 'whole').status).toBe(0);
     expect(contents(join(dir, 'out'))).toEqual(contents(join(dir, 'whole')));
   });
 
-  it('resumes after a write that fails, and runs a damaged result again', () => {
+  it('resumes after a write that fails, and runs a damaged result again', { tags: 'long' }, () => {
     const dir = folder({ 's.json': BEAM });
     const line = 'damasim sweep s.json --vary terminals.t0.count=1,200 --replications 1 --jobs 1 --out';
     // A result with 200 terminals is longer than the 50 kB that this lets a file be.
@@ -247,7 +251,7 @@ describe('a folder', () => {
     expect(contents(join(dir, 'out'))).toEqual(whole);
   });
 
-  it('serves no result after a change to anything that made it, and loses none', () => {
+  it('serves no result after a change to anything that made it, and loses none', { tags: 'long' }, () => {
     const scenario = dvb([{ flows: [{ class: 'VBDC', traffic: { type: 'trace', file: 't.csv' } }] }], {
       duration: '2 s',
     });

@@ -136,7 +136,7 @@ describe("check's forecast of contention", () => {
     ['full queues that start together', { type: 'saturating' }, {}, 80, 300],
     ['bulk TCP that starts together', { type: 'tcp' }, {}, 80, 300],
     ['a wide window', METER, { contentionOpportunities: 2, backoffStart: 6, backoffEnd: 10 }, 150, 300],
-  ])('agrees with runs of %s', async (_, traffic, link, few, many) => {
+  ])('agrees with runs of %s', { tags: 'long' }, async (_, traffic, link, few, many) => {
     const [safe, jammed] = [few, many].map((count) => cell(count, traffic, link));
     expect([await checked(safe), collapsed(await simulate(safe))]).toEqual([
       expect.not.stringContaining('warning'),

@@ -79,7 +79,9 @@ describe('a capture', () => {
     );
   });
 
-  it('with any bytes spoilt gives a clear error, or packets in order that it could have held', async () => {
+  it('with any bytes spoilt gives a clear error, or packets in order that it could have held', {
+    tags: 'long',
+  }, async () => {
     const dir = folder();
     const spoils = fc.array(fc.tuple(fc.nat(), fc.nat(60), fc.constantFrom(0, 1, 0x7f, 0xff, 0x45)), {
       minLength: 1,

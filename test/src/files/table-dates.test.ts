@@ -72,7 +72,7 @@ describe('dates', () => {
     expect((await readChannel(series(...Array(6).fill('13/03/2024 09:15')))).warnings[0]).toMatch(/no seconds/);
   });
 
-  it('in any order are read rightly, or refused with the key that reads them rightly', async () => {
+  it('in any order are read rightly, or refused with the key that reads them rightly', { tags: 'long' }, async () => {
     const dir = folder();
     const cases = fc.record({
       firstS: fc.integer({ min: 1e9, max: 2e9 }),

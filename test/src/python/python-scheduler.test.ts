@@ -148,20 +148,24 @@ def finish():
     ['compare', 'SIGINT', 'while True: pass'],
     // This loop is in C, and lets no other thread of Python's run.
     ['run', 'SIGINT', 'sum(range(10**15))'],
-  ])('in an endless loop, it ends when %s is sent %s, and so does what it started', async (command, signal, line) => {
-    const loop = `def allocate(frame):\n    sign_in(subprocess.Popen(["sleep", "600"]).pid)\n    ${line}`;
-    const dir = folder({ 's.json': BEAM, 'mine.py': SIGN_IN + loop });
-    const flags = command === 'run' ? [] : ['--jobs', '1'];
-    const started = startDamasim(dir, command, 's.json', '--scheduler', 'mine.py', ...flags);
-    // The check of the file, the run, and its child.
-    await vi.waitFor(() => expect(linesOf(join(dir, 'pids'))).toHaveLength(3), WAIT);
-    // If this test fails, the loop must not run on.
-    const pids = leftIn(dir);
-    onTestFinished(() => pids.filter(isRunning).map((pid) => process.kill(Number(pid), 'SIGKILL')));
-    started.kill(signal);
-    expect((await started.ended).stderr).not.toContain('Traceback');
-    await vi.waitFor(() => expect(leftIn(dir)).toEqual([]), WAIT);
-  });
+  ])(
+    'in an endless loop, it ends when %s is sent %s, and so does what it started',
+    { tags: 'long' },
+    async (command, signal, line) => {
+      const loop = `def allocate(frame):\n    sign_in(subprocess.Popen(["sleep", "600"]).pid)\n    ${line}`;
+      const dir = folder({ 's.json': BEAM, 'mine.py': SIGN_IN + loop });
+      const flags = command === 'run' ? [] : ['--jobs', '1'];
+      const started = startDamasim(dir, command, 's.json', '--scheduler', 'mine.py', ...flags);
+      // The check of the file, the run, and its child.
+      await vi.waitFor(() => expect(linesOf(join(dir, 'pids'))).toHaveLength(3), WAIT);
+      // If this test fails, the loop must not run on.
+      const pids = leftIn(dir);
+      onTestFinished(() => pids.filter(isRunning).map((pid) => process.kill(Number(pid), 'SIGKILL')));
+      started.kill(signal);
+      expect((await started.ended).stderr).not.toContain('Traceback');
+      await vi.waitFor(() => expect(leftIn(dir)).toEqual([]), WAIT);
+    },
+  );
 
   describe('in a comparison', () => {
     // The import inside a function, and the relative one, must be found without running them.
@@ -174,7 +178,7 @@ def finish():
     };
     const ARGS = ['compare', 's.json', '--scheduler', 'mine.py', '--replications', '2', '--json'];
 
-    it('it is resumed until a module that it imports is edited', () => {
+    it('it is resumed until a module that it imports is edited', { tags: 'long' }, () => {
       const dir = folder(FILES);
       const compare = () => damasim(dir, ...ARGS, '--jobs', '1', '--out', 'out');
       const first = compare();
@@ -189,16 +193,20 @@ def finish():
       ]);
     });
 
-    it.skipIf(!inject('redis-server'))('it travels to a worker, which needs --allow-plugins', async () => {
-      const dir = folder(FILES);
-      const { url } = await startRedis();
-      const refusing = await startWorker(url);
-      expect((await startDamasim(dir, ...ARGS, '--queue', url).ended).stderr).toContain('--allow-plugins');
-      refusing.kill('SIGTERM');
-      await refusing.ended;
-      await startWorker(url, '--allow-plugins');
-      const queued = await startDamasim(dir, ...ARGS, '--queue', url).ended;
-      expect([queued.status, queued.stdout], queued.stderr).toEqual([0, damasim(dir, ...ARGS, '--jobs', '1').stdout]);
-    });
+    it.skipIf(!inject('redis-server'))(
+      'it travels to a worker, which needs --allow-plugins',
+      { tags: 'long' },
+      async () => {
+        const dir = folder(FILES);
+        const { url } = await startRedis();
+        const refusing = await startWorker(url);
+        expect((await startDamasim(dir, ...ARGS, '--queue', url).ended).stderr).toContain('--allow-plugins');
+        refusing.kill('SIGTERM');
+        await refusing.ended;
+        await startWorker(url, '--allow-plugins');
+        const queued = await startDamasim(dir, ...ARGS, '--queue', url).ended;
+        expect([queued.status, queued.stdout], queued.stderr).toEqual([0, damasim(dir, ...ARGS, '--jobs', '1').stdout]);
+      },
+    );
   });
 });

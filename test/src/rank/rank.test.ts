@@ -120,7 +120,7 @@ describe('rank', () => {
     },
   });`;
 
-  it('reports a failure where it happens, goes on, and later runs only what is missing', () => {
+  it('reports a failure where it happens, goes on, and later runs only what is missing', { tags: 'long' }, () => {
     const dir = folder({ 'mine.js': PLUGIN });
     const args = 'rank --scheduler mine.js --against max-weight --scenario mesh --scenario idle'.split(' ');
     args.push('--replications', '2', '--jobs', '1', '--out', 'out');

@@ -29,9 +29,9 @@ async function runInto(scenario, ...args) {
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
-it.each([0, 1])('the cycle of a mesh with %i rounds of prices says who makes the decision', (priceRounds) => {
+it.each([0, 1])('the cycle of a mesh with %i rounds of prices says who makes the decision', async (priceRounds) => {
   const scenario = mesh([{ flows: [{ class: 'BE', traffic: poisson(500, 100) }] }], { duration: '1 s' });
-  const out = runInto(scenario, 'run', '--set', `link.priceRounds=${priceRounds}`);
+  const out = await runInto(scenario, 'run', '--set', `link.priceRounds=${priceRounds}`);
   const html = readFileSync(join(out, 'report.html'), 'utf8');
   expect(html.includes('The nodes reach the decision together')).toBe(priceRounds > 0);
 });
@@ -105,14 +105,14 @@ describe("a run's plots", () => {
     expect(readFileSync(join(out, 'report.html'), 'utf8')).not.toMatch(/NaN|undefined|Infinity/);
   });
 
-  it('stay under 5 MB with 10,000 terminals', async () => {
+  it('stay under 5 MB with 10,000 terminals', { tags: 'long' }, async () => {
     const crowd = { name: 'n'.repeat(60), count: 10_000, flows: [{ class: 'VBDC', traffic: poisson(500, 30) }] };
     const out = await runInto(dvb([crowd], { duration: '1.5 s', link: { carriers: 900 } }));
     expectBetween(statSync(join(out, 'report.html')).size, 1e5, 5e6);
   });
 });
 
-describe.skipIf(!inject('chromium'))('in a browser', () => {
+describe.skipIf(!inject('chromium'))('in a browser', { tags: 'long' }, () => {
   let browser;
   beforeAll(async () => {
     browser = await chromium.launch({ executablePath: inject('chromium') });

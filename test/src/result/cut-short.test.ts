@@ -67,7 +67,9 @@ describe.each([
   });
 });
 
-it('an overloaded beam has its completion time marked everywhere, and says why it is full', async () => {
+it('an overloaded beam has its completion time marked everywhere, and says why it is full', {
+  tags: 'long',
+}, async () => {
   const flows = [
     { name: 'voip', class: 'CRA', deadline: '400 ms', traffic: { type: 'voice', codec: 'G.729' } },
     { name: 'web', class: 'VBDC', traffic: { type: 'tcp', size: '50 kB', variation: 1, pause: '20 s' } },

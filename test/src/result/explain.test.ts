@@ -118,7 +118,10 @@ describe.each([
   const extras = fc.constantFrom(undefined, { type: 'tcp', size: '30 kB' }, { type: 'video', rate: '300 kbit/s' });
   const keyOf = ({ terminal, flow }, ...times) => [terminal, flow, ...times].join(' ');
 
-  it('the parts add up, follow real messages in order, and change no other figure', { timeout: 600_000 }, async () => {
+  it('the parts add up, follow real messages in order, and change no other figure', {
+    tags: 'long',
+    timeout: 600_000,
+  }, async () => {
     await fc.assert(
       fc.asyncProperty(scenarios, schedulers, extras, async (drawn, scheduler, traffic) => {
         const terminals = drawn.terminals.map((entry) => ({

@@ -180,12 +180,16 @@ describe('fairness', () => {
     expect(link).toMatchObject({ fairness: 1, competingFlows: 0 });
   });
 
-  it.each([1, 5, 6])('is 1 for web traffic on a link that is 30% used, with seed %i', async (seed) => {
-    const flows = [{ class: 'VBDC', traffic: { type: 'tcp', size: '50 kB', variation: 1, pause: '20 s' } }];
-    const link = { modes: 'rcs2', carriers: 16, symbolRate: '1024 kBd' };
-    const scenario = dvb([{ count: 500, mode: '8psk-3/4', flows }], { link, duration: '40 s', warmup: '15 s', seed });
-    expect((await simulate(scenario)).link).toMatchObject({ fairness: 1, competingFlows: 0 });
-  });
+  it.each([1, 5, 6])(
+    'is 1 for web traffic on a link that is 30% used, with seed %i',
+    { tags: 'long' },
+    async (seed) => {
+      const flows = [{ class: 'VBDC', traffic: { type: 'tcp', size: '50 kB', variation: 1, pause: '20 s' } }];
+      const link = { modes: 'rcs2', carriers: 16, symbolRate: '1024 kBd' };
+      const scenario = dvb([{ count: 500, mode: '8psk-3/4', flows }], { link, duration: '40 s', warmup: '15 s', seed });
+      expect((await simulate(scenario)).link).toMatchObject({ fairness: 1, competingFlows: 0 });
+    },
+  );
 
   it('counts flows whose requests collide as left wanting', async () => {
     const flows = [{ class: 'BE', traffic: poisson(200, 8) }];
@@ -226,7 +230,7 @@ describe('reservationShare', () => {
     [mesh, ['UGS', 'ertPS', 'rtPS', 'nrtPS']],
   ];
 
-  it('is the share of the time out of outage, for every class and source', async () => {
+  it('is the share of the time out of outage, for every class and source', { tags: 'long' }, async () => {
     const sources = fc.constantFrom(
       cbrAt(200, 32),
       poisson(100, 16),

@@ -38,7 +38,7 @@ const AMOUNTS = [-1, 0, 1e-7, 0.01, 1, 3, 1e3, 1e300];
 
 it.each(examples)(
   '%s with any one value spoilt is refused by name, or runs to plain numbers',
-  { timeout: 3_600_000 },
+  { tags: 'long', timeout: 3_600_000 },
   async (file) => {
     const scenario = await loadScenario(join(root, 'scenarios', file), { set: { duration: '0.8 s', warmup: 0 } });
     // A crowd would only make each case slow.
