@@ -1,6 +1,7 @@
 /** WiMAX flows with `fragmentation: false`. */
 
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { FlowSender } from '../../../sim/terminal/flow-sender.ts';
 import { MacQueue } from '../../../sim/terminal/mac-queue.ts';
 import { simulate } from '../../../src/index.ts';
 import {
@@ -44,12 +45,15 @@ it.each(Object.entries(WIMAX_MODES).map((entry, index) => [...entry, NS3_MBPS[in
 
 it('cuts no packet in its own grant, in borrowed room or at a relay', async () => {
   const cutSizes = new Set();
-  const { sendFragment } = MacQueue.prototype;
-  const spy = vi.spyOn(MacQueue.prototype, 'sendFragment').mockImplementation(function (bytes) {
-    cutSizes.add(this.headBytes);
-    sendFragment.call(this, bytes);
-  });
-  onTestFinished(() => spy.mockRestore());
+  // The first sends a terminal's own packets, and the second a relay's.
+  for (const { prototype } of [FlowSender, MacQueue]) {
+    const { sendFragment } = prototype;
+    const spy = vi.spyOn(prototype, 'sendFragment').mockImplementation(function (bytes) {
+      cutSizes.add(this.headBytes);
+      sendFragment.call(this, bytes);
+    });
+    onTestFinished(() => spy.mockRestore());
+  }
   const flows = [
     whole('rtPS', poisson(700, 2000), { name: 'a' }),
     cut('rtPS', poisson(900, 2000), { name: 'b' }),
@@ -72,6 +76,7 @@ describe('under congestion', () => {
   // A packet takes 30 symbols and a preamble, so 5 fit in a frame, and each station's share is a quarter of a packet.
   it.each(['coupled', 'round-robin', 'deficit-round-robin', 'proportional-fair', 'max-weight'])(
     '%s serves 20 stations 5 packets a frame',
+    { tags: 'long' },
     async (scheduler) => {
       const terminals = [station('16qam-1/2', whole('rtPS', saturating(1428)), { count: 20 })];
       const result = await simulate(wimax(terminals, short), { scheduler });
