@@ -82,7 +82,7 @@ describe('a sweep folder', () => {
     expect(text(dir, 'sweep/report.html')).not.toMatch(/NaN|undefined/);
   });
 
-  it('loses no result when the sweep is run into it again', async () => {
+  it('loses no result when the sweep is run into it again', { tags: 'long' }, async () => {
     const dir = project();
     const flags = '--vary link.carriers=1,2 --scheduler coupled --replications 2 --jobs 1 --out sweep';
     expect((await command(dir, 'sweep', 'inputs/beam.yaml', ...flags.split(' '))).status).toBe(0);

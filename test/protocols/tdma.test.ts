@@ -27,7 +27,7 @@ it.each([5, 10, 25])('a lone packet waits for a request and a plan, at %i ms eac
   expect(burst.filter(({ timeNs }, index) => timeNs < grant[index].arrivesNs)).toEqual([]);
 });
 
-it.each(builtIn)('%s fills its 4 Mbit/s', async (scheduler) => {
+it.each(builtIn)('%s fills its 4 Mbit/s', { tags: 'long' }, async (scheduler) => {
   const flows = [
     { class: 'fixed', traffic: cbrAt(200, 80) },
     { class: 'demand', traffic: poisson(700, 2000) },

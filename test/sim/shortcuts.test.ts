@@ -40,7 +40,7 @@ describe('coupled shares by columns as it does by objects', () => {
     );
   });
 
-  it('among thousands of terminals, many of them held back by their transmitters', async () => {
+  it('among thousands of terminals, many of them held back by their transmitters', { tags: 'long' }, async () => {
     const entry = (priority) => ({ count: 2200, flows: [{ class: 'VBDC', priority, traffic: poisson(1500, 120) }] });
     const top = { duration: '0.9 s', warmup: '0 s', link: { protocol: 'dvb-rcs', carriers: 200 } };
     await expectSameAsPlugin(dvb([entry(1), entry(3)], top), 'coupled');

@@ -144,7 +144,7 @@ it.each(METHODS.filter(({ method }) => method !== 'breakpoint'))('%j gains from 
 describe.each(['coupled', 'breakpoint'])('%s is exact', (method) => {
   const weights = [1e-2, 0.25, 1, 1, 3, 1e3];
 
-  it('for one limit and any alpha', () => {
+  it('for one limit and any alpha', { tags: 'long' }, () => {
     const alphas = [1e-4, 0.01, 0.5, 1, 2, 30, 1e4, 1e300, Infinity];
     fc.assert(
       fc.property(problems({ weights, alphas, shape: 'one' }), (problem) => {

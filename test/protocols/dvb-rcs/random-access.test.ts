@@ -91,7 +91,7 @@ describe('decoding', () => {
 
 describe('a whole link', () => {
   // A slot succeeds with probability S, so n slots give a relative error of sqrt((1 - S) / (S n)): at most 0.64% for 57,000.
-  it.each([0.5, 1])('carries G e^-G by slotted ALOHA at a load of %f', async (load) => {
+  it.each([0.5, 1])('carries G e^-G by slotted ALOHA at a load of %f', { tags: 'long' }, async (load) => {
     const scenario = link({ carriers: 2, replicas: 1, blockSlots: 1 }, [crowd(400, 2 * load)], { duration: '76 s' });
     const result = await simulate(scenario);
     const { randomAccess } = result.link;

@@ -133,7 +133,7 @@ describe.each(links)('on $name', ({ make, high, low, link, slow, fast, kbps, ove
       expect(warnings.join()).toMatch(`class ${high} is at its maxRate`);
     });
 
-    it('a class has its minRate', async () => {
+    it('a class has its minRate', { tags: 'long' }, async () => {
       const { classes } = await run(both, scheduler, {
         classLimits: [{ class: low.toLowerCase(), minRate: `${kbps} kbit/s` }],
       });
@@ -184,11 +184,11 @@ describe('a mesh that settles its prices by messages', async () => {
     [0, 20],
     [1, 30],
     [3, 50],
-  ])('takes %i rounds of prices in %i ms', async (rounds, roundMs) => {
+  ])('takes %i rounds of prices in %i ms', { tags: 'long' }, async (rounds, roundMs) => {
     expect((await run('round-robin', rounds)).link.roundMs).toBe(roundMs);
   });
 
-  it('runs no more iterations than its messages allow', async () => {
+  it('runs no more iterations than its messages allow', { tags: 'long' }, async () => {
     const { scheduler, link, warnings } = await run('dual', 2);
     expect(warnings.join()).toMatch(/link\.priceRounds cut it short in some frames, and it left slots idle/);
     expect(scheduler.iterations).toBeLessThanOrEqual((2 * 60_000) / link.roundMs + 2);

@@ -165,7 +165,7 @@ describe('delay', () => {
   it.each([
     [{ class: 'UGS', grantInterval: '10 ms' }, 5.28],
     [{ class: 'rtPS', pollInterval: '10 ms' }, 15.5],
-  ])('%o is within 15%% of ns-3', async (keys, ns3Ms) => {
+  ])('%o is within 15%% of ns-3', { tags: 'long' }, async (keys, ns3Ms) => {
     const scenario = wimax([{ count: 10, mode: '16qam-1/2', flows: [{ ...keys, traffic: cbr(228, 100) }] }], {
       duration: '1 s',
     });

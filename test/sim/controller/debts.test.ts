@@ -20,6 +20,7 @@ describe.each([
 
   it.each(['earliest-deadline', 'max-weight', grantsNothing])(
     'loses the queue of an outage, on a full link, under %s',
+    { tags: 'long' },
     async (scheduler) => {
       const run = async (channel) =>
         (await simulate(make([{ channel, flows }, crowd], { duration: '30 s', warmup: '20 s', link }), { scheduler }))

@@ -56,7 +56,7 @@ describe('a Redis that cannot be used', () => {
     '--queue=redis://me:1/sesame@127.0.0.1:1',
     '--queue=redis://:sesame%@127.0.0.1:1',
     '--queu=redis://:sesame@127.0.0.1:1',
-  ])('is bad input, with no password in it, as %s', (flag) => {
+  ])('is bad input, with no password in it, as %s', { tags: 'long' }, (flag) => {
     const { status, stderr } = damasim(folder(FILES), 'compare', 's.json', flag);
     expect(status).toBe(2);
     expect(stderr).not.toContain('sesame');

@@ -21,7 +21,7 @@ async function succeed(dir, ...args) {
 }
 
 describe('compare', () => {
-  it('gives the means and paired differences of runs that share their traffic', async () => {
+  it('gives the means and paired differences of runs that share their traffic', { tags: 'long' }, async () => {
     const dir = folder({ 's.json': BEAM });
     const { stdout } = await succeed(dir, 'compare', 's.json', ...TWO, '--replications', '4', '--out', 'out');
     const runs = readCsv(dir, 'out/runs.csv');
@@ -307,7 +307,7 @@ describe('a folder', () => {
     },
   );
 
-  it('is for one run or for a sweep, and other files may lie in it', async () => {
+  it('is for one run or for a sweep, and other files may lie in it', { tags: 'long' }, async () => {
     const dir = folder({ 's.json': BEAM, 'many/results/notes.json': 'mine', 'many/plots/sketch.svg': 'mine' });
     await succeed(dir, 'run', 's.json', '--out', 'one');
     await succeed(dir, 'compare', 's.json', '--replications', '1', '--out', 'many');

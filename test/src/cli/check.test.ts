@@ -43,7 +43,7 @@ describe('the capacity that check states', () => {
     ['a cell with a CRC', wimax, { bandwidth: '3.5 MHz', crc: true }, 'rtPS', 'qpsk-3/4'],
     ['a mesh', mesh, { bandwidth: '3.5 MHz' }, 'BE', 'qpsk-1/2'],
     ['a mesh of many channels', mesh, { bandwidth: '1.75 MHz', channels: 'per-link' }, 'BE', 'bpsk-1/2'],
-  ])('is reached within a hundredth on %s', async (_, on, link, name, mode) => {
+  ])('is reached within a hundredth on %s', { tags: 'long' }, async (_, on, link, name, mode) => {
     for (const [count, bytes] of [
       [1, 1500],
       [1, 60],

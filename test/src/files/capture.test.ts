@@ -118,18 +118,22 @@ describe('a capture', () => {
     );
   });
 
-  it.each([pcap, pcapng])('is read across many chunks, and up to where its gzip is cut, case %#', async (write) => {
-    const frames = Array.from({ length: 4000 }, (_, index) => [
-      index * 1000,
-      ethernet(ipv4(500 + ((index * 37) % 1000))),
-    ]);
-    const sizes = frames.map(([, frame]) => frame.length - 14);
-    const zipped = gzipSync(file(write, frames), { level: 0 });
-    for (const content of [file(write, frames), zipped]) expect((await read(content)).sizes).toEqual(sizes);
-    const cut = await read(zipped.subarray(0, zipped.length - 2000));
-    expect(cut.sizes).toEqual(sizes.slice(0, Math.max(3997, cut.sizes.length)));
-    expect(cut.warnings).toHaveLength(1);
-  });
+  it.each([pcap, pcapng])(
+    'is read across many chunks, and up to where its gzip is cut, case %#',
+    { tags: 'long' },
+    async (write) => {
+      const frames = Array.from({ length: 4000 }, (_, index) => [
+        index * 1000,
+        ethernet(ipv4(500 + ((index * 37) % 1000))),
+      ]);
+      const sizes = frames.map(([, frame]) => frame.length - 14);
+      const zipped = gzipSync(file(write, frames), { level: 0 });
+      for (const content of [file(write, frames), zipped]) expect((await read(content)).sizes).toEqual(sizes);
+      const cut = await read(zipped.subarray(0, zipped.length - 2000));
+      expect(cut.sizes).toEqual(sizes.slice(0, Math.max(3997, cut.sizes.length)));
+      expect(cut.warnings).toHaveLength(1);
+    },
+  );
 
   it('joins pcapng sections of either byte order', async () => {
     const sections = [true, false].map((little, index) =>

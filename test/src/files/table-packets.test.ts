@@ -137,7 +137,9 @@ describe("Wireshark's packet list", () => {
   });
 });
 
-it('a table and a capture of the same packets give the same trace, warnings and refusals', async () => {
+it('a table and a capture of the same packets give the same trace, warnings and refusals', {
+  tags: 'long',
+}, async () => {
   const dir = folder();
   const host = fc.integer({ min: 1, max: 3 });
   const port = fc.constantFrom(53, 443, 5004);

@@ -101,7 +101,7 @@ def finish():
     ['return [3]', /returns \(demand, slots\)/],
     ['os._exit(7)', /frame \d+: Python .* exited with code 7/],
     ['sign_in(subprocess.Popen(["sleep", "600"]).pid); os.kill(os.getpid(), 9)', /was killed by SIGKILL/],
-  ])('fails cleanly on %s', async (line, words) => {
+  ])('fails cleanly on %s', { tags: 'long' }, async (line, words) => {
     const dir = folder({ 'mine.py': `${SIGN_IN}def allocate(frame):\n    ${line}\n` });
     expect((await failureOf(runIn(dir))).message).toMatch(words);
     await vi.waitFor(() => expect(leftIn(dir)).toEqual([]), WAIT);
