@@ -285,14 +285,14 @@ describe('a folder', () => {
       ['helper.js', '1', '2'],
       ['node_modules/pkg/index.js', '1', '2'],
       ['own/package.json', '"version": "', '"version": "9'],
-      ['own/dist/sim/kernel/kernel.js', 'sequence = 0', 'sequence = 1'],
+      ['own/dist/sim/kernel/kernel.js', '/**', '/** Edited.'],
     ];
     expect(runsSoFar()).toBe(1);
     for (const [index, change] of edits.entries()) {
       edit(...change);
       expect(runsSoFar(), change[0]).toBe(index + 2);
     }
-    edit('own/dist/sim/kernel/kernel.js', 'sequence = 1', 'sequence = 0');
+    edit('own/dist/sim/kernel/kernel.js', '/** Edited.', '/**');
     expect(runsSoFar()).toBe(edits.length + 1);
   });
 
