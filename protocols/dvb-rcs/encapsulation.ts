@@ -25,6 +25,7 @@ function stream(containerBytes: number, payloadBytes: number, costBytes: (ipByte
     packedBytes: costBytes,
     grantOverheadBytes: 0,
     splitOverheadBytes: 0,
+    keepsNoOutbox: true,
     pack(outbox, roomBytes) {
       let usedBytes = 0;
       while (usedBytes < roomBytes && outbox.ready()) {
@@ -77,6 +78,7 @@ export function rle(trailer: keyof typeof RLE_TRAILER_BYTES): Framing {
     packedBytes: costBytes,
     grantOverheadBytes: 0,
     splitOverheadBytes: 0,
+    keepsNoOutbox: true,
     pack(outbox, roomBytes) {
       let usedBytes = 0;
       while (outbox.ready()) {

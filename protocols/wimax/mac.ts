@@ -104,6 +104,7 @@ export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, 
     splitOverheadBytes: fragmentBytes + Math.max(0, blockBytes - 1),
     mostWholeBytes: MAX_PDU_BYTES - uncutBytes - managementBytes,
     requestBytes: managementBytes > 0 ? REQUEST_HEADER_BYTES : 0,
+    keepsNoOutbox: true,
     pack(outbox, roomBytes, subheaderBytes) {
       let usedBytes = 0;
       while (outbox.ready()) {

@@ -93,6 +93,8 @@ export interface Encapsulation {
   readonly mostWholeBytes?: number;
   /** What a request may take of a grant, which must leave room for it beside packets that stay whole. */
   readonly requestBytes?: number;
+  /** `pack` remembers nothing of an outbox, so one object may stand for every flow in turn. @internal */
+  readonly keepsNoOutbox?: boolean;
   /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
   pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
 }

@@ -19,7 +19,8 @@ export class FlowSender implements Outbox {
   private readonly world: World;
 
   constructor(table: FlowTable, world: World) {
-    this.hasOwnRules = new Uint8Array(table.terminalOf.length);
+    // A plugin's encapsulation may tell the flows apart by their outboxes.
+    this.hasOwnRules = new Uint8Array(table.terminalOf.length).fill(world.link.encapsulation.keepsNoOutbox ? 0 : 1);
     this.queues = table.queues;
     this.inFlight = world.inFlight;
     this.table = table;
