@@ -7,6 +7,7 @@ import { FrameCycle } from './frame-cycle.ts';
 import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
+import { justBefore } from './kernel/units.ts';
 import { BatchMeter } from './statistics/batches.ts';
 import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
@@ -127,7 +128,7 @@ export class Simulation {
     kernel.everyFrame(link.frameNs, 0, () => {
       receive();
       for (const flow of flows) flow.catchUp();
-      journal.flush(kernel.nowNs - 1);
+      journal.flush(justBefore(kernel.nowNs));
     });
   }
 
@@ -153,7 +154,7 @@ export class Simulation {
     return this.guard(() => {
       this.cycle.receive();
       const rows = intervals?.read(this.terminals.flows, this.nowNs) ?? [];
-      journal?.flush(this.nowNs - 1);
+      journal?.flush(justBefore(this.nowNs));
       return rows;
     });
   }

@@ -3,6 +3,7 @@ import type { Reject } from '../../sim/contracts/keys.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts';
+import { LATE_TICK_NS } from '../../sim/kernel/units.ts';
 import { type Design, designLink, type Group } from './design.ts';
 import { CRA, keys, RBDC, type Settings, terminalKeys, VBDC } from './keys.ts';
 import { forecastRandomAccess } from './random-access/forecast.ts';
@@ -35,6 +36,7 @@ function linkOf(design: Design): Link {
     schedulingLatencyNs: design.latencyFrames * settings.superframe,
     reportDelayNs: design.requestDelayNs,
     forwardDelayNs: settings.propagation,
+    runsForAYear: !settings.randomAccess && settings.superframe % LATE_TICK_NS === 0,
     rateLifetimeNs: settings.rbdcTimeout,
     requestPeriodNs: settings.requestPeriod,
     // A volume may be spread over many requests, but a rate must fit in one.
@@ -69,6 +71,7 @@ function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
     summary,
     // Here a terminal's superframes do not start as an allocation is made, so its bursts may be a superframe later.
     reportDelayNs: design.requestDelayNs + settings.superframe,
+    runsForAYear: false,
     timingOf: (terminal) => timings.get(terminal) as TerminalTiming,
     start: (host) => new RangedLink(host, design, timings).start(),
   };

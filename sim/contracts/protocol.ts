@@ -68,6 +68,8 @@ export interface Link {
    * longest on the link, and `forwardDelayNs` is the shortest. @internal
    */
   timingOf?(terminal: TerminalSetup): TerminalTiming;
+  /** It stays right beyond 104 days, where times are rounded to 2 or 4 ns. @internal */
+  readonly runsForAYear?: boolean;
   /** How long a request for a rate holds. Without it, until it is replaced. */
   readonly rateLifetimeNs?: number;
   /** Whether slots that nobody asked for are handed out. */

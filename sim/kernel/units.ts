@@ -15,3 +15,15 @@ export function bytesIn(durationNs: number, bps: number): number {
 export function bitsPerSecond(bytes: number, durationNs: number): number {
   return (bytes * 8e9) / durationNs;
 }
+
+/** A number holds every whole nanosecond for 104 days. From then until well past a year, it holds at least every fourth. */
+export const LATE_TICK_NS = 4;
+const tickNs = (timeNs: number): number => (timeNs < Number.MAX_SAFE_INTEGER ? 1 : LATE_TICK_NS);
+
+export function justAfter(timeNs: number): number {
+  return timeNs + tickNs(timeNs);
+}
+
+export function justBefore(timeNs: number): number {
+  return timeNs - tickNs(timeNs);
+}

@@ -1,7 +1,7 @@
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
 import { framesBefore } from '../kernel/kernel.ts';
-import { bitsPerSecond } from '../kernel/units.ts';
+import { bitsPerSecond, justAfter } from '../kernel/units.ts';
 import type { World } from '../world.ts';
 import { share } from './tally.ts';
 
@@ -54,7 +54,7 @@ export class LinkMeter {
   countEmptyFrames(from: number, to: number, planBits: number, layouts: readonly Layout[]): number {
     const { link, window } = this.world;
     const first = Math.max(from, framesBefore(window.startNs, link.frameNs));
-    const count = Math.max(0, Math.min(to, framesBefore(window.endNs + 1, link.frameNs) - 1) - first);
+    const count = Math.max(0, Math.min(to, framesBefore(justAfter(window.endNs), link.frameNs) - 1) - first);
     if (count > 0) {
       this.returnTo(first, layouts);
       this.countFrames(count, planBits);

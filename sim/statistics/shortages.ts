@@ -75,18 +75,18 @@ export class ShortageMeter {
   private patienceFrames = 0;
   private kernel: Kernel | undefined = undefined;
   /** By flow. */
-  private readonly shortFrames: Int32Array;
+  private readonly shortFrames: Float64Array;
   private readonly lostShares: Float64Array;
   /** By flow: the last frame in which the controller weighed its reservation, and the share that it lost there. */
-  private readonly weighedFrames: Int32Array;
+  private readonly weighedFrames: Float64Array;
   private readonly lastLostShares: Float64Array;
   private readonly fullCaps = new Map<number, NamedCap>();
   private readonly fullRelays = new Map<number, string>();
 
   constructor(flows: number) {
-    this.shortFrames = new Int32Array(flows * CAUSES);
+    this.shortFrames = new Float64Array(flows * CAUSES);
     this.lostShares = new Float64Array(flows);
-    this.weighedFrames = new Int32Array(flows);
+    this.weighedFrames = new Float64Array(flows);
     this.lastLostShares = new Float64Array(flows);
   }
 

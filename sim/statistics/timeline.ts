@@ -8,6 +8,7 @@ import type { Setup } from '../contracts/scenario.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type { FlowTable, Relay, Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel } from '../kernel/kernel.ts';
+import { justBefore } from '../kernel/units.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
 import { CycleSample } from './cycle-sample.ts';
 
@@ -83,7 +84,7 @@ export class Timeline {
     this.cycles.choose(terminals);
     this.heldBytes = new Float64Array(this.setups.length);
     for (let bin = 0; bin < this.bins; bin++) {
-      kernel.schedule((bin + 1) * this.binNs - 1, () => this.sampleQueues(bin, flows, relays));
+      kernel.schedule(justBefore((bin + 1) * this.binNs), () => this.sampleQueues(bin, flows, relays));
     }
   }
 

@@ -5,6 +5,7 @@
 
 import type { Random } from '../kernel/random.ts';
 import { Ring } from '../kernel/ring.ts';
+import { justAfter } from '../kernel/units.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
@@ -164,7 +165,7 @@ export class Connections extends Outflow implements CallSource {
 
   /** Returns the packet's time of creation. Packets are made at least a nanosecond apart, so that this time identifies each. */
   private sendOnLink(number: number, payloadBytes: number, again: boolean): number {
-    this.lastSentNs = Math.max(this.socket.kernel.nowNs, this.lastSentNs + 1);
+    this.lastSentNs = Math.max(this.socket.kernel.nowNs, justAfter(this.lastSentNs));
     this.onLink.push(this.lastSentNs, number);
     this.make(this.lastSentNs, HEADER_BYTES + payloadBytes);
     this.countSegment(again);

@@ -6,6 +6,7 @@
 import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
+import { justBefore } from '../kernel/units.ts';
 import type { FlowTally } from '../statistics/tally.ts';
 import { TallyTable } from '../statistics/tally-table.ts';
 import type { Source } from '../traffic/source.ts';
@@ -36,6 +37,8 @@ export class FlowTable implements contract.FlowTable {
   /** 1 if its source wants to hear of its packets, as TCP does. */
   private readonly hasFeedback: Uint8Array;
   private readonly hasArq: Uint8Array;
+  /** The last moment of the run. */
+  private readonly lastNs: number;
   private readonly world: World;
 
   constructor(entries: readonly TerminalSetup[], world: World) {
@@ -61,6 +64,7 @@ export class FlowTable implements contract.FlowTable {
     this.isAwaited = new Uint8Array(setups.length);
     this.hasFeedback = new Uint8Array(setups.length);
     this.hasArq = new Uint8Array(setups.length);
+    this.lastNs = justBefore(world.window.endNs);
     this.world = world;
   }
 
@@ -140,7 +144,7 @@ export class FlowTable implements contract.FlowTable {
     const { world, queues, arrivals } = this;
     const arqFlow = this.hasArq[id] ? this.flows[id] : undefined;
     const { encapsulation } = arqFlow?.setup.arq ?? world.link;
-    const untilNs = Math.min(world.kernel.nowNs, world.window.endNs - 1);
+    const untilNs = Math.min(world.kernel.nowNs, this.lastNs);
     for (arrivals.refresh(id); arrivals.nextNs[id] <= untilNs; arrivals.advance(id)) {
       const createdNs = arrivals.nextNs[id];
       const bytes = arrivals.nextBytes(id);

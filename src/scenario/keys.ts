@@ -9,7 +9,10 @@ import { rainCellKeys } from './rain-cells.ts';
 export const MAX_FLOWS = 200_000;
 export const MAX_TERMINALS = 200_000;
 export const MAX_HOPS = 32;
+/** Up to here, a number holds every whole nanosecond. */
 export const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;
+/** For a link that stays right when times are rounded to a few nanoseconds. */
+const YEAR_NS = 366 * 86_400 * NS_PER_S;
 
 const sharedRateKeys = {
   minRate: { type: 'rate', min: 0, about: 'An IP rate that it is guaranteed when it asks for that much.' },
@@ -19,7 +22,7 @@ const sharedRateKeys = {
 export const scenarioKeys = {
   $schema: { type: 'text', about: 'For editors; the simulator ignores it.' },
   description: { type: 'text', about: 'What the scenario is for.' },
-  duration: { type: 'time', max: MAX_DURATION_NS, required: true, about: 'Simulated time, the warm-up included.' },
+  duration: { type: 'time', max: YEAR_NS, required: true, about: 'Simulated time, the warm-up included.' },
   warmup: { type: 'time', min: 0, default: '0 s', about: 'Time at the start that the results leave out.' },
   seed: { type: 'integer', min: 0, default: 1, about: 'Names the random streams.' },
   replication: { type: 'integer', min: 0, default: 0, about: 'Which independent repeat of that seed this is.' },

@@ -5,7 +5,7 @@ import { formatTime } from '../../sim/kernel/format.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
 import { type Declarations, resolveDeclarations } from './declarations.ts';
-import { scenarioKeys } from './keys.ts';
+import { MAX_DURATION_NS, scenarioKeys } from './keys.ts';
 import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
 import { checkRandomAccess } from './random-access.ts';
@@ -58,6 +58,12 @@ export async function resolveScenario(
   const fitted = link?.valid ? fitLink(checker, link.link, setups) : undefined;
   if (fitted && checkRandomAccess(checker, setups, fitted) && checkWholePackets(checker, setups, fitted))
     checkReservations(checker, setups, declared, fitted);
+  if (fitted && durationNs > MAX_DURATION_NS && !fitted.runsForAYear)
+    top.reject(
+      'duration',
+      'this is above the limit of 100 days. Only a DVB-RCS link with one fixed delay, no random access and a superframe ' +
+        'that is a multiple of 4 ns can run for a year; for any other, use replications',
+    );
   if (!checker.clean || !link || !fitted || !scheduler) throw checker.toError();
 
   const scales = setups.some((terminal) => terminal?.flows.some(({ traffic, calls }) => traffic.followsLoad || calls));

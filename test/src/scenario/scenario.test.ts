@@ -150,7 +150,7 @@ describe('limits', () => {
     [`a: &a [1]\n${bomb.join('\n')}`, /aliases expanded.*10 MB/],
     [`# ${'x'.repeat(10e6)}`, /limit of 10 MB/],
     [PLAIN.replace('name: café', 'name: a\n    count: 1000000000'), /limit is 200,000/],
-    [PLAIN.replace('2 s', '101 d'), /limit of 100 days/],
+    [PLAIN.replace('2 s', '367 d'), /limit of 366 days/],
     [PLAIN.replace('20000 µs', '999 ns'), /limit for one source is a million/],
   ])('case %#', async (text, message) => {
     await expect(load(text)).rejects.toThrow(message);
