@@ -197,7 +197,11 @@ export class FrameCycle implements Controller {
   /** The time of a grant has come, whether or not its terminal has the plan. */
   private air(grant: Grant, missed: boolean): void {
     const { demands, caps } = this.stages;
-    if (grant.repayment) demands.debts.noteAired(grant, missed);
+    if (grant.repayment) {
+      // Bursts that have already arrived must not count towards this grant, however late they are read.
+      this.receive();
+      demands.debts.noteAired(grant, missed);
+    }
     if (grant.charge) caps.noteAired(grant);
     demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
   }
