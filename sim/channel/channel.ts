@@ -7,14 +7,15 @@ import type { BurstErrors, ErrorCurve } from './error-curve.ts';
 export interface Series {
   (timeNs: number): number;
   /**
-   * For a piecewise linear series: the end of the line that contains `timeNs`, the time that was last asked about.
+   * For a series of straight lines, which has just been asked about `timeNs`: a time up to which all the lines ahead end at
+   * values that `suits` accepts. It is `timeNs` if the present line does not.
    * @internal
    */
-  lineEnd?(timeNs: number): { readonly timeNs: number; readonly valueDb: number };
+  suitsUntilNs?(timeNs: number, suits: (valueDb: number) => boolean): number;
 }
 
 /** No attenuation, ever. @internal */
-export const clearSky: Series = Object.assign(() => 0, { lineEnd: () => ({ timeNs: Infinity, valueDb: 0 }) });
+export const clearSky: Series = Object.assign(() => 0, { suitsUntilNs: () => Infinity });
 
 /** In place of a mode's index: not even the most robust mode gets through. */
 export const OUTAGE = -1;
@@ -112,9 +113,11 @@ export class Channel {
       return nowNs;
     }
     // A mode that suits both ends of a straight line suits all of it.
-    const end = this.attenuation.lineEnd?.(nowNs);
-    return end && chooseMode(modes, setup.clearSkyDb - end.valueDb, setup, mode) === mode ? end.timeNs : nowNs;
+    return this.attenuation.suitsUntilNs?.(nowNs, this.keepsMode) ?? nowNs;
   }
+
+  private readonly keepsMode = (attenuationDb: number): boolean =>
+    chooseMode(this.modes, this.setup.clearSkyDb - attenuationDb, this.setup, this.sensed) === this.sensed;
 
   /** Counts this many measured frames as spent in the present mode. @internal */
   countFrames(count: number): void {

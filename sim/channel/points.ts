@@ -26,11 +26,11 @@ export function interpolate({ timesNs, valuesDb }: Points, shiftNs: number, loop
     const along = (timeNs - timesNs[at]) / (timesNs[at + 1] - timesNs[at]);
     return valuesDb[at] + along * (valuesDb[at + 1] - valuesDb[at]);
   };
-  series.lineEnd = (nowNs) => {
+  series.suitsUntilNs = (nowNs, suits) => {
     const timeNs = ownTimeNs(nowNs);
     const next = timeNs < timesNs[0] ? 0 : at + 1;
-    if (next > last) return { timeNs: Infinity, valueDb: valuesDb[last] };
-    return { timeNs: nowNs + (timesNs[next] - timeNs), valueDb: valuesDb[next] };
+    if (next > last) return Infinity;
+    return suits(valuesDb[next]) ? nowNs + (timesNs[next] - timeNs) : nowNs;
   };
   return series;
 }

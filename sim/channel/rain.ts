@@ -1,10 +1,12 @@
 /** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a first-order Markov process, mapped to decibels. */
 
 import { normal, type Random } from '../kernel/random.ts';
+import { Ring } from '../kernel/ring.ts';
 import { NS_PER_S } from '../kernel/units.ts';
 import type { Series } from './channel.ts';
 
 const STEP_NS = NS_PER_S;
+const MOST_SAMPLES_AHEAD = 64;
 const DECAY_PER_SECOND = 2e-4;
 
 interface Lognormal {
@@ -64,15 +66,31 @@ export function rainSeries(model: RainModel, random: Random): Series {
   let fromDb = 0;
   let toDb = rainDbAt(model, x);
   let toNs = 0;
+  /** The samples after `toNs` that have been drawn already. */
+  const ahead = new Ring();
+  const draw = (): void => {
+    x = rho * x + noise * normal(random);
+    ahead.push(toNs + (ahead.length + 1) * STEP_NS, rainDbAt(model, x));
+  };
   const series: Series = (timeNs) => {
-    while (toNs <= timeNs) {
-      x = rho * x + noise * normal(random);
+    for (; toNs <= timeNs; ahead.shift()) {
+      if (ahead.length === 0) draw();
       fromDb = toDb;
-      toDb = rainDbAt(model, x);
-      toNs += STEP_NS;
+      toDb = ahead.amountAt(0);
+      toNs = ahead.timeAt(0);
     }
     return toDb + ((fromDb - toDb) * (toNs - timeNs)) / STEP_NS;
   };
-  series.lineEnd = () => ({ timeNs: toNs, valueDb: toDb });
+  series.suitsUntilNs = (timeNs, suits) => {
+    if (!suits(toDb)) return timeNs;
+    // It looks no further ahead than the run has come, so a short run draws little that it does not need.
+    const mostSamples = Math.min(MOST_SAMPLES_AHEAD, timeNs / STEP_NS);
+    let samples = 0;
+    for (; samples < mostSamples; samples++) {
+      if (samples === ahead.length) draw();
+      if (!suits(ahead.amountAt(samples))) break;
+    }
+    return toNs + samples * STEP_NS;
+  };
   return series;
 }

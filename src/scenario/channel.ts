@@ -1,6 +1,6 @@
 /** Reads a terminal's `channel`: its clear-sky SNR, attenuation, multipath fading and burst errors. */
 
-import { type ChannelSetup, clearSky } from '../../sim/channel/channel.ts';
+import { type ChannelSetup, clearSky, type Series } from '../../sim/channel/channel.ts';
 import { DEFAULT_DB_PER_DECADE, type ErrorCurve, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
@@ -186,7 +186,9 @@ export async function resolveChannel(
   // The best SNR in the file stands for the clear sky, under which reservations are admitted.
   const fromBest: ChannelSetup['open'] = (terminal, streams) => {
     const series = open(terminal, streams);
-    return (timeNs) => series(timeNs) - leastDb;
+    const shifted: Series = (timeNs) => series(timeNs) - leastDb;
+    shifted.suitsUntilNs = (timeNs, suits) => series.suitsUntilNs?.(timeNs, (db) => suits(db - leastDb)) ?? timeNs;
+    return shifted;
   };
   return { setup: { ...shared, clearSkyDb: -leastDb, open: fromBest }, written };
 }
