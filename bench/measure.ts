@@ -32,7 +32,7 @@ function scratchFile(name: string, text: string): string {
 /** Loaded ahead of the program, to print its peak memory as its last line. */
 const PRINT_PEAK = scratchFile(
   'peak.cjs',
-  "process.on('exit', () => console.log(1024 * process.resourceUsage().maxRSS));",
+  "process.on('exit', () => process.stdout.write(String(1024 * process.resourceUsage().maxRSS)));",
 );
 
 /** In a process of its own, so that no case inherits another's compiled code or heap. */
