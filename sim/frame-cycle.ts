@@ -243,13 +243,12 @@ export class FrameCycle implements Controller {
 
   get quietUntilNs(): number {
     const { maySkipFrames, demands, caps } = this.stages;
-    const isQuiet = maySkipFrames && demands.active.list().length === 0 && demands.debts.isQuiet && caps.isQuiet;
+    const isQuiet = maySkipFrames && demands.active.size === 0 && demands.debts.isQuiet && caps.isQuiet;
     return isQuiet ? this.inbox.nextArrivalNs : -Infinity;
   }
 
   skipPlans(firstNs: number, count: number): void {
     const { link, window, shortages } = this.world;
-    this.receive();
     const warmupPlans = firstNs >= window.startNs ? 0 : framesBefore(window.startNs - firstNs, link.frameNs);
     shortages.countQuietFrames(Math.max(0, count - warmupPlans));
   }

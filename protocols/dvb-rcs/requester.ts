@@ -27,6 +27,7 @@ export class Requester {
   private latencyFrames: number;
   /** By their terminals' clock. With one fixed delay there is none, and all flows are together. */
   private readonly active = new Map<TerminalTiming | undefined, ActiveFlows>();
+  private readonly unclocked: ActiveFlows | undefined;
   private readonly requesters: RequesterHost;
   private readonly volumes: VolumeDemand;
   /** By flow. */
@@ -72,6 +73,7 @@ export class Requester {
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
     for (const [timing, flows] of groupBy(asking, ({ terminal }) => host.link.timingOf?.(terminal.setup)))
       this.active.set(timing, new ActiveFlows(flows, (flow) => this.requesters.isIdle(flow)));
+    this.unclocked = this.active.get(undefined);
   }
 
   /** From now on, an idle terminal's first requests go by random access. */
@@ -88,12 +90,12 @@ export class Requester {
     this.frame = frame;
     this.arrivesNs = arrivesNs;
     if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
-    this.active.get(timing)?.visit(this.host.kernel.nowNs, this.attend);
+    (timing ? this.active.get(timing) : this.unclocked)?.visit(this.host.kernel.nowNs, this.attend);
   }
 
   /** With one fixed delay: before this time, no flow has anything to ask, unless some other event changes that. */
   get quietUntilNs(): number {
-    return this.active.get(undefined)?.earliest(this.nextRequestNs) ?? Infinity;
+    return this.unclocked?.earliest(this.nextRequestNs) ?? Infinity;
   }
 
   /** For a flow that is awake: when it may next have something to ask, if it has no grant meanwhile. */

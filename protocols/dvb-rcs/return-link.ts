@@ -59,6 +59,8 @@ export class ReturnLink {
   private superframes: readonly Superframe[];
   /** Whether empty superframes may be skipped. A change of timeslot, or random access, needs them all. */
   private readonly maySkip: boolean;
+  /** The first superframe that has been neither planned nor counted as skipped. */
+  private nextPlanned = 0;
   private readonly planners: readonly Planner[];
   protected readonly requester: Requester;
   private randomAccess: RandomAccess | undefined = undefined;
@@ -98,11 +100,14 @@ export class ReturnLink {
       this.allocate(frame + planFrames);
       if (frame < 0) return frame + 1;
       this.follow(frame);
-      return this.maySkip ? this.skipQuietFrames(frame + 1) : frame + 1;
+      return this.maySkip ? this.nextBusyFrame(frame + 1) : frame + 1;
     });
     const path = fixedPath(settings.propagation);
     this.startRandomAccess({ settings, pathOf: () => path, grantedIn: () => this.onAir });
-    return this.report;
+    return () => {
+      if (this.maySkip) this.countSkipped();
+      return this.report();
+    };
   }
 
   protected startRandomAccess(link: Surroundings): void {
@@ -158,17 +163,16 @@ export class ReturnLink {
 
   private readonly allocate = (frame: number): void => {
     const { kernel, controller } = this.host;
-    if (this.maySkip && controller.quietUntilNs > kernel.nowNs) {
-      controller.skipPlans(kernel.nowNs, 1);
-      return;
-    }
+    if (this.maySkip && controller.quietUntilNs > kernel.nowNs) return;
+    this.countSkippedPlans(frame);
     const superframes = this.chooseSuperframes(frame);
     controller.open(frame, superframes);
     controller.schedule();
     const spent = this.spentPlan;
     const grants = spent?.grants ?? [];
-    this.spentPlan = undefined;
     controller.closeInto(grants, this.planArrivalNs);
+    if (this.maySkip && grants.length === 0) return;
+    this.spentPlan = undefined;
     this.plansInFlight.push({ frame, grants, superframes, columns: this.place(grants, spent?.columns) });
   };
 
@@ -189,7 +193,7 @@ export class ReturnLink {
     const { superframe: superframeNs, propagation } = this.design.settings;
     this.onAir = plan;
     if (plan) this.countPlan(frame, plan);
-    else this.countEmptyPlans(frame, frame + 1);
+    else this.host.meter.returnTo(frame, this.superframes);
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
     this.requester.sendRequests(frame);
     if (!plan) return;
@@ -199,19 +203,32 @@ export class ReturnLink {
       this.scheduleBursts(frame, group, plan.superframes[group], plan.columns[group]);
   };
 
-  /** Counts the superframes from `frame` on in which nothing would happen, and returns the first in which something may. */
-  private readonly skipQuietFrames = (frame: number): number => {
+  /** The first superframe from `frame` on in which something may happen. */
+  private readonly nextBusyFrame = (frame: number): number => {
     const { kernel, controller } = this.host;
     const { superframe: superframeNs } = this.design.settings;
     const nextPlanNs = this.plansInFlight.length > 0 ? this.plansInFlight[0].frame * superframeNs : Infinity;
     const quietUntilNs = Math.min(kernel.nextEventNs, controller.quietUntilNs, nextPlanNs);
     if (quietUntilNs <= frame * superframeNs) return frame;
-    const next = framesBefore(Math.min(quietUntilNs, this.requester.quietUntilNs), superframeNs);
-    if (next <= frame) return frame;
-    controller.skipPlans(frame * superframeNs, next - frame);
-    this.countEmptyPlans(frame, next);
-    return next;
+    return Math.max(frame, framesBefore(Math.min(quietUntilNs, this.requester.quietUntilNs), superframeNs));
   };
+
+  /** Tells the controller of the plans before this superframe's that it was not asked to make. */
+  private countSkippedPlans(frame: number): void {
+    const { nextPlanned } = this;
+    const { settings, planFrames } = this.design;
+    if (frame > nextPlanned)
+      this.host.controller.skipPlans((nextPlanned - planFrames) * settings.superframe, frame - nextPlanned);
+    this.nextPlanned = frame + 1;
+  }
+
+  /** The run is over. Every superframe that had no plan counts as one with an empty plan. */
+  private countSkipped(): void {
+    const { meter, window } = this.host;
+    const { superframes, design } = this;
+    this.countSkippedPlans(framesBefore(window.endNs, design.settings.superframe) + design.planFrames);
+    this.countSuperframes(meter.countRestAsEmpty(superframes.length * FCT_FIXED_BITS, superframes), superframes);
+  }
 
   protected countPlan(frame: number, { superframes, columns }: Pick<Plan, 'superframes' | 'columns'>): void {
     const { meter } = this.host;
@@ -221,12 +238,6 @@ export class ReturnLink {
     if (!meter.measuring) return;
     this.countSuperframes(1, superframes);
     for (const ofGroup of columns) this.burstTimePlan.countGroup(sumOf(ofGroup, ({ length }) => length));
-  }
-
-  private countEmptyPlans(from: number, to: number): void {
-    const { superframes } = this;
-    const count = this.host.meter.countEmptyFrames(from, to, superframes.length * FCT_FIXED_BITS, superframes);
-    this.countSuperframes(count, superframes);
   }
 
   private countSuperframes(count: number, superframes: readonly Superframe[]): void {

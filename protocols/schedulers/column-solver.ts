@@ -1,6 +1,9 @@
 import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import { shorten } from '../../sim/kernel/shorten.ts';
+import { sum } from '../../sim/kernel/sums.ts';
 import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
+
+const NO_ROUNDS = { iterations: 0, messages: 0 };
 
 /**
  * The default scheduler's shares (coupled decomposition, alpha 1) straight from a frame's columns. They are those of
@@ -19,6 +22,17 @@ export class ColumnSolver {
 
   /** Valid until the next call. Undefined if the limits overlap, or the method does not finish. */
   solve(columns: FrameColumns): readonly number[] | undefined {
+    const { capacity, costs } = columns.limits[0];
+    const aloneRounds = this.setBounds(columns);
+    const allFit = columns.limits.length === 1 && !costs && sum(this.max) <= capacity;
+    const rounds = allFit ? NO_ROUNDS : this.share(columns);
+    if (!rounds) return undefined;
+    this.counters.iterations += aloneRounds + rounds.iterations;
+    this.counters.messages += 2 * aloneRounds + rounds.messages;
+    return this.max;
+  }
+
+  private share(columns: FrameColumns): ReturnType<typeof fairShareInPlace> {
     const limits = columns.limits.map(({ kind, capacity, members, costs }) => ({
       capacity,
       members: kind === 'frame' ? undefined : members,
@@ -26,13 +40,7 @@ export class ColumnSolver {
       costs,
       equality: false,
     }));
-    const aloneRounds = this.setBounds(columns);
-    const { weight, min, max } = this;
-    const rounds = fairShareInPlace(weight, min, max, limits);
-    if (!rounds) return undefined;
-    this.counters.iterations += aloneRounds + rounds.iterations;
-    this.counters.messages += 2 * aloneRounds + rounds.messages;
-    return max;
+    return fairShareInPlace(this.weight, this.min, this.max, limits);
   }
 
   /** Also solves each terminal's limit that has one member, which takes one round. Returns how many there were. */

@@ -108,7 +108,7 @@ export interface Controller {
   needs(): Need[];
   /** Before this time every plan would be empty, and making it would change nothing. -Infinity if that is not so now. @internal */
   get quietUntilNs(): number;
-  /** In place of making that many such plans, a frame apart and the first at `firstNs`. @internal */
+  /** The link has skipped that many such plans, which were due a frame apart from `firstNs` on. @internal */
   skipPlans(firstNs: number, count: number): void;
   /** Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. */
   open(frame: number, layouts?: readonly Layout[]): void;
@@ -153,8 +153,8 @@ export interface LinkMeter {
   frames: number;
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void;
-  /** In place of `beginFrame` for the frames from `from` up to `to`, which have no burst. Returns how many count. @internal */
-  countEmptyFrames(from: number, to: number, planBits: number, layouts: readonly Layout[]): number;
+  /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. @internal */
+  countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number;
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
   returnTo(frame: number, layouts: readonly Layout[]): void;
   countRequest(bits: number): void;

@@ -36,7 +36,10 @@ export interface Stages extends Parts {
   readonly wholeWarnings: WholePacketWarnings | undefined;
   readonly meter: FrameMeter;
   readonly plan: PlanWriter;
-  /** None of them keeps count of the frames or grants what nobody has asked for, so frames with no demand can be skipped. */
+  /**
+   * Frames with no demand can be skipped: none of them keeps count of the frames or grants what nobody has asked for, and no
+   * listener waits for events.
+   */
   readonly maySkipFrames: boolean;
 }
 
@@ -74,6 +77,6 @@ export function createStages(world: World, terminals: Terminals, plugin: Schedul
     wholeWarnings,
     meter: new FrameMeter(world, parts, demands),
     plan: new PlanWriter(world, parts, demands, guarantees),
-    maySkipFrames: plugin.ignoresEmptyFrames && !(calls || guarantees.any || link.freeCapacity),
+    maySkipFrames: plugin.ignoresEmptyFrames && !(calls || guarantees.any || link.freeCapacity || world.journal),
   };
 }

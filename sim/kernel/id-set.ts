@@ -2,6 +2,7 @@ import { Prefixes } from './prefixes.ts';
 
 /** A set of small whole numbers, such as the ids of flows, that lists them in rising order without sorting. */
 export class IdSet {
+  size = 0;
   private readonly bits: Int32Array;
   private readonly listed: Int32Array;
   /** The part of `listed` in use, and whether the set has changed since it was written. */
@@ -22,11 +23,15 @@ export class IdSet {
   }
 
   add(id: number): void {
+    if (this.has(id)) return;
+    this.size++;
     this.bits[id >> 5] |= 1 << id;
     this.changed = true;
   }
 
   delete(id: number): void {
+    if (!this.has(id)) return;
+    this.size--;
     this.bits[id >> 5] &= ~(1 << id);
     this.changed = true;
   }
@@ -36,7 +41,7 @@ export class IdSet {
     if (!this.changed) return this.current;
     const { bits, listed } = this;
     let count = 0;
-    for (let word = 0; word < bits.length; word++) {
+    for (let word = 0; count < this.size; word++) {
       for (let left = bits[word]; left !== 0; left &= left - 1)
         listed[count++] = 32 * word + 31 - Math.clz32(left & -left);
     }

@@ -41,7 +41,8 @@ export class Kernel {
   inFrames(frameNs: number, firstFrame: number, action: (frame: number) => number): void {
     let frame = firstFrame;
     const tick = (): void => {
-      frame = action(frame);
+      do frame = action(frame);
+      while (this.skipTo(frame * frameNs));
       if (frame < Infinity) this.schedule(frame * frameNs, tick);
     };
     this.schedule(frame * frameNs, tick);

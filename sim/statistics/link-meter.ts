@@ -50,16 +50,14 @@ export class LinkMeter {
     if (this.measuring) this.countFrames(1, planBits);
   }
 
-  /** The frames from `from` up to `to` have no burst. Returns how many of them count. @internal */
-  countEmptyFrames(from: number, to: number, planBits: number, layouts: readonly Layout[]): number {
+  /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. @internal */
+  countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number {
     const { link, window } = this.world;
-    const first = Math.max(from, framesBefore(window.startNs, link.frameNs));
-    const count = Math.max(0, Math.min(to, framesBefore(justAfter(window.endNs), link.frameNs) - 1) - first);
-    if (count > 0) {
-      this.returnTo(first, layouts);
-      this.countFrames(count, planBits);
-    }
-    this.returnTo(to - 1, layouts);
+    const first = framesBefore(window.startNs, link.frameNs);
+    const count = framesBefore(justAfter(window.endNs), link.frameNs) - 1 - first - this.frames;
+    if (count <= 0) return 0;
+    this.returnTo(first, layouts);
+    this.countFrames(count, planBits);
     return count;
   }
 
