@@ -1,6 +1,5 @@
 import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import { shorten } from '../../sim/kernel/shorten.ts';
-import { sum } from '../../sim/kernel/sums.ts';
 import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
 
 const NO_ROUNDS = { iterations: 0, messages: 0 };
@@ -14,6 +13,8 @@ export class ColumnSolver {
   private readonly weight = [0.5];
   private readonly min = [0.5];
   private readonly max = [0.5];
+  /** The sum of `max`. */
+  private totalSlots = 0;
   private readonly counters: SchedulerContext['counters'];
 
   constructor(counters: SchedulerContext['counters']) {
@@ -24,7 +25,7 @@ export class ColumnSolver {
   solve(columns: FrameColumns): readonly number[] | undefined {
     const { capacity, costs } = columns.limits[0];
     const aloneRounds = this.setBounds(columns);
-    const allFit = columns.limits.length === 1 && !costs && sum(this.max) <= capacity;
+    const allFit = columns.limits.length === 1 && !costs && this.totalSlots <= capacity;
     const rounds = allFit ? NO_ROUNDS : this.share(columns);
     if (!rounds) return undefined;
     this.counters.iterations += aloneRounds + rounds.iterations;
@@ -50,6 +51,7 @@ export class ColumnSolver {
     shorten(min, count);
     shorten(max, count);
     let aloneRounds = 0;
+    let totalSlots = 0;
     for (let place = 0; place < count; place++) {
       const leastSlots = grantedSlots[place];
       let mostSlots = wantedSlots[place] + (leastSlots < wantedSlots[place] ? preambleSlots : 0);
@@ -61,7 +63,9 @@ export class ColumnSolver {
       weight[place] = priority[place];
       min[place] = leastSlots;
       max[place] = mostSlots;
+      totalSlots += mostSlots;
     }
+    this.totalSlots = totalSlots;
     return aloneRounds;
   }
 }

@@ -3,6 +3,9 @@ import { Rings } from '../kernel/rings.ts';
 import type { Message } from './inbox.ts';
 import { RoomAhead } from './room-ahead.ts';
 
+/** Each flow has room for this many later requests from the start. */
+const USUAL_REQUESTS = 8;
+
 /** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */
 export function sureToCarry(
   capacityBytes: number,
@@ -49,7 +52,7 @@ export class VolumeRequests {
     this.excessBytes = new Float64Array(flows);
     this.totalNs = new Float64Array(flows);
     this.oldestBytes = new Float64Array(flows);
-    this.later = new Rings(flows);
+    this.later = new Rings(flows, USUAL_REQUESTS);
   }
 
   /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */

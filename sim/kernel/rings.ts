@@ -4,9 +4,8 @@ const HEAD = 1;
 const MASK = 2;
 const BASE = 3;
 
-const FIRST_BLOCK_CELLS = 8;
-/** Set aside for each ring at the start. The system gives it memory only as it is used. */
-const EXPECTED_CELLS = 128;
+/** The array is made this many times as large as the first blocks. The system gives it memory only as it is used. */
+const ROOM_TO_GROW = 4;
 
 /**
  * Many first-in, first-out queues of (time, amount) pairs, by id, in one array. A `Ring` for each flow would scatter a large
@@ -14,15 +13,20 @@ const EXPECTED_CELLS = 128;
  */
 export class Rings {
   private cells: Float64Array;
-  private usedCells = 0;
+  private usedCells: number;
   private readonly places: Int32Array;
   /** By the logarithm of their size: the blocks that rings have outgrown, for others to use. */
   private readonly freeBlocks: number[][] = [];
 
-  constructor(count: number) {
-    this.cells = new Float64Array(count * EXPECTED_CELLS);
+  /** Each ring starts with room for `firstPairs`, a power of two. These blocks lie in order of id, as flows are visited. */
+  constructor(count: number, firstPairs: number) {
+    this.usedCells = count * 2 * firstPairs;
+    this.cells = new Float64Array(ROOM_TO_GROW * this.usedCells);
     this.places = new Int32Array(4 * count);
-    for (let id = 0; id < count; id++) this.places[4 * id + MASK] = -1;
+    for (let id = 0; id < count; id++) {
+      this.places[4 * id + MASK] = 2 * firstPairs - 1;
+      this.places[4 * id + BASE] = id * 2 * firstPairs;
+    }
   }
 
   lengthOf(id: number): number {
@@ -66,13 +70,13 @@ export class Rings {
   private grow(id: number): void {
     const { places } = this;
     const size = places[4 * id + MASK] + 1;
-    const widerSize = Math.max(FIRST_BLOCK_CELLS, 2 * size);
+    const widerSize = 2 * size;
     const base = this.blocksOf(widerSize).pop() ?? this.newBlock(widerSize);
     for (let index = 0; 2 * index < size; index++) {
       this.cells[base + 2 * index] = this.timeAt(id, index);
       this.cells[base + 2 * index + 1] = this.amountAt(id, index);
     }
-    if (size > 0) this.blocksOf(size).push(places[4 * id + BASE]);
+    this.blocksOf(size).push(places[4 * id + BASE]);
     places[4 * id + HEAD] = 0;
     places[4 * id + MASK] = widerSize - 1;
     places[4 * id + BASE] = base;

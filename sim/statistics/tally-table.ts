@@ -42,7 +42,7 @@ export class TallyTable {
     this.lastDelayNs = byFlow();
     this.deadlineNs = deadlineNs;
     this.window = window;
-    this.listed = new Rings(deadlineNs.length);
+    this.listed = new Rings(deadlineNs.length, LISTED_DELAYS);
     this.sketches = new Array(deadlineNs.length).fill(undefined);
   }
 

@@ -1,5 +1,8 @@
 import { Rings } from '../kernel/rings.ts';
 
+/** A queue has room for this many from the start. */
+const USUAL_PACKETS = 16;
+
 /**
  * Tail-drop queues of IP packets, by id. The first packet of each may leave in fragments, and takes up its room until the
  * last has gone.
@@ -27,7 +30,7 @@ export class QueueTable {
     this.headSentBytes = new Float64Array(count);
     this.costBytes = new Float64Array(count);
     this.capacityBytes = capacityBytes;
-    this.packets = new Rings(count);
+    this.packets = new Rings(count, USUAL_PACKETS);
   }
 
   /** Link bytes that it would take to empty the queue. */

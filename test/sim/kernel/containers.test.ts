@@ -80,7 +80,7 @@ it('rings that share one array keep their own pairs as they grow, wrap and are c
   );
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.nat(3), verb), { maxLength: 3000, size: 'max' }), (changes) => {
-      const rings = new Rings(4);
+      const rings = new Rings(4, 2);
       const lists = [[], [], [], []];
       for (const [time, [id, verb]] of changes.entries()) {
         // Ring 0 is never cleared, so that it outgrows the array.
