@@ -25,6 +25,15 @@ export interface Repayment {
   readonly totalBytes: number;
 }
 
+/** What `--explain` needs to know of the plan that brought a terminal a grant. @internal */
+export interface HeardPlan {
+  readonly decidedNs: number;
+  readonly heardNs: number;
+  readonly firstFlow: number;
+  /** For each of the terminal's flows: when the oldest volume request that the controller then held had arrived, or NaN. */
+  readonly oldestRequestNs: readonly number[];
+}
+
 /** The slots that one flow has in one frame. */
 export interface Grant {
   /** Free capacity is the whole terminal's, and is entered under its first flow. */
@@ -47,6 +56,8 @@ export interface Grant {
   readonly repayment: Repayment | undefined;
   /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
   readonly partial: boolean;
+  /** Present if its terminal's packets are followed through the cycle. @internal */
+  readonly plan: HeardPlan | undefined;
   /** It is free capacity (FCA), which nobody asked for. */
   readonly free: boolean;
 }

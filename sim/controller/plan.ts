@@ -189,6 +189,7 @@ export class PlanWriter {
         charge: undefined,
         repayment: undefined,
         partial: false,
+        plan: undefined,
         free: false,
       };
       return grants[place];
@@ -208,14 +209,18 @@ export class PlanWriter {
     return grant;
   }
 
-  private announce(grant: Grant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
+  private announce(grant: WritableGrant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
     const { kernel, link, journal, timeline, moments } = this.world;
-    moments?.noteGrant(grant, arrival(this.parts.topology.terminals[grant.terminalId]));
+    const { terminals, firstFlowOf } = this.parts.topology;
+    const { flowId, terminalId } = grant;
+    grant.plan = moments?.follows(flowId)
+      ? moments.planFor(firstFlowOf[terminalId], firstFlowOf[terminalId + 1], arrival(terminals[terminalId]))
+      : undefined;
     const frame = this.frameOf ? this.frameOf(grant) : this.parts.allocation.frame;
     if (!journal && !timeline) return;
     const { flow, mode, slots, free } = grant;
     const bytes = slots * mode.roomBytes;
-    if (!free) timeline?.count('grantedBytes', grant.flowId, frame * link.frameNs, bytes);
+    if (!free) timeline?.count('grantedBytes', flowId, frame * link.frameNs, bytes);
     if (!journal) return;
     const aheadSlots = free ? 0 : this.parts.allocation.aheadSlots[flow.id];
     const arrivesNs = arrival(flow.terminal);

@@ -3,24 +3,12 @@
  * read from a message or a burst, so this file needs to know nothing of the link's delays.
  */
 
-import type { Grant } from '../contracts/controller.ts';
+import type { Grant, HeardPlan } from '../contracts/controller.ts';
 import type { PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { Flow } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import { Ring } from '../kernel/ring.ts';
 import type { Fragment } from '../terminal/in-flight.ts';
-
-/** The moment at which the controller made one frame's plan. */
-interface Decision {
-  readonly decidedNs: number;
-  /** By flow: the arrival time of the oldest volume request that the controller held at that moment. */
-  readonly oldestRequestNs: ReadonlyMap<number, number>;
-}
-
-interface HeardPlan {
-  readonly decision: Decision;
-  readonly heardNs: number;
-}
 
 /** A packet that has left its own queue, and is on the air or in a relay. */
 interface Journey {
@@ -50,10 +38,12 @@ class FlowRecord {
 }
 
 export class MomentTracker {
-  private decision: Decision | undefined = undefined;
-  private readonly plansOfGrants = new WeakMap<Grant, HeardPlan>();
+  /** By flow, for the plan being made: when the oldest volume request that the controller holds arrived, or NaN. */
+  private readonly oldestRequestNs: Float64Array;
+  /** The flows for which that is a time. */
+  private readonly asking: number[] = [];
   /** By terminal: the plan that it is following. */
-  private readonly plansInUse = new Map<number, HeardPlan | undefined>();
+  private readonly plansInUse: (HeardPlan | undefined)[] = [];
   /** By flow. Undefined for a flow that is not followed. */
   private readonly records: (FlowRecord | undefined)[];
   private followed = new Int32Array();
@@ -61,12 +51,14 @@ export class MomentTracker {
 
   constructor(flows: number, kernel: Kernel) {
     this.kernel = kernel;
+    this.oldestRequestNs = new Float64Array(flows).fill(Number.NaN);
     this.records = new Array(flows).fill(undefined);
   }
 
   /** Called before the first frame, with all the flows of each terminal that is to be followed. */
   follow(flows: readonly Flow[]): void {
     for (const flow of flows) this.records[flow.id] = new FlowRecord(flow);
+    for (const { terminal } of flows) while (this.plansInUse.length <= terminal.id) this.plansInUse.push(undefined);
     this.followed = new Int32Array(flows.map(({ id }) => id));
   }
 
@@ -93,26 +85,35 @@ export class MomentTracker {
 
   /** Called once a frame's slots have been shared out, and before the grants are subtracted from `volumes`. */
   noteDecision(active: Int32Array, volumes: { readonly bytes: Float64Array; readonly oldestNs: Float64Array }): void {
-    const oldestRequestNs = new Map<number, number>();
+    const { oldestRequestNs, asking, followed } = this;
+    for (let flow = asking.pop(); flow !== undefined; flow = asking.pop()) oldestRequestNs[flow] = Number.NaN;
     // Both lists hold every followed flow that is asking, so the shorter one will do.
-    for (const flow of active.length < this.followed.length ? active : this.followed)
-      if (this.records[flow] && volumes.bytes[flow] > 0) oldestRequestNs.set(flow, volumes.oldestNs[flow]);
-    this.decision = { decidedNs: this.kernel.nowNs, oldestRequestNs };
+    const flows = active.length < followed.length ? active : followed;
+    for (let index = 0; index < flows.length; index++) {
+      if (volumes.bytes[flows[index]] <= 0) continue;
+      oldestRequestNs[flows[index]] = volumes.oldestNs[flows[index]];
+      asking.push(flows[index]);
+    }
   }
 
-  /** A grant of the latest decision goes out, and reaches its terminal at `heardNs`. */
-  noteGrant(grant: Grant, heardNs: number): void {
-    if (this.decision && this.records[grant.flowId])
-      this.plansOfGrants.set(grant, { decision: this.decision, heardNs });
+  follows(flowId: number): boolean {
+    return this.records[flowId] !== undefined;
+  }
+
+  /** The plan just made goes out to a terminal, whose flows run from `firstFlow` up to `endFlow`. It arrives at `heardNs`. */
+  planFor(firstFlow: number, endFlow: number, heardNs: number): HeardPlan {
+    const oldestRequestNs = [this.oldestRequestNs[firstFlow]];
+    for (let flow = firstFlow + 1; flow < endFlow; flow++) oldestRequestNs.push(this.oldestRequestNs[flow]);
+    return { decidedNs: this.kernel.nowNs, heardNs, firstFlow, oldestRequestNs };
   }
 
   noteUse(grant: Grant): void {
-    if (this.records[grant.flowId]) this.plansInUse.set(grant.terminalId, this.plansOfGrants.get(grant));
+    if (this.records[grant.flowId]) this.plansInUse[grant.terminalId] = grant.plan;
   }
 
   /** The moments of a packet whose last byte goes into a burst that starts now. */
   momentsOf({ id, terminal }: Flow, createdNs: number): PacketMoments {
-    return { cycle: this.cycleOf(id, createdNs, this.plansInUse.get(terminal.id)), burstNs: this.kernel.nowNs };
+    return { cycle: this.cycleOf(id, createdNs, this.plansInUse[terminal.id]), burstNs: this.kernel.nowNs };
   }
 
   /** The last byte of the flow's first packet goes into a burst that starts now. */
@@ -153,9 +154,9 @@ export class MomentTracker {
     const record = this.records[flowId];
     if (!plan || !record) return undefined;
     const { requests, byVolume } = record;
-    const { decidedNs, oldestRequestNs } = plan.decision;
-    const heldSinceNs = byVolume ? oldestRequestNs.get(flowId) : -Infinity;
-    if (heldSinceNs === undefined) return undefined;
+    const { decidedNs, firstFlow, oldestRequestNs } = plan;
+    const heldSinceNs = byVolume ? oldestRequestNs[flowId - firstFlow] : -Infinity;
+    if (Number.isNaN(heldSinceNs)) return undefined;
     while (requests.length > 0 && (requests.timeAt(0) < createdNs || requests.amountAt(0) < heldSinceNs))
       requests.shift();
     // A later request can overtake an earlier one when the delay changes.
