@@ -1,5 +1,5 @@
 import type { Flow, FlowTable } from '../contracts/terminal.ts';
-import { Heap } from '../kernel/heap.ts';
+import { Alarms } from '../kernel/alarms.ts';
 import { IdSet } from '../kernel/id-set.ts';
 
 /** Lets a link look, each frame, only at flows with something going on. The others sleep until their next packet. */
@@ -7,13 +7,14 @@ export class ActiveFlows {
   /** Visited in order of id, which is their order in memory. */
   private readonly awake: IdSet;
   /** By when each wakes. That is fixed on falling asleep: the source moves on whenever anyone looks at the queue. */
-  private readonly asleep = new Heap();
+  private readonly asleep: Alarms;
   private readonly byId: Flow[] = [];
   private readonly table: FlowTable;
 
   constructor(flows: readonly Flow[], startsAsleep: (flow: Flow) => boolean) {
     for (const flow of flows) this.byId[flow.id] = flow;
     this.table = flows[0]?.table;
+    this.asleep = new Alarms(this.byId.length);
     this.awake = new IdSet(this.byId.length);
     for (const flow of flows) {
       if (startsAsleep(flow)) this.sleep(flow.id);
@@ -24,7 +25,7 @@ export class ActiveFlows {
   /** Shows `attend` each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */
   readonly visit = (nowNs: number, attend: (flow: Flow, id: number) => boolean): void => {
     const { awake, asleep, byId, table } = this;
-    for (; asleep.firstKey <= nowNs; asleep.removeFirst()) awake.add(asleep.first);
+    asleep.takeDue(nowNs, awake);
     const ids = awake.list();
     for (let index = 0; index < ids.length; index++) {
       const id = ids[index];
@@ -38,14 +39,14 @@ export class ActiveFlows {
   /** The first time at which a flow wakes, or that `timeOf` gives for one that is awake. */
   earliest(timeOf: (id: number) => number): number {
     const ids = this.awake.list();
-    let timeNs = this.asleep.firstKey;
+    let timeNs = this.asleep.earliestNs;
     for (let index = 0; index < ids.length; index++) timeNs = Math.min(timeNs, timeOf(ids[index]));
     return timeNs;
   }
 
   private sleep(id: number): void {
     const wakesNs = this.table.nextArrivalNs[id];
-    if (wakesNs < Infinity) this.asleep.add(wakesNs, id);
+    if (wakesNs < Infinity) this.asleep.set(id, wakesNs);
     else this.byId[id].onWake(this.sleepAgain);
   }
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { Alarms } from '../../../sim/kernel/alarms.ts';
 import { DelayLine, FIRST_FIELD } from '../../../sim/kernel/delay-line.ts';
 import { IdSet } from '../../../sim/kernel/id-set.ts';
 import { Ring } from '../../../sim/kernel/ring.ts';
@@ -98,5 +99,29 @@ it('rings that share one array keep their own pairs as they grow, wrap and are c
       expect(lists.map((_, id) => pairsOf(id))).toEqual(lists);
     }),
     runs(30),
+  );
+});
+
+it('alarms go off once each, as soon as they are due', () => {
+  const step = fc.tuple(fc.nat(3), fc.array(fc.tuple(fc.nat(149), fc.nat(20))));
+  fc.assert(
+    fc.property(fc.array(step, { size: 'large' }), (steps) => {
+      const alarms = new Alarms(150);
+      const times = new Map();
+      let nowNs = 0;
+      for (const [waitNs, added] of steps) {
+        for (const [id, inNs] of new Map(added.filter(([id]) => !times.has(id)))) {
+          alarms.set(id, nowNs + inNs);
+          times.set(id, nowNs + inNs);
+        }
+        nowNs += waitNs;
+        const due = new Set();
+        alarms.takeDue(nowNs, due);
+        expect(due).toEqual(new Set([...times.keys()].filter((id) => times.get(id) <= nowNs)));
+        for (const id of due) times.delete(id);
+        expect(alarms.earliestNs).toBe(Math.min(...times.values()));
+      }
+    }),
+    runs(50),
   );
 });
