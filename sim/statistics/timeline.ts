@@ -53,6 +53,7 @@ export class Timeline {
   private heldBytes = new Float64Array();
   /** By flow. */
   private readonly setups: readonly FlowSetup[];
+  private readonly classRanks: Int32Array;
   private readonly link: Link;
   private readonly frameNs: number;
 
@@ -61,6 +62,7 @@ export class Timeline {
     this.link = link;
     this.frameNs = link.frameNs;
     this.setups = terminals.flatMap(({ names, flows }) => names.flatMap(() => flows));
+    this.classRanks = new Int32Array(this.setups.map(({ classRank }) => classRank));
     this.binNs = Math.min(durationNs, Math.ceil(durationNs / MOST_BINS / link.frameNs) * link.frameNs);
     this.bins = Math.floor(durationNs / this.binNs);
     this.firstMappedFrame = Math.floor((warmupNs + durationNs) / 2 / link.frameNs);
@@ -103,13 +105,14 @@ export class Timeline {
   };
 
   count(what: keyof ClassBins, flow: number, timeNs: number, bytes: number): void {
-    this.add(this.classes[this.setups[flow].classRank][what], timeNs, bytes);
+    this.add(this.classes[this.classRanks[flow]][what], timeNs, bytes);
   }
 
   /** The flow asks `askedBytes` of the plan for `timeNs`, and `heldBytes` of those are left over for the next plan. */
   noteDemand(flow: number, timeNs: number, askedBytes: number, heldBytes: number): void {
-    this.count('askedBytes', flow, timeNs, askedBytes);
-    this.count('newlyAskedBytes', flow, timeNs, askedBytes - this.heldBytes[flow]);
+    const bins = this.classes[this.classRanks[flow]];
+    this.add(bins.askedBytes, timeNs, askedBytes);
+    this.add(bins.newlyAskedBytes, timeNs, askedBytes - this.heldBytes[flow]);
     this.heldBytes[flow] = heldBytes;
   }
 
@@ -137,7 +140,8 @@ export class Timeline {
   private sampleQueues(bin: number, flows: FlowTable, relays: readonly Relay[]): void {
     for (let id = 0; id < this.setups.length; id++) {
       flows.catchUp(id);
-      this.classes[this.setups[id].classRank].backlogBytes[bin] += flows.queues.bytes[id];
+      const bytes = flows.queues.bytes[id];
+      if (bytes > 0) this.classes[this.classRanks[id]].backlogBytes[bin] += bytes;
     }
     for (const relay of relays) {
       this.classes.forEach(({ backlogBytes }, rank) => {

@@ -1,12 +1,15 @@
 /** Who gets the room in a terminal's burst that the granted flow leaves: by class, then by priority, and equals in turns. */
 
-import { groupBy } from '../kernel/group-by.ts';
 import type { Flow } from './flow.ts';
 import type { FlowSender } from './flow-sender.ts';
 
 /** The order of a scenario's lines must decide nothing, so the last tie goes by name. */
 export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): number {
   return a.classRank - b.classRank || b.priority - a.priority || (a.name < b.name ? -1 : 1);
+}
+
+function areEqual({ setup: a }: Flow, { setup: b }: Flow): boolean {
+  return a.classRank === b.classRank && a.priority === b.priority;
 }
 
 interface Borrower {
@@ -46,12 +49,14 @@ class Equals {
 }
 
 export class Lending {
-  private readonly ranks: readonly Equals[];
+  private readonly ranks: readonly Equals[] = [];
 
   /** `flows` are sorted by `byClassAndPriority`. */
   constructor(flows: readonly Flow[]) {
-    const alike = groupBy(flows, ({ setup }) => `${setup.classRank} ${setup.priority}`);
-    this.ranks = Array.from(alike.values(), (equals) => new Equals(equals));
+    for (let first = 0, end = 0; first < flows.length; first = end) {
+      while (end < flows.length && areEqual(flows[first], flows[end])) end++;
+      this.ranks = this.ranks.concat(new Equals(flows.slice(first, end)));
+    }
   }
 
   /** Returns the bytes used. */
