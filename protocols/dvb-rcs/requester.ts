@@ -72,7 +72,7 @@ export class Requester {
     this.volumes = new VolumeDemand(this.requesters, host.flows.length);
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
     for (const [timing, flows] of groupBy(asking, ({ terminal }) => host.link.timingOf?.(terminal.setup)))
-      this.active.set(timing, new ActiveFlows(flows, (flow) => this.requesters.isIdle(flow)));
+      this.active.set(timing, new ActiveFlows(host.flowTable, flows, (flow) => this.requesters.isIdle(flow)));
     this.unclocked = this.active.get(undefined);
   }
 

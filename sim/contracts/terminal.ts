@@ -52,8 +52,6 @@ export interface MacQueue extends Outbox {
 export interface Flow extends MacQueue {
   readonly id: number;
   readonly setup: FlowSetup;
-  /** @internal */
-  readonly table: FlowTable;
   /** How events name it. @internal */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
   /** Link bytes that the source has made so far, dropped packets included. */

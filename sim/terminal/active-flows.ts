@@ -6,14 +6,14 @@ import { IdSet } from '../kernel/id-set.ts';
 export class ActiveFlows {
   /** Visited in order of id, which is their order in memory. */
   private readonly awake: IdSet;
-  /** By when each wakes. That is fixed on falling asleep: the source moves on whenever anyone looks at the queue. */
+  /** When each sleeping flow wakes. The time is noted as it falls asleep, since any look at its queue moves its source on. */
   private readonly asleep: Alarms;
   private readonly byId: Flow[] = [];
   private readonly table: FlowTable;
 
-  constructor(flows: readonly Flow[], startsAsleep: (flow: Flow) => boolean) {
+  constructor(table: FlowTable, flows: readonly Flow[], startsAsleep: (flow: Flow) => boolean) {
     for (const flow of flows) this.byId[flow.id] = flow;
-    this.table = flows[0]?.table;
+    this.table = table;
     this.asleep = new Alarms(this.byId.length);
     this.awake = new IdSet(this.byId.length);
     for (const flow of flows) {

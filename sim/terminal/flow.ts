@@ -30,7 +30,7 @@ export class Flow extends MacQueue implements contract.Flow {
   readonly tally: FlowTally;
   readonly headStaysWhole: boolean;
   readonly fill: contract.Flow['fill'];
-  readonly table: FlowTable;
+  private readonly table: FlowTable;
   private readonly sender: FlowSender;
   private wake: ((flow: Flow) => void) | undefined = undefined;
   private borrowing = false;

@@ -79,7 +79,7 @@ export class RandomAccessChannel {
       const flows = members.flatMap((terminal) => terminal.flows.filter(({ setup }) => setup.serviceClass.contends));
       const delayGroup = {
         path,
-        active: new ActiveFlows(flows, () => true),
+        active: new ActiveFlows(host.flowTable, flows, () => true),
         waiting: new Set<Contender>(),
         probability: 1,
         plannedCopies: new Map(),

@@ -70,6 +70,7 @@ export class Contention {
       };
     });
     this.active = new ActiveFlows(
+      host.flowTable,
       host.flows.filter((flow) => this.byFlow[flow.id]),
       requester.demand.isIdle,
     );
