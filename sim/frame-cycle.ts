@@ -67,7 +67,8 @@ export class FrameCycle implements Controller {
     demands.volumes.endReading();
   };
 
-  // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler, spare capacity.
+  // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler,
+  // and free capacity.
 
   readonly open = (frame: number, layouts?: readonly Layout[]): void => {
     const { nowNs } = this.world.kernel;
@@ -128,6 +129,7 @@ export class FrameCycle implements Controller {
     plan.intoList(grants, arrival, noteMove);
   }
 
+  /** Works out the packets that this frame's grants must hold whole, for the flows with fragmentation off. */
   private sizeWholePackets(active: Int32Array): void {
     const { whole, wholeWarnings, demands } = this.stages;
     if (!whole) return;
@@ -138,7 +140,10 @@ export class FrameCycle implements Controller {
     }
   }
 
-  /** A class's guarantee may take all that is left, so it waits until the link has set aside its polls. */
+  /**
+   * Grants the guarantees of segments and classes, and repays debts, once a frame. A guarantee may take all the slots
+   * that are left, so this waits until the link has set aside its polls.
+   */
   private guarantee(): void {
     if (this.guaranteed) return;
     const { guarantees, demands } = this.stages;
@@ -148,7 +153,7 @@ export class FrameCycle implements Controller {
     demands.debts.grant();
   }
 
-  /** Makes the frame's grants final, and gives away what is left. */
+  /** Makes the frame's grants final, and gives the slots that are left away as free capacity. */
   private readonly settle = (): void => {
     const { allocation, demands, meter, feedback, plan, freeCapacity } = this.stages;
     this.guarantee();
@@ -175,7 +180,7 @@ export class FrameCycle implements Controller {
   miss(grant: Grant, noticedNs: number): void {
     const { flow, slots, mode, free } = grant;
     this.air(grant, true);
-    // A flow with no reservation has lost nothing that it cannot ask for again.
+    // Only a reservation is made up for a lost plan. Any other flow can ask for the lost slots again.
     const reservation = this.stages.demands.reservations[flow.id];
     if (!reservation || free) return;
     const reservedSlots = Math.min(slots, reservation.rate.slotsFor(reservation.rate.grantBytes, mode));
@@ -185,7 +190,7 @@ export class FrameCycle implements Controller {
   readonly transmit = (grant: Grant, slots: number, receivedNs: number): number => {
     const { flowId, terminalId, mode, free } = grant;
     const { sender, terminals } = this.terminals;
-    // Where delays differ, one frame may hold grants of several plans, so each burst says which it follows.
+    // Where delays differ, one frame may hold grants of several plans, so each burst notes the plan that it follows.
     this.world.moments?.noteUse(grant);
     const roomBytes = slots * mode.roomBytes;
     this.world.transmitters.beginBurst(terminalId, mode, receivedNs);
@@ -194,7 +199,7 @@ export class FrameCycle implements Controller {
     return ownBytes + terminals[terminalId].lend(roomBytes - ownBytes);
   };
 
-  /** The time of a grant has come, whether or not its terminal has the plan. */
+  /** Tells the controller's accounts that a grant's time on the air has come. `missed` says that its plan was lost. */
   private air(grant: Grant, missed: boolean): void {
     const { demands, caps } = this.stages;
     if (grant.repayment) {
@@ -212,20 +217,21 @@ export class FrameCycle implements Controller {
     const { inFlight } = this.world;
     const { nowNs } = this.world.kernel;
     const { caps, demands, feedback } = this.stages;
-    const corrects = caps.any || demands.debts.any;
+    const hasCharges = caps.any || demands.debts.any;
     for (let fragment = inFlight.take(nowNs); fragment; fragment = inFlight.take(nowNs)) {
       const delivered = this.receiver.settle(fragment);
       feedback?.noteArrival(fragment, delivered);
-      if (corrects) this.correct(fragment);
+      if (hasCharges) this.correctCharges(fragment);
     }
   };
 
-  /** Caps and debts were charged for what a grant was expected to carry. They are now told what it did. */
-  private correct(fragment: Readonly<Fragment>): void {
+  /** Caps and debts were charged for what a grant was expected to carry. This tells them what its burst brought. */
+  private correctCharges(fragment: Readonly<Fragment>): void {
     const { link, topology, caps, demands } = this.stages;
     const { flowId, senderId, bytes, lost } = fragment;
     if (senderId !== topology.terminalOf[flowId]) return;
-    // With a clock of its own, a terminal's burst may come after a later allocation than its grant's `use` did.
+    // With a delay of its own, a terminal may send a burst one allocation later than it took up the grant. The burst
+    // must count in the grant's period, so it is dated to the start of its frame.
     const timing = link.timingOf?.(topology.terminals[senderId].setup);
     const airedNs = timing ? timing.frameStartNs(timing.frameReceivedAt(fragment.receivedNs)) : fragment.sentNs;
     if (!lost) caps.noteReceived(flowId, bytes, airedNs);

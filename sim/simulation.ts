@@ -24,11 +24,12 @@ import type { Terminal } from './terminal/terminal.ts';
 import { Transmitters } from './terminal/transmitters.ts';
 import type { World } from './world.ts';
 
-/** How often in a run every queue is looked at, to tell one that keeps growing. */
+/** How many times in a run every queue is sampled, to find the queues that keep growing. */
 export const QUEUE_SAMPLES = 16;
+/** How many times a run reports its progress. Every sample of the queues falls on one of these steps. */
 const PROGRESS_STEPS = 64 * QUEUE_SAMPLES;
 
-/** A finished run, before it is put into figures and words. */
+/** The raw counts of a finished run, from which the result is built. */
 export interface Outcome {
   readonly window: Window;
   readonly terminals: readonly Terminal[];
@@ -76,10 +77,11 @@ function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Wa
   };
 }
 
-/** A run of a checked scenario. It gives the same outcome however it is advanced. */
+/** A run of a checked scenario. Its outcome is the same whether it runs at once or in steps. */
 export class Simulation {
-  /** Up to when it has run. */
+  /** The simulated time that the run has reached. */
   nowNs = 0;
+  /** The number of the next progress step, from 1. */
   private nextStep = 1;
   private readonly world: World;
   private readonly emitter: Emitter;
@@ -125,6 +127,7 @@ export class Simulation {
 
     world.timeline?.watch(kernel, terminals, flowTable);
     if (!journal) return;
+    // Packets are queued and received lazily, so both are brought up to date before the listeners get a frame's events.
     kernel.everyFrame(link.frameNs, 0, () => {
       receive();
       for (const flow of flows) flow.catchUp();
@@ -165,7 +168,7 @@ export class Simulation {
     const { receiver, batches, scheduler, meter, queueSamples } = this;
     const { terminals, flows } = this.terminals;
     this.advanceTo(window.endNs);
-    const own = this.guard(() => {
+    const protocolReport = this.guard(() => {
       this.cycle.giveFeedback();
       for (const flow of flows) flow.finish();
       receiver.finish();
@@ -174,14 +177,14 @@ export class Simulation {
     });
     scheduler.finish();
     const linkReport = {
-      ...own,
-      hindrance: own.hindrance?.bind(own),
-      warnings: [...own.warnings, ...this.cycle.warnings],
+      ...protocolReport,
+      hindrance: protocolReport.hindrance?.bind(protocolReport),
+      warnings: [...protocolReport.warnings, ...this.cycle.warnings],
     };
     return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, delayParts, queueSamples };
   }
 
-  /** Gives the run up, and lets its scheduler clean up. */
+  /** Abandons the run, and lets its scheduler clean up. */
   stop(): void {
     this.scheduler.finish();
   }
@@ -199,7 +202,7 @@ export class Simulation {
     this.emitter.emit('progress', { timeNs: this.world.kernel.nowNs, durationNs: this.world.window.endNs });
   }
 
-  /** Whatever ends the run, the scheduler hears of it. */
+  /** Runs `action`. If that throws, the scheduler's `finish` is called before the error is passed on. */
   private guard<Returned>(action: () => Returned): Returned {
     try {
       return action();

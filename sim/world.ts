@@ -23,10 +23,12 @@ export interface World {
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
+  /** Only in a run that keeps a timeline for plots. */
   readonly timeline: Timeline | undefined;
-  /** Only in a run that is advanced a piece at a time. */
+  /** Only in a run that is advanced a step at a time. */
   readonly intervals: IntervalMeter | undefined;
-  /** Both only in a run that explains its delays. */
+  /** Follows every packet in a run that explains its delays, and a sample of them in a run with a timeline. */
   readonly moments: MomentTracker | undefined;
+  /** Only in a run that explains its delays. */
   readonly delayParts: DelayPartsMeter | undefined;
 }

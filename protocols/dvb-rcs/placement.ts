@@ -12,27 +12,39 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
-/** Every timeslot once, in an order whose neighbours lie far apart: any run of it is spread over the superframe. */
+/**
+ * Every timeslot once, in an order whose neighbours lie far apart, so that any stretch of the order is spread over the
+ * superframe. The stride is near the golden section of the superframe.
+ */
 function spreadOrder(timeslots: number): number[] {
   let stride = Math.max(1, Math.floor(0.382 * timeslots));
   while (greatestCommonDivisor(stride, timeslots) !== 1) stride++;
   return Array.from({ length: timeslots }, (_, step) => (step * stride) % timeslots);
 }
 
-/** Places granted slots on carriers: CRA in the same places every superframe, and each terminal's spread over it. */
+/**
+ * Places granted slots on carriers. CRA keeps the same places in every superframe, each terminal's slots are spread
+ * over the superframe, and no terminal gets two slots at one time.
+ */
 export class Placer {
-  /** The superframe being filled, and by timeslot its carriers in use. No terminal ever gets two slots at one time. */
+  /** The superframe being filled. */
   private columns: Columns = [];
+  /** By timeslot: how many of its carriers are in use. */
   private readonly usedCarriers: Int32Array;
-  /** By timeslot: the id of the terminal that was last seen to have it. */
+  /**
+   * By timeslot: the id of the terminal last marked as sending in it. `turnTo` renews the marks of a terminal's CRA.
+   */
   private readonly lastIn: Int32Array;
-  /** The timeslots of each terminal's CRA, as a linked list: by terminal its last entry, and by entry the one before. */
+  /** By terminal: the last entry of a linked list of the timeslots that its CRA holds. */
   private readonly lastHeld: Int32Array;
+  /** By entry of those lists: the same terminal's previous entry. */
   private readonly heldBefore: number[] = [];
+  /** By entry of those lists: its timeslot. */
   private readonly heldTimeslots: number[] = [];
   private heldCount = 0;
-  /** By flow: 1 for CRA, and where in `order` its slots then begin. */
+  /** By flow: 1 for CRA. */
   private readonly craFlows: Uint8Array;
+  /** By CRA flow: the step of `order` at which its slots begin in every superframe. */
   private readonly homes: Int32Array;
   private nextHome = 0;
   private readonly order: readonly number[];
@@ -48,7 +60,10 @@ export class Placer {
     this.homes = new Int32Array(flows.length).fill(NONE);
   }
 
-  /** Among `grants`, those of one terminal are neighbours. It may write over `spent`, the columns of a superframe that is over. */
+  /**
+   * A terminal's grants must be next to each other in `grants`. `spent` is the columns of a superframe that is over,
+   * which may be overwritten.
+   */
   readonly place = (grants: readonly Grant[], spent?: Columns): Columns => {
     const { order, usedCarriers } = this;
     const columns = spent?.length === order.length ? spent : order.map((): Grant[] => []);
@@ -74,7 +89,7 @@ export class Placer {
 
   private readonly isCra = ({ flowId, free }: Grant): boolean => this.craFlows[flowId] === 1 && !free;
 
-  /** What CRA has in every superframe goes first, so that nothing that varies can push it aside. */
+  /** The slots that CRA has in every superframe are placed first, so that slots which vary cannot push them aside. */
   private placeReserved(reserved: readonly Grant[]): void {
     for (const grant of reserved) this.putReserved(grant, 0, grant.steadySlots);
     for (const grant of reserved) this.putReserved(grant, grant.steadySlots, grant.slots);
@@ -84,14 +99,16 @@ export class Placer {
     const { homes } = this;
     if (homes[grant.flowId] === NONE) {
       homes[grant.flowId] = this.nextHome % this.order.length;
-      // One more, for the superframes in which its fractions add up to a slot.
+      // One slot more, for the superframes in which the fractions of the flow's rate add up to a slot.
       this.nextHome += grant.steadySlots + 1;
     }
     if (fromSlot < toSlot) this.turnTo(grant.terminalId);
     for (let slot = fromSlot; slot < toSlot; slot++) this.put(grant, (homes[grant.flowId] + slot) % this.order.length);
   }
 
-  /** Must precede each unbroken run of `put` for one terminal. */
+  /**
+   * Marks the timeslots that the terminal's CRA already holds. Call it before each series of `put` for one terminal.
+   */
   private turnTo(terminal: number): void {
     for (let entry = this.lastHeld[terminal]; entry !== NONE; entry = this.heldBefore[entry])
       this.lastIn[this.heldTimeslots[entry]] = terminal;
@@ -116,8 +133,8 @@ export class Placer {
   }
 
   /**
-   * Frees a carrier of a full timeslot by moving its slot to a timeslot with room. That one has fewer terminals than the
-   * full one, so some terminal can always move.
+   * Frees a carrier of a full timeslot by moving its slot to a timeslot with room, and returns that carrier. The
+   * timeslot with room has fewer terminals than the full one, so some terminal can always move.
    */
   private evict(fullTimeslot: number): number {
     const { columns, usedCarriers } = this;

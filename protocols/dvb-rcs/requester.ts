@@ -18,27 +18,33 @@ import { quantiseRate, quantiseVolume, REQUEST_BITS } from './sac.ts';
 
 /** The terminals' side of the request cycle: puts what each flow's requester answers into the SAC fields of a superframe. */
 export class Requester {
-  /** Within the window. */
+  /** Counted within the measured time. */
   lostRequests = 0;
   private frame = 0;
   private firstRequests: FirstRequests | undefined = undefined;
-  /** For the requests being sent now: when they arrive, or undefined if none can be sent; and their scheduling latency. */
+  /** When the requests being sent now arrive. Undefined if their terminals are cut off. */
   private arrivesNs: number | undefined = undefined;
+  /** The scheduling latency of the requests being sent now. */
   private latencyFrames: number;
-  /** By their terminals' clock. With one fixed delay there is none, and all flows are together. */
+  /**
+   * The flows that make requests, grouped by their terminals' timing. With one fixed delay, the only key is undefined.
+   */
   private readonly active = new Map<TerminalTiming | undefined, ActiveFlows>();
-  private readonly unclocked: ActiveFlows | undefined;
+  /** That one group, on a link with one fixed delay. */
+  private readonly fixedDelayFlows: ActiveFlows | undefined;
   private readonly requesters: RequesterHost;
   private readonly volumes: VolumeDemand;
-  /** By flow. */
+  /** By flow, for RBDC. */
   private readonly rates: (RatesInForce | undefined)[];
+  /** By flow: when it is next due to state its total (AVBDC). */
   private readonly nextAbsoluteNs: Float64Array;
-  /** By flow: 1 if it asks for a volume with the default requester, which asks for its queue. */
+  /** By flow: 1 if it uses the default volume requester, which asks for the whole queue. */
   private readonly asksForQueue: Uint8Array;
-  /** By terminal. */
+  /** By terminal: the most robust mode of its carrier group. */
   private readonly robustModes: readonly Mode[];
   /** By carrier group and mode: the most that one transmitter can send, under any timeslot. */
   private readonly transmitterBps: readonly (readonly number[])[];
+  /** By terminal: its place in order of name, which staggers the turns to ask. Empty if every superframe is a turn. */
   private readonly places: Int32Array;
   private readonly loss: SignallingLoss;
   private readonly host: Host;
@@ -73,7 +79,7 @@ export class Requester {
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
     for (const [timing, flows] of groupBy(asking, ({ terminal }) => host.link.timingOf?.(terminal.setup)))
       this.active.set(timing, new ActiveFlows(host.flowTable, flows, (flow) => this.requesters.isIdle(flow)));
-    this.unclocked = this.active.get(undefined);
+    this.fixedDelayFlows = this.active.get(undefined);
   }
 
   /** From now on, an idle terminal's first requests go by random access. */
@@ -85,17 +91,20 @@ export class Requester {
     this.sendRequestsOf(undefined, frame, this.host.kernel.nowNs + this.design.requestDelayNs);
   }
 
-  /** Those of the terminals with this clock. With no `arrivesNs` they are cut off, and keep their requests for later. */
+  /**
+   * Sends the requests of the terminals with this timing. With no `arrivesNs` they are cut off, and keep their requests
+   * for later.
+   */
   sendRequestsOf(timing: TerminalTiming | undefined, frame: number, arrivesNs: number | undefined): void {
     this.frame = frame;
     this.arrivesNs = arrivesNs;
     if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
-    (timing ? this.active.get(timing) : this.unclocked)?.visit(this.host.kernel.nowNs, this.attend);
+    (timing ? this.active.get(timing) : this.fixedDelayFlows)?.visit(this.host.kernel.nowNs, this.attend);
   }
 
   /** With one fixed delay: before this time, no flow has anything to ask, unless some other event changes that. */
   get quietUntilNs(): number {
-    return this.unclocked?.earliest(this.nextRequestNs) ?? Infinity;
+    return this.fixedDelayFlows?.earliest(this.nextRequestNs) ?? Infinity;
   }
 
   /** For a flow that is awake: when it may next have something to ask, if it has no grant meanwhile. */
@@ -105,7 +114,10 @@ export class Requester {
     return onlyWaits ? Math.min(nextArrivalNs[id], this.nextAbsoluteNs[id]) : -Infinity;
   };
 
-  /** Returns whether the flow must stay awake. In a large run the default requester's flows are served by id alone. */
+  /**
+   * Sends the flow's requests, and returns whether it must stay awake. A flow with the default volume requester is
+   * served from the tables by id, which saves a large run the cache misses of its objects.
+   */
   private readonly attend = (flow: Flow, id: number): boolean => {
     const { kernel, flowTable } = this.host;
     const { queues, requestedBytes } = flowTable;
@@ -128,8 +140,8 @@ export class Requester {
   };
 
   /**
-   * Zero when it is not the terminal's turn. A turn falls in the first superframe of each request period, and terminals
-   * start their periods in different superframes.
+   * The superframes since the flow's terminal last had a turn to ask, or zero if it has no turn now. A turn falls in
+   * the first superframe of each request period, and terminals start their periods in different superframes.
    */
   private framesSinceLastTurn(id: number): number {
     const { superframe, requestPeriod } = this.design.settings;
@@ -165,7 +177,7 @@ export class Requester {
     if (sinceFrames > 0) {
       const { channel, setup } = flow.terminal;
       const lastBps = rates.bps;
-      // In an outage it counts on nothing, so that its whole queue is asked for as soon as that ends.
+      // In an outage the terminal counts on no grants, so that it asks for its whole queue as soon as the outage ends.
       const cutOff = this.arrivesNs === undefined;
       const mostBps = cutOff ? 0 : (this.transmitterBps[setup.group][channel?.sensed ?? setup.modeIndex] ?? 0);
       const comingBytes = bytesIn(settings.superframe, rates.sumOfLast(this.latencyFrames, this.frame));
@@ -175,7 +187,7 @@ export class Requester {
       if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.send(flow.id, 'rate', rates.bps);
     }
     rates.endSuperframe(this.frame);
-    // Off turn it stays awake even with an empty queue, as it has arrivals still to report.
+    // Between turns the flow stays awake even with an empty queue, since it still has arrivals to report.
     return sinceFrames === 0 || flow.queue.length > 0 || rates.sumBps > 0 || !this.requesters.isIdle(flow);
   }
 
@@ -184,7 +196,7 @@ export class Requester {
     const { controller, meter, transmitters, flowTable, flows, terminals } = this.host;
     const terminal = flowTable.terminalOf[id];
     const struck = this.loss.canStrike && this.loss.strikes(terminals[terminal], this.frame);
-    // One that contends meets the channel when its burst is sent.
+    // A request that goes by random access is tested against the channel later, when its burst is sent.
     const contends = this.firstRequests?.take(flows[id], kind, amount, struck);
     const lost = struck || (!contends && !transmitters.reaches(terminal, this.robustModes[terminal]));
     if (!contends) controller.requestById(id, kind, amount, this.arrivesNs as number, lost);

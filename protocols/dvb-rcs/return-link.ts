@@ -22,17 +22,19 @@ interface Planner {
   readonly group: Group;
   superframe: Superframe;
   placer: Placer;
-  /** Within the window: changes of timeslot, and the sum of its length over the superframes on the air. */
+  /** The changes of timeslot length within the measured time. */
   changes: number;
+  /** The sum of the timeslot's length over the measured superframes. */
   totalTimeslotNs: number;
 }
 
 interface Plan {
   readonly frame: number;
-  /** Those of one terminal are neighbours. */
+  /** A terminal's grants are next to each other. */
   readonly grants: Grant[];
   /** By carrier group. */
   readonly superframes: readonly Superframe[];
+  /** By carrier group. */
   readonly columns: readonly Columns[];
 }
 
@@ -51,20 +53,25 @@ const carriersInUse = (columns: Columns): number => columns.reduce((most, { leng
 export class ReturnLink {
   private lostPlans = 0;
   private nextDesignNs = 0;
-  /** In order. A superframe that was skipped as empty has none. */
+  /**
+   * The plans that have been made and are not yet on the air, in order. An empty superframe that is skipped has none.
+   */
   private readonly plansInFlight: Plan[] = [];
-  /** The plan last put on the air. The next is made when that is over, and reuses its lists. */
+  /** The plan last put on the air. The next plan is made once that superframe is over, and reuses its lists. */
   private spentPlan: Plan | undefined = undefined;
   /** By carrier group, as they are being laid out now. */
   private superframes: readonly Superframe[];
-  /** Whether empty superframes may be skipped. A change of timeslot, or random access, needs them all. */
+  /**
+   * Whether empty superframes may be skipped. A link that changes its timeslot, or has random access, must run them
+   * all.
+   */
   private readonly maySkip: boolean;
   /** The first superframe that has been neither planned nor counted as skipped. */
   private nextPlanned = 0;
   private readonly planners: readonly Planner[];
   protected readonly requester: Requester;
   private randomAccess: RandomAccess | undefined = undefined;
-  /** The superframe last put on the air. */
+  /** The plan of the superframe last put on the air, if it had one. */
   private onAir: Plan | undefined = undefined;
   private readonly planLoss: SignallingLoss;
   private readonly burstTimePlan: BurstTimePlanMeter;
@@ -135,7 +142,10 @@ export class ReturnLink {
     return this.randomAccess?.addTo(report) ?? report;
   };
 
-  /** A new timeslot goes out with a plan, so it takes effect a plan's delay after it is chosen. */
+  /**
+   * Chooses each group's timeslot length, once every `timeslotPeriod`. A new length goes out with a plan, so it takes
+   * effect a plan's delay after it is chosen.
+   */
   private redesign(frame: number): void {
     const { superframe: superframeNs, timeslotPeriod } = this.design.settings;
     if (frame * superframeNs < this.nextDesignNs) return;
@@ -161,6 +171,7 @@ export class ReturnLink {
     return this.superframes;
   }
 
+  /** Makes the plan for this superframe, unless it would be empty and may be skipped. */
   private readonly allocate = (frame: number): void => {
     const { kernel, controller } = this.host;
     if (this.maySkip && controller.quietUntilNs > kernel.nowNs) return;
@@ -187,6 +198,7 @@ export class ReturnLink {
     );
   }
 
+  /** The superframe starts now: the terminals send their requests, and follow its plan. */
   private readonly follow = (frame: number): void => {
     const { plansInFlight, planners } = this;
     const plan = plansInFlight.length > 0 && plansInFlight[0].frame === frame ? plansInFlight.shift() : undefined;
@@ -213,7 +225,7 @@ export class ReturnLink {
     return Math.max(frame, framesBefore(Math.min(quietUntilNs, this.requester.quietUntilNs), superframeNs));
   };
 
-  /** Tells the controller of the plans before this superframe's that it was not asked to make. */
+  /** Tells the controller how many plans were skipped since the last one that it made, up to this superframe's. */
   private countSkippedPlans(frame: number): void {
     const { nextPlanned } = this;
     const { settings, planFrames } = this.design;
@@ -246,7 +258,10 @@ export class ReturnLink {
       this.planners[group].totalTimeslotNs += count * superframes[group].timeslotNs;
   }
 
-  /** Each terminal takes up its grants, unless its plan was lost. The controller has seen the whole superframe at `overNs`. */
+  /**
+   * Each terminal takes up its grants, unless its plan was lost. The controller notices unused grants at `overNs`, when
+   * the whole superframe has arrived.
+   */
   protected readonly takeUp = (grants: readonly Grant[], frame: number, overNs: number): void => {
     const { controller, meter } = this.host;
     for (let index = 0; index < grants.length; index++) {

@@ -5,11 +5,12 @@ import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
 const NO_ROUNDS = { iterations: 0, messages: 0 };
 
 /**
- * The default scheduler's shares (coupled decomposition, alpha 1) straight from a frame's columns. They are those of
- * `fairShare`, without its checks and without an object for each demand or terminal, which would be most of a large frame's work.
+ * Finds the default scheduler's shares (coupled decomposition, alpha 1) straight from a frame's columns. The shares are
+ * those of `fairShare`, but without its checks and its object for each demand or terminal, which would be most of a
+ * large frame's work.
  */
 export class ColumnSolver {
-  /** By place. The first is a fraction so that V8 makes the lists for fractions. */
+  /** This, `min` and `max` are by place. Each starts with a fraction, so that V8 stores it as an array of doubles. */
   private readonly weight = [0.5];
   private readonly min = [0.5];
   private readonly max = [0.5];
@@ -21,7 +22,7 @@ export class ColumnSolver {
     this.counters = counters;
   }
 
-  /** Valid until the next call. Undefined if the limits overlap, or the method does not finish. */
+  /** The shares by place, valid until the next call. Undefined if the limits overlap, or the method does not finish. */
   solve(columns: FrameColumns): readonly number[] | undefined {
     const { capacity, costs } = columns.limits[0];
     const aloneRounds = this.setBounds(columns);
@@ -44,7 +45,10 @@ export class ColumnSolver {
     return fairShareInPlace(this.weight, this.min, this.max, limits);
   }
 
-  /** Also solves each terminal's limit that has one member, which takes one round. Returns how many there were. */
+  /**
+   * Sets each demand's weight and bounds. A terminal's limit with one member is solved here, in one round, by lowering
+   * that member's bound. Returns the number of such limits.
+   */
   private setBounds({ count, priority, wantedSlots, grantedSlots, aloneSlots, preambleSlots }: FrameColumns): number {
     const { weight, min, max } = this;
     shorten(weight, count);
@@ -56,7 +60,7 @@ export class ColumnSolver {
       const leastSlots = grantedSlots[place];
       let mostSlots = wantedSlots[place] + (leastSlots < wantedSlots[place] ? preambleSlots : 0);
       if (aloneSlots[place] >= 0) {
-        // The member's answer to the level that fills the limit.
+        // The member's share at the level that fills the limit. Dividing and multiplying rounds as `fairShare` does.
         mostSlots = Math.max(leastSlots, priority[place] * (aloneSlots[place] / priority[place]));
         aloneRounds++;
       }

@@ -1,6 +1,9 @@
 import type { DemandColumns, Frame, Limit } from '../../sim/contracts/scheduler.ts';
 
-/** The columns of any `Frame`, such as one that a plugin has made or changed. */
+/**
+ * Copies the demands of any `Frame` into columns, so that the rounder also takes a frame that a plugin has made or
+ * changed.
+ */
 export class CopiedColumns implements DemandColumns {
   count = 0;
   id = new Int32Array(0);

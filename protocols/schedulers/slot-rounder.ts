@@ -6,7 +6,9 @@ import { CopiedColumns } from './copied-columns.ts';
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
 
-/** From this many demands on, it pays to serve the most owed in the order in which they lie in memory. */
+/**
+ * From this many demands on, it is quicker to find the most owed by counting (`serveSurelyOwed`) than by a heap alone.
+ */
 const MANY_DEMANDS = 1024;
 const CREDIT_BINS = 1024;
 
@@ -28,25 +30,31 @@ function atLeast(length: number, values: Float64Array<ArrayBuffer>): Float64Arra
 
 const binOf = (credit: number): number => Math.min(CREDIT_BINS - 1, Math.floor(credit * CREDIT_BINS));
 
-/** See `createSlotRounder`. It keeps its numbers in typed arrays, since a large frame otherwise waits for memory. @internal */
+/**
+ * See `createSlotRounder`. The numbers are kept in typed arrays, to save a large frame the cache misses of an object
+ * for each demand. @internal
+ */
 export class SlotRounder {
   /** By flow: the slots that it has earned and not been granted; negative when it was served ahead. */
   private creditsByFlow = new Float64Array(0);
-  /** By place among the frame's demands: that credit, and the slots that it earned in this frame. */
+  /** By place among the frame's demands: the flow's credit, with what it has earned in this frame. */
   private credits = new Float64Array(0);
+  /** By place: the slots that the demand earned in this frame. */
   private earned = new Float64Array(0);
-  /** By the same place: what its slot takes of the limit that holds it back, and the slots that it has had here. */
+  /** By place: what one of the demand's slots takes of the limit that holds it back. */
   private costs = new Float64Array(0);
+  /** By place: the slots that the demand has been granted from its credit in this frame. */
   private served = new Float64Array(0);
-  /** The places of the demands whose shares do not cover them, and of those that have earned a burst. */
+  /** The places of the demands that their shares do not cover. */
   private readonly short: number[] = [];
+  /** The places of those among them that have earned a whole burst. */
   private readonly due: number[] = [];
   private readonly mostOwed = new Heap();
   private readonly slotsByBin = new Float64Array(CREDIT_BINS);
   private readonly copied = new CopiedColumns();
-  /** The part of a slot by which the shares so far exceed what they have been given. */
+  /** The fraction of a slot by which the shares so far exceed the slots that were granted for them. */
   private spareSlots = 0;
-  /** Of this frame's shares. */
+  /** What is left of the budget that `share` is handing out. */
   private leftSlots = 0;
 
   grantFrame(frame: Frame, shares: ArrayLike<number>): void {
@@ -61,7 +69,10 @@ export class SlotRounder {
     for (let at = 0; at < short.length; at++) this.creditsByFlow[frame.id[short[at]]] = this.credits[short[at]];
   }
 
-  /** What a full link loses to whole slots must fall on its own flows, so each is shared apart. Returns the other places. */
+  /**
+   * Rounds the shares of each full link separately, so that what a link loses to rounding falls on its own flows.
+   * Returns the places of the demands on no full link.
+   */
   private shareFullLinks(frame: DemandColumns, shares: ArrayLike<number>): number[] {
     const unshared = new Set(this.short);
     for (const { members, costs } of fullLinks(frame, shares)) {
@@ -93,14 +104,17 @@ export class SlotRounder {
     return slots;
   }
 
-  /** Spreads what did not fit, so that credits neither grow without end nor change the proportions. */
+  /**
+   * Takes slots that did not fit off these demands' credits, in proportion to what each earned. Credits then neither
+   * grow without end nor change the proportions of the shares.
+   */
   private writeOff(places: readonly number[], slots: number): void {
     const { credits, earned } = this;
     const earnedSlots = this.earnedBy(places);
     for (let at = 0; at < places.length; at++) credits[places[at]] -= (slots * earned[places[at]]) / earnedSlots;
   }
 
-  /** Returns what is left of the budget. */
+  /** Grants up to `budgetSlots` among these demands, and returns what is left of the budget. */
   private share(frame: DemandColumns, short: readonly number[], budgetSlots: number): number {
     this.leftSlots = budgetSlots;
     this.serveEarned(frame, short);
@@ -110,8 +124,8 @@ export class SlotRounder {
   }
 
   /**
-   * Grants at once the shares that cover a whole demand. It credits the others, and lists them in `short`. Returns whether any
-   * of those goes through a relay.
+   * Grants at once each share that covers its whole demand. The other demands are credited with their shares, and
+   * listed in `short`. Returns whether any of those goes through a relay.
    */
   private credit(frame: DemandColumns, shares: ArrayLike<number>): boolean {
     const { count, id, wantedSlots, grantedSlots, slotCost, preambleSlots } = frame;
@@ -142,7 +156,7 @@ export class SlotRounder {
     return relayed;
   }
 
-  /** The whole slots of those that have earned a burst. */
+  /** Grants the whole slots of its credit to each demand that has earned a burst. */
   private serveEarned(frame: DemandColumns, short: readonly number[]): void {
     const { minBurstSlots } = frame;
     const { credits, costs, due } = this;
@@ -160,8 +174,8 @@ export class SlotRounder {
   }
 
   /**
-   * One slot each for those that `serveMostOwed` would be sure to reach. A count by credit finds them without sorting. Returns
-   * a credit below which it is unlikely to go.
+   * Grants one slot to each demand that `serveMostOwed` would be sure to reach. A histogram of the credits finds them
+   * without sorting. Returns a credit below which `serveMostOwed` is unlikely to go.
    */
   private serveSurelyOwed(frame: DemandColumns, short: readonly number[]): number {
     const { credits, costs, slotsByBin } = this;
@@ -174,7 +188,10 @@ export class SlotRounder {
     return lastBin / CREDIT_BINS;
   }
 
-  /** What is left, a burst or a slot at a time. Those with less than `likelyCredit` are sorted only if their turn comes. */
+  /**
+   * Grants what is left to the most owed, a burst or a slot at a time. Demands with less than `likelyCredit` are sorted
+   * only if their turn comes.
+   */
   private serveMostOwed(frame: DemandColumns, short: readonly number[], likelyCredit: number): void {
     const { mostOwed, credits } = this;
     if (this.leftSlots <= 0 || frame.freeSlots === 0) return;
@@ -225,8 +242,9 @@ export function hasSlotsToShare({ count, wantedSlots, grantedSlots, freeSlots }:
 }
 
 /**
- * The least and the most that each demand's share can be; undefined if there is nothing to share. A flow served in full
- * needs its preamble too. The others' bursts are gathered, and the cost of theirs is spread by the rounder.
+ * The least and the most that each demand's share can be; undefined if there is nothing to share. The most includes a
+ * preamble, which a flow served in full needs. The rounder gathers the other flows' slots into bursts, and spreads the
+ * cost of their preambles.
  */
 export function boundsOf({ demands, freeSlots, preambleSlots }: Frame): { min: number[]; max: number[] } | undefined {
   if (freeSlots === 0 || demands.every((demand) => demand.grantedSlots === demand.wantedSlots)) return undefined;

@@ -24,9 +24,12 @@ export function drawOrder<Item>(items: readonly Item[], draw: (item: Item) => nu
     .map(({ item }) => item);
 }
 
-/** Mesh stations in a line, deepest first. At each turn the last of each depth moves to the front of that depth. */
+/**
+ * Mesh stations in a line, deepest first. At each turn, the last station of each depth moves to the front of that
+ * depth.
+ */
 export class Rotation {
-  /** By place in the line: the stations of that place's depth, and the first place that they have. */
+  /** By place in the line: the stations of that place's depth, and the first of their places. */
   private readonly depths: { readonly stations: readonly Terminal[]; readonly firstPlace: number }[] = [];
 
   constructor(stations: readonly Terminal[], { streams }: Host) {
@@ -56,12 +59,14 @@ export class Rotation {
 export class BurstOrder {
   /** By station: its place among those with unsolicited grants, from 0 to 1. */
   private readonly steadyPlaces: Float64Array;
-  /** For the frame being sorted: by burst its key, of which the least goes first; and by station its section. */
+  /** By burst of the frame being sorted: its sort key. The least goes first. */
   private readonly keys: Float64Array;
+  /** By station: the section of its burst in the frame being sorted. */
   private readonly sections: Uint8Array;
   private readonly sorter: SpreadSorter;
-  /** By station, and by flow. Each is opened on first use. */
+  /** By station: its random stream, opened on first use. */
   private readonly stationDraws: (Random | undefined)[];
+  /** By flow: its random stream, opened on first use. */
   private readonly flowDraws = new Map<number, Random>();
   private readonly host: Host;
 
@@ -96,6 +101,7 @@ export class BurstOrder {
       const section = sections[terminal.id] < SECTIONS ? sections[terminal.id] : POLL_SECTION;
       const draw = this.stationDraws[terminal.id] ?? this.openStream(terminal);
       const place = section < POLL_SECTION ? this.steadyPlaces[terminal.id] : draw();
+      // The whole part of a key orders by depth and section, and its fraction orders within a section.
       const band = section - SECTIONS * terminal.hops;
       keys[index] = band + place;
       firstBand = Math.min(firstBand, band);
@@ -104,7 +110,10 @@ export class BurstOrder {
     return this.sorter.sort(plans, keys, firstBand, lastBand + 1);
   };
 
-  /** By class, then by priority, then by lot. It decides whose packets are ahead in the queue of the station's relay. */
+  /**
+   * By class, then by priority, then by lot. This order decides whose packets are ahead in the queue of the station's
+   * relay.
+   */
   sortGrants(grants: readonly Grant[]): readonly Grant[] {
     if (grants.length < 2) return grants;
     const drawn = drawOrder(grants, ({ flow }) => {

@@ -7,23 +7,32 @@ import type { ReportedModes } from './reported-modes.ts';
 import { HUB, type Topology } from './topology.ts';
 import type { WholePackets } from './whole-packets.ts';
 
-/** Who holds the slots of the frame being planned. Every stage takes slots through here, so none can break a limit. */
+/**
+ * Records who holds the slots of the frame being planned. Every stage takes its slots through this class, so no stage
+ * can break a limit.
+ */
 export class Allocation {
   frame = -1;
   freeSlots = 0;
   /** By carrier group. */
   readonly groupFreeSlots: Int32Array;
-  /** By flow: the most that it may be given, what it holds, and how much of that it had before the scheduler ran. */
+  /** By flow: the most slots that it may be given. */
   readonly wantedSlots: Int32Array;
+  /** By flow: the slots that it holds, not counting `aheadSlots`. */
   readonly grantedSlots: Int32Array;
+  /** By flow: the part of `grantedSlots` that it had before the scheduler ran. */
   readonly reservedSlots: Int32Array;
-  /** By flow: the slots that it holds on top of those, ahead of any request. `ahead` lists the flows that have some. */
+  /** By flow: the slots that it has been granted ahead of any request. */
   readonly aheadSlots: Int32Array;
+  /** The flows that have `aheadSlots`. */
   readonly ahead: number[] = [];
-  /** By terminal. Its data slots are its flows' grants, its `relaySlots` and its `spareSlots`. */
+  /** By terminal: its flows' slots, its `relaySlots` and its `spareSlots` together. */
   readonly dataSlots: Int32Array;
+  /** By terminal: the slots for its signalling, such as polls. */
   readonly controlSlots: Int32Array;
+  /** By terminal: the slots for the packets that it relays. */
   readonly relaySlots: Int32Array;
+  /** By terminal: free capacity (FCA), which nobody asked for. */
   readonly spareSlots: Int32Array;
   /** The first `senderCount` are the terminals that have a burst, in the order in which they were first served. */
   readonly senders: Int32Array;
@@ -31,7 +40,7 @@ export class Allocation {
   /** The same terminals, as a set. */
   readonly sending: IdSet;
   private readonly paths: RelayPaths | undefined;
-  /** Holds the grants of flows with fragmentation off to whole packets. It is put aside while grants are provisional. */
+  /** Rounds the grants of flows with fragmentation off to whole packets. Undefined while grants are provisional. */
   private whole: WholePackets | undefined;
   private readonly preambleSlots: number;
   private readonly topology: Topology;
@@ -116,7 +125,10 @@ export class Allocation {
     return fitting;
   }
 
-  /** From now on, `grant` takes no heed of whole packets. The function that it returns takes back all granted since. */
+  /**
+   * Makes `grant` ignore whole packets. Returns a function that takes back every slot granted after this call, and
+   * restores the rule of whole packets.
+   */
   beginProvisional(): () => void {
     const { whole, freeSlots, senderCount, caps, grantedSlots } = this;
     const arrays = [grantedSlots, this.groupFreeSlots, this.dataSlots, this.relaySlots, this.paths?.relayedBytes];
@@ -142,19 +154,22 @@ export class Allocation {
     return Math.max(1, Math.min(this.toWholePackets(flow, 1), this.wantedSlots[flow] - this.grantedSlots[flow]));
   }
 
-  /** Whether the frame and the caps would let the flow have those. */
+  /** Whether the frame and the caps have room for the flow's next `stepSlots`. */
   hasRoomForPacket(flow: number): boolean {
     return !this.isFullFor(flow) && (!this.caps.covers[flow] || this.slotsUnderCaps(flow) > 0);
   }
 
-  /** As `grant`, for a guarantee. It completes a packet that must stay whole. */
+  /** As `grant`, for a guarantee. If the flow's packets must stay whole, the slots are rounded up to end with one. */
   guarantee(flow: number, slots: number): number {
     const granted = this.grant(flow, this.toWholePackets(flow, slots));
     this.reservedSlots[flow] += granted;
     return granted;
   }
 
-  /** As `guarantee`, but past the caps: they have room for the reservations on average, though not in each frame. */
+  /**
+   * Grants a reservation's slots, ignoring the caps: a cap has room for its reservations on average, but not in every
+   * frame.
+   */
   reserve(flow: number, slots: number): void {
     this.reservedSlots[flow] += this.enter(flow, slots);
   }
@@ -188,10 +203,12 @@ export class Allocation {
     return true;
   }
 
+  /** The slots of preamble that the terminal's next grant would cost: none if it already has a burst. */
   preambleDue(terminal: number): number {
     return this.sending.has(terminal) ? 0 : this.preambleSlots;
   }
 
+  /** The free slots of the terminal's carrier group, less any preamble that the terminal still needs. */
   roomFor(terminal: number): number {
     return this.groupFreeSlots[this.topology.groupOf[terminal]] - this.preambleDue(terminal);
   }
@@ -203,7 +220,10 @@ export class Allocation {
     return this.paths ? !this.paths.fits(terminal, slots) : this.roomFor(terminal) < slots;
   }
 
-  /** What kept a flow from getting all that it asked for, as one of SHORTAGE. It tells `meter` which cap or relay it was. */
+  /**
+   * What kept a flow from getting all that it asked for, as one of SHORTAGE. If that was a shared cap or a relay,
+   * `meter` is told which.
+   */
   readonly shortageOf = (flow: number, meter: ShortageMeter): number => {
     const { caps, paths } = this;
     const terminal = this.topology.terminalOf[flow];
@@ -220,7 +240,7 @@ export class Allocation {
       meter.noteFullRelay(flow, this.topology.terminals[fullRelay].name);
       return SHORTAGE.relayLink;
     }
-    // Whole slots seldom fill a cap to its last byte.
+    // Whole slots seldom fill a cap to its last byte, so a cap with one slot left counts as full.
     const fullCap = caps.covers[flow] && caps.shared[flow].find((cap) => cap.slotsLeft(caps.ipBytesPerSlot(flow)) <= 1);
     if (fullCap) {
       meter.noteFullCap(flow, fullCap);
@@ -234,7 +254,10 @@ export class Allocation {
     return Math.min(this.modes.layoutOf(terminal).slotsPerTerminal - this.dataSlots[terminal], this.roomFor(terminal));
   }
 
-  /** The last packet that must stay whole may overdraw a cap, as the last slot of any other grant may. */
+  /**
+   * The further slots that the caps allow the flow. A packet that must stay whole may overdraw a cap, as the last slot
+   * of any other grant may.
+   */
   private slotsUnderCaps(flow: number): number {
     const { caps } = this;
     const terminal = this.topology.terminalOf[flow];
@@ -244,12 +267,13 @@ export class Allocation {
     return this.toWholePackets(flow, Math.min(terminalSlotsLeft, ownSlotsLeft, caps.sharedSlotsLeft(flow)));
   }
 
-  /** Rounds further slots up, so that the flow's grant ends with a packet if it must. */
+  /** Rounds these further slots up to end with a packet, if the flow's packets must stay whole. */
   private toWholePackets(flow: number, slots: number): number {
     if (!this.whole?.covers[flow] || slots <= 0) return slots;
     return this.whole.roundUp(flow, this.grantedSlots[flow] + slots) - this.grantedSlots[flow];
   }
 
+  /** Grants as many of `slots` as the flow wants and its hops have room for, ignoring the caps. Returns how many. */
   private readonly enter = (flow: number, slots: number): number => {
     if (slots <= 0) return 0;
     const terminal = this.topology.terminalOf[flow];
@@ -258,6 +282,7 @@ export class Allocation {
     if (this.whole?.covers[flow] && this.grantedSlots[flow] + fitting < this.wantedSlots[flow])
       fitting = this.whole.roundDown(flow, this.grantedSlots[flow] + fitting) - this.grantedSlots[flow];
     if (fitting <= 0) return 0;
+    // Already a whole number: this lets V8 treat it as an integer.
     fitting |= 0;
     this.grantedSlots[flow] += fitting;
     this.takeForFlow(flow, fitting);
@@ -278,6 +303,7 @@ export class Allocation {
     this.dataSlots[relay] += slots;
   };
 
+  /** Takes slots from the frame for the terminal, and a preamble too if they are its first. */
   private take(terminal: number, slots: number): void {
     const isSending = this.sending.has(terminal);
     const takenSlots = isSending ? slots : slots + this.preambleSlots;

@@ -3,7 +3,10 @@ import { Prefixes } from '../kernel/prefixes.ts';
 import { Limits } from './limits.ts';
 import type { Parts } from './parts.ts';
 
-/** The flows that want something of the frame being planned, as arrays. The contract describes them. */
+/**
+ * The flows that want something of the frame being planned, with one array for each field. `FrameColumns` describes the
+ * fields.
+ */
 export class Columns implements FrameColumns {
   count = 0;
   readonly id: Int32Array;
@@ -36,7 +39,7 @@ export class Columns implements FrameColumns {
     this.limitFinder = new Limits(parts);
   }
 
-  /** Fills the columns from these flows. */
+  /** Fills the columns from those of the active flows that want slots. */
   readonly open = (active: Int32Array): void => {
     const { topology, modes, allocation } = this.parts;
     let count = 0;
@@ -64,7 +67,7 @@ export class Columns implements FrameColumns {
     return this.sharedLimits;
   }
 
-  /** As a plugin sees them: with those of the terminals that have one demand. */
+  /** The limits as a plugin sees them. Unlike `limits`, they include those of terminals with one demand. */
   allLimits(): Limit[] {
     return this.limitFinder.over(this.idPrefixes.of(this.count));
   }

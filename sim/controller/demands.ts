@@ -16,35 +16,44 @@ import { ReservedRate } from './reserved-rate.ts';
 import { Resizing } from './resizing.ts';
 import { VolumeRequests } from './volume-requests.ts';
 
-/** Keeps a count of slots within a typed array's whole numbers. No frame comes near it. */
+/** Keeps a count of slots within the range of an Int32Array. No frame comes near it. */
 const MOST_SLOTS = 2 ** 30;
 
 function slotsFor(bytes: number, overheadBytes: number, { bytesPerSlot }: Mode): number {
   return bytes > 0 ? Math.ceil((bytes + overheadBytes) / bytesPerSlot) : 0;
 }
 
-/** What each flow wants, as the controller knows it. It learns from messages alone, and never looks at a queue. */
+/**
+ * What each flow wants, as the controller knows it. The controller learns from messages alone, and never looks at a
+ * queue.
+ */
 export class Demands {
-  /** The flows that are not idle. An idle one is forgotten until its next request. */
+  /** The flows that want something. An idle flow is left out until its next request. */
   readonly active: IdSet;
   readonly volumes: VolumeRequests;
-  /** By flow, for those with a `minRate`. One with `calls` has it during a call only. */
+  /** By flow, for those with a `minRate`. A flow with `calls` has a reservation only during a call. */
   readonly reservations: (Reservation | undefined)[];
   /** By flow: 1 if its reservation is granted without a request. */
   readonly unsolicited: Uint8Array;
-  /** By flow: what it asks of the frame being planned, and the part of that which its reservation is due. */
+  /** By flow: the link bytes that it asks of the frame being planned. */
   readonly askedBytes: Float64Array;
+  /** By flow: the same demand in slots, before any cap or outage. */
   readonly askedSlots: Int32Array;
+  /** By flow: the part of `askedSlots` that is due to its reservation. */
   readonly dueSlots: Int32Array;
   readonly debts: Debts;
-  /** By flow: what its last grant is to pay of its debt, if it has one. */
+  /** By flow: what its latest grant is to repay, if the flow has a debt. */
   readonly repayments: (Repayment | undefined)[];
-  /** By flow, made on its first request of the kind. */
+  /** By flow: the changes that it has asked for to its unsolicited grants. Made on the first such request. */
   private readonly resizings: (Resizing | undefined)[];
+  /** By flow: its rate request (RBDC). Made on the first such request. */
   private readonly rates: (RateRequest | undefined)[];
-  /** By flow: 1 while it only asks for volumes, with no reservation or cap, and its packets may be cut. Most flows do. */
+  /**
+   * By flow: 1 if it has asked only for volumes, has no reservation or cap, and may fragment its packets. Most flows
+   * are like this, and take a shorter path through each frame.
+   */
   readonly volumeOnly: Uint8Array;
-  /** Like flows share one. */
+  /** Flows with the same setup share one `ReservedRate`. */
   private readonly reservedRates = new Map<FlowSetup, ReservedRate>();
   private reservationsMade = 0;
   private readonly parts: Parts;
@@ -80,7 +89,7 @@ export class Demands {
     if (this.unsolicited[flow]) this.active.add(flow);
   }
 
-  /** Its call is over. */
+  /** The flow's call is over. */
   release(flow: number): void {
     this.reservations[flow] = undefined;
     this.resizings[flow] = undefined;
@@ -89,7 +98,7 @@ export class Demands {
     if (this.active.has(flow)) this.restIfIdle(flow);
   }
 
-  /** A message has arrived, in time for this frame. */
+  /** Applies a message that has arrived in time for this frame. */
   readonly read = (message: Readonly<Message>, frame: number, nowNs: number): void => {
     const { flowId: flow, kind, amount } = message;
     const { link } = this.parts;
@@ -117,7 +126,7 @@ export class Demands {
     this.wake(flow, frame);
   };
 
-  /** The flow has a request, or a grant ahead, for this frame. */
+  /** Makes the flow active, since it has a request or a grant ahead for this frame. */
   wake(flow: number, frame: number): void {
     if (this.active.has(flow)) return;
     this.active.add(flow);
@@ -144,6 +153,7 @@ export class Demands {
     }
   };
 
+  /** As `open`, for one flow that is not `volumeOnly`. */
   private readonly openFlow = (flow: number, nowNs: number): void => {
     const { link, topology, modes, caps, allocation } = this.parts;
     const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
@@ -191,7 +201,8 @@ export class Demands {
     const { volumes } = this;
     const reservation = this.unsolicited[flow] ? this.reservations[flow] : undefined;
     if (reservation) {
-      // It sends no requests. What it is behind by took this long to arrive at its reserved rate.
+      // An unsolicited flow sends no requests, so its wait is the time that its arrears took to arrive at the reserved
+      // rate.
       const { grantBytes, bytesPerFrame } = reservation.rate;
       const behindBytes = Math.max(0, reservation.owedBytes - grantBytes) + this.extraBytes(flow);
       return (behindBytes / bytesPerFrame) * this.parts.link.frameNs;
@@ -207,13 +218,16 @@ export class Demands {
     );
   }
 
-  /** Whether its grant in this frame, once paid, has left some of what it wants for a later one. */
+  /** After `pay`: whether the flow still wants something of a later frame. */
   wantsMore(flow: number): boolean {
     const reservation = this.unsolicited[flow] ? this.reservations[flow] : undefined;
     return reservation ? reservation.owedBytes > 0 || this.extraBytes(flow) > 0 : this.volumes.bytes[flow] > 0;
   }
 
-  /** Takes the flow's slots in this frame off what it wants. Returns the bytes asked for by volume that they answer. */
+  /**
+   * Subtracts the flow's slots in this frame from what it wants. Returns the bytes of volume requests that the slots
+   * answer.
+   */
   readonly pay = (flow: number): number => {
     const { topology, modes, allocation, whole } = this.parts;
     const mode = modes.mode[topology.terminalOf[flow]];
@@ -222,14 +236,15 @@ export class Demands {
     this.rates[flow]?.pay(slots, mode.bytesPerSlot);
     if (reservation) this.payReservation(flow, reservation, slots, mode);
     const { volumes } = this;
-    // Slots granted ahead carry the oldest packets too. A rate or a reservation is owed in full beside them.
+    // Slots granted ahead carry the oldest packets too, so they answer volume requests. They do not count towards a
+    // rate or a reservation.
     const allSlots = slots + allocation.aheadSlots[flow];
     if (allSlots === 0 || volumes.bytes[flow] <= 0) return 0;
     if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, allSlots, volumes.bytes[flow]));
     return volumes.answer(flow, allSlots * mode.bytesPerSlot);
   };
 
-  /** Forgets the flow if it now wants nothing. */
+  /** Takes the flow out of `active` if it now wants nothing. */
   restIfIdle(flow: number): void {
     if (this.volumes.bytes[flow] > 0 || this.rates[flow]?.bytesPerFrame) return;
     if (this.unsolicited[flow] && this.reservations[flow]) return;
@@ -262,11 +277,15 @@ export class Demands {
     return new Reservation(rate, modes.mode[terminal.id], this.reservationsMade++, firstFrame);
   }
 
-  /** What an unsolicited flow wants beyond its reservation. Its debt and its station's request are for the same queue. */
+  /**
+   * What an unsolicited flow wants beyond its reservation. Its debt and its station's request describe the same queue,
+   * so the larger counts, and not their sum.
+   */
   private extraBytes(flow: number): number {
     return Math.max(this.debts.bytesOf(flow), this.resizings[flow]?.extraBytes ?? 0);
   }
 
+  /** Divides the flow's slots between what its reservation is due and what it wants beyond that. */
   private readonly payReservation = (flow: number, reservation: Reservation, slots: number, mode: Mode): void => {
     const { owedBytes } = reservation;
     const behind = this.debts.bytesOf(flow) > 0 || (this.unsolicited[flow] === 1 && this.extraBytes(flow) > 0);

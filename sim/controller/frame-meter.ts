@@ -30,7 +30,7 @@ export class FrameMeter {
     for (let index = 0; index < active.length; index++) {
       const flow = active[index];
       const wantedSlots = allocation.wantedSlots[flow];
-      // Slots granted ahead serve what it wants too. Beyond that they are no part of the competition.
+      // Slots granted ahead count up to what the flow wants. Any beyond that are left out of the fairness index.
       const grantedSlots = Math.min(wantedSlots, allocation.grantedSlots[flow] + allocation.aheadSlots[flow]);
       const shortage = grantedSlots < askedSlots[flow] ? allocation.shortageOf(flow, shortages) : NO_SHORTAGE;
       shortages.noteFlow(flow, wantedSlots, grantedSlots, modes.mode[topology.terminalOf[flow]].bytesPerSlot, shortage);
@@ -47,7 +47,7 @@ export class FrameMeter {
       const { roomBytes } = modes.mode[topology.terminalOf[flow]];
       const askedSlots = demands.askedSlots[flow];
       const refusedSlots = Math.max(0, askedSlots - allocation.grantedSlots[flow] - allocation.aheadSlots[flow]);
-      // A volume waits until it is granted. Of a rate that is refused, no more than a slot is asked of the next frame.
+      // A refused volume is asked again of the next frame. Of a refused rate, at most one slot is.
       const heldSlots = demands.kindOf(flow) === 'rate' ? Math.min(1, refusedSlots) : refusedSlots;
       timeline.noteDemand(flow, allocation.frame * link.frameNs, askedSlots * roomBytes, heldSlots * roomBytes);
     }

@@ -5,7 +5,7 @@ import type { Parts } from './parts.ts';
 
 /** Describes the limits that `Allocation` enforces, in the form that a scheduler can plan with. */
 export class Limits {
-  /** The numbers from 0 up, as many as the last frame had demands. */
+  /** 0, 1, 2 and so on: one place for each demand. The list is reused from frame to frame. */
   private readonly places: number[] = [];
   private readonly parts: Parts;
 
@@ -14,13 +14,14 @@ export class Limits {
   }
 
   /**
-   * `flows` are the ids of the frame's demands, in rising order. A limit's members are places in that list. With
-   * `aloneSlots`, the capacity of a terminal's limit with one member goes there, by place, and not into a limit of its own.
+   * The limits over a frame's demands. `flows` are their ids, in rising order, and a limit's members are places in that
+   * list. If `aloneSlots` is given, a terminal with one demand gets no limit of its own: its capacity is written there
+   * by place, or -1 if it does not bind.
    */
   over(flows: Int32Array, aloneSlots?: Int32Array): Limit[] {
     const { link, topology, modes, allocation } = this.parts;
     const { terminals, terminalOf, groupOf } = topology;
-    // A plugin may keep or change its list, so it gets a copy.
+    // A plugin may keep or change the list of members, so it gets a copy. Only built-in code passes `aloneSlots`.
     const everyone = aloneSlots ? this.placesUpTo(flows.length) : this.placesUpTo(flows.length).slice();
     const terminalAt = (index: number): number => terminalOf[flows[index]];
     const granted = (index: number): number => allocation.grantedSlots[flows[index]];
@@ -62,7 +63,8 @@ export class Limits {
     const { topology, modes, caps, allocation } = this.parts;
     const byCap = groupByEach(everyone, (index) => caps.shared[flows[index]]);
     return Array.from(byCap, ([{ kind, name, allowedBytes }, members]) => {
-      // In a tree, all the flows' headers are taken to be alike. The costs then keep the proportions that they have on its links.
+      // Under a relay's or the core's cap, all flows are taken to have the same header overhead. Their costs then have
+      // the same proportions as on the links of the tree.
       const inTree = kind === 'relay' || kind === 'core';
       const expansion = members.reduce(
         (least, index) => Math.min(least, topology.flows[flows[index]].setup.packets.expansion),
@@ -78,7 +80,10 @@ export class Limits {
     });
   }
 
-  /** Only where each link has a channel of its own. On a shared channel, the frame's limit says it all. */
+  /**
+   * The limits of relays' links, where each link has a channel of its own. On a shared channel, the frame's limit
+   * covers them.
+   */
   private ofRelayLinks(flows: Int32Array, everyone: readonly number[]): Limit[] {
     const { topology, modes } = this.parts;
     if (modes.layouts.every((layout) => layout.slotsPerTerminal >= layout.slots)) return [];
@@ -93,7 +98,7 @@ export class Limits {
     });
   }
 
-  /** For each terminal whose flows want more than its transmitter or its `maxRate` allows. */
+  /** Adds a limit for each terminal whose flows want more than its transmitter or its `maxRate` allows. */
   private readonly addTerminals = (flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void => {
     const { topology, modes, caps, allocation } = this.parts;
     const { terminalOf, terminals, hasRelays } = topology;

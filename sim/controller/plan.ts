@@ -13,11 +13,14 @@ import type { SharedGuarantees } from './shared-guarantee.ts';
 type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };
 
 export class PlanWriter {
-  /** By flow, for its grant in this frame. */
+  /** By flow: the requested link bytes that its grant in this frame answers. */
   private readonly answeredBytes: Float64Array;
+  /** By flow: the link bytes of that grant that are ahead of any request. */
   private readonly aheadBytes: Float64Array;
+  /** By flow: the IP bytes that its caps and guarantees were charged for that grant. */
   private readonly chargedBytes: Float64Array;
   private frameOf: ((grant: Grant) => number) | undefined = undefined;
+  /** Whether a listener, a timeline or `--explain` must be told of each grant. */
   private readonly watched: boolean;
   private readonly parts: Parts;
   private readonly demands: Demands;
@@ -42,7 +45,7 @@ export class PlanWriter {
     const { grantedSlots, aheadSlots } = allocation;
     for (let index = 0; index < active.length; index++) {
       const flow = active[index];
-      // In a congested link, many flows only wait.
+      // A flow that only waits has nothing to settle, and a congested link has many such flows.
       if (demands.volumeOnly[flow] && grantedSlots[flow] + aheadSlots[flow] === 0 && demands.volumes.bytes[flow] > 0)
         continue;
       this.settleFlow(flow);
@@ -63,7 +66,7 @@ export class PlanWriter {
     guarantees.charge(flow, bytes);
   };
 
-  /** Each terminal's part, in the order in which the terminals were first served. */
+  /** Each terminal's part of the plan, in the order in which the terminals were first served. */
   readonly byTerminal = (arrival: (terminal: Terminal) => number): TerminalPlan[] => {
     const { topology, modes, allocation } = this.parts;
     const plans = new Array<TerminalPlan>(allocation.senderCount);
@@ -84,8 +87,9 @@ export class PlanWriter {
   };
 
   /**
-   * All the grants in one list, a terminal's together. It writes over the objects that are in `grants`. The terminals come
-   * in order of id, which is their order in memory, from another starting point in each frame, so that none is always first.
+   * Writes all the grants into `grants`, reusing the objects in it, with each terminal's grants together. The terminals
+   * come in order of id, which is quickest in memory. Each frame starts from a different terminal, so that none is
+   * always first.
    */
   intoList(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
     this.frameOf = frameOf;
@@ -99,12 +103,13 @@ export class PlanWriter {
     shorten(grants, count);
   }
 
-  /** All that the flow holds of this frame. */
+  /** All the slots that the flow holds in this frame. */
   slotsOf(flow: number): number {
     const { grantedSlots, aheadSlots } = this.parts.allocation;
     return grantedSlots[flow] + aheadSlots[flow];
   }
 
+  /** Records the room in the flow's grant that no request has claimed, so that requests on their way can use it. */
   private keepAhead(flow: number): void {
     const { topology, modes } = this.parts;
     const { volumes, unsolicited } = this.demands;
@@ -113,6 +118,7 @@ export class PlanWriter {
     this.aheadBytes[flow] = unsolicited[flow] || volumes.bytes[flow] > 0 ? 0 : volumes.keepAhead(flow, spareBytes);
   }
 
+  /** The IP bytes that the flow's grant is expected to carry. `byVolume` says that the flow had asked for a volume. */
   private expectedIpBytes(flow: number, byVolume: boolean): number {
     const { topology, modes, allocation } = this.parts;
     const { expansion, meanBytes, meanCostBytes } = topology.flows[flow].setup.packets;
@@ -163,13 +169,14 @@ export class PlanWriter {
 
   private chargeOf({ flow, mode, aheadBytes }: Grant, allowances: GrantCharge['allowances']): GrantCharge {
     const bytes = this.chargedBytes[flow.id];
-    // An unsolicited flow makes no requests that could use its slots ahead.
+    // An unsolicited flow makes no request that could claim its slots ahead, so all of them are spare.
     const roomBytes = this.demands.unsolicited[flow.id]
       ? this.parts.allocation.aheadSlots[flow.id] * mode.bytesPerSlot
       : aheadBytes;
     return { bytes, spareBytes: Math.min(bytes, roomBytes / flow.setup.packets.expansion), allowances };
   }
 
+  /** The grant at this place in the list, reset for the flow. It is made only if there is none to reuse. */
   private blankGrant(grants: Grant[], place: number, flowId: number, slots: number): WritableGrant {
     const { topology, modes } = this.parts;
     const flow = topology.flows[flowId];
@@ -209,6 +216,7 @@ export class PlanWriter {
     return grant;
   }
 
+  /** Shows a finished grant to the link's `frameOf`, and to whatever watches the run. */
   private announce(grant: WritableGrant, reservedSlots: number, arrival: (terminal: Terminal) => number): void {
     const { kernel, link, journal, timeline, moments } = this.world;
     const { terminals, firstFlowOf } = this.parts.topology;

@@ -25,7 +25,7 @@ export class RequestPath {
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
   };
 
-  /** For a request whose time of arrival is not yet known. The function that it returns makes it arrive. */
+  /** As `send`, for a request whose time of arrival is not yet known. Call the returned function when it arrives. */
   hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {
     const { kernel } = this.world;
     const madeNs = kernel.nowNs;

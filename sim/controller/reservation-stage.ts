@@ -7,15 +7,15 @@ import { shrinkReservations } from './shrink.ts';
 
 /** Grants each flow its own `minRate`: CRA, UGS and ertPS first, and then the committed rate (CIR) of flows that ask. */
 export class ReservationStage {
-  /** With fixed modes, what was admitted always fits. */
+  /** Whether a fade can cut a reservation. With fixed modes, what was admitted always fits. */
   private readonly mayShrink: boolean;
   private readonly someoneAsks: boolean;
   private readonly anyReserved: boolean;
   /** The active flows with a reservation. */
   private readonly reserved: number[] = [];
-  /** The count of changes of mode when the shrinking was last worked out. */
+  /** The value of `modes.changes` when the reservations were last cut back. */
   private shrunkAtModeChanges = -1;
-  /** Those of the reserved flows that are being granted. */
+  /** Scratch space for `grantDue`: the reserved flows that have slots due. */
   private readonly due: Int32Array;
   private readonly parts: Parts;
   private readonly demands: Demands;
@@ -59,7 +59,10 @@ export class ReservationStage {
     this.grantDue(0);
   }
 
-  /** Reservations fit on average. When too many fall due at once, the steady parts go first, then the longest overdue. */
+  /**
+   * Grants the reservations of the unsolicited flows (1) or of the others (0). Reservations fit only on average, so
+   * when too many fall due at once, the slots that each has in every frame go first, and then the longest overdue.
+   */
   private readonly grantDue = (unsolicited: 0 | 1): void => {
     const { link, topology, modes, allocation } = this.parts;
     const { reserved, due, demands } = this;

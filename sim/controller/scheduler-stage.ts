@@ -1,4 +1,6 @@
-/** Shows a frame to the scheduler plugin, and checks what it grants. The controller's own state is out of its reach. */
+/**
+ * Shows a frame to the scheduler plugin, and checks what it grants. The plugin cannot reach the controller's own state.
+ */
 
 import type { Demand, Frame, Limit } from '../contracts/scheduler.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
@@ -9,7 +11,7 @@ import type { SchedulerHost } from './scheduler-host.ts';
 
 type GrantName = 'grant' | 'grantAhead';
 
-/** What a frame works out only if the plugin looks, since most never do. */
+/** The parts of a frame that are worked out only if the plugin reads them, since most plugins never do. */
 interface Lookups {
   limits(): readonly Limit[];
   flows(): readonly Demand[];
@@ -23,7 +25,7 @@ class FrameView implements Frame {
   readonly minBurstSlots: number;
   readonly negotiation: Frame['negotiation'];
   readonly demands: readonly Demand[];
-  /** Not methods, so that they survive `allocate({ demands, grant })`. */
+  /** This and `grantAhead` are properties and not methods, so that they work when a plugin destructures the frame. */
   readonly grant: Frame['grant'];
   readonly grantAhead: Frame['grantAhead'];
   readonly #parts: Parts;
@@ -117,7 +119,7 @@ export class SchedulerStage {
     return shown;
   }
 
-  /** Returns the id of the flow. */
+  /** Throws if the plugin's call of `grant` or `grantAhead` is invalid. Returns the id of the flow. */
   private check(name: GrantName, frame: Frame, demand: Demand, slots: number): number {
     const { flows } = this.parts.topology;
     const flow = demand?.id;
@@ -135,7 +137,10 @@ export class SchedulerStage {
     );
   }
 
-  /** Rounding a small demand up to a burst is no sign that the plugin hopes for slots that nobody asked for. */
+  /**
+   * Counts towards the warning for a plugin that keeps granting slots that nobody asked for. Rounding a small demand up
+   * to the least burst does not count.
+   */
   private noteRefusal(flow: number, slots: number): void {
     const { link, allocation } = this.parts;
     const wantedSlots = allocation.wantedSlots[flow];

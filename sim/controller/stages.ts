@@ -20,7 +20,7 @@ import { Topology } from './topology.ts';
 import { WholePacketWarnings } from './whole-packet-warnings.ts';
 import { WholePackets } from './whole-packets.ts';
 
-/** All that the controller is made of. `FrameCycle` calls them in order. */
+/** The stages of the controller. `FrameCycle` calls them in order. */
 export interface Stages extends Parts {
   readonly demands: Demands;
   /** Only if some flow has `calls`. */
@@ -31,14 +31,15 @@ export interface Stages extends Parts {
   /** Only if the scheduler has a `feedback` function. */
   readonly feedback: FeedbackLog | undefined;
   readonly freeCapacity: FreeCapacity | undefined;
-  /** Both only if some flow has fragmentation off. */
+  /** Only if some flow has fragmentation off. */
   readonly regrouping: Regrouping | undefined;
+  /** Only if some flow has fragmentation off. */
   readonly wholeWarnings: WholePacketWarnings | undefined;
   readonly meter: FrameMeter;
   readonly plan: PlanWriter;
   /**
-   * Frames with no demand can be skipped: none of them keeps count of the frames or grants what nobody has asked for, and no
-   * listener waits for events.
+   * Whether frames with no demand can be skipped. They cannot if a stage counts frames or grants slots that nobody
+   * asked for, or if a listener waits for events.
    */
   readonly maySkipFrames: boolean;
 }

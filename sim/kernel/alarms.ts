@@ -1,8 +1,9 @@
 const BLOCK_IDS = 64;
 
 /**
- * A time for each of some ids, such as when each sleeping flow wakes. It keeps the earliest time of every block of ids, so
- * it reads memory in order. A heap of 200,000 entries would wait for memory at each of its levels.
+ * At most one time for each id, such as when each sleeping flow wakes. It keeps the earliest time of every block of
+ * ids, and scans only the blocks that are due. That reads memory in order, where a heap of 200,000 entries would miss
+ * the cache at each level.
  */
 export class Alarms {
   /** Infinity when none is set. */

@@ -1,8 +1,8 @@
 import { Heap } from './heap.ts';
 
-/** Items in order of time, then of priority (the lowest first), then first come. */
+/** Items in order of time, then of priority (the lowest first), and then in the order in which they were added. */
 export class EventQueue<Item> {
-  /** By slot. The heap holds slots, which are used again. */
+  /** This, `priorities` and `sequences` are indexed by slot. The heap orders the slots, and a freed slot is reused. */
   private readonly items: (Item | undefined)[] = [];
   private readonly priorities: number[] = [];
   private readonly sequences: number[] = [];
@@ -13,7 +13,7 @@ export class EventQueue<Item> {
     return priorities[a] === priorities[b] ? sequences[a] < sequences[b] : priorities[a] < priorities[b];
   });
 
-  /** Infinity when it is empty. */
+  /** Infinity when the queue is empty. */
   get firstNs(): number {
     return this.heap.firstKey;
   }
@@ -26,7 +26,7 @@ export class EventQueue<Item> {
     this.heap.add(timeNs, slot);
   }
 
-  /** It must not be empty. */
+  /** The queue must not be empty. */
   takeFirst(): Item {
     const slot = this.heap.first;
     const item = this.items[slot] as Item;

@@ -1,19 +1,21 @@
 /**
- * The project's priority queue. It holds whole numbers, such as the ids of flows, and gives the one with the least key first.
- * The keys lie in the heap itself, so ordering it touches no other object, as a comparator would.
+ * The project's priority queue, a binary heap. Its items are whole numbers, such as the ids of flows, and the item with
+ * the least key comes first. The keys lie in the heap's own array, so ordering it touches no other object.
  */
 export class Heap {
   size = 0;
-  /** Pairs of a key and its number. */
+  /** Pairs of a key and its item. */
   private cells = new Float64Array(8);
   private readonly breakTie: ((a: number, b: number) => boolean) | undefined;
 
-  /** `breakTie` says whether `a` goes before `b` when their keys are equal. Without it, the lesser number does. */
+  /**
+   * `breakTie` says whether item `a` goes before item `b` when their keys are equal. Without it, the lesser item does.
+   */
   constructor(breakTie?: (a: number, b: number) => boolean) {
     this.breakTie = breakTie;
   }
 
-  /** Infinity when it is empty. */
+  /** Infinity when the heap is empty. */
   get firstKey(): number {
     return this.size > 0 ? this.cells[0] : Infinity;
   }
@@ -40,7 +42,10 @@ export class Heap {
     if (last > 0) this.replaceFirst(this.cells[last], this.cells[last + 1]);
   }
 
-  /** The gap sinks to the bottom, and the new entry rises from there, since it mostly belongs near it. */
+  /**
+   * Removes the first item and adds this one. The gap at the top sinks to the bottom and the new item rises from there,
+   * which takes fewer comparisons since a new item mostly belongs near the bottom.
+   */
   replaceFirst(key: number, item: number): void {
     const { cells, size, breakTie } = this;
     let gap = 0;
@@ -49,7 +54,7 @@ export class Heap {
       if (child + 1 < size) {
         const leftKey = cells[left];
         const rightKey = cells[left + 2];
-        // Added and not branched on, since the processor cannot foresee which child is less.
+        // Arithmetic in place of a branch, since the processor cannot predict which child is less.
         const isTie = rightKey === leftKey;
         const rightWins = breakTie
           ? isTie && breakTie(cells[left + 3] | 0, cells[left + 1] | 0)

@@ -5,12 +5,13 @@ export class IdSet {
   size = 0;
   private readonly bits: Int32Array;
   private readonly listed: Int32Array;
-  /** The part of `listed` in use, and whether the set has changed since it was written. */
+  /** The part of `listed` that is in use. */
   private current: Int32Array;
+  /** Whether the set has changed since `listed` was written. */
   private changed = false;
   private readonly prefixes: Prefixes<Int32Array>;
 
-  /** It holds numbers from 0 to `bound` - 1. */
+  /** The set can hold the numbers from 0 to `bound` - 1. */
   constructor(bound: number) {
     this.bits = new Int32Array(Math.ceil(bound / 32));
     this.listed = new Int32Array(bound);
@@ -36,12 +37,15 @@ export class IdSet {
     this.changed = true;
   }
 
-  /** The set may be changed while this is read. The next call then writes over it. */
+  /**
+   * The members in rising order. The set may be changed while the list is read, but the next call overwrites the list.
+   */
   list(): Int32Array {
     if (!this.changed) return this.current;
     const { bits, listed } = this;
     let count = 0;
     for (let word = 0; count < this.size; word++) {
+      // `left & -left` is the lowest bit that is set, and `left &= left - 1` clears it.
       for (let left = bits[word]; left !== 0; left &= left - 1)
         listed[count++] = 32 * word + 31 - Math.clz32(left & -left);
     }

@@ -6,7 +6,10 @@ export interface Window {
   readonly endNs: number;
 }
 
-/** How many frames start before `timeNs`, which is also the index of the first that does not. @internal */
+/**
+ * How many frames start before `timeNs`, which is also the index of the first frame that starts at or after it.
+ * @internal
+ */
 export function framesBefore(timeNs: number, frameNs: number): number {
   const frames = Math.ceil(timeNs / frameNs);
   // Late in a long run, the division can round away a nanosecond.
@@ -15,7 +18,7 @@ export function framesBefore(timeNs: number, frameNs: number): number {
 
 /** The clock and its event queue. Time is whole nanoseconds. Events run by time, then priority, then first come. */
 export class Kernel {
-  /** Before the first event there is no past, so a link may start its controller ahead of time zero. */
+  /** Starts at -Infinity, so that a link may start its controller before time zero. */
   nowNs = -Infinity;
   /** Where the present call of `run` will stop. */
   private pauseNs = -Infinity;
@@ -48,12 +51,18 @@ export class Kernel {
     this.schedule(frame * frameNs, tick);
   }
 
-  /** Before this time, nothing can happen but what the present event does. @internal */
+  /**
+   * When the next event is due, or the run pauses if that is sooner. Until then, only the present event can change
+   * anything. @internal
+   */
   get nextEventNs(): number {
     return Math.min(this.queue.firstNs, this.pauseNs);
   }
 
-  /** Moves the clock on to `timeNs` if nothing else happens until then, which spares the caller an event. @internal */
+  /**
+   * Moves the clock on to `timeNs` if nothing else happens up to then, which saves the caller from scheduling an event.
+   * Returns whether it did. @internal
+   */
   skipTo(timeNs: number): boolean {
     if (timeNs >= this.nextEventNs || timeNs < this.nowNs) return false;
     this.nowNs = timeNs;

@@ -1,6 +1,9 @@
 const MOST_KEPT = 256;
 
-/** Views of the first elements of a typed array. Short ones are kept, since making one costs more than a small frame's work on it. */
+/**
+ * Views of the first elements of a typed array. Short views are cached, since making a view costs more than a small
+ * frame's work on it.
+ */
 export class Prefixes<Values extends Int32Array | Float64Array> {
   private readonly kept: (Values | undefined)[] = [];
   private readonly values: Values;

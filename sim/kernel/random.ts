@@ -11,7 +11,7 @@ const rotateLeft = (word: number, bits: number): number => (word << bits) | (wor
 
 /**
  * The Tyche-i generator (Neves and Araujo 2011), in the variant of the seedrandom package, whose draws it matches. That
- * package spreads a stream over several objects, and a run of many flows waits for each to come from memory.
+ * package spreads a stream's state over several objects, which costs a run of many flows a cache miss for each.
  */
 class TycheI {
   private a = 0;
@@ -63,7 +63,7 @@ export function exponential(random: Random, mean: number): number {
   return -mean * Math.log(random());
 }
 
-/** From the same draws in every run, for estimates that are made before any. */
+/** A stream with the same draws whatever the seed, for estimates that are made before a run. */
 export function fixedStream(): Random {
   return createStreams(0, 0)('estimate');
 }

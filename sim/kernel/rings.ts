@@ -1,15 +1,18 @@
-/** Each ring has four numbers in `places`. Its block of `cells` begins at BASE, and is MASK + 1 long. */
+/**
+ * Offsets of a ring's four numbers in `places`. LENGTH counts its pairs. Its block of `cells` begins at BASE and is
+ * MASK + 1 long, and its first pair is HEAD cells into that block.
+ */
 const LENGTH = 0;
 const HEAD = 1;
 const MASK = 2;
 const BASE = 3;
 
-/** The array is made this many times as large as the first blocks. The system gives it memory only as it is used. */
+/** `cells` starts this many times as large as the first blocks need. The system gives it memory only as it is used. */
 const ROOM_TO_GROW = 4;
 
 /**
- * Many first-in, first-out queues of (time, amount) pairs, by id, in one array. A `Ring` for each flow would scatter a large
- * run over the heap, and it would spend its time waiting for memory.
+ * Many first-in, first-out queues of (time, amount) pairs, by id, in one array. A `Ring` object for each flow would
+ * scatter a large run's queues over memory, and most reads would miss the cache.
  */
 export class Rings {
   private cells: Float64Array;
@@ -46,7 +49,7 @@ export class Rings {
   shift(id: number): void {
     const { places } = this;
     const at = 4 * id;
-    // A queue that is mostly empty then stays in one line of the cache.
+    // An emptied ring starts again at the front of its block, so a short queue stays in one cache line.
     places[at + HEAD] = --places[at + LENGTH] === 0 ? 0 : (places[at + HEAD] + 2) & places[at + MASK];
   }
 
@@ -67,6 +70,7 @@ export class Rings {
     return places[4 * id + BASE] + ((places[4 * id + HEAD] + 2 * index) & places[4 * id + MASK]);
   }
 
+  /** Moves a full ring to a block of twice the size. */
   private grow(id: number): void {
     const { places } = this;
     const size = places[4 * id + MASK] + 1;

@@ -1,6 +1,6 @@
 /**
- * Cuts a list that is used again in every frame down to `length`. Setting its length would call into the runtime, which takes
- * longer than a small frame's work on the list.
+ * Cuts a list that is reused in every frame down to `length`. Assigning to `list.length` would call into V8's runtime,
+ * which is slower than popping a few items.
  */
 export function shorten(list: unknown[], length: number): void {
   while (list.length > length) list.pop();

@@ -1,6 +1,6 @@
 /**
- * Sorts items whose keys are spread evenly over a few stretches of their range, such as random draws. It deals them into as
- * many buckets as there are items, and so takes a time in proportion to their number. Equal keys keep their order.
+ * A stable bucket sort, for keys that are spread evenly over a few stretches of their range, such as random draws. It
+ * uses as many buckets as there are items, so its time is in proportion to their number.
  */
 export class SpreadSorter {
   private readonly bucketEnds: Int32Array;

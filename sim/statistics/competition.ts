@@ -11,23 +11,28 @@ import type { Flow } from '../contracts/terminal.ts';
 
 /** What was counted for one flow over the measured frames. Bytes are link bytes. */
 export interface CompetitionRecord {
-  /** The last frame in which it wanted slots, and how many lie from the first such frame to that one. */
+  /** The last frame in which the flow wanted slots. */
   readonly lastFrame: number;
+  /** The number of frames from the first in which it wanted slots to the last. */
   readonly spanFrames: number;
   readonly grantedBytes: number;
-  /** The contended frames in which it wanted slots, and the sum of its bytes a slot over them. */
+  /** The contended frames in which it wanted slots. */
   readonly contendedFrames: number;
+  /** The sum of its bytes a slot over those frames. */
   readonly bytesPerSlotSum: number;
   /** Granted in contended frames in which it got all that it wanted, and no more than the fair level. */
   readonly modestBytes: number;
-  /** Granted in its other contended frames, and the slots that the fair level stood for in them. */
+  /** Granted in its other contended frames. */
   readonly competingBytes: number;
+  /** The slots that the fair level would have given it in those other frames. */
   readonly fairSlots: number;
-  /** The time that others cost it: a frame in which it got a quarter of what it would have had alone counts 0.75. */
+  /**
+   * The time that other flows cost it: a frame in which it got a quarter of what it would have had alone counts 0.75.
+   */
   readonly lostFrames: number;
 }
 
-/** A flow's numbers lie side by side in one array, since a large run spends its time waiting for memory. */
+/** Offsets in a flow's record. The numbers of one flow lie side by side, so that they share a cache line. */
 const FIRST_FRAME = 0;
 const LAST_FRAME = 1;
 const GRANTED_BYTES = 2;
@@ -57,29 +62,37 @@ class Entries {
   }
 }
 
-/** The level is found from below, and is seldom still rising after this many passes. */
+/** The fair level is approached from below, and is seldom still rising after this many passes. */
 const MOST_PASSES = 8;
 
 export class CompetitionMeter {
   contendedFrames = 0;
-  /** By carrier group: the sum of the fair levels of those frames. */
+  /** By carrier group: the sum of the fair levels of the contended frames. */
   readonly levelSums: Float64Array;
   private frame = 0;
+  /** Whether some flow got less than it wanted of the frame being noted. */
   private someoneShort = false;
   private readonly entries: Entries;
   private readonly records: Float64Array;
-  /** By flow. The priority is 0 for a flow with fixed grants, which competes with nobody. */
+  /** By flow. It is 0 for a flow with fixed grants, which competes with nobody. */
   private readonly priorities: Float64Array;
+  /** By flow: the slots that one of its own takes on all its hops together. */
   private readonly slotCosts: Float64Array;
+  /** By flow: the id of its terminal. */
   private readonly terminals: Int32Array;
+  /** By flow: its carrier group. */
   private readonly groups: Int32Array;
   /** By terminal: the slots of its flows in the frame. */
   private readonly terminalSlots: Int32Array;
-  /** By carrier group. */
+  /** By carrier group: the most slots that one terminal can have in a frame. */
   private readonly mostSlotsPerTerminal: Int32Array;
+  /** By carrier group: the slots that competing flows got in the frame. */
   private readonly grantedSlots: Float64Array;
+  /** By carrier group: the frame's fair level. */
   private readonly levels: Float64Array;
+  /** By carrier group, in a pass of `findLevels`: the slots left for the flows that want more than the level. */
   private readonly slotsToShare: Float64Array;
+  /** By carrier group, in a pass of `findLevels`: the sum of those flows' priorities. */
   private readonly sharingPriority: Float64Array;
 
   constructor(flows: readonly Flow[], { groups }: Link) {
@@ -109,7 +122,9 @@ export class CompetitionMeter {
     this.frame = frame;
   }
 
-  /** `atTerminalLimit` says that its terminal's transmitter or `maxRate` allows no more slots in this frame. */
+  /**
+   * `atTerminalLimit` says that the transmitter or `maxRate` of the flow's terminal allows no more slots in this frame.
+   */
   readonly noteFlow = (
     id: number,
     wantedSlots: number,
@@ -132,7 +147,7 @@ export class CompetitionMeter {
     if (grantedSlots < wantedSlots) this.someoneShort = true;
   };
 
-  /** Counts the frame that has been noted, if that is still to do. */
+  /** Counts the frame that has been noted. A second call does nothing. */
   endFrame(): void {
     if (this.someoneShort && this.limitToAlone()) {
       this.contendedFrames++;
@@ -173,7 +188,8 @@ export class CompetitionMeter {
     }
     for (let at = 0; at < count; at++) {
       const id = flow[at];
-      // It could have had the slots of the flows that held it back, and at least one if nobody was given any.
+      // Alone, the flow could have had the slots of the flows that held it back: its terminal's or its carrier group's.
+      // That is at least one slot, even if nobody was given any.
       const heldSlots = atTerminalLimit[at]
         ? terminalSlots[terminals[id]]
         : Math.max(1, Math.floor(groupSlots[groups[id]] / slotCosts[id] + 1e-9) | 0);
@@ -184,7 +200,10 @@ export class CompetitionMeter {
     return shortSlots > 0;
   };
 
-  /** Water-filling: each pass shares among the flows above the level what those below it leave. */
+  /**
+   * Water-filling: each pass takes out the flows that want no more than the level, and shares the rest among the
+   * others.
+   */
   private readonly findLevels = (): void => {
     const { levels, slotsToShare, sharingPriority, priorities, groups, slotCosts } = this;
     const { count, flow, wantedSlots } = this.entries;

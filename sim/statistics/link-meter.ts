@@ -33,8 +33,9 @@ export class LinkMeter {
   private planBits = 0;
   private requestBits = 0;
   private lostBursts = 0;
-  /** By carrier group: every layout that it has had, and the one on the air. */
+  /** By carrier group: a tally for every layout that it has had. */
   private readonly tallies: Map<Layout, LayoutTally>[];
+  /** By carrier group: the tally of the layout that is on the air. */
   private readonly current: LayoutTally[] = [];
   private readonly world: World;
 
@@ -50,7 +51,10 @@ export class LinkMeter {
     if (this.measuring) this.countFrames(1, planBits);
   }
 
-  /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. @internal */
+  /**
+   * At the end of the run, counts the measured frames that were never begun as frames with no burst. Returns how many
+   * there were. @internal
+   */
   countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number {
     const { link, window } = this.world;
     const first = framesBefore(window.startNs, link.frameNs);
@@ -67,7 +71,10 @@ export class LinkMeter {
     for (const tally of this.current) tally.frames += count;
   }
 
-  /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
+  /**
+   * Makes what follows count towards this frame, without counting the frame itself. A link calls it for an empty frame,
+   * or when its terminals are in different frames at one time. @internal
+   */
   returnTo(frame: number, layouts: readonly Layout[]): void {
     this.select(frame, frame * this.world.link.frameNs, layouts);
   }
@@ -149,14 +156,17 @@ export class LinkMeter {
     return usual?.[0] ?? this.world.link.groups[group].layouts[0];
   }
 
-  /** Slots differ in size between groups and layouts, so each counts for its share of the link. @internal */
+  /**
+   * The use of these carrier groups' slots. Slots differ in size between groups and layouts, so each slot is weighted
+   * by its share of the link. @internal
+   */
   slotUse(groups: readonly number[]): SlotUse {
     let all = 0;
     let granted = 0;
     let unused = 0;
     for (const group of groups) {
       const { weight } = this.world.link.groups[group];
-      // Random access has all its carriers.
+      // A group whose carriers all go to random access has no slots to grant.
       if (weight === 0) continue;
       for (const [{ slots }, { frames, grantedSlots, unusedSlots }] of this.tallies[group]) {
         all += weight * frames;

@@ -28,7 +28,7 @@ export const NO_SHORTAGE = -1;
 
 const CAUSES = Object.keys(SHORTAGE).length;
 
-/** Longer than a packet waits on a link with room for it. */
+/** A time that is longer than any packet waits on a link with room for it. */
 export function patienceNs(link: Link): number {
   return 2 * link.schedulingLatencyNs + 10 * link.frameNs;
 }
@@ -46,11 +46,11 @@ export interface NamedCap {
 
 /** What was counted for one flow over the measured frames. */
 export interface ShortageRecord {
-  /** Frames in which it went short, by cause. */
+  /** The frames in which the flow got less than it asked for, indexed by SHORTAGE. */
   readonly shortFrames: readonly number[];
-  /** All of them; or with `calls`, those in which it had a call. */
+  /** All the measured frames; or for a flow with `calls`, those in which it had a call. */
   readonly onFrames: number;
-  /** The parts of its reservation that fades took, added up over the frames. */
+  /** The shares of its reservation that fades took, added up over the frames. */
   readonly shrunkFrames: number;
   /** The shared cap that last held it back. */
   readonly fullCap: NamedCap | undefined;
@@ -64,6 +64,7 @@ export class ShortageMeter {
   /** Those of them in which a fade cut some reservation. */
   shrunkFrames = 0;
   competition: CompetitionMeter | undefined = undefined;
+  /** Whether the current frame has been counted in `shrunkFrames`. */
   private shrunkNow = false;
   private frameOpen = false;
   /** The flows whose reservations a fade may cut while the controller hears nothing from them. */
@@ -74,11 +75,13 @@ export class ShortageMeter {
   private readonly calls = new Map<number, { pastFrames: number; sinceFrame: number | undefined }>();
   private patienceFrames = 0;
   private kernel: Kernel | undefined = undefined;
-  /** By flow. */
+  /** At `flow * CAUSES + cause`. */
   private readonly shortFrames: Float64Array;
+  /** By flow: the shares of its reservation that fades took, added up over the frames. */
   private readonly lostShares: Float64Array;
-  /** By flow: the last frame in which the controller weighed its reservation, and the share that it lost there. */
-  private readonly weighedFrames: Float64Array;
+  /** By flow: the last frame in which `noteReservation` was called for it, or 0. */
+  private readonly lastNotedFrames: Float64Array;
+  /** By flow: the share of its reservation that it lost in that frame. */
   private readonly lastLostShares: Float64Array;
   private readonly fullCaps = new Map<number, NamedCap>();
   private readonly fullRelays = new Map<number, string>();
@@ -86,7 +89,7 @@ export class ShortageMeter {
   constructor(flows: number) {
     this.shortFrames = new Float64Array(flows * CAUSES);
     this.lostShares = new Float64Array(flows);
-    this.weighedFrames = new Float64Array(flows);
+    this.lastNotedFrames = new Float64Array(flows);
     this.lastLostShares = new Float64Array(flows);
   }
 
@@ -103,12 +106,12 @@ export class ShortageMeter {
     }
   }
 
-  /** The flow's call begins with the frame being planned, or has ended before it. */
+  /** The flow's call begins with the frame being planned, or has ended before that frame. */
   noteCall(flow: Flow, begins: boolean): void {
     this.endFrame();
     const sinceFrame = begins ? this.measuredFrames : undefined;
     this.calls.set(flow.id, { pastFrames: this.onFrames(flow.id), sinceFrame });
-    this.weighedFrames[flow.id] = 0;
+    this.lastNotedFrames[flow.id] = 0;
     if (begins && this.fades && flow.setup.minBps > 0) this.exposed.add(flow.id);
     else this.exposed.delete(flow.id);
   }
@@ -127,7 +130,9 @@ export class ShortageMeter {
     this.competition?.beginFrame(this.measuredFrames);
   }
 
-  /** This many measured frames have gone by with no flow active, and none that a fade could harm. */
+  /**
+   * Counts measured frames that the link skipped. They had no active flow, and no reservation that a fade could cut.
+   */
   countQuietFrames(count: number): void {
     this.endFrame();
     this.measuredFrames += count;
@@ -143,7 +148,7 @@ export class ShortageMeter {
   /** A fade leaves the flow this share of its `minRate` in the frame. */
   noteReservation(flowId: number, keptShare: number): void {
     if (this.fades) {
-      this.weighedFrames[flowId] = this.measuredFrames;
+      this.lastNotedFrames[flowId] = this.measuredFrames;
       this.lastLostShares[flowId] = 1 - keptShare;
     }
     this.lose(flowId, 1 - keptShare);
@@ -156,7 +161,7 @@ export class ShortageMeter {
     this.competition?.endFrame();
     if (this.exposed.size === 0) return;
     for (const id of this.exposed) {
-      if (this.weighedFrames[id] !== this.measuredFrames) this.lose(id, this.lostShareUnheard(this.flows[id]));
+      if (this.lastNotedFrames[id] !== this.measuredFrames) this.lose(id, this.lostShareUnheard(this.flows[id]));
     }
   }
 
@@ -186,14 +191,17 @@ export class ShortageMeter {
     return calls ? calls.pastFrames + measuredFrames - (calls.sinceFrame ?? measuredFrames) : measuredFrames;
   }
 
-  /** An outage silences a flow's requests too. Between two requests, the last cut to its reservation still stands. */
+  /**
+   * The share of its reservation that a flow loses in a frame in which it is not active. An outage silences its
+   * requests, so it loses all if it has anything to send. Otherwise the last cut still stands between two requests.
+   */
   private lostShareUnheard({ id, terminal, queue, nextArrivalNs }: Flow): number {
     const askedLately =
-      this.weighedFrames[id] > 0 && this.measuredFrames - this.weighedFrames[id] <= this.patienceFrames;
+      this.lastNotedFrames[id] > 0 && this.measuredFrames - this.lastNotedFrames[id] <= this.patienceFrames;
     if (inOutage(terminal)) {
       return askedLately || queue.length > 0 || nextArrivalNs <= (this.kernel?.nowNs ?? 0) ? 1 : 0;
     }
-    // A whole loss was an outage, which is over.
+    // If the flow last lost its whole reservation, that was in an outage, which is now over.
     return askedLately && this.lastLostShares[id] < 1 ? this.lastLostShares[id] : 0;
   }
 

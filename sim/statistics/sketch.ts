@@ -1,23 +1,27 @@
 /** Counts values in bins of equal ratio, as DDSketch does (Masson, Rim and Lee 2019). */
 
 /**
- * The most by which `valueAt` misses, as a share of the true value: inside the 1% that the result promises. It gives
- * the middle of a bin. To interpolate would double the error where values cluster, as delays on a slotted link do.
+ * The largest relative error of `valueAt`, which is within the 1% that the result promises. `valueAt` gives the middle
+ * of a bin: interpolating would double the error where values cluster, as delays on a slotted link do.
  */
 export const ACCURACY = 0.008;
 const RATIO = (1 + ACCURACY) / (1 - ACCURACY);
 const BINS_AN_OCTAVE = Math.LN2 / Math.log(RATIO);
 const SPARE_BINS = 8;
-/** Beyond the key of any number. */
+/** Larger than the key (the bin's number) of any value. */
 const NO_KEY = 2 ** 29;
 
 const middleOf = (key: number): number => (2 ** (key / BINS_AN_OCTAVE) * 2) / (1 + RATIO);
 
-/** Each octave from 1 to 2^53 is cut into steps by the first bits of the fraction. A step is narrower than a bin. */
+/**
+ * To find keys by table, each octave from 1 to 2^53 is cut into steps by this many leading bits of the fraction. A step
+ * is narrower than a bin, so it overlaps at most two bins.
+ */
 const STEP_BITS = 6;
 const OCTAVES = 53;
-/** By key, the largest value in the bin; and by step, the key of its least value. */
+/** By key: the largest value in the bin. */
 const binTops = Float64Array.from({ length: OCTAVES * BINS_AN_OCTAVE + 2 }, (_, key) => 2 ** (key / BINS_AN_OCTAVE));
+/** By step: the key of its least value. */
 const stepKeys = new Int16Array(OCTAVES << STEP_BITS);
 for (let step = 0, key = 0, octave = 1; step < stepKeys.length; octave *= 2) {
   for (let least = octave; least < 2 * octave; least += octave / (1 << STEP_BITS)) {
@@ -50,7 +54,7 @@ export class Sketch {
   private lowKey = NO_KEY;
   private highKey = -NO_KEY;
 
-  /** Takes no negative value. */
+  /** `value` must not be negative. */
   add(value: number): void {
     this.count++;
     this.sum += value;
@@ -76,7 +80,7 @@ export class Sketch {
     this.max = Math.max(this.max, other.max);
   }
 
-  /** Empties it, and keeps its memory. */
+  /** Empties the sketch, and keeps its bins for reuse. */
   clear(): void {
     for (let key = this.lowKey; key <= this.highKey; key++) this.bins[key - this.firstKey] = 0;
     this.count = this.sum = this.zeros = 0;
@@ -97,6 +101,7 @@ export class Sketch {
     return Math.min(max, Math.max(min, middleOf(key)));
   }
 
+  /** Makes sure that there are bins for the keys from `lowKey` to `highKey`. */
   private cover(lowKey: number, highKey: number): void {
     const { bins, firstKey } = this;
     const [from, to] = [Math.min(lowKey, this.lowKey), Math.max(highKey, this.highKey)];

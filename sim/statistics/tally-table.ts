@@ -5,26 +5,28 @@ import { Sketch } from './sketch.ts';
 /** A packet's time in queues, or from end to end. */
 export type DelayKind = 'queueDelaysNs' | 'delaysNs';
 
-/** A flow's delays are listed until there are this many, and then go into its sketches together. */
+/** A flow's delays are kept in a list, and moved into its sketches this many at a time, to save cache misses. */
 const LISTED_DELAYS = 32;
 
 /**
- * The counts that every packet changes, by flow. They lie in typed arrays, since a large run would wait for each flow's
- * objects to come from memory. `FlowTally` says what each means, and has the counts that change seldom.
+ * The counts that every packet changes, by flow. They lie in typed arrays, since an object for each flow would cost a
+ * large run a cache miss for each packet. `FlowTally` describes the counts, and holds those that seldom change.
  */
 export class TallyTable {
   readonly offered: Float64Array;
   readonly offeredBytes: Float64Array;
   readonly delivered: Float64Array;
   readonly receivedBytes: Float64Array;
+  /** The packets received in the window, whenever they were created. */
   readonly receivedPackets: Float64Array;
+  /** The sum of those packets' delays. */
   readonly receivedDelayNs: Float64Array;
   readonly late: Float64Array;
   readonly delayStepsNs: Float64Array;
   readonly deadlineNs: Float64Array;
   readonly window: Window;
   private readonly lastDelayNs: Float64Array;
-  /** Pairs of a packet's time in queues and its delay. */
+  /** By flow, for each packet that is not yet in the sketches: its time in queues, and its delay. */
   private readonly listed: Rings;
   private readonly sketches: (Record<DelayKind, Sketch> | undefined)[];
 

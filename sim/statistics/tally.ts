@@ -31,7 +31,10 @@ export interface PacketMetrics {
   readonly delayMs: DelaySummary;
   readonly jitterMs: number | null;
   readonly deadlineMissShare: number | null;
-  /** Packets with a deadline: those that the share covers, and those pending and not yet late. Absent if there are none. */
+  /**
+   * Packets with a deadline: `judged` are those that `deadlineMissShare` covers, and `undecided` are pending and not
+   * yet late. Absent if there are none.
+   */
   readonly deadlinePackets?: { readonly judged: number; readonly undecided: number };
   /** Present if any of the flows has `calls`. The share is null if there was no attempt. */
   readonly calls?: { readonly attempts: number; readonly blocked: number; readonly blockingShare: number | null };
@@ -106,7 +109,7 @@ export class FlowTally {
     else this.drops[cause]++;
   }
 
-  /** The flow sends by random access, whether or not it comes to lose anything. */
+  /** Marks the flow as one that sends by random access, so that it reports collisions even if it has none. */
   expectCollisions(): void {
     this.collided = 0;
   }
@@ -119,7 +122,7 @@ export class FlowTally {
     this.table.addDelaysTo(sketch, this.id, kind);
   }
 
-  /** The flow has `calls`, whether or not it comes to attempt any. */
+  /** Marks the flow as one with `calls`, so that it reports them even if it attempts none. */
   expectCalls(): void {
     this.calls = { attempts: 0, blocked: 0 };
   }
@@ -130,7 +133,7 @@ export class FlowTally {
     if (!admitted) this.calls.blocked++;
   }
 
-  /** The flow has `arq`, whether or not it comes to send anything. */
+  /** Marks the flow as one with `arq`, so that it reports blocks even if it sends none. */
   expectBlocks(): void {
     this.blocks = { sent: 0, resent: 0 };
   }
@@ -141,6 +144,7 @@ export class FlowTally {
     if (again) this.blocks.resent += count;
   }
 
+  /** Counts a packet that is still queued or in flight when the run ends. */
   leavePending(createdNs: number): void {
     if (createdNs < this.table.window.startNs) {
       this.pendingSinceWarmup++;
@@ -155,17 +159,17 @@ export function share(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
 }
 
-/** Used again for each summary, since a large result has hundreds of thousands. */
+/** Reused for every summary, since a large result has hundreds of thousands of summaries. */
 const pooled = new Sketch();
 
-/** Valid until the next call. */
+/** The delays of all these flows in one sketch, which is valid until the next call. */
 function poolDelays(tallies: readonly FlowTally[], kind: DelayKind): Sketch {
   pooled.clear();
   for (const tally of tallies) tally.addDelaysTo(pooled, kind);
   return pooled;
 }
 
-/** By the nearest rank. */
+/** Uses the nearest-rank definition of a percentile. */
 function percentileMs(sketch: Sketch, percent: number): number {
   return Math.round(sketch.valueAt(Math.ceil((percent * sketch.count) / 100))) / NS_PER_MS;
 }

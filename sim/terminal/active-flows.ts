@@ -2,11 +2,16 @@ import type { Flow, FlowTable } from '../contracts/terminal.ts';
 import { Alarms } from '../kernel/alarms.ts';
 import { IdSet } from '../kernel/id-set.ts';
 
-/** Lets a link look, each frame, only at flows with something going on. The others sleep until their next packet. */
+/**
+ * Lets a link visit, in each frame, only the flows that have something to do. The others sleep until their next packet.
+ */
 export class ActiveFlows {
   /** Visited in order of id, which is their order in memory. */
   private readonly awake: IdSet;
-  /** When each sleeping flow wakes. The time is noted as it falls asleep, since any look at its queue moves its source on. */
+  /**
+   * When each sleeping flow wakes. The time is noted as the flow falls asleep, because `nextArrivalNs` moves on
+   * whenever anything else brings the flow's queue up to date.
+   */
   private readonly asleep: Alarms;
   private readonly byId: Flow[] = [];
   private readonly table: FlowTable;
@@ -22,7 +27,10 @@ export class ActiveFlows {
     }
   }
 
-  /** Shows `attend` each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */
+  /**
+   * Calls `attend` for each flow that is awake, with its queue up to date. `attend` returns whether the flow must stay
+   * awake.
+   */
   readonly visit = (nowNs: number, attend: (flow: Flow, id: number) => boolean): void => {
     const { awake, asleep, byId, table } = this;
     asleep.takeDue(nowNs, awake);
@@ -36,7 +44,7 @@ export class ActiveFlows {
     }
   };
 
-  /** The first time at which a flow wakes, or that `timeOf` gives for one that is awake. */
+  /** The earliest of the times at which sleeping flows wake, and of those that `timeOf` gives for the flows awake. */
   earliest(timeOf: (id: number) => number): number {
     const ids = this.awake.list();
     let timeNs = this.asleep.earliestNs;
@@ -50,5 +58,6 @@ export class ActiveFlows {
     else this.byId[id].onWake(this.sleepAgain);
   }
 
+  /** The source of a sleeping flow now has a next packet, so the flow's alarm can be set. */
   private readonly sleepAgain = ({ id }: Flow): void => this.sleep(id);
 }

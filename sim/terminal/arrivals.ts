@@ -1,20 +1,21 @@
 import type { Source } from '../traffic/source.ts';
 
-/** The packets that are drawn from a source at one visit. Their times fill a line of the cache. */
+/** How many packets are drawn from a source at a time. Their eight times fill one cache line. */
 const DRAWN_TOGETHER = 8;
 
 /**
- * The next packet of each flow's source, by id. A source whose packets are all of one size and depend on nothing in the run is
- * asked for several at a time, since fetching it from memory takes longer than drawing them.
+ * The next packet of each flow's source, by id. A source is drawn ahead, several packets at a time, if its packets are
+ * all of one size and depend on nothing in the run. Fetching the source from memory takes longer than the draws.
  */
 export class Arrivals {
-  /** Infinity if none is in sight. */
+  /** By flow: when its next packet is made. Infinity if the source has none for now. */
   readonly nextNs: Float64Array;
   readonly sources: Source[] = [];
-  /** For such a source, its packets' size; otherwise 0. */
+  /** By flow: the size of its packets if its source is drawn ahead, and otherwise 0. */
   private readonly fixedBytes: Int32Array;
-  /** The times that have been drawn, and how many of them are left. */
+  /** The times that have been drawn ahead, DRAWN_TOGETHER for each flow. */
   private readonly drawnNs: Float64Array;
+  /** By flow: how many of those times are still unused. */
   private readonly drawnLeft: Uint8Array;
 
   constructor(flows: number) {
@@ -24,14 +25,14 @@ export class Arrivals {
     this.drawnLeft = new Uint8Array(flows);
   }
 
-  /** In order of id. */
+  /** Sources must be added in order of id. */
   add(source: Source): void {
     const id = this.sources.push(source) - 1;
     this.nextNs[id] = source.nextNs;
     if (source.canBeDrawnAhead) this.fixedBytes[id] = source.nextBytes;
   }
 
-  /** Looks again at a source that may have changed its mind. */
+  /** Reads the time of the source's next packet again, since a source that reacts to events may have changed it. */
   refresh(id: number): void {
     if (this.fixedBytes[id] === 0) this.nextNs[id] = this.sources[id].nextNs;
   }

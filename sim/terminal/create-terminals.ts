@@ -9,7 +9,10 @@ import { FlowSender } from './flow-sender.ts';
 import { FlowTable } from './flow-table.ts';
 import { Terminal, type TerminalParts } from './terminal.ts';
 
-/** One flow's messages on the forward link. As the delay shrinks, each still waits for the one before. */
+/**
+ * Gives the arrival times of one flow's messages on the forward link. When the delay shrinks, a message still never
+ * overtakes the one before.
+ */
 function inOrder(delay: Delay): (readyNs: number) => number {
   let lastNs = -Infinity;
   return (readyNs) => {

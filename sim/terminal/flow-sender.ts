@@ -5,10 +5,11 @@ import type { InFlight } from './in-flight.ts';
 import type { QueueTable } from './queue-table.ts';
 
 /**
- * Fills bursts from the flows' queues, by id. It is the outbox of whichever plain flow is sending, so that a burst touches no
- * object of the flow's. A flow that is not plain has rules of its own, and is its own outbox.
+ * Fills bursts from the flows' queues, by id. One object serves as the outbox of every plain flow, so that a burst
+ * touches none of the flow's own objects. A flow with rules of its own (see `hasOwnRules`) is its own outbox.
  */
 export class FlowSender implements Outbox {
+  /** The flow that is sending now. */
   private id = 0;
   private terminalId = 0;
   /** By flow: 1 if it has a cap, ARQ, `dropLate` or packets that stay whole, or sends by random access. */
@@ -84,7 +85,10 @@ export class FlowSender implements Outbox {
     table.noteDequeued(id);
   };
 
-  /** The last byte of the flow's first packet has just been posted. Tells the receiver what it must know of that packet. */
+  /**
+   * The last byte of the flow's first packet has just been put in flight. Adds what the receiver must know of that
+   * packet.
+   */
   endPacket(id: number): void {
     const { queues, inFlight } = this;
     const createdNs = queues.createdNsAt(id, 0);

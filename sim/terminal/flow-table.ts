@@ -1,6 +1,7 @@
 /**
- * The terminals' end of all the flows, by id. What happens to every packet happens here, in typed arrays: a large run that
- * touched each flow's objects would spend most of its time waiting for memory. `Flow` shows one row, and adds the rare features.
+ * The terminals' end of all the flows, by id. The work for each packet is done here, in typed arrays, since touching
+ * each flow's objects would make a large run spend most of its time on cache misses. `Flow` is a view of one row, and
+ * adds the rarer features.
  */
 
 import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
@@ -24,17 +25,19 @@ interface TabledFlow extends contract.Flow {
 export class FlowTable implements contract.FlowTable {
   readonly queues: QueueTable;
   readonly tallies: TallyTable;
+  /** By flow: the id of its terminal. */
   readonly terminalOf: Int32Array;
+  /** By terminal: the id of its first flow. A last entry holds the number of flows. */
   readonly firstFlowOf: Int32Array;
-  /** The contract of `Flow` describes these three. */
+  /** By flow. The `Flow` contract describes this, `arrivedBytes` and `requestedBytes`. */
   readonly nextArrivalNs: Float64Array;
   readonly arrivedBytes: Float64Array;
   readonly requestedBytes: Float64Array;
-  /** 1 if a relay or its source acts as soon as one of its packets has arrived. */
+  /** By flow: 1 if a relay or the flow's source must act as soon as one of its packets has arrived. */
   readonly isAwaited: Uint8Array;
   readonly flows: TabledFlow[] = [];
   private readonly arrivals: Arrivals;
-  /** 1 if its source wants to hear of its packets, as TCP does. */
+  /** By flow: 1 if its source is told when a packet leaves the queue or is delivered, as TCP is. */
   private readonly hasFeedback: Uint8Array;
   private readonly hasArq: Uint8Array;
   /** The last moment of the run. */
@@ -93,10 +96,14 @@ export class FlowTable implements contract.FlowTable {
     else if (kind === 'aggregate' || kind === 'grantSize') this.requestedBytes[id] = amount;
   }
 
-  /** The terminal is about to use a grant that answers these requested bytes, and has room for more. */
+  /**
+   * The terminal is about to use a grant that answers `answeredBytes` of its requests, and has `aheadBytes` of room
+   * beyond them.
+   */
   noteGrant(id: number, answeredBytes: number, aheadBytes: number): void {
     const leftBytes = this.requestedBytes[id] - answeredBytes;
-    // What is left had not reached the controller when it made this grant. It counts the room ahead towards those requests.
+    // The requests that are left had not reached the controller when it made this grant. The controller counts the room
+    // ahead towards them, so the terminal does too.
     this.requestedBytes[id] = aheadBytes > 0 && leftBytes > 0 ? Math.max(0, leftBytes - aheadBytes) : leftBytes;
   }
 
@@ -139,7 +146,10 @@ export class FlowTable implements contract.FlowTable {
     this.world.journal?.add('drop', { timeNs, ...flow.label, bytes, createdNs, cause });
   }
 
-  /** Nothing has left the queue since it was last brought up to date, so every drop is exact. */
+  /**
+   * Queues the packets that are due from the source. No packet has left the queue since the last call, so the buffer
+   * drops exactly those that it would have dropped as they were made.
+   */
   private readonly queueArrivals = (id: number): void => {
     const { world, queues, arrivals } = this;
     const arqFlow = this.hasArq[id] ? this.flows[id] : undefined;

@@ -33,6 +33,7 @@ export class Flow extends MacQueue implements contract.Flow {
   private readonly table: FlowTable;
   private readonly sender: FlowSender;
   private wake: ((flow: Flow) => void) | undefined = undefined;
+  /** Whether the room now being filled was granted to another of the terminal's flows. */
   private borrowing = false;
   /** How many more packets the room now being filled may take; -1 for as many as it can hold. */
   private packetsLeft = -1;
@@ -101,7 +102,7 @@ export class Flow extends MacQueue implements contract.Flow {
     this.wake = wake;
   }
 
-  /** The source, which had no packet in sight, now has one. */
+  /** The source had no next packet, and now has one. */
   noteSourceAwake(): void {
     const { wake } = this;
     this.table.noteSourceAwake(this.id);
@@ -198,13 +199,13 @@ export class Flow extends MacQueue implements contract.Flow {
     this.removeHead();
   }
 
-  /** Drops the packets that the burst now being filled would bring too late. */
+  /** Drops the packets that would miss their deadline even in the burst now being filled. */
   private dropLate(): void {
     const { queue, terminal, setup } = this;
     while (queue.length > 0 && terminal.receivedNs - queue.createdNsAt(0) > setup.deadlineNs) this.dropHead('late');
   }
 
-  /** How many of the first packets are sure to fit. */
+  /** How many packets from the head of the queue are sure to fit whole in this room. */
   private packetsWithin(roomBytes: number): number {
     const { queue } = this;
     const { encapsulation } = this.world.link;

@@ -8,20 +8,24 @@ import type { Transmitters } from './transmitters.ts';
 export interface Fragment {
   flowId: number;
   senderId: number;
-  /** The packet's IP bytes that are in this burst, and the part of its cost in link bytes. */
+  /** The packet's IP bytes that are in this burst. */
   bytes: number;
+  /** The link bytes that they take. */
   linkBytes: number;
-  /** Whether it begins its packet, and whether it ends it. */
+  /** Whether the fragment begins its packet. */
   first: boolean;
+  /** Whether the fragment ends its packet. */
   last: boolean;
   /** Nothing was left in the sender's queue, which the far end can tell from the padding that follows. */
   emptiedQueue: boolean;
   /** Its burst was destroyed. */
   lost: boolean;
+  /** The IP size of the whole packet. This and the next three fields are valid only in a packet's last fragment. */
   packetBytes: number;
   createdNs: number;
-  /** When the packet joined the sender's queue, and how long it had waited in queues before that one. */
+  /** When the packet joined the sender's queue. */
   queuedSinceNs: number;
+  /** How long it had waited in the queues of earlier hops. */
   earlierWaitNs: number;
   sentNs: number;
   receivedNs: number;
@@ -43,7 +47,10 @@ const LAST = 2;
 const LOST = 4;
 const EMPTIED_QUEUE = 8;
 
-/** A burst that ends is taken in ahead of anything else at that time, such as the start of a relay's own. */
+/**
+ * A burst is received before any other event of the same time, so a relay's burst that starts then can carry its
+ * packets.
+ */
 const RECEPTION_PRIORITY = -10;
 
 export class InFlight {
@@ -52,6 +59,7 @@ export class InFlight {
   private newest = 0;
   /** Bursts that were destroyed on their way: by time of arrival, the ids of their senders. */
   private readonly destroyed = new Map<number, Set<number>>();
+  /** The time of the reception that was last scheduled, so that one burst needs only one event. */
   private lastEventNs = Number.NaN;
   private readonly taken: Fragment = {
     flowId: 0,
@@ -73,7 +81,7 @@ export class InFlight {
   private readonly transmitters: Transmitters;
   private readonly receive: () => void;
 
-  /** `receive` takes all that has arrived. */
+  /** `receive` must take every fragment that has arrived. */
   constructor(kernel: Kernel, transmitters: Transmitters, receive: () => void) {
     this.kernel = kernel;
     this.transmitters = transmitters;
@@ -81,8 +89,9 @@ export class InFlight {
   }
 
   /**
-   * Puts `linkBytes` more of a packet into the burst that the sender has begun, after `sentBytes` in earlier ones. They hold
-   * up to `mostBytes` of its IP bytes, which go ahead of any trailer. Returns how many.
+   * Puts `linkBytes` more of a packet into the burst that the sender has begun, after `sentBytes` in earlier bursts.
+   * The fragment holds at most `mostBytes` of the packet's IP bytes, which come before any trailer. Returns how many it
+   * holds.
    */
   readonly post = (
     senderId: number,
@@ -130,8 +139,8 @@ export class InFlight {
   }
 
   /**
-   * Has the fragment just posted received at the moment that it arrives, since a relay or TCP will act on it. Any other can
-   * wait to be received with the rest of its frame, which saves an event.
+   * Schedules the reception of the fragment just posted for the moment that it arrives, since a relay or TCP will act
+   * on it. Other fragments are received later, with the rest of their frame, which saves an event.
    */
   receiveOnTime(): void {
     const receivedNs = this.line.cells[this.newest + ARRIVES_NS];

@@ -1,9 +1,12 @@
-/** Who gets the room in a terminal's burst that the granted flow leaves: by class, then by priority, and equals in turns. */
+/**
+ * Lends the room that a granted flow leaves in a burst to the terminal's flows: by class, then by priority, and in
+ * turns among equals.
+ */
 
 import type { Flow } from './flow.ts';
 import type { FlowSender } from './flow-sender.ts';
 
-/** The order of a scenario's lines must decide nothing, so the last tie goes by name. */
+/** The last tie goes by name, so that the order of a scenario's lines decides nothing. */
 export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): number {
   return a.classRank - b.classRank || b.priority - a.priority || (a.name < b.name ? -1 : 1);
 }
@@ -18,13 +21,16 @@ interface Borrower {
   borrowedBytes: number;
 }
 
-const isInTurn = ({ borrowedBytes }: Borrower, index: number, all: readonly Borrower[]): boolean =>
+const isInOrder = ({ borrowedBytes }: Borrower, index: number, all: readonly Borrower[]): boolean =>
   index === 0 || all[index - 1].borrowedBytes <= borrowedBytes;
 
 /** Flows of one class and priority. The one that has borrowed least goes first (start-time fair queueing). */
 class Equals {
   private readonly borrowers: Borrower[];
-  /** What the flow that was last served had borrowed before that. A flow that has been idle starts again from here. */
+  /**
+   * The virtual time: what the flow last served had borrowed before that turn. A flow that has been idle starts again
+   * from here, so it cannot save up turns.
+   */
   private servedBytes = 0;
 
   constructor(flows: readonly Flow[]) {
@@ -43,7 +49,7 @@ class Equals {
       borrower.borrowedBytes = this.servedBytes + bytes;
       usedBytes += bytes;
     }
-    if (usedBytes > 0 && !borrowers.every(isInTurn)) borrowers.sort((a, b) => a.borrowedBytes - b.borrowedBytes);
+    if (usedBytes > 0 && !borrowers.every(isInOrder)) borrowers.sort((a, b) => a.borrowedBytes - b.borrowedBytes);
     return usedBytes;
   }
 }

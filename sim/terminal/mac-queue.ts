@@ -51,7 +51,9 @@ export abstract class MacQueue implements contract.MacQueue {
     this.queue.removeHead(this.world.link.encapsulation.costBytes(this.headBytes));
   }
 
-  /** Sends up to `mostBytes` more of the first packet's IP bytes, and returns how many. */
+  /**
+   * Puts `linkBytes` of the first packet in flight, with at most `mostBytes` of its IP bytes. Returns those IP bytes.
+   */
   protected post(linkBytes: number, mostBytes: number): number {
     const { headBytes, headSentBytes } = this.queue;
     return this.world.inFlight.post(this.terminal.id, this.headFlowId, headBytes, headSentBytes, linkBytes, mostBytes);

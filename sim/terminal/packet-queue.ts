@@ -1,7 +1,7 @@
 import type * as contract from '../contracts/terminal.ts';
 import { QueueTable } from './queue-table.ts';
 
-/** One queue of a `QueueTable`, which describes its members. */
+/** A view of one queue of a `QueueTable`. The table describes the members. */
 export class PacketQueue implements contract.PacketQueue {
   protected readonly table: QueueTable;
   protected readonly id: number;

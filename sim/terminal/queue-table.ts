@@ -1,19 +1,20 @@
 import { Rings } from '../kernel/rings.ts';
 
-/** A queue has room for this many from the start. */
+/** Each queue starts with memory for this many packets, and grows if it needs more. */
 const USUAL_PACKETS = 16;
 
 /**
- * Tail-drop queues of IP packets, by id. The first packet of each may leave in fragments, and takes up its room until the
- * last has gone.
+ * Tail-drop queues of IP packets, by id. The first packet of a queue may leave in fragments, and takes up its room in
+ * the buffer until its last fragment has gone.
  */
 export class QueueTable {
   /** In packets. */
   readonly length: Int32Array;
   /** IP bytes held. */
   readonly bytes: Float64Array;
-  /** The IP size of the first packet, and how much of its cost in link bytes has been sent. */
+  /** The IP size of the first packet. */
   readonly headBytes: Int32Array;
+  /** The link bytes of the first packet that have been sent. */
   readonly headSentBytes: Float64Array;
   /** What all the packets cost in link bytes. */
   private readonly costBytes: Float64Array;
@@ -56,7 +57,7 @@ export class QueueTable {
     return true;
   }
 
-  /** That much more of the first packet's cost has been sent. */
+  /** This many more link bytes of the first packet have been sent. */
   advanceHead(id: number, bytes: number): void {
     this.headSentBytes[id] += bytes;
   }
@@ -69,7 +70,7 @@ export class QueueTable {
     this.headBytes[id] = --this.length[id] > 0 ? this.bytesAt(id, 0) : 0;
   }
 
-  /** For a queue that keeps its packets elsewhere, as under ARQ: what the link is to see of it. */
+  /** Sets the figures that the link sees of a queue that keeps its packets elsewhere, as one with ARQ does. */
   show(id: number, length: number, bytes: number, headBytes: number, backlogBytes: number): void {
     this.length[id] = length;
     this.bytes[id] = bytes;

@@ -35,22 +35,22 @@ export class Receiver {
     const { table, world } = this;
     const { flowId, senderId, packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
     const queuedNs = fragment.earlierWaitNs + (sentNs - queuedSinceNs);
-    const relayed = senderId === table.terminalOf[flowId] ? undefined : this.terminals[senderId].relay?.tally;
-    const next = this.hasRelays ? this.terminals[senderId].parent?.relay : undefined;
-    const moments = world.moments?.noteArrival(fragment, queuedNs, !lost && next !== undefined);
+    const relayTally = senderId === table.terminalOf[flowId] ? undefined : this.terminals[senderId].relay?.tally;
+    const nextRelay = this.hasRelays ? this.terminals[senderId].parent?.relay : undefined;
+    const moments = world.moments?.noteArrival(fragment, queuedNs, !lost && nextRelay !== undefined);
     if (lost) {
-      relayed?.drop(queuedSinceNs, 'fade');
+      relayTally?.drop(queuedSinceNs, 'fade');
       table.drop(flowId, receivedNs, createdNs, bytes, 'fade');
       return false;
     }
-    relayed?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
-    if (next) {
-      const stored = next.store(this.flows[flowId], createdNs, bytes, queuedNs);
+    relayTally?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
+    if (nextRelay) {
+      const stored = nextRelay.store(this.flows[flowId], createdNs, bytes, queuedNs);
       if (!stored) table.drop(flowId, receivedNs, createdNs, bytes, 'relayFull');
       return false;
     }
     if (moments) world.timeline?.cycles.deliver(this.flows[flowId], createdNs, queuedNs, receivedNs, moments);
-    // Moments that were taken for the plots alone stay out of the events.
+    // Only `--explain` puts moments into the events. Those sampled for the plots stay out.
     table.deliver(flowId, createdNs, bytes, queuedNs, sentNs, receivedNs, world.delayParts && moments);
     return true;
   };

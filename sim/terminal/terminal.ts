@@ -36,7 +36,7 @@ export class Terminal implements Sender {
   readonly inClassOrder: readonly Flow[];
   parent: Terminal | undefined = undefined;
   relay: Relay | undefined = undefined;
-  /** Made on first use. */
+  /** Made the first time that the terminal lends room among several flows. */
   private lending: Lending | undefined = undefined;
   private readonly sender: FlowSender;
   private readonly transmitters: Transmitters;

@@ -3,13 +3,16 @@ import type { BurstErrors } from '../channel/error-curve.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 
-/** The burst that each terminal is sending, by id. `Terminal` shows the same for one, and its contract describes them. */
+/**
+ * The burst that each terminal is sending, by id. `Terminal` is a view of one row, and its contract describes the
+ * fields.
+ */
 export class Transmitters {
   readonly receivedNs: Float64Array;
   readonly burstLost: Uint8Array;
   readonly sentBytes: Float64Array;
   private readonly channels: (Channel | undefined)[];
-  /** Only with `errors: curve`. */
+  /** By terminal: the draws of its burst losses. Only with `errors: curve`. */
   private readonly errors: (BurstErrors | undefined)[];
   private readonly kernel: Kernel;
 

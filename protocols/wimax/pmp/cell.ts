@@ -14,21 +14,28 @@ import type { Uplink } from './uplink.ts';
 /** Bursts run before the next frame's allocation, should they ever share its time. */
 const BURST_PRIORITY = -1;
 
-/** A station's place in the uplink. It starts early by its propagation, so as to arrive in that place. */
+/**
+ * A station's place in the uplink. The station starts early by its propagation delay, so that its burst arrives in that
+ * place.
+ */
 interface Turn {
   readonly terminalPlan: TerminalPlan;
   readonly firstSlot: number;
   readonly dataSlots: number;
-  /** From the start of the frame. */
+  /** When the station starts to send, from the start of the frame. */
   readonly offsetNs: number;
 }
 
-/** A base station and its stations. Each frame's UL-MAP is made as the frame starts, and governs the uplink at its end. */
+/**
+ * A base station and its stations. Each frame's UL-MAP is made as the frame starts, and governs the uplink subframe at
+ * the end of that frame.
+ */
 export class Cell {
   private frameStartNs = 0;
-  /** In the order in which they start. */
+  /** This frame's bursts, in the order in which they start. */
   private turns: Turn[] = [];
   private nextTurn = 0;
+  /** How the requests in the current burst travel. The object is reused for every burst. */
   private readonly passage: Passage = { frame: 0, arrivesNs: 0, lost: false, collided: false };
   /** By terminal. */
   private readonly propagationNs: readonly number[];
@@ -110,7 +117,10 @@ export class Cell {
     if (this.farthestNs > 0) this.turns.sort((a, b) => a.offsetNs - b.offsetNs);
   }
 
-  /** Every station's request says what it held when the farthest would begin the first opportunity. */
+  /**
+   * All stations contend in one event, at the time when the farthest would begin the first opportunity. Each request
+   * states the queue as it is then.
+   */
   private scheduleContention(frame: number, terminalPlans: readonly TerminalPlan[]): void {
     const { contention, poller, uplink } = this;
     for (const { grants } of terminalPlans) for (const { flow } of grants) contention.noteMapped(flow, frame);

@@ -14,9 +14,9 @@ const LATE_POLLS_WORTH_A_WARNING = 0.05;
 interface Connection {
   readonly flow: Flow;
   readonly intervalNs: number;
-  /** When it last had a chance to ask, by a poll or along with its data. */
+  /** When the connection last had a chance to ask, by a poll or along with its data. */
   lastChanceNs: number;
-  /** Its index in `connections`, while it is out of the queue because it is between calls. */
+  /** Its index in `connections` while it is between calls, and so out of `queue`. Otherwise undefined. */
   restingIndex: number | undefined;
 }
 
@@ -28,14 +28,15 @@ export class Poller {
   readonly invited = new Set<Terminal>();
   /** The stations that have set the bit and are still waiting for their poll, earliest first. */
   private readonly asking = new Set<Terminal>();
-  /** Within the window; late ones came a whole interval after they were due. */
+  /** This and the next two counts cover the measured time. */
   private polls = 0;
   private pollMePolls = 0;
+  /** The polls that came a whole interval after they were due. */
   private latePolls = 0;
   /** In an order drawn at random, which settles ties between polls that fall due together. */
   private readonly connections: Connection[] = [];
   private readonly byFlow: (Connection | undefined)[];
-  /** Indices into `connections`, by when each is next looked at, which is never later than its next poll. */
+  /** Indices into `connections`, keyed by when each is next checked, which is never later than its next poll. */
   private readonly queue = new Heap();
   private readonly host: Host;
   private readonly settings: PmpSettings;
@@ -94,7 +95,10 @@ export class Poller {
     this.asking.add(terminal);
   }
 
-  /** Polls those that are due and then those that have asked, until it has taken `mostSlots` or the frame is full. */
+  /**
+   * Polls the connections that are due, and then the stations that set the poll-me bit, until the polls have taken
+   * `mostSlots` or the frame is full.
+   */
   poll(mostSlots: number): void {
     const { kernel, controller, window } = this.host;
     const floorSlots = controller.freeSlots - mostSlots;
@@ -113,6 +117,7 @@ export class Poller {
     }
   }
 
+  /** Polls the connections that are due, for as long as the frame has more than `floorSlots` free. */
   private readonly pollDue = (floorSlots: number): void => {
     const { kernel, controller } = this.host;
     const { queue } = this;
@@ -129,11 +134,11 @@ export class Poller {
         const mode = controller.modeOf(connection.flow.terminal);
         if (mode && (controller.freeSlots <= floorSlots || !this.makeRoom(connection.flow, mode))) return;
         if (mode) this.count(connection, Math.max(dueNs, queue.firstKey));
-        // Keeps an interval that is no multiple of the frame right on average.
+        // Counting from the due time keeps the mean interval right when it is not a multiple of the frame.
         connection.lastChanceNs = kernel.nowNs - dueNs < this.settings.frame ? dueNs : kernel.nowNs;
         dueNs = this.dueNs(connection);
       }
-      // A backlog may clear at any time, so look again after one plain interval at the latest.
+      // A backlog may clear at any time, so the connection is checked again within one ordinary poll interval.
       const nextNs = Math.min(dueNs, kernel.nowNs + connection.intervalNs);
       queue.replaceFirst(Math.max(nextNs, kernel.nowNs + 1), queue.first);
     }
@@ -156,7 +161,10 @@ export class Poller {
     return controller.backlogBytes(flow) > 0 || controller.hasStandingGrants(flow);
   }
 
-  /** A station's requests share its poll symbols. */
+  /**
+   * Adds the flow to its station's poll, and returns whether there was room. The requests of one station share its poll
+   * symbols.
+   */
   private makeRoom(flow: Flow, mode: Mode): boolean {
     const { terminal } = flow;
     const flows = this.polled.get(terminal) ?? [];

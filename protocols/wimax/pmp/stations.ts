@@ -18,7 +18,7 @@ const byUrgency = (a: Flow, b: Flow): number =>
 
 /** What a station does with its burst: serves each flow up to its grant, lends out what is left, and asks for more. */
 export class Stations {
-  /** Of the last burst. */
+  /** What the last burst carried. The object is reused for every burst. */
   readonly bytes: BurstBytes = { usedBytes: 0, ipBytes: 0, requestBytes: 0 };
   /** By grant: the bytes that it spends on asking, in a piggyback subheader or in request headers. */
   private readonly askingBytes: number[] = [];
@@ -54,7 +54,10 @@ export class Stations {
     if (terminal.flows.some((flow) => this.wantsPoll(flow, terminalPlan))) this.poller.notePollMe(terminal);
   };
 
-  /** Returns the bytes sent. A poll that answers the poll-me bit goes to whichever of the station's flows need it. */
+  /**
+   * Sends requests in the station's poll slots, and returns the bytes sent. A poll that answers the poll-me bit goes to
+   * whichever of the station's flows need it.
+   */
   answerPolls({ terminal, mode, controlSlots }: TerminalPlan, passage: Passage): number {
     const { requester, poller } = this;
     const polled = poller.polled.get(terminal) ?? [];
@@ -99,7 +102,7 @@ export class Stations {
       return headerBytes;
     }
     const sentBytes = flow.send(roomBytes, MANAGEMENT_BYTES);
-    // With no data to ride on, an ertPS flow gives its grant's size in a header.
+    // With no data to piggyback on, an ertPS flow states the size of its grant in a request header.
     const askingBytes = sentBytes > 0 ? MANAGEMENT_BYTES : flow.setup.serviceClass === ERTPS ? REQUEST_HEADER_BYTES : 0;
     this.bytes.usedBytes += sentBytes || askingBytes;
     return askingBytes;
@@ -110,7 +113,7 @@ export class Stations {
     // A saturating source has already replaced the packets that went into this burst.
     flow.catchUp();
     if (flow.setup.serviceClass === UGS) {
-      // More than another grant's worth is still waiting.
+      // The flow is slipping if more than another grant's worth is still waiting.
       const slipping = askingBytes > 0 && flow.queue.backlogBytes > slots * mode.roomBytes;
       if (slipping && this.settings.slipShare > 0) requester.slip(flow, passage);
     } else if (askingBytes === MANAGEMENT_BYTES) {
