@@ -227,10 +227,12 @@ export class ReturnLink {
 
   /** Tells the controller how many plans were skipped since the last one that it made, up to this superframe's. */
   private countSkippedPlans(frame: number): void {
-    const { nextPlanned } = this;
-    const { settings, planFrames } = this.design;
+    const { nextPlanned, design } = this;
     if (frame > nextPlanned)
-      this.host.controller.skipPlans((nextPlanned - planFrames) * settings.superframe, frame - nextPlanned);
+      this.host.controller.skipPlans(
+        (nextPlanned - design.planFrames) * design.settings.superframe,
+        frame - nextPlanned,
+      );
     this.nextPlanned = frame + 1;
   }
 
