@@ -23,8 +23,8 @@ export const onOffKeys = {
   ...activeKeys,
 } as const satisfies Keys;
 
-/** Longer than any run. Without this bound, a Pareto draw could be too large to count clock ticks in exactly. */
-const LONGEST_PERIOD_NS = 1e16;
+/** 463 days, longer than any run. Without this bound, a Pareto draw could be too large to count clock ticks in exactly. */
+const LONGEST_PERIOD_NS = 4e16;
 
 interface Periods {
   /** Draws the length of a whole period. */

@@ -1,11 +1,14 @@
 /** Beyond 104 days a number no longer holds every nanosecond. */
 
 import { expect, it } from 'vitest';
+import { createStreams } from '../../sim/kernel/random.ts';
+import { createOnOff } from '../../sim/traffic/on-off.ts';
 import { simulate } from '../../src/index.ts';
-import { cbr, dvb, refusal, wimax } from '../support/helpers.ts';
+import { cbr, dvb, expectWithin, refusal, wimax } from '../support/helpers.ts';
 
 /** 265 s are 10,000 superframes, so the late run meets them in the same phase as the early one. */
 const LATE_S = 265 * 118_000;
+const DAY_NS = 86_400e9;
 
 it.each([
   ['VBDC', { type: 'poisson', size: '300 B', interval: '100 ms' }],
@@ -26,6 +29,17 @@ it.each([
   // Each time is rounded by up to 2 ns, and TCP's round trips add such errors up.
   expect(Math.abs(last.delayMs.mean - first.delayMs.mean)).toBeLessThan(1e-4);
   expect(late.link.utilisation).toBeCloseTo(early.link.utilisation, 9);
+});
+
+it('a Pareto period may outlast a year', () => {
+  const keys = { size: 100, interval: 1e6, start: 0, meanOn: 1e9, meanOff: 1000e9, periods: 'pareto', shape: 1.01 };
+  const traffic = createOnOff(keys, 1, expect.fail);
+  const streams = createStreams(1, 0);
+  const firstNs = Array.from({ length: 1000 }, (_, index) => traffic.open(streams(String(index))).nextNs);
+  // Nearly all start off. What is left of that period exceeds x with the chance (least / x)^(shape - 1) / shape, where the
+  // least period is 1000 s * 0.01 / 1.01. That is 0.85 for a year, with a standard error of 1.3% among 1,000 sources.
+  const chance = (9.9e9 / (366 * DAY_NS)) ** 0.01 / 1.01;
+  expectWithin(firstNs.filter((timeNs) => timeNs > 366 * DAY_NS).length / 1000, chance, 0.05);
 });
 
 it('only a link that is known to stay right may run for more than 100 days', async () => {
