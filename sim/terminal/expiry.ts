@@ -1,6 +1,6 @@
 import type { Flow } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import { NS_PER_MS } from '../kernel/units.ts';
+import { justAfter, NS_PER_MS } from '../kernel/units.ts';
 
 /** The least time between two checks. It bounds the events of a flow whose packets expire in quick succession. */
 const LEAST_GAP_NS = NS_PER_MS;
@@ -31,7 +31,7 @@ export class Expiry {
     if (this.armed || oldestNs === Infinity) return;
     this.armed = true;
     this.kernel.schedule(
-      Math.max(Math.floor(oldestNs + this.mostWaitNs) + 1, this.kernel.nowNs + LEAST_GAP_NS),
+      Math.max(justAfter(Math.floor(oldestNs + this.mostWaitNs)), this.kernel.nowNs + LEAST_GAP_NS),
       this.expire,
     );
   }

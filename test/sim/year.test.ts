@@ -1,7 +1,9 @@
 /** Beyond 104 days a number no longer holds every nanosecond. */
 
 import { expect, it } from 'vitest';
+import { Kernel } from '../../sim/kernel/kernel.ts';
 import { createStreams } from '../../sim/kernel/random.ts';
+import { Expiry } from '../../sim/terminal/expiry.ts';
 import { createOnOff } from '../../sim/traffic/on-off.ts';
 import { simulate } from '../../src/index.ts';
 import { cbr, dvb, expectWithin, refusal, wimax } from '../support/helpers.ts';
@@ -40,6 +42,21 @@ it('a Pareto period may outlast a year', () => {
   // least period is 1000 s * 0.01 / 1.01. That is 0.85 for a year, with a standard error of 1.3% among 1,000 sources.
   const chance = (9.9e9 / (366 * DAY_NS)) ** 0.01 / 1.01;
   expectWithin(firstNs.filter((timeNs) => timeNs > 366 * DAY_NS).length / 1000, chance, 0.05);
+});
+
+it('dropLate drops a packet on day 362 at the first moment after its time is up', () => {
+  const createdNs = 362 * DAY_NS;
+  const kernel = new Kernel();
+  const queue = { length: 1, createdNsAt: () => createdNs };
+  let waitedNs;
+  kernel.run(createdNs);
+  new Expiry({ queue, nextArrivalNs: Infinity, catchUp() {} }, kernel, 100e6, () => {
+    queue.length = 0;
+    waitedNs = kernel.nowNs - createdNs;
+  }).arm();
+  kernel.run(createdNs + 1e9);
+  // Times are 4 ns apart by then.
+  expect(waitedNs).toBe(100e6 + 4);
 });
 
 it('only a link that is known to stay right may run for more than 100 days', async () => {
