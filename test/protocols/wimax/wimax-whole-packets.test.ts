@@ -1,8 +1,7 @@
 /** WiMAX flows with `fragmentation: false`. */
 
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { FlowSender } from '../../../sim/terminal/flow-sender.ts';
-import { MacQueue } from '../../../sim/terminal/mac-queue.ts';
+import { QueueTable } from '../../../sim/terminal/queue-table.ts';
 import { simulate } from '../../../src/index.ts';
 import {
   cbrAt,
@@ -45,15 +44,13 @@ it.each(Object.entries(WIMAX_MODES).map((entry, index) => [...entry, NS3_MBPS[in
 
 it('cuts no packet in its own grant, in borrowed room or at a relay', async () => {
   const cutSizes = new Set();
-  // The first sends a terminal's own packets, and the second a relay's.
-  for (const { prototype } of [FlowSender, MacQueue]) {
-    const { sendFragment } = prototype;
-    const spy = vi.spyOn(prototype, 'sendFragment').mockImplementation(function (bytes) {
-      cutSizes.add(this.headBytes);
-      sendFragment.call(this, bytes);
-    });
-    onTestFinished(() => spy.mockRestore());
-  }
+  // Whoever sends a fragment, a flow or a relay, moves the head of its queue on.
+  const { advanceHead } = QueueTable.prototype;
+  const spy = vi.spyOn(QueueTable.prototype, 'advanceHead').mockImplementation(function (id, bytes) {
+    cutSizes.add(this.headBytes[id]);
+    advanceHead.call(this, id, bytes);
+  });
+  onTestFinished(() => spy.mockRestore());
   const flows = [
     whole('rtPS', poisson(700, 2000), { name: 'a' }),
     cut('rtPS', poisson(900, 2000), { name: 'b' }),
