@@ -83,7 +83,7 @@ it('every link leads to a file, and to a heading in it', () => {
           .map((heading) =>
             heading
               .toLowerCase()
-              .replace(/[^\w ]/g, '')
+              .replace(/[^\w -]/g, '')
               .replaceAll(' ', '-'),
           );
       return existsSync(join(root, file)) && (!anchor || anchors().includes(anchor)) ? [] : `${name} ${link}`;
