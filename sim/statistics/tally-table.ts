@@ -84,10 +84,10 @@ export class TallyTable {
     this.listed.clear(id);
   }
 
-  private addListedTo(sketch: Sketch, id: number, kind: DelayKind): void {
+  private readonly addListedTo = (sketch: Sketch, id: number, kind: DelayKind): void => {
     const { listed } = this;
     const inQueues = kind === 'queueDelaysNs';
     for (let index = 0, count = listed.lengthOf(id); index < count; index++)
       sketch.add(inQueues ? listed.timeAt(id, index) : listed.amountAt(id, index));
-  }
+  };
 }

@@ -51,12 +51,12 @@ export class Arrivals {
     this.nextNs[id] = this.drawnNs[(id + 1) * DRAWN_TOGETHER - this.drawnLeft[id]--];
   }
 
-  private draw(id: number): void {
+  private readonly draw = (id: number): void => {
     const source = this.sources[id];
     for (let at = id * DRAWN_TOGETHER; at < (id + 1) * DRAWN_TOGETHER; at++) {
       source.advance();
       this.drawnNs[at] = source.nextNs;
     }
     this.drawnLeft[id] = DRAWN_TOGETHER;
-  }
+  };
 }

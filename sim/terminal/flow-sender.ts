@@ -89,11 +89,11 @@ export class FlowSender implements Outbox {
    * The last byte of the flow's first packet has just been put in flight. Adds what the receiver must know of that
    * packet.
    */
-  endPacket(id: number): void {
+  readonly endPacket = (id: number): void => {
     const { queues, inFlight } = this;
     const createdNs = queues.createdNsAt(id, 0);
     inFlight.endPacket(queues.headBytes[id], createdNs, createdNs, 0, queues.length[id] === 1);
     this.world.moments?.noteSent(id, createdNs);
     if (this.table.isAwaited[id]) inFlight.receiveOnTime();
-  }
+  };
 }

@@ -117,13 +117,13 @@ export class InFlight {
   };
 
   /** The fragment just posted ends its packet. */
-  endPacket(
+  readonly endPacket = (
     packetBytes: number,
     createdNs: number,
     queuedSinceNs: number,
     earlierWaitNs: number,
     emptiesQueue = false,
-  ): void {
+  ): void => {
     const { cells } = this.line;
     const at = this.newest;
     cells[at + FLAGS] += emptiesQueue ? LAST + EMPTIED_QUEUE : LAST;
@@ -131,7 +131,7 @@ export class InFlight {
     cells[at + CREATED_NS] = createdNs;
     cells[at + QUEUED_SINCE_NS] = queuedSinceNs;
     cells[at + EARLIER_WAIT_NS] = earlierWaitNs;
-  }
+  };
 
   /** The fragment just posted was the last in its queue. */
   noteEmptiedQueue(): void {

@@ -104,7 +104,7 @@ export class Cell {
     return this.frameStartNs + this.uplink.offsetNs(symbol);
   }
 
-  private layOut(terminalPlans: readonly TerminalPlan[]): void {
+  private readonly layOut = (terminalPlans: readonly TerminalPlan[]): void => {
     let nextSlot = this.contentionSymbols;
     this.nextTurn = 0;
     this.turns = terminalPlans.map((terminalPlan) => {
@@ -115,7 +115,7 @@ export class Cell {
       return { terminalPlan, firstSlot, dataSlots, offsetNs };
     });
     if (this.farthestNs > 0) this.turns.sort((a, b) => a.offsetNs - b.offsetNs);
-  }
+  };
 
   /**
    * All stations contend in one event, at the time when the farthest would begin the first opportunity. Each request
@@ -153,6 +153,7 @@ export class Cell {
   private readonly sendBurst = ({ terminalPlan, firstSlot, dataSlots }: Turn): void => {
     const { terminal, mode, controlSlots, grants } = terminalPlan;
     const { passage, stations, signalling, air } = this;
+    const { transmitters } = this.host;
     const { preambleSymbols } = this.settings;
     const slots = preambleSymbols + controlSlots + dataSlots;
     const receivedNs = this.arrivalNs(firstSlot + slots);
@@ -162,7 +163,7 @@ export class Cell {
       for (const grant of grants) this.host.controller.miss(grant, receivedNs);
       air.countLostPlan();
     } else {
-      terminal.beginBurst(mode, receivedNs);
+      transmitters.beginBurst(terminal.id, mode, receivedNs);
       passage.arrivesNs = receivedNs;
       passage.lost = signalling.losesRequests(terminal, passage.frame) || terminal.burstLost;
       stations.fillGrants(terminalPlan, dataSlots, passage);

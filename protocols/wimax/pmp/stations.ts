@@ -39,12 +39,13 @@ export class Stations {
   readonly fillGrants = (terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void => {
     const { terminal, mode, grants } = terminalPlan;
     const { bytes, askingBytes } = this;
-    const sentBefore = terminal.sentBytes;
+    const { sentBytes } = this.host.transmitters;
+    const sentBefore = sentBytes[terminal.id];
     bytes.usedBytes = 0;
     bytes.requestBytes = 0;
     for (let index = 0; index < grants.length; index++) askingBytes[index] = this.serve(grants[index]);
     bytes.usedBytes += terminal.lend(dataSlots * mode.roomBytes - bytes.usedBytes);
-    bytes.ipBytes = terminal.sentBytes - sentBefore;
+    bytes.ipBytes = sentBytes[terminal.id] - sentBefore;
     let mayAskForPoll = false;
     for (let index = 0; index < grants.length; index++) {
       this.ask(grants[index], askingBytes[index], passage);
@@ -91,7 +92,7 @@ export class Stations {
   }
 
   /** Sends the flow's data, and returns the bytes that it keeps for its requests. */
-  private serve(grant: Grant): number {
+  private readonly serve = (grant: Grant): number => {
     const { flow, slots, mode } = grant;
     const roomBytes = slots * mode.roomBytes;
     this.host.controller.use(grant);
@@ -106,15 +107,16 @@ export class Stations {
     const askingBytes = sentBytes > 0 ? MANAGEMENT_BYTES : flow.setup.serviceClass === ERTPS ? REQUEST_HEADER_BYTES : 0;
     this.bytes.usedBytes += sentBytes || askingBytes;
     return askingBytes;
-  }
+  };
 
-  private ask({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void {
+  private readonly ask = ({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void => {
     const { requester, bytes } = this;
+    const { flowTable } = this.host;
     // A saturating source has already replaced the packets that went into this burst.
-    flow.catchUp();
+    flowTable.catchUp(flow.id);
     if (flow.setup.serviceClass === UGS) {
       // The flow is slipping if more than another grant's worth is still waiting.
-      const slipping = askingBytes > 0 && flow.queue.backlogBytes > slots * mode.roomBytes;
+      const slipping = askingBytes > 0 && flowTable.queues.backlogBytes(flow.id) > slots * mode.roomBytes;
       if (slipping && this.settings.slipShare > 0) requester.slip(flow, passage);
     } else if (askingBytes === MANAGEMENT_BYTES) {
       requester.piggyback(flow, passage);
@@ -123,5 +125,5 @@ export class Stations {
     }
     bytes.requestBytes += askingBytes;
     this.contention.noteGrant(flow);
-  }
+  };
 }
