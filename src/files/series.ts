@@ -173,7 +173,7 @@ async function refuseOversized(file: string, name: string, fail: Fail): Promise<
   }
 }
 
-/** A time above this is beyond the longest run, so it must count from 1970. */
+/** A first time above this, about 116 days, is taken to count from 1970. */
 const EPOCH_NS = 1e16;
 
 /**
