@@ -73,6 +73,9 @@ export class Channel {
   /** The index of the mode that suits the channel under a clear sky. @internal */
   readonly clearSkyMode: number;
   private reported: number;
+  /** When the last burst was sent, and the SNR then. The terminals that share a channel often send at the same time. */
+  private burstNs = Number.NaN;
+  private burstSnrDb = Number.NaN;
   private readonly reports = new Ring();
   private readonly attenuation: Series;
   private readonly setup: ChannelSetup;
@@ -94,8 +97,9 @@ export class Channel {
    * channel passes its own `errors`. @internal
    */
   carries(mode: Mode, nowNs: number, errors?: BurstErrors): boolean {
-    const snrDb = this.snrDb(nowNs);
-    return errors ? errors.spares(mode, snrDb, nowNs) : clears(snrDb, mode.snrDb);
+    if (nowNs !== this.burstNs) this.burstSnrDb = this.snrDb(nowNs);
+    this.burstNs = nowNs;
+    return errors ? errors.spares(mode, this.burstSnrDb, nowNs) : clears(this.burstSnrDb, mode.snrDb);
   }
 
   /**

@@ -54,7 +54,7 @@ export class Arrivals {
   private readonly draw = (id: number): void => {
     const source = this.sources[id];
     for (let at = id * DRAWN_TOGETHER; at < (id + 1) * DRAWN_TOGETHER; at++) {
-      source.advance();
+      if (source.nextNs < Infinity) source.advance();
       this.drawnNs[at] = source.nextNs;
     }
     this.drawnLeft[id] = DRAWN_TOGETHER;

@@ -57,6 +57,7 @@ interface Cycle {
 class OnOffSource implements Source {
   nextNs = 0;
   readonly nextBytes: number;
+  readonly canBeDrawnAhead = true;
   private tick = 0;
   /** The end of the current on period, or of the last one. */
   private offAtNs = 0;
