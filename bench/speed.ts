@@ -56,13 +56,9 @@ export function atScale(): void {
 
   const [floor] = quickest(3, timeFloor);
   const written = runCommand(mostFlows, '--out', `${scratch}/most-flows`);
-  const found = `${written.seconds.toFixed(1)} s, ${(written.seconds / floor.seconds).toFixed(0)} floors, ${megabytes(written)}`;
-  report(
-    '200,000 flows for 10 s, with --out',
-    found,
-    '25 s, under 1.3 GB',
-    written.seconds <= 25 && written.peakBytes < 1.3e9,
-  );
+  const floors = written.seconds / floor.seconds;
+  const cost = `${written.seconds.toFixed(1)} s, ${floors.toFixed(0)} floors, ${megabytes(written)}`;
+  report('200,000 flows for 10 s, with --out', cost, '30, under 1.3 GB', floors <= 30 && written.peakBytes < 1.3e9);
 }
 
 export function fromTheCommand(): void {
