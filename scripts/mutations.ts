@@ -38,6 +38,8 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('The controller knows the channel at once', 'sim/channel/channel-watch.ts', 'nowNs + link.reportDelayNs', 'nowNs', 'sim/channel/channel', 'before the report has gone round'),
   mutation('Throughput leaves out packets made in the warm-up', 'sim/statistics/tally-table.ts', 'if (receivedNs > startNs)', 'if (createdNs >= startNs)', 'src/result/results', 'the packets themselves give'),
   mutation('Pending packets never miss a deadline', 'sim/statistics/tally.ts', 'this.overdue++', 'this.overdue += 0', 'src/result/results', 'the packets themselves give'),
+  mutation('The debt of the flow listed first is repaid first', 'sim/controller/debts.ts', ' || a.repaidFrame - b.repaidFrame || a.reservation.order - b.reservation.order', '', 'product/relations', 'debts that wait to be repaid'),
+  mutation('A superframe is skipped while a request is on its way', 'sim/frame-cycle.ts', 'isQuiet ? this.inbox.nextArrivalNs :', 'isQuiet ? Infinity :', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
   mutation('A reservation drops its fractions', 'sim/controller/reservation.ts', 'this.lotShare = earned - Math.trunc(earned);', 'this.lotShare = 0;', 'protocols/wimax/wimax-pmp', 'as often as its rate yields'),
   mutation('Remainders of a share are not carried over', 'protocols/schedulers/slot-rounder.ts', 'this.creditsByFlow[id[place]] + earned;', 'earned;', 'protocols/schedulers/schedulers', 'the rounder grants a small share'),
   mutation('Acknowledgements skip the way back', 'sim/tcp/connections.ts', 'proxy ? atHubNs : atTerminalNs(atHubNs)', 'atHubNs', 'sim/tcp/tcp', 'window-limited'),

@@ -28,6 +28,8 @@ class Debt {
   totalBytes = 0;
   /** A token bucket that paces repayment: the bytes that may be granted before the scheduler in the next frame. */
   paceBytes = 0;
+  /** The last frame in which some of it was made up ahead of the scheduler. */
+  repaidFrame = -1;
   /** An outage silenced the flow, and no request has come since. Until one does, it cannot use its reservation. */
   unheard = false;
   readonly reservation: Reservation;
@@ -177,17 +179,19 @@ export class Debts {
     const { topology, modes, allocation } = this.parts;
     const waitedFrames = ({ paceBytes, reservation }: Debt): number => paceBytes / reservation.rate.bytesPerFrame;
     const waiting = [...this.debts].filter(([flow]) => allocation.grantedSlots[flow] < allocation.wantedSlots[flow]);
-    for (const [flow, debt] of waiting.sort(([, a], [, b]) => waitedFrames(b) - waitedFrames(a))) {
+    // `paceBytes` stops growing after two grants, so a long wait ends in a tie. The flow's id must not settle that.
+    const inTurn = (a: Debt, b: Debt): number =>
+      waitedFrames(b) - waitedFrames(a) || a.repaidFrame - b.repaidFrame || a.reservation.order - b.reservation.order;
+    for (const [flow, debt] of waiting.sort(([, a], [, b]) => inTurn(a, b))) {
       const { reservation } = debt;
       const { bytesPerFrame, lotBytes, grantBytes } = reservation.rate;
       const mode = modes.mode[topology.terminalOf[flow]];
       debt.paceBytes = Math.min(2 * grantBytes, debt.paceBytes + bytesPerFrame);
       const bytes = Math.min(debt.unpromisedBytes, Math.floor(debt.paceBytes / lotBytes) * lotBytes);
       if (bytes <= 0) continue;
-      debt.paceBytes -= reservation.bytesInExtra(
-        allocation.guarantee(flow, reservation.slotsForExtra(bytes, mode)),
-        mode,
-      );
+      const slots = allocation.guarantee(flow, reservation.slotsForExtra(bytes, mode));
+      debt.paceBytes -= reservation.bytesInExtra(slots, mode);
+      if (slots > 0) debt.repaidFrame = allocation.frame;
     }
   }
 

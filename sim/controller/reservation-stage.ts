@@ -78,7 +78,11 @@ export class ReservationStage {
     }
     if (count === 0) return;
     if (topology.hasRelays || allocation.groupFreeSlots.some((freeSlots) => totalSlots > freeSlots))
-      due.subarray(0, count).sort((a, b) => reservations[b].arrears - reservations[a].arrears);
+      due
+        .subarray(0, count)
+        .sort(
+          (a, b) => reservations[b].arrears - reservations[a].arrears || reservations[a].order - reservations[b].order,
+        );
     for (let index = 0; index < count; index++) {
       const flow = due[index];
       const steadySlots = reservations[flow].steadySlots(modes.mode[topology.terminalOf[flow]]);

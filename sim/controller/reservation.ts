@@ -5,6 +5,8 @@ import { type ReservedRate, ROUNDING_SLACK } from './reserved-rate.ts';
 /** What a flow's `minRate` has earned and the flow has not yet been granted. Fractions carry from frame to frame. */
 export class Reservation {
   readonly rate: ReservedRate;
+  /** Its place among the reservations: by the names of their flows, and then by when their calls began. */
+  readonly order: number;
   /** Link bytes. Negative while the last slot granted is still being earned. */
   owedBytes: number;
   /** The share of the rate that is left in this frame after the cuts for a fade. */
@@ -18,6 +20,7 @@ export class Reservation {
   constructor(rate: ReservedRate, mode: Mode, order: number, firstFrame: number) {
     this.frame = firstFrame - 1;
     this.rate = rate;
+    this.order = order;
     this.lotShare = (0.5 + order * GOLDEN_RATIO) % 1;
     this.owedBytes = this.rate.inPackets ? 0 : -Math.floor(this.lotShare * mode.bytesPerSlot);
   }

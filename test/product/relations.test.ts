@@ -4,7 +4,7 @@
  *
  * A relation has the `features` that it holds for, beyond those of the plain random scenarios; `cases`, which makes random cases
  * from a link's scenarios; perhaps `prepare`, which bends a case to the preconditions; `findFault`, which describes a breach or
- * returns nothing; and `known` cases, which release 0.1 breaks.
+ * returns nothing; and `known` cases, each of which has been a fault.
  */
 
 import fc from 'fast-check';

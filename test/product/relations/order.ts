@@ -5,7 +5,7 @@
  * stay, so both runs of a replication have the same arrivals and fades.
  */
 
-import { cbrAt, dvb, mesh, poisson } from '../../support/helpers.ts';
+import { cbrAt, dvb, mesh, poisson, step } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
 import { calls, errors, movingDelays, randomAccess } from './features.ts';
 import { mapEntries, rowsByGroup, withLivelySources } from './scenarios.ts';
@@ -65,6 +65,17 @@ export const order = {
         scheduler: 'deficit-round-robin',
         duration: '3 s',
       }),
+    },
+    // After the outage, the few slots that the reservations leave cannot repay all six debts at once.
+    'debts that wait to be repaid': {
+      scenario: dvb(
+        twins({
+          count: 3,
+          channel: step('10 dB', 0.5, '30 dB', 1.5),
+          flows: [{ class: 'CRA', traffic: cbrAt(262, 140) }],
+        }),
+        { link: { carriers: 2 }, duration: '4 s', warmup: '0 s' },
+      ),
     },
     "the requests of a mesh's stations": {
       scenario: mesh(twins({ count: 20, mode: '16qam-1/2', flows: [{ class: 'BE', traffic: poisson(200, 50) }] }), {
