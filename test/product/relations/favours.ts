@@ -3,7 +3,8 @@
  *
  * Harm is a lower throughput or a longer delay. Delays are compared only where both runs deliver nine packets in ten, since
  * a flow that loses more has its delay measured on other packets. A guarantee for a class or a segment is judged by all its
- * flows together, and free capacity by each group. Calls are left out, since a guarantee can get a call blocked.
+ * flows together. Free capacity is judged by each group, but for those that share such a guarantee: where free capacity
+ * speeds up one flow's TCP, that flow takes more of the guarantee, and leaves less to the others. Calls are left out, since a guarantee can get a call blocked.
  *
  * Flows that `dropLate` costs more than one packet in ten in both runs are left out. The packet at the head of such a queue is
  * about to expire, and what was sent of it is wasted if it does. So the same bytes on the air can deliver more or fewer
@@ -11,7 +12,7 @@
  */
 
 import fc from 'fast-check';
-import { dvb, poisson } from '../../support/helpers.ts';
+import { dvb, groupBy, poisson } from '../../support/helpers.ts';
 import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
 import { errors, movingDelays, randomAccess } from './features.ts';
 import {
@@ -33,6 +34,14 @@ const guaranteed = (holder) => ({
   ...holder,
   minRate: rate(Math.min(bps(holder.minRate) + GUARANTEE_BPS, bps(holder.maxRate) || Infinity)),
 });
+
+/** A name for the guarantee of a class or a segment that the group is under, if there is one. */
+function sharedGuaranteeOf({ classLimits = [], segments = [] }, { entry, flow }) {
+  if (classLimits.some((limit) => limit.class === flow.class && limit.minRate)) return `class ${flow.class}`;
+  return segments.some(({ name, minRate }) => name === entry.segment && minRate)
+    ? `segment ${entry.segment}`
+    : undefined;
+}
 
 /** Each returns the scenario with the favour, and the sets of groups that must not suffer from it. */
 const FAVOURS = {
@@ -61,7 +70,7 @@ const FAVOURS = {
     fc.pre(scenario.link.freeCapacity === false);
     return [
       { ...scenario, link: { ...scenario.link, freeCapacity: true } },
-      groupsOf(scenario).map((group) => [group]),
+      [...groupBy(groupsOf(scenario), (group) => sharedGuaranteeOf(scenario, group) ?? group.name).values()],
     ];
   },
 };
