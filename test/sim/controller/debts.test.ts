@@ -71,3 +71,10 @@ it('a debt is shown to the scheduler with its age, and forgiven if the flow had 
   expectBetween((owed.at(-1).index - owed[0].index) * 26.5, 500, 600);
   expect(seen.at(-1)).toMatchObject({ kind: 'reserved', waitedMs: 0 });
 });
+
+it('debts that the link has no room to repay at once are repaid in turns', async () => {
+  const entry = { count: 3, channel: outage('10 dB', 0.5, 1.5), flows: [{ class: 'CRA', traffic: cbrAt(262, 140) }] };
+  const { groups } = await simulate(dvb([entry, entry], { link: { carriers: 2 }, duration: '4 s', warmup: '0 s' }));
+  // The entries are alike, so they differ by a packet or two of each terminal's 170.
+  expectWithin(groups[0].throughputBps, groups[1].throughputBps, 0.02);
+});
