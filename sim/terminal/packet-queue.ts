@@ -16,20 +16,38 @@ export class PacketQueue implements contract.PacketQueue {
     return new PacketQueue(new QueueTable(Float64Array.of(capacityBytes)), 0);
   }
 
+  // The contract lets a protocol plugin write these four, so each has a setter.
+
   get length(): number {
     return this.table.length[this.id];
+  }
+
+  set length(value: number) {
+    this.table.length[this.id] = value;
   }
 
   get bytes(): number {
     return this.table.bytes[this.id];
   }
 
+  set bytes(value: number) {
+    this.table.bytes[this.id] = value;
+  }
+
   get headBytes(): number {
     return this.table.headBytes[this.id];
   }
 
+  set headBytes(value: number) {
+    this.table.headBytes[this.id] = value;
+  }
+
   get headSentBytes(): number {
     return this.table.headSentBytes[this.id];
+  }
+
+  set headSentBytes(value: number) {
+    this.table.headSentBytes[this.id] = value;
   }
 
   get backlogBytes(): number {
