@@ -3,6 +3,7 @@
 import type { Layout } from '../contracts/air-interface.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { groupBy, groupByEach } from '../kernel/group-by.ts';
+import { sumOf } from '../kernel/sums.ts';
 import { cutSlots, exceeds, reservableSlots } from './admission.ts';
 import type { Parts } from './parts.ts';
 import type { Reservation } from './reservation.ts';
@@ -28,7 +29,7 @@ interface Claim {
  * Cuts the claims to fit `roomSlots`. The lowest priority is cut first, and equal priorities by the same proportion.
  */
 function fit(claims: readonly Claim[], roomSlots: number, slotsOf: (claim: Claim) => number): void {
-  const total = (some: readonly Claim[]): number => some.reduce((sum, claim) => sum + claim.kept * slotsOf(claim), 0);
+  const total = (some: readonly Claim[]): number => sumOf(some, (claim) => claim.kept * slotsOf(claim));
   if (!exceeds(total(claims), roomSlots)) return;
   let leftSlots = roomSlots;
   for (const [, equals] of [...groupBy(claims, (claim) => claim.priority)].sort(([a], [b]) => b - a)) {
@@ -50,7 +51,7 @@ function shrinkGroup(layout: Layout, members: readonly Reserved[], { link, modes
       ...reservation.rate.load(mode),
     }));
     // A terminal's reservations share one preamble a frame.
-    const grants = loads.reduce((sum, load) => sum + load.grantsPerFrame, 0);
+    const grants = sumOf(loads, (load) => load.grantsPerFrame);
     peakSlots += loads.reduce((sum, load) => sum + load.peakSlots * slotCost, terminal.hops * link.preambleSlots);
     for (const { flow } of loads)
       mostCutSlots = Math.max(mostCutSlots, cutSlots(flow, mode, terminal.hops, slotCost, link));
@@ -77,7 +78,7 @@ function shrinkGroup(layout: Layout, members: readonly Reserved[], { link, modes
   const preambleShare = new Map(
     senders.map(([sender, sent]) => [
       sender,
-      Math.min(1, link.preambleSlots / sent.reduce((sum, claim) => sum + claim.preambleSlots, 0) || 0),
+      Math.min(1, link.preambleSlots / sumOf(sent, (claim) => claim.preambleSlots) || 0),
     ]),
   );
   fit(

@@ -3,6 +3,7 @@
 import type { Encapsulation, Layout, Mode, Outbox } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { GOLDEN_RATIO } from '../../sim/kernel/golden-ratio.ts';
 import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
 import { onShare } from '../../sim/traffic/calls.ts';
@@ -19,11 +20,6 @@ export function sizesOf({ traffic: { sizeCounts }, packets }: FlowSetup): Sizes 
 
 const PACKED_PACKETS = 300;
 const PACKED_BURSTS = 100;
-/**
- * The fractions of its multiples spread evenly from 0 to 1, so even a short series of packets has each size in about
- * its right share.
- */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** A queue that never runs out. */
 class FullQueue implements Outbox {
@@ -58,6 +54,7 @@ class FullQueue implements Outbox {
   }
 
   private drawHead(): void {
+    // The golden ratio gives each size about its right share, even in a short series of packets.
     let place = ((this.sentPackets * GOLDEN_RATIO) % 1) * this.count;
     for (const [bytes, count] of this.sizes) {
       this.headBytes = bytes;
