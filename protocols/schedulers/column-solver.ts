@@ -1,6 +1,7 @@
 import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
 import { shorten } from '../../sim/kernel/shorten.ts';
 import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
+import { maxShareSlots } from './slot-rounder.ts';
 
 const NO_ROUNDS = { iterations: 0, messages: 0 };
 
@@ -58,7 +59,7 @@ export class ColumnSolver {
     let totalSlots = 0;
     for (let place = 0; place < count; place++) {
       const leastSlots = grantedSlots[place];
-      let mostSlots = wantedSlots[place] + (leastSlots < wantedSlots[place] ? preambleSlots : 0);
+      let mostSlots = maxShareSlots(wantedSlots[place], leastSlots, preambleSlots);
       if (aloneSlots[place] >= 0) {
         // The member's share at the level that fills the limit. Dividing and multiplying rounds as `fairShare` does.
         mostSlots = Math.max(leastSlots, priority[place] * (aloneSlots[place] / priority[place]));

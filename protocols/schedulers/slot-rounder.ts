@@ -253,7 +253,15 @@ export function boundsOf({ demands, freeSlots, preambleSlots }: Frame): { min: n
   for (let place = 0; place < demands.length; place++) {
     const { wantedSlots, grantedSlots } = demands[place];
     min[place] = grantedSlots;
-    max[place] = wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0);
+    max[place] = maxShareSlots(wantedSlots, grantedSlots, preambleSlots);
   }
   return { min, max };
+}
+
+/**
+ * The upper bound of one flow's share, as `boundsOf` describes it.
+ * @internal
+ */
+export function maxShareSlots(wantedSlots: number, grantedSlots: number, preambleSlots: number): number {
+  return wantedSlots + (grantedSlots < wantedSlots ? preambleSlots : 0);
 }
