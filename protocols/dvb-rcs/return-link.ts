@@ -20,7 +20,6 @@ const FCT_CARRIER_BITS = 72;
 /** A carrier group, as the controller is laying it out now. */
 interface Planner {
   readonly group: Group;
-  superframe: Superframe;
   placer: Placer;
   /** The changes of timeslot length within the measured time. */
   changes: number;
@@ -85,17 +84,13 @@ export class ReturnLink {
     this.requester = new Requester(host, design);
     this.planLoss = new SignallingLoss(settings.signallingLoss, 'plans', host.streams);
     this.burstTimePlan = new BurstTimePlanMeter(settings);
-    this.planners = groups.map((group) => {
-      const [superframe] = group.layouts;
-      return {
-        group,
-        superframe,
-        placer: new Placer(host, group.carriers, superframe.slotsPerTerminal),
-        changes: 0,
-        totalTimeslotNs: 0,
-      };
-    });
-    this.superframes = this.planners.map(({ superframe }) => superframe);
+    this.superframes = groups.map(({ layouts }) => layouts[0]);
+    this.planners = groups.map((group, index) => ({
+      group,
+      placer: new Placer(host, group.carriers, this.superframes[index].slotsPerTerminal),
+      changes: 0,
+      totalTimeslotNs: 0,
+    }));
     this.maySkip = !settings.randomAccess && groups.every(({ layouts }) => layouts.length === 1);
   }
 
@@ -125,8 +120,8 @@ export class ReturnLink {
 
   protected readonly report = (): LinkReport => {
     const { frames } = this.host.meter;
-    const groupFields = this.planners.map(({ superframe, changes, totalTimeslotNs }) => ({
-      timeslotMs: Math.round(frames > 0 ? totalTimeslotNs / frames : superframe.timeslotNs) / NS_PER_MS,
+    const groupFields = this.planners.map(({ changes, totalTimeslotNs }, index) => ({
+      timeslotMs: Math.round(frames > 0 ? totalTimeslotNs / frames : this.superframes[index].timeslotNs) / NS_PER_MS,
       timeslotChanges: changes,
     }));
     const signalling = {
@@ -156,9 +151,8 @@ export class ReturnLink {
       if (layouts.length === 1) return;
       needs ??= this.host.controller.needs();
       const own = needs.filter(({ flow }) => flow.terminal.setup.group === index);
-      const chosen = chooseSuperframe(planner.superframe, layouts, own);
-      if (chosen === planner.superframe) return;
-      planner.superframe = chosen;
+      const chosen = chooseSuperframe(this.superframes[index], layouts, own);
+      if (chosen === this.superframes[index]) return;
       planner.placer = new Placer(this.host, carriers, chosen.slotsPerTerminal);
       this.superframes = this.superframes.with(index, chosen);
       if (this.host.meter.measuring) planner.changes++;
