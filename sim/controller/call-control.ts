@@ -2,9 +2,9 @@
 
 import { mayBeCutOff } from '../contracts/setup.ts';
 import { formatCount } from '../kernel/format.ts';
-import { Heap } from '../kernel/heap.ts';
+import { PriorityQueue } from '../kernel/priority-queue.ts';
 import { sumOf } from '../kernel/sums.ts';
-import { Caller, type CallMessage } from '../terminal/caller.ts';
+import { Caller } from '../terminal/caller.ts';
 import type { Flow } from '../terminal/flow.ts';
 import type { World } from '../world.ts';
 import { CallAdmission } from './call-admission.ts';
@@ -25,8 +25,8 @@ export class CallControl {
   private readonly onCall = new Set<Flow>();
   /** By flow id. */
   private readonly callers = new Map<number, Caller>();
-  /** Flow ids, by when their messages arrive. */
-  private readonly messages: Record<CallMessage, Heap> = { setup: new Heap(), release: new Heap() };
+  /** The callers, by when their messages arrive. */
+  private readonly messages = { setup: new PriorityQueue<Caller>(), release: new PriorityQueue<Caller>() };
   /** The admission's sums are kept until a mode changes. `modeChanges` is `modes.changes` as they were made. */
   private cached: { admission: CallAdmission; modeChanges: number } | undefined;
   private readonly hasOutages: boolean;
@@ -41,10 +41,13 @@ export class CallControl {
     this.demands = demands;
     this.hasOutages = parts.topology.terminals.some(({ setup }) => mayBeCutOff(setup));
     for (const flow of flows) {
+      if (!flow.setup.calls) continue;
       const timing = link.timingOf?.(flow.terminal.setup);
-      const send = (message: CallMessage): void =>
-        this.messages[message].add(timing?.reportArrivalNs(kernel.nowNs) ?? kernel.nowNs + link.reportDelayNs, flow.id);
-      if (flow.setup.calls) this.callers.set(flow.id, new Caller(flow, flow.setup.calls, world, send));
+      const caller = new Caller(flow, flow.setup.calls, world, (message) => {
+        const arrivesNs = timing?.reportArrivalNs(kernel.nowNs) ?? kernel.nowNs + link.reportDelayNs;
+        this.messages[message].add(arrivesNs, caller, flow.id);
+      });
+      this.callers.set(flow.id, caller);
     }
   }
 
@@ -59,11 +62,11 @@ export class CallControl {
     const { setup, release } = this.messages;
     this.admitted.length = 0;
     if (!this.started) this.start(frame);
-    for (; release.firstKey <= nowNs; release.removeFirst()) this.release(this.callerOf(release.first).flow);
+    while (release.firstKey <= nowNs) this.release(release.takeFirst().flow);
     if (setup.firstKey > nowNs) return;
     const admission = this.admission();
-    for (; setup.firstKey <= nowNs; setup.removeFirst()) {
-      const caller = this.callerOf(setup.first);
+    while (setup.firstKey <= nowNs) {
+      const caller = setup.takeFirst();
       const fits = this.admit(admission, caller.flow);
       if (fits) this.connect(caller.flow, frame);
       caller.answer(fits, this.answerNs(caller.flow, frame));
@@ -148,9 +151,5 @@ export class CallControl {
     for (const { terminal, setup } of this.onCall) admission.add(terminal, setup);
     this.cached = { admission, modeChanges: modes.changes };
     return admission;
-  }
-
-  private callerOf(id: number): Caller {
-    return this.callers.get(id) as Caller;
   }
 }

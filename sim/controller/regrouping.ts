@@ -5,7 +5,7 @@
  * few frames, each flow gets the share that the scheduler gave it.
  */
 
-import { Heap } from '../kernel/heap.ts';
+import { PriorityQueue } from '../kernel/priority-queue.ts';
 import type { Parts } from './parts.ts';
 import type { WholePacketWarnings } from './whole-packet-warnings.ts';
 import type { WholePackets } from './whole-packets.ts';
@@ -30,7 +30,6 @@ export class Regrouping {
   private readonly meanSlots: Float64Array;
   /** Flows that had credit for a packet in the last frame, and no room for it beside those that were served in full. */
   private crowdedOut: number[] = [];
-  private readonly line = new Heap();
   private readonly parts: Parts;
   private readonly whole: WholePackets;
   private readonly warnings: WholePacketWarnings;
@@ -86,16 +85,14 @@ export class Regrouping {
 
   private handOut(flows: readonly number[], mayRunAhead: ReadonlySet<number>): void {
     const { link, allocation } = this.parts;
-    const { line } = this;
-    line.clear();
-    for (const flow of flows) line.add(-this.framesBehind(flow), flow);
+    const line = new PriorityQueue<number>();
+    for (const flow of flows) line.add(-this.framesBehind(flow), flow, flow);
     while (line.size > 0) {
-      const flow = line.first;
+      const flow = line.takeFirst();
       const stepSlots = allocation.stepSlots(flow);
       const affordable = mayRunAhead.has(flow) ? Infinity : Math.floor(this.creditSlots[flow]);
       const slots = Math.min(affordable, Math.max(stepSlots, link.minBurstSlots));
-      if (slots >= stepSlots && this.serve(flow, slots) > 0) line.replaceFirst(-this.framesBehind(flow), flow);
-      else line.removeFirst();
+      if (slots >= stepSlots && this.serve(flow, slots) > 0) line.add(-this.framesBehind(flow), flow, flow);
     }
   }
 

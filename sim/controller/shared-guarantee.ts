@@ -2,7 +2,7 @@
 
 import { type PoolSetup, poolsOf } from '../contracts/setup.ts';
 import { formatRate, formatShare } from '../kernel/format.ts';
-import { Heap } from '../kernel/heap.ts';
+import { PriorityQueue } from '../kernel/priority-queue.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { guaranteedPools } from './admission.ts';
 import type { Parts } from './parts.ts';
@@ -28,7 +28,6 @@ class SharedGuarantee {
   private shortBytes = 0;
   /** In the last frame, the flows wanted more of the guarantee than there were slots for. */
   private crowdedOut = false;
-  private readonly byVirtualTime = new Heap();
   private readonly bytesPerFrame: number;
   /** The bound on `owedBytes`, in either direction. */
   private readonly slackBytes: number;
@@ -62,7 +61,7 @@ class SharedGuarantee {
   /** Tops up the grants of these flows to the guarantee, giving them turns in proportion to their priorities. */
   grant(wanting: readonly number[], measuring: boolean): void {
     const { link, caps, allocation } = this.parts;
-    const { byVirtualTime, slackBytes, virtualTimes } = this;
+    const { slackBytes, virtualTimes } = this;
     const earnedBytes = Math.max(-slackBytes, this.owedBytes) + this.bytesPerFrame;
     this.owedBytes = Math.min(slackBytes, earnedBytes);
     if (measuring) this.promisedBytes += this.bytesPerFrame;
@@ -73,26 +72,26 @@ class SharedGuarantee {
       this.owedBytes,
     );
     if (leftBytes <= 0) return;
-    byVirtualTime.clear();
+    const byVirtualTime = new PriorityQueue<number>();
     for (const flow of wanting) {
       // A flow saves up no turns while it wants nothing. Of the turns that it had while the guarantee was not needed,
       // only a few count against it.
       const latest = this.lastVirtualTime + (MOST_TURNS_AHEAD * link.minBurstSlots) / this.priorityOf(flow);
       const served = Math.min(latest, Math.max(virtualTimes.get(flow) ?? 0, this.lastVirtualTime));
       virtualTimes.set(flow, served);
-      byVirtualTime.add(served + allocation.grantedSlots[flow] / this.priorityOf(flow), flow);
+      byVirtualTime.add(served + allocation.grantedSlots[flow] / this.priorityOf(flow), flow, flow);
     }
     while (byVirtualTime.size > 0 && leftBytes > 0) {
-      const flow = byVirtualTime.first;
+      const virtualTime = byVirtualTime.firstKey;
+      const flow = byVirtualTime.takeFirst();
       const slots = allocation.guarantee(flow, link.minBurstSlots);
       if (slots === 0) {
         this.crowdedOut ||= allocation.grantedSlots[flow] < allocation.wantedSlots[flow] && allocation.isFullFor(flow);
-        byVirtualTime.removeFirst();
         continue;
       }
       leftBytes -= slots * caps.ipBytesPerSlot(flow);
-      this.lastVirtualTime = byVirtualTime.firstKey;
-      byVirtualTime.replaceFirst(this.lastVirtualTime + slots / this.priorityOf(flow), flow);
+      this.lastVirtualTime = virtualTime;
+      byVirtualTime.add(virtualTime + slots / this.priorityOf(flow), flow, flow);
     }
   }
 

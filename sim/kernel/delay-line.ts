@@ -1,4 +1,4 @@
-import { Heap } from './heap.ts';
+import { PriorityQueue } from './priority-queue.ts';
 
 /** Offsets in a record. The delay line uses the first two, and the caller's fields follow from FIRST_FIELD on. */
 export const ARRIVES_NS = 0;
@@ -25,8 +25,8 @@ export class DelayLine {
   private nextInOrder = 0;
   private posted = 0;
   private latestNs = -Infinity;
-  /** Most links have one delay, so most records need no sorting. Only those that overtake go through this heap. */
-  private readonly overtaking = new Heap();
+  /** Most links have one delay, so most records need no sorting. Only those that overtake go through this queue. */
+  private readonly overtaking = new PriorityQueue<number>();
   private readonly width: number;
 
   /** `width` is the number of cells in a record, counting those before FIRST_FIELD. */
@@ -64,8 +64,7 @@ export class DelayLine {
     let at = this.placeOf(this.nextInOrder);
     if (overtaking.firstKey < cells[at + ARRIVES_NS]) {
       if (overtaking.firstKey > nowNs) return -1;
-      at = this.placeOf(overtaking.first);
-      overtaking.removeFirst();
+      at = this.placeOf(overtaking.takeFirst());
     } else {
       if (cells[at + ARRIVES_NS] > nowNs) return -1;
       do this.nextInOrder++;

@@ -1,4 +1,4 @@
-import { EventQueue } from './event-queue.ts';
+import { PriorityQueue } from './priority-queue.ts';
 
 /** The part of a run that is measured: all but the warm-up. */
 export interface Window {
@@ -22,7 +22,7 @@ export class Kernel {
   nowNs = -Infinity;
   /** Where the present call of `run` will stop. */
   private pauseNs = -Infinity;
-  private readonly queue = new EventQueue<() => void>();
+  private readonly queue = new PriorityQueue<() => void>();
 
   /** Runs `action` at `timeNs`. Of two events at one time, the lower `priority` runs first. */
   schedule(timeNs: number, action: () => void, priority = 0): void {
@@ -56,7 +56,7 @@ export class Kernel {
    * anything. @internal
    */
   get nextEventNs(): number {
-    return Math.min(this.queue.firstNs, this.pauseNs);
+    return Math.min(this.queue.firstKey, this.pauseNs);
   }
 
   /**
@@ -73,8 +73,8 @@ export class Kernel {
   run(endNs: number): void {
     const { queue } = this;
     this.pauseNs = endNs;
-    while (queue.firstNs < endNs) {
-      this.nowNs = queue.firstNs;
+    while (queue.firstKey < endNs) {
+      this.nowNs = queue.firstKey;
       queue.takeFirst()();
     }
     this.nowNs = endNs;

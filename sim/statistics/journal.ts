@@ -1,5 +1,5 @@
 import type { Emitter, Payloads } from '../contracts/events.ts';
-import { EventQueue } from '../kernel/event-queue.ts';
+import { PriorityQueue } from '../kernel/priority-queue.ts';
 
 interface Entry {
   readonly name: keyof Payloads;
@@ -12,7 +12,7 @@ interface Entry {
  */
 export class Journal {
   private readonly emitter: Emitter;
-  private readonly entries = new EventQueue<Entry>();
+  private readonly entries = new PriorityQueue<Entry>();
 
   constructor(emitter: Emitter) {
     this.emitter = emitter;
@@ -24,7 +24,7 @@ export class Journal {
 
   /** The caller promises that nothing before `untilNs` is still to be added. */
   flush(untilNs: number): void {
-    while (this.entries.firstNs <= untilNs) {
+    while (this.entries.firstKey <= untilNs) {
       const { name, event } = this.entries.takeFirst();
       this.emitter.emit(name, event as never);
     }

@@ -8,7 +8,7 @@ import type { CallSource } from '../traffic/source.ts';
 import type { World } from '../world.ts';
 import type { Flow } from './flow.ts';
 
-export type CallMessage = 'setup' | 'release';
+type CallMessage = 'setup' | 'release';
 
 export class Caller {
   readonly flow: Flow;

@@ -3,7 +3,7 @@ import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
 import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
 import { formatShare } from '../../../sim/kernel/format.ts';
 import { groupBy } from '../../../sim/kernel/group-by.ts';
-import { Heap } from '../../../sim/kernel/heap.ts';
+import { PriorityQueue } from '../../../sim/kernel/priority-queue.ts';
 import { pollIntervalNs } from '../classes.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import { drawOrder } from '../order.ts';
@@ -16,8 +16,10 @@ interface Connection {
   readonly intervalNs: number;
   /** When the connection last had a chance to ask, by a poll or along with its data. */
   lastChanceNs: number;
-  /** Its index in `connections` while it is between calls, and so out of `queue`. Otherwise undefined. */
-  restingIndex: number | undefined;
+  /** Its place in an order drawn at random, which settles ties between polls that fall due together. */
+  readonly rank: number;
+  /** It is between calls, and so out of `queue`. */
+  resting: boolean;
 }
 
 /** Decides which connections the base station polls in each frame, longest overdue first. */
@@ -33,11 +35,10 @@ export class Poller {
   private pollMePolls = 0;
   /** The polls that came a whole interval after they were due. */
   private latePolls = 0;
-  /** In an order drawn at random, which settles ties between polls that fall due together. */
-  private readonly connections: Connection[] = [];
+  private connections = 0;
   private readonly byFlow: (Connection | undefined)[];
-  /** Indices into `connections`, keyed by when each is next checked, which is never later than its next poll. */
-  private readonly queue = new Heap();
+  /** The connections, by when each is next checked, which is never later than its next poll. */
+  private readonly queue = new PriorityQueue<Connection>();
   private readonly host: Host;
   private readonly settings: PmpSettings;
 
@@ -53,16 +54,16 @@ export class Poller {
       // The first polls of each interval are spread over its frames, or they would all fall in one frame for ever after.
       for (const [index, flow] of flows.entries()) {
         const firstPollNs = (index % Math.ceil(intervalNs / settings.frame)) * settings.frame;
-        const connection = { flow, intervalNs, lastChanceNs: firstPollNs - intervalNs, restingIndex: undefined };
-        this.queue.add(firstPollNs, this.connections.length);
-        this.connections.push(connection);
+        const rank = this.connections++;
+        const connection = { flow, intervalNs, lastChanceNs: firstPollNs - intervalNs, rank, resting: false };
+        this.queue.add(firstPollNs, connection, rank);
         this.byFlow[flow.id] = connection;
       }
     }
   }
 
   get pollsAny(): boolean {
-    return this.connections.length > 0;
+    return this.connections > 0;
   }
 
   get fields(): LinkReport['fields'] {
@@ -83,9 +84,9 @@ export class Poller {
     const { kernel, controller } = this.host;
     for (const { id } of controller.admittedCalls) {
       const connection = this.byFlow[id];
-      if (connection?.restingIndex === undefined) continue;
-      this.queue.add(kernel.nowNs, connection.restingIndex);
-      connection.restingIndex = undefined;
+      if (!connection?.resting) continue;
+      this.queue.add(kernel.nowNs, connection, connection.rank);
+      connection.resting = false;
       connection.lastChanceNs = kernel.nowNs - connection.intervalNs;
     }
   }
@@ -122,10 +123,9 @@ export class Poller {
     const { kernel, controller } = this.host;
     const { queue } = this;
     while (queue.firstKey <= kernel.nowNs) {
-      const connection = this.connections[queue.first];
+      const connection = queue.first;
       if (controller.isBetweenCalls(connection.flow)) {
-        connection.restingIndex = queue.first;
-        queue.removeFirst();
+        queue.takeFirst().resting = true;
         continue;
       }
       let dueNs = this.dueNs(connection);
@@ -140,7 +140,7 @@ export class Poller {
       }
       // A backlog may clear at any time, so the connection is checked again within one ordinary poll interval.
       const nextNs = Math.min(dueNs, kernel.nowNs + connection.intervalNs);
-      queue.replaceFirst(Math.max(nextNs, kernel.nowNs + 1), queue.first);
+      queue.add(Math.max(nextNs, kernel.nowNs + 1), queue.takeFirst(), connection.rank);
     }
   };
 
