@@ -2,12 +2,14 @@ import { ChannelWatch } from './channel/channel-watch.ts';
 import type { Emitter } from './contracts/events.ts';
 import type { LinkReport } from './contracts/protocol.ts';
 import type { Setup } from './contracts/scenario.ts';
-import { SchedulerHost } from './controller/scheduler-host.ts';
-import { FrameCycle } from './frame-cycle.ts';
+import { SchedulerHost } from './controller/allocate/scheduler-host.ts';
+import { FrameCycle } from './controller/frame-cycle.ts';
 import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { justBefore } from './kernel/units.ts';
+import { InFlight } from './receive/in-flight.ts';
+import { Receiver } from './receive/receiver.ts';
 import { BatchMeter } from './statistics/batches.ts';
 import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
@@ -18,10 +20,8 @@ import { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import { createTerminals, type Terminals } from './terminal/create-terminals.ts';
 import type { Flow } from './terminal/flow.ts';
-import { InFlight } from './terminal/in-flight.ts';
-import { Receiver } from './terminal/receiver.ts';
+import { Transmitters } from './terminal/send/transmitters.ts';
 import type { Terminal } from './terminal/terminal.ts';
-import { Transmitters } from './terminal/transmitters.ts';
 import type { World } from './world.ts';
 
 /** How many times in a run every queue is sampled, to find the queues that keep growing. */

@@ -2,14 +2,14 @@ import type { ChannelWatch } from './channel/channel-watch.ts';
 import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
+import type { InFlight } from './receive/in-flight.ts';
 import type { DelayPartsMeter } from './statistics/delay-parts.ts';
 import type { IntervalMeter } from './statistics/intervals.ts';
 import type { Journal } from './statistics/journal.ts';
 import type { MomentTracker } from './statistics/packet-moments.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
-import type { InFlight } from './terminal/in-flight.ts';
-import type { Transmitters } from './terminal/transmitters.ts';
+import type { Transmitters } from './terminal/send/transmitters.ts';
 
 /** What the parts of one run share. */
 export interface World {

@@ -1,7 +1,7 @@
 /** Runs a scenario up to a time, and records the next frames for the player. */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { BurstEvent, Emitter, GrantEvent, PacketEvent, RequestEvent } from '../../sim/contracts/events.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 import { Simulation } from '../../sim/simulation.ts';
 import type { FlowInterval } from '../../sim/statistics/intervals.ts';

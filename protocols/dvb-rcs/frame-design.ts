@@ -1,8 +1,8 @@
 /** Joint allocation and frame design: the timeslot under which a fair allocation has the highest utility (Morell 2008, 4.5). */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Need } from '../../sim/contracts/controller.ts';
-import { exceeds } from '../../sim/controller/admission.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
+import { exceeds } from '../../sim/controller/reservations/admission.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';

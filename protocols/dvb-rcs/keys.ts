@@ -1,7 +1,7 @@
+import { MAX_DELAY_NS, orbitKey } from '../../sim/channel/delay-keys.ts';
 import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
 import type { Keys, Values, ValuesOf } from '../../sim/contracts/keys.ts';
 import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
-import { MAX_DELAY_NS, orbitKey } from '../../sim/propagation/keys.ts';
 import { backlog } from '../requesters/backlog.ts';
 import { rbdc } from '../requesters/rbdc.ts';
 import { randomAccessKeys } from './random-access/keys.ts';

@@ -1,6 +1,6 @@
+import { shorten } from '../../sim/containers/shorten.ts';
 import type { Grant } from '../../sim/contracts/controller.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
-import { shorten } from '../../sim/kernel/shorten.ts';
 import { CRA } from './keys.ts';
 
 /** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */

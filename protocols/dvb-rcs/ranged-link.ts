@@ -3,12 +3,12 @@
  * hub, and each terminal sends early by its own delay, as ranging makes it do. Bursts therefore never overlap as received.
  */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Grant } from '../../sim/contracts/controller.ts';
 import type { TerminalTiming } from '../../sim/contracts/delay.ts';
 import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Design } from './design.ts';
 import { CRA } from './keys.ts';
 import { ReturnLink } from './return-link.ts';

@@ -1,9 +1,9 @@
 /** How long the cycle of request and plan takes for a given delay, and each terminal's clock where delays differ. */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Delay, TerminalTiming } from '../../sim/contracts/delay.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { formatTime, listOf } from '../../sim/kernel/format.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Settings } from './keys.ts';
 
 export interface Cycle {

@@ -3,8 +3,8 @@
  * drain in one latency the part of the queue that earlier requests do not cover.
  */
 
+import { Ring } from '../../sim/containers/ring.ts';
 import type { BuiltInRequester, Requester, RequesterContext, RequesterQueue } from '../../sim/contracts/requester.ts';
-import { Ring } from '../../sim/kernel/ring.ts';
 import { bitsPerSecond, wholeNs } from '../../sim/kernel/units.ts';
 import { RlsPredictor } from './predictor.ts';
 

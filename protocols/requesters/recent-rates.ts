@@ -1,4 +1,4 @@
-import { Ring } from '../../sim/kernel/ring.ts';
+import { Ring } from '../../sim/containers/ring.ts';
 import { wholeNs } from '../../sim/kernel/units.ts';
 
 /** The rates that a flow has asked for within a window of time, whose grants are taken to be still on their way. */

@@ -1,5 +1,5 @@
+import { shorten } from '../../sim/containers/shorten.ts';
 import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
-import { shorten } from '../../sim/kernel/shorten.ts';
 import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
 import { maxShareSlots } from './slot-rounder.ts';
 

@@ -3,8 +3,8 @@
  * among its segments, each segment's among its terminals, and each terminal's among its flows.
  */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Demand, Limit, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 import { type FairShareProblem, fairShare } from '../decomposition/index.ts';
 import { rescale } from './rescale.ts';

@@ -1,8 +1,8 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
+import { Heap } from '../../sim/containers/heap.ts';
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
 import type { Demand, Scheduler, SchedulerContext, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
-import { Heap } from '../../sim/kernel/heap.ts';
 import { createTieBreak } from './tie-break.ts';
 
 export const proportionalFairKeys = {

@@ -1,6 +1,6 @@
+import { Heap } from '../../sim/containers/heap.ts';
+import { shorten } from '../../sim/containers/shorten.ts';
 import { type DemandColumns, type Frame, type Limit, loadOn } from '../../sim/contracts/scheduler.ts';
-import { Heap } from '../../sim/kernel/heap.ts';
-import { shorten } from '../../sim/kernel/shorten.ts';
 import { CopiedColumns } from './copied-columns.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */

@@ -1,7 +1,7 @@
 /** Shares the slots that the requests have left among the flows that are predicted to want them. */
 
+import { Heap } from '../../sim/containers/heap.ts';
 import type { Demand, Frame } from '../../sim/contracts/scheduler.ts';
-import { Heap } from '../../sim/kernel/heap.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 

@@ -1,10 +1,10 @@
 import type { Values } from '../../sim/contracts/keys.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Flow } from '../../sim/contracts/terminal.ts';
-import { ReservedRate } from '../../sim/controller/reserved-rate.ts';
+import { ReservedRate } from '../../sim/controller/reservations/reserved-rate.ts';
 import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
-import { RequesterHost } from '../../sim/terminal/requester-host.ts';
-import { VolumeDemand } from '../../sim/terminal/volume-demand.ts';
+import { RequesterHost } from '../../sim/terminal/request/requester-host.ts';
+import { VolumeDemand } from '../../sim/terminal/request/volume-demand.ts';
 
 /** Keeps a size that is whole on paper from being rounded up, after its conversion to a rate and back. */
 const SLACK_BYTES = 1e-3;

@@ -3,13 +3,13 @@
  * so the order of the lines in a scenario decides nothing.
  */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Grant, TerminalPlan } from '../../sim/contracts/controller.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Random } from '../../sim/kernel/random.ts';
-import { SpreadSorter } from '../../sim/kernel/sort-spread.ts';
 import { classes } from './classes.ts';
+import { SpreadSorter } from './sort-spread.ts';
 
 /** The sections of a frame are the classes in order, with one for polls after the unsolicited classes. */
 const POLL_SECTION = classes.filter(({ unsolicited }) => unsolicited).length;

@@ -1,4 +1,4 @@
-import { groupBy } from '../../sim/kernel/group-by.ts';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import { lineChart } from '../../src/report/line-chart.ts';
 import type { Chart } from './tools.ts';
 

@@ -1,7 +1,7 @@
+import { groupBy } from '../containers/group-by.ts';
 import type { TerminalTiming } from '../contracts/delay.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
-import { groupBy } from '../kernel/group-by.ts';
 import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
 import type { Channel } from './channel.ts';
 

@@ -1,6 +1,6 @@
+import { Ring } from '../containers/ring.ts';
 import type { Mode } from '../contracts/air-interface.ts';
 import { normal, type Streams } from '../kernel/random.ts';
-import { Ring } from '../kernel/ring.ts';
 import type { BurstErrors, ErrorCurve } from './error-curve.ts';
 
 /** Attenuation in decibels against time. Callers must ask about times in order, never going back. */

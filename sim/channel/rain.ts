@@ -1,7 +1,7 @@
 /** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a first-order Markov process, mapped to decibels. */
 
+import { Ring } from '../containers/ring.ts';
 import { normal, type Random } from '../kernel/random.ts';
-import { Ring } from '../kernel/ring.ts';
 import { NS_PER_S } from '../kernel/units.ts';
 import type { Series } from './channel.ts';
 

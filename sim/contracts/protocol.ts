@@ -2,7 +2,7 @@
 
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
-import type { Transmitters } from '../terminal/transmitters.ts';
+import type { Transmitters } from '../terminal/send/transmitters.ts';
 import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
 import type { Controller, LinkMeter } from './controller.ts';
 import type { TerminalTiming } from './delay.ts';

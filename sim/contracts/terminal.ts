@@ -1,7 +1,7 @@
 /** The terminals' side of a run, as a protocol plugin sees it. */
 
 import type { Channel } from '../channel/channel.ts';
-import type { QueueTable } from '../terminal/queue-table.ts';
+import type { QueueTable } from '../terminal/queue/queue-table.ts';
 import type { Mode, Outbox } from './air-interface.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 

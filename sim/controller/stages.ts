@@ -1,24 +1,24 @@
 import type { Terminals } from '../terminal/create-terminals.ts';
 import type { World } from '../world.ts';
-import { Allocation } from './allocation.ts';
-import { CallControl } from './call-control.ts';
-import { Caps } from './caps.ts';
-import { DemandViews } from './demand-views.ts';
-import { Demands } from './demands.ts';
-import { FeedbackLog } from './feedback.ts';
-import { FrameMeter } from './frame-meter.ts';
-import { FreeCapacity } from './free-capacity.ts';
-import type { Parts } from './parts.ts';
-import { PlanWriter } from './plan.ts';
-import { Regrouping } from './regrouping.ts';
-import { ReportedModes } from './reported-modes.ts';
-import { ReservationStage } from './reservation-stage.ts';
-import type { SchedulerHost } from './scheduler-host.ts';
-import { SchedulerStage } from './scheduler-stage.ts';
-import { SharedGuarantees } from './shared-guarantee.ts';
-import { Topology } from './topology.ts';
-import { WholePacketWarnings } from './whole-packet-warnings.ts';
-import { WholePackets } from './whole-packets.ts';
+import { DemandViews } from './allocate/demand-views.ts';
+import { Demands } from './allocate/demands.ts';
+import { FeedbackLog } from './allocate/feedback.ts';
+import { FrameMeter } from './allocate/frame-meter.ts';
+import { FreeCapacity } from './allocate/free-capacity.ts';
+import { PlanWriter } from './allocate/plan.ts';
+import { Regrouping } from './allocate/regrouping.ts';
+import { ReservationStage } from './allocate/reservation-stage.ts';
+import type { SchedulerHost } from './allocate/scheduler-host.ts';
+import { SchedulerStage } from './allocate/scheduler-stage.ts';
+import { WholePacketWarnings } from './allocate/whole-packet-warnings.ts';
+import { CallControl } from './calls/call-control.ts';
+import { Caps } from './caps/caps.ts';
+import { ReportedModes } from './hear/reported-modes.ts';
+import { Topology } from './hear/topology.ts';
+import { SharedGuarantees } from './reservations/shared-guarantee.ts';
+import { Allocation } from './slots/allocation.ts';
+import type { Parts } from './slots/parts.ts';
+import { WholePackets } from './slots/whole-packets.ts';
 
 /** The stages of the controller. `FrameCycle` calls them in order. */
 export interface Stages extends Parts {

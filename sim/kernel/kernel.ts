@@ -1,4 +1,4 @@
-import { PriorityQueue } from './priority-queue.ts';
+import { PriorityQueue } from '../containers/priority-queue.ts';
 
 /** The part of a run that is measured: all but the warm-up. */
 export interface Window {

@@ -3,10 +3,10 @@
  * every packet nearly doubles the time of a run, so a large run follows a sample of its terminals.
  */
 
+import { groupBy } from '../containers/group-by.ts';
 import type { PacketMoments } from '../contracts/events.ts';
 import type { Setup } from '../contracts/scenario.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
-import { groupBy } from '../kernel/group-by.ts';
 import type { Kernel } from '../kernel/kernel.ts';
 import { bytesIn } from '../kernel/units.ts';
 import { type DelayParts, DelayPartsMeter } from './delay-parts.ts';

@@ -1,5 +1,5 @@
+import { PriorityQueue } from '../containers/priority-queue.ts';
 import type { Emitter, Payloads } from '../contracts/events.ts';
-import { PriorityQueue } from '../kernel/priority-queue.ts';
 
 interface Entry {
   readonly name: keyof Payloads;

@@ -3,12 +3,12 @@
  * read from a message or a burst, so this file needs to know nothing of the link's delays.
  */
 
+import { Ring } from '../containers/ring.ts';
 import type { Grant, HeardPlan } from '../contracts/controller.ts';
 import type { PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { Flow } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import { Ring } from '../kernel/ring.ts';
-import type { Fragment } from '../terminal/in-flight.ts';
+import type { Fragment } from '../receive/in-flight.ts';
 
 /** A packet that has left its own queue, and is on the air or in a relay. */
 interface Journey {

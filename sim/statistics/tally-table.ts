@@ -1,5 +1,5 @@
+import { Rings } from '../containers/rings.ts';
 import type { Window } from '../kernel/kernel.ts';
-import { Rings } from '../kernel/rings.ts';
 import { Sketch } from './sketch.ts';
 
 /** A packet's time in queues, or from end to end. */

@@ -9,7 +9,7 @@ import type { FlowSetup } from '../contracts/setup.ts';
 import type { FlowTable, Relay, Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel } from '../kernel/kernel.ts';
 import { justBefore } from '../kernel/units.ts';
-import type { Fragment } from '../terminal/in-flight.ts';
+import type { Fragment } from '../receive/in-flight.ts';
 import { CycleSample } from './cycle-sample.ts';
 
 const MOST_BINS = 120;

@@ -7,7 +7,7 @@ import type { DropCause } from '../contracts/events.ts';
 import type { World } from '../world.ts';
 import { Flow, type FlowParts } from './flow.ts';
 import type { Sender } from './mac-queue.ts';
-import { RateLimit } from './rate-limit.ts';
+import { RateLimit } from './send/rate-limit.ts';
 
 /** A burst is received before anything else that happens at that time. */
 const ARRIVAL_PRIORITY = -10;

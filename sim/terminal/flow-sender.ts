@@ -1,8 +1,8 @@
 import type { Outbox } from '../contracts/air-interface.ts';
+import type { InFlight } from '../receive/in-flight.ts';
 import type { World } from '../world.ts';
 import type { FlowTable } from './flow-table.ts';
-import type { InFlight } from './in-flight.ts';
-import type { QueueTable } from './queue-table.ts';
+import type { QueueTable } from './queue/queue-table.ts';
 
 /**
  * Fills bursts from the flows' queues, by id. One object serves as the outbox of every plain flow, so that a burst

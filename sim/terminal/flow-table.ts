@@ -13,8 +13,8 @@ import { TallyTable } from '../statistics/tally-table.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
 import { Arrivals } from './arrivals.ts';
-import type { PacketQueue } from './packet-queue.ts';
-import { QueueTable } from './queue-table.ts';
+import type { PacketQueue } from './queue/packet-queue.ts';
+import { QueueTable } from './queue/queue-table.ts';
 
 interface TabledFlow extends contract.Flow {
   readonly queue: PacketQueue;

@@ -5,12 +5,12 @@ import type * as contract from '../contracts/terminal.ts';
 import { FlowTally } from '../statistics/tally.ts';
 import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
-import { Allowance } from './allowance.ts';
-import { Expiry } from './expiry.ts';
 import type { FlowSender } from './flow-sender.ts';
 import type { FlowTable } from './flow-table.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
-import { PacketQueue } from './packet-queue.ts';
+import { Expiry } from './queue/expiry.ts';
+import { PacketQueue } from './queue/packet-queue.ts';
+import { Allowance } from './send/allowance.ts';
 
 export interface FlowParts {
   readonly id: number;

@@ -1,6 +1,6 @@
 import type * as contract from '../contracts/terminal.ts';
 import type { World } from '../world.ts';
-import type { PacketQueue } from './packet-queue.ts';
+import type { PacketQueue } from './queue/packet-queue.ts';
 
 /** A terminal, as its own queues see it. */
 export interface Sender extends contract.Terminal {

@@ -1,13 +1,13 @@
 /** Store and forward. A packet joins a relay's queue when the burst that carries its last byte has been received. */
 
+import { Ring } from '../containers/ring.ts';
 import type * as contract from '../contracts/terminal.ts';
-import { Ring } from '../kernel/ring.ts';
 import { FlowTally } from '../statistics/tally.ts';
 import { TallyTable } from '../statistics/tally-table.ts';
 import type { World } from '../world.ts';
 import type { Flow } from './flow.ts';
 import { MacQueue, type Sender } from './mac-queue.ts';
-import { PacketQueue } from './packet-queue.ts';
+import { PacketQueue } from './queue/packet-queue.ts';
 
 /** The packets of one class, first come, first served. */
 class ClassQueue extends MacQueue {

@@ -7,10 +7,10 @@ import { ArqFlow } from './arq/flow.ts';
 import { ContendingFlow } from './contending-flow.ts';
 import { Flow, type FlowParts } from './flow.ts';
 import type { FlowSender } from './flow-sender.ts';
-import { byClassAndPriority, Lending } from './lending.ts';
 import type { Sender } from './mac-queue.ts';
 import { Relay } from './relay.ts';
-import type { Transmitters } from './transmitters.ts';
+import { byClassAndPriority, Lending } from './send/lending.ts';
+import type { Transmitters } from './send/transmitters.ts';
 
 export interface TerminalParts {
   readonly name: string;

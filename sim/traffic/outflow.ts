@@ -1,4 +1,4 @@
-import { Ring } from '../kernel/ring.ts';
+import { Ring } from '../containers/ring.ts';
 import type { Socket, Source } from './source.ts';
 
 /** A source that makes packets in reaction to events, and holds them until the flow's queue pulls them. */

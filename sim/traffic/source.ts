@@ -2,7 +2,7 @@ import type { Keys } from '../contracts/keys.ts';
 import { formatCount } from '../kernel/format.ts';
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
-import type { TcpTally } from '../tcp/tally.ts';
+import type { TcpTally } from '../statistics/tcp-tally.ts';
 
 /** A flow's packets, one at a time. The queue pulls them, so a packet costs no event. */
 export interface Source {

@@ -1,7 +1,7 @@
 /** A sweep's warnings, with similar ones merged. */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import { formatCount, listOf, plural } from '../../sim/kernel/format.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import { showValue } from './axis.ts';
 import type { Comparison } from './comparison.ts';
 import { type Case, describePoint } from './sweep.ts';

@@ -1,5 +1,6 @@
 /** What `check` says of one carrier group: its capacity in each mode, its reservations, and the load that it is offered. */
 
+import { groupByEach } from '../../sim/containers/group-by.ts';
 import type { Layout } from '../../sim/contracts/air-interface.ts';
 import { type Forecast, type Link, longestLatencyNs } from '../../sim/contracts/protocol.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
@@ -10,7 +11,7 @@ import {
   poolsOf,
   type TerminalSetup,
 } from '../../sim/contracts/setup.ts';
-import { reservationBudget } from '../../sim/controller/admission.ts';
+import { reservationBudget } from '../../sim/controller/reservations/admission.ts';
 import {
   formatCount,
   formatNumber,
@@ -20,7 +21,6 @@ import {
   formatTime,
   plural,
 } from '../../sim/kernel/format.ts';
-import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
 import { onShare } from '../../sim/traffic/calls.ts';

@@ -1,9 +1,9 @@
 /** Reads a table of one-way delays over time. */
 
+import { MAX_DELAY_NS } from '../../sim/channel/delay-keys.ts';
+import type { DelayPoints } from '../../sim/channel/delay-series.ts';
 import { formatTime, plural } from '../../sim/kernel/format.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
-import { MAX_DELAY_NS } from '../../sim/propagation/keys.ts';
-import type { DelayPoints } from '../../sim/propagation/series.ts';
 import { extentOf } from '../extent.ts';
 import { withFile } from './bytes.ts';
 import { type ColumnKind, TIME } from './columns.ts';

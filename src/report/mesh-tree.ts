@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import { formatCount } from '../../sim/kernel/format.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { PlotData, TreeNode } from '../result/plot-data.ts';
 import { draw, LETTER_PX, shorten, WIDTH_PX } from './draw.ts';
 import type { Figure } from './page.ts';

@@ -1,7 +1,7 @@
 /** The report of a comparison or a sweep. */
 
 import * as Plot from '@observablehq/plot';
-import { groupBy } from '../../sim/kernel/group-by.ts';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import { type Axis, measureAxis, showValue } from '../batch/axis.ts';
 import type { Comparison } from '../batch/comparison.ts';
 import { CLASS_HEADLINES, type Column, columnOf, LINK_HEADLINES } from '../batch/headlines.ts';

@@ -1,7 +1,7 @@
 /** Turns a finished run into its result. */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { share, summarise } from '../../sim/statistics/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';

@@ -4,10 +4,10 @@
  */
 
 import { fairShare, type ShareLimit } from '../../protocols/decomposition/index.ts';
+import { groupByEach } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { hasFixedGrants, poolsOf } from '../../sim/contracts/setup.ts';
 import type { Terminal } from '../../sim/contracts/terminal.ts';
-import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { bytesIn } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';

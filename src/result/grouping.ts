@@ -1,6 +1,6 @@
 /** Puts flows together as the scenario wrote them: by entry of `terminals`, by flow name, and by both. */
 
-import { groupBy } from '../../sim/kernel/group-by.ts';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { DelayPartsMeter } from '../../sim/statistics/delay-parts.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import type { MetricsOf } from './metrics.ts';

@@ -3,7 +3,7 @@
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import { summarise } from '../../sim/statistics/tally.ts';
-import { summariseTcp, type TcpTally } from '../../sim/tcp/tally.ts';
+import { summariseTcp, type TcpTally } from '../../sim/statistics/tcp-tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import { cutShortFields } from './cut-short.ts';
 import { hasTrafficToJudge } from './diagnosis.ts';

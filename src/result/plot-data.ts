@@ -3,8 +3,8 @@
  * Folders written by 0.1 lack the optional fields.
  */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
 import type { Outcome } from '../../sim/simulation.ts';

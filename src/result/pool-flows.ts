@@ -1,6 +1,6 @@
 /** A result of release 0.1 has no tables of groups, flow names or entries. These are pooled from its rows of flows. */
 
-import { groupBy } from '../../sim/kernel/group-by.ts';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { type DelaySummary, share } from '../../sim/statistics/tally.ts';
 import { summariseCalls } from './e-model.ts';

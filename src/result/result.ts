@@ -4,7 +4,7 @@ import type { LinkReport } from '../../sim/contracts/protocol.ts';
 import type { DelayParts } from '../../sim/statistics/delay-parts.ts';
 import type { LinkUse, SlotUse } from '../../sim/statistics/link-meter.ts';
 import type { PacketMetrics } from '../../sim/statistics/tally.ts';
-import type { TcpMetrics } from '../../sim/tcp/tally.ts';
+import type { TcpMetrics } from '../../sim/statistics/tcp-tally.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { VoiceMetrics } from './e-model.ts';
 import type { ModeUse } from './modes.ts';

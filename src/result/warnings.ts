@@ -1,9 +1,9 @@
 /** Warns of flows whose figures would mislead, such as delays that look good because few packets were delivered. */
 
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../sim/kernel/format.ts';
-import { groupBy } from '../../sim/kernel/group-by.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 import type { Outcome } from '../../sim/simulation.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';

@@ -2,7 +2,7 @@
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, nominalMode, type TerminalSetup } from '../../sim/contracts/setup.ts';
-import { CallAdmission, type Obstacle, type Station } from '../../sim/controller/call-admission.ts';
+import { CallAdmission, type Obstacle, type Station } from '../../sim/controller/reservations/call-admission.ts';
 
 /** How many calls of one flow of an entry fit at once when no other flow has a call, and what stops the next. */
 export interface CallRoom {

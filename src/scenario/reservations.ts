@@ -1,5 +1,6 @@
 /** Refuses reservations that cannot all be met under a clear sky, with the figures. */
 
+import { groupByEach } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { nominalMode, reservedBps, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import {
@@ -10,9 +11,8 @@ import {
   reservationBudget,
   reservedCapacityBps,
   reservedSlots,
-} from '../../sim/controller/admission.ts';
+} from '../../sim/controller/reservations/admission.ts';
 import { formatNumber, formatRate, plural } from '../../sim/kernel/format.ts';
-import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { roomForCalls } from './calls.ts';
 import type { Checker } from './checker.ts';

@@ -2,11 +2,11 @@
 
 import { protocols } from '../../protocols/index.ts';
 import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
+import { groupByEach } from '../../sim/containers/group-by.ts';
 import type { Mode } from '../../sim/contracts/air-interface.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { PoolSetup } from '../../sim/contracts/setup.ts';
 import { formatCount, listOf } from '../../sim/kernel/format.ts';
-import { groupByEach } from '../../sim/kernel/group-by.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';

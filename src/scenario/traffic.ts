@@ -1,8 +1,6 @@
 /** The built-in traffic types, and the reading of a flow's `traffic`. */
 
 import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
-import { createTcp } from '../../sim/tcp/index.ts';
-import { tcpKeys } from '../../sim/tcp/keys.ts';
 import { createOnOff, onOffKeys } from '../../sim/traffic/on-off.ts';
 import { createPluginTraffic, type TrafficFactory } from '../../sim/traffic/plugin.ts';
 import { createSaturating, saturatingKeys } from '../../sim/traffic/saturating.ts';
@@ -12,6 +10,8 @@ import { createPlayback, playbackKeys } from '../../sim/traffic/trace.ts';
 import { createFiles, createWeb, filesKeys, webKeys } from '../../sim/traffic/transfers.ts';
 import { createVideo, videoKeys } from '../../sim/traffic/video.ts';
 import { createVoice, voiceKeys } from '../../sim/traffic/voice.ts';
+import { createTcp } from '../../sim/transport/index.ts';
+import { tcpKeys } from '../../sim/transport/keys.ts';
 import { describeFailure, withPluginStack } from '../failure.ts';
 import { looksLikeModule } from '../files/bundle.ts';
 import { traceFileKeys } from '../files/keys.ts';

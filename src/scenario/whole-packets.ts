@@ -2,7 +2,7 @@
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { encapsulationOf, type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
-import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/whole-packets.ts';
+import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/slots/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Checker } from './checker.ts';
 import { checkEachFlow } from './flow-faults.ts';

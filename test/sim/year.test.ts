@@ -3,7 +3,7 @@
 import { expect, it } from 'vitest';
 import { Kernel } from '../../sim/kernel/kernel.ts';
 import { createStreams } from '../../sim/kernel/random.ts';
-import { Expiry } from '../../sim/terminal/expiry.ts';
+import { Expiry } from '../../sim/terminal/queue/expiry.ts';
 import { createOnOff } from '../../sim/traffic/on-off.ts';
 import { simulate } from '../../src/index.ts';
 import { cbr, dvb, expectWithin, refusal, wimax } from '../support/helpers.ts';

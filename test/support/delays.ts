@@ -1,7 +1,7 @@
 /** Random delays for DVB-RCS scenarios, and what a run's resolved scenario says a terminal's delay is. */
 
 import fc from 'fast-check';
-import { orbitDelay, passNs } from '../../sim/propagation/orbit.ts';
+import { orbitDelay, passNs } from '../../sim/channel/orbit.ts';
 import { parseQuantity } from '../../src/scenario/units.ts';
 
 const ns = (text) => parseQuantity(text, 'time');

@@ -1,10 +1,10 @@
 /** One carrier group's random-access carriers: terminals fill each block, and the hub decodes it once it has all arrived. */
 
+import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { Mode } from '../../../sim/contracts/air-interface.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
-import { groupBy } from '../../../sim/kernel/group-by.ts';
-import { ActiveFlows } from '../../../sim/terminal/active-flows.ts';
+import { ActiveFlows } from '../../../sim/terminal/request/active-flows.ts';
 import { Contender, type Payload } from './contender.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { LoadControl } from './load-control.ts';

@@ -5,7 +5,7 @@ import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Random } from '../../../sim/kernel/random.ts';
 import { ContendingFlow, type Piece } from '../../../sim/terminal/contending-flow.ts';
-import { RateLimit } from '../../../sim/terminal/rate-limit.ts';
+import { RateLimit } from '../../../sim/terminal/send/rate-limit.ts';
 import type { ChannelDesign } from './design.ts';
 
 /** The backoff window doubles with each retry, this often at most. */

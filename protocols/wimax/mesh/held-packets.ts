@@ -8,7 +8,7 @@
 import type { Grant } from '../../../sim/contracts/controller.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Flow, Relay, Terminal } from '../../../sim/contracts/terminal.ts';
-import { sureToCarry } from '../../../sim/controller/volume-requests.ts';
+import { sureToCarry } from '../../../sim/controller/hear/volume-requests.ts';
 import type { Rotation } from '../order.ts';
 
 /** What the base station believes that a relay holds, in link bytes. */

@@ -1,7 +1,7 @@
 import type { Reject } from '../../../sim/contracts/keys.ts';
 import type { Link, Protocol, RejectTerminal } from '../../../sim/contracts/protocol.ts';
 import { nominalPathModes, type TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { slotsOnPath } from '../../../sim/controller/whole-packets.ts';
+import { slotsOnPath } from '../../../sim/controller/slots/whole-packets.ts';
 import { formatTime, plural } from '../../../sim/kernel/format.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import { classes, grantIntervalNs } from '../classes.ts';

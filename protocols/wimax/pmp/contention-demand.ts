@@ -1,7 +1,7 @@
 /** How often a cell's flows would contend, from samples of their sources. */
 
+import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { fixedStream } from '../../../sim/kernel/random.ts';
 import { sum } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';

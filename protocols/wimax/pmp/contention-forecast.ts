@@ -1,9 +1,9 @@
 /** What `damasim check` says of contention: how often the flows will ask, and whether their backoff can bear that. */
 
+import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { Forecast } from '../../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
 import { formatNumber, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { groupBy } from '../../../sim/kernel/group-by.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import { NS_PER_S } from '../../../sim/kernel/units.ts';
 import { type Backoff, type Outlook, outlookOf, startCollapseFramesOf } from './backoff-chain.ts';

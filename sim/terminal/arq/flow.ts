@@ -3,11 +3,11 @@
 import type { Encapsulation } from '../../contracts/air-interface.ts';
 import type { DropCause } from '../../contracts/events.ts';
 import type { ArqSetup } from '../../contracts/setup.ts';
+import { type Release, ReorderBuffer, type SentRun } from '../../receive/reorder-buffer.ts';
 import type { World } from '../../world.ts';
 import { Flow, type FlowParts } from '../flow.ts';
 import type { Sender } from '../mac-queue.ts';
 import { ArqQueue, type NumberedPacket } from './queue.ts';
-import { type Release, ReorderBuffer, type SentRun } from './reorder-buffer.ts';
 
 /** A burst is received before its feedback is read, and both before anything else that happens at that time. */
 const ARRIVAL_PRIORITY = -10;

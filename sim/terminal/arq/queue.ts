@@ -1,8 +1,8 @@
 /** The sending end of ARQ: blocks that must be sent again, then new packets as far as the window allows. */
 
 import type { ArqSetup, FlowSetup } from '../../contracts/setup.ts';
-import { PacketQueue } from '../packet-queue.ts';
-import type { QueueTable } from '../queue-table.ts';
+import { PacketQueue } from '../queue/packet-queue.ts';
+import type { QueueTable } from '../queue/queue-table.ts';
 
 /** A packet whose first block has been sent. */
 export interface NumberedPacket {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { atm } from '../../../protocols/dvb-rcs/encapsulation.ts';
 import { quantiseRate, quantiseVolume, RCS_REQUESTS, RCS2_REQUESTS } from '../../../protocols/dvb-rcs/sac.ts';
-import { RateRequest } from '../../../sim/controller/rate-request.ts';
+import { RateRequest } from '../../../sim/controller/hear/rate-request.ts';
 import { simulate } from '../../../src/index.ts';
 import {
   cbr,

@@ -1,7 +1,7 @@
 /** WiMAX flows with `fragmentation: false`. */
 
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { QueueTable } from '../../../sim/terminal/queue-table.ts';
+import { QueueTable } from '../../../sim/terminal/queue/queue-table.ts';
 import { simulate } from '../../../src/index.ts';
 import {
   cbrAt,

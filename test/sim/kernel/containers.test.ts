@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Alarms } from '../../../sim/kernel/alarms.ts';
-import { DelayLine, FIRST_FIELD } from '../../../sim/kernel/delay-line.ts';
-import { IdSet } from '../../../sim/kernel/id-set.ts';
-import { Ring } from '../../../sim/kernel/ring.ts';
-import { Rings } from '../../../sim/kernel/rings.ts';
+import { Alarms } from '../../../sim/containers/alarms.ts';
+import { DelayLine, FIRST_FIELD } from '../../../sim/containers/delay-line.ts';
+import { IdSet } from '../../../sim/containers/id-set.ts';
+import { Ring } from '../../../sim/containers/ring.ts';
+import { Rings } from '../../../sim/containers/rings.ts';
 import { runs } from '../../support/helpers.ts';
 
 describe('a delay line', () => {

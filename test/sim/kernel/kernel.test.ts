@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import seedrandom from 'seedrandom';
 import { expect, it } from 'vitest';
+import { Ring } from '../../../sim/containers/ring.ts';
 import { framesBefore, Kernel } from '../../../sim/kernel/kernel.ts';
 import { createStreams } from '../../../sim/kernel/random.ts';
-import { Ring } from '../../../sim/kernel/ring.ts';
 import { mean, runs } from '../../support/helpers.ts';
 
 it('runs events by time, then priority, then first come', () => {

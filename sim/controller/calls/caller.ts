@@ -1,0 +1,111 @@
+/** The terminal's end of a flow's calls. It works by events alone, so an idle caller costs nothing in a frame. */
+
+import { OUTAGE } from '../../channel/channel.ts';
+import { longestLatencyNs } from '../../contracts/protocol.ts';
+import { exponential, type Random } from '../../kernel/random.ts';
+import type { Flow } from '../../terminal/flow.ts';
+import { type CallPattern, onShare } from '../../traffic/calls.ts';
+import type { CallSource } from '../../traffic/source.ts';
+import type { World } from '../../world.ts';
+
+type CallMessage = 'setup' | 'release';
+
+export class Caller {
+  readonly flow: Flow;
+  readonly pattern: CallPattern;
+  /**
+   * Decides whether the flow is on a call at the start. A stream of its own leaves the lengths of the periods
+   * unchanged.
+   */
+  readonly startRandom: Random;
+  /** The length of the call being set up. */
+  private holdNs = 0;
+  /** Whether the attempt was made in the measured time. */
+  private counted = false;
+  /** The last call has ended, but the release has not been sent yet. */
+  private draining = false;
+  private readonly random: Random;
+  private readonly source: CallSource;
+  private readonly world: World;
+  private readonly send: (message: CallMessage) => void;
+
+  constructor(flow: Flow, pattern: CallPattern, world: World, send: (message: CallMessage) => void) {
+    const { terminal, flow: name } = flow.label;
+    this.flow = flow;
+    this.pattern = pattern;
+    this.world = world;
+    this.send = send;
+    this.source = flow.source as CallSource;
+    this.random = world.streams(terminal, name, 'calls');
+    this.startRandom = world.streams(terminal, name, 'first call');
+    this.holdNs = this.draw(pattern.meanHoldNs);
+    flow.tally.expectCalls();
+  }
+
+  /** Draws whether the flow would be on a call at a random moment. */
+  drawBusy(): boolean {
+    return this.startRandom() < onShare(this.pattern);
+  }
+
+  /** Starts a flow that is not on a call as the run begins. A flow with a later `start` may begin in mid-call then. */
+  beginIdle(): void {
+    const { startNs } = this.pattern;
+    if (startNs > 0 && this.drawBusy()) this.at(startNs, () => this.attempt(false));
+    else this.wait(startNs);
+  }
+
+  /** The controller has decided, and its answer reaches the terminal at `arrivesNs`. */
+  answer(admitted: boolean, arrivesNs: number): void {
+    if (this.counted) this.flow.tally.attemptCall(admitted);
+    if (admitted) this.at(arrivesNs, this.talk);
+    else this.wait(arrivesNs);
+  }
+
+  private wait(fromNs: number): void {
+    const attemptNs = fromNs + this.draw(this.pattern.meanIdleNs);
+    this.holdNs = this.draw(this.pattern.meanHoldNs);
+    if (attemptNs < this.pattern.stopNs) this.at(attemptNs, () => this.attempt(attemptNs >= this.world.window.startNs));
+  }
+
+  private attempt(counted: boolean): void {
+    const { kernel, link } = this.world;
+    this.counted = counted;
+    if (this.inOutage) this.answer(false, kernel.nowNs + longestLatencyNs(link, this.flow.terminal.setup));
+    else if (this.draining) this.at(kernel.nowNs + link.frameNs, () => this.attempt(counted));
+    else this.send('setup');
+  }
+
+  private readonly talk = (): void => {
+    const { nowNs } = this.world.kernel;
+    const endNs = Math.max(nowNs, Math.min(nowNs + this.holdNs, this.pattern.stopNs));
+    this.source.beginCall(endNs);
+    this.at(endNs, this.hangUp);
+  };
+
+  private readonly hangUp = (): void => {
+    this.release();
+    this.wait(this.world.kernel.nowNs);
+  };
+
+  /** Gives the reservation back once the call's last packet has left. Until then, it checks again in every frame. */
+  private readonly release = (): void => {
+    const { kernel, link } = this.world;
+    this.flow.catchUp();
+    this.draining = this.flow.queue.length > 0 || this.flow.awaitsFeedback || this.source.busy || this.inOutage;
+    if (this.draining) this.at(kernel.nowNs + link.frameNs, this.release);
+    else this.send('release');
+  };
+
+  /** Whether some hop of the terminal's path is in outage, so that no message can get through. */
+  private get inOutage(): boolean {
+    return this.flow.terminal.path.some(({ channel }) => channel?.sensed === OUTAGE);
+  }
+
+  private draw(meanNs: number): number {
+    return Math.ceil(exponential(this.random, meanNs));
+  }
+
+  private at(timeNs: number, action: () => void): void {
+    if (timeNs < this.world.window.endNs) this.world.kernel.schedule(timeNs, action);
+  }
+}

@@ -1,0 +1,61 @@
+import type { RequestKind } from '../../contracts/events.ts';
+import type { FlowTable } from '../../terminal/flow-table.ts';
+import type { World } from '../../world.ts';
+import type { Inbox } from './inbox.ts';
+import type { VolumeRequests } from './volume-requests.ts';
+
+/** Takes a request from its terminal to the controller's inbox, and shows it to whatever watches the run. */
+export class RequestPath {
+  private readonly world: World;
+  private readonly table: FlowTable;
+  private readonly volumes: VolumeRequests;
+  private readonly inbox: Inbox;
+
+  constructor(world: World, table: FlowTable, volumes: VolumeRequests, inbox: Inbox) {
+    this.world = world;
+    this.table = table;
+    this.volumes = volumes;
+    this.inbox = inbox;
+  }
+
+  readonly send = (flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void => {
+    const { airedBytes, ahead } = this.volumes;
+    this.table.noteRequest(flow, kind, amount);
+    if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
+    if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
+  };
+
+  /** As `send`, for a request whose time of arrival is not yet known. Call the returned function when it arrives. */
+  hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {
+    const { kernel } = this.world;
+    const madeNs = kernel.nowNs;
+    const airedBytes = this.volumes.airedBytes[flow];
+    const airedAheadBytes = this.volumes.ahead?.airedBytes[flow];
+    this.table.noteRequest(flow, kind, amount);
+    return () => {
+      if (!lost) this.inbox.post(flow, kind, amount, kernel.nowNs, airedBytes, airedAheadBytes);
+      this.show(flow, kind, amount, kernel.nowNs, lost, madeNs);
+    };
+  }
+
+  private show(
+    flow: number,
+    kind: RequestKind,
+    amount: number,
+    arrivesNs: number,
+    lost: boolean,
+    madeNs?: number,
+  ): void {
+    const { kernel, moments, journal } = this.world;
+    moments?.noteRequest(flow, kind, amount, arrivesNs, lost, madeNs);
+    journal?.add('request', {
+      timeNs: kernel.nowNs,
+      ...this.table.flows[flow].label,
+      arrivesNs,
+      kind,
+      amount,
+      lost,
+      ...(madeNs !== undefined && { madeNs }),
+    });
+  }
+}

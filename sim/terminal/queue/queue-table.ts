@@ -1,0 +1,80 @@
+import { Rings } from '../../containers/rings.ts';
+
+/** Each queue starts with memory for this many packets, and grows if it needs more. */
+const USUAL_PACKETS = 16;
+
+/**
+ * Tail-drop queues of IP packets, by id. The first packet of a queue may leave in fragments, and takes up its room in
+ * the buffer until its last fragment has gone.
+ */
+export class QueueTable {
+  /** In packets. */
+  readonly length: Int32Array;
+  /** IP bytes held. */
+  readonly bytes: Float64Array;
+  /** The IP size of the first packet. */
+  readonly headBytes: Int32Array;
+  /** The link bytes of the first packet that have been sent. */
+  readonly headSentBytes: Float64Array;
+  /** What all the packets cost in link bytes. */
+  private readonly costBytes: Float64Array;
+  private readonly capacityBytes: Float64Array;
+  /** Pairs of a packet's time of creation and its size. */
+  private readonly packets: Rings;
+
+  /** `capacityBytes` is by queue. */
+  constructor(capacityBytes: Float64Array) {
+    const count = capacityBytes.length;
+    this.length = new Int32Array(count);
+    this.bytes = new Float64Array(count);
+    this.headBytes = new Int32Array(count);
+    this.headSentBytes = new Float64Array(count);
+    this.costBytes = new Float64Array(count);
+    this.capacityBytes = capacityBytes;
+    this.packets = new Rings(count, USUAL_PACKETS);
+  }
+
+  /** Link bytes that it would take to empty the queue. */
+  backlogBytes(id: number): number {
+    return this.costBytes[id] - this.headSentBytes[id];
+  }
+
+  createdNsAt(id: number, index: number): number {
+    return this.packets.timeAt(id, index);
+  }
+
+  bytesAt(id: number, index: number): number {
+    return this.packets.amountAt(id, index) | 0;
+  }
+
+  /** Returns false, and keeps nothing, if the packet does not fit. */
+  offer(id: number, createdNs: number, bytes: number, costBytes: number): boolean {
+    if (this.bytes[id] + bytes > this.capacityBytes[id]) return false;
+    if (this.length[id]++ === 0) this.headBytes[id] = bytes;
+    this.packets.push(id, createdNs, bytes);
+    this.bytes[id] += bytes;
+    this.costBytes[id] += costBytes;
+    return true;
+  }
+
+  /** This many more link bytes of the first packet have been sent. */
+  advanceHead(id: number, bytes: number): void {
+    this.headSentBytes[id] += bytes;
+  }
+
+  removeHead(id: number, costBytes: number): void {
+    this.bytes[id] -= this.headBytes[id];
+    this.costBytes[id] -= costBytes;
+    this.headSentBytes[id] = 0;
+    this.packets.shift(id);
+    this.headBytes[id] = --this.length[id] > 0 ? this.bytesAt(id, 0) : 0;
+  }
+
+  /** Sets the figures that the link sees of a queue that keeps its packets elsewhere, as one with ARQ does. */
+  show(id: number, length: number, bytes: number, headBytes: number, backlogBytes: number): void {
+    this.length[id] = length;
+    this.bytes[id] = bytes;
+    this.headBytes[id] = headBytes;
+    this.costBytes[id] = backlogBytes;
+  }
+}

@@ -1,0 +1,24 @@
+import { NS_PER_S } from '../../kernel/units.ts';
+
+/**
+ * A `maxRate` that the terminal enforces itself, on what it sends without a grant. It may send again once enough time
+ * has passed for the bytes that it has sent so far.
+ */
+export class RateLimit {
+  /** The time by which the rate covers all the bytes sent so far. */
+  private paidNs = 0;
+  private readonly bps: number;
+
+  constructor(bps: number) {
+    this.bps = bps;
+  }
+
+  allows(nowNs: number): boolean {
+    return this.bps > 0 && this.paidNs <= nowNs;
+  }
+
+  /** Counts these IP bytes as sent. Up to `savingNs` of the idle time before them counts towards their cost. */
+  spend(bytes: number, nowNs: number, savingNs: number): void {
+    this.paidNs = Math.max(this.paidNs, nowNs - savingNs) + (8 * bytes * NS_PER_S) / this.bps;
+  }
+}
