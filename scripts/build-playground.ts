@@ -12,8 +12,8 @@ import { packageVersion } from '../src/package-root.ts';
 const STAND_INS = new Map([
   [resolve('src/platform.ts'), resolve('playground/worker/platform.ts')],
   [resolve('src/package-root.ts'), resolve('playground/worker/platform.ts')],
-  [resolve('src/files/plugin.ts'), resolve('playground/worker/plugins.ts')],
-  [resolve('src/files/module.ts'), resolve('playground/worker/plugins.ts')],
+  [resolve('src/files/plugins/plugin.ts'), resolve('playground/worker/plugins.ts')],
+  [resolve('src/files/plugins/module.ts'), resolve('playground/worker/plugins.ts')],
 ]);
 
 const NEEDS_NODE = /^(node:|esbuild$)/;

@@ -1,5 +1,5 @@
 import { thrownBy } from '../sim/contracts/plugin-errors.ts';
-import { restoreStack } from './files/module.ts';
+import { restoreStack } from './files/plugins/module.ts';
 import { causeOf } from './input-error.ts';
 import { packageRoot } from './package-root.ts';
 

@@ -44,7 +44,7 @@ export type {
   Result,
   SegmentResult,
   TerminalResult,
-} from './result/result.ts';
+} from './result/figures/result.ts';
 export type { Scenario, ScenarioFlow, ScenarioTerminal } from './scenario/scenario.ts';
 export { type LoadOptions, loadScenario, type SimulateOptions, simulate, startRun } from './simulate.ts';
 export type { Run } from './stepped-run.ts';

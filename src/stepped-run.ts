@@ -6,7 +6,7 @@ import { withPluginStack } from './failure.ts';
 import { InputError } from './input-error.ts';
 import { EventEmitter } from './platform.ts';
 import { buildResult, withAllRows } from './result/build-result.ts';
-import type { Result } from './result/result.ts';
+import type { Result } from './result/figures/result.ts';
 import { readValue } from './scenario/read-value.ts';
 import type { Resolved } from './scenario/resolve.ts';
 

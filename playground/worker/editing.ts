@@ -3,7 +3,7 @@
 import { isSeq, parseDocument } from 'yaml';
 import { protocols } from '../../protocols/index.ts';
 import { InputError, type Problem } from '../../src/input-error.ts';
-import { matchName } from '../../src/scenario/names.ts';
+import { matchName } from '../../src/names.ts';
 import { CODE_FILE, type Input } from '../messages.ts';
 import { load } from './load.ts';
 import { compile, readPlugin } from './plugins.ts';

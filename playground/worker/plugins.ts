@@ -1,11 +1,11 @@
-/** Replaces src/files/plugin.ts and src/files/module.ts in the browser, where a plugin is a single file. */
+/** Replaces src/files/plugins/plugin.ts and src/files/plugins/module.ts in the browser, where a plugin is a single file. */
 
 import { parser } from '@lezer/javascript';
 import { transform } from 'sucrase';
 import * as decomposition from '../../protocols/decomposition/index.ts';
-import { isPython } from '../../src/files/bundle.ts';
-import type { PluginModule } from '../../src/files/module.ts';
 import type { NamedFile } from '../../src/files/named-file.ts';
+import { isPython } from '../../src/files/plugins/bundle.ts';
+import type { PluginModule } from '../../src/files/plugins/module.ts';
 import * as damasim from '../../src/index.ts';
 import { causeOf, InputError } from '../../src/input-error.ts';
 import { openFile } from './platform.ts';

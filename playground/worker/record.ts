@@ -7,7 +7,7 @@ import { Simulation } from '../../sim/simulation.ts';
 import type { FlowInterval } from '../../sim/statistics/intervals.ts';
 import { InputError } from '../../src/input-error.ts';
 import { colourOfClass } from '../../src/report/colours.ts';
-import { carrierCount } from '../../src/result/plot-data.ts';
+import { carrierCount } from '../../src/result/output/plot-data.ts';
 import type { Block, Input, Lane, Recording, Trip } from '../messages.ts';
 import { load, schedulerChanges } from './load.ts';
 import { EventEmitter } from './platform.ts';

@@ -8,9 +8,9 @@ import { runsCsv, summaryColumns, summaryRows } from '../../src/batch/tables.ts'
 import { runReport } from '../../src/report/run-report.ts';
 import { sweepReport } from '../../src/report/sweep-report.ts';
 import { outlineOf } from '../../src/result/build-result.ts';
-import { csvParts, toCsv } from '../../src/result/csv.ts';
-import { toJson } from '../../src/result/json.ts';
-import { buildPlotData } from '../../src/result/plot-data.ts';
+import { csvParts, toCsv } from '../../src/result/output/csv.ts';
+import { toJson } from '../../src/result/output/json.ts';
+import { buildPlotData } from '../../src/result/output/plot-data.ts';
 import type { Resolved } from '../../src/scenario/resolve.ts';
 import { runResolved } from '../../src/simulate.ts';
 import { type Input, type RunOutput, SCENARIO_FILE } from '../messages.ts';

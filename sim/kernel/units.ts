@@ -27,3 +27,6 @@ export function justAfter(timeNs: number): number {
 export function justBefore(timeNs: number): number {
   return timeNs - tickNs(timeNs);
 }
+
+/** Up to here, a number holds every whole nanosecond. */
+export const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;

@@ -3,7 +3,7 @@
 import { parse } from 'yaml';
 import { formatCount } from '../../sim/kernel/format.ts';
 import { InputError } from '../input-error.ts';
-import { dimensions, scaleOf } from '../scenario/units.ts';
+import { dimensions, scaleOf } from '../units.ts';
 
 export const MAX_RUNS = 100_000;
 

@@ -1,8 +1,8 @@
 /** A sweep's runs, put together: means over replications, and paired differences from the first scheduler. */
 
 import { sumOf } from '../../sim/kernel/sums.ts';
-import { type Counts, isCutShort, leftOutShare } from '../result/cut-short.ts';
-import { type By, nameOf, type RowLabel } from '../result/rows.ts';
+import { type Counts, isCutShort, leftOutShare } from '../result/figures/cut-short.ts';
+import { type By, nameOf, type RowLabel } from '../result/output/rows.ts';
 import { type Digest, type Digests, type Figures, figuresAt } from './digest.ts';
 import { rangeOf, sketchError } from './figure-limits.ts';
 import { type Interval, intervalOf, ROUNDING_ERROR, type Sample } from './interval.ts';

@@ -1,8 +1,8 @@
 /** A digest is the small part of a run's result that a sweep keeps in memory. */
 
 import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Result } from '../result/result.ts';
-import { GROUPINGS, lacksGroups, type RowLabel, rowsBy } from '../result/rows.ts';
+import type { Result } from '../result/figures/result.ts';
+import { GROUPINGS, lacksGroups, type RowLabel, rowsBy } from '../result/output/rows.ts';
 import { OVERALL, rowKey, type View } from './view.ts';
 import { kindOf } from './warning-kind.ts';
 

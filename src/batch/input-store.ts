@@ -1,10 +1,10 @@
 /** The data files and plugins of a sweep, read once as it is planned. Its runs read nothing from a disk. */
 
-import { bundlePlugin } from '../files/bundle.ts';
 import type { Inputs, Reading } from '../files/inputs.ts';
-import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
-import { loadPlugin, type PluginBundle, readPlugin } from '../files/plugin.ts';
+import { bundlePlugin } from '../files/plugins/bundle.ts';
+import type { PluginModule } from '../files/plugins/module.ts';
+import { loadPlugin, type PluginBundle, readPlugin } from '../files/plugins/plugin.ts';
 import { InputError } from '../input-error.ts';
 import { fingerprint, pack, unpack } from './packing.ts';
 

@@ -2,9 +2,9 @@
 
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
-import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/cut-short.ts';
-import { POOLED_NOTE } from '../result/pool-flows.ts';
-import type { Summary, Table } from '../result/summary.ts';
+import { CUT_SHORT_MARK, CUT_SHORT_NOTE } from '../result/figures/cut-short.ts';
+import { POOLED_NOTE } from '../result/figures/pool-flows.ts';
+import type { Summary, Table } from '../result/output/summary.ts';
 import { showValue } from './axis.ts';
 import type { CaseFigure, Comparison } from './comparison.ts';
 import { CLASS_HEADLINES, type Column, columnOf, type Headline, LINK_HEADLINES, showEstimate } from './headlines.ts';

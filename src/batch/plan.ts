@@ -3,7 +3,7 @@
 import { basename } from 'node:path';
 import { formatCount } from '../../sim/kernel/format.ts';
 import { InputError, type Problem, UnfitError } from '../input-error.ts';
-import type { By } from '../result/rows.ts';
+import type { By } from '../result/output/rows.ts';
 import type { Change } from '../scenario/overrides.ts';
 import { resolveScenario } from '../scenario/resolve.ts';
 import type { Scenario } from '../scenario/scenario.ts';

@@ -1,8 +1,8 @@
 /** The rows of runs.csv and summary.csv. */
 
-import { csvParts } from '../result/csv.ts';
-import { isCutShort } from '../result/cut-short.ts';
-import type { RowLabel } from '../result/rows.ts';
+import { isCutShort } from '../result/figures/cut-short.ts';
+import { csvParts } from '../result/output/csv.ts';
+import type { RowLabel } from '../result/output/rows.ts';
 import { showValue } from './axis.ts';
 import type { Comparison } from './comparison.ts';
 import type { Figures } from './digest.ts';

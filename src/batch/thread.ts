@@ -3,7 +3,7 @@
 import { writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { describeFailure } from '../failure.ts';
-import { toJson } from '../result/json.ts';
+import { toJson } from '../result/output/json.ts';
 import { resolveScenario } from '../scenario/resolve.ts';
 import { objectSource } from '../scenario/source.ts';
 import { runResolved } from '../simulate.ts';

@@ -1,7 +1,7 @@
 /** Refuses a figure that the results do not have, as soon as the first of them show it. */
 
 import { InputError } from '../input-error.ts';
-import { nearestName } from '../scenario/names.ts';
+import { nearestName } from '../names.ts';
 import { type Digests, figuresAt } from './digest.ts';
 import { firstRunsAtEnds, type Sweep } from './sweep.ts';
 import { type NamedFigure, OVERALL } from './view.ts';

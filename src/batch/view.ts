@@ -2,8 +2,8 @@
 
 import { listOf } from '../../sim/kernel/format.ts';
 import { InputError } from '../input-error.ts';
-import { type By, nameOf, type RowLabel } from '../result/rows.ts';
-import { unknownName } from '../scenario/names.ts';
+import { unknownName } from '../names.ts';
+import { type By, nameOf, type RowLabel } from '../result/output/rows.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 
 /** In place of a row's key: the figures of the whole link, and the scheduler's counters. */

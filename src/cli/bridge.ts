@@ -6,12 +6,12 @@ import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { describeFailure } from '../failure.ts';
 import { diskInputs, type Inputs, type Reading } from '../files/inputs.ts';
 import { InputError } from '../input-error.ts';
-import { Episode } from '../python/episode.ts';
-import type { Result } from '../result/result.ts';
+import type { Result } from '../result/figures/result.ts';
 import { readValue } from '../scenario/read-value.ts';
 import { type Resolved, resolveScenario } from '../scenario/resolve.ts';
 import { type Mapping, objectSource, readSource, type Source } from '../scenario/source.ts';
 import { createRun } from '../stepped-run.ts';
+import { Episode } from './episode.ts';
 
 /**
  * damasim.py checks this line. Users keep their own copies of that file, so raise the number when a change here would

@@ -3,9 +3,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { matchName, unknownName } from '../names.ts';
 import { packageRoot } from '../package-root.ts';
 import { scenarioJsonSchema } from '../scenario/json-schema.ts';
-import { matchName, unknownName } from '../scenario/names.ts';
 import { exampleNames, examplesDir } from './examples.ts';
 import { print } from './output.ts';
 

@@ -1,5 +1,5 @@
-import { toJson } from '../result/json.ts';
-import type { Summary } from '../result/summary.ts';
+import { toJson } from '../result/output/json.ts';
+import type { Summary } from '../result/output/summary.ts';
 
 export function print(...lines: readonly string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);

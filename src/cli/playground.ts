@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 import { packageRoot } from '../package-root.ts';
-import { openFolder, refuseForeign, replaceOwn } from '../result/own-files.ts';
+import { openFolder, refuseForeign, replaceOwn } from '../result/output/own-files.ts';
 
 const HOST = '127.0.0.1';
 /**

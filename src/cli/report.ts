@@ -3,21 +3,21 @@
 import { join } from 'node:path';
 import { Comparison } from '../batch/comparison.ts';
 import type { Sweep } from '../batch/sweep.ts';
-import { readSaved, writeSweepFiles } from '../batch/sweep-folder.ts';
 import { resultFileOf } from '../batch/tables.ts';
 import { fieldCheck } from '../batch/unknown-fields.ts';
 import { metricFlags, resolveFigures } from '../batch/view.ts';
 import { InputError } from '../input-error.ts';
-import { REPORT_FILE, refuseForeignReport, writeReport } from '../report/report-files.ts';
 import { runReport } from '../report/run-report.ts';
-import { PLOT_DATA_FILE, RESULT_FILE, SWEEP_FILE } from '../result/out-folder.ts';
-import { beginsWith, readOwn } from '../result/own-files.ts';
-import type { PlotData } from '../result/plot-data.ts';
-import { POOLED_NOTE } from '../result/pool-flows.ts';
-import type { Result } from '../result/result.ts';
-import { lacksGroups, readBy } from '../result/rows.ts';
+import { POOLED_NOTE } from '../result/figures/pool-flows.ts';
+import type { Result } from '../result/figures/result.ts';
+import { PLOT_DATA_FILE, RESULT_FILE, SWEEP_FILE } from '../result/output/out-folder.ts';
+import { beginsWith, readOwn } from '../result/output/own-files.ts';
+import type { PlotData } from '../result/output/plot-data.ts';
+import { REPORT_FILE, refuseForeignReport, writeReport } from '../result/output/report-files.ts';
+import { lacksGroups, readBy } from '../result/output/rows.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { figureIn } from '../search/requirement.ts';
+import { readSaved, writeSweepFiles } from '../sweep-folder.ts';
 import { print, printWarnings } from './output.ts';
 
 interface ReportFlags {

@@ -2,11 +2,11 @@
 
 import type { Outcome } from '../../sim/simulation.ts';
 import { Timeline } from '../../sim/statistics/timeline.ts';
-import { writeReport } from '../report/report-files.ts';
 import { type LazyResult, outlineOf } from '../result/build-result.ts';
-import { prepareOutFolder, writeOutFolder } from '../result/out-folder.ts';
-import { buildPlotData } from '../result/plot-data.ts';
-import type { By } from '../result/rows.ts';
+import { prepareOutFolder, writeOutFolder } from '../result/output/out-folder.ts';
+import { buildPlotData } from '../result/output/plot-data.ts';
+import { writeReport } from '../result/output/report-files.ts';
+import type { By } from '../result/output/rows.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 
 interface RunFolder {

@@ -1,8 +1,8 @@
 import type { Timeline } from '../../sim/statistics/timeline.ts';
 import { InputError } from '../input-error.ts';
 import { outlineOf } from '../result/build-result.ts';
-import { readBy } from '../result/rows.ts';
-import { summarise } from '../result/summary.ts';
+import { readBy } from '../result/output/rows.ts';
+import { summarise } from '../result/output/summary.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { runResolved } from '../simulate.ts';
 import { printJson, printSummary, printWarnings } from './output.ts';
@@ -28,7 +28,7 @@ async function runWatched(
   const log =
     trace === undefined
       ? undefined
-      : await (await import('../result/trace-output.ts')).openTrace(trace, resolved.setup, traceTerminal ?? []);
+      : await (await import('../result/output/trace-output.ts')).openTrace(trace, resolved.setup, traceTerminal ?? []);
   const bar = await createProgress();
   try {
     return runResolved(

@@ -5,11 +5,11 @@ import { formatNumber, formatTime, plural } from '../../sim/kernel/format.ts';
 import { mean } from '../../sim/kernel/sums.ts';
 import { extentOf } from '../extent.ts';
 import { withFile } from './bytes.ts';
-import { type ColumnKind, candidates } from './columns.ts';
 import type { Notes } from './inputs.ts';
 import type { channelFileKeys, SeriesOptions } from './keys.ts';
-import { readSeries, runTimeShiftNs, type SeriesRequest } from './series.ts';
 import { SkippedRecords } from './skipped.ts';
+import { type ColumnKind, candidates } from './tables/columns.ts';
+import { readSeries, runTimeShiftNs, type SeriesRequest } from './tables/series.ts';
 
 /** What a linear gain of zero stands for. */
 const DEEPEST_FADE_DB = 200;

@@ -6,11 +6,11 @@ import { formatTime, plural } from '../../sim/kernel/format.ts';
 import { NS_PER_MS } from '../../sim/kernel/units.ts';
 import { extentOf } from '../extent.ts';
 import { withFile } from './bytes.ts';
-import { type ColumnKind, TIME } from './columns.ts';
 import type { Notes } from './inputs.ts';
 import type { SeriesOptions } from './keys.ts';
-import { readSeries, runTimeShiftNs, type SeriesRequest } from './series.ts';
 import { SkippedRecords } from './skipped.ts';
+import { type ColumnKind, TIME } from './tables/columns.ts';
+import { readSeries, runTimeShiftNs, type SeriesRequest } from './tables/series.ts';
 
 const DELAY: ColumnKind = {
   key: 'delay',

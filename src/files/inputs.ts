@@ -1,6 +1,6 @@
-import type { PluginModule } from './module.ts';
 import type { NamedFile } from './named-file.ts';
-import { loadPlugin, readPlugin } from './plugin.ts';
+import type { PluginModule } from './plugins/module.ts';
+import { loadPlugin, readPlugin } from './plugins/plugin.ts';
 
 /** What a reader reports of a file: warnings about what it guessed or left out, and a one-line summary. */
 export interface Notes {

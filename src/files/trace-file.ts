@@ -10,8 +10,8 @@ import { isCapture } from './capture/records.ts';
 import { FILTERED } from './capture/selection.ts';
 import type { Notes } from './inputs.ts';
 import { tableKeys, type traceFileKeys } from './keys.ts';
+import { EMPTY, readTable } from './tables/trace-table.ts';
 import { TraceBuilder } from './trace-builder.ts';
-import { EMPTY, readTable } from './trace-table.ts';
 
 type Options = ValuesOf<typeof traceFileKeys>;
 

@@ -2,9 +2,9 @@
 
 import { mean } from '../../sim/kernel/sums.ts';
 import { extentOf } from '../extent.ts';
-import { countsOf, isCutShort } from '../result/cut-short.ts';
-import { weightedMean } from '../result/pool-flows.ts';
-import type { Metrics, Result } from '../result/result.ts';
+import { countsOf, isCutShort } from '../result/figures/cut-short.ts';
+import { weightedMean } from '../result/figures/pool-flows.ts';
+import type { Metrics, Result } from '../result/figures/result.ts';
 
 /** One run's figure. */
 export interface Score {

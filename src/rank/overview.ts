@@ -3,8 +3,8 @@
 import { plural } from '../../sim/kernel/format.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { showEstimate } from '../batch/headlines.ts';
-import { CUT_SHORT_MARK, MOST_LEFT_OUT } from '../result/cut-short.ts';
-import type { Summary, Table } from '../result/summary.ts';
+import { CUT_SHORT_MARK, MOST_LEFT_OUT } from '../result/figures/cut-short.ts';
+import type { Summary, Table } from '../result/output/summary.ts';
 import type { Ranking, ScenarioRanking } from './contest.ts';
 import type { Figure } from './figures.ts';
 import { type Match, type Standing, TIE_SHARE } from './standings.ts';

@@ -3,8 +3,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatShare, listOf } from '../../sim/kernel/format.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
-import type { CyclePlotData, PacketPlotData } from '../result/cycle-data.ts';
-import type { PlotData } from '../result/plot-data.ts';
+import type { CyclePlotData, PacketPlotData } from '../result/output/cycle-data.ts';
+import type { PlotData } from '../result/output/plot-data.ts';
 import { colourOfClass } from './colours.ts';
 import { draw, LETTER_PX, numberLabel, shorten, WIDTH_PX } from './draw.ts';
 import type { Figure } from './page.ts';

@@ -2,7 +2,7 @@
 
 import * as Plot from '@observablehq/plot';
 import { sum } from '../../sim/kernel/sums.ts';
-import type { BurstGrid, BurstPlotData, PlotData } from '../result/plot-data.ts';
+import type { BurstGrid, BurstPlotData, PlotData } from '../result/output/plot-data.ts';
 import { colourOfClass } from './colours.ts';
 import { draw, type LegendEntry, rampOf, shorten } from './draw.ts';
 import type { Figure } from './page.ts';

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { groupBy } from '../../sim/containers/group-by.ts';
 import { formatCount } from '../../sim/kernel/format.ts';
-import type { PlotData, TreeNode } from '../result/plot-data.ts';
+import type { PlotData, TreeNode } from '../result/output/plot-data.ts';
 import { draw, LETTER_PX, shorten, WIDTH_PX } from './draw.ts';
 import type { Figure } from './page.ts';
 

@@ -1,7 +1,7 @@
 /** Lays out a report's tables and plots as one HTML page. */
 
-import type { Summary } from '../result/summary.ts';
-import { BANNER, type Report } from './report.ts';
+import { BANNER, type Report } from '../result/output/report.ts';
+import type { Summary } from '../result/output/summary.ts';
 import { type ReportSetup, setupHtml } from './setup.ts';
 import { tablesHtml } from './tables.ts';
 import { escapeHtml } from './text.ts';

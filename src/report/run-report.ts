@@ -3,11 +3,12 @@
 import * as Plot from '@observablehq/plot';
 import { formatRate, formatShare, listOf } from '../../sim/kernel/format.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
-import { countsOf, isCutShort, leftOutShare } from '../result/cut-short.ts';
-import type { PlotData } from '../result/plot-data.ts';
-import type { LinkResult, ResultOutline } from '../result/result.ts';
-import type { By } from '../result/rows.ts';
-import { summarise } from '../result/summary.ts';
+import { countsOf, isCutShort, leftOutShare } from '../result/figures/cut-short.ts';
+import type { LinkResult, ResultOutline } from '../result/figures/result.ts';
+import type { PlotData } from '../result/output/plot-data.ts';
+import type { Report } from '../result/output/report.ts';
+import type { By } from '../result/output/rows.ts';
+import { summarise } from '../result/output/summary.ts';
 import { colourIndexOfClass } from './colours.ts';
 import { cycleFigures } from './cycle.ts';
 import { draw, rampOf } from './draw.ts';
@@ -15,7 +16,6 @@ import { frameMaps } from './frame-map.ts';
 import { lineChart, type Series, WIDE_RATIO } from './line-chart.ts';
 import { meshTree } from './mesh-tree.ts';
 import { type Figure, page } from './page.ts';
-import type { Report } from './report.ts';
 
 type ClassData = PlotData['classes'][number];
 type Field = Exclude<keyof ClassData, 'class' | 'cycle'>;

@@ -1,9 +1,9 @@
 import type { Comparison } from '../batch/comparison.ts';
 import { columnOf } from '../batch/headlines.ts';
+import type { Report } from '../result/output/report.ts';
 import { headline, searchSummary, searchWarnings } from '../search/answer.ts';
 import type { Search } from '../search/search.ts';
 import { page } from './page.ts';
-import type { Report } from './report.ts';
 import { needsLogTimes, plotOf, setupOf } from './sweep-report.ts';
 
 /** Each figure against the values tried, with its limits. */

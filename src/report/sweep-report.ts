@@ -10,12 +10,12 @@ import type { Sweep } from '../batch/sweep.ts';
 import { OVERALL } from '../batch/view.ts';
 import { sweepWarnings, unfitWarnings } from '../batch/warnings.ts';
 import { extentOf } from '../extent.ts';
-import { MOST_LEFT_OUT } from '../result/cut-short.ts';
+import { MOST_LEFT_OUT } from '../result/figures/cut-short.ts';
+import type { Report } from '../result/output/report.ts';
 import { COLOUR_COUNT, colourOf } from './colours.ts';
 import { draw, LETTER_PX, numberLabel, shorten } from './draw.ts';
 import { type LineChart, lineChart, WIDE_RATIO } from './line-chart.ts';
 import { type Figure, page, type Section } from './page.ts';
-import type { Report } from './report.ts';
 import type { ReportSetup } from './setup.ts';
 import { capitalise, wordsOfField, wordsOfPath, wordsOfPoint } from './words.ts';
 

@@ -4,7 +4,7 @@
  */
 
 import { sum } from '../../sim/kernel/sums.ts';
-import type { Table } from '../result/summary.ts';
+import type { Table } from '../result/output/summary.ts';
 import { escapeHtml } from './text.ts';
 
 const MOST_ROWS = 300;

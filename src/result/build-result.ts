@@ -7,15 +7,15 @@ import { share, summarise } from '../../sim/statistics/tally.ts';
 import type { Flow } from '../../sim/terminal/flow.ts';
 import type { Terminal } from '../../sim/terminal/terminal.ts';
 import type { Resolved } from '../scenario/resolve.ts';
-import { dryCellWarnings } from './dry-cells.ts';
-import { fairness, throughputFairness } from './fairness.ts';
-import { fewCallsWarnings } from './few-calls.ts';
-import { groupedTables } from './grouping.ts';
+import { dryCellWarnings } from './diagnosis/dry-cells.ts';
+import { fewCallsWarnings } from './diagnosis/few-calls.ts';
+import { findWarnings } from './diagnosis/warnings.ts';
+import { fairness, throughputFairness } from './figures/fairness.ts';
+import { groupedTables } from './figures/grouping.ts';
+import { createMetricsOf, type MetricsOf, markCutShort } from './figures/metrics.ts';
+import { channelUse, modeShares } from './figures/modes.ts';
+import type { FlowResult, Result, ResultOutline, TerminalResult } from './figures/result.ts';
 import { LazyRows, type Rows } from './lazy-rows.ts';
-import { createMetricsOf, type MetricsOf, markCutShort } from './metrics.ts';
-import { channelUse, modeShares } from './modes.ts';
-import type { FlowResult, Result, ResultOutline, TerminalResult } from './result.ts';
-import { findWarnings } from './warnings.ts';
 
 /** A result whose two long tables are worked out only as they are read. `toJson` and `toCsv` take it as they do a `Result`. */
 export interface LazyResult extends Omit<Result, 'terminals' | 'flows'> {

@@ -8,9 +8,9 @@ import { rainSeries } from '../../sim/channel/rain.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
 import { extentOf } from '../extent.ts';
 import { channelFileKeys } from '../files/keys.ts';
+import { unknownName } from '../names.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
-import { unknownName } from './names.ts';
 import { checkTimeOrder } from './points.ts';
 import type { Mapping, Path } from './source.ts';
 

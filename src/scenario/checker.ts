@@ -1,15 +1,15 @@
 import type { Key, Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
-import { isPython } from '../files/bundle.ts';
 import type { Inputs, Notes, Reading } from '../files/inputs.ts';
-import type { PluginModule } from '../files/module.ts';
 import type { NamedFile } from '../files/named-file.ts';
+import { isPython } from '../files/plugins/bundle.ts';
+import type { PluginModule } from '../files/plugins/module.ts';
 import { InputError, type Problem, UnfitError } from '../input-error.ts';
+import { nearestName, unknownName } from '../names.ts';
 import { basename, extname, isAbsolute, relative, resolve, sep } from '../platform.ts';
-import { nearestName, unknownName } from './names.ts';
+import { describe, isDimension, writeQuantity } from '../units.ts';
 import { entryName, type Override } from './overrides.ts';
 import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path, type Source } from './source.ts';
-import { describe, isDimension, writeQuantity } from './units.ts';
 
 /** A mapping of the scenario, checked against the keys that it may have. */
 export interface Section<Declared> {

@@ -4,9 +4,9 @@ import type { RainModel } from '../../sim/channel/rain.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import type { PoolSetup } from '../../sim/contracts/setup.ts';
 import { formatRate } from '../../sim/kernel/format.ts';
+import { matchName, unknownName } from '../names.ts';
 import type { Checker, Section } from './checker.ts';
 import type { scenarioKeys } from './keys.ts';
-import { matchName, unknownName } from './names.ts';
 import { fitRainCell } from './rain-cells.ts';
 
 export interface Declarations {

@@ -6,15 +6,15 @@ import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, profilePackets } from '../../sim/contracts/setup.ts';
 import { formatRate, formatSize, formatTime, listOf } from '../../sim/kernel/format.ts';
 import type { Traffic } from '../../sim/traffic/source.ts';
+import { matchName, unknownName } from '../names.ts';
+import { describe, writeQuantity } from '../units.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import { flowKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
-import { matchName, unknownName } from './names.ts';
 import { resolveRequester } from './requester.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 import { resolveTraffic } from './traffic.ts';
-import { describe, writeQuantity } from './units.ts';
 
 export interface ResolvedFlow {
   readonly name: string | undefined;

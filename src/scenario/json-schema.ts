@@ -5,13 +5,13 @@ import { schedulers } from '../../protocols/schedulers/index.ts';
 import type { Key, Keys, NumericKey } from '../../sim/contracts/keys.ts';
 import type { Protocol } from '../../sim/contracts/protocol.ts';
 import { activeKeys } from '../../sim/traffic/source.ts';
+import { dimensions, isDimension } from '../units.ts';
 import { attenuationKeys, channelKeys } from './channel.ts';
 import { delaySeriesKeys } from './delay.ts';
 import { flowKeys, ownTerminalKeys, scenarioKeys, terminalKeys } from './keys.ts';
 import { requestersFor } from './requester.ts';
 import { schedulerKeys } from './scheduler.ts';
 import { trafficTypes } from './traffic.ts';
-import { dimensions, isDimension } from './units.ts';
 
 type Schema = Record<string, unknown>;
 

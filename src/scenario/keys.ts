@@ -9,8 +9,7 @@ import { rainCellKeys } from './rain-cells.ts';
 export const MAX_FLOWS = 200_000;
 export const MAX_TERMINALS = 200_000;
 export const MAX_HOPS = 32;
-/** Up to here, a number holds every whole nanosecond. */
-export const MAX_DURATION_NS = 100 * 86_400 * NS_PER_S;
+
 /** For a link that stays right when times are rounded to a few nanoseconds. */
 const YEAR_NS = 366 * 86_400 * NS_PER_S;
 

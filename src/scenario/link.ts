@@ -4,11 +4,11 @@ import { protocols } from '../../protocols/index.ts';
 import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
-import { looksLikeModule } from '../files/bundle.ts';
+import { looksLikeModule } from '../files/plugins/bundle.ts';
 import { causeOf } from '../input-error.ts';
+import { matchName, unknownName } from '../names.ts';
 import type { Checker } from './checker.ts';
 import { resolveDelay, withoutSeries } from './delay.ts';
-import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedLink {

@@ -1,7 +1,7 @@
 /** Applies `--set` and similar changes to a scenario before it is checked. */
 
 import { InputError, type Problem } from '../input-error.ts';
-import { matchName, unknownName } from './names.ts';
+import { matchName, unknownName } from '../names.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 
 /** The parts of a flow's path: `terminals`, an entry, `flows`, and the flow. */

@@ -1,9 +1,9 @@
 /** A scheduler or a requester is chosen by `{ use, options }`, where `use` is a built-in one's name or a plugin's path. */
 
 import type { Keys } from '../../sim/contracts/keys.ts';
-import { looksLikeModule } from '../files/bundle.ts';
+import { looksLikeModule } from '../files/plugins/bundle.ts';
+import { matchName, unknownName } from '../names.ts';
 import type { Checker } from './checker.ts';
-import { matchName, unknownName } from './names.ts';
 import { declaresOptions, type PluginPaths, resolvePluginOptions } from './plugin-options.ts';
 import type { Mapping, Path } from './source.ts';
 

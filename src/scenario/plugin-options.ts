@@ -1,9 +1,9 @@
 import type { Keys } from '../../sim/contracts/keys.ts';
 import { isDeepStrictEqual } from '../platform.ts';
+import { describe, dimensions } from '../units.ts';
 import type { Checker } from './checker.ts';
 import { readValue } from './read-value.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
-import { describe, dimensions } from './units.ts';
 
 /** The scenario keys that name a plugin and that hold its options. */
 export interface PluginPaths {

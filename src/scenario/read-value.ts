@@ -3,9 +3,9 @@
 import type { Key, NumericKey } from '../../sim/contracts/keys.ts';
 import { formatCount, formatNumber } from '../../sim/kernel/format.ts';
 import { sum } from '../../sim/kernel/sums.ts';
-import { matchName, unknownName } from './names.ts';
+import { matchName, unknownName } from '../names.ts';
+import { describe, dimensions, isDimension, parseQuantity } from '../units.ts';
 import { isMapping } from './source.ts';
-import { describe, dimensions, isDimension, parseQuantity } from './units.ts';
 
 /** A key's value for the simulator and for the resolved scenario, or why it has none. */
 type ValueReading = { value: unknown; written: unknown } | { cause: string };

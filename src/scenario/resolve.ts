@@ -2,10 +2,11 @@
 
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatTime } from '../../sim/kernel/format.ts';
+import { MAX_DURATION_NS } from '../../sim/kernel/units.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
 import { type Declarations, resolveDeclarations } from './declarations.ts';
-import { MAX_DURATION_NS, scenarioKeys } from './keys.ts';
+import { scenarioKeys } from './keys.ts';
 import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
 import { checkRandomAccess } from './random-access.ts';

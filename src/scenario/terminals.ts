@@ -7,6 +7,7 @@ import type { Mode } from '../../sim/contracts/air-interface.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { PoolSetup } from '../../sim/contracts/setup.ts';
 import { formatCount, listOf } from '../../sim/kernel/format.ts';
+import { matchName, unknownName } from '../names.ts';
 import { resolveChannel } from './channel.ts';
 import type { Checker, Section } from './checker.ts';
 import type { Declarations } from './declarations.ts';
@@ -14,7 +15,6 @@ import { resolveDelay, withoutSeries, withRangeLoss } from './delay.ts';
 import { type ResolvedFlow, resolveFlow } from './flows.ts';
 import { MAX_FLOWS, MAX_TERMINALS, ownTerminalKeys, type parentKeys, terminalKeys } from './keys.ts';
 import type { ResolvedLink } from './link.ts';
-import { matchName, unknownName } from './names.ts';
 import { isMapping, type Mapping } from './source.ts';
 import type { UnjoinedEntry } from './tree.ts';
 

@@ -13,10 +13,10 @@ import { createVoice, voiceKeys } from '../../sim/traffic/voice.ts';
 import { createTcp } from '../../sim/transport/index.ts';
 import { tcpKeys } from '../../sim/transport/keys.ts';
 import { describeFailure, withPluginStack } from '../failure.ts';
-import { looksLikeModule } from '../files/bundle.ts';
 import { traceFileKeys } from '../files/keys.ts';
+import { looksLikeModule } from '../files/plugins/bundle.ts';
+import { matchName } from '../names.ts';
 import type { Checker, Section } from './checker.ts';
-import { matchName } from './names.ts';
 import { resolvePlugin } from './plugin-choice.ts';
 import { isMapping, type Mapping, type Path } from './source.ts';
 

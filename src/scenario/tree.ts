@@ -1,9 +1,9 @@
 /** Joins the terminals of a mesh to their parents, and refuses cycles and unknown parents. */
 
 import type { RelaySetup, TerminalSetup } from '../../sim/contracts/setup.ts';
+import { unknownName } from '../names.ts';
 import type { Checker } from './checker.ts';
 import { MAX_HOPS } from './keys.ts';
-import { unknownName } from './names.ts';
 
 /** An entry of `terminals`, before the relays on its way to the base station are known. */
 export interface UnjoinedEntry {

@@ -6,7 +6,7 @@ import type { Comparison } from '../batch/comparison.ts';
 import { columnOf } from '../batch/headlines.ts';
 import { caseTable, legend } from '../batch/overview.ts';
 import { sweepWarnings } from '../batch/warnings.ts';
-import type { Summary } from '../result/summary.ts';
+import type { Summary } from '../result/output/summary.ts';
 import { type Check, explain, type Verdict } from './requirement.ts';
 import type { Finding, Search, Trial } from './search.ts';
 

@@ -7,7 +7,7 @@ import { unitOf } from '../batch/headlines.ts';
 import type { Interval } from '../batch/interval.ts';
 import type { GivenFigure, NamedFigure } from '../batch/view.ts';
 import { InputError } from '../input-error.ts';
-import { parseQuantity } from '../scenario/units.ts';
+import { parseQuantity } from '../units.ts';
 
 const RELATIONS = {
   '<': (value: number, limit: number) => value < limit,

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../src/index.ts';
-import { parseQuantity } from '../../src/scenario/units.ts';
+import { parseQuantity } from '../../src/units.ts';
 import { delayOf, withDelays } from '../support/delays.ts';
 import { cbr, dvb, groupBy, poisson, record, runs, sum, wimax } from '../support/helpers.ts';
 import {

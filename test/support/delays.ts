@@ -2,7 +2,7 @@
 
 import fc from 'fast-check';
 import { orbitDelay, passNs } from '../../sim/channel/orbit.ts';
-import { parseQuantity } from '../../src/scenario/units.ts';
+import { parseQuantity } from '../../src/units.ts';
 
 const ns = (text) => parseQuantity(text, 'time');
 const delay = fc.oneof(fc.integer({ min: 0, max: 30 }), fc.integer({ min: 0, max: 300 })).map((ms) => `${ms} ms`);

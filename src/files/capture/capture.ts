@@ -2,14 +2,13 @@
 
 import type { ValuesOf } from '../../../sim/contracts/keys.ts';
 import { formatCount, listOf, plural } from '../../../sim/kernel/format.ts';
-import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import { MAX_DURATION_NS, NS_PER_S } from '../../../sim/kernel/units.ts';
 import type { Trace } from '../../../sim/traffic/trace.ts';
 import { InputError } from '../../input-error.ts';
-import { MAX_DURATION_NS } from '../../scenario/keys.ts';
 import type { OpenFile } from '../bytes.ts';
 import type { Notes } from '../inputs.ts';
 import type { selectionKeys } from '../keys.ts';
-import { MAX_RECORDS, TOO_MANY_RECORDS } from '../series.ts';
+import { MAX_RECORDS, TOO_MANY_RECORDS } from '../record-limit.ts';
 import type { TraceBuilder } from '../trace-builder.ts';
 import { TOO_SHORT } from './link-layers.ts';
 import { createDissector, type Packet } from './packet.ts';

@@ -1,8 +1,8 @@
 /** Turns the `filter` and `exclude` keys into tests of a packet. */
 
 import type { ValuesOf } from '../../../sim/contracts/keys.ts';
+import { unknownName } from '../../names.ts';
 import { isIP } from '../../platform.ts';
-import { unknownName } from '../../scenario/names.ts';
 import type { filterKeys } from '../keys.ts';
 import type { Packet } from './packet.ts';
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { simulate } from '../../../src/index.ts';
 import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
-import { parseQuantity } from '../../../src/scenario/units.ts';
+import { parseQuantity } from '../../../src/units.ts';
 import { groupBy, sum } from '../../support/helpers.ts';
 import { PROXIED_TCP } from '../../support/random-scenarios.ts';
 

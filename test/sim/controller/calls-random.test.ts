@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { parseQuantity } from '../../../src/scenario/units.ts';
+import { parseQuantity } from '../../../src/units.ts';
 import { runs } from '../../support/helpers.ts';
 import {
   callPatterns,

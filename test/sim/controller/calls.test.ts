@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { toCsv } from '../../../src/result/csv.ts';
-import { summarise } from '../../../src/result/summary.ts';
+import { toCsv } from '../../../src/result/output/csv.ts';
+import { summarise } from '../../../src/result/output/summary.ts';
 import {
   cbr,
   cbrAt,

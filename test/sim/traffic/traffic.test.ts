@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { createStreams } from '../../../sim/kernel/random.ts';
 import { simulate } from '../../../src/index.ts';
-import { meanOpinionScore, rFactor } from '../../../src/result/e-model.ts';
+import { meanOpinionScore, rFactor } from '../../../src/result/figures/e-model.ts';
 import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
 import { command } from '../../support/command.ts';

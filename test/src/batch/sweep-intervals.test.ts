@@ -7,7 +7,7 @@ import { estimate, excludesZero } from '../../../src/batch/interval.ts';
 import { overview } from '../../../src/batch/overview.ts';
 import { OVERALL } from '../../../src/batch/view.ts';
 import { sweepReport } from '../../../src/report/sweep-report.ts';
-import { meanOpinionScore, rFactor } from '../../../src/result/e-model.ts';
+import { meanOpinionScore, rFactor } from '../../../src/result/figures/e-model.ts';
 import { comparisonOf, resultWith, summaryOf } from '../../support/comparisons.ts';
 import { dvb, expectBetween, mean, mesh, poisson, record, wimax } from '../../support/helpers.ts';
 

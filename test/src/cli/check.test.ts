@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { outlookOf } from '../../../protocols/wimax/pmp/backoff-chain.ts';
 import { check } from '../../../src/cli/check.ts';
 import { simulate } from '../../../src/index.ts';
-import { parseQuantity } from '../../../src/scenario/units.ts';
+import { parseQuantity } from '../../../src/units.ts';
 import { cbr, cbrAt, dvb, expectWithin, folder, mesh, poisson, wimax } from '../../support/helpers.ts';
 
 /** All that the command prints, warnings included. */

@@ -2,8 +2,8 @@ import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
-import { bundlePlugin } from '../../../src/files/bundle.ts';
-import { loadBundle } from '../../../src/files/module.ts';
+import { bundlePlugin } from '../../../src/files/plugins/bundle.ts';
+import { loadBundle } from '../../../src/files/plugins/module.ts';
 import { folder } from '../../support/helpers.ts';
 
 const FILES = {

@@ -6,7 +6,7 @@ import { runReport } from '../../../src/report/run-report.ts';
 import { tablesHtml } from '../../../src/report/tables.ts';
 import { wordsOfPath } from '../../../src/report/words.ts';
 import { withAllRows } from '../../../src/result/build-result.ts';
-import { buildPlotData } from '../../../src/result/plot-data.ts';
+import { buildPlotData } from '../../../src/result/output/plot-data.ts';
 import { resolveScenario } from '../../../src/scenario/resolve.ts';
 import { objectSource } from '../../../src/scenario/source.ts';
 import { runResolved, simulate } from '../../../src/simulate.ts';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, inject, it } from 'vitest';
-import { openTrace } from '../../../src/result/trace-output.ts';
+import { openTrace } from '../../../src/result/output/trace-output.ts';
 import { ipv4, LINKS, LONG_LINKS, pcap, pcapng, read } from '../../support/captures.ts';
 import { command } from '../../support/command.ts';
 import { cbr, dvb, folder, record } from '../../support/helpers.ts';

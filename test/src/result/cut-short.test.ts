@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
 import { runReport } from '../../../src/report/run-report.ts';
-import { toCsv } from '../../../src/result/csv.ts';
-import { countsOf, leftOutShare } from '../../../src/result/cut-short.ts';
-import { summarise } from '../../../src/result/summary.ts';
+import { countsOf, leftOutShare } from '../../../src/result/figures/cut-short.ts';
+import { toCsv } from '../../../src/result/output/csv.ts';
+import { summarise } from '../../../src/result/output/summary.ts';
 import { cbr, cbrAt, dvb, mesh, wimax } from '../../support/helpers.ts';
 
 const DELAYS = ['queueDelayMs', 'delayMs', 'jitterMs'];

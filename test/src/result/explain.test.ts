@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate, startRun } from '../../../src/index.ts';
-import { summarise } from '../../../src/result/summary.ts';
+import { summarise } from '../../../src/result/output/summary.ts';
 import { cbr, dvb, expectBetween, mesh, poisson, runs, step, sum, wimax } from '../../support/helpers.ts';
 import {
   dvbScenarios,

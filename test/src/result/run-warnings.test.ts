@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { createStreams, exponential } from '../../../sim/kernel/random.ts';
 import { BATCHES } from '../../../sim/statistics/batches.ts';
 import { simulate } from '../../../src/index.ts';
-import { describeDrift } from '../../../src/result/settling.ts';
+import { describeDrift } from '../../../src/result/diagnosis/settling.ts';
 import { cbr, cbrAt, dvb, mesh, poisson, wimax } from '../../support/helpers.ts';
 
 const warningsOf = async (scenario) => (await simulate(scenario)).warnings.join('\n');

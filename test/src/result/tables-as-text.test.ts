@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
-import { CsvTable, csvRows, toCsv } from '../../../src/result/csv.ts';
-import { toJson } from '../../../src/result/json.ts';
 import { LazyRows, ROWS_PER_PART } from '../../../src/result/lazy-rows.ts';
+import { CsvTable, csvRows, toCsv } from '../../../src/result/output/csv.ts';
+import { toJson } from '../../../src/result/output/json.ts';
 
 const textOf = (parts) => [...parts].join('');
 const numbers = [...Array(2 * ROWS_PER_PART + 1).keys()];

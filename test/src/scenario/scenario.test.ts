@@ -4,7 +4,7 @@ import Ajv from 'ajv';
 import { describe, expect, it } from 'vitest';
 import { loadScenario, simulate } from '../../../src/index.ts';
 import { scenarioJsonSchema } from '../../../src/scenario/json-schema.ts';
-import { parseQuantity } from '../../../src/scenario/units.ts';
+import { parseQuantity } from '../../../src/units.ts';
 import { cbr, cbrAt, dvb, folder, poisson, problemsOf, refusal, root, wimax } from '../../support/helpers.ts';
 
 const web = { class: 'VBDC', traffic: cbr(200, 20) };
