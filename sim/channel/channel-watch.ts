@@ -6,7 +6,7 @@ import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
 import type { Channel } from './channel.ts';
 
 /** Told that these terminals, which share a channel, keep its present mode from frame `from` up to frame `to`. */
-export type ModeListener = (sharing: readonly Terminal[], from: number, to: number) => void;
+type ModeListener = (sharing: readonly Terminal[], from: number, to: number) => void;
 
 interface Watched {
   readonly channel: Channel;
@@ -32,7 +32,10 @@ export class ChannelWatch {
     this.window = window;
   }
 
-  start(terminals: readonly Terminal[], listener: ModeListener | undefined): void {
+  start(
+    terminals: readonly (Terminal & { readonly channel: Channel | undefined })[],
+    listener: ModeListener | undefined,
+  ): void {
     const byChannel = groupBy(terminals, ({ channel }) => channel);
     this.listener = listener;
     this.watched = [...byChannel].flatMap(([channel, sharing]) =>

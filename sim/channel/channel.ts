@@ -1,38 +1,12 @@
 import { Ring } from '../containers/ring.ts';
 import type { Mode } from '../contracts/air-interface.ts';
+import type * as contract from '../contracts/channel.ts';
+import { type ChannelSetup, OUTAGE, type Series } from '../contracts/channel.ts';
 import { normal, type Streams } from '../kernel/random.ts';
-import type { BurstErrors, ErrorCurve } from './error-curve.ts';
+import type { BurstErrors } from './error-curve.ts';
 
-/** Attenuation in decibels against time. Callers must ask about times in order, never going back. */
-export interface Series {
-  (timeNs: number): number;
-  /**
-   * For a series of straight lines, which has just been asked about `timeNs`: a time up to which all the lines ahead end at
-   * values that `suits` accepts. It is `timeNs` if the present line does not.
-   * @internal
-   */
-  suitsUntilNs?(timeNs: number, suits: (valueDb: number) => boolean): number;
-}
-
-/** No attenuation, ever. @internal */
+/** No attenuation, ever. */
 export const clearSky: Series = Object.assign(() => 0, { suitsUntilNs: () => Infinity });
-
-/** In place of a mode's index: not even the most robust mode gets through. */
-export const OUTAGE = -1;
-
-export interface ChannelSetup {
-  readonly clearSkyDb: number;
-  /** The standard deviation of `clearSkyDb` among the terminals of its entry. @internal */
-  readonly spreadDb: number;
-  readonly marginDb: number;
-  readonly hysteresisDb: number;
-  /** Without a curve, a burst is lost exactly when the SNR is below its mode's threshold. @internal */
-  readonly errorCurve?: ErrorCurve;
-  /** Whether all the terminals of the entry see the same series, and so can share one `Channel`. @internal */
-  readonly common: boolean;
-  /** The attenuation seen by one terminal, whose `index` is its place in the entry. @internal */
-  open(terminal: { readonly index: number; readonly name: string }, streams: Streams): Series;
-}
 
 /**
  * Adaptive coding and modulation (ACM): the fastest mode whose threshold the SNR clears by the margin, and by the
@@ -63,14 +37,10 @@ function clears(snrDb: number, neededDb: number): boolean {
 }
 
 /** A fading channel, the mode that follows it, and the reports that carry that mode to the controller. */
-export class Channel {
-  /** The index of the mode that suits the channel now. */
+export class Channel implements contract.Channel {
   sensed: number;
-  /** The changes of mode in the measured time. @internal */
   changes = 0;
-  /** The measured frames spent in outage, and then in each mode. @internal */
   readonly frames: number[];
-  /** The index of the mode that suits the channel under a clear sky. @internal */
   readonly clearSkyMode: number;
   private reported: number;
   /** When the last burst was sent, and the SNR then. The terminals that share a channel often send at the same time. */
@@ -81,7 +51,6 @@ export class Channel {
   private readonly setup: ChannelSetup;
   private readonly modes: readonly Mode[];
 
-  /** @internal */
   constructor(setup: ChannelSetup, attenuation: Series, modes: readonly Mode[]) {
     this.setup = setup;
     this.attenuation = attenuation;
@@ -94,7 +63,7 @@ export class Channel {
 
   /**
    * Whether a burst sent now in this mode gets through. With an error curve, each of the terminals that share the
-   * channel passes its own `errors`. @internal
+   * channel passes its own `errors`.
    */
   carries(mode: Mode, nowNs: number, errors?: BurstErrors): boolean {
     if (nowNs !== this.burstNs) this.burstSnrDb = this.snrDb(nowNs);
@@ -104,7 +73,7 @@ export class Channel {
 
   /**
    * Chooses the mode for the channel as it is now. The controller hears of a change at `arrivesNs`. Returns the time
-   * until which the mode is sure to stay the same. @internal
+   * until which the mode is sure to stay the same.
    */
   measure(nowNs: number, arrivesNs: number, counted: boolean): number {
     const { modes, setup } = this;
@@ -123,12 +92,12 @@ export class Channel {
   private readonly keepsMode = (attenuationDb: number): boolean =>
     chooseMode(this.modes, this.setup.clearSkyDb - attenuationDb, this.setup, this.sensed) === this.sensed;
 
-  /** Counts this many measured frames as spent in the present mode. @internal */
+  /** Counts this many measured frames as spent in the present mode. */
   countFrames(count: number): void {
     this.frames[this.sensed - OUTAGE] += count;
   }
 
-  /** The mode as the controller knows it. @internal */
+  /** The mode as the controller knows it. */
   reportedAt(nowNs: number): number {
     const { reports } = this;
     for (; reports.length > 0 && reports.timeAt(0) <= nowNs; reports.shift()) this.reported = reports.amountAt(0) | 0;
@@ -142,7 +111,7 @@ export class Channel {
 
 /**
  * One terminal's channel. Its clear-sky SNR is drawn from a stream named after the terminal, so it does not depend on
- * how many other terminals there are. @internal
+ * how many other terminals there are.
  */
 export function openChannel(
   setup: ChannelSetup,

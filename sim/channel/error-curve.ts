@@ -1,19 +1,13 @@
 /** `errors: curve`: a burst is lost with a probability that falls as the SNR rises. */
 
 import type { Mode } from '../contracts/air-interface.ts';
+import type { ErrorCurve } from '../contracts/channel.ts';
 import type { Random } from '../kernel/random.ts';
 
 /** The share of bursts lost at a mode's threshold. The DVB-RCS2 thresholds are defined at this error rate. */
 export const THRESHOLD_ERROR_RATE = 1e-5;
 /** An assumption, for modes with no measured curve. The RCS2 turbo codes have 0.1 to 0.35 dB, and weaker codes need more. */
 export const DEFAULT_DB_PER_DECADE = 0.5;
-
-/** If either value is given, every mode's curve is a straight line, even that of a mode with a measured curve. */
-export interface ErrorCurve {
-  /** The rise in SNR that makes losses ten times rarer. */
-  readonly dbPerDecade: number | undefined;
-  readonly rateAtThreshold: number | undefined;
-}
 
 /**
  * The chance that a burst is lost. Its logarithm is piecewise linear in the SNR, and extends beyond the last points.

@@ -1,8 +1,8 @@
 /** Flat fading by many scattered paths, as a sum of sinusoids (Clarke 1968; Zheng and Xiao 2002). */
 
+import type { Series } from '../contracts/channel.ts';
 import type { Random } from '../kernel/random.ts';
 import { NS_PER_S } from '../kernel/units.ts';
-import type { Series } from './channel.ts';
 
 /**
  * Sinusoids in each of the in-phase and quadrature components. With 16, deep fades are about 2% rarer than Rayleigh's.

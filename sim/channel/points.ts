@@ -1,4 +1,4 @@
-import type { Series } from './channel.ts';
+import type { Series } from '../contracts/channel.ts';
 
 /** At least one point. Times never decrease, and two points at the same time make a step. */
 export interface Points {

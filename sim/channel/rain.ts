@@ -1,9 +1,9 @@
 /** Rain attenuation synthesised as in Recommendation ITU-R P.1853-1: a first-order Markov process, mapped to decibels. */
 
 import { Ring } from '../containers/ring.ts';
+import type { Series } from '../contracts/channel.ts';
 import { normal, type Random } from '../kernel/random.ts';
 import { NS_PER_S } from '../kernel/units.ts';
-import type { Series } from './channel.ts';
 
 const STEP_NS = NS_PER_S;
 const MOST_SAMPLES_AHEAD = 64;

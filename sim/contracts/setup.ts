@@ -1,14 +1,13 @@
 /** The terminals and flows of a checked scenario, in numbers. */
 
-import type { ChannelSetup } from '../channel/channel.ts';
 import { sumOf } from '../kernel/sums.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
-import type { CallPattern } from '../traffic/calls.ts';
-import type { Traffic } from '../traffic/source.ts';
 import type { Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
+import type { ChannelSetup } from './channel.ts';
 import type { Delay } from './delay.ts';
 import type { Values } from './keys.ts';
 import type { RequesterSetup } from './requester.ts';
+import type { CallPattern, Traffic } from './traffic.ts';
 
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {

@@ -1,8 +1,8 @@
 /** The terminals' side of a run, as a protocol plugin sees it. */
 
-import type { Channel } from '../channel/channel.ts';
 import type { QueueTable } from '../terminal/queue/queue-table.ts';
 import type { Mode, Outbox } from './air-interface.ts';
+import type { Channel } from './channel.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** The IP bytes that a plan lets a flow send in its own grant, and in its terminal's other slots. @internal */

@@ -1,6 +1,6 @@
 /** Counts, for each flow, the frames in which it got less than it asked for, and why. It never changes the run. */
 
-import { OUTAGE } from '../channel/channel.ts';
+import { OUTAGE } from '../contracts/channel.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { standingBps } from '../contracts/setup.ts';

@@ -1,7 +1,6 @@
 /** The course of a run, in a bounded number of bins, for plots. It watches the run and never changes it. */
 
-import { OUTAGE } from '../channel/channel.ts';
-import type { ModeListener } from '../channel/channel-watch.ts';
+import { OUTAGE } from '../contracts/channel.ts';
 import type { Burst } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Setup } from '../contracts/scenario.ts';
@@ -91,7 +90,7 @@ export class Timeline {
   }
 
   /** These terminals, which share a channel, keep its present mode from frame `from` up to frame `to`. */
-  readonly noteMode: ModeListener = (sharing, from, to) => {
+  readonly noteMode = (sharing: readonly Terminal[], from: number, to: number): void => {
     const { frameNs, binNs } = this;
     const [{ channel, setup }] = sharing;
     const { modes } = this.link.groups[setup.group].layouts[0];

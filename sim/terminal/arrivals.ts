@@ -1,4 +1,4 @@
-import type { Source } from '../traffic/source.ts';
+import type { Source } from '../contracts/traffic.ts';
 
 /** How many packets are drawn from a source at a time. Their eight times fill one cache line. */
 const DRAWN_TOGETHER = 8;

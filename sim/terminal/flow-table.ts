@@ -7,10 +7,10 @@
 import type { DropCause, PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { FlowSetup, TerminalSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
+import type { Source } from '../contracts/traffic.ts';
 import { justBefore } from '../kernel/units.ts';
 import type { FlowTally } from '../statistics/tally.ts';
 import { TallyTable } from '../statistics/tally-table.ts';
-import type { Source } from '../traffic/source.ts';
 import type { World } from '../world.ts';
 import { Arrivals } from './arrivals.ts';
 import type { PacketQueue } from './queue/packet-queue.ts';

@@ -2,8 +2,10 @@ import type { Encapsulation } from '../contracts/air-interface.ts';
 import type { DropCause, PacketMoments } from '../contracts/events.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type * as contract from '../contracts/terminal.ts';
+import type { Source } from '../contracts/traffic.ts';
 import { FlowTally } from '../statistics/tally.ts';
-import type { Source } from '../traffic/source.ts';
+import type { TcpTally } from '../statistics/tcp-tally.ts';
+import { Connections } from '../transport/connections.ts';
 import type { World } from '../world.ts';
 import type { FlowSender } from './flow-sender.ts';
 import type { FlowTable } from './flow-table.ts';
@@ -60,6 +62,11 @@ export class Flow extends MacQueue implements contract.Flow {
     this.expiry = setup.dropLate ? new Expiry(this, world.kernel, mostWaitNs, () => this.dropHead('late')) : undefined;
     this.expiry?.arm();
     if (this.allowance || this.expiry || this.fill || setup.serviceClass.contends) sender.noteOwnRules(id);
+  }
+
+  /** The counts of its TCP, if it has any. */
+  get tcp(): TcpTally | undefined {
+    return this.source instanceof Connections ? this.source.tcp : undefined;
   }
 
   get nextArrivalNs(): number {

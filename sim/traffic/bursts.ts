@@ -1,9 +1,10 @@
 /** Sources that make objects, such as video frames or files, and send each as a train of packets. */
 
 import type { Reject } from '../contracts/keys.ts';
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { fixedStream, type Random } from '../kernel/random.ts';
 import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
-import { countSizes, MAX_PACKETS_PER_SECOND, type Source, type Traffic, tooFast, until } from './source.ts';
+import { countSizes, MAX_PACKETS_PER_SECOND, tooFast, until } from './source.ts';
 
 const SAMPLED_OBJECTS = 240;
 

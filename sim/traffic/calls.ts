@@ -1,28 +1,13 @@
 /** Traffic that comes and goes with calls. */
 
 import type { Keys } from '../contracts/keys.ts';
+import type { CallSource, Socket, Source, Traffic } from '../contracts/traffic.ts';
 import type { Random } from '../kernel/random.ts';
-import type { CallSource, Socket, Source, Traffic } from './source.ts';
 
 export const callKeys = {
   meanIdle: { type: 'time', required: true, about: 'The mean time from a call, or a refusal, to the next attempt.' },
   meanHold: { type: 'time', required: true, about: 'The mean length of a call.' },
 } as const satisfies Keys;
-
-/** When a flow is on a call. Idle times and holding times are both exponential. */
-export interface CallPattern {
-  /** Already scaled by the scenario's `load`. */
-  readonly meanIdleNs: number;
-  readonly meanHoldNs: number;
-  /** The `start` and `stop` of the flow's traffic. */
-  readonly startNs: number;
-  readonly stopNs: number;
-}
-
-/** The share of the time that a flow would be on a call if none were blocked: its offered traffic in erlangs. */
-export function onShare(calls: CallPattern | undefined): number {
-  return calls ? calls.meanHoldNs / (calls.meanHoldNs + calls.meanIdleNs) : 1;
-}
 
 /** Runs a source's clock during calls only, so each call goes on where the last one ended. */
 class PausedSource implements CallSource {

@@ -1,7 +1,8 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { formatTime } from '../kernel/format.ts';
 import { exponential, type Random } from '../kernel/random.ts';
-import { type Source, type Traffic, until } from './source.ts';
+import { until } from './source.ts';
 import { type Pace, readPace, syntheticKeys } from './synthetic.ts';
 
 const { size, interval, rate, ...activeKeys } = syntheticKeys;

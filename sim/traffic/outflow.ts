@@ -1,5 +1,5 @@
 import { Ring } from '../containers/ring.ts';
-import type { Socket, Source } from './source.ts';
+import type { Socket, Source } from '../contracts/traffic.ts';
 
 /** A source that makes packets in reaction to events, and holds them until the flow's queue pulls them. */
 export abstract class Outflow implements Source {

@@ -2,11 +2,12 @@
 
 import type { Values } from '../contracts/keys.ts';
 import { TrafficError } from '../contracts/plugin-errors.ts';
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { isStrayPromise, messageOf } from '../kernel/plugin-guard.ts';
 import { fixedStream, type Random } from '../kernel/random.ts';
 import { sum } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../kernel/units.ts';
-import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, type Source, type Traffic, until } from './source.ts';
+import { countSizes, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, until } from './source.ts';
 
 const SAMPLED_PACKETS = 5000;
 const SAMPLED_SOURCES = 20;

@@ -1,9 +1,9 @@
 /** The packets that a source would make if it had a link to itself. Estimates that are made before a run use them. */
 
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { Kernel } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
 import { bitsPerSecond } from '../kernel/units.ts';
-import type { Source, Traffic } from './source.ts';
 
 /** A link that sends packets one after another at `bps`. A packet and its acknowledgement each take `delayNs`. */
 export interface IdealLink {

@@ -1,6 +1,7 @@
 import type { Keys, ValuesOf } from '../contracts/keys.ts';
+import type { CallSource, Socket, Traffic } from '../contracts/traffic.ts';
 import { Outflow } from './outflow.ts';
-import { activeKeys, type CallSource, MAX_PACKETS_PER_SECOND, type Socket, type Traffic } from './source.ts';
+import { activeKeys, MAX_PACKETS_PER_SECOND } from './source.ts';
 import { syntheticKeys } from './synthetic.ts';
 
 const { required: _, ...size } = syntheticKeys.size;

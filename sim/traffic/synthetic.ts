@@ -1,15 +1,8 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { exponential, type Random } from '../kernel/random.ts';
 import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
-import {
-  activeKeys,
-  MAX_PACKET_BYTES,
-  MAX_PACKETS_PER_SECOND,
-  type Source,
-  type Traffic,
-  tooFast,
-  until,
-} from './source.ts';
+import { activeKeys, MAX_PACKET_BYTES, MAX_PACKETS_PER_SECOND, tooFast, until } from './source.ts';
 
 export const syntheticKeys = {
   size: { type: 'size', max: MAX_PACKET_BYTES, required: true, about: 'The size of each IP packet.' },

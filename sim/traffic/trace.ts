@@ -1,16 +1,8 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Source, Traffic } from '../contracts/traffic.ts';
 import { sum } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_S } from '../kernel/units.ts';
-import {
-  activeKeys,
-  countSizes,
-  MAX_PACKETS_PER_SECOND,
-  mtuKey,
-  type Source,
-  type Traffic,
-  tooFast,
-  until,
-} from './source.ts';
+import { activeKeys, countSizes, MAX_PACKETS_PER_SECOND, mtuKey, tooFast, until } from './source.ts';
 
 /** Has at least one record. Times count from the file's first record and never decrease. Sizes are above zero. */
 export interface Trace {

@@ -1,11 +1,12 @@
 /** Web browsing and file transfers, with the figures of the 3GPP and 3GPP2 evaluation methods (R1-070674). */
 
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Traffic } from '../contracts/traffic.ts';
 import { exponential, type Random } from '../kernel/random.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
 import { createBursts, type Workload, wholeBytes } from './bursts.ts';
 import { Lognormal } from './lognormal.ts';
-import { activeKeys, mtuKey, type Traffic } from './source.ts';
+import { activeKeys, mtuKey } from './source.ts';
 
 const MAIN_OBJECT = new Lognormal(8.37, 1.37, 100, 2e6);
 const EMBEDDED_OBJECT = new Lognormal(6.17, 2.36, 50, 2e6);

@@ -1,11 +1,12 @@
 /** Frames at a steady pace, in a repeating group of pictures, with lognormal sizes (Krunz and Hughes 1995). */
 
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Traffic } from '../contracts/traffic.ts';
 import { mean } from '../kernel/sums.ts';
 import { bytesIn, NS_PER_S } from '../kernel/units.ts';
 import { createBursts, type Workload, wholeBytes } from './bursts.ts';
 import { Lognormal } from './lognormal.ts';
-import { activeKeys, mtuKey, type Traffic } from './source.ts';
+import { activeKeys, mtuKey } from './source.ts';
 
 /** Rounding to whole bytes would raise the rate of frames much smaller than this. */
 const LEAST_MEAN_BYTES = 10;

@@ -1,7 +1,8 @@
 import type { Keys, Reject, ValuesOf } from '../contracts/keys.ts';
+import type { Traffic } from '../contracts/traffic.ts';
 import { bytesIn, NS_PER_MS } from '../kernel/units.ts';
 import { createOnOff, onOffKeys } from './on-off.ts';
-import { activeKeys, type Traffic } from './source.ts';
+import { activeKeys } from './source.ts';
 import { createSynthetic } from './synthetic.ts';
 
 /** RTP, UDP and IPv4. */

@@ -4,13 +4,14 @@
  */
 
 import { Ring } from '../containers/ring.ts';
+import type { CallSource, Socket } from '../contracts/traffic.ts';
 import type { Random } from '../kernel/random.ts';
 import { justAfter } from '../kernel/units.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import { TcpTally } from '../statistics/tcp-tally.ts';
 import type { Objects } from '../traffic/bursts.ts';
 import { Outflow } from '../traffic/outflow.ts';
-import { type CallSource, forwardArrivalNs, type Socket } from '../traffic/source.ts';
+import { forwardArrivalNs } from '../traffic/source.ts';
 import { cubic, newReno } from './congestion.ts';
 import { HEADER_BYTES, type TcpValues } from './keys.ts';
 import { SplitProxy } from './proxy.ts';

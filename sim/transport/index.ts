@@ -1,10 +1,11 @@
 import type { Reject } from '../contracts/keys.ts';
+import type { Traffic } from '../contracts/traffic.ts';
 import { formatSize } from '../kernel/format.ts';
 import { exponential, type Random } from '../kernel/random.ts';
 import { sum } from '../kernel/sums.ts';
 import { type Objects, sampleObjects, wholeBytes } from '../traffic/bursts.ts';
 import { Lognormal } from '../traffic/lognormal.ts';
-import { countSizes, type Traffic } from '../traffic/source.ts';
+import { countSizes } from '../traffic/source.ts';
 import { drawPage } from '../traffic/transfers.ts';
 import { Connections } from './connections.ts';
 import { HEADER_BYTES, type TcpValues } from './keys.ts';

@@ -4,7 +4,8 @@
  */
 
 import { Ring } from '../containers/ring.ts';
-import { forwardArrivalNs, MAX_PACKETS_PER_SECOND, type Socket } from '../traffic/source.ts';
+import type { Socket } from '../contracts/traffic.ts';
+import { forwardArrivalNs, MAX_PACKETS_PER_SECOND } from '../traffic/source.ts';
 import { HEADER_BYTES } from './keys.ts';
 import { RoundTrip } from './round-trip.ts';
 import { Timer } from './timer.ts';

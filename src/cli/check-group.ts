@@ -11,6 +11,7 @@ import {
   poolsOf,
   type TerminalSetup,
 } from '../../sim/contracts/setup.ts';
+import { onShare } from '../../sim/contracts/traffic.ts';
 import { reservationBudget } from '../../sim/controller/reservations/admission.ts';
 import {
   formatCount,
@@ -23,7 +24,6 @@ import {
 } from '../../sim/kernel/format.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
-import { onShare } from '../../sim/traffic/calls.ts';
 import type { CallRoom } from '../scenario/calls.ts';
 import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps, sizesOf } from '../scenario/capacity.ts';
 import { alignColumns } from './output.ts';

@@ -3,10 +3,10 @@
 import type { Encapsulation, Layout, Mode, Outbox } from '../../sim/contracts/air-interface.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
+import { onShare } from '../../sim/contracts/traffic.ts';
 import { GOLDEN_RATIO } from '../../sim/kernel/golden-ratio.ts';
 import { sum, sumOf } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond } from '../../sim/kernel/units.ts';
-import { onShare } from '../../sim/traffic/calls.ts';
 
 /** How often each packet size occurs. */
 interface Sizes extends ReadonlyMap<number, number> {

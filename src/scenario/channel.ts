@@ -1,10 +1,11 @@
 /** Reads a terminal's `channel`: its clear-sky SNR, attenuation, multipath fading and burst errors. */
 
-import { type ChannelSetup, clearSky, type Series } from '../../sim/channel/channel.ts';
-import { DEFAULT_DB_PER_DECADE, type ErrorCurve, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
+import { clearSky } from '../../sim/channel/channel.ts';
+import { DEFAULT_DB_PER_DECADE, THRESHOLD_ERROR_RATE } from '../../sim/channel/error-curve.ts';
 import { multipathSeries } from '../../sim/channel/multipath.ts';
 import { interpolate, type Points } from '../../sim/channel/points.ts';
 import { rainSeries } from '../../sim/channel/rain.ts';
+import type { ChannelSetup, ErrorCurve, Series } from '../../sim/contracts/channel.ts';
 import type { Keys } from '../../sim/contracts/keys.ts';
 import { extentOf } from '../extent.ts';
 import { channelFileKeys } from '../files/keys.ts';

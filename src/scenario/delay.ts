@@ -1,9 +1,9 @@
 /** Reads `propagation` and `orbit`, which both a link and its terminals may have. */
 
-import type { ChannelSetup } from '../../sim/channel/channel.ts';
 import { MAX_DELAY_NS, type orbitKey } from '../../sim/channel/delay-keys.ts';
 import { type DelayPoints, fixedDelay, seriesDelay } from '../../sim/channel/delay-series.ts';
 import { orbitDelay, passNs } from '../../sim/channel/orbit.ts';
+import type { ChannelSetup } from '../../sim/contracts/channel.ts';
 import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
 import { formatTime } from '../../sim/kernel/format.ts';

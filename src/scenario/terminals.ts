@@ -1,9 +1,10 @@
 /** Reads the entries of `terminals`. */
 
 import { protocols } from '../../protocols/index.ts';
-import { type ChannelSetup, chooseMode, OUTAGE } from '../../sim/channel/channel.ts';
+import { chooseMode } from '../../sim/channel/channel.ts';
 import { groupByEach } from '../../sim/containers/group-by.ts';
 import type { Mode } from '../../sim/contracts/air-interface.ts';
+import { type ChannelSetup, OUTAGE } from '../../sim/contracts/channel.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { PoolSetup } from '../../sim/contracts/setup.ts';
 import { formatCount, listOf } from '../../sim/kernel/format.ts';

@@ -1,10 +1,11 @@
 /** The built-in traffic types, and the reading of a flow's `traffic`. */
 
 import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
+import type { Traffic } from '../../sim/contracts/traffic.ts';
 import { createOnOff, onOffKeys } from '../../sim/traffic/on-off.ts';
 import { createPluginTraffic, type TrafficFactory } from '../../sim/traffic/plugin.ts';
 import { createSaturating, saturatingKeys } from '../../sim/traffic/saturating.ts';
-import { activeKeys, type Traffic } from '../../sim/traffic/source.ts';
+import { activeKeys } from '../../sim/traffic/source.ts';
 import { createSynthetic, syntheticKeys } from '../../sim/traffic/synthetic.ts';
 import { createPlayback, playbackKeys } from '../../sim/traffic/trace.ts';
 import { createFiles, createWeb, filesKeys, webKeys } from '../../sim/traffic/transfers.ts';

@@ -1,6 +1,6 @@
 /** A terminal's side of random access: what it has to send, and what it does when a burst is lost. */
 
-import { OUTAGE } from '../../../sim/channel/channel.ts';
+import { OUTAGE } from '../../../sim/contracts/channel.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Random } from '../../../sim/kernel/random.ts';

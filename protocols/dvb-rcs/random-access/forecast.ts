@@ -3,10 +3,10 @@
 import type { Mode } from '../../../sim/contracts/air-interface.ts';
 import type { Forecast, Link } from '../../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { onShare } from '../../../sim/contracts/traffic.ts';
 import { formatCount, formatRate, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../../sim/kernel/units.ts';
-import { onShare } from '../../../sim/traffic/calls.ts';
 import type { Group } from '../design.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { findPeak } from './peak.ts';

@@ -2,10 +2,10 @@
 
 import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
+import { onShare } from '../../../sim/contracts/traffic.ts';
 import { fixedStream } from '../../../sim/kernel/random.ts';
 import { sum } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
-import { onShare } from '../../../sim/traffic/calls.ts';
 import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
 import { contends, pollIntervalNs, UGS } from '../classes.ts';
 import { modes } from '../ofdm.ts';

@@ -1,6 +1,6 @@
-import { OUTAGE } from '../../channel/channel.ts';
 import { IdSet } from '../../containers/id-set.ts';
 import type { Mode } from '../../contracts/air-interface.ts';
+import { OUTAGE } from '../../contracts/channel.ts';
 import type { Need, Repayment } from '../../contracts/controller.ts';
 import { longestLatencyNs } from '../../contracts/protocol.ts';
 import type { Demand } from '../../contracts/scheduler.ts';

@@ -1,11 +1,11 @@
 /** The terminal's end of a flow's calls. It works by events alone, so an idle caller costs nothing in a frame. */
 
-import { OUTAGE } from '../../channel/channel.ts';
+import { OUTAGE } from '../../contracts/channel.ts';
 import { longestLatencyNs } from '../../contracts/protocol.ts';
+import type { CallSource } from '../../contracts/traffic.ts';
+import { type CallPattern, onShare } from '../../contracts/traffic.ts';
 import { exponential, type Random } from '../../kernel/random.ts';
 import type { Flow } from '../../terminal/flow.ts';
-import { type CallPattern, onShare } from '../../traffic/calls.ts';
-import type { CallSource } from '../../traffic/source.ts';
 import type { World } from '../../world.ts';
 
 type CallMessage = 'setup' | 'release';

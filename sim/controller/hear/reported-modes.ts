@@ -1,5 +1,5 @@
-import { OUTAGE } from '../../channel/channel.ts';
 import type { Layout, Mode } from '../../contracts/air-interface.ts';
+import { OUTAGE } from '../../contracts/channel.ts';
 import type { Link } from '../../contracts/protocol.ts';
 import { nominalMode, slotCostVia } from '../../contracts/setup.ts';
 import { HUB, type Topology } from './topology.ts';

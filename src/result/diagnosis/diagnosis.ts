@@ -1,6 +1,6 @@
 /** Finds what went wrong for each flow (a symptom), and the likeliest reason. warnings.ts puts the findings into words. */
 
-import { OUTAGE } from '../../../sim/channel/channel.ts';
+import { OUTAGE } from '../../../sim/contracts/channel.ts';
 import type { Link } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../../sim/simulation.ts';
@@ -65,7 +65,7 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
     if (!flow.source.keepsQueueFull && (longWait || keepsGrowing(flow, outcome))) return 'growing';
   }
   if (tally.delivered > 0) return undefined;
-  if (tally.offered === 0) return flow.source.tcp && tally.receivedBytes > 0 ? undefined : 'silent';
+  if (tally.offered === 0) return flow.tcp && tally.receivedBytes > 0 ? undefined : 'silent';
   return 'starved';
 }
 
@@ -126,7 +126,7 @@ export function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
     findings.push({ flow, symptom: 'blockTooLarge' });
   if (drops.late > 0) findings.push({ flow, symptom: 'expired' });
   const { startNs, endNs } = outcome.window;
-  if (endNs - (flow.source.tcp?.unfinishedSinceNs ?? Infinity) > (endNs - startNs) / 4)
+  if (endNs - (flow.tcp?.unfinishedSinceNs ?? Infinity) > (endNs - startNs) / 4)
     findings.push({ flow, symptom: 'unfinished' });
   return findings;
 }

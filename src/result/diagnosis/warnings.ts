@@ -61,7 +61,7 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
     case 'growing':
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
     case 'standing':
-      return `its ${flows[0].source.tcp ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
+      return `its ${flows[0].tcp ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
     case 'faded': {
       const lost = `${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets`;
       const [{ setup, terminal }] = flows;

@@ -1,8 +1,8 @@
 /** The E-model of ITU-T G.107, with its default values for all but the delay, the codec and the loss. */
 
+import type { Call } from '../../../sim/contracts/traffic.ts';
 import { mean } from '../../../sim/kernel/sums.ts';
 import { delayPercentilesMs, type FlowTally } from '../../../sim/statistics/tally.ts';
-import type { Call } from '../../../sim/traffic/source.ts';
 import { extentOf } from '../../extent.ts';
 
 /** Ro, the basic signal-to-noise ratio. */

@@ -31,7 +31,7 @@ export function createMetricsOf(outcome: Outcome, link: Link): MetricsOf {
     const connections: TcpTally[] = [];
     const calls: VoiceMetrics[] = [];
     const stuck = { packets: 0, transfers: 0 };
-    const tallies = flows.map(({ id, source: { tcp }, tally }) => {
+    const tallies = flows.map(({ id, tcp, tally }) => {
       const score = scores[id];
       if (score) calls.push(score);
       if (tcp) connections.push(tcp);

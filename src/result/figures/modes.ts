@@ -1,7 +1,7 @@
 /** How a terminal's time was divided among the modes (MODCODs or burst profiles). */
 
-import { OUTAGE } from '../../../sim/channel/channel.ts';
 import type { Layout } from '../../../sim/contracts/air-interface.ts';
+import { OUTAGE } from '../../../sim/contracts/channel.ts';
 import type { Link } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
