@@ -8,8 +8,6 @@ import type { Window } from './kernel/kernel.ts';
 import { Kernel } from './kernel/kernel.ts';
 import { createStreams } from './kernel/random.ts';
 import { justBefore } from './kernel/units.ts';
-import { InFlight } from './receive/in-flight.ts';
-import { Receiver } from './receive/receiver.ts';
 import { BatchMeter } from './statistics/batches.ts';
 import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
@@ -19,9 +17,7 @@ import { MomentTracker } from './statistics/packet-moments.ts';
 import { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 import { createTerminals, type Terminals } from './terminal/create-terminals.ts';
-import type { Flow } from './terminal/flow.ts';
-import { Transmitters } from './terminal/send/transmitters.ts';
-import type { Terminal } from './terminal/terminal.ts';
+import type { Flow, Terminal } from './terminal/views.ts';
 import type { World } from './world.ts';
 
 /** How many times in a run every queue is sampled, to find the queues that keep growing. */
@@ -54,20 +50,16 @@ export interface Watchers {
   readonly explain?: boolean;
 }
 
-function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Watchers, receive: () => void): World {
+function createWorld(setup: Setup, { emitter, timeline, intervals, explain }: Watchers): World {
   const kernel = new Kernel();
   const window = { startNs: setup.warmupNs, endNs: setup.durationNs };
-  const terminals = setup.terminals.reduce((count, { names }) => count + names.length, 0);
   const flows = setup.terminals.reduce((count, { names, flows }) => count + names.length * flows.length, 0);
-  const transmitters = new Transmitters(terminals, kernel);
   return {
     kernel,
     link: setup.link,
     window,
     streams: createStreams(setup.seed, setup.replication),
-    transmitters,
     channels: new ChannelWatch(kernel, setup.link, window),
-    inFlight: new InFlight(kernel, transmitters, receive),
     shortages: new ShortageMeter(flows),
     journal: emitter.eventNames().some((name) => name !== 'progress') ? new Journal(emitter) : undefined,
     timeline,
@@ -86,7 +78,6 @@ export class Simulation {
   private readonly world: World;
   private readonly emitter: Emitter;
   private readonly terminals: Terminals;
-  private readonly receiver: Receiver;
   private readonly batches: BatchMeter;
   private readonly scheduler: SchedulerHost;
   private readonly cycle: FrameCycle;
@@ -95,22 +86,21 @@ export class Simulation {
   private readonly queueSamples: Float64Array;
 
   constructor(setup: Setup, watchers: Watchers) {
-    const receive = (): void => this.cycle.receive();
-    const world = createWorld(setup, watchers, receive);
-    const { kernel, link, window, streams, journal, transmitters } = world;
+    const world = createWorld(setup, watchers);
+    const { kernel, link, window, streams, journal } = world;
     this.terminals = createTerminals(setup.terminals, world);
-    const { terminals, flows, table: flowTable } = this.terminals;
+    const { terminals, flows, flowTable, transmitters, ledger, queues, receiver } = this.terminals;
+    const { receive } = receiver;
     this.world = world;
     this.emitter = watchers.emitter;
     this.queueSamples = new Float64Array(flows.length * QUEUE_SAMPLES);
     if (watchers.explain) world.moments?.follow(flows);
     world.shortages.watch(flows, kernel, link);
-    this.batches = new BatchMeter(flows, flowTable.tallies, kernel, receive);
-    this.receiver = new Receiver(world, this.terminals);
+    this.batches = new BatchMeter(flows, ledger.tallies, kernel, receive);
     world.channels.start(terminals, world.timeline?.noteMode);
     this.scheduler = new SchedulerHost(setup.scheduler, streams('scheduler'));
-    this.cycle = new FrameCycle(world, this.terminals, this.receiver, this.scheduler, setup.oracle);
-    this.meter = new LinkMeter(world);
+    this.cycle = new FrameCycle(world, this.terminals, this.scheduler, setup.oracle);
+    this.meter = new LinkMeter(world, terminals, transmitters.bursts.burstLost);
     const host = {
       link,
       kernel,
@@ -126,6 +116,7 @@ export class Simulation {
     this.report = this.guard(() => link.start(host));
 
     world.timeline?.watch(kernel, terminals, flowTable);
+    for (const { id } of flows) if (world.moments?.follows(id)) queues.keepTags(id);
     if (!journal) return;
     // Packets are queued and received lazily, so both are brought up to date before the listeners get a frame's events.
     kernel.everyFrame(link.frameNs, 0, () => {
@@ -155,7 +146,7 @@ export class Simulation {
   readInterval(): FlowInterval[] {
     const { intervals, journal } = this.world;
     return this.guard(() => {
-      this.cycle.receive();
+      this.terminals.receiver.receive();
       const rows = intervals?.read(this.terminals.flows, this.nowNs) ?? [];
       journal?.flush(justBefore(this.nowNs));
       return rows;
@@ -165,12 +156,12 @@ export class Simulation {
   /** Runs what is left. */
   finish(): Outcome {
     const { window, journal, shortages, delayParts } = this.world;
-    const { receiver, batches, scheduler, meter, queueSamples } = this;
-    const { terminals, flows } = this.terminals;
+    const { batches, scheduler, meter, queueSamples } = this;
+    const { terminals, flows, queues, receiver } = this.terminals;
     this.advanceTo(window.endNs);
     const protocolReport = this.guard(() => {
       this.cycle.giveFeedback();
-      for (const flow of flows) flow.finish();
+      queues.finish();
       receiver.finish();
       journal?.flush(window.endNs);
       return this.report();
@@ -191,12 +182,12 @@ export class Simulation {
 
   private endStep(): void {
     const sample = (this.nextStep * QUEUE_SAMPLES) / PROGRESS_STEPS - 1;
-    this.cycle.receive();
+    this.terminals.receiver.receive();
     if (Number.isInteger(sample)) {
-      const { flows, table } = this.terminals;
+      const { flows, flowTable } = this.terminals;
       for (let id = 0; id < flows.length; id++) {
-        table.catchUp(id);
-        this.queueSamples[id * QUEUE_SAMPLES + sample] = table.queues.bytes[id];
+        flowTable.catchUp(id);
+        this.queueSamples[id * QUEUE_SAMPLES + sample] = flowTable.queuedBytes[id];
       }
     }
     this.emitter.emit('progress', { timeNs: this.world.kernel.nowNs, durationNs: this.world.window.endNs });

@@ -2,14 +2,12 @@ import type { ChannelWatch } from './channel/channel-watch.ts';
 import type { Link } from './contracts/protocol.ts';
 import type { Kernel, Window } from './kernel/kernel.ts';
 import type { Streams } from './kernel/random.ts';
-import type { InFlight } from './receive/in-flight.ts';
 import type { DelayPartsMeter } from './statistics/delay-parts.ts';
 import type { IntervalMeter } from './statistics/intervals.ts';
 import type { Journal } from './statistics/journal.ts';
 import type { MomentTracker } from './statistics/packet-moments.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
-import type { Transmitters } from './terminal/send/transmitters.ts';
 
 /** What the parts of one run share. */
 export interface World {
@@ -17,9 +15,7 @@ export interface World {
   readonly link: Link;
   readonly window: Window;
   readonly streams: Streams;
-  readonly transmitters: Transmitters;
   readonly channels: ChannelWatch;
-  readonly inFlight: InFlight;
   readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;

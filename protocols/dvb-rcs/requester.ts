@@ -109,8 +109,10 @@ export class Requester {
 
   /** For a flow that is awake: when it may next have something to ask, if it has no grant meanwhile. */
   private readonly nextRequestNs = (id: number): number => {
-    const { queues, requestedBytes, nextArrivalNs } = this.host.flowTable;
-    const onlyWaits = this.asksForQueue[id] && queues.length[id] > 0 && queues.backlogBytes(id) <= requestedBytes[id];
+    const { flowTable } = this.host;
+    const { queuedPackets, requestedBytes, nextArrivalNs } = flowTable;
+    const onlyWaits =
+      this.asksForQueue[id] && queuedPackets[id] > 0 && flowTable.backlogBytes(id) <= requestedBytes[id];
     return onlyWaits ? Math.min(nextArrivalNs[id], this.nextAbsoluteNs[id]) : -Infinity;
   };
 
@@ -120,15 +122,15 @@ export class Requester {
    */
   private readonly attend = (flow: Flow, id: number): boolean => {
     const { kernel, flowTable } = this.host;
-    const { queues, requestedBytes } = flowTable;
+    const { queuedPackets, requestedBytes } = flowTable;
     if (this.firstRequests?.waitedNs(flow.terminal)) return true;
     const sinceFrames = this.framesSinceLastTurn(id);
     const mayAsk = sinceFrames > 0 && this.arrivesNs !== undefined;
     if (this.asksForQueue[id]) {
-      const backlogBytes = queues.backlogBytes(id);
+      const backlogBytes = flowTable.backlogBytes(id);
       const hasNews = backlogBytes > requestedBytes[id] || kernel.nowNs >= this.nextAbsoluteNs[id];
       if (mayAsk && backlogBytes > 0 && hasNews) this.askForVolume(id, Math.max(requestedBytes[id], backlogBytes));
-      return queues.length[id] > 0;
+      return queuedPackets[id] > 0;
     }
     if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
     if (mayAsk && this.volumes.update(flow) > 0) {

@@ -292,12 +292,17 @@ export class ReturnLink {
 
   /** `carrier` counts within the carrier group. */
   protected readonly sendBurst = (grant: Grant, slot: Timeslot, carrier: number): void => {
-    const { controller, meter, transmitters } = this.host;
-    const { mode } = grant;
+    const { meter, transmitters } = this.host;
+    const { mode, flowId, terminalId } = grant;
     this.randomAccess?.firstRequests?.noteSlot(grant.flow.terminal);
-    const usedBytes = this.hasPlan(grant, slot.frame) ? controller.transmit(grant, 1, slot.receivedNs) : 0;
+    let usedBytes = 0;
+    if (this.hasPlan(grant, slot.frame)) {
+      transmitters.beginBurst(terminalId, mode, slot.receivedNs, grant);
+      if (!grant.free) usedBytes = transmitters.send(flowId, mode.roomBytes);
+      usedBytes += transmitters.lend(terminalId, mode.roomBytes - usedBytes);
+    }
     if (!meter.showsBursts) {
-      meter.countSlots(slot.group, 1, mode, usedBytes, transmitters.burstLost[grant.terminalId] === 1);
+      meter.countSlots(terminalId, 1, mode, usedBytes);
       return;
     }
     meter.countBurst({

@@ -17,10 +17,10 @@ export class Alarms {
     this.earliestByBlockNs = new Float64Array(Math.ceil(bound / BLOCK_IDS)).fill(Infinity);
   }
 
-  /** The id must have no alarm yet. */
+  /** If the id has an earlier alarm, that one stands. */
   set(id: number, timeNs: number): void {
     const block = Math.floor(id / BLOCK_IDS);
-    this.timesNs[id] = timeNs;
+    if (timeNs < this.timesNs[id]) this.timesNs[id] = timeNs;
     if (timeNs < this.earliestByBlockNs[block]) this.earliestByBlockNs[block] = timeNs;
     if (timeNs < this.earliestNs) this.earliestNs = timeNs;
   }

@@ -3,7 +3,7 @@
 import type { Layout, Mode } from './air-interface.ts';
 import type { RequestKind } from './events.ts';
 import type { Frame } from './scheduler.ts';
-import type { Flow, FlowAllowance, Terminal } from './terminal.ts';
+import type { Flow, FlowAllowance, HeldBurst, Terminal } from './terminal.ts';
 
 /** What the controller has charged for a grant, and will correct once its bursts have arrived. @internal */
 export interface GrantCharge {
@@ -99,8 +99,6 @@ export interface Controller {
   requestById(flowId: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. @internal */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
-  /** These IP bytes of the flow's have arrived without a grant. The caps over it leave that much less to others. @internal */
-  chargeCaps(flow: Flow, bytes: number): void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
   use(grant: Grant): void;
   /** A grant's time has come, and its terminal never had the plan. The controller sees the silence at `noticedNs`. */
@@ -141,8 +139,20 @@ export interface Controller {
    * put it in an earlier frame. @internal
    */
   closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void;
-  /** Starts a burst in that many of a grant's slots, fills it, and returns the bytes used. @internal */
-  transmit(grant: Grant, slots: number, receivedNs: number): number;
+}
+
+/** Sends bursts, by the ids of terminals and flows. `Terminal` and `Flow` have the same methods for one, and describe them. @internal */
+export interface Transmitters {
+  reaches(terminal: number, mode: Mode): boolean;
+  /** `grant` tells `--explain` which plan the burst follows, where a terminal has taken up grants of several. */
+  beginBurst(terminal: number, mode: Mode, receivedNs: number, grant?: Grant): void;
+  send(flow: number, roomBytes: number, subheaderBytes?: number, whole?: boolean): number;
+  lend(terminal: number, roomBytes: number, whole?: boolean): number;
+  /**
+   * Fills a burst that nobody has granted, from the terminal's flows whose class `contends`. Their caps and the terminal's
+   * may save up `savingNs` of their rates for it. Undefined if there is nothing that they may send.
+   */
+  contend(terminal: number, roomBytes: number, receivedNs: number, savingNs: number): HeldBurst | undefined;
 }
 
 /** A terminal's turn on the air. */
@@ -174,7 +184,7 @@ export interface LinkMeter {
   /** Whether anything is shown each burst of the frame on the air. If not, `countSlots` will do for `countBurst`. @internal */
   get showsBursts(): boolean;
   /** @internal */
-  countSlots(group: number, slots: number, mode: Mode, usedBytes: number, burstLost: boolean): void;
+  countSlots(terminalId: number, slots: number, mode: Mode, usedBytes: number): void;
   /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. @internal */
   countCopy(burst: Burst, frame: number): void;
 }

@@ -2,9 +2,8 @@
 
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
-import type { Transmitters } from '../terminal/send/transmitters.ts';
 import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
-import type { Controller, LinkMeter } from './controller.ts';
+import type { Controller, LinkMeter, Transmitters } from './controller.ts';
 import type { TerminalTiming } from './delay.ts';
 import type { Keys, Reject, Values } from './keys.ts';
 import type { ArqSetup, TerminalSetup } from './setup.ts';

@@ -7,7 +7,7 @@ import type { ChannelSetup } from './channel.ts';
 import type { Delay } from './delay.ts';
 import type { Values } from './keys.ts';
 import type { RequesterSetup } from './requester.ts';
-import type { CallPattern, Traffic } from './traffic.ts';
+import type { CallPattern, Traffic, TrafficProfile } from './traffic.ts';
 
 /** A flow's packet sizes, by which its IP rates become link rates. */
 export interface PacketProfile {
@@ -34,6 +34,12 @@ export interface ArqSetup {
   readonly encapsulation: Encapsulation;
 }
 
+/** Traffic that a flow carries. A lone stream has its flow's name. @internal */
+export interface StreamSetup {
+  readonly name: string;
+  readonly traffic: Traffic;
+}
+
 export interface FlowSetup {
   readonly name: string;
   readonly serviceClass: ServiceClass;
@@ -51,8 +57,10 @@ export interface FlowSetup {
   readonly minBps: number;
   /** Infinity when there is none. */
   readonly maxBps: number;
-  /** With `calls`, the traffic during a call. @internal */
-  readonly traffic: Traffic;
+  /** What its streams offer together. With `calls`, that is during a call. @internal */
+  readonly traffic: TrafficProfile;
+  /** One or more. @internal */
+  readonly streams: readonly StreamSetup[];
   /** Present if its traffic and its reservation come and go. @internal */
   readonly calls?: CallPattern;
   /** Without it, the flow uses its class's default. @internal */
@@ -99,7 +107,8 @@ export interface RelaySetup {
   readonly setup: TerminalSetup;
 }
 
-export function profilePackets(traffic: Traffic, encapsulation: Encapsulation, whole = false): PacketProfile {
+/** @internal */
+export function profilePackets(traffic: TrafficProfile, encapsulation: Encapsulation, whole = false): PacketProfile {
   let packets = 0;
   let bytes = 0;
   let costBytes = 0;

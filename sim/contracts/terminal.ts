@@ -1,8 +1,8 @@
 /** The terminals' side of a run, as a protocol plugin sees it. */
 
-import type { QueueTable } from '../terminal/queue/queue-table.ts';
 import type { Mode, Outbox } from './air-interface.ts';
 import type { Channel } from './channel.ts';
+import type { DropCause } from './events.ts';
 import type { FlowSetup, TerminalSetup } from './setup.ts';
 
 /** The IP bytes that a plan lets a flow send in its own grant, and in its terminal's other slots. @internal */
@@ -26,15 +26,38 @@ export interface PacketQueue {
   bytesAt(index: number): number;
 }
 
-/** The numbers of all the flows, by id, for a loop over many of them. `Flow` shows the same for one. @internal */
+/** The numbers of all the flows, by id, for a loop over thousands. `Flow` shows the same for one, and describes them. @internal */
 export interface FlowTable {
-  readonly queues: QueueTable;
   readonly terminalOf: Int32Array;
-  /** By terminal, and one more. A terminal's flows run from its own entry up to the next terminal's. */
+  /** By terminal, and one more. A terminal's flows run from its own entry up to the next terminal's. @internal */
   readonly firstFlowOf: Int32Array;
+  readonly queuedPackets: Int32Array;
+  /** In IP bytes. @internal */
+  readonly queuedBytes: Float64Array;
   readonly nextArrivalNs: Float64Array;
   readonly requestedBytes: Float64Array;
+  backlogBytes(id: number): number;
   catchUp(id: number): void;
+  /** Has `listener` called whenever `nextArrivalNs` may have come forward. @internal */
+  onWake(id: number, listener: () => void): void;
+}
+
+/** What a random-access burst carries. Its packets wait until the link calls `receive` or `lose`, however often it is tried. @internal */
+export interface HeldBurst {
+  readonly usedBytes: number;
+  /** Whether `dropLate` would drop all its packets, if it were received at this time. */
+  isTooLate(receivedNs: number): boolean;
+  /** The hub has decoded it now, from a copy that began at `sentNs`. */
+  receive(sentNs: number): void;
+  lose(cause: DropCause): void;
+}
+
+/** What a terminal knows of a flow's ARQ. @internal */
+export interface ArqState {
+  /** It has sent blocks that it may yet have to send again. */
+  readonly awaitsFeedback: boolean;
+  /** When feedback last told it of a lost burst, or -Infinity. */
+  readonly lossKnownNs: number;
 }
 
 /** A queue that feeds a terminal's bursts: a flow's own, or one of packets that the terminal relays. */
@@ -48,31 +71,25 @@ export interface MacQueue extends Outbox {
   sendRest(): void;
 }
 
-/** The terminal's end of a flow: a traffic source and its queue. */
+/** The terminal's end of a flow: its streams of traffic and their queue. */
 export interface Flow extends MacQueue {
   readonly id: number;
   readonly setup: FlowSetup;
   /** How events name it. @internal */
   readonly label: { readonly terminal: string; readonly flow: string; readonly class: string };
-  /** Link bytes that the source has made so far, dropped packets included. */
+  /** Link bytes that its streams have made so far, dropped packets included. */
   arrivedBytes: number;
   /** Link bytes that the terminal has asked for and not yet been granted; or the grant size that it last asked for. */
   requestedBytes: number;
   /** With fragmentation off or ARQ: the room in its grants in the measured time, and what it left of that with packets waiting. @internal */
   readonly fill: { roomBytes: number; unfilledBytes: number } | undefined;
-  /** When the source makes its next packet; Infinity if none is in sight. */
+  /** When its next packet is made; Infinity if none is in sight. */
   get nextArrivalNs(): number;
-  /** Under ARQ: it has sent blocks that it may yet have to send again. @internal */
-  get awaitsFeedback(): boolean;
-  /** Under ARQ: when feedback last told it of a lost burst. Otherwise -Infinity. @internal */
-  get lossKnownNs(): number;
-  /** Only under ARQ, which delivers a packet when its turn comes and not with its burst. @internal */
-  onDelivery?(noteDelivery: (delayNs: number, nowNs: number) => void): void;
-  /** Has `wake` called once, when the source next has a packet in sight. @internal */
-  onWake(wake: (flow: Flow) => void): void;
-  /** @internal */
-  allow(allowance: FlowAllowance): void;
-  /** Queues the packets that the source has made up to now. */
+  /** Present under ARQ. @internal */
+  readonly arq: ArqState | undefined;
+  /** What has become of its packets in the measured time. @internal */
+  readonly tally: { readonly offered: number; readonly drops: Readonly<Record<DropCause, number>> };
+  /** Queues the packets that its streams have made up to now. */
   catchUp(): void;
   /** Fills up to `roomBytes` of the terminal's burst, with `whole` packets only if asked. Returns the bytes used. */
   send(roomBytes: number, subheaderBytes?: number, whole?: boolean): number;

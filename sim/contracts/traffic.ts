@@ -2,8 +2,9 @@
 
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
+import type { Packet } from './packet.ts';
 
-/** A flow's packets, one at a time. The queue pulls them, so a packet costs no event. @internal */
+/** A stream's packets, one at a time. The queue pulls them, so a packet costs no event. @internal */
 export interface Source {
   /** When the next packet is made. Infinity if the source has stopped, or is waiting for something to happen. */
   readonly nextNs: number;
@@ -13,8 +14,10 @@ export interface Source {
   readonly canBeDrawnAhead?: boolean;
   /** For a source that reacts to the link, such as TCP: one of its packets has left the queue. */
   dequeued?(): void;
-  /** For such a source too: one of its packets has reached the far end. */
-  delivered?(createdNs: number, receivedNs: number): void;
+  /** One of its packets has reached the far end. Packets are numbered from 0 as they are made, and may come in any order. */
+  delivered?(packet: Readonly<Packet>, receivedNs: number): void;
+  /** One of its packets has been dropped. A real sender would not know, so this is for the source's own bookkeeping. */
+  lost?(packet: Readonly<Packet>): void;
   /** The source replaces each packet that leaves, so its queue is always full and never grows. */
   readonly keepsQueueFull?: boolean;
 }
@@ -38,8 +41,8 @@ export interface Socket {
   readonly forwardDelayNs: number;
   /** Present if the delay varies: when a message that is ready at `readyNs` arrives. Messages stay in order. */
   readonly forwardArrivalNs?: (readyNs: number) => number;
-  /** Opens another random stream of the flow's own. */
-  stream(purpose: string): Random;
+  /** Opens another random stream of the source's own. */
+  random(purpose: string): Random;
   /** Tells the link that `nextNs` is no longer Infinity. */
   wake(): void;
 }

@@ -6,11 +6,10 @@
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Controller, Grant, Need, TerminalPlan } from '../contracts/controller.ts';
 import type { RequestKind } from '../contracts/events.ts';
+import { type Fragment, NONE } from '../contracts/packet.ts';
 import type { Frame } from '../contracts/scheduler.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
 import { framesBefore } from '../kernel/kernel.ts';
-import type { Fragment } from '../receive/in-flight.ts';
-import type { Receiver } from '../receive/receiver.ts';
 import type { Terminals } from '../terminal/create-terminals.ts';
 import type { World } from '../world.ts';
 import type { SchedulerHost } from './allocate/scheduler-host.ts';
@@ -32,16 +31,17 @@ export class FrameCycle implements Controller {
   private readonly stages: Stages;
   private readonly plugin: SchedulerHost;
   private readonly terminals: Terminals;
-  private readonly receiver: Receiver;
   private readonly world: World;
 
-  constructor(world: World, terminals: Terminals, receiver: Receiver, plugin: SchedulerHost, oracle: boolean) {
+  constructor(world: World, terminals: Terminals, plugin: SchedulerHost, oracle: boolean) {
     this.world = world;
     this.terminals = terminals;
-    this.receiver = receiver;
     this.plugin = plugin;
     this.stages = createStages(world, terminals, plugin, oracle);
-    this.requests = new RequestPath(world, terminals.table, this.stages.demands.volumes, this.inbox);
+    this.requests = new RequestPath(world, terminals, this.stages.demands.volumes, this.inbox);
+    const { feedback } = this.stages;
+    terminals.receiver.onFragment((fragment) => this.noteFragment(fragment));
+    if (feedback) terminals.ledger.onDelivery((packet, arrival) => feedback.noteDelivery(packet, arrival));
   }
 
   // 1. Hear. Requests are messages, and the controller reads each once it has arrived.
@@ -62,7 +62,7 @@ export class FrameCycle implements Controller {
     const { inbox } = this;
     const { demands } = this.stages;
     const { nowNs } = this.world.kernel;
-    this.receive();
+    this.terminals.receiver.receive();
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
     demands.volumes.endReading();
   };
@@ -166,14 +166,14 @@ export class FrameCycle implements Controller {
     freeCapacity?.share();
   };
 
-  // 3. Transmit. A terminal fills a burst from the grant's own flow, and then from its others by class and priority.
+  // 3. Transmit. A terminal takes up its grants, and the link has `Transmitters` fill their bursts.
 
   readonly use = (grant: Grant): void => {
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
-    this.terminals.table.noteGrant(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
+    this.terminals.flowTable.noteGrant(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
     grant.charge?.allowances?.forEach((allowance, index) => {
-      grant.flow.terminal.flows[index].allow(allowance);
+      this.terminals.filler.allow(grant.flow.terminal.flows[index].id, allowance);
     });
   };
 
@@ -187,54 +187,40 @@ export class FrameCycle implements Controller {
     this.inbox.post(flow.id, 'silence', reservedSlots * mode.bytesPerSlot, noticedNs);
   }
 
-  readonly transmit = (grant: Grant, slots: number, receivedNs: number): number => {
-    const { flowId, terminalId, mode, free } = grant;
-    const { sender, terminals } = this.terminals;
-    // Where delays differ, one frame may hold grants of several plans, so each burst notes the plan that it follows.
-    this.world.moments?.noteUse(grant);
-    const roomBytes = slots * mode.roomBytes;
-    this.world.transmitters.beginBurst(terminalId, mode, receivedNs);
-    const ownBytes = free ? 0 : sender.send(flowId, roomBytes, 0);
-    if (ownBytes === roomBytes || !sender.anyHasPacket(terminalId)) return ownBytes;
-    return ownBytes + terminals[terminalId].lend(roomBytes - ownBytes);
-  };
-
   /** Tells the controller's accounts that a grant's time on the air has come. `missed` says that its plan was lost. */
   private air(grant: Grant, missed: boolean): void {
     const { demands, caps } = this.stages;
     if (grant.repayment) {
       // Bursts that have already arrived must not count towards this grant, however late they are read.
-      this.receive();
+      this.terminals.receiver.receive();
       demands.debts.noteAired(grant, missed);
     }
     if (grant.charge) caps.noteAired(grant);
     demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
   }
 
-  // 4. Receive. A packet is in flight until its burst has arrived, and only then delivered, relayed or lost.
+  // 4. Receive. The receiver delivers the packets, and the controller corrects its accounts by what each burst brought.
 
-  readonly receive = (): void => {
-    const { inFlight } = this.world;
-    const { nowNs } = this.world.kernel;
+  private noteFragment(fragment: Readonly<Fragment>): void {
     const { caps, demands, feedback } = this.stages;
-    const hasCharges = caps.any || demands.debts.any;
-    for (let fragment = inFlight.take(nowNs); fragment; fragment = inFlight.take(nowNs)) {
-      const delivered = this.receiver.settle(fragment);
-      feedback?.noteArrival(fragment, delivered);
-      if (hasCharges) this.correctCharges(fragment);
+    if (fragment.granted) {
+      feedback?.noteFragment(fragment);
+      if (caps.any || demands.debts.any) this.correctCharges(fragment);
+    } else if (!fragment.lostTo) {
+      caps.charge(fragment.packet.flow, fragment.bytes);
     }
-  };
+  }
 
   /** Caps and debts were charged for what a grant was expected to carry. This tells them what its burst brought. */
   private correctCharges(fragment: Readonly<Fragment>): void {
     const { link, topology, caps, demands } = this.stages;
-    const { flowId, senderId, bytes, lost } = fragment;
-    if (senderId !== topology.terminalOf[flowId]) return;
+    const { packet, senderId, bytes, lostTo } = fragment;
+    if (packet.relay !== NONE) return;
     // With a delay of its own, a terminal may send a burst one allocation later than it took up the grant. The burst
     // must count in the grant's period, so it is dated to the start of its frame.
     const timing = link.timingOf?.(topology.terminals[senderId].setup);
     const airedNs = timing ? timing.frameStartNs(timing.frameReceivedAt(fragment.receivedNs)) : fragment.sentNs;
-    if (!lost) caps.noteReceived(flowId, bytes, airedNs);
+    if (!lostTo) caps.noteReceived(packet.flow, bytes, airedNs);
     demands.debts.noteArrival(fragment, airedNs);
   }
 
@@ -261,10 +247,6 @@ export class FrameCycle implements Controller {
 
   owe({ id }: Flow, lostNs: number): void {
     this.stages.demands.debts.noteLag(id, lostNs);
-  }
-
-  chargeCaps({ id }: Flow, bytes: number): void {
-    this.stages.caps.charge(id, bytes);
   }
 
   get freeSlots(): number {

@@ -44,8 +44,8 @@ export interface Stages extends Parts {
   readonly maySkipFrames: boolean;
 }
 
-function createParts({ link }: World, { terminals, flows, table }: Terminals): Parts {
-  const topology = new Topology(terminals, flows, table);
+function createParts({ link }: World, { terminals, flows, flowTable }: Terminals): Parts {
+  const topology = new Topology(terminals, flows, flowTable);
   const modes = new ReportedModes(topology, link);
   const caps = new Caps(topology, modes, link);
   const whole = flows.some(({ setup }) => setup.packets.whole) ? new WholePackets(topology, modes, link) : undefined;

@@ -1,86 +1,86 @@
-/** The far end of each hop: it puts packets together from their fragments, and delivers, relays or drops them. */
-
-import type { Terminals } from '../terminal/create-terminals.ts';
-import type { Flow } from '../terminal/flow.ts';
-import type { FlowTable } from '../terminal/flow-table.ts';
-import type { Terminal } from '../terminal/terminal.ts';
+import type { Fragment } from '../contracts/packet.ts';
 import type { World } from '../world.ts';
-import type { Fragment } from './in-flight.ts';
+import type { Delivery } from './delivery.ts';
+import { InFlight } from './in-flight.ts';
 
+/** A burst is received before any other event of the same time, so a relay's burst that starts then can carry its packets. */
+const RECEPTION_PRIORITY = -10;
+
+/** Keeps each fragment in flight until its burst has arrived, and then hands it to its flow's delivery. */
 export class Receiver {
-  /** Packets that have lost a fragment and have more to come, by hop and flow. */
-  private readonly damaged = new Set<number>();
-  private readonly flows: readonly Flow[];
-  private readonly terminals: readonly Terminal[];
-  private readonly table: FlowTable;
-  private readonly hasRelays: boolean;
+  private readonly inFlight = new InFlight();
+  /** By flow. */
+  private readonly deliveries: Delivery[] = [];
+  /** By flow: 1 if something must act as soon as one of its fragments has arrived, and 1 in the other if only a last one. */
+  private readonly awaitsFragments: Uint8Array;
+  private readonly awaitsPackets: Uint8Array;
+  /** The time of the reception that was last scheduled, so that one burst needs only one event. */
+  private lastEventNs = Number.NaN;
+  private listener: ((fragment: Readonly<Fragment>) => void) | undefined = undefined;
   private readonly world: World;
 
-  constructor(world: World, { terminals, flows, table }: Terminals) {
+  constructor(world: World, flows: number) {
     this.world = world;
-    this.terminals = terminals;
-    this.flows = flows;
-    this.table = table;
-    this.hasRelays = terminals.some(({ relay }) => relay);
+    this.awaitsFragments = new Uint8Array(flows);
+    this.awaitsPackets = new Uint8Array(flows);
   }
 
-  /** A fragment has arrived, or would have, had the channel not destroyed it. Returns whether it delivered a packet. */
-  settle(fragment: Readonly<Fragment>): boolean {
-    this.world.timeline?.noteFragment(fragment);
-    const lost = (fragment.lost || this.damaged.size > 0) && this.isDamaged(fragment);
-    return fragment.last && this.settlePacket(fragment, lost);
+  /**
+   * Adds the next flow, in order of id. What is `awaited` is received at the moment that it arrives. All else is received
+   * later, with the rest of its frame, which saves an event.
+   */
+  addFlow(delivery: Delivery, awaited: 'fragments' | 'packets' | undefined): void {
+    const flow = this.deliveries.push(delivery) - 1;
+    this.awaitsFragments[flow] = Number(awaited === 'fragments');
+    this.awaitsPackets[flow] = Number(awaited !== undefined);
   }
 
-  private readonly settlePacket = (fragment: Readonly<Fragment>, lost: boolean): boolean => {
-    const { table, world } = this;
-    const { flowId, senderId, packetBytes: bytes, createdNs, queuedSinceNs, sentNs, receivedNs } = fragment;
-    const queuedNs = fragment.earlierWaitNs + (sentNs - queuedSinceNs);
-    const relayTally = senderId === table.terminalOf[flowId] ? undefined : this.terminals[senderId].relay?.tally;
-    const nextRelay = this.hasRelays ? this.terminals[senderId].parent?.relay : undefined;
-    const moments = world.moments?.noteArrival(fragment, queuedNs, !lost && nextRelay !== undefined);
-    if (lost) {
-      relayTally?.drop(queuedSinceNs, 'fade');
-      table.drop(flowId, receivedNs, createdNs, bytes, 'fade');
-      return false;
+  onFragment(listener: (fragment: Readonly<Fragment>) => void): void {
+    this.listener = listener;
+  }
+
+  /** The fragment is in a granted burst that starts now. */
+  post(fragment: Readonly<Fragment>): void {
+    const { packet, last, receivedNs } = fragment;
+    const { kernel } = this.world;
+    this.inFlight.post(fragment);
+    if (!(last ? this.awaitsPackets : this.awaitsFragments)[packet.flow]) return;
+    if (receivedNs === this.lastEventNs && receivedNs > kernel.nowNs) return;
+    this.lastEventNs = receivedNs;
+    kernel.schedule(receivedNs, this.receive, RECEPTION_PRIORITY);
+  }
+
+  /** The sender's burst that is to arrive at `receivedNs` will not be decoded. */
+  destroy(senderId: number, receivedNs: number): void {
+    const { nowNs } = this.world.kernel;
+    if (receivedNs <= nowNs)
+      throw new RangeError(`cannot lose a burst that arrived at ${receivedNs} ns when the time is ${nowNs} ns`);
+    this.inFlight.destroy(senderId, receivedNs);
+  }
+
+  /** Settles every fragment that has arrived. */
+  readonly receive = (): void => {
+    const { inFlight } = this;
+    const { kernel, timeline } = this.world;
+    for (let fragment = inFlight.take(kernel.nowNs); fragment; fragment = inFlight.take(kernel.nowNs)) {
+      timeline?.noteFragment(fragment);
+      this.settle(fragment);
     }
-    relayTally?.deliver(queuedSinceNs, sentNs - queuedSinceNs, receivedNs, bytes);
-    if (nextRelay) {
-      const stored = nextRelay.store(this.flows[flowId], createdNs, bytes, queuedNs);
-      if (!stored) table.drop(flowId, receivedNs, createdNs, bytes, 'relayFull');
-      return false;
-    }
-    if (moments) world.timeline?.cycles.deliver(this.flows[flowId], createdNs, queuedNs, receivedNs, moments);
-    // Only `--explain` puts moments into the events. Those sampled for the plots stay out.
-    table.deliver(flowId, createdNs, bytes, queuedNs, sentNs, receivedNs, world.delayParts && moments);
-    return true;
   };
 
-  /** The run is over. Counts the packets that are still in flight, or in a relay, as pending. */
-  finish(): void {
-    const { flows, terminals } = this;
-    const { inFlight, timeline } = this.world;
-    for (let fragment = inFlight.take(Infinity); fragment; fragment = inFlight.take(Infinity)) {
-      timeline?.noteFragment(fragment);
-      if (!fragment.last) continue;
-      const [flow, sender] = [flows[fragment.flowId], terminals[fragment.senderId]];
-      flow.tally.leavePending(fragment.createdNs);
-      if (sender !== flow.terminal) sender.relay?.tally.leavePending(fragment.queuedSinceNs);
-    }
-    for (const { relay } of terminals) {
-      relay?.eachPacket((flowId, createdNs, arrivedNs) => {
-        flows[flowId].tally.leavePending(createdNs);
-        relay.tally.leavePending(arrivedNs);
-      });
-    }
+  /** The fate of a fragment's burst is known. Under random access, that is when its block is decoded. */
+  settle(fragment: Readonly<Fragment>): void {
+    this.listener?.(fragment);
+    this.deliveries[fragment.packet.flow].receive(fragment);
   }
 
-  /** Whether this fragment, or an earlier one of its packet, was lost. */
-  private isDamaged({ flowId, senderId, first, last, lost }: Readonly<Fragment>): boolean {
-    const { damaged } = this;
-    const key = senderId * this.flows.length + flowId;
-    const isDamaged = lost || (!first && damaged.has(key));
-    if (isDamaged && !last) damaged.add(key);
-    else damaged.delete(key);
-    return isDamaged;
+  /** The run is over. Counts the packets that have been sent and not handed on as pending. */
+  finish(): void {
+    const { inFlight, deliveries } = this;
+    for (let fragment = inFlight.take(Infinity); fragment; fragment = inFlight.take(Infinity)) {
+      this.world.timeline?.noteFragment(fragment);
+      deliveries[fragment.packet.flow].leaveInFlight?.(fragment);
+    }
+    for (const delivery of deliveries) delivery.finish?.();
   }
 }

@@ -1,85 +1,92 @@
-/** The receiving end of ARQ: it puts packets together from their blocks, and hands them on in order. */
-
-import type { PacketMoments } from '../contracts/events.ts';
+import { type Fragment, isSamePacket, type Packet } from '../contracts/packet.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import type { BlockRun, NumberedPacket } from '../terminal/arq/queue.ts';
+import type { Delivery } from './delivery.ts';
+import type { Ledger } from './ledger.ts';
 
-/** A run of blocks in a burst. */
-export interface SentRun {
-  readonly run: BlockRun;
-  /** Only in a run with `explain`. */
-  readonly moments: PacketMoments | undefined;
+/** A packet whose first block has been sent. */
+export interface NumberedPacket {
+  readonly packet: Readonly<Packet>;
+  readonly firstBlock: number;
+  /** When the sender gave it up; Infinity while it has not. */
+  discardedNs: number;
 }
 
-/** `sentNs` and `moments` are of the burst that completed the packet. */
-export type Release = (packet: NumberedPacket, sentNs: number, moments: PacketMoments | undefined) => void;
-
-/** A packet that is being put together. */
 interface Assembly {
+  readonly numbered: Readonly<NumberedPacket>;
   missingBytes: number;
+  /** The start of the latest burst that brought a block. */
   sentNs: number;
-  moments: PacketMoments | undefined;
 }
 
 /**
- * A packet that the sender has given up holds back the later ones until the receiver knows. It learns from the flow's next
- * burst that gets through (the Discard message), or when a later packet has waited a lifetime (the purge timer).
+ * The delivery of a flow under ARQ: it puts packets together from their blocks, and hands them on in order. A packet that
+ * the sender has given up holds back the later ones until the receiver knows. It learns from the flow's next burst that
+ * gets through (the Discard message), or when a later packet has waited a lifetime (the purge timer).
  */
-export class ReorderBuffer {
+export class ReorderBuffer implements Delivery {
   /** In order: the packets that have been begun, and neither handed on nor passed over. */
-  private readonly packets = new Map<NumberedPacket, Assembly>();
+  private readonly assemblies: Assembly[] = [];
+  /** When the bursts were sent that did not get through, and on which the sender has had no feedback yet. */
+  private readonly lostBursts = new Set<number>();
   /** When the last burst that got through was sent. */
   private heardNs = -Infinity;
   /** It waits no longer for blocks before this one. */
   private purgedBlock = 0;
-  private readonly kernel: Kernel;
+  private readonly senderId: number;
   private readonly purgeNs: number;
-  private readonly release: Release;
+  private readonly kernel: Kernel;
+  private readonly ledger: Ledger;
 
-  constructor(kernel: Kernel, purgeNs: number, release: Release) {
-    this.kernel = kernel;
+  constructor(senderId: number, purgeNs: number, kernel: Kernel, ledger: Ledger) {
+    this.senderId = senderId;
     this.purgeNs = purgeNs;
-    this.release = release;
+    this.kernel = kernel;
+    this.ledger = ledger;
   }
 
   /** The sender has begun this packet. A real receiver would learn its place in the order from the block numbers. */
-  expect(packet: NumberedPacket): void {
-    this.packets.set(packet, { missingBytes: packet.bytes, sentNs: 0, moments: undefined });
+  expect(numbered: Readonly<NumberedPacket>): void {
+    this.assemblies.push({ numbered, missingBytes: numbered.packet.bytes, sentNs: 0 });
   }
 
-  /** A burst that was sent at `sentNs` has got through. Feedback is never lost, so no block comes twice. */
-  receive(runs: readonly SentRun[], sentNs: number): void {
-    let completed: NumberedPacket | undefined;
-    this.heardNs = sentNs;
-    for (const { run, moments } of runs) {
-      const assembly = this.packets.get(run.packet);
-      if (!assembly) continue;
-      assembly.missingBytes -= run.bytes;
-      assembly.sentNs = sentNs;
-      assembly.moments = moments;
-      if (assembly.missingBytes === 0) completed = run.packet;
+  /** Feedback is never lost, so no block comes twice. */
+  receive({ packet, bytes, sentNs, lostTo }: Readonly<Fragment>): void {
+    if (lostTo) {
+      this.lostBursts.add(sentNs);
+      return;
     }
+    const { assemblies, kernel } = this;
+    const own = assemblies.findLast(({ numbered }) => isSamePacket(numbered.packet, packet));
+    this.heardNs = sentNs;
+    if (own) own.missingBytes -= bytes;
+    if (own) own.sentNs = sentNs;
     this.handOn();
-    if (!completed || !this.packets.has(completed)) return;
-    const { firstBlock } = completed;
-    this.kernel.schedule(this.kernel.nowNs + this.purgeNs, () => {
-      this.purgedBlock = Math.max(this.purgedBlock, firstBlock);
+    const isHeldBack = own?.missingBytes === 0 && assemblies[0]?.numbered.firstBlock < own.numbered.firstBlock;
+    if (!isHeldBack) return;
+    kernel.schedule(kernel.nowNs + this.purgeNs, () => {
+      this.purgedBlock = Math.max(this.purgedBlock, own.numbered.firstBlock);
       this.handOn();
     });
   }
 
+  /** The feedback on the burst that was sent at this time: whether it was lost. It is given once. */
+  takeFeedback(sentNs: number): boolean {
+    return this.lostBursts.delete(sentNs);
+  }
+
   /** Hands on the packets that have nothing left to wait for. */
   handOn(): void {
-    for (const [packet, { missingBytes, sentNs, moments }] of this.packets) {
-      const purged = packet.discardedNs < Infinity && packet.firstBlock < this.purgedBlock;
-      if (missingBytes > 0 && packet.discardedNs > this.heardNs && !purged) return;
-      this.packets.delete(packet);
-      if (missingBytes === 0) this.release(packet, sentNs, moments);
+    const { assemblies, senderId } = this;
+    for (; assemblies.length > 0; assemblies.shift()) {
+      const [{ numbered, missingBytes, sentNs }] = assemblies;
+      const purged = numbered.discardedNs < Infinity && numbered.firstBlock < this.purgedBlock;
+      if (missingBytes === 0) this.ledger.deliver(numbered.packet, { senderId, sentNs, receivedNs: this.kernel.nowNs });
+      else if (numbered.discardedNs > this.heardNs && !purged) return;
     }
   }
 
-  /** The packets that have been begun, and neither delivered nor given up. */
-  get pending(): NumberedPacket[] {
-    return [...this.packets.keys()].filter(({ discardedNs }) => discardedNs === Infinity);
+  finish(): void {
+    for (const { numbered } of this.assemblies)
+      if (numbered.discardedNs === Infinity) this.ledger.leavePending(numbered.packet);
   }
 }

@@ -1,5 +1,6 @@
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
+import type { Terminal } from '../contracts/terminal.ts';
 import { framesBefore } from '../kernel/kernel.ts';
 import { bitsPerSecond, justAfter } from '../kernel/units.ts';
 import type { World } from '../world.ts';
@@ -37,10 +38,15 @@ export class LinkMeter {
   private readonly tallies: Map<Layout, LayoutTally>[];
   /** By carrier group: the tally of the layout that is on the air. */
   private readonly current: LayoutTally[] = [];
+  /** By terminal. */
+  private readonly groupOf: Int32Array;
+  private readonly burstLost: Uint8Array;
   private readonly world: World;
 
   /** @internal */
-  constructor(world: World) {
+  constructor(world: World, terminals: readonly Terminal[], burstLost: Uint8Array) {
+    this.groupOf = new Int32Array(terminals.map(({ setup }) => setup.group));
+    this.burstLost = burstLost;
     this.world = world;
     this.tallies = world.link.groups.map(() => new Map());
   }
@@ -100,7 +106,7 @@ export class LinkMeter {
   countBurst(burst: Burst): void {
     const { terminal, mode, slots, usedBytes } = burst;
     const { burstLost } = terminal;
-    this.countSlots(terminal.setup.group, slots, mode, usedBytes, burstLost);
+    this.countSlots(terminal.id, slots, mode, usedBytes);
     if (!this.showsBursts) return;
     const capacityBytes = (slots - this.world.link.preambleSlots) * mode.roomBytes;
     this.record(burst, this.frame, capacityBytes, usedBytes > 0 && burstLost, false);
@@ -113,13 +119,13 @@ export class LinkMeter {
   }
 
   /** @internal */
-  countSlots(group: number, slots: number, { roomBytes }: Mode, usedBytes: number, burstLost: boolean): void {
+  countSlots(terminalId: number, slots: number, { roomBytes }: Mode, usedBytes: number): void {
     if (!this.measuring) return;
-    const tally = this.current[group];
+    const tally = this.current[this.groupOf[terminalId]];
     const capacityBytes = (slots - this.world.link.preambleSlots) * roomBytes;
     tally.grantedSlots += slots;
     tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / roomBytes;
-    if (usedBytes > 0 && burstLost) this.lostBursts++;
+    if (usedBytes > 0 && this.burstLost[terminalId]) this.lostBursts++;
   }
 
   /** @internal */

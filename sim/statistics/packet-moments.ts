@@ -6,18 +6,9 @@
 import { Ring } from '../containers/ring.ts';
 import type { Grant, HeardPlan } from '../contracts/controller.ts';
 import type { PacketMoments, RequestKind } from '../contracts/events.ts';
+import type { Packet } from '../contracts/packet.ts';
 import type { Flow } from '../contracts/terminal.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import type { Fragment } from '../receive/in-flight.ts';
-
-/** A packet that has left its own queue, and is on the air or in a relay. */
-interface Journey {
-  readonly moments: PacketMoments;
-  /** When the packet joined its latest queue. */
-  queuedSinceNs: number;
-  /** How long it waited in the queues before that one. */
-  earlierWaitNs: number;
-}
 
 class FlowRecord {
   /**
@@ -28,8 +19,6 @@ class FlowRecord {
   byVolume = false;
   /** The size of unsolicited grants in the flow's last request that got through. Grants start at full size. */
   grantBytes = Infinity;
-  /** By the time at which the packet was made. Several packets can have the same time. */
-  readonly journeys = new Map<number, Journey[]>();
   readonly flow: Flow;
 
   constructor(flow: Flow) {
@@ -46,6 +35,8 @@ export class MomentTracker {
   private readonly plansInUse: (HeardPlan | undefined)[] = [];
   /** By flow. Undefined for a flow that is not followed. */
   private readonly records: (FlowRecord | undefined)[];
+  /** By stream and then by number: the packets that have left their own queues, and are on the air or in a relay. */
+  private readonly sent = new Map<number, Map<number, PacketMoments>>();
   private followed = new Int32Array();
   private readonly kernel: Kernel;
 
@@ -111,38 +102,20 @@ export class MomentTracker {
     if (this.records[grant.flowId]) this.plansInUse[grant.terminalId] = grant.plan;
   }
 
-  /** The moments of a packet whose last byte goes into a burst that starts now. */
-  momentsOf({ id, terminal }: Flow, createdNs: number): PacketMoments {
-    return { cycle: this.cycleOf(id, createdNs, this.plansInUse[terminal.id]), burstNs: this.kernel.nowNs };
-  }
-
-  /** The last byte of the flow's first packet goes into a burst that starts now. */
-  noteSent(flowId: number, createdNs: number): void {
-    const record = this.records[flowId];
+  /** The packet's last byte goes into a burst that starts now, on its first hop. */
+  noteSent({ flow, stream, number, createdNs }: Readonly<Packet>): void {
+    const record = this.records[flow];
     if (!record) return;
-    const { flow, journeys } = record;
-    const journey = { moments: this.momentsOf(flow, createdNs), queuedSinceNs: createdNs, earlierWaitNs: 0 };
-    const alike = journeys.get(createdNs);
-    if (alike) alike.push(journey);
-    else journeys.set(createdNs, [journey]);
+    const cycle = this.cycleOf(record, createdNs, this.plansInUse[record.flow.terminal.id]);
+    this.sent.set(stream, (this.sent.get(stream) ?? new Map()).set(number, { cycle, burstNs: this.kernel.nowNs }));
   }
 
-  /** The last fragment of a packet has come to the end of a hop. If it `goesOn`, it joins a relay's queue. */
-  noteArrival(fragment: Readonly<Fragment>, queuedNs: number, goesOn: boolean): PacketMoments | undefined {
-    const { flowId, createdNs, queuedSinceNs, earlierWaitNs, sentNs, receivedNs } = fragment;
-    const firstHop = queuedSinceNs === createdNs;
-    const journey = this.find(flowId, createdNs, queuedSinceNs, earlierWaitNs, firstHop ? sentNs : undefined);
-    if (!journey) return undefined;
-    journey.queuedSinceNs = receivedNs;
-    journey.earlierWaitNs = queuedNs;
-    if (!goesOn) this.forget(flowId, createdNs, journey);
-    return journey.moments;
-  }
-
-  /** A relay drops a packet that reached it at `arrivedNs`, after `queuedNs` in earlier queues. */
-  noteRelayDrop(flowId: number, createdNs: number, arrivedNs: number, queuedNs: number): void {
-    const journey = this.find(flowId, createdNs, arrivedNs, queuedNs);
-    if (journey) this.forget(flowId, createdNs, journey);
+  /** The packet has been delivered or dropped. Returns its moments, if it was followed. */
+  take({ stream, number }: Readonly<Packet>): PacketMoments | undefined {
+    const ofStream = this.sent.get(stream);
+    const moments = ofStream?.get(number);
+    ofStream?.delete(number);
+    return moments;
   }
 
   /**
@@ -150,12 +123,11 @@ export class MomentTracker {
    * it made the plan. A volume request must also have been outstanding still: after a loss, a packet leaves on a later
    * request than its first.
    */
-  private cycleOf(flowId: number, createdNs: number, plan: HeardPlan | undefined): PacketMoments['cycle'] {
-    const record = this.records[flowId];
-    if (!plan || !record) return undefined;
-    const { requests, byVolume } = record;
+  private cycleOf(record: FlowRecord, createdNs: number, plan: HeardPlan | undefined): PacketMoments['cycle'] {
+    if (!plan) return undefined;
+    const { requests, byVolume, flow } = record;
     const { decidedNs, firstFlow, oldestRequestNs } = plan;
-    const heldSinceNs = byVolume ? oldestRequestNs[flowId - firstFlow] : -Infinity;
+    const heldSinceNs = byVolume ? oldestRequestNs[flow.id - firstFlow] : -Infinity;
     if (Number.isNaN(heldSinceNs)) return undefined;
     while (requests.length > 0 && (requests.timeAt(0) < createdNs || requests.amountAt(0) < heldSinceNs))
       requests.shift();
@@ -166,28 +138,5 @@ export class MomentTracker {
         return { requestSentNs: requests.timeAt(index), requestHeardNs, decidedNs, grantHeardNs: plan.heardNs };
     }
     return undefined;
-  }
-
-  /** Packets carry no id. Packets that agree in all these times have shared their bursts, so any of them will do. */
-  private find(
-    flowId: number,
-    createdNs: number,
-    sinceNs: number,
-    waitNs: number,
-    burstNs?: number,
-  ): Journey | undefined {
-    return this.records[flowId]?.journeys
-      .get(createdNs)
-      ?.find(
-        ({ moments, queuedSinceNs, earlierWaitNs }) =>
-          queuedSinceNs === sinceNs && earlierWaitNs === waitNs && moments.burstNs === (burstNs ?? moments.burstNs),
-      );
-  }
-
-  private forget(flowId: number, createdNs: number, journey: Journey): void {
-    const { journeys } = this.records[flowId] as FlowRecord;
-    const alike = journeys.get(createdNs) ?? [];
-    alike.splice(alike.indexOf(journey), 1);
-    if (alike.length === 0) journeys.delete(createdNs);
   }
 }

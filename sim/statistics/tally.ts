@@ -42,8 +42,7 @@ export interface PacketMetrics {
   readonly arq?: { readonly sentBlocks: number; readonly resentBlocks: number; readonly resentShare: number | null };
 }
 
-type CommonCause = Exclude<DropCause, 'collision'>;
-const noDrops = (): Record<CommonCause, number> => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
+const noDrops = () => ({ bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0 });
 
 /** What became of one flow's packets. */
 export class FlowTally {
@@ -52,9 +51,9 @@ export class FlowTally {
   pendingSinceWarmup = 0;
   /** Pending, with the deadline already past. */
   overdue = 0;
-  readonly drops = noDrops();
-  /** Only for a flow that sends by random access: the packets dropped as `collision`. */
-  collided: number | undefined = undefined;
+  readonly drops = { bufferFull: 0, fade: 0, noGrant: 0, relayFull: 0, late: 0, collision: 0 };
+  /** It sends by random access, and so reports collisions even if it has none. */
+  contends = false;
   /** Only with `calls`: the attempts that were made in the window and answered. */
   calls: { attempts: number; blocked: number } | undefined = undefined;
   /** Only with `arq`: the blocks that were sent in the window, and those of them that had been sent before. */
@@ -104,14 +103,11 @@ export class FlowTally {
   }
 
   drop(createdNs: number, cause: DropCause): void {
-    if (createdNs < this.table.window.startNs) return;
-    if (cause === 'collision') this.collided = (this.collided ?? 0) + 1;
-    else this.drops[cause]++;
+    if (createdNs >= this.table.window.startNs) this.drops[cause]++;
   }
 
-  /** Marks the flow as one that sends by random access, so that it reports collisions even if it has none. */
   expectCollisions(): void {
-    this.collided = 0;
+    this.contends = true;
   }
 
   deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
@@ -228,10 +224,9 @@ export function summarise(tallies: readonly FlowTally[], window: Window): Packet
     undecided: 0,
   };
   for (const tally of tallies) {
-    let dropped = tally.collided ?? 0;
-    if (tally.collided !== undefined) dropsByCause.collision = (dropsByCause.collision ?? 0) + tally.collided;
-    const { bufferFull, fade, noGrant, relayFull, late } = tally.drops;
-    dropped += bufferFull + fade + noGrant + relayFull + late;
+    const { bufferFull, fade, noGrant, relayFull, late, collision } = tally.drops;
+    const dropped = bufferFull + fade + noGrant + relayFull + late + collision;
+    if (tally.contends) dropsByCause.collision = (dropsByCause.collision ?? 0) + collision;
     dropsByCause.bufferFull += bufferFull;
     dropsByCause.fade += fade;
     dropsByCause.noGrant += noGrant;

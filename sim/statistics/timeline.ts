@@ -2,13 +2,13 @@
 
 import { OUTAGE } from '../contracts/channel.ts';
 import type { Burst } from '../contracts/controller.ts';
+import type { Fragment } from '../contracts/packet.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Setup } from '../contracts/scenario.ts';
 import type { FlowSetup } from '../contracts/setup.ts';
 import type { FlowTable, Relay, Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel } from '../kernel/kernel.ts';
 import { justBefore } from '../kernel/units.ts';
-import type { Fragment } from '../receive/in-flight.ts';
 import { CycleSample } from './cycle-sample.ts';
 
 const MOST_BINS = 120;
@@ -128,18 +128,18 @@ export class Timeline {
   }
 
   /** A fragment has come to the end of its hop. Only now is it known which flows shared a burst. */
-  noteFragment({ flowId, sentNs, senderId, bytes }: Readonly<Fragment>): void {
+  noteFragment({ packet, sentNs, senderId, bytes }: Readonly<Fragment>): void {
     const { bursts } = this;
     if (bursts.length === 0 || sentNs > bursts[bursts.length - 1].startNs) return;
     const classBytes = this.burstsAt.get(sentNs)?.get(senderId)?.classBytes;
-    const { name } = this.setups[flowId].serviceClass;
+    const { name } = this.setups[packet.flow].serviceClass;
     classBytes?.set(name, (classBytes.get(name) ?? 0) + bytes);
   }
 
   private sampleQueues(bin: number, flows: FlowTable, relays: readonly Relay[]): void {
     for (let id = 0; id < this.setups.length; id++) {
       flows.catchUp(id);
-      const bytes = flows.queues.bytes[id];
+      const bytes = flows.queuedBytes[id];
       if (bytes > 0) this.classes[this.classRanks[id]].backlogBytes[bin] += bytes;
     }
     for (const relay of relays) {

@@ -5,6 +5,7 @@ import type { Socket, Source } from '../contracts/traffic.ts';
 export abstract class Outflow implements Source {
   protected readonly socket: Socket;
   private readonly made = new Ring();
+  private count = 0;
 
   constructor(socket: Socket) {
     this.socket = socket;
@@ -22,8 +23,10 @@ export abstract class Outflow implements Source {
     this.made.shift();
   }
 
-  protected make(timeNs: number, bytes: number): void {
+  /** Returns the packet's number. */
+  protected make(timeNs: number, bytes: number): number {
     this.made.push(timeNs, bytes);
     if (this.made.length === 1) this.socket.wake();
+    return this.count++;
   }
 }

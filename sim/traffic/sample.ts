@@ -1,5 +1,7 @@
 /** The packets that a source would make if it had a link to itself. Estimates that are made before a run use them. */
 
+import { blankPacket } from '../contracts/packet.ts';
+import type { FlowSetup } from '../contracts/setup.ts';
 import type { Source, Traffic } from '../contracts/traffic.ts';
 import { Kernel } from '../kernel/kernel.ts';
 import type { Random } from '../kernel/random.ts';
@@ -12,8 +14,19 @@ export interface IdealLink {
   readonly bufferBytes: number;
 }
 
-/** When each packet is made, until `durationNs` or until there are `mostPackets`. */
+/** When each of the flow's packets is made, until `durationNs` or until there are `mostPackets`. */
 export function samplePacketTimesNs(
+  { streams }: FlowSetup,
+  link: IdealLink,
+  durationNs: number,
+  mostPackets: number,
+  random: Random,
+): number[] {
+  const timesNs = streams.flatMap(({ traffic }) => sampleStream(traffic, link, durationNs, mostPackets, random));
+  return timesNs.sort((a, b) => a - b).slice(0, mostPackets);
+}
+
+function sampleStream(
   traffic: Traffic,
   { bps, delayNs, bufferBytes }: IdealLink,
   durationNs: number,
@@ -28,11 +41,11 @@ export function samplePacketTimesNs(
     const { nextNs: createdNs, nextBytes } = source;
     sending = createdNs < durationNs && timesNs.length < mostPackets;
     if (!sending) return;
-    timesNs.push(createdNs);
+    const packet = { ...blankPacket(), createdNs, number: timesNs.push(createdNs) - 1 };
     source.advance();
     kernel.schedule(Math.max(kernel.nowNs, createdNs) + Math.ceil(bitsPerSecond(nextBytes, 1) / bps), () => {
       source.dequeued?.();
-      source.delivered?.(createdNs, kernel.nowNs + delayNs);
+      source.delivered?.(packet, kernel.nowNs + delayNs);
       sendNext();
     });
   };
@@ -41,7 +54,7 @@ export function samplePacketTimesNs(
     sending = true;
   };
   const window = { startNs: 0, endNs: durationNs };
-  const socket = { name: 'sample', kernel, window, bufferBytes, forwardDelayNs: delayNs, stream: () => random, wake };
+  const socket = { name: 'sample', kernel, window, bufferBytes, forwardDelayNs: delayNs, random: () => random, wake };
   source = traffic.open(random, socket);
   wake();
   kernel.run(durationNs);

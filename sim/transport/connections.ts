@@ -4,6 +4,7 @@
  */
 
 import { Ring } from '../containers/ring.ts';
+import type { Packet } from '../contracts/packet.ts';
 import type { CallSource, Socket } from '../contracts/traffic.ts';
 import type { Random } from '../kernel/random.ts';
 import { justAfter } from '../kernel/units.ts';
@@ -37,8 +38,8 @@ export class Connections extends Outflow implements CallSource {
   private opened = 0;
   private stopNs = 0;
   private lastSentNs = -1;
-  /** The packets that are queued or on the link: when each was made, and its number on the wire. */
-  private readonly onLink = new Ring();
+  /** By the number of each packet that is queued or on the link: that of its segment on the wire. */
+  private readonly onLink = new Map<number, number>();
   /** The segments beyond the hub: when each reaches the receiver, and its number. */
   private readonly toReceiver = new Ring();
   /** The acknowledgements: when each reaches the sender, and the number that it names. */
@@ -54,7 +55,7 @@ export class Connections extends Outflow implements CallSource {
     super(socket);
     this.values = values;
     this.transfers = transfers;
-    this.lossRandom = socket.stream('loss');
+    this.lossRandom = socket.random('loss');
     this.proxy = values.proxy
       ? new SplitProxy(values.mss, socket, {
           transmit: (number, payloadBytes, again) => this.sendOnLink(number, payloadBytes, again),
@@ -90,18 +91,15 @@ export class Connections extends Outflow implements CallSource {
     else this.connection?.sender.leftTerminal();
   }
 
-  /** A link keeps a flow's packets in order, so those made before this one and not yet delivered are lost. */
-  delivered(createdNs: number, receivedNs: number): void {
-    const { onLink } = this;
-    while (onLink.length > 0 && onLink.timeAt(0) < createdNs) onLink.shift();
-    if (onLink.length === 0 || onLink.timeAt(0) > createdNs)
-      throw new RangeError(
-        `the link delivered the packets of ${this.socket.name} out of order, which TCP here cannot follow`,
-      );
-    const number = onLink.amountAt(0);
-    onLink.shift();
-    if (this.proxy) this.proxy.receive(number, createdNs, receivedNs);
+  delivered(packet: Readonly<Packet>, receivedNs: number): void {
+    const number = this.onLink.get(packet.number) as number;
+    this.onLink.delete(packet.number);
+    if (this.proxy) this.proxy.receive(number, packet.number, receivedNs);
     else this.sendFromHub(number, receivedNs);
+  }
+
+  lost(packet: Readonly<Packet>): void {
+    this.onLink.delete(packet.number);
   }
 
   private get measuring(): boolean {
@@ -164,13 +162,13 @@ export class Connections extends Outflow implements CallSource {
     if (again) this.countSegment(true);
   }
 
-  /** Returns the packet's time of creation. Packets are made at least a nanosecond apart, so that this time identifies each. */
+  /** Returns the packet's number. */
   private sendOnLink(number: number, payloadBytes: number, again: boolean): number {
     this.lastSentNs = Math.max(this.socket.kernel.nowNs, justAfter(this.lastSentNs));
-    this.onLink.push(this.lastSentNs, number);
-    this.make(this.lastSentNs, HEADER_BYTES + payloadBytes);
+    const packet = this.make(this.lastSentNs, HEADER_BYTES + payloadBytes);
+    this.onLink.set(packet, number);
     this.countSegment(again);
-    return this.lastSentNs;
+    return packet;
   }
 
   private sendFromHub(number: number, timeNs: number): void {

@@ -15,7 +15,7 @@ const HUB_BUFFER_BYTES = 1e6;
 
 /** How a proxy acts on the rest of its connection. */
 interface ProxyPort {
-  /** Puts a packet in the flow's queue. Returns its time of creation, which identifies it. */
+  /** Puts a packet in the flow's queue. Returns the packet's number, which is not the segment's. */
   transmit(number: number, payloadBytes: number, again: boolean): number;
   timedOut(): void;
   /** The hub now has this many of the transfer's segments, in order. */
@@ -31,7 +31,7 @@ export class SplitProxy {
   private paused = false;
   /** When the timeout was last doubled. */
   private backedOffNs = -Infinity;
-  /** The packets that await an acknowledgement: when each was made, and its number. */
+  /** The packets that await an acknowledgement: the number of each, and of its segment. */
   private readonly packets = new Ring();
   /** For those of `packets` that have left the queue, which are the first: when each did. */
   private readonly departures = new Ring();
@@ -47,7 +47,7 @@ export class SplitProxy {
   private due = 0;
   private full = false;
   private readonly outOfOrder = new Set<number>();
-  /** On their way to the terminal: when each arrives, and when the packet that it answers was made. */
+  /** On their way to the terminal: when each arrives, and the number of the packet that it answers. */
   private readonly acknowledgements = new Ring();
   private readonly nextAcknowledgement: Timer;
 
@@ -85,8 +85,8 @@ export class SplitProxy {
   }
 
   /** A packet has reached the hub. */
-  receive(number: number, createdNs: number, receivedNs: number): void {
-    this.acknowledgements.push(forwardArrivalNs(this.socket, receivedNs), createdNs);
+  receive(number: number, packet: number, receivedNs: number): void {
+    this.acknowledgements.push(forwardArrivalNs(this.socket, receivedNs), packet);
     if (this.acknowledgements.length === 1) this.awaitAcknowledgement();
     if (number > this.due) this.outOfOrder.add(number);
     if (number !== this.due) return;
@@ -130,14 +130,14 @@ export class SplitProxy {
     this.nextAcknowledgement.start(this.acknowledgements.timeAt(0) - this.socket.kernel.nowNs);
   }
 
-  /** The link keeps a flow's packets in order, so one acknowledgement proves all earlier packets lost that have had none. */
+  /** One acknowledgement marks all earlier packets lost that have had none. If the link reorders, some go twice. */
   private acknowledge(): void {
     const { packets, departures, acknowledgements } = this;
-    const createdNs = acknowledgements.amountAt(0);
+    const packet = acknowledgements.amountAt(0);
     acknowledgements.shift();
     if (acknowledgements.length > 0) this.awaitAcknowledgement();
-    while (departures.length > 0 && packets.timeAt(0) < createdNs) this.loseOldest();
-    if (departures.length > 0 && packets.timeAt(0) === createdNs) {
+    while (departures.length > 0 && packets.timeAt(0) < packet) this.loseOldest();
+    if (departures.length > 0 && packets.timeAt(0) === packet) {
       this.roundTrip.sample(this.socket.kernel.nowNs - departures.timeAt(0));
       packets.shift();
       departures.shift();

@@ -146,6 +146,7 @@ export async function resolveFlow(
     minBps: resolveMinRate(section, serviceClass, traffic),
     maxBps: values.maxRate ?? Infinity,
     traffic,
+    streams: [{ name, traffic }],
     calls: calls && { meanIdleNs: calls.meanIdle / load, meanHoldNs: calls.meanHold, startNs, stopNs },
     requester: requester?.setup,
     arq,

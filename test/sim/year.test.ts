@@ -3,7 +3,7 @@
 import { expect, it } from 'vitest';
 import { Kernel } from '../../sim/kernel/kernel.ts';
 import { createStreams } from '../../sim/kernel/random.ts';
-import { Expiry } from '../../sim/terminal/queue/expiry.ts';
+import { dropWhenLate } from '../../sim/terminal/queue/expiry.ts';
 import { createOnOff } from '../../sim/traffic/on-off.ts';
 import { simulate } from '../../src/index.ts';
 import { cbr, dvb, expectWithin, refusal, wimax } from '../support/helpers.ts';
@@ -47,13 +47,20 @@ it('a Pareto period may outlast a year', () => {
 it('dropLate drops a packet on day 362 at the first moment after its time is up', () => {
   const createdNs = 362 * DAY_NS;
   const kernel = new Kernel();
-  const queue = { length: 1, createdNsAt: () => createdNs };
   let waitedNs;
+  const queues = {
+    table: { length: [1] },
+    packetAt: () => ({ createdNs }),
+    catchUp() {},
+    dropLate(_, receivedNs) {
+      if (receivedNs - createdNs <= 350e6) return;
+      queues.table.length[0] = 0;
+      waitedNs = kernel.nowNs - createdNs;
+    },
+  };
   kernel.run(createdNs);
-  new Expiry({ queue, nextArrivalNs: Infinity, catchUp() {} }, kernel, 100e6, () => {
-    queue.length = 0;
-    waitedNs = kernel.nowNs - createdNs;
-  }).arm();
+  // A deadline of 350 ms, less a trip of 250.
+  dropWhenLate(0, 350e6, 250e6, queues, { nextArrivalNs: [Infinity], onWake() {} }, kernel);
   kernel.run(createdNs + 1e9);
   // Times are 4 ns apart by then.
   expect(waitedNs).toBe(100e6 + 4);

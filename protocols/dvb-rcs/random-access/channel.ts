@@ -247,10 +247,7 @@ export class RandomAccessChannel {
 
   private receive({ contender, payload, sentNs }: Attempt): void {
     payload.onHeard?.(this.knownNs(contender));
-    for (const piece of payload.pieces) {
-      this.host.controller.chargeCaps(piece.flow, piece.bytes);
-      piece.flow.receive(piece, sentNs);
-    }
+    payload.data?.receive(sentNs);
   }
 
   private retryOrLose({ contender, payload, copies }: Attempt): void {
@@ -260,6 +257,6 @@ export class RandomAccessChannel {
       return;
     }
     const cause = copies.every(({ faded }) => faded) ? 'fade' : 'collision';
-    for (const piece of payload.pieces) piece.flow.lose(piece, cause);
+    payload.data?.lose(cause);
   }
 }

@@ -2,19 +2,17 @@
 
 import { OUTAGE } from '../../../sim/contracts/channel.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import type { HeldBurst, Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Random } from '../../../sim/kernel/random.ts';
-import { ContendingFlow, type Piece } from '../../../sim/terminal/contending-flow.ts';
-import { RateLimit } from '../../../sim/terminal/send/rate-limit.ts';
 import type { ChannelDesign } from './design.ts';
 
 /** The backoff window doubles with each retry, this often at most. */
 const MOST_DOUBLINGS = 5;
 
-/** What a burst carries, from one try to the next: pieces of packets, or a terminal's first requests. */
+/** What a burst carries, from one try to the next: data, or a terminal's first requests. */
 export interface Payload {
   readonly usedBytes: number;
-  readonly pieces: readonly Piece[];
+  readonly data?: HeldBurst;
   /** Only for requests. Called as the hub decodes them, with the time at which the terminal will know that. */
   readonly onHeard?: (knownNs: number) => void;
   failures: number;
@@ -31,21 +29,14 @@ export class Contender {
   heldBack = false;
   readonly terminal: Terminal;
   readonly random: Random;
-  /** By priority. Of equals, the one that has waited longest for a burst comes first. */
-  private flows: readonly ContendingFlow[];
-  /** What its `maxRate` leaves beside its reservations. The controller gives its other flows the rest. */
-  private readonly limit: RateLimit;
   private readonly design: ChannelDesign;
   private readonly host: Host;
 
   constructor(terminal: Terminal, design: ChannelDesign, host: Host) {
-    const { maxBps, flows } = terminal.setup;
     this.terminal = terminal;
     this.design = design;
     this.host = host;
     this.random = host.streams(terminal.name, '', 'random access');
-    this.flows = terminal.inClassOrder.filter((flow) => flow instanceof ContendingFlow);
-    this.limit = new RateLimit(flows.reduce((bps, { minBps }) => bps - minBps, maxBps));
   }
 
   /** Returns its bursts for the block that begins now and is decoded at `decodedNs`. Each is allowed with this probability. */
@@ -75,31 +66,17 @@ export class Contender {
   /** The next burst that is due. It drops those whose packets would all be too late. */
   private takeDue(decodedNs: number): Payload | undefined {
     for (let payload = this.due.shift(); payload; payload = this.due.shift()) {
-      const { onHeard, pieces } = payload;
-      if (onHeard || !pieces.every(({ flow, packet }) => flow.isTooLate(packet, decodedNs))) return payload;
-      for (const piece of pieces) piece.flow.lose(piece, 'late');
+      if (!payload.data?.isTooLate(decodedNs)) return payload;
+      payload.data.lose('late');
     }
     return undefined;
   }
 
   /** A burst of new data, if there is any and the caps allow it. */
   private fill(roomBytes: number, decodedNs: number): Payload | undefined {
-    const { nowNs } = this.host.kernel;
-    const { blockNs } = this.design;
-    if (!this.limit.allows(nowNs)) return undefined;
+    const { link, transmitters } = this.host;
     // A terminal can send only once a block, so its caps must be able to save up a block's worth of their rate.
-    const savingNs = blockNs + this.host.link.frameNs;
-    const pieces: Piece[] = [];
-    let usedBytes = 0;
-    for (const flow of this.flows)
-      if (usedBytes < roomBytes) usedBytes += flow.contend(roomBytes - usedBytes, decodedNs, savingNs, pieces);
-    if (pieces.length === 0) return undefined;
-    for (const { bytes } of pieces) this.limit.spend(bytes, nowNs, savingNs);
-    if (this.flows.length > 1) {
-      const [{ flow: served }] = pieces;
-      const inTurn = [...this.flows.filter((flow) => flow !== served), served];
-      this.flows = inTurn.sort((a, b) => b.setup.priority - a.setup.priority);
-    }
-    return { usedBytes, pieces, failures: 0 };
+    const data = transmitters.contend(this.terminal.id, roomBytes, decodedNs, this.design.blockNs + link.frameNs);
+    return data && { usedBytes: data.usedBytes, data, failures: 0 };
   }
 }

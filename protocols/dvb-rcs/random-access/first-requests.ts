@@ -72,7 +72,7 @@ export class FirstRequests {
       });
     };
     this.contending.set(terminal, { sinceNs: kernel.nowNs, handOvers });
-    channel.enqueue(terminal, { usedBytes: REQUEST_BITS / 8, pieces: [], onHeard, failures: 0 });
+    channel.enqueue(terminal, { usedBytes: REQUEST_BITS / 8, onHeard, failures: 0 });
     return handOvers;
   }
 }

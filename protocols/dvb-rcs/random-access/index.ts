@@ -4,7 +4,6 @@ import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
 import type { Flow } from '../../../sim/contracts/terminal.ts';
 import { formatRate, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
 import { patienceNs } from '../../../sim/statistics/shortages.ts';
-import { ContendingFlow } from '../../../sim/terminal/contending-flow.ts';
 import type { Group } from '../design.ts';
 import { RandomAccessChannel } from './channel.ts';
 import { FirstRequests } from './first-requests.ts';
@@ -48,11 +47,11 @@ export class RandomAccess {
   private lossWarnings(): string[] {
     const totals = new Map<Flow['setup'], { who: string; offered: number; collided: number }>();
     for (const flow of this.host.flows) {
-      if (!(flow instanceof ContendingFlow)) continue;
+      if (!flow.setup.serviceClass.contends) continue;
       const { setup, terminal, tally } = flow;
       const total = totals.get(setup) ?? { who: `${terminal.setup.entry}/${setup.name}`, offered: 0, collided: 0 };
       total.offered += tally.offered;
-      total.collided += tally.collided ?? 0;
+      total.collided += tally.drops.collision;
       totals.set(setup, total);
     }
     return [...totals.values()].flatMap(({ who, offered, collided }) =>
@@ -71,7 +70,7 @@ export class RandomAccess {
     if (!channel || !contender) return undefined;
     const { blockNs, settings } = channel.design;
     const usualWaitNs = patienceNs(link) + 2 * blockNs;
-    if (!(flow instanceof ContendingFlow)) {
+    if (!flow.setup.serviceClass.contends) {
       const waiting = setup.serviceClass.requests && (this.firstRequests?.waitedNs(terminal) ?? 0) > usualWaitNs;
       return waiting ? 'its first request has not got through on the random-access carriers' : undefined;
     }

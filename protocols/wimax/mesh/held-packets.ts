@@ -71,7 +71,7 @@ export class HeldPackets {
 
   /** Notes whether this grant may leave a packet at a relay. */
   noteGrant({ flow, partial, slots, mode }: Grant): void {
-    if (!flow.terminal.parent || flow.headStaysWhole) return;
+    if (!flow.terminal.parent || flow.setup.packets.whole) return;
     const { serviceClass, packets } = flow.setup;
     const unsolicited = serviceClass.unsolicited === true;
     const earlierBytes = this.cutBytes.get(flow) ?? 0;

@@ -103,7 +103,7 @@ export class LinkChannels implements DataChannels {
     for (const { flow, slots } of this.order.sortGrants(grants)) {
       const bytes = slots * mode.roomBytes;
       // What forwarded packets leave may be too small for a whole packet, and a reservation must not depend on it.
-      const reservedWhole = flow.headStaysWhole && flow.setup.minBps > 0;
+      const reservedWhole = flow.setup.packets.whole && flow.setup.minBps > 0;
       if (deferred && !flow.setup.serviceClass.unsolicited && !reservedWhole) {
         deferred.set(
           flow,

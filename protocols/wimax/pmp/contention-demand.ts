@@ -90,7 +90,7 @@ function requestGapsOf(
   let packets = 0;
   let sampledNs = 0;
   for (let sources = 0; sources < SAMPLED_SOURCES && packets < mostPackets; sources++) {
-    const timesNs = samplePacketTimesNs(traffic, link, watchedNs, mostPackets, random);
+    const timesNs = samplePacketTimesNs(flow, link, watchedNs, mostPackets, random);
     let lastRequestNs = -watchedNs;
     let lastGrantFrame = -Infinity;
     for (const timeNs of timesNs) {
@@ -121,15 +121,10 @@ function requestGapsOf(
 }
 
 /** The frame of the source's first packet, if that is the same for every copy of the source. */
-function commonStartFrame(
-  { traffic }: FlowSetup,
-  link: IdealLink,
-  frameNs: number,
-  durationNs: number,
-): number | undefined {
+function commonStartFrame(flow: FlowSetup, link: IdealLink, frameNs: number, durationNs: number): number | undefined {
   const random = fixedStream();
   const [first, ...others] = Array.from({ length: SAMPLED_STARTS }, () => {
-    const [timeNs] = samplePacketTimesNs(traffic, link, durationNs, 1, random);
+    const [timeNs] = samplePacketTimesNs(flow, link, durationNs, 1, random);
     return Math.floor(timeNs / frameNs);
   });
   return others.every((frame) => frame === first) ? first : undefined;

@@ -110,7 +110,7 @@ export class Contention {
       const hasNeed = demand.hasNeed(flow);
       contender.quietAtBytes = hasNeed ? -1 : flow.arrivedBytes;
       if (!hasNeed && (contender.attempts > 0 || contender.deferring >= 0)) this.restart(contender);
-      return flow.queue.length > 0 || flow.awaitsFeedback || !demand.isIdle(flow);
+      return flow.queue.length > 0 || flow.arq?.awaitsFeedback || !demand.isIdle(flow);
     });
     for (const [opportunity, rivals] of groupBy(senders, (contender) => contender.deferring)) {
       const collided = rivals.length > 1;

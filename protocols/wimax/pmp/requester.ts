@@ -43,7 +43,7 @@ export class Requester {
    */
   headersIn(flow: Flow, roomBytes: number): number {
     const headers = this.headersWanted(flow, roomBytes);
-    if (headers <= 1 || !flow.headStaysWhole) return headers;
+    if (headers <= 1 || !flow.setup.packets.whole) return headers;
     // The grant was sized for one header. Further headers must not displace a packet that cannot be fragmented.
     const spareBytes = roomBytes - encapsulationOf(flow.setup, this.host.link).costBytes(flow.headBytes);
     return Math.max(1, Math.min(headers, Math.floor(spareBytes / REQUEST_HEADER_BYTES)));
@@ -124,7 +124,9 @@ export class Requester {
   /** When ARQ finds that a burst was lost, any request in that burst was lost too, so an aggregate is due at once. */
   private aggregateIsDue(flow: Flow): boolean {
     const dueNs = this.nextAggregateNs[flow.id];
-    return this.host.kernel.nowNs >= dueNs || flow.lossKnownNs > dueNs - this.settings.aggregatePeriod;
+    return (
+      this.host.kernel.nowNs >= dueNs || (flow.arq?.lossKnownNs ?? -Infinity) > dueNs - this.settings.aggregatePeriod
+    );
   }
 
   /** Replaces all the flow's earlier requests. A total too large for one header goes on in incremental ones. */

@@ -39,13 +39,12 @@ export class Stations {
   readonly fillGrants = (terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void => {
     const { terminal, mode, grants } = terminalPlan;
     const { bytes, askingBytes } = this;
-    const { sentBytes } = this.host.transmitters;
-    const sentBefore = sentBytes[terminal.id];
+    const sentBefore = terminal.sentBytes;
     bytes.usedBytes = 0;
     bytes.requestBytes = 0;
     for (let index = 0; index < grants.length; index++) askingBytes[index] = this.serve(grants[index]);
     bytes.usedBytes += terminal.lend(dataSlots * mode.roomBytes - bytes.usedBytes);
-    bytes.ipBytes = sentBytes[terminal.id] - sentBefore;
+    bytes.ipBytes = terminal.sentBytes - sentBefore;
     let mayAskForPoll = false;
     for (let index = 0; index < grants.length; index++) {
       this.ask(grants[index], askingBytes[index], passage);
@@ -116,7 +115,7 @@ export class Stations {
     flowTable.catchUp(flow.id);
     if (flow.setup.serviceClass === UGS) {
       // The flow is slipping if more than another grant's worth is still waiting.
-      const slipping = askingBytes > 0 && flowTable.queues.backlogBytes(flow.id) > slots * mode.roomBytes;
+      const slipping = askingBytes > 0 && flowTable.backlogBytes(flow.id) > slots * mode.roomBytes;
       if (slipping && this.settings.slipShare > 0) requester.slip(flow, passage);
     } else if (askingBytes === MANAGEMENT_BYTES) {
       requester.piggyback(flow, passage);

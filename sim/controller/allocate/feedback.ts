@@ -1,10 +1,10 @@
 /** Tells a scheduler what each frame's grants achieved. It is used only if the scheduler has a `feedback` method. */
 
 import type { Grant } from '../../contracts/controller.ts';
+import type { Arrival, Fragment, Packet } from '../../contracts/packet.ts';
 import type { Link } from '../../contracts/protocol.ts';
 import type { Feedback, FlowFeedback } from '../../contracts/scheduler.ts';
 import { NS_PER_MS } from '../../kernel/units.ts';
-import type { Fragment } from '../../receive/in-flight.ts';
 import { HUB, type Topology } from '../hear/topology.ts';
 import type { Allocation } from '../slots/allocation.ts';
 
@@ -32,8 +32,6 @@ export class FeedbackLog {
   constructor(topology: Topology, link: Link) {
     this.topology = topology;
     this.link = link;
-    for (const flow of topology.flows)
-      flow.onDelivery?.((delayNs, nowNs) => this.noteDelivery(flow.id, delayNs, nowNs));
   }
 
   /** The frame's grants are final. */
@@ -52,27 +50,29 @@ export class FeedbackLog {
     this.sums.get(from)?.delete(flow.id);
   }
 
-  /** A fragment has come to the end of a hop. It may have completed a packet that was `delivered`. */
-  noteArrival(fragment: Readonly<Fragment>, delivered: boolean): void {
-    const { frameNs, schedulingLatencyNs } = this.link;
-    const lastHop = this.topology.parentOf[fragment.senderId] === HUB;
-    if (!lastHop && !fragment.lost) return;
+  /** A fragment has come to the end of a hop. */
+  noteFragment(fragment: Readonly<Fragment>): void {
+    const { packet, senderId, lostTo, linkBytes } = fragment;
+    const lastHop = this.topology.parentOf[senderId] === HUB;
+    if (!lastHop && !lostTo) return;
     // The base station hears of a loss further down a mesh only from the next round of messages.
-    const frame =
-      this.link.timingOf?.(this.topology.terminals[fragment.senderId].setup).frameReceivedAt(fragment.receivedNs) ??
-      Math.floor((fragment.sentNs + (lastHop ? 0 : schedulingLatencyNs)) / frameNs);
-    const sums = this.sumsOf(Math.max(frame, this.firstUnreported), fragment.flowId);
-    sums[fragment.lost ? 'lostBytes' : 'usedBytes'] += fragment.linkBytes;
-    if (!delivered) return;
-    sums.deliveredPackets++;
-    sums.delayNs += fragment.receivedNs - fragment.createdNs;
+    const frame = this.frameOf(fragment, lastHop ? 0 : this.link.schedulingLatencyNs);
+    this.sumsOf(frame, packet.flow)[lostTo ? 'lostBytes' : 'usedBytes'] += linkBytes;
   }
 
-  /** ARQ has delivered a packet of the flow. A burst that ends exactly as its frame ends belongs to that frame. */
-  private noteDelivery(flow: number, delayNs: number, nowNs: number): void {
-    const sums = this.sumsOf(Math.max(Math.ceil(nowNs / this.link.frameNs) - 1, this.firstUnreported), flow);
+  /** Packets that may go by random access are no scheduler's doing, and are left out. */
+  noteDelivery({ flow, createdNs }: Readonly<Packet>, arrival: Readonly<Arrival>): void {
+    if (this.topology.flows[flow].setup.serviceClass.contends) return;
+    const sums = this.sumsOf(this.frameOf(arrival, 0), flow);
     sums.deliveredPackets++;
-    sums.delayNs += delayNs;
+    sums.delayNs += arrival.receivedNs - createdNs;
+  }
+
+  /** The frame of a burst, or the first that has not been reported if that is later. */
+  private frameOf({ senderId, sentNs, receivedNs }: Readonly<Arrival>, laterNs: number): number {
+    const { link, topology } = this;
+    const frame = link.timingOf?.(topology.terminals[senderId].setup).frameReceivedAt(receivedNs);
+    return Math.max(frame ?? Math.floor((sentNs + laterNs) / link.frameNs), this.firstUnreported);
   }
 
   /** The report on the oldest unreported frame, if its last burst has had time to arrive by `nowNs`. */

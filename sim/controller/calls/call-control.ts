@@ -4,7 +4,7 @@ import { PriorityQueue } from '../../containers/priority-queue.ts';
 import { mayBeCutOff } from '../../contracts/setup.ts';
 import { formatCount } from '../../kernel/format.ts';
 import { sumOf } from '../../kernel/sums.ts';
-import type { Flow } from '../../terminal/flow.ts';
+import type { Flow } from '../../terminal/views.ts';
 import type { World } from '../../world.ts';
 import type { Demands } from '../allocate/demands.ts';
 import { CallAdmission } from '../reservations/call-admission.ts';

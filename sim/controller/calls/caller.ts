@@ -5,7 +5,7 @@ import { longestLatencyNs } from '../../contracts/protocol.ts';
 import type { CallSource } from '../../contracts/traffic.ts';
 import { type CallPattern, onShare } from '../../contracts/traffic.ts';
 import { exponential, type Random } from '../../kernel/random.ts';
-import type { Flow } from '../../terminal/flow.ts';
+import type { Flow } from '../../terminal/views.ts';
 import type { World } from '../../world.ts';
 
 type CallMessage = 'setup' | 'release';
@@ -25,7 +25,7 @@ export class Caller {
   /** The last call has ended, but the release has not been sent yet. */
   private draining = false;
   private readonly random: Random;
-  private readonly source: CallSource;
+  private readonly sources: readonly CallSource[];
   private readonly world: World;
   private readonly send: (message: CallMessage) => void;
 
@@ -35,7 +35,7 @@ export class Caller {
     this.pattern = pattern;
     this.world = world;
     this.send = send;
-    this.source = flow.source as CallSource;
+    this.sources = flow.sources as CallSource[];
     this.random = world.streams(terminal, name, 'calls');
     this.startRandom = world.streams(terminal, name, 'first call');
     this.holdNs = this.draw(pattern.meanHoldNs);
@@ -78,7 +78,7 @@ export class Caller {
   private readonly talk = (): void => {
     const { nowNs } = this.world.kernel;
     const endNs = Math.max(nowNs, Math.min(nowNs + this.holdNs, this.pattern.stopNs));
-    this.source.beginCall(endNs);
+    for (const source of this.sources) source.beginCall(endNs);
     this.at(endNs, this.hangUp);
   };
 
@@ -91,7 +91,11 @@ export class Caller {
   private readonly release = (): void => {
     const { kernel, link } = this.world;
     this.flow.catchUp();
-    this.draining = this.flow.queue.length > 0 || this.flow.awaitsFeedback || this.source.busy || this.inOutage;
+    this.draining =
+      this.flow.queue.length > 0 ||
+      this.flow.arq?.awaitsFeedback ||
+      this.sources.some(({ busy }) => busy) ||
+      this.inOutage;
     if (this.draining) this.at(kernel.nowNs + link.frameNs, this.release);
     else this.send('release');
   };

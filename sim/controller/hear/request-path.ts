@@ -1,5 +1,5 @@
 import type { RequestKind } from '../../contracts/events.ts';
-import type { FlowTable } from '../../terminal/flow-table.ts';
+import type { Terminals } from '../../terminal/create-terminals.ts';
 import type { World } from '../../world.ts';
 import type { Inbox } from './inbox.ts';
 import type { VolumeRequests } from './volume-requests.ts';
@@ -7,20 +7,20 @@ import type { VolumeRequests } from './volume-requests.ts';
 /** Takes a request from its terminal to the controller's inbox, and shows it to whatever watches the run. */
 export class RequestPath {
   private readonly world: World;
-  private readonly table: FlowTable;
+  private readonly terminals: Terminals;
   private readonly volumes: VolumeRequests;
   private readonly inbox: Inbox;
 
-  constructor(world: World, table: FlowTable, volumes: VolumeRequests, inbox: Inbox) {
+  constructor(world: World, terminals: Terminals, volumes: VolumeRequests, inbox: Inbox) {
     this.world = world;
-    this.table = table;
+    this.terminals = terminals;
     this.volumes = volumes;
     this.inbox = inbox;
   }
 
   readonly send = (flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void => {
     const { airedBytes, ahead } = this.volumes;
-    this.table.noteRequest(flow, kind, amount);
+    this.terminals.flowTable.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
   };
@@ -31,7 +31,7 @@ export class RequestPath {
     const madeNs = kernel.nowNs;
     const airedBytes = this.volumes.airedBytes[flow];
     const airedAheadBytes = this.volumes.ahead?.airedBytes[flow];
-    this.table.noteRequest(flow, kind, amount);
+    this.terminals.flowTable.noteRequest(flow, kind, amount);
     return () => {
       if (!lost) this.inbox.post(flow, kind, amount, kernel.nowNs, airedBytes, airedAheadBytes);
       this.show(flow, kind, amount, kernel.nowNs, lost, madeNs);
@@ -50,7 +50,7 @@ export class RequestPath {
     moments?.noteRequest(flow, kind, amount, arrivesNs, lost, madeNs);
     journal?.add('request', {
       timeNs: kernel.nowNs,
-      ...this.table.flows[flow].label,
+      ...this.terminals.flows[flow].label,
       arrivesNs,
       kind,
       amount,

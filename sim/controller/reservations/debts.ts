@@ -10,9 +10,9 @@
 import type { IdSet } from '../../containers/id-set.ts';
 import { Reconciliation } from '../../containers/reconciliation.ts';
 import type { Grant, Repayment } from '../../contracts/controller.ts';
+import type { Fragment } from '../../contracts/packet.ts';
 import { type FlowSetup, mayBeCutOff } from '../../contracts/setup.ts';
 import { bytesIn } from '../../kernel/units.ts';
-import type { Fragment } from '../../receive/in-flight.ts';
 import type { Parts } from '../slots/parts.ts';
 import type { Reservation } from './reservation.ts';
 
@@ -218,12 +218,12 @@ export class Debts {
   /**
    * A fragment has come to the end of its first hop. `airedNs` is a time in the period in which its grant was aired.
    */
-  noteArrival({ flowId, bytes, lost, emptiedQueue }: Readonly<Fragment>, airedNs: number): void {
-    const debt = this.debts.get(flowId);
-    const entry = debt && this.reconciliation.find(flowId, airedNs);
+  noteArrival({ packet, bytes, lostTo, emptiedQueue }: Readonly<Fragment>, airedNs: number): void {
+    const debt = this.debts.get(packet.flow);
+    const entry = debt && this.reconciliation.find(packet.flow, airedNs);
     if (!debt || !entry) return;
-    if (!lost) entry.receivedBytes += bytes * debt.costPerByte;
-    if (!lost && emptiedQueue) entry.backlogged = false;
+    if (!lostTo) entry.receivedBytes += bytes * debt.costPerByte;
+    if (!lostTo && emptiedQueue) entry.backlogged = false;
     else entry.backlogged ??= true;
   }
 

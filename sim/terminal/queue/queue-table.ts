@@ -1,11 +1,12 @@
 import { Rings } from '../../containers/rings.ts';
+import { blankPacket, clearTag, hasTag, type Packet, readTag, TAG_CELLS, writeTag } from '../../contracts/packet.ts';
 
 /** Each queue starts with memory for this many packets, and grows if it needs more. */
 const USUAL_PACKETS = 16;
 
 /**
- * Tail-drop queues of IP packets, by id. The first packet of a queue may leave in fragments, and takes up its room in
- * the buffer until its last fragment has gone.
+ * First-in, first-out queues of IP packets, by id. A flow's queue has the flow's id, and those of relays come after. The
+ * first packet of a queue may leave in fragments, and takes up its room in the buffer until its last fragment has gone.
  */
 export class QueueTable {
   /** In packets. */
@@ -21,6 +22,9 @@ export class QueueTable {
   private readonly capacityBytes: Float64Array;
   /** Pairs of a packet's time of creation and its size. */
   private readonly packets: Rings;
+  /** Either all of a queue's packets have a tag, or none has. */
+  private readonly tags: Rings;
+  private readonly read = blankPacket();
 
   /** `capacityBytes` is by queue. */
   constructor(capacityBytes: Float64Array) {
@@ -32,6 +36,7 @@ export class QueueTable {
     this.costBytes = new Float64Array(count);
     this.capacityBytes = capacityBytes;
     this.packets = new Rings(count, USUAL_PACKETS);
+    this.tags = new Rings(count, 0, TAG_CELLS);
   }
 
   /** Link bytes that it would take to empty the queue. */
@@ -39,21 +44,26 @@ export class QueueTable {
     return this.costBytes[id] - this.headSentBytes[id];
   }
 
-  createdNsAt(id: number, index: number): number {
-    return this.packets.timeAt(id, index);
-  }
-
-  bytesAt(id: number, index: number): number {
-    return this.packets.amountAt(id, index) | 0;
+  packetAt(id: number, index: number): Packet {
+    const { read, packets, tags } = this;
+    read.createdNs = packets.timeAt(id, index);
+    read.bytes = packets.amountAt(id, index) | 0;
+    if (tags.cells.length > 0 && tags.lengthOf(id) > 0) readTag(read, tags.cells, tags.placeOf(id, index));
+    else clearTag(read, id);
+    return read;
   }
 
   /** Returns false, and keeps nothing, if the packet does not fit. */
-  offer(id: number, createdNs: number, bytes: number, costBytes: number): boolean {
+  offer(id: number, packet: Readonly<Packet>, costBytes: number): boolean {
+    const { createdNs, bytes } = packet;
     if (this.bytes[id] + bytes > this.capacityBytes[id]) return false;
     if (this.length[id]++ === 0) this.headBytes[id] = bytes;
     this.packets.push(id, createdNs, bytes);
     this.bytes[id] += bytes;
     this.costBytes[id] += costBytes;
+    if (!hasTag(packet)) return true;
+    const at = this.tags.append(id);
+    writeTag(packet, this.tags.cells, at);
     return true;
   }
 
@@ -63,14 +73,16 @@ export class QueueTable {
   }
 
   removeHead(id: number, costBytes: number): void {
+    const { packets, tags } = this;
     this.bytes[id] -= this.headBytes[id];
     this.costBytes[id] -= costBytes;
     this.headSentBytes[id] = 0;
-    this.packets.shift(id);
-    this.headBytes[id] = --this.length[id] > 0 ? this.bytesAt(id, 0) : 0;
+    packets.shift(id);
+    if (tags.cells.length > 0 && tags.lengthOf(id) > 0) tags.shift(id);
+    this.headBytes[id] = --this.length[id] > 0 ? packets.amountAt(id, 0) : 0;
   }
 
-  /** Sets the figures that the link sees of a queue that keeps its packets elsewhere, as one with ARQ does. */
+  /** Sets the figures that the link sees of a queue whose discipline keeps its packets elsewhere, as ARQ does. */
   show(id: number, length: number, bytes: number, headBytes: number, backlogBytes: number): void {
     this.length[id] = length;
     this.bytes[id] = bytes;

@@ -3,20 +3,26 @@
  * turns among equals.
  */
 
-import type { Flow } from '../flow.ts';
-import type { FlowSender } from '../flow-sender.ts';
+import type { FlowSetup } from '../../contracts/setup.ts';
+
+/** Lends up to `roomBytes` to a flow, and returns the bytes that it used. */
+type Borrow = (flow: number, roomBytes: number) => number;
+
+interface OrderedFlow {
+  readonly id: number;
+  readonly setup: FlowSetup;
+}
 
 /** The last tie goes by name, so that the order of a scenario's lines decides nothing. */
-export function byClassAndPriority({ setup: a }: Flow, { setup: b }: Flow): number {
+export function byClassAndPriority({ setup: a }: OrderedFlow, { setup: b }: OrderedFlow): number {
   return a.classRank - b.classRank || b.priority - a.priority || (a.name < b.name ? -1 : 1);
 }
 
-function areEqual({ setup: a }: Flow, { setup: b }: Flow): boolean {
+function areEqual({ setup: a }: OrderedFlow, { setup: b }: OrderedFlow): boolean {
   return a.classRank === b.classRank && a.priority === b.priority;
 }
 
 interface Borrower {
-  readonly flow: Flow;
   readonly id: number;
   borrowedBytes: number;
 }
@@ -33,17 +39,16 @@ class Equals {
    */
   private servedBytes = 0;
 
-  constructor(flows: readonly Flow[]) {
-    this.borrowers = flows.map((flow) => ({ flow, id: flow.id, borrowedBytes: 0 }));
+  constructor(flows: readonly OrderedFlow[]) {
+    this.borrowers = flows.map(({ id }) => ({ id, borrowedBytes: 0 }));
   }
 
-  lend(roomBytes: number, whole: boolean, sender: FlowSender): number {
+  lend(roomBytes: number, borrow: Borrow): number {
     const { borrowers } = this;
     let usedBytes = 0;
     for (let index = 0; index < borrowers.length && usedBytes < roomBytes; index++) {
       const borrower = borrowers[index];
-      if (!sender.hasPacket(borrower.id)) continue;
-      const bytes = borrower.flow.borrow(roomBytes - usedBytes, whole);
+      const bytes = borrow(borrower.id, roomBytes - usedBytes);
       if (bytes === 0) continue;
       this.servedBytes = Math.max(this.servedBytes, borrower.borrowedBytes);
       borrower.borrowedBytes = this.servedBytes + bytes;
@@ -58,7 +63,7 @@ export class Lending {
   private readonly ranks: readonly Equals[] = [];
 
   /** `flows` are sorted by `byClassAndPriority`. */
-  constructor(flows: readonly Flow[]) {
+  constructor(flows: readonly OrderedFlow[]) {
     for (let first = 0, end = 0; first < flows.length; first = end) {
       while (end < flows.length && areEqual(flows[first], flows[end])) end++;
       this.ranks = this.ranks.concat(new Equals(flows.slice(first, end)));
@@ -66,10 +71,9 @@ export class Lending {
   }
 
   /** Returns the bytes used. */
-  lend(roomBytes: number, whole: boolean, sender: FlowSender): number {
+  lend(roomBytes: number, borrow: Borrow): number {
     let usedBytes = 0;
-    for (const equals of this.ranks)
-      if (usedBytes < roomBytes) usedBytes += equals.lend(roomBytes - usedBytes, whole, sender);
+    for (const equals of this.ranks) if (usedBytes < roomBytes) usedBytes += equals.lend(roomBytes - usedBytes, borrow);
     return usedBytes;
   }
 }

@@ -7,6 +7,8 @@ import { NS_PER_S } from '../../kernel/units.ts';
 export class RateLimit {
   /** The time by which the rate covers all the bytes sent so far. */
   private paidNs = 0;
+  /** Up to this much of the idle time before some bytes counts towards their cost. */
+  private savingNs = 0;
   private readonly bps: number;
 
   constructor(bps: number) {
@@ -17,8 +19,12 @@ export class RateLimit {
     return this.bps > 0 && this.paidNs <= nowNs;
   }
 
-  /** Counts these IP bytes as sent. Up to `savingNs` of the idle time before them counts towards their cost. */
-  spend(bytes: number, nowNs: number, savingNs: number): void {
-    this.paidNs = Math.max(this.paidNs, nowNs - savingNs) + (8 * bytes * NS_PER_S) / this.bps;
+  saveUpTo(savingNs: number): void {
+    this.savingNs = savingNs;
+  }
+
+  /** Counts these IP bytes as sent. */
+  spend(bytes: number, nowNs: number): void {
+    this.paidNs = Math.max(this.paidNs, nowNs - this.savingNs) + (8 * bytes * NS_PER_S) / this.bps;
   }
 }

@@ -5,9 +5,8 @@ import type { Link } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../../sim/simulation.ts';
 import { patienceNs, SHORTAGE, type Shortage } from '../../../sim/statistics/shortages.ts';
-import { ArqFlow } from '../../../sim/terminal/arq/flow.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
-import { hasTrafficToJudge } from '../figures/metrics.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
+import { hasTrafficToJudge, tcpOf } from '../figures/metrics.ts';
 import { faded, timeShare } from '../figures/modes.ts';
 
 /** What can be seen of a flow's trouble. `describe` in warnings.ts has a sentence for each. */
@@ -61,11 +60,12 @@ function findSymptom(flow: Flow, outcome: Outcome, link: Link): Symptom | undefi
   const waitedNs = queue.length > 0 ? endNs - queue.createdNsAt(0) : 0;
   if (waitedNs > patienceNs(link)) {
     const longWait = waitedNs > (endNs - startNs) / 4;
-    if (flow.source.keepsQueueFull && longWait) return 'standing';
-    if (!flow.source.keepsQueueFull && (longWait || keepsGrowing(flow, outcome))) return 'growing';
+    const keepsQueueFull = flow.sources.some((source) => source.keepsQueueFull);
+    if (keepsQueueFull && longWait) return 'standing';
+    if (!keepsQueueFull && (longWait || keepsGrowing(flow, outcome))) return 'growing';
   }
   if (tally.delivered > 0) return undefined;
-  if (tally.offered === 0) return flow.tcp && tally.receivedBytes > 0 ? undefined : 'silent';
+  if (tally.offered === 0) return tcpOf(flow).length > 0 && tally.receivedBytes > 0 ? undefined : 'silent';
   return 'starved';
 }
 
@@ -93,7 +93,7 @@ function findReason(flow: Flow, symptom: Symptom, { shortages, window, linkRepor
   // A flow with fixed grants is short of slots for long only when it is owed bytes for lost plans.
   if (hasFixedGrants(flow.setup)) return lostSignalling && frames > onFrames / 2 ? 'signalling' : 'reservation';
   if (wentShort) return shortage;
-  if (flow instanceof ArqFlow && flow.stalledBursts > MOST_STALLED_SHARE * flow.bursts) return 'arqWindow';
+  if (flow.arq && flow.arq.stalledBursts > MOST_STALLED_SHARE * flow.arq.bursts) return 'arqWindow';
   if (lostSignalling) return faded(flow.terminal) ? 'fade' : 'signalling';
   return frames > 0 && symptom !== 'overflowing' ? shortage : 'burst';
 }
@@ -108,9 +108,9 @@ export interface Finding {
 export function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
   const symptom = findSymptom(flow, outcome, link);
   const findings: Finding[] = [];
-  const { drops, offered, collided = 0 } = flow.tally;
+  const { drops, offered } = flow.tally;
   // If most packets were dropped on the way, that is why none arrived, and the drops have a warning of their own.
-  const droppedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + collided > offered / 2;
+  const droppedOnTheWay = symptom === 'starved' && drops.relayFull + drops.late + drops.collision > offered / 2;
   if (symptom && !droppedOnTheWay)
     findings.push({
       flow,
@@ -126,7 +126,7 @@ export function examine(flow: Flow, outcome: Outcome, link: Link): Finding[] {
     findings.push({ flow, symptom: 'blockTooLarge' });
   if (drops.late > 0) findings.push({ flow, symptom: 'expired' });
   const { startNs, endNs } = outcome.window;
-  if (endNs - (flow.tcp?.unfinishedSinceNs ?? Infinity) > (endNs - startNs) / 4)
+  if (tcpOf(flow).some(({ unfinishedSinceNs }) => endNs - unfinishedSinceNs > (endNs - startNs) / 4))
     findings.push({ flow, symptom: 'unfinished' });
   return findings;
 }

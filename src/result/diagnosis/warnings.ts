@@ -6,7 +6,8 @@ import type { Setup } from '../../../sim/contracts/scenario.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../../sim/kernel/format.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import type { Outcome } from '../../../sim/simulation.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
+import { tcpOf } from '../figures/metrics.ts';
 import { faded } from '../figures/modes.ts';
 import { examine, type Finding, type Reason, type Symptom } from './diagnosis.ts';
 import { describeFullLink } from './full-link.ts';
@@ -61,7 +62,7 @@ function describe(symptom: Symptom, flows: readonly Flow[], { shortages }: Outco
     case 'growing':
       return `the queue is still growing or not draining, and the delays leave out ${formatCount(total((flow) => flow.tally.pending))} pending packets`;
     case 'standing':
-      return `its ${flows[0].tcp ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
+      return `its ${tcpOf(flows[0]).length > 0 ? 'proxy' : 'saturating source'} keeps the buffer full, so the delays measure the buffer's size, and leave out ${formatCount(total(({ tally }) => tally.pending + tally.pendingSinceWarmup))} pending packets`;
     case 'faded': {
       const lost = `${formatShare(total((flow) => flow.tally.drops.fade) / offered)} of packets`;
       const [{ setup, terminal }] = flows;

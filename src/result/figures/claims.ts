@@ -10,7 +10,7 @@ import { bytesIn } from '../../../sim/kernel/units.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../../sim/simulation.ts';
 import type { CompetitionMeter, CompetitionRecord } from '../../../sim/statistics/competition.ts';
 import { patienceNs } from '../../../sim/statistics/shortages.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
 
 /** A flow counts as satisfied unless it would have taken at least this share more than it received. */
 const LEAST_UNMET_SHARE = 0.02;
@@ -33,8 +33,8 @@ export interface Claim {
 }
 
 /** TCP and a saturating source send more when they are served sooner, so their queues do not show what they want. */
-function adaptsToLink({ source }: Flow): boolean {
-  return source.dequeued !== undefined || source.delivered !== undefined;
+function adaptsToLink({ sources }: Flow): boolean {
+  return sources.some(({ dequeued, delivered }) => dequeued ?? delivered);
 }
 
 /** The bytes that the flow dropped, plus its largest backlog beyond what a normal wait for a grant explains. */

@@ -13,7 +13,7 @@ import { bytesIn } from '../../../sim/kernel/units.ts';
 import type { Outcome } from '../../../sim/simulation.ts';
 import { patienceNs } from '../../../sim/statistics/shortages.ts';
 import { share } from '../../../sim/statistics/tally.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
 import { type Claim, findClaims } from './claims.ts';
 import { meanBytesPerSlot } from './modes.ts';
 

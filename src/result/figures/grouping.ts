@@ -2,7 +2,7 @@
 
 import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { DelayPartsMeter } from '../../../sim/statistics/delay-parts.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
 import type { MetricsOf } from './metrics.ts';
 import type { Metrics, Result } from './result.ts';
 

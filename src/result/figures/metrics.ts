@@ -5,7 +5,8 @@ import type { Outcome } from '../../../sim/simulation.ts';
 import { patienceNs } from '../../../sim/statistics/shortages.ts';
 import { summarise } from '../../../sim/statistics/tally.ts';
 import { summariseTcp, type TcpTally } from '../../../sim/statistics/tcp-tally.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
+import type { Flow } from '../../../sim/terminal/views.ts';
+import { Connections } from '../../../sim/transport/connections.ts';
 import { cutShortFields } from './cut-short.ts';
 import { scoreCall, summariseCalls, type VoiceMetrics } from './e-model.ts';
 import type { Metrics } from './result.ts';
@@ -27,15 +28,18 @@ export function createMetricsOf(outcome: Outcome, link: Link): MetricsOf {
     if (!traffic.call || (calls && !hasTrafficToJudge(flow, outcome, link))) return undefined;
     return scoreCall(traffic.call, flow.tally);
   });
+  const tcpTallies = outcome.flows.map(tcpOf);
   return (flows) => {
     const connections: TcpTally[] = [];
     const calls: VoiceMetrics[] = [];
     const stuck = { packets: 0, transfers: 0 };
-    const tallies = flows.map(({ id, tcp, tally }) => {
+    const tallies = flows.map(({ id, tally }) => {
       const score = scores[id];
       if (score) calls.push(score);
-      if (tcp) connections.push(tcp);
-      if (tcp && tcp.unfinishedSinceNs < window.startNs) stuck.transfers++;
+      for (const tcp of tcpTallies[id]) {
+        connections.push(tcp);
+        if (tcp.unfinishedSinceNs < window.startNs) stuck.transfers++;
+      }
       stuck.packets += tally.pendingSinceWarmup;
       return tally;
     });
@@ -55,4 +59,9 @@ export function createMetricsOf(outcome: Outcome, link: Link): MetricsOf {
 export function hasTrafficToJudge({ tally, queue }: Flow, { window }: Outcome, link: Link): boolean {
   const waited = queue.length > 0 && window.endNs - queue.createdNsAt(0) > patienceNs(link);
   return waited || tally.offered > tally.pending;
+}
+
+/** The counts of the flow's TCP streams. */
+export function tcpOf({ sources }: Flow): TcpTally[] {
+  return sources.filter((source) => source instanceof Connections).map(({ tcp }) => tcp);
 }

@@ -10,8 +10,7 @@ import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../../../sim/kernel/units.ts
 import type { Outcome } from '../../../sim/simulation.ts';
 import { delayPercentilesMs } from '../../../sim/statistics/tally.ts';
 import type { MappedBurst, Timeline } from '../../../sim/statistics/timeline.ts';
-import type { Flow } from '../../../sim/terminal/flow.ts';
-import type { Terminal } from '../../../sim/terminal/terminal.ts';
+import type { Flow, Terminal } from '../../../sim/terminal/views.ts';
 import { byClass } from '../figures/grouping.ts';
 import { type CyclePlotData, cycleData } from './cycle-data.ts';
 

@@ -1,21 +1,11 @@
-/** The sending end of ARQ: blocks that must be sent again, then new packets as far as the window allows. */
-
-import type { ArqSetup, FlowSetup } from '../../contracts/setup.ts';
-import { PacketQueue } from '../queue/packet-queue.ts';
-import type { QueueTable } from '../queue/queue-table.ts';
-
-/** A packet whose first block has been sent. */
-export interface NumberedPacket {
-  readonly createdNs: number;
-  readonly bytes: number;
-  readonly firstBlock: number;
-  /** When the sender gave it up; Infinity while it has not. */
-  discardedNs: number;
-}
+import type { Packet } from '../../contracts/packet.ts';
+import type { ArqSetup } from '../../contracts/setup.ts';
+import type { NumberedPacket } from '../../receive/reorder-buffer.ts';
+import type { QueueTable } from './queue-table.ts';
 
 /** Consecutive blocks of one packet that travel in one burst, and so are received or lost together. */
 export interface BlockRun {
-  readonly packet: NumberedPacket;
+  readonly numbered: NumberedPacket;
   readonly firstBlock: number;
   readonly bytes: number;
   /** How often they have been sent. */
@@ -25,13 +15,12 @@ export interface BlockRun {
 }
 
 /**
- * To the link this is a queue like any other, so that what must be sent again is asked for and granted as data. Its entries
- * are the lost runs, oldest first, and then the packets. Its head is what may go next, which always begins a block.
+ * What a flow under ARQ has to send: the lost runs, oldest first, and then new packets as far as the window allows. To
+ * the link this is a queue like any other, so that what must be sent again is asked for and granted as data. Its head
+ * always begins a block.
  */
-export class ArqQueue extends PacketQueue {
-  /** The packets that have blocks which have never been sent. Only these take up the flow's buffer. */
-  readonly unsent: PacketQueue;
-  /** The first of those, once some of it has gone. */
+export class ArqWindow {
+  /** The first packet that has unsent blocks, once some of it has gone. */
   begun: NumberedPacket | undefined = undefined;
   private unsentBlocks = 0;
   private readonly lost: BlockRun[] = [];
@@ -42,23 +31,30 @@ export class ArqQueue extends PacketQueue {
   /** Blocks are numbered without end. The window starts at the oldest that is neither acknowledged nor given up. */
   private nextBlock = 0;
   private windowStart = 0;
+  /** Its row holds the packets that have blocks which have never been sent. Only these take up the flow's buffer. */
+  private readonly unsent: QueueTable;
+  /** Its row holds what the link sees. */
+  private readonly shown: QueueTable;
+  private readonly id: number;
   private readonly arq: ArqSetup;
   private readonly whole: boolean;
 
-  constructor({ bufferBytes, packets }: FlowSetup, arq: ArqSetup, table: QueueTable, id: number) {
-    super(table, id);
-    this.unsent = PacketQueue.alone(bufferBytes);
+  constructor(id: number, arq: ArqSetup, whole: boolean, unsent: QueueTable, shown: QueueTable) {
+    this.id = id;
     this.arq = arq;
-    this.whole = packets.whole === true;
+    this.whole = whole;
+    this.unsent = unsent;
+    this.shown = shown;
   }
 
   /** Only what the window allows is asked for, since a grant for more would stay empty. */
   private get sendableBytes(): number {
-    const { unsent, unsentBlocks, freeBlocks, lostCostBytes } = this;
-    if (unsentBlocks <= freeBlocks) return lostCostBytes + unsent.backlogBytes;
+    const { unsentBlocks, freeBlocks, lostCostBytes } = this;
+    const unsentBytes = this.unsent.backlogBytes(this.id);
+    if (unsentBlocks <= freeBlocks) return lostCostBytes + unsentBytes;
     const { newHeadBytes } = this;
     if (newHeadBytes === 0) return lostCostBytes;
-    const shareBytes = Math.ceil((unsent.backlogBytes * freeBlocks) / unsentBlocks);
+    const shareBytes = Math.ceil((unsentBytes * freeBlocks) / unsentBlocks);
     return lostCostBytes + Math.max(shareBytes, this.arq.encapsulation.costBytes(newHeadBytes));
   }
 
@@ -68,22 +64,21 @@ export class ArqQueue extends PacketQueue {
 
   /** Packets wait, and the window has no room for the rest of the next one. */
   get isStalled(): boolean {
-    return this.newHeadBytes < this.unsent.headBytes - this.unsent.headSentBytes;
+    return this.newHeadBytes < this.restBytes;
   }
 
-  override createdNsAt(index: number): number {
-    const { lost } = this;
-    return index < lost.length ? lost[index].packet.createdNs : this.unsent.createdNsAt(index - lost.length);
+  /** The entries at the front whose packets have been begun. */
+  get begunEntries(): number {
+    return this.lost.length + (this.begun ? 1 : 0);
   }
 
-  override bytesAt(index: number): number {
-    const { lost } = this;
-    return index < lost.length ? lost[index].bytes : this.unsent.bytesAt(index - lost.length);
+  packetAt(index: number): Readonly<Packet> {
+    return this.lost[index]?.numbered.packet ?? this.unsent.packetAt(this.id, index - this.lost.length);
   }
 
-  override offer(createdNs: number, bytes: number, costBytes: number): boolean {
-    if (!this.unsent.offer(createdNs, bytes, costBytes)) return false;
-    this.unsentBlocks += this.blocksIn(bytes);
+  offer(packet: Readonly<Packet>, costBytes: number): boolean {
+    if (!this.unsent.offer(this.id, packet, costBytes)) return false;
+    this.unsentBlocks += this.blocksIn(packet.bytes);
     this.refresh();
     return true;
   }
@@ -109,12 +104,12 @@ export class ArqQueue extends PacketQueue {
 
   /** The packet that the head belongs to, if any of it has been sent. */
   get headPacket(): NumberedPacket | undefined {
-    return this.lost[0]?.packet ?? this.begun;
+    return this.lost[0]?.numbered ?? this.begun;
   }
 
   /** The packets with blocks that still wait to be sent again as their lifetime ends. */
   expired(nowNs: number): Set<NumberedPacket> {
-    return new Set(this.lost.filter(({ expiresNs }) => expiresNs <= nowNs).map(({ packet }) => packet));
+    return new Set(this.lost.filter(({ expiresNs }) => expiresNs <= nowNs).map(({ numbered }) => numbered));
   }
 
   /** Removes all the packet's blocks that are waiting to be sent, for the first time or again. */
@@ -122,16 +117,16 @@ export class ArqQueue extends PacketQueue {
     const { lost } = this;
     packet.discardedNs = nowNs;
     for (let index = lost.length - 1; index >= 0; index--)
-      if (lost[index].packet === packet) this.countLost(lost.splice(index, 1)[0], -1);
+      if (lost[index].numbered === packet) this.countLost(lost.splice(index, 1)[0], -1);
     if (packet === this.begun) this.removeUnsent();
     this.moveWindow();
   }
 
   /** Removes what is left of the first packet that has unsent blocks. */
   removeUnsent(): void {
-    const { headBytes, headSentBytes } = this.unsent;
-    this.unsentBlocks -= this.blocksIn(headBytes - headSentBytes);
-    this.unsent.removeHead(this.arq.encapsulation.costBytes(headBytes));
+    const { unsent, id } = this;
+    this.unsentBlocks -= this.blocksIn(this.restBytes);
+    unsent.removeHead(id, this.arq.encapsulation.costBytes(unsent.headBytes[id]));
     this.begun = undefined;
     this.refresh();
   }
@@ -144,9 +139,14 @@ export class ArqQueue extends PacketQueue {
     return this.windowStart + this.arq.windowBlocks - this.nextBlock;
   }
 
-  /** What the window allows of the first packet's unsent bytes. */
+  /** The first packet's unsent bytes. */
+  private get restBytes(): number {
+    return this.unsent.headBytes[this.id] - this.unsent.headSentBytes[this.id];
+  }
+
+  /** What the window allows of those. */
   private get newHeadBytes(): number {
-    const restBytes = this.unsent.headBytes - this.unsent.headSentBytes;
+    const { restBytes } = this;
     const freeBytes = this.freeBlocks * this.arq.blockBytes;
     if (restBytes <= freeBytes) return restBytes;
     return this.whole ? 0 : freeBytes;
@@ -165,13 +165,13 @@ export class ArqQueue extends PacketQueue {
   }
 
   private takeNew(bytes: number, nowNs: number): BlockRun {
-    const { unsent, nextBlock: firstBlock } = this;
-    this.begun ??= { createdNs: unsent.createdNsAt(0), bytes: unsent.headBytes, firstBlock, discardedNs: Infinity };
-    const run = { packet: this.begun, firstBlock, bytes, tries: 1, expiresNs: nowNs + this.arq.lifetimeNs };
+    const { unsent, id, nextBlock: firstBlock } = this;
+    this.begun ??= { packet: { ...unsent.packetAt(id, 0) }, firstBlock, discardedNs: Infinity };
+    const run = { numbered: this.begun, firstBlock, bytes, tries: 1, expiresNs: nowNs + this.arq.lifetimeNs };
     this.nextBlock += this.blocksIn(bytes);
     this.unsentBlocks -= this.blocksIn(bytes);
-    unsent.advanceHead(bytes);
-    if (unsent.headSentBytes === unsent.headBytes) this.removeUnsent();
+    unsent.advanceHead(id, bytes);
+    if (this.restBytes === 0) this.removeUnsent();
     return run;
   }
 
@@ -182,14 +182,20 @@ export class ArqQueue extends PacketQueue {
 
   private moveWindow(): void {
     this.windowStart = this.lost[0]?.firstBlock ?? this.nextBlock;
-    for (const { packet, firstBlock } of this.unanswered)
-      if (packet.discardedNs === Infinity) this.windowStart = Math.min(this.windowStart, firstBlock);
+    for (const { numbered, firstBlock } of this.unanswered)
+      if (numbered.discardedNs === Infinity) this.windowStart = Math.min(this.windowStart, firstBlock);
     this.refresh();
   }
 
   private refresh(): void {
-    const { lost, unsent } = this;
+    const { lost, unsent, id } = this;
     const headBytes = lost[0]?.bytes ?? this.newHeadBytes;
-    this.table.show(this.id, lost.length + unsent.length, this.lostBytes + unsent.bytes, headBytes, this.sendableBytes);
+    this.shown.show(
+      id,
+      lost.length + unsent.length[id],
+      this.lostBytes + unsent.bytes[id],
+      headBytes,
+      this.sendableBytes,
+    );
   }
 }
