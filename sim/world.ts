@@ -9,16 +9,20 @@ import type { MomentTracker } from './statistics/packet-moments.ts';
 import type { ShortageMeter } from './statistics/shortages.ts';
 import type { Timeline } from './statistics/timeline.ts';
 
-/** What the parts of one run share. */
-export interface World {
+/** What the links of a run share: the clock, the measured time, the random streams and the listeners. */
+export interface Run {
   readonly kernel: Kernel;
-  readonly link: Link;
   readonly window: Window;
   readonly streams: Streams;
-  readonly channels: ChannelWatch;
-  readonly shortages: ShortageMeter;
   /** Absent when nobody listens, so that no event object is ever built. */
   readonly journal: Journal | undefined;
+}
+
+/** What the parts of one link share: its run, and the meters that count by the ids of its own flows. */
+export interface World extends Run {
+  readonly link: Link;
+  readonly channels: ChannelWatch;
+  readonly shortages: ShortageMeter;
   /** Only in a run that keeps a timeline for plots. */
   readonly timeline: Timeline | undefined;
   /** Only in a run that is advanced a step at a time. */

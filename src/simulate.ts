@@ -1,6 +1,7 @@
 import type { Emitter, SimulationEvents } from '../sim/contracts/events.ts';
 import type { SchedulerFactory } from '../sim/contracts/scheduler.ts';
-import { type Outcome, Simulation } from '../sim/simulation.ts';
+import type { Outcome } from '../sim/running-link.ts';
+import { Simulation } from '../sim/simulation.ts';
 import type { Timeline } from '../sim/statistics/timeline.ts';
 import { withPluginStack } from './failure.ts';
 import { unknownName } from './names.ts';

@@ -15,14 +15,18 @@ export interface SchedulerSetup {
   readonly options: Values;
 }
 
-export interface Setup {
-  readonly durationNs: number;
-  readonly warmupNs: number;
-  readonly seed: number;
-  readonly replication: number;
+/** One link, with all that is its own. */
+export interface LinkSetup {
   readonly link: Link;
   readonly scheduler: SchedulerSetup;
   /** The scheduler sees the real queues. */
   readonly oracle: boolean;
   readonly terminals: readonly TerminalSetup[];
+}
+
+export interface Setup extends LinkSetup {
+  readonly durationNs: number;
+  readonly warmupNs: number;
+  readonly seed: number;
+  readonly replication: number;
 }

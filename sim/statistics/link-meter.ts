@@ -1,10 +1,12 @@
 import type { Layout, Mode } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
+import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
-import { framesBefore } from '../kernel/kernel.ts';
+import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
 import { bitsPerSecond, justAfter } from '../kernel/units.ts';
-import type { World } from '../world.ts';
+import type { Journal } from './journal.ts';
 import { share } from './tally.ts';
+import type { Timeline } from './timeline.ts';
 
 export interface SlotUse {
   readonly utilisation: number | null;
@@ -16,6 +18,15 @@ export interface LinkUse extends SlotUse {
   readonly signallingBps: number;
   readonly requestBps: number;
   readonly lostBursts: number;
+}
+
+/** @internal */
+interface World {
+  readonly kernel: Kernel;
+  readonly window: Window;
+  readonly link: Link;
+  readonly journal: Journal | undefined;
+  readonly timeline: Timeline | undefined;
 }
 
 interface LayoutTally {

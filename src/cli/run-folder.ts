@@ -1,6 +1,6 @@
 /** What `run --out` adds to a run. It is a module of its own so that a plain `run` does not load it. */
 
-import type { Outcome } from '../../sim/simulation.ts';
+import type { Outcome } from '../../sim/running-link.ts';
 import { Timeline } from '../../sim/statistics/timeline.ts';
 import { type LazyResult, outlineOf } from '../result/build-result.ts';
 import { prepareOutFolder, writeOutFolder } from '../result/output/out-folder.ts';

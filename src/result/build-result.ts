@@ -2,7 +2,7 @@
 
 import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
-import type { Outcome } from '../../sim/simulation.ts';
+import type { Outcome } from '../../sim/running-link.ts';
 import { share, summarise } from '../../sim/statistics/tally.ts';
 import type { Flow, Terminal } from '../../sim/terminal/views.ts';
 import type { Resolved } from '../scenario/resolve.ts';

@@ -6,7 +6,7 @@
 import { onShare } from '../../../sim/contracts/traffic.ts';
 import { formatNumber } from '../../../sim/kernel/format.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
-import type { Outcome } from '../../../sim/simulation.ts';
+import type { Outcome } from '../../../sim/running-link.ts';
 
 const FEWEST_HOLDING_TIMES_PER_RUN = 10;
 const LEAST_SHORTFALL_SHARE = 0.1;

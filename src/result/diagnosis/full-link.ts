@@ -4,7 +4,7 @@ import type { Link } from '../../../sim/contracts/protocol.ts';
 import { bpsPerSlot, hasFixedGrants, nominalSlotCost } from '../../../sim/contracts/setup.ts';
 import { formatShare } from '../../../sim/kernel/format.ts';
 import { bitsPerSecond } from '../../../sim/kernel/units.ts';
-import type { Outcome } from '../../../sim/simulation.ts';
+import type { Outcome } from '../../../sim/running-link.ts';
 import { meanBytesPerSlot } from '../figures/modes.ts';
 
 /** A link whose use is above this needs no explanation for being full. */

@@ -5,7 +5,7 @@ import type { Link } from '../../../sim/contracts/protocol.ts';
 import type { Setup } from '../../../sim/contracts/scenario.ts';
 import { formatCount, formatRate, formatShare, formatTime } from '../../../sim/kernel/format.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
-import type { Outcome } from '../../../sim/simulation.ts';
+import type { Outcome } from '../../../sim/running-link.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';
 import { tcpOf } from '../figures/metrics.ts';
 import { faded } from '../figures/modes.ts';

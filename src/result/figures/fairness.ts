@@ -10,7 +10,7 @@ import { hasFixedGrants, poolsOf } from '../../../sim/contracts/setup.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { sum, sumOf } from '../../../sim/kernel/sums.ts';
 import { bytesIn } from '../../../sim/kernel/units.ts';
-import type { Outcome } from '../../../sim/simulation.ts';
+import type { Outcome } from '../../../sim/running-link.ts';
 import { patienceNs } from '../../../sim/statistics/shortages.ts';
 import { share } from '../../../sim/statistics/tally.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';

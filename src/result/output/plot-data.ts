@@ -7,7 +7,7 @@ import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { Setup } from '../../../sim/contracts/scenario.ts';
 import { sumOf } from '../../../sim/kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS, NS_PER_S } from '../../../sim/kernel/units.ts';
-import type { Outcome } from '../../../sim/simulation.ts';
+import type { Outcome } from '../../../sim/running-link.ts';
 import { delayPercentilesMs } from '../../../sim/statistics/tally.ts';
 import type { MappedBurst, Timeline } from '../../../sim/statistics/timeline.ts';
 import type { Flow, Terminal } from '../../../sim/terminal/views.ts';
