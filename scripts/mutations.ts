@@ -20,7 +20,7 @@ function mutation(fault: string, file: string, from: string, to: string, testFil
 export const MUTATIONS: readonly Mutation[] = [
   // The cycle of requests and grants, on the three links
   mutation('A plan takes effect a superframe early', 'protocols/dvb-rcs/return-link.ts', 'const { settings, planFrames } = this.design;', 'const { settings } = this.design; const planFrames = this.design.planFrames - 1;', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
-  mutation('A request arrives as it is sent', 'protocols/dvb-rcs/requester.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
+  mutation('A request arrives as it is sent', 'protocols/dvb-rcs/sac-sender.ts', 'kernel.nowNs + this.design.requestDelayNs', 'kernel.nowNs', 'protocols/dvb-rcs/dvb-rcs', 'a lone VBDC packet'),
   mutation('A request is counted twice', 'sim/controller/allocate/demands.ts', 'volumes.add(message, amount);', 'volumes.add(message, 2 * amount);', 'protocols/dvb-rcs/dvb-rcs', 'asks for each cell once'),
   mutation('A total forgets the grants in flight', 'sim/controller/hear/volume-requests.ts', 'statedBytes - (this.answeredBytes[flow] - airedBytes)', 'statedBytes', 'protocols/dvb-rcs/dvb-rcs-requests', 'no cell is granted twice'),
   mutation('The AAL5 trailer is left out', 'protocols/dvb-rcs/encapsulation.ts', 'AAL5_TRAILER_BYTES = 8', 'AAL5_TRAILER_BYTES = 0', 'protocols/dvb-rcs/dvb-rcs', 'trailer take'),

@@ -1,4 +1,4 @@
-import type { Delay, TerminalTiming } from '../../sim/contracts/delay.ts';
+import { rangeTerminals } from '../../sim/channel/ranging.ts';
 import type { Reject } from '../../sim/contracts/keys.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
@@ -8,10 +8,9 @@ import { type Design, designLink, type Group } from './design.ts';
 import { CRA, keys, RBDC, type Settings, terminalKeys, VBDC } from './keys.ts';
 import { forecastRandomAccess } from './random-access/forecast.ts';
 import { RA } from './random-access/keys.ts';
-import { RangedLink } from './ranged-link.ts';
 import { ReturnLink } from './return-link.ts';
 import { quantiseRate } from './sac.ts';
-import { cycleOf, describeDelays, timeTerminals } from './timing.ts';
+import { cycleOf, describeDelays } from './timing.ts';
 import { waveformSets } from './waveforms.ts';
 
 function describe({ name, carriers, symbolRate, layouts, randomAccess }: Group): string {
@@ -24,7 +23,7 @@ function describe({ name, carriers, symbolRate, layouts, randomAccess }: Group):
   return `${name && `${name}: `}${plural(carriers + contended, 'carrier')} of ${rate}, each with ${slots}${choice}${given}`;
 }
 
-function linkOf(design: Design): Link {
+function describeLink(design: Design): Omit<Link, 'summary' | 'start'> {
   const { settings } = design;
   return {
     frameNs: settings.superframe,
@@ -45,41 +44,37 @@ function linkOf(design: Design): Link {
     freeCapacity: settings.freeCapacity,
     encapsulation: design.framing.encapsulation,
     requestSlots: 0,
-    summary: design.groups.map(describe),
     forecast(terminals) {
-      return forecastRandomAccess(design.groups, terminals, this);
+      return forecastRandomAccess(design.groups, terminals, this as Link);
     },
-    start: (host) => new ReturnLink(host, design).start(),
   };
 }
 
-/** The link with its terminals' own delays. If all have the same constant delay, the plain `ReturnLink` serves. */
+/** The link with its terminals' own delays. The `propagation` of its design is the shortest of them. */
 function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
-  const delays = new Map(terminals.map((terminal) => [terminal, terminal.delay as Delay]));
-  const leastNs = terminals.reduce((least, { delay }) => Math.min(least, delay?.leastNs ?? Infinity), Infinity);
-  const mostNs = terminals.reduce((most, { delay }) => Math.max(most, delay?.mostNs ?? 0), 0);
-  if (terminals.length === 0 || terminals.some(({ delay }) => !delay)) return linkOf(given);
+  const { superframe, overhead, propagation, orbit } = given.settings;
+  const latencyNs = (delayNs: number): number => cycleOf(given.settings, delayNs).latencyFrames * superframe;
+  const ranging = rangeTerminals(terminals, { frameNs: superframe, reportWaitNs: overhead, latencyNs });
+  const { leastNs = propagation, mostNs = propagation } = terminals.length > 0 ? ranging : {};
   const settings = { ...given.settings, propagation: leastNs };
   const design = { ...given, settings, ...cycleOf(settings, mostNs) };
-  const link = linkOf(design);
-  const isPlain = mostNs === leastNs && leastNs === given.settings.propagation && !settings.orbit;
-  const summary = isPlain ? link.summary : [...link.summary, ...describeDelays(delays)];
-  if (mostNs === leastNs) return { ...link, summary };
-  const timings = timeTerminals(settings, leastNs, delays);
+  const isPlain = mostNs === leastNs && leastNs === propagation && !orbit;
   return {
-    ...link,
-    summary,
-    // Here a terminal's superframes do not start as an allocation is made, so its bursts may be a superframe later.
-    reportDelayNs: design.requestDelayNs + settings.superframe,
-    runsForAYear: false,
-    timingOf: (terminal) => timings.get(terminal) as TerminalTiming,
-    start: (host) => new RangedLink(host, design, timings).start(),
+    ...describeLink(design),
+    summary: [...design.groups.map(describe), ...(isPlain ? [] : describeDelays(terminals))],
+    start: (host) => new ReturnLink(host, design, ranging.timingOf).start(),
+    ...(mostNs > leastNs && {
+      // Here a terminal's superframes do not start as an allocation is made, so its bursts may be a superframe later.
+      reportDelayNs: design.requestDelayNs + superframe,
+      runsForAYear: false,
+      timingOf: ranging.timingOf,
+    }),
   };
 }
 
 function configure(settings: Settings, reject: Reject): Link {
   const design = designLink(settings, reject);
-  return { ...linkOf(design), withTerminals: (terminals) => withDelays(design, terminals) };
+  return { ...withDelays(design, []), withTerminals: (terminals) => withDelays(design, terminals) };
 }
 
 export const dvbRcs: Protocol = {

@@ -1,5 +1,5 @@
 import { shorten } from '../../sim/containers/shorten.ts';
-import type { Grant } from '../../sim/contracts/controller.ts';
+import type { ListedGrant as Grant } from '../../sim/contracts/controller.ts';
 import type { Host } from '../../sim/contracts/protocol.ts';
 import { CRA } from './keys.ts';
 

@@ -38,28 +38,33 @@ export interface HeardPlan {
 export interface Grant {
   /** Free capacity is the whole terminal's, and is entered under its first flow. */
   readonly flow: Flow;
-  /** Those of `flow` and its terminal, which a large run reads here and spares itself a trip to memory. @internal */
-  readonly flowId: number;
-  /** @internal */
-  readonly terminalId: number;
   readonly mode: Mode;
   readonly slots: number;
   /** Those of `slots` that an unsolicited flow has in every frame. */
   readonly steadySlots: number;
   /** The requested bytes that it answers. A terminal knows its requests and their delay, so it can work this out too. */
   readonly answeredBytes: number;
+  /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
+  readonly partial: boolean;
+  /** It is free capacity (FCA), which nobody asked for. */
+  readonly free: boolean;
+}
+
+/** A grant as the controller makes it. */
+export interface ListedGrant extends Grant {
+  /** Those of `flow` and its terminal, which a large run reads here and spares itself a trip to memory. */
+  readonly flowId: number;
+  readonly terminalId: number;
+  /** It answers a request, and nothing in the controller's accounts ties it to the frame that is being planned. */
+  readonly movable: boolean;
   /** The room in it that was granted ahead of any request, in link bytes. @internal */
   readonly aheadBytes: number;
   /** Present if its terminal is under a cap. @internal */
   readonly charge: GrantCharge | undefined;
   /** Present if its flow is owed something after a fade or a lost plan. @internal */
   readonly repayment: Repayment | undefined;
-  /** It leaves some of what the flow asked for, or is owed, for a later grant. It may therefore end inside a packet. */
-  readonly partial: boolean;
   /** Present if its terminal's packets are followed through the cycle. @internal */
   readonly plan: HeardPlan | undefined;
-  /** It is free capacity (FCA), which nobody asked for. */
-  readonly free: boolean;
 }
 
 /** One terminal's part of a frame's plan: its entries in the burst time plan (TBTP) or the UL-MAP. */
@@ -95,8 +100,6 @@ export interface Controller {
   get freeSlots(): number;
   /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
-  /** As `request`, for the flow of this id. @internal */
-  requestById(flowId: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. @internal */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
@@ -119,10 +122,11 @@ export interface Controller {
   get quietUntilNs(): number;
   /** The link has skipped that many such plans, which were due a frame apart from `firstNs` on. @internal */
   skipPlans(firstNs: number, count: number): void;
-  /** Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. */
+  /**
+   * Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. A terminal that a
+   * handover cuts off from the frame or from its plan counts as in outage.
+   */
   open(frame: number, layouts?: readonly Layout[]): void;
-  /** As `open`, for a frame that only some terminals, by id, can use. The others count as in outage. @internal */
-  openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void;
   /** The flow's reservation, if it has one, has fallen this far behind its source and is to be made up. @internal */
   owe(flow: Flow, lostNs: number): void;
   /** Gives a terminal slots for its signalling, if they fit. */
@@ -138,14 +142,18 @@ export interface Controller {
    * that hands back the list of a frame that is over makes no garbage. `frameOf` is shown each grant once, and may
    * put it in an earlier frame. @internal
    */
-  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void;
+  closeInto(
+    grants: ListedGrant[],
+    arrival: (terminal: Terminal) => number,
+    frameOf?: (grant: ListedGrant) => number,
+  ): void;
 }
 
 /** Sends bursts, by the ids of terminals and flows. `Terminal` and `Flow` have the same methods for one, and describe them. @internal */
 export interface Transmitters {
   reaches(terminal: number, mode: Mode): boolean;
   /** `grant` tells `--explain` which plan the burst follows, where a terminal has taken up grants of several. */
-  beginBurst(terminal: number, mode: Mode, receivedNs: number, grant?: Grant): void;
+  beginBurst(terminal: number, mode: Mode, receivedNs: number, grant?: ListedGrant): void;
   send(flow: number, roomBytes: number, subheaderBytes?: number, whole?: boolean): number;
   lend(terminal: number, roomBytes: number, whole?: boolean): number;
   /**
@@ -158,6 +166,8 @@ export interface Transmitters {
 /** A terminal's turn on the air. */
 export interface Burst {
   readonly terminal: Terminal;
+  /** The id of `terminal`, which spares a large run a trip to memory. */
+  readonly terminalId?: number;
   readonly mode: Mode;
   readonly carrier: number;
   readonly firstSlot: number;
@@ -177,14 +187,10 @@ export interface LinkMeter {
   /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. @internal */
   countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number;
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
-  returnTo(frame: number, layouts: readonly Layout[]): void;
+  returnTo(frame: number, layouts?: readonly Layout[]): void;
   countRequest(bits: number): void;
   /** A burst starts now. */
   countBurst(burst: Burst): void;
-  /** Whether anything is shown each burst of the frame on the air. If not, `countSlots` will do for `countBurst`. @internal */
-  get showsBursts(): boolean;
-  /** @internal */
-  countSlots(terminalId: number, slots: number, mode: Mode, usedBytes: number): void;
   /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. @internal */
   countCopy(burst: Burst, frame: number): void;
 }

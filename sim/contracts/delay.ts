@@ -34,3 +34,8 @@ export interface TerminalTiming {
   /** The most that `latencyNs` ever is. */
   readonly mostLatencyNs: number;
 }
+
+/** Whether a handover or a jump of the delay touches this frame of the terminal's. */
+export function isFrameBroken(timing: TerminalTiming, frame: number): boolean {
+  return timing.delay.breaks && timing.delay.isBroken(timing.frameStartNs(frame), timing.frameStartNs(frame + 1));
+}

@@ -4,7 +4,7 @@
  */
 
 import type { Layout, Mode } from '../contracts/air-interface.ts';
-import type { Controller, Grant, Need, TerminalPlan } from '../contracts/controller.ts';
+import type { Controller, Grant, ListedGrant, Need, TerminalPlan } from '../contracts/controller.ts';
 import type { RequestKind } from '../contracts/events.ts';
 import { type Fragment, NONE } from '../contracts/packet.ts';
 import type { Frame } from '../contracts/scheduler.ts';
@@ -18,9 +18,6 @@ import { RequestPath } from './hear/request-path.ts';
 import { createStages, type Stages } from './stages.ts';
 
 const NO_FLOWS: readonly Flow[] = [];
-
-/** A protocol plugin may hand back a grant that it has made itself, with the public fields alone. */
-const flowIdOf = (grant: Grant): number => grant.flowId ?? grant.flow.id;
 
 /** The contract (contracts/controller.ts) describes the methods that a link calls. */
 export class FrameCycle implements Controller {
@@ -50,10 +47,6 @@ export class FrameCycle implements Controller {
     this.requests.send(id, kind, amount, arrivesNs, lost);
   }
 
-  requestById(id: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
-    this.requests.send(id, kind, amount, arrivesNs, lost);
-  }
-
   holdRequest({ id }: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
     return this.requests.hold(id, kind, amount, lost);
   }
@@ -75,7 +68,7 @@ export class FrameCycle implements Controller {
     const { topology, modes, caps, allocation, calls, demands, reservations } = this.stages;
     this.hear(frame);
     this.giveFeedback();
-    modes.open(layouts, nowNs, this.world.channels.lastReportNs);
+    modes.open(frame, layouts, nowNs, this.world.channels.lastReportNs);
     caps.open(frame, nowNs);
     allocation.open(frame);
     calls?.open(frame);
@@ -88,11 +81,6 @@ export class FrameCycle implements Controller {
     reservations.grant();
     this.guaranteed = false;
   };
-
-  openFor(frame: number, layouts: readonly Layout[], canUse: (terminal: number) => boolean): void {
-    this.stages.modes.limitTo(canUse);
-    this.open(frame, layouts);
-  }
 
   setAside(terminal: Terminal, slots: number): boolean {
     return this.stages.allocation.setAside(terminal.id, slots);
@@ -116,11 +104,15 @@ export class FrameCycle implements Controller {
     return this.stages.plan.byTerminal(arrival);
   }
 
-  closeInto(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
+  closeInto(
+    grants: ListedGrant[],
+    arrival: (terminal: Terminal) => number,
+    frameOf?: (grant: ListedGrant) => number,
+  ): void {
     const { feedback, allocation, plan } = this.stages;
     const noteMove =
       frameOf &&
-      ((grant: Grant): number => {
+      ((grant: ListedGrant): number => {
         const frame = frameOf(grant);
         feedback?.noteMoved(grant, allocation.frame, frame);
         return frame;
@@ -168,18 +160,19 @@ export class FrameCycle implements Controller {
 
   // 3. Transmit. A terminal takes up its grants, and the link has `Transmitters` fill their bursts.
 
-  readonly use = (grant: Grant): void => {
+  use(given: Grant): void {
+    const grant = this.stages.plan.listedAs(given);
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
-    this.terminals.flowTable.noteGrant(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
+    this.terminals.flowTable.noteGrant(grant.flowId, grant.answeredBytes, grant.aheadBytes);
     grant.charge?.allowances?.forEach((allowance, index) => {
       this.terminals.filler.allow(grant.flow.terminal.flows[index].id, allowance);
     });
-  };
+  }
 
   miss(grant: Grant, noticedNs: number): void {
     const { flow, slots, mode, free } = grant;
-    this.air(grant, true);
+    this.air(this.stages.plan.listedAs(grant), true);
     // Only a reservation is made up for a lost plan. Any other flow can ask for the lost slots again.
     const reservation = this.stages.demands.reservations[flow.id];
     if (!reservation || free) return;
@@ -188,7 +181,7 @@ export class FrameCycle implements Controller {
   }
 
   /** Tells the controller's accounts that a grant's time on the air has come. `missed` says that its plan was lost. */
-  private air(grant: Grant, missed: boolean): void {
+  private air(grant: ListedGrant, missed: boolean): void {
     const { demands, caps } = this.stages;
     if (grant.repayment) {
       // Bursts that have already arrived must not count towards this grant, however late they are read.
@@ -196,7 +189,7 @@ export class FrameCycle implements Controller {
       demands.debts.noteAired(grant, missed);
     }
     if (grant.charge) caps.noteAired(grant);
-    demands.volumes.noteAired(flowIdOf(grant), grant.answeredBytes, grant.aheadBytes);
+    demands.volumes.noteAired(grant.flowId, grant.answeredBytes, grant.aheadBytes);
   }
 
   // 4. Receive. The receiver delivers the packets, and the controller corrects its accounts by what each burst brought.

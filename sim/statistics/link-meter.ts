@@ -1,4 +1,4 @@
-import type { Layout, Mode } from '../contracts/air-interface.ts';
+import type { Layout } from '../contracts/air-interface.ts';
 import type { Burst } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
@@ -92,7 +92,7 @@ export class LinkMeter {
    * Makes what follows count towards this frame, without counting the frame itself. A link calls it for an empty frame,
    * or when its terminals are in different frames at one time. @internal
    */
-  returnTo(frame: number, layouts: readonly Layout[]): void {
+  returnTo(frame: number, layouts?: readonly Layout[]): void {
     this.select(frame, frame * this.world.link.frameNs, layouts);
   }
 
@@ -115,28 +115,16 @@ export class LinkMeter {
 
   /** A burst starts now. */
   countBurst(burst: Burst): void {
-    const { terminal, mode, slots, usedBytes } = burst;
-    const { burstLost } = terminal;
-    this.countSlots(terminal.id, slots, mode, usedBytes);
-    if (!this.showsBursts) return;
-    const capacityBytes = (slots - this.world.link.preambleSlots) * mode.roomBytes;
-    this.record(burst, this.frame, capacityBytes, usedBytes > 0 && burstLost, false);
-  }
-
-  /** @internal */
-  get showsBursts(): boolean {
-    const { journal, timeline } = this.world;
-    return journal !== undefined || timeline?.maps(this.frame) === true;
-  }
-
-  /** @internal */
-  countSlots(terminalId: number, slots: number, { roomBytes }: Mode, usedBytes: number): void {
+    const { link, journal, timeline } = this.world;
+    const { mode, slots, usedBytes, terminalId = burst.terminal.id } = burst;
+    const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
+    const lost = usedBytes > 0 && this.burstLost[terminalId] === 1;
+    if (journal || timeline) this.record(burst, this.frame, capacityBytes, lost, false);
     if (!this.measuring) return;
     const tally = this.current[this.groupOf[terminalId]];
-    const capacityBytes = (slots - this.world.link.preambleSlots) * roomBytes;
     tally.grantedSlots += slots;
-    tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / roomBytes;
-    if (usedBytes > 0 && this.burstLost[terminalId]) this.lostBursts++;
+    tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
+    if (lost) this.lostBursts++;
   }
 
   /** @internal */

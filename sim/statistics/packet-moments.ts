@@ -4,7 +4,7 @@
  */
 
 import { Ring } from '../containers/ring.ts';
-import type { Grant, HeardPlan } from '../contracts/controller.ts';
+import type { HeardPlan, ListedGrant } from '../contracts/controller.ts';
 import type { PacketMoments, RequestKind } from '../contracts/events.ts';
 import type { Packet } from '../contracts/packet.ts';
 import type { Flow } from '../contracts/terminal.ts';
@@ -98,7 +98,7 @@ export class MomentTracker {
     return { decidedNs: this.kernel.nowNs, heardNs, firstFlow, oldestRequestNs };
   }
 
-  noteUse(grant: Grant): void {
+  noteUse(grant: ListedGrant): void {
     if (this.records[grant.flowId]) this.plansInUse[grant.terminalId] = grant.plan;
   }
 

@@ -116,7 +116,7 @@ export class Timeline {
   }
 
   /** Whether this frame's bursts are kept in `bursts`. */
-  maps(frame: number): boolean {
+  private maps(frame: number): boolean {
     return frame >= this.firstMappedFrame && frame < this.firstMappedFrame + MAPPED_FRAMES;
   }
 

@@ -2,6 +2,7 @@
 
 import { groupBy } from '../../../sim/containers/group-by.ts';
 import type { Mode } from '../../../sim/contracts/air-interface.ts';
+import type { Delay } from '../../../sim/contracts/delay.ts';
 import type { Host } from '../../../sim/contracts/protocol.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import { ActiveFlows } from '../../../sim/terminal/request/active-flows.ts';
@@ -10,7 +11,7 @@ import { burstMode, type ChannelDesign } from './design.ts';
 import { LoadControl } from './load-control.ts';
 import type { Copy } from './scheme.ts';
 import { BlockTally } from './tally.ts';
-import type { Path, Timeslots } from './timeslots.ts';
+import type { Timeslots } from './timeslots.ts';
 
 /** A block is decoded before anything else that happens at that time. */
 const DECODING_PRIORITY = -10;
@@ -19,7 +20,7 @@ const SENDING_PRIORITY = 1;
 
 /** The terminals that have the same delay, and so begin each block together. */
 interface DelayGroup {
-  readonly path: Path;
+  readonly delay: Delay;
   /** Their flows that send by random access. */
   readonly active: ActiveFlows;
   /** The terminals that have something to send in the next block. */
@@ -61,7 +62,7 @@ export class RandomAccessChannel {
   /** By terminal id. Each is made on first use. */
   readonly contenders: (Contender | undefined)[];
   private readonly blocks = new Map<number, Block>();
-  private readonly delayGroups = new Map<Path, DelayGroup>();
+  private readonly delayGroups = new Map<Delay, DelayGroup>();
   private readonly mode: Mode;
   private readonly loadControl: LoadControl | undefined;
   private readonly timeslots: Timeslots;
@@ -75,19 +76,19 @@ export class RandomAccessChannel {
     this.contenders = host.terminals.map(() => undefined);
     this.mode = burstMode(design, [...new Set(terminals.map(({ setup }) => setup))]);
     this.loadControl = design.settings.loadControl ? new LoadControl(design.scheme) : undefined;
-    for (const [path, members] of groupBy(terminals, timeslots.pathOf)) {
+    for (const [delay, members] of groupBy(terminals, timeslots.delayOf)) {
       const flows = members.flatMap((terminal) => terminal.flows.filter(({ setup }) => setup.serviceClass.contends));
       const delayGroup = {
-        path,
+        delay,
         active: new ActiveFlows(host.flowTable, flows, () => true),
         waiting: new Set<Contender>(),
         probability: 1,
         plannedCopies: new Map(),
       };
-      this.delayGroups.set(path, delayGroup);
+      this.delayGroups.set(delay, delayGroup);
       // A far terminal's first blocks lie before the run.
       let block = 0;
-      while (path.sendTimeNs(this.startNs(block)) < 0) block++;
+      while (delay.sendTimeNs(this.startNs(block)) < 0) block++;
       this.scheduleBlock(delayGroup, block);
     }
     this.scheduleDecoding(0);
@@ -98,7 +99,7 @@ export class RandomAccessChannel {
     const contender = this.contenderOf(terminal);
     if (payload.onHeard) contender.due.unshift(payload);
     else contender.due.push(payload);
-    this.delayGroups.get(this.timeslots.pathOf(terminal))?.waiting.add(contender);
+    this.delayGroups.get(this.timeslots.delayOf(terminal))?.waiting.add(contender);
   }
 
   private contenderOf(terminal: Terminal): Contender {
@@ -121,7 +122,7 @@ export class RandomAccessChannel {
       this.beginBlock(delayGroup, block);
       this.scheduleBlock(delayGroup, block + 1);
     };
-    this.host.kernel.schedule(delayGroup.path.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
+    this.host.kernel.schedule(delayGroup.delay.sendTimeNs(this.startNs(block)), begin, SENDING_PRIORITY);
   }
 
   private beginBlock(delayGroup: DelayGroup, block: number): void {
@@ -153,16 +154,16 @@ export class RandomAccessChannel {
       return;
     }
     delayGroup.plannedCopies.set(timeslot, [{ attempt, slot }]);
-    const startNs = delayGroup.path.sendTimeNs(this.timeslots.startNs(timeslot));
+    const startNs = delayGroup.delay.sendTimeNs(this.timeslots.startNs(timeslot));
     this.host.kernel.schedule(startNs, () => this.sendTimeslot(delayGroup, timeslot), SENDING_PRIORITY);
   }
 
   private sendTimeslot(delayGroup: DelayGroup, timeslot: number): void {
-    const { path, plannedCopies } = delayGroup;
+    const { delay, plannedCopies } = delayGroup;
     const planned = plannedCopies.get(timeslot) as PlannedCopy[];
     plannedCopies.delete(timeslot);
-    const endNs = path.sendTimeNs(this.timeslots.endNs(timeslot));
-    const cutOff = path.isBroken(this.host.kernel.nowNs, endNs);
+    const endNs = delay.sendTimeNs(this.timeslots.endNs(timeslot));
+    const cutOff = delay.isBroken(this.host.kernel.nowNs, endNs);
     const busy = this.timeslots.terminalsGranted(timeslot);
     for (const { attempt, slot } of planned) {
       if (cutOff || busy.has(attempt.contender.terminal)) this.postponeCopy(delayGroup, attempt, slot);
@@ -234,7 +235,7 @@ export class RandomAccessChannel {
     const next = this.loadControl?.update(emptySlots, probability);
     if (next === undefined) return;
     for (const delayGroup of this.delayGroups.values()) {
-      kernel.schedule(delayGroup.path.arrivalNs(kernel.nowNs), () => {
+      kernel.schedule(delayGroup.delay.arrivalNs(kernel.nowNs), () => {
         delayGroup.probability = next;
       });
     }
@@ -242,7 +243,7 @@ export class RandomAccessChannel {
 
   /** When the hub's list of what it has decoded now reaches the terminal. */
   private knownNs({ terminal }: Contender): number {
-    return this.timeslots.pathOf(terminal).arrivalNs(this.host.kernel.nowNs);
+    return this.timeslots.delayOf(terminal).arrivalNs(this.host.kernel.nowNs);
   }
 
   private receive({ contender, payload, sentNs }: Attempt): void {

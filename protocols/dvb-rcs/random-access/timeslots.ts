@@ -1,19 +1,10 @@
 /** When a group's random-access timeslots fall, and which of them a terminal can use. They are numbered through the run. */
 
+import type { Delay } from '../../../sim/contracts/delay.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
 import type { Settings } from '../keys.ts';
 import type { Columns } from '../placement.ts';
 import type { Superframe } from '../superframe.ts';
-
-/** The propagation between a terminal and the hub. */
-export interface Path {
-  /** When a signal leaves the terminal to reach the hub at this time. */
-  sendTimeNs(arrivesNs: number): number;
-  /** When a message that the hub has ready at this time reaches the terminal. */
-  arrivalNs(readyNs: number): number;
-  /** Whether a handover touches this span of sending times. */
-  isBroken(fromNs: number, toNs: number): boolean;
-}
 
 /** A superframe's granted slots, by carrier group. */
 interface GrantedSlots {
@@ -25,18 +16,10 @@ interface GrantedSlots {
 export interface Surroundings {
   /** In these, `propagation` is the shortest delay on the link. */
   readonly settings: Settings;
-  /** Terminals with the same delay have the same path. */
-  pathOf(terminal: Terminal): Path;
+  /** Terminals with the same delay get the same object. */
+  delayOf(terminal: Terminal): Delay;
   /** The granted slots of a superframe that some terminal is sending now. */
   grantedIn(frame: number): GrantedSlots | undefined;
-}
-
-export function fixedPath(delayNs: number): Path {
-  return {
-    sendTimeNs: (arrivesNs) => arrivesNs - delayNs,
-    arrivalNs: (readyNs) => readyNs + delayNs,
-    isBroken: () => false,
-  };
 }
 
 export class Timeslots {
@@ -52,7 +35,7 @@ export class Timeslots {
     this.leastDelayNs = link.settings.propagation;
   }
 
-  readonly pathOf = (terminal: Terminal): Path => this.link.pathOf(terminal);
+  readonly delayOf = (terminal: Terminal): Delay => this.link.delayOf(terminal);
 
   /** When a timeslot begins at the hub. */
   startNs(timeslot: number): number {

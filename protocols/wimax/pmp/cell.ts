@@ -89,7 +89,7 @@ export class Cell {
     poller.poll(Infinity);
     const terminalPlans = controller.close(this.mapArrivalNs);
     if (poller.pollsAny)
-      for (const { grants } of terminalPlans) for (const { flowId } of grants) poller.noteGrant(flowId);
+      for (const { grants } of terminalPlans) for (const { flow } of grants) poller.noteGrant(flow.id);
 
     const mapEntries = terminalPlans.length + (contentionSymbols > 0 ? 1 : 0);
     this.air.beginFrame(frame, 8 * settings.mapEntry * mapEntries, contentionSymbols);

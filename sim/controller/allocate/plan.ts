@@ -2,15 +2,15 @@
 
 import { shorten } from '../../containers/shorten.ts';
 import { unboxed } from '../../containers/unboxed.ts';
-import type { Grant, GrantCharge, TerminalPlan } from '../../contracts/controller.ts';
-import type { Terminal } from '../../contracts/terminal.ts';
+import type { Grant, GrantCharge, ListedGrant, TerminalPlan } from '../../contracts/controller.ts';
+import type { Flow, Terminal } from '../../contracts/terminal.ts';
 import { GOLDEN_RATIO } from '../../kernel/golden-ratio.ts';
 import type { World } from '../../world.ts';
 import type { SharedGuarantees } from '../reservations/shared-guarantee.ts';
 import type { Parts } from '../slots/parts.ts';
 import type { Demands } from './demands.ts';
 
-type WritableGrant = { -readonly [Field in keyof Grant]: Grant[Field] };
+type WritableGrant = { -readonly [Field in keyof ListedGrant]: ListedGrant[Field] };
 
 export class PlanWriter {
   /** By flow: the requested link bytes that its grant in this frame answers. */
@@ -19,7 +19,7 @@ export class PlanWriter {
   private readonly aheadBytes: Float64Array;
   /** By flow: the IP bytes that its caps and guarantees were charged for that grant. */
   private readonly chargedBytes: Float64Array;
-  private frameOf: ((grant: Grant) => number) | undefined = undefined;
+  private frameOf: ((grant: ListedGrant) => number) | undefined = undefined;
   /** Whether a listener, a timeline or `--explain` must be told of each grant. */
   private readonly watched: boolean;
   private readonly parts: Parts;
@@ -73,7 +73,7 @@ export class PlanWriter {
     for (let index = 0; index < allocation.senderCount; index++) {
       const id = allocation.senders[index];
       // Made with room for one grant, which is what most terminals have. V8 would grow an empty list to 17 places.
-      const grants = new Array<Grant>(1);
+      const grants = new Array<ListedGrant>(1);
       const count = this.writeGrants(id, grants, 0, arrival);
       plans[index] = {
         terminal: topology.terminals[id],
@@ -91,7 +91,11 @@ export class PlanWriter {
    * come in order of id, which is quickest in memory. Each frame starts from a different terminal, so that none is
    * always first.
    */
-  intoList(grants: Grant[], arrival: (terminal: Terminal) => number, frameOf?: (grant: Grant) => number): void {
+  intoList(
+    grants: ListedGrant[],
+    arrival: (terminal: Terminal) => number,
+    frameOf?: (grant: ListedGrant) => number,
+  ): void {
     this.frameOf = frameOf;
     const { sending, frame } = this.parts.allocation;
     const senders = sending.list();
@@ -103,8 +107,16 @@ export class PlanWriter {
     shorten(grants, count);
   }
 
+  /** A link may hand back a grant that it has made itself, with the public fields alone. */
+  listedAs(grant: Grant): ListedGrant {
+    if ('flowId' in grant) return grant as ListedGrant;
+    const { id: flowId, terminal } = grant.flow;
+    const blank = this.blankGrant([], 0, flowId, grant.slots);
+    return { ...blank, ...grant, terminalId: terminal.id };
+  }
+
   /** All the slots that the flow holds in this frame. */
-  slotsOf(flow: number): number {
+  private slotsOf(flow: number): number {
     const { grantedSlots, aheadSlots } = this.parts.allocation;
     return grantedSlots[flow] + aheadSlots[flow];
   }
@@ -132,7 +144,7 @@ export class PlanWriter {
   /** Writes the terminal's grants into the list from place `from` on, and returns the place after them. */
   private readonly writeGrants = (
     terminal: number,
-    grants: Grant[],
+    grants: ListedGrant[],
     from: number,
     arrival: (terminal: Terminal) => number,
   ): number => {
@@ -154,6 +166,7 @@ export class PlanWriter {
       if (allowances) grant.charge = this.chargeOf(grant, place === from + 1 ? allowances : undefined);
       grant.partial = demands.wantsMore(flow);
       grant.repayment = demands.repayments[flow];
+      if (this.frameOf) grant.movable = this.isMovable(grant);
       if (this.frameOf || this.watched) this.announce(grant, allocation.reservedSlots[flow], arrival);
     }
     if (allocation.spareSlots[terminal] === 0) return place;
@@ -167,7 +180,13 @@ export class PlanWriter {
     return place + 1;
   };
 
-  private chargeOf({ flow, mode, aheadBytes }: Grant, allowances: GrantCharge['allowances']): GrantCharge {
+  /** Under a cap, a terminal's first grant carries the allowance for its unsolicited slots too, and those stay where they are. */
+  private isMovable({ flow, aheadBytes, charge }: ListedGrant): boolean {
+    const isUnsolicited = ({ id }: Flow): boolean => this.demands.unsolicited[id] === 1;
+    return aheadBytes === 0 && !isUnsolicited(flow) && !(charge?.allowances && flow.terminal.flows.some(isUnsolicited));
+  }
+
+  private chargeOf({ flow, mode, aheadBytes }: ListedGrant, allowances: GrantCharge['allowances']): GrantCharge {
     const bytes = this.chargedBytes[flow.id];
     // An unsolicited flow makes no request that could claim its slots ahead, so all of them are spare.
     const roomBytes = this.demands.unsolicited[flow.id]
@@ -177,7 +196,7 @@ export class PlanWriter {
   }
 
   /** The grant at this place in the list, reset for the flow. It is made only if there is none to reuse. */
-  private blankGrant(grants: Grant[], place: number, flowId: number, slots: number): WritableGrant {
+  private blankGrant(grants: ListedGrant[], place: number, flowId: number, slots: number): WritableGrant {
     const { topology, modes } = this.parts;
     const flow = topology.flows[flowId];
     const terminalId = topology.terminalOf[flowId];
@@ -196,6 +215,7 @@ export class PlanWriter {
         charge: undefined,
         repayment: undefined,
         partial: false,
+        movable: false,
         plan: undefined,
         free: false,
       };
@@ -212,6 +232,7 @@ export class PlanWriter {
     grant.charge = undefined;
     grant.repayment = undefined;
     grant.partial = false;
+    grant.movable = false;
     grant.free = false;
     return grant;
   }

@@ -1,6 +1,6 @@
 import { groupByEach } from '../../containers/group-by.ts';
 import { Reconciliation } from '../../containers/reconciliation.ts';
-import type { Grant } from '../../contracts/controller.ts';
+import type { ListedGrant } from '../../contracts/controller.ts';
 import type { Link } from '../../contracts/protocol.ts';
 import type { Limit } from '../../contracts/scheduler.ts';
 import { type FlowSetup, poolsOf } from '../../contracts/setup.ts';
@@ -174,7 +174,7 @@ export class Caps {
   }
 
   /** A grant's time on the air has come. */
-  noteAired({ flow, free, charge }: Grant): void {
+  noteAired({ flow, free, charge }: ListedGrant): void {
     if (!this.any || !charge) return;
     const { reconciliation } = this;
     // Unused room ahead is not refunded. A refund would buy more room, until an idle flow was granted whole frames.

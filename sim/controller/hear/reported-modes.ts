@@ -1,7 +1,8 @@
 import type { Layout, Mode } from '../../contracts/air-interface.ts';
 import { OUTAGE } from '../../contracts/channel.ts';
+import { isFrameBroken, type TerminalTiming } from '../../contracts/delay.ts';
 import type { Link } from '../../contracts/protocol.ts';
-import { nominalMode, slotCostVia } from '../../contracts/setup.ts';
+import { nominalMode, slotCostVia, type TerminalSetup } from '../../contracts/setup.ts';
 import { HUB, type Topology } from './topology.ts';
 
 /**
@@ -28,12 +29,16 @@ export class ReportedModes {
   private readonly direct: Uint8Array;
   /** By terminal: the value of `frames` when its entries were last brought up to date. */
   private readonly refreshedAt: Float64Array;
-  private canUse: ((terminal: number) => boolean) | undefined = undefined;
+  private frame = 0;
+  /** By timing, for those that have been asked about: whether the frame being planned is out of their reach. */
+  private readonly cutOff = new Map<TerminalTiming, boolean>();
+  private readonly link: Link;
   private readonly topology: Topology;
 
   constructor(topology: Topology, link: Link) {
     const { terminals } = topology;
     this.topology = topology;
+    this.link = link;
     this.layouts = link.groups.map(({ layouts }) => layouts[0]);
     this.mode = terminals.map(({ setup }) => nominalMode(setup, this.layouts[setup.group]));
     this.outage = new Uint8Array(terminals.length);
@@ -43,8 +48,10 @@ export class ReportedModes {
   }
 
   /** A new frame is planned, with these layouts if they are given. No report that has been sent arrives after `lastReportNs`. */
-  open(layouts: readonly Layout[] | undefined, nowNs: number, lastReportNs: number): void {
+  open(frame: number, layouts: readonly Layout[] | undefined, nowNs: number, lastReportNs: number): void {
     this.frames++;
+    this.frame = frame;
+    if (this.cutOff.size > 0) this.cutOff.clear();
     if (lastReportNs > this.openedNs) this.changedAt = this.frames;
     this.openedNs = nowNs;
     for (let group = 0; layouts && group < this.layouts.length; group++) {
@@ -53,11 +60,6 @@ export class ReportedModes {
       this.changedAt = this.frames;
       this.changes++;
     }
-  }
-
-  /** From the next `open` on, a terminal that cannot use the frame being planned, as in a handover, is in outage. */
-  limitTo(canUse: (terminal: number) => boolean): void {
-    this.canUse = canUse;
   }
 
   /** Brings a terminal's entries up to date. It is called only for those with something to send, so idle ones cost nothing. */
@@ -69,12 +71,25 @@ export class ReportedModes {
     return this.layouts[this.topology.groupOf[terminal]];
   }
 
+  /** The controller knows the delays ahead, so it grants nothing that a handover or a jump would cut off. */
+  private isCutOff(terminal: TerminalSetup): boolean {
+    const { cutOff, frame } = this;
+    const timing = terminal.delay?.breaks && this.link.timingOf?.(terminal);
+    if (!timing) return false;
+    if (!cutOff.has(timing))
+      cutOff.set(
+        timing,
+        timing.delay.arrivalNs(this.openedNs) > timing.frameStartNs(frame) || isFrameBroken(timing, frame),
+      );
+    return cutOff.get(timing) === true;
+  }
+
   private read(terminal: number): void {
     const { terminals, parentOf } = this.topology;
     const modeIndex = terminals[terminal].reportedModeIndex;
     const mode = modeIndex === OUTAGE ? this.mode[terminal] : this.layoutOf(terminal).modes[modeIndex];
     const parent = parentOf[terminal];
-    let outage = Number(modeIndex === OUTAGE || this.canUse?.(terminal) === false);
+    let outage = Number(modeIndex === OUTAGE || this.isCutOff(terminals[terminal].setup));
     if (parent !== HUB) {
       this.refresh(parent);
       outage |= this.outage[parent];

@@ -9,7 +9,7 @@
 
 import type { IdSet } from '../../containers/id-set.ts';
 import { Reconciliation } from '../../containers/reconciliation.ts';
-import type { Grant, Repayment } from '../../contracts/controller.ts';
+import type { ListedGrant, Repayment } from '../../contracts/controller.ts';
 import type { Fragment } from '../../contracts/packet.ts';
 import { type FlowSetup, mayBeCutOff } from '../../contracts/setup.ts';
 import { bytesIn } from '../../kernel/units.ts';
@@ -205,7 +205,7 @@ export class Debts {
   }
 
   /** A grant's time on the air has come. Its terminal either `missed` the plan, or is about to use the grant. */
-  noteAired({ flow, repayment }: Grant, missed: boolean): void {
+  noteAired({ flow, repayment }: ListedGrant, missed: boolean): void {
     if (!repayment || !this.debts.has(flow.id)) return;
     const entry = this.reconciliation.entryNow(flow.id);
     // The due bytes of a missed grant are not counted here, because `noteSilence` adds them as a new debt.

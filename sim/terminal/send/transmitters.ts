@@ -1,7 +1,7 @@
 import type { Channel } from '../../channel/channel.ts';
 import { BurstErrors } from '../../channel/error-curve.ts';
 import type { Mode } from '../../contracts/air-interface.ts';
-import type { Transmitters as Contract, Grant } from '../../contracts/controller.ts';
+import type { Transmitters as Contract, ListedGrant } from '../../contracts/controller.ts';
 import type * as contract from '../../contracts/terminal.ts';
 import type { World } from '../../world.ts';
 import type { Queues } from '../queue/queues.ts';
@@ -50,7 +50,7 @@ export class Transmitters implements Contract {
     return channel === undefined || channel.carries(mode, this.world.kernel.nowNs, this.errors[terminal]);
   }
 
-  beginBurst(terminal: number, mode: Mode, receivedNs: number, grant?: Grant): void {
+  beginBurst(terminal: number, mode: Mode, receivedNs: number, grant?: ListedGrant): void {
     if (grant) this.world.moments?.noteUse(grant);
     this.bursts.receivedNs[terminal] = receivedNs;
     this.bursts.burstLost[terminal] = this.reaches(terminal, mode) ? 0 : 1;

@@ -17,7 +17,7 @@ import { RatesInForce } from './rates-in-force.ts';
 import { quantiseRate, quantiseVolume, REQUEST_BITS } from './sac.ts';
 
 /** The terminals' side of the request cycle: puts what each flow's requester answers into the SAC fields of a superframe. */
-export class Requester {
+export class SacSender {
   /** Counted within the measured time. */
   lostRequests = 0;
   private frame = 0;
@@ -26,12 +26,8 @@ export class Requester {
   private arrivesNs: number | undefined = undefined;
   /** The scheduling latency of the requests being sent now. */
   private latencyFrames: number;
-  /**
-   * The flows that make requests, grouped by their terminals' timing. With one fixed delay, the only key is undefined.
-   */
-  private readonly active = new Map<TerminalTiming | undefined, ActiveFlows>();
-  /** That one group, on a link with one fixed delay. */
-  private readonly fixedDelayFlows: ActiveFlows | undefined;
+  /** The flows that make requests, by their terminals' timing. */
+  private readonly active = new Map<TerminalTiming, ActiveFlows>();
   private readonly requesters: RequesterHost;
   private readonly volumes: VolumeDemand;
   /** By flow, for RBDC. */
@@ -50,7 +46,8 @@ export class Requester {
   private readonly host: Host;
   private readonly design: Design;
 
-  constructor(host: Host, design: Design) {
+  /** `timings` is by terminal. */
+  constructor(host: Host, design: Design, timings: readonly TerminalTiming[]) {
     const { superframe, signallingLoss, requestPeriod } = design.settings;
     this.host = host;
     this.design = design;
@@ -77,9 +74,8 @@ export class Requester {
     });
     this.volumes = new VolumeDemand(this.requesters, host.flows.length);
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
-    for (const [timing, flows] of groupBy(asking, ({ terminal }) => host.link.timingOf?.(terminal.setup)))
+    for (const [timing, flows] of groupBy(asking, ({ terminal }) => timings[terminal.id]))
       this.active.set(timing, new ActiveFlows(host.flowTable, flows, (flow) => this.requesters.isIdle(flow)));
-    this.fixedDelayFlows = this.active.get(undefined);
   }
 
   /** From now on, an idle terminal's first requests go by random access. */
@@ -87,24 +83,18 @@ export class Requester {
     this.firstRequests = firstRequests;
   }
 
-  sendRequests(frame: number): void {
-    this.sendRequestsOf(undefined, frame, this.host.kernel.nowNs + this.design.requestDelayNs);
-  }
-
-  /**
-   * Sends the requests of the terminals with this timing. With no `arrivesNs` they are cut off, and keep their requests
-   * for later.
-   */
-  sendRequestsOf(timing: TerminalTiming | undefined, frame: number, arrivesNs: number | undefined): void {
+  /** Sends the requests of the terminals with this timing. With no `arrivesNs` they are cut off, and keep them for later. */
+  send(timing: TerminalTiming, frame: number, arrivesNs: number | undefined): void {
+    const { nowNs } = this.host.kernel;
     this.frame = frame;
     this.arrivesNs = arrivesNs;
-    if (timing) this.latencyFrames = timing.latencyNs(this.host.kernel.nowNs) / this.design.settings.superframe;
-    (timing ? this.active.get(timing) : this.fixedDelayFlows)?.visit(this.host.kernel.nowNs, this.attend);
+    this.latencyFrames = timing.latencyNs(nowNs) / this.design.settings.superframe;
+    this.active.get(timing)?.visit(nowNs, this.attend);
   }
 
-  /** With one fixed delay: before this time, no flow has anything to ask, unless some other event changes that. */
-  get quietUntilNs(): number {
-    return this.fixedDelayFlows?.earliest(this.nextRequestNs) ?? Infinity;
+  /** Before this time, no flow with this timing has anything to ask, unless some other event changes that. */
+  quietUntilNs(timing: TerminalTiming): number {
+    return this.active.get(timing)?.earliest(this.nextRequestNs) ?? Infinity;
   }
 
   /** For a flow that is awake: when it may next have something to ask, if it has no grant meanwhile. */
@@ -165,10 +155,10 @@ export class Requester {
     const { requestedBytes } = this.host.flowTable;
     if (nowNs >= this.nextAbsoluteNs[id]) {
       this.nextAbsoluteNs[id] = nowNs + settings.avbdcPeriod;
-      this.send(id, 'aggregate', quantiseVolume(totalBytes, framing.requests));
+      this.sendRequest(id, 'aggregate', quantiseVolume(totalBytes, framing.requests));
     }
     while (totalBytes > requestedBytes[id])
-      this.send(id, 'incremental', quantiseVolume(totalBytes - requestedBytes[id], framing.requests));
+      this.sendRequest(id, 'incremental', quantiseVolume(totalBytes - requestedBytes[id], framing.requests));
   };
 
   /** Returns whether the flow must stay awake. */
@@ -186,7 +176,7 @@ export class Requester {
       const bps = this.requesters.call(flow, 'rate', comingBytes, sinceFrames * settings.superframe, mostBps);
       rates.bps = cutOff ? 0 : quantiseRate(bps, framing.requests);
       // A rate of zero is sent once, to cancel the last one before it times out.
-      if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.send(flow.id, 'rate', rates.bps);
+      if (!cutOff && (rates.bps > 0 || lastBps > 0)) this.sendRequest(flow.id, 'rate', rates.bps);
     }
     rates.endSuperframe(this.frame);
     // Between turns the flow stays awake even with an empty queue, since it still has arrivals to report.
@@ -194,14 +184,14 @@ export class Requester {
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */
-  private readonly send = (id: number, kind: RequestKind, amount: number): void => {
+  private readonly sendRequest = (id: number, kind: RequestKind, amount: number): void => {
     const { controller, meter, transmitters, flowTable, flows, terminals } = this.host;
     const terminal = flowTable.terminalOf[id];
     const struck = this.loss.canStrike && this.loss.strikes(terminals[terminal], this.frame);
     // A request that goes by random access is tested against the channel later, when its burst is sent.
     const contends = this.firstRequests?.take(flows[id], kind, amount, struck);
     const lost = struck || (!contends && !transmitters.reaches(terminal, this.robustModes[terminal]));
-    if (!contends) controller.requestById(id, kind, amount, this.arrivesNs as number, lost);
+    if (!contends) controller.request(flows[id], kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
   };
