@@ -65,8 +65,8 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('The ARQ window is a block too large', 'sim/terminal/arq/queue.ts', 'this.arq.windowBlocks - this.nextBlock', 'this.arq.windowBlocks + 1 - this.nextBlock', 'sim/terminal/arq', 'sends one window in each round'),
   mutation('ARQ delivers out of order', 'sim/receive/reorder-buffer.ts', '&& !purged) return;', '&& !purged) continue;', 'sim/terminal/arq', 'holds the later packets back'),
   // Calls
-  mutation('A blocked call keeps its reservation', 'sim/controller/reservations/call-admission.ts', 'if (obstacle) this.add(station, flow, -1);', '', 'sim/controller/calls', "Engset's formula"),
-  mutation("Admission ignores a terminal's maxRate", 'sim/controller/reservations/call-admission.ts', 'this.totalsOf(station).ownBps, maxBps', '0, maxBps', 'sim/controller/calls', 'hold one of its two calls'),
+  mutation('A blocked call keeps its reservation', 'sim/controller/reservations/admission.ts', 'if (obstacle) this.add(station, flow, -1);', '', 'sim/controller/calls', "Engset's formula"),
+  mutation("Admission ignores a terminal's maxRate", 'sim/controller/reservations/admission.ts', 'needed: ownBps', 'needed: 0', 'sim/controller/calls', 'hold one of its two calls'),
   mutation('A call talks before its answer has arrived', 'sim/controller/calls/caller.ts', 'this.at(arrivesNs, this.talk)', 'this.talk()', 'sim/controller/calls', 'one signalling round trip'),
   // TCP through a proxy
   mutation("A proxy overfills its terminal's queue", 'sim/transport/proxy.ts', 'this.departures.length < this.queuePackets', 'this.departures.length <= this.queuePackets', 'sim/transport/tcp-proxy', 'without overflowing its queue'),

@@ -2,7 +2,7 @@
 
 import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Need } from '../../sim/contracts/controller.ts';
-import { exceeds } from '../../sim/controller/reservations/admission.ts';
+import { exceeds } from '../../sim/controller/reservations/load.ts';
 import { sumOf } from '../../sim/kernel/sums.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';

@@ -12,7 +12,6 @@ import {
   type TerminalSetup,
 } from '../../sim/contracts/setup.ts';
 import { onShare } from '../../sim/contracts/traffic.ts';
-import { reservationBudget } from '../../sim/controller/reservations/admission.ts';
 import {
   formatCount,
   formatNumber,
@@ -24,7 +23,7 @@ import {
 } from '../../sim/kernel/format.ts';
 import { sum } from '../../sim/kernel/sums.ts';
 import { bitsPerSecond, bytesIn } from '../../sim/kernel/units.ts';
-import type { CallRoom } from '../scenario/calls.ts';
+import type { CallRoom, GroupBudget } from '../scenario/admission.ts';
 import { burstsPerFrame, mixOf, oneTerminalBps, pathBps, sharedBps, sizesOf } from '../scenario/capacity.ts';
 import { alignColumns } from './output.ts';
 
@@ -182,11 +181,14 @@ function callLine({ terminal, flow, calls, obstacle }: CallRoom): string {
   return `Calls: ${terminal.entry}/${flow.name} offers ${erlangs} erlangs; with no other calls and a clear sky, ${room}`;
 }
 
-export function checkGroup({ link, terminals: all }: Setup, index: number, rooms: readonly CallRoom[]): Forecast {
+export function checkGroup(
+  { link, terminals: all }: Setup,
+  index: number,
+  budget: GroupBudget,
+  rooms: readonly CallRoom[],
+): Forecast {
   const { name, layouts } = link.groups[index];
-  const { layout, neededSlots } = reservationBudget(all, index, link);
-  // Random access has carriers of its own, and the link's own forecast covers them.
-  if (layout.slots === 0) return { lines: [], warnings: [] };
+  const { layout, slots: reserved } = budget;
   const group = {
     link,
     layouts,
@@ -207,7 +209,7 @@ export function checkGroup({ link, terminals: all }: Setup, index: number, rooms
     ],
     ...(offers.length === 0 && link.groups[index].contended ? [] : [capacityLines(group), flowLines(group, offers)]),
     [
-      `Reservations${calls.length > 0 ? ' besides calls' : ''}: ${ofWhole(neededSlots)}`,
+      `Reservations${calls.length > 0 ? ' besides calls' : ''}: ${ofWhole(reserved.needed)}`,
       ...calls.map(callLine),
       `Offered load: ${formatRate(totalBps)} ${calls.length > 0 ? 'if no call is blocked' : 'with every source on'}, or ${ofWhole(totalSlots)}`,
       ...(elastic ? ['That leaves out the elastic sources, which send what the link lets them.'] : []),

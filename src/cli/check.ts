@@ -1,7 +1,7 @@
 /** The `check` command, which validates a scenario and describes it without running it. */
 
 import { formatNumber, formatTime } from '../../sim/kernel/format.ts';
-import { roomForCalls } from '../scenario/calls.ts';
+import { admitStanding, roomForCalls } from '../scenario/admission.ts';
 import { exceededDb } from '../scenario/rain-cells.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { checkGroup } from './check-group.ts';
@@ -26,7 +26,9 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   );
   if (fileSummaries.length > 0) print('', fileSummaries.join('\n'));
   const rooms = roomForCalls(setup.terminals, link);
-  const forecasts = link.groups.map((_, index) => checkGroup(setup, index, rooms));
+  const forecasts = admitStanding(setup.terminals, link).groups.map((budget, index) =>
+    checkGroup(setup, index, budget, rooms),
+  );
   if (link.forecast) forecasts.push(link.forecast(setup.terminals, setup.durationNs));
   print(forecasts.flatMap(({ lines }) => lines).join('\n'));
   if (rainCells.size > 0) print(...(await rainLines(rainCells)));

@@ -1,20 +1,13 @@
 /** Refuses reservations that cannot all be met under a clear sky, with the figures. */
 
-import { groupByEach } from '../../sim/containers/group-by.ts';
+import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
 import { nominalMode, reservedBps, type TerminalSetup } from '../../sim/contracts/setup.ts';
-import {
-  exceeds,
-  flowsIn,
-  guaranteedPools,
-  relayedSlots,
-  reservationBudget,
-  reservedCapacityBps,
-  reservedSlots,
-} from '../../sim/controller/reservations/admission.ts';
+import { type Budget, isOver } from '../../sim/controller/reservations/admission.ts';
+import { guaranteedPools } from '../../sim/controller/reservations/load.ts';
 import { formatNumber, formatRate, plural } from '../../sim/kernel/format.ts';
-import { sum, sumOf } from '../../sim/kernel/sums.ts';
-import { roomForCalls } from './calls.ts';
+import { sumOf } from '../../sim/kernel/sums.ts';
+import { admitStanding, type GroupBudget, roomForCalls } from './admission.ts';
 import type { Checker } from './checker.ts';
 import type { Declarations } from './declarations.ts';
 import type { Path } from './source.ts';
@@ -46,45 +39,44 @@ function checkCalls(checker: Checker, entries: Entries, link: Link): void {
   }
 }
 
-function checkGroup(checker: Checker, entries: Entries, group: number, link: Link): void {
-  const all = entries.flatMap((terminal) => terminal ?? []);
-  const { layout, neededSlots, availableSlots } = reservationBudget(all, group, link);
+function checkGroup(
+  checker: Checker,
+  entries: Entries,
+  { layout, admission, stations, slots }: GroupBudget,
+  link: Link,
+): void {
+  const { needed: neededSlots, available: availableSlots } = slots;
   const perFrame = (slots: number): string => formatSlotsPerFrame(slots, link);
   let largest = { index: -1, slots: -1 };
-  for (const [index, terminal] of entries.entries()) {
-    if (terminal?.group !== group) continue;
-    const { meanSlots } = reservedSlots(terminal, layout, link);
-    if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
-      const need = `its reservations of ${formatRate(reservedBps(terminal))} need ${perFrame(meanSlots)} in ${nominalMode(terminal, layout).name}`;
-      checker.reportUnfit(['terminals', index], `${need}, and its one transmitter can send ${layout.slotsPerTerminal}`);
+  for (const [terminal, alike] of groupBy(stations, ({ setup }) => setup)) {
+    const ownSlots = admission.ownSlots(alike[0]);
+    const { name: mode } = nominalMode(terminal, layout);
+    for (const station of alike) {
+      for (const { needed, available } of admission.transmitterOf(station).filter(isOver)) {
+        checker.reportUnfit(
+          ['terminals', entries.indexOf(terminal)],
+          needed > ownSlots
+            ? `the reservations through ${station.name} need ${perFrame(needed)} in ${mode}, and its link has ${available}`
+            : `its reservations of ${formatRate(reservedBps(terminal))} need ${perFrame(needed)} in ${mode}, and its one transmitter can send ${available}`,
+        );
+      }
     }
-    if (meanSlots * terminal.names.length > largest.slots)
-      largest = { index, slots: meanSlots * terminal.names.length };
+    if (ownSlots * terminal.names.length > largest.slots)
+      largest = { index: entries.indexOf(terminal), slots: ownSlots * terminal.names.length };
   }
-  for (const [{ name, setup }, relayed] of relayedSlots(all, layout, link)) {
-    const meanSlots = relayed.meanSlots + reservedSlots(setup, layout, link).meanSlots;
-    if (exceeds(meanSlots, layout.slotsPerTerminal) && layout.slotsPerTerminal < layout.slots) {
-      const need = `the reservations through ${name} need ${perFrame(meanSlots)} in ${nominalMode(setup, layout).name}`;
-      checker.reportUnfit(
-        ['terminals', entries.indexOf(setup)],
-        `${need}, and its link has ${layout.slotsPerTerminal}`,
-      );
-    }
-  }
-  if (!exceeds(neededSlots, availableSlots)) return;
+  if (!isOver(slots)) return;
 
-  const own = all.filter((terminal) => terminal.group === group);
+  const own = [...new Set(stations.map(({ setup }) => setup))];
   const guaranteed = guaranteedPools(own);
   const rates = [
     ...(totalBps(own) > 0 ? [formatRate(totalBps(own))] : []),
     ...guaranteed.map(({ kind, name, minBps }) => `the ${formatRate(minBps)} of ${kind} ${name}`),
   ];
-  const { name } = link.groups[group];
   const kept = layout.slots - availableSlots;
   checker.reportUnfit(
     largest.slots > 0 ? ['terminals', largest.index] : [guaranteed[0]?.kind === 'class' ? 'classLimits' : 'segments'],
     `the reservations do not fit: ${rates.join(' with ')} needs ${perFrame(neededSlots)}, and ` +
-      `${name ? `carrier group ${name}` : 'the link'} has ${layout.slots}` +
+      `${slots.limit} has ${layout.slots}` +
       (kept > 0 ? `, of which ${kept} are kept for requests and fragments` : '') +
       (largest.slots > 0 && largest.slots < neededSlots
         ? `; this entry takes the most, ${formatNumber(largest.slots)}`
@@ -98,40 +90,23 @@ export function checkReservations(
   { segments, classLimits }: Declarations,
   link: Link,
 ): void {
-  const tooMuch = (bps: number): string => `its flows reserve ${formatRate(bps)} between them, which is more than this`;
-  for (const [index, terminal] of entries.entries()) {
-    if (terminal && exceeds(reservedBps(terminal), terminal.maxBps))
-      checker.reportUnfit(['terminals', index, 'maxRate'], tooMuch(reservedBps(terminal)));
-  }
-  // Caps do not hold back reserved slots, so a cap over several terminals must have room for them, padding included.
-  const checkShared = (path: Path, capBps: number, members: readonly TerminalSetup[], ownBps = 0): void => {
-    const bps = sum([
-      ownBps,
-      ...members.map((terminal) => terminal.names.length * reservedCapacityBps(terminal, link)),
-    ]);
-    if (exceeds(bps, capBps)) checker.reportUnfit(path, tooMuch(bps));
+  const { admission, groups } = admitStanding(
+    entries.flatMap((terminal) => terminal ?? []),
+    link,
+  );
+  const checkCap = (path: Path, cap: Budget): void => {
+    if (isOver(cap))
+      checker.reportUnfit(path, `its flows reserve ${formatRate(cap.needed)} between them, which is more than this`);
   };
-  const all = entries.flatMap((terminal) => terminal ?? []);
-  for (const [key, pools] of Object.entries({ segments, classLimits })) {
-    for (const [index, pool] of [...pools.values()].entries()) {
-      const bps = sumOf(
-        all,
-        (terminal) => terminal.names.length * reservedCapacityBps(terminal, link, flowsIn(pool, terminal)),
-      );
-      checkShared([key, index, 'maxRate'], pool.maxBps, [], bps);
-    }
-  }
-  for (const [{ setup }, behind] of groupByEach(all, (terminal) => terminal.relays)) {
-    if (setup.maxBps < Infinity)
-      checkShared(
-        ['terminals', entries.indexOf(setup), 'maxRate'],
-        setup.maxBps,
-        behind,
-        reservedCapacityBps(setup, link),
-      );
-  }
-  if (link.coreBps !== undefined) checkShared(['link', 'coreRate'], link.coreBps, all);
-  for (const group of link.groups.keys()) checkGroup(checker, entries, group, link);
+  for (const [key, pools] of Object.entries({ segments, classLimits }))
+    for (const [index, pool] of [...pools.values()].entries())
+      checkCap([key, index, 'maxRate'], admission.capOfPool(pool));
+  // Only a relay is a station of its own here.
+  for (const station of groups.flatMap(({ stations }) => stations))
+    for (const cap of admission.capsOf(station, station.copies === undefined).filter(isOver))
+      checkCap(['terminals', entries.indexOf(station.setup), 'maxRate'], cap);
+  checkCap(['link', 'coreRate'], admission.coreCap());
+  for (const group of groups) checkGroup(checker, entries, group, link);
   // If the standing reservations are at fault, no call fits, and saying so would add nothing.
   if (checker.clean) checkCalls(checker, entries, link);
 }

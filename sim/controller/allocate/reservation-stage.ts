@@ -1,5 +1,5 @@
 import { shorten } from '../../containers/shorten.ts';
-import { anyoneAsks } from '../reservations/admission.ts';
+import { anyoneAsks } from '../reservations/load.ts';
 import type { Reservation } from '../reservations/reservation.ts';
 import { shrinkReservations } from '../reservations/shrink.ts';
 import type { Parts } from '../slots/parts.ts';

@@ -4,10 +4,10 @@ import { PriorityQueue } from '../../containers/priority-queue.ts';
 import { mayBeCutOff } from '../../contracts/setup.ts';
 import { formatCount } from '../../kernel/format.ts';
 import { sumOf } from '../../kernel/sums.ts';
-import type { Flow } from '../../terminal/views.ts';
+import type { Flow, Terminal } from '../../terminal/views.ts';
 import type { World } from '../../world.ts';
 import type { Demands } from '../allocate/demands.ts';
-import { CallAdmission } from '../reservations/call-admission.ts';
+import { Admission } from '../reservations/admission.ts';
 import type { Parts } from '../slots/parts.ts';
 import { Caller } from './caller.ts';
 
@@ -28,7 +28,7 @@ export class CallControl {
   /** The callers, by when their messages arrive. */
   private readonly messages = { setup: new PriorityQueue<Caller>(), release: new PriorityQueue<Caller>() };
   /** The admission's sums are kept until a mode changes. `modeChanges` is `modes.changes` as they were made. */
-  private cached: { admission: CallAdmission; modeChanges: number } | undefined;
+  private cached: { admission: Admission; modeChanges: number } | undefined;
   private readonly hasOutages: boolean;
   private readonly world: World;
   private readonly parts: Parts;
@@ -123,7 +123,7 @@ export class CallControl {
     return Math.max(0, timing.delay.arrivalNs(kernel.nowNs), timing.frameStartNs(frame));
   }
 
-  private admit(admission: CallAdmission, { terminal, setup }: Flow): boolean {
+  private admit(admission: Admission, { terminal, setup }: Flow): boolean {
     return !this.parts.modes.outage[terminal.id] && admission.admit(terminal, setup) === undefined;
   }
 
@@ -142,12 +142,17 @@ export class CallControl {
   }
 
   /** The admission for the modes that the controller knows now. A call in outage keeps its reservation, in its last mode. */
-  private admission(): CallAdmission {
+  private admission(): Admission {
     const { link, topology, modes } = this.parts;
     if (this.hasOutages || this.cached?.modeChanges !== modes.changes)
       for (const { id } of topology.terminals) modes.refresh(id);
     if (this.cached?.modeChanges === modes.changes) return this.cached.admission;
-    const admission = new CallAdmission(link, modes.layouts, topology.terminals, ({ id }) => modes.mode[id]);
+    const admission = new Admission(
+      link,
+      modes.layouts,
+      topology.terminals,
+      (station) => modes.mode[(station as Terminal).id],
+    );
     for (const { terminal, setup } of this.onCall) admission.add(terminal, setup);
     this.cached = { admission, modeChanges: modes.changes };
     return admission;

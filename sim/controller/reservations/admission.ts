@@ -1,201 +1,287 @@
-/** Admission control before a run: whether the standing reservations and the guarantees fit in the frame, under a clear sky. */
+/**
+ * Admission control (CAC): whether the standing reservations fit, before a run, and whether one more call fits beside
+ * them. It keeps running sums, so that a decision costs the same however many calls there are.
+ */
 
-import { groupByEach } from '../../containers/group-by.ts';
 import type { Layout, Mode } from '../../contracts/air-interface.ts';
 import type { Link } from '../../contracts/protocol.ts';
 import {
   bpsPerSlot,
   type FlowSetup,
-  nominalMode,
-  nominalSlotCost,
   type PoolSetup,
+  pathSlotCost,
   poolsOf,
-  type RelaySetup,
-  reservedBps,
   standingBps,
   type TerminalSetup,
 } from '../../contracts/setup.ts';
-import { sumOf } from '../../kernel/sums.ts';
-import { ReservedRate, ROUNDING_SLACK } from './reserved-rate.ts';
+import {
+  addLoad,
+  anyoneAsks,
+  carriedBps,
+  cutSlots,
+  exceeds,
+  inBursts,
+  type Load,
+  noLoad,
+  reservableSlots,
+} from './load.ts';
+import { ReservedRate } from './reserved-rate.ts';
 
-/** By more than a rounding error. */
-export const exceeds = (needed: number, available: number): boolean => needed > available * (1 + ROUNDING_SLACK);
-
-/** What some reservations take of a frame: on average, and at the peak, when they all fall due together. */
-export interface Load {
-  meanSlots: number;
-  peakSlots: number;
-  grantsPerFrame: number;
+/** A terminal, in a run or before one. */
+export interface Station {
+  readonly name: string;
+  readonly setup: TerminalSetup;
+  readonly parent: Station | undefined;
+  /** How many like terminals it stands for, if more than one. None of them is a relay. */
+  readonly copies?: number;
 }
 
-export const noLoad = (): Load => ({ meanSlots: 0, peakSlots: 0, grantsPerFrame: 0 });
-
-/** Adds `times` copies of `load` to `sum`. `slotRatio` converts its slots into those of another hop. */
-export function addLoad(sum: Load, load: Load, times = 1, slotRatio = 1): void {
-  sum.meanSlots += times * slotRatio * load.meanSlots;
-  sum.peakSlots += times * slotRatio * load.peakSlots;
-  sum.grantsPerFrame += times * load.grantsPerFrame;
+/** A limit, and what the reservations need of it. */
+export interface Budget {
+  /** In words. */
+  readonly limit: string;
+  readonly unit: 'slots' | 'bps';
+  readonly needed: number;
+  readonly available: number;
 }
 
-/** The load with `burstSlots` added, such as a preamble, for each frame in which it sends. */
-export function inBursts({ meanSlots, peakSlots, grantsPerFrame }: Load, burstSlots: number): Load {
-  return {
-    meanSlots: meanSlots + Math.min(1, grantsPerFrame) * burstSlots,
-    peakSlots: peakSlots + (peakSlots > 0 ? burstSlots : 0),
-    grantsPerFrame,
-  };
+/** Some reservations that share a burst. */
+interface BurstLoad {
+  readonly load: Load;
+  flows: number;
+  /** Those of the flows whose slots do not come to a whole number of this hop's. */
+  unevenFlows: number;
 }
 
-function ownLoad(terminal: TerminalSetup, layout: Layout, link: Link): Load {
-  const sum = noLoad();
-  for (const flow of terminal.flows) {
-    if (standingBps(flow) > 0) addLoad(sum, new ReservedRate(flow, link).load(nominalMode(terminal, layout)));
-  }
-  return sum;
+interface StationTotals {
+  readonly own: BurstLoad;
+  readonly relayed: BurstLoad;
+  /** The sum of its own flows' `minRate`. */
+  ownBps: number;
+  /** What the reserved slots on its hop can carry: its own, and those that it relays. */
+  throughBps: number;
 }
 
-/** What one terminal's reservations take of its own hop under a clear sky, with its preambles. */
-export function reservedSlots(terminal: TerminalSetup, layout: Layout, link: Link): Load {
-  return inBursts(ownLoad(terminal, layout, link), link.preambleSlots);
+interface GroupTotals {
+  readonly load: Load;
+  /** For each value of `cutSlots`, how many of its reservations have it. Only the largest matters, but calls also end. */
+  readonly cutSlotCounts: Map<number, number>;
 }
 
-/** What each relay needs to pass on the reservations behind it. */
-export function relayedSlots(terminals: readonly TerminalSetup[], layout: Layout, link: Link): Map<RelaySetup, Load> {
-  const behind = groupByEach(
-    terminals.filter((terminal) => reservedBps(terminal) > 0),
-    (terminal) => terminal.relays,
-  );
-  return new Map(
-    Array.from(behind, ([relay, members]) => {
-      const sum = noLoad();
-      const ratios = members.map(
-        (terminal) => nominalMode(terminal, layout).bytesPerSlot / nominalMode(relay.setup, layout).bytesPerSlot,
-      );
-      for (const [index, terminal] of members.entries())
-        addLoad(sum, ownLoad(terminal, layout, link), terminal.names.length, ratios[index]);
-      // Unless the senders' slots fill whole slots of the relay's, its last slot is only part full.
-      return [relay, inBursts(sum, link.preambleSlots + (ratios.every(Number.isInteger) ? 0 : 1))];
-    }),
-  );
+/** Of a segment or a class. */
+interface PoolTotals {
+  /** The sum of its flows' `minRate`, and what their reserved slots can carry. */
+  reservedBps: number;
+  carriedBps: number;
+  /** Over its flows that ask: the sum of priority times the IP rate of one slot a frame. */
+  weightedBps: number;
+  /** Over the same flows, by carrier group: the sum of priority times slot cost. */
+  readonly weightedSlots: number[];
 }
 
-/**
- * The slots that are lost when the reservations overflow a frame and this flow's grant is the one that is cut in two. That
- * costs a second preamble and a second header. On a path with relays it also wastes their slots for part of a packet, which they
- * cannot pass on yet. With fragmentation off, it leaves free the slots that a packet only just fails to fit in.
- */
-export function cutSlots(flow: FlowSetup, mode: Mode, hops: number, slotCost: number, link: Link): number {
-  const { splitOverheadBytes, costBytes } = link.encapsulation;
-  if (splitOverheadBytes === 0) return 0;
-  const packetSlots = Math.ceil(costBytes(flow.packets.maxBytes) / mode.bytesPerSlot);
-  const lostSlots = flow.packets.whole ? (packetSlots + 1) * slotCost : slotCost + packetSlots * (slotCost - 1);
-  return hops * link.preambleSlots + Math.ceil(lostSlots - ROUNDING_SLACK);
-}
+export const isOver = ({ needed, available }: Budget): boolean => exceeds(needed, available);
 
-/** Slots of a frame that reservations may take on average, if they take `peakSlots` when all fall due together. */
-export function reservableSlots(
-  layout: Layout,
-  link: Link,
-  peakSlots: number,
-  mostCutSlots: number,
-  someoneAsks: boolean,
-): number {
-  const roomSlots = layout.slots - (someoneAsks ? link.requestSlots : 0);
-  return Math.max(0, roomSlots - (peakSlots > roomSlots ? mostCutSlots : 0));
-}
+const emptyBurst = (): BurstLoad => ({ load: noLoad(), flows: 0, unevenFlows: 0 });
+const pathOf = (station: Station): Station[] => [station, ...(station.parent ? pathOf(station.parent) : [])];
 
-/** Whether any flow has to ask for its grants, so that the frame must keep room for requests. */
-export function anyoneAsks(terminals: readonly TerminalSetup[]): boolean {
-  return terminals.some(({ flows }) => flows.some((flow) => !flow.serviceClass.unsolicited));
-}
+/** Its sums are valid for one set of layouts and modes. When those change, make another. */
+export class Admission {
+  private coreBps = 0;
+  private readonly byStation = new Map<Station, StationTotals>();
+  private readonly pools = new Map<PoolSetup, PoolTotals>();
+  private readonly groups: readonly GroupTotals[];
+  private readonly someoneAsks: boolean;
+  private readonly link: Link;
+  private readonly layouts: readonly Layout[];
+  private readonly modeOf: (station: Station) => Mode;
 
-export const flowsIn = (pool: PoolSetup, terminal: TerminalSetup): FlowSetup[] =>
-  terminal.flows.filter((flow) => poolsOf(terminal, flow).includes(pool));
-
-/** The segments and classes of these terminals' flows that have a guarantee. */
-export function guaranteedPools(terminals: readonly TerminalSetup[]): PoolSetup[] {
-  const pools = terminals.flatMap((terminal) => terminal.flows.flatMap((flow) => poolsOf(terminal, flow)));
-  return [...new Set(pools)].filter(({ minBps }) => minBps > 0);
-}
-
-/**
- * The slots of one carrier group that a segment's or class's guarantee takes, beyond its flows' own reservations. They share
- * it by priority.
- */
-function guaranteedSlots(
-  pool: PoolSetup,
-  all: readonly TerminalSetup[],
-  group: number,
-  layout: Layout,
-  link: Link,
-): number {
-  let leftBps = pool.minBps;
-  let weightedBps = 0;
-  let weightHere = 0;
-  for (const terminal of all) {
-    const here = terminal.group === group;
-    const mode = nominalMode(terminal, here ? layout : link.groups[terminal.group].layouts[0]);
-    for (const flow of flowsIn(pool, terminal)) {
-      leftBps -= terminal.names.length * standingBps(flow);
-      const weight = flow.serviceClass.unsolicited ? 0 : terminal.names.length * flow.priority;
-      weightedBps += weight * bpsPerSlot(flow, mode.bytesPerSlot, link);
-      if (here) weightHere += weight * nominalSlotCost(terminal, layout);
-    }
-  }
-  return leftBps > 0 && weightHere > 0 ? (leftBps * weightHere) / weightedBps : 0;
-}
-
-interface Budget {
-  readonly layout: Layout;
-  /** The slots of a frame that the group's reservations and guarantees take on average. */
-  readonly neededSlots: number;
-  readonly availableSlots: number;
-  /** They fit in the available slots, and each terminal's fit its transmitter. */
-  readonly fits: boolean;
-}
-
-/** The budget of the first of the group's layouts in which its reservations fit, or else of the one that comes nearest. */
-export function reservationBudget(all: readonly TerminalSetup[], group: number, link: Link): Budget {
-  const terminals = all.filter((terminal) => terminal.group === group);
-  const pools = guaranteedPools(terminals);
-  const budgets = link.groups[group].layouts.map((layout) => {
-    const sum = noLoad();
-    let mostSlots = 0;
-    let mostCutSlots = 0;
-    for (const terminal of terminals) {
-      const load = reservedSlots(terminal, layout, link);
-      addLoad(sum, load, terminal.names.length);
-      mostSlots = Math.max(mostSlots, load.meanSlots);
-      for (const flow of terminal.flows.filter((own) => standingBps(own) > 0)) {
-        const slots = cutSlots(
-          flow,
-          nominalMode(terminal, layout),
-          terminal.relays.length + 1,
-          nominalSlotCost(terminal, layout),
-          link,
-        );
-        mostCutSlots = Math.max(mostCutSlots, slots);
+  /** It begins with the reservations of the flows that have no `calls`. `layouts` is by carrier group. */
+  constructor(
+    link: Link,
+    layouts: readonly Layout[],
+    stations: readonly Station[],
+    modeOf: (station: Station) => Mode,
+  ) {
+    this.link = link;
+    this.layouts = layouts;
+    this.modeOf = modeOf;
+    this.groups = layouts.map(() => ({ load: noLoad(), cutSlotCounts: new Map() }));
+    this.someoneAsks = anyoneAsks([...new Set(stations.map(({ setup }) => setup))]);
+    for (const station of stations) {
+      for (const flow of station.setup.flows) {
+        if (standingBps(flow) > 0) this.add(station, flow);
+        if (!flow.serviceClass.unsolicited && (flow.classLimit || station.setup.segment)) this.addWeight(station, flow);
       }
     }
-    for (const load of relayedSlots(terminals, layout, link).values()) addLoad(sum, load);
-    let neededSlots = sum.meanSlots;
-    for (const pool of pools) neededSlots += guaranteedSlots(pool, all, group, layout, link);
-    const availableSlots = reservableSlots(layout, link, sum.peakSlots, mostCutSlots, anyoneAsks(all));
-    const fits = !exceeds(neededSlots, availableSlots) && !exceeds(mostSlots, layout.slotsPerTerminal);
-    return { layout, neededSlots, availableSlots, fits };
-  });
-  const load = ({ neededSlots, layout }: Budget): number => neededSlots / layout.slots;
-  return budgets.find(({ fits }) => fits) ?? budgets.reduce((best, next) => (load(next) < load(best) ? next : best));
-}
+  }
 
-/** The IP rate that a flow's reserved slots can carry. Padding and grants of whole packets make it more than it reserves. */
-export function carriedBps(flow: FlowSetup, mode: Mode, link: Link): number {
-  if (!flow.serviceClass.unsolicited) return flow.minBps;
-  return new ReservedRate(flow, link).load(mode).meanSlots * bpsPerSlot(flow, mode.bytesPerSlot, link);
-}
+  /** Adds the call if it fits. Otherwise it returns why not. */
+  admit(station: Station, flow: FlowSetup): Budget | undefined {
+    if (flow.minBps === 0) return undefined;
+    const tooLarge = this.packetObstacle(station, flow);
+    if (tooLarge) return tooLarge;
+    this.add(station, flow);
+    const obstacle = this.budgetsOver(station, flow).find(isOver);
+    if (obstacle) this.add(station, flow, -1);
+    return obstacle;
+  }
 
-/** The same for a terminal's standing reservations, under a clear sky. */
-export function reservedCapacityBps(terminal: TerminalSetup, link: Link, flows = terminal.flows): number {
-  const mode = nominalMode(terminal, link.groups[terminal.group].layouts[0]);
-  return sumOf(flows, (flow) => (flow.calls ? 0 : carriedBps(flow, mode, link)));
+  /** Adds a reservation whether it fits or not; with `times` -1, takes it away. */
+  add(station: Station, flow: FlowSetup, times: 1 | -1 = 1): void {
+    if (flow.minBps === 0) return;
+    const { link } = this;
+    const mode = this.modeOf(station);
+    const load = new ReservedRate(flow, link).load(mode);
+    const { copies = 1 } = station;
+    const bps = times * copies * carriedBps(flow, mode, link);
+    const group = this.groups[station.setup.group];
+    const path = pathOf(station);
+    for (const hop of path) {
+      const totals = this.totalsOf(hop);
+      const burst = hop === station ? totals.own : totals.relayed;
+      const slotRatio = mode.bytesPerSlot / this.modeOf(hop).bytesPerSlot;
+      // Each copy has a burst of its own, and all share their relays'.
+      const [bursts, each] = hop === station ? [copies, 1] : [1, copies];
+      addLoad(group.load, this.withOverheads(burst), -bursts);
+      addLoad(burst.load, load, times * each, slotRatio);
+      burst.flows += times;
+      if (!Number.isInteger(slotRatio)) burst.unevenFlows += times;
+      addLoad(group.load, this.withOverheads(burst), bursts);
+      totals.throughBps += bps;
+    }
+    const cut = cutSlots(flow, mode, path.length, this.slotCost(station), link);
+    const alike = (group.cutSlotCounts.get(cut) ?? 0) + times;
+    if (alike > 0) group.cutSlotCounts.set(cut, alike);
+    else group.cutSlotCounts.delete(cut);
+    this.totalsOf(station).ownBps += times * flow.minBps;
+    this.coreBps += bps;
+    for (const setup of poolsOf(station.setup, flow)) {
+      const pool = this.poolOf(setup);
+      pool.reservedBps += times * copies * flow.minBps;
+      pool.carriedBps += bps;
+    }
+  }
+
+  /**
+   * No call fits if a slot is too short to carry anything in some hop's mode, or a frame too short for a packet that must
+   * stay whole.
+   */
+  private packetObstacle(station: Station, flow: FlowSetup): Budget | undefined {
+    const { link } = this;
+    const available = this.layouts[station.setup.group].slotsPerTerminal;
+    let needed = flow.packets.whole ? new ReservedRate(flow, link).slotsFor(1, this.modeOf(station)) : 0;
+    if (pathOf(station).some((hop) => this.modeOf(hop).bytesPerSlot === 0)) needed = Infinity;
+    needed += link.preambleSlots;
+    return needed > available ? { limit: 'one burst', unit: 'slots', needed, available } : undefined;
+  }
+
+  private budgetsOver(station: Station, flow: FlowSetup): Budget[] {
+    return [
+      ...pathOf(station).flatMap((hop) => [...this.capsOf(hop), ...this.transmitterOf(hop)]),
+      ...poolsOf(station.setup, flow).map((pool) => this.capOfPool(pool)),
+      this.coreCap(),
+      this.slotsOfGroup(station.setup.group),
+    ];
+  }
+
+  /**
+   * Its `maxRate` over its own flows, and for a relay over all that it carries. Caps do not hold back reserved slots, so
+   * one over several terminals must have room for their padding too.
+   */
+  capsOf(station: Station, asRelay = this.totalsOf(station).relayed.flows > 0): Budget[] {
+    const { ownBps, throughBps } = this.totalsOf(station);
+    const available = station.setup.maxBps;
+    const own: Budget = { limit: "the terminal's maxRate", unit: 'bps', needed: ownBps, available };
+    return asRelay ? [own, { ...own, limit: `the maxRate of relay ${station.name}`, needed: throughBps }] : [own];
+  }
+
+  /** None if a terminal can send in every slot of the frame. */
+  transmitterOf(station: Station): Budget[] {
+    const { own, relayed } = this.totalsOf(station);
+    const { slots, slotsPerTerminal: available } = this.layouts[station.setup.group];
+    const limit = relayed.flows > 0 ? `the link of relay ${station.name}` : "the terminal's one transmitter";
+    const needed = this.withOverheads(own).meanSlots + this.withOverheads(relayed).meanSlots;
+    return available < slots ? [{ limit, unit: 'slots', needed, available }] : [];
+  }
+
+  capOfPool(pool: PoolSetup): Budget {
+    return {
+      limit: `the maxRate of ${pool.kind} ${pool.name}`,
+      unit: 'bps',
+      needed: this.poolOf(pool).carriedBps,
+      available: pool.maxBps,
+    };
+  }
+
+  coreCap(): Budget {
+    return { limit: 'the coreRate', unit: 'bps', needed: this.coreBps, available: this.link.coreBps ?? Infinity };
+  }
+
+  slotsOfGroup(group: number): Budget {
+    const { link } = this;
+    const { load, cutSlotCounts } = this.groups[group];
+    const { name } = link.groups[group];
+    return {
+      limit: name ? `carrier group ${name}` : 'the link',
+      unit: 'slots',
+      needed: load.meanSlots + this.guaranteedSlots(group),
+      available: reservableSlots(
+        this.layouts[group],
+        link,
+        load.peakSlots,
+        Math.max(0, ...cutSlotCounts.keys()),
+        this.someoneAsks,
+      ),
+    };
+  }
+
+  /** The slots of a frame that the terminal's own reservations take of its hop, on average. */
+  ownSlots(station: Station): number {
+    return this.withOverheads(this.totalsOf(station).own).meanSlots;
+  }
+
+  /** What the guarantees of segments and classes take of a carrier group, beyond their flows' own reservations. */
+  private guaranteedSlots(group: number): number {
+    let slots = 0;
+    for (const [{ minBps }, { reservedBps, weightedBps, weightedSlots }] of this.pools)
+      if (minBps > reservedBps && weightedSlots[group] > 0)
+        slots += ((minBps - reservedBps) * weightedSlots[group]) / weightedBps;
+    return slots;
+  }
+
+  private addWeight(station: Station, flow: FlowSetup): void {
+    for (const setup of poolsOf(station.setup, flow)) {
+      if (setup.minBps === 0) continue;
+      const pool = this.poolOf(setup);
+      const weight = (station.copies ?? 1) * flow.priority;
+      pool.weightedBps += weight * bpsPerSlot(flow, this.modeOf(station).bytesPerSlot, this.link);
+      pool.weightedSlots[station.setup.group] += weight * this.slotCost(station);
+    }
+  }
+
+  private slotCost(station: Station): number {
+    return pathSlotCost(pathOf(station).map((hop) => this.modeOf(hop)));
+  }
+
+  private withOverheads({ load, flows, unevenFlows }: BurstLoad): Load {
+    return flows === 0 ? noLoad() : inBursts(load, this.link.preambleSlots + (unevenFlows > 0 ? 1 : 0));
+  }
+
+  private totalsOf(station: Station): StationTotals {
+    const totals = this.byStation.get(station) ?? {
+      own: emptyBurst(),
+      relayed: emptyBurst(),
+      ownBps: 0,
+      throughBps: 0,
+    };
+    this.byStation.set(station, totals);
+    return totals;
+  }
+
+  private poolOf(setup: PoolSetup): PoolTotals {
+    const weightedSlots = this.layouts.map(() => 0);
+    const pool = this.pools.get(setup) ?? { reservedBps: 0, carriedBps: 0, weightedBps: 0, weightedSlots };
+    this.pools.set(setup, pool);
+    return pool;
+  }
 }

@@ -5,7 +5,7 @@ import { type PoolSetup, poolsOf } from '../../contracts/setup.ts';
 import { formatRate, formatShare } from '../../kernel/format.ts';
 import { bytesIn } from '../../kernel/units.ts';
 import type { Parts } from '../slots/parts.ts';
-import { guaranteedPools } from './admission.ts';
+import { guaranteedPools } from './load.ts';
 
 /** The most turns, each of `minBurstSlots`, that a flow can be counted as ahead of the others. */
 const MOST_TURNS_AHEAD = 4;

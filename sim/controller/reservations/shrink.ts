@@ -5,7 +5,7 @@ import type { Layout } from '../../contracts/air-interface.ts';
 import type { Flow, Terminal } from '../../contracts/terminal.ts';
 import { sumOf } from '../../kernel/sums.ts';
 import type { Parts } from '../slots/parts.ts';
-import { cutSlots, exceeds, reservableSlots } from './admission.ts';
+import { cutSlots, exceeds, reservableSlots } from './load.ts';
 import type { Reservation } from './reservation.ts';
 
 interface Reserved {
