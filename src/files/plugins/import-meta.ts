@@ -8,8 +8,8 @@ import { pathToFileURL } from 'node:url';
 /** A plugin that imports damasim gets the copy that is running it, installed beside the plugin or not. */
 export const OWN_MODULES: ReadonlyMap<string, string> = new Map(
   [
-    ['damasim', '../index'],
-    ['damasim/decomposition', '../../protocols/decomposition/index'],
+    ['damasim', '../../index'],
+    ['damasim/decomposition', '../../../protocols/decomposition/index'],
   ].map(([name, path]) => [name, new URL(path + extname(import.meta.url), import.meta.url).href]),
 );
 
