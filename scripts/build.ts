@@ -6,7 +6,9 @@ import { scenarioJsonSchema } from '../src/scenario/json-schema.ts';
 import { buildPlayground } from './build-playground.ts';
 
 /** The declarations that users' programs can reach. */
-const reached = new Set([join('dist/src/index.d.ts'), join('dist/protocols/decomposition/index.d.ts')]);
+const reached = new Set(
+  ['src/index', 'sim/link', 'protocols/decomposition/index'].map((entry) => join('dist', `${entry}.d.ts`)),
+);
 for (const file of reached) {
   for (const [, path] of readFileSync(file, 'utf8').matchAll(/['"](\.[^'"]*)\.ts['"]/g))
     reached.add(join(dirname(file), `${path}.d.ts`));

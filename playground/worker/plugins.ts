@@ -3,6 +3,7 @@
 import { parser } from '@lezer/javascript';
 import { transform } from 'sucrase';
 import * as decomposition from '../../protocols/decomposition/index.ts';
+import * as link from '../../sim/link.ts';
 import type { NamedFile } from '../../src/files/named-file.ts';
 import { isPython } from '../../src/files/plugins/bundle.ts';
 import type { PluginModule } from '../../src/files/plugins/module.ts';
@@ -52,8 +53,9 @@ export async function loadPlugin(code: string, { given }: NamedFile): Promise<Pl
   };
   const require = (name: string): unknown => {
     if (name === 'damasim') return damasim;
+    if (name === 'damasim/link') return link;
     if (name === 'damasim/decomposition') return decomposition;
-    throw new Error(`the playground can import only damasim and damasim/decomposition, not "${name}"`);
+    throw new Error(`the playground can import only damasim, damasim/link and damasim/decomposition, not "${name}"`);
   };
   type Exports = { default?: unknown; keys?: unknown };
   const module: { exports: Exports } = { exports: {} };

@@ -3,6 +3,7 @@ import { checkOptions, type Solution, type SolveOptions } from './method.ts';
 import { checkSeparable, type SeparableProblem } from './separable.ts';
 
 export { type FairShareSolution, type FairShareStep, fairShare } from './fair/fair-share.ts';
+export { fairShareInPlace } from './fair/in-place.ts';
 export type { FairShareProblem } from './fair/problem.ts';
 export type { ShareLimit } from './limits.ts';
 export { type MethodName, ShapeError, type Solution, type SolveOptions, type Step } from './method.ts';

@@ -1,8 +1,6 @@
 /** What the terminal burst time plan (TBTP) costs on the forward link, in the layout of DVB-RCS2's TBTP2. */
 
-import type { LinkMeter } from '../../sim/contracts/controller.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
-import { bitsPerSecond, NS_PER_MS } from '../../sim/kernel/units.ts';
+import { bitsPerSecond, type LinkMeter, NS_PER_MS, sumOf } from '../../sim/link.ts';
 import type { Settings } from './keys.ts';
 import type { Superframe } from './superframe.ts';
 import type { Timetable } from './timetable.ts';

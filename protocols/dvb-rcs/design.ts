@@ -1,8 +1,6 @@
 /** Works out the link's carrier groups and superframes from its keys, and checks them. */
 
-import type { CarrierGroup } from '../../sim/contracts/air-interface.ts';
-import type { Reject } from '../../sim/contracts/keys.ts';
-import { formatCount, formatTime } from '../../sim/kernel/format.ts';
+import { type CarrierGroup, formatNumber, formatTime, type Reject } from '../../sim/link.ts';
 import { atm, type Framing, mpeg, rle } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
 import { type ChannelDesign, reserveRandomAccessCarriers } from './random-access/design.ts';
@@ -54,7 +52,7 @@ function faultOf([layout, ...others]: readonly Superframe[], usableNs: number): 
     return `${timeslot} is too short to carry anything in any mode at this symbolRate; try timeslot: max-min`;
   }
   if (mostSlots > MAX_SLOTS_PER_CARRIER)
-    return `this makes ${formatCount(mostSlots)} timeslots a carrier; the limit is 2,048`;
+    return `this makes ${formatNumber(mostSlots)} timeslots a carrier; the limit is 2,048`;
   return undefined;
 }
 

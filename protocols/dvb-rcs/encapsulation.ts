@@ -1,6 +1,6 @@
 /** The three ways to carry IP on the return link. Link bytes are the payload of cells, of MPEG packets or of a burst. */
 
-import type { Encapsulation } from '../../sim/contracts/air-interface.ts';
+import type { Encapsulation } from '../../sim/link.ts';
 import { RCS_REQUESTS, RCS2_REQUESTS, type RequestFormat } from './sac.ts';
 
 export interface Framing {

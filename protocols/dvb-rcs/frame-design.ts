@@ -1,11 +1,11 @@
 /** Joint allocation and frame design: the timeslot under which a fair allocation has the highest utility (Morell 2008, 4.5). */
 
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Need } from '../../sim/contracts/controller.ts';
-import { exceeds } from '../../sim/controller/reservations/load.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
+import { groupBy, type Need, sumOf } from '../../sim/link.ts';
 import { fairShare } from '../decomposition/index.ts';
 import type { Superframe } from './superframe.ts';
+
+/** By more than a rounding error. */
+const exceeds = (a: number, b: number): boolean => a > b * (1 + 1e-9);
 
 interface Score {
   /** How many times over the reservations would fill the frame or a transmitter; 1 if they fit. */

@@ -1,11 +1,16 @@
-import { rangeTerminals } from '../../sim/channel/ranging.ts';
-import type { Reject } from '../../sim/contracts/keys.ts';
-import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
-import type { TerminalSetup } from '../../sim/contracts/setup.ts';
-import { formatSymbolRate, formatTime, plural } from '../../sim/kernel/format.ts';
-import { LATE_TICK_NS } from '../../sim/kernel/units.ts';
+import {
+  delayKeys,
+  formatSymbolRate,
+  formatTime,
+  type Link,
+  type Protocol,
+  plural,
+  type Reject,
+  rangeTerminals,
+  type TerminalSetup,
+} from '../../sim/link.ts';
 import { type Design, designLink, type Group } from './design.ts';
-import { CRA, keys, RBDC, type Settings, terminalKeys, VBDC } from './keys.ts';
+import { CRA, keys, RBDC, type Settings, VBDC } from './keys.ts';
 import { forecastRandomAccess } from './random-access/forecast.ts';
 import { RA } from './random-access/keys.ts';
 import { ReturnLink } from './return-link.ts';
@@ -35,7 +40,7 @@ function describeLink(design: Design): Omit<Link, 'summary' | 'start'> {
     schedulingLatencyNs: design.latencyFrames * settings.superframe,
     reportDelayNs: design.requestDelayNs,
     forwardDelayNs: settings.propagation,
-    runsForAYear: !settings.randomAccess && settings.superframe % LATE_TICK_NS === 0,
+    runsForAYear: !settings.randomAccess,
     rateLifetimeNs: settings.rbdcTimeout,
     requestPeriodNs: settings.requestPeriod,
     // A volume may be spread over many requests, but a rate must fit in one.
@@ -81,7 +86,7 @@ export const dvbRcs: Protocol = {
   name: 'dvb-rcs',
   about: 'The DVB-RCS and DVB-RCS2 satellite return link: MF-TDMA, with requests and plans crossing the satellite.',
   keys,
-  terminalKeys,
+  terminalKeys: delayKeys,
   takesDelays: true,
   classes: [CRA, RBDC, VBDC, RA],
   modeSets: Object.fromEntries(

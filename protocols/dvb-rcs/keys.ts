@@ -1,8 +1,13 @@
-import { MAX_DELAY_NS, orbitKey } from '../../sim/channel/delay-keys.ts';
-import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
-import type { Keys, Values, ValuesOf } from '../../sim/contracts/keys.ts';
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
-import { backlog } from '../requesters/backlog.ts';
+import {
+  backlog,
+  delayKeys,
+  type Keys,
+  NS_PER_MS,
+  NS_PER_S,
+  type ServiceClass,
+  type Values,
+  type ValuesOf,
+} from '../../sim/link.ts';
 import { rbdc } from '../requesters/rbdc.ts';
 import { randomAccessKeys } from './random-access/keys.ts';
 
@@ -13,7 +18,6 @@ const timeslot = {
   or: ['max-min', 'optimal'],
   about: 'The unit of allocation. max-min suits the worst-served mode best; optimal follows the demand.',
 } as const;
-const propagation = { type: 'time', min: 0, max: MAX_DELAY_NS } as const;
 
 /** RBDC's defaults, as scenarios/studies/rbdc-defaults.ts chooses them. The timeout outlasts two lost requests in a row. */
 const RBDC_WINDOW_NS = 265 * NS_PER_MS;
@@ -79,8 +83,8 @@ export const keys = {
       timeslot,
     },
   },
-  propagation: { ...propagation, default: '250 ms', about: 'One way, terminal to hub.' },
-  orbit: orbitKey,
+  propagation: { ...delayKeys.propagation, default: '250 ms', about: 'One way, terminal to hub.' },
+  orbit: delayKeys.orbit,
   preambleSymbols: { type: 'integer', min: 0, default: 0, about: 'Lost at the start of each timeslot.' },
   guardTime: { type: 'time', min: 0, default: '0 s', about: 'Lost at the end of each timeslot.' },
   outerCode: {
@@ -151,11 +155,6 @@ export const keys = {
   tbtpEntry: { type: 'size', max: 100, default: '6 B', about: 'What each assigned slot adds to the burst time plan.' },
   randomAccess: { type: 'group', keys: randomAccessKeys, about: 'Gives carriers over to contention, for class RA.' },
   freeCapacity: { type: 'boolean', default: false, about: 'Hands out the slots that nobody asked for.' },
-} as const satisfies Keys;
-
-export const terminalKeys = {
-  propagation: { ...propagation, about: "Its own, in place of the link's propagation or orbit." },
-  orbit: orbitKey,
 } as const satisfies Keys;
 
 export type Settings = ValuesOf<typeof keys>;

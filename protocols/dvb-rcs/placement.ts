@@ -1,6 +1,4 @@
-import { shorten } from '../../sim/containers/shorten.ts';
-import type { ListedGrant as Grant } from '../../sim/contracts/controller.ts';
-import type { Host } from '../../sim/contracts/protocol.ts';
+import { type ListedGrant as Grant, type Host, shorten } from '../../sim/link.ts';
 import { CRA } from './keys.ts';
 
 /** The burst time plan: for each timeslot of the superframe, the grant on each carrier in use. */

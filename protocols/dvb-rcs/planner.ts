@@ -1,8 +1,13 @@
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { ListedGrant, Need } from '../../sim/contracts/controller.ts';
-import { isFrameBroken, type TerminalTiming } from '../../sim/contracts/delay.ts';
-import type { Host } from '../../sim/contracts/protocol.ts';
-import type { Flow, Terminal } from '../../sim/contracts/terminal.ts';
+import {
+  type Flow,
+  groupBy,
+  type Host,
+  isFrameBroken,
+  type ListedGrant,
+  type Need,
+  type Terminal,
+  type TerminalTiming,
+} from '../../sim/link.ts';
 import type { Design } from './design.ts';
 import { chooseSuperframe } from './frame-design.ts';
 import { CRA } from './keys.ts';

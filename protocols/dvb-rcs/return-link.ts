@@ -1,9 +1,13 @@
-import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
-import type { ListedGrant } from '../../sim/contracts/controller.ts';
-import { isFrameBroken, type TerminalTiming } from '../../sim/contracts/delay.ts';
-import type { Host, LinkReport } from '../../sim/contracts/protocol.ts';
-import type { TerminalSetup } from '../../sim/contracts/setup.ts';
-import { framesBefore } from '../../sim/kernel/kernel.ts';
+import {
+  framesBefore,
+  type Host,
+  isFrameBroken,
+  type LinkReport,
+  type ListedGrant,
+  SignallingLoss,
+  type TerminalSetup,
+  type TerminalTiming,
+} from '../../sim/link.ts';
 import { BurstTimePlanMeter } from './burst-time-plan.ts';
 import type { Design } from './design.ts';
 import { Planner } from './planner.ts';

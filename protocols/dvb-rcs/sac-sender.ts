@@ -1,20 +1,33 @@
-import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Mode } from '../../sim/contracts/air-interface.ts';
-import type { TerminalTiming } from '../../sim/contracts/delay.ts';
-import type { RequestKind } from '../../sim/contracts/events.ts';
-import type { Host } from '../../sim/contracts/protocol.ts';
-import type { Flow } from '../../sim/contracts/terminal.ts';
-import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
-import { terminalPlaces } from '../../sim/terminal/name-order.ts';
-import { ActiveFlows } from '../../sim/terminal/request/active-flows.ts';
-import { RequesterHost } from '../../sim/terminal/request/requester-host.ts';
-import { VolumeDemand } from '../../sim/terminal/request/volume-demand.ts';
+import {
+  ActiveFlows,
+  bitsPerSecond,
+  bytesIn,
+  type Flow,
+  groupBy,
+  type Host,
+  type Mode,
+  NS_PER_MS,
+  Requesters,
+  type RequestKind,
+  SignallingLoss,
+  type Terminal,
+  type TerminalTiming,
+} from '../../sim/link.ts';
 import type { Design } from './design.ts';
 import { RBDC } from './keys.ts';
 import type { FirstRequests } from './random-access/first-requests.ts';
 import { RatesInForce } from './rates-in-force.ts';
 import { quantiseRate, quantiseVolume, REQUEST_BITS } from './sac.ts';
+
+/** Each terminal's place in the order of their entries' names, by id. The order of the file's lines then decides nothing. */
+function terminalPlaces(terminals: readonly Terminal[]): Int32Array {
+  const byName = terminals.toSorted(
+    ({ setup: a }, { setup: b }) => Number(a.entry > b.entry) - Number(a.entry < b.entry),
+  );
+  const places = new Int32Array(terminals.length);
+  for (const [place, { id }] of byName.entries()) places[id] = place;
+  return places;
+}
 
 /** The terminals' side of the request cycle: puts what each flow's requester answers into the SAC fields of a superframe. */
 export class SacSender {
@@ -28,8 +41,7 @@ export class SacSender {
   private latencyFrames: number;
   /** The flows that make requests, by their terminals' timing. */
   private readonly active = new Map<TerminalTiming, ActiveFlows>();
-  private readonly requesters: RequesterHost;
-  private readonly volumes: VolumeDemand;
+  private readonly requesters: Requesters;
   /** By flow, for RBDC. */
   private readonly rates: (RatesInForce | undefined)[];
   /** By flow: when it is next due to state its total (AVBDC). */
@@ -56,9 +68,6 @@ export class SacSender {
     this.places = requestPeriod === superframe ? new Int32Array() : terminalPlaces(host.terminals);
     this.rates = host.flows.map(() => undefined);
     this.nextAbsoluteNs = new Float64Array(host.flows.length);
-    this.asksForQueue = new Uint8Array(
-      host.flows.map(({ setup }) => Number(setup.serviceClass !== RBDC && !setup.requester)),
-    );
     this.robustModes = host.terminals.map(({ setup }) => design.groups[setup.group].layouts[0].modes[0]);
     this.transmitterBps = design.groups.map(({ layouts }) =>
       layouts[0].modes.map((_, index) => {
@@ -67,12 +76,12 @@ export class SacSender {
       }),
     );
     const periodMs = requestPeriod / NS_PER_MS;
-    this.requesters = new RequesterHost(host, design.settings, ({ setup, terminal }) => {
+    this.requesters = new Requesters(host, design.settings, ({ setup, terminal }) => {
       if (setup.serviceClass !== RBDC) return { periodMs };
       const clearSkyBps = this.transmitterBps[terminal.setup.group][terminal.setup.modeIndex];
       return { periodMs, clearSkyBps, rateStepBps: design.framing.requests.rateUnitBps };
     });
-    this.volumes = new VolumeDemand(this.requesters, host.flows.length);
+    this.asksForQueue = new Uint8Array(host.flows.map((flow) => Number(this.requesters.volumes.asksForQueue(flow))));
     const asking = host.flows.filter((flow) => flow.setup.serviceClass.requests);
     for (const [timing, flows] of groupBy(asking, ({ terminal }) => timings[terminal.id]))
       this.active.set(timing, new ActiveFlows(host.flowTable, flows, (flow) => this.requesters.isIdle(flow)));
@@ -123,10 +132,10 @@ export class SacSender {
       return queuedPackets[id] > 0;
     }
     if (flow.setup.serviceClass === RBDC) return this.askForRate(flow, sinceFrames);
-    if (mayAsk && this.volumes.update(flow) > 0) {
-      const totalBytes = this.volumes.askedBytes(flow);
+    if (mayAsk && this.requesters.volumes.update(flow) > 0) {
+      const totalBytes = this.requesters.volumes.askedBytes(flow);
       this.askForVolume(id, totalBytes);
-      this.volumes.noteSent(flow, totalBytes);
+      this.requesters.volumes.noteSent(flow, totalBytes);
     }
     return flow.queue.length > 0 || !this.requesters.isIdle(flow);
   };

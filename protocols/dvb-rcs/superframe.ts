@@ -1,7 +1,6 @@
 /** How a carrier group's superframe is cut into timeslots, and the lengths worth choosing from (Morell 2008, 4.5). */
 
-import type { Layout, Mode } from '../../sim/contracts/air-interface.ts';
-import { NS_PER_S } from '../../sim/kernel/units.ts';
+import { type Layout, type Mode, NS_PER_S } from '../../sim/link.ts';
 import type { Framing } from './encapsulation.ts';
 import type { Settings } from './keys.ts';
 import type { Waveform } from './waveforms.ts';

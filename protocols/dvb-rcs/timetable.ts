@@ -1,6 +1,4 @@
-import type { ListedGrant } from '../../sim/contracts/controller.ts';
-import type { TerminalTiming } from '../../sim/contracts/delay.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
+import { type ListedGrant, sumOf, type TerminalTiming } from '../../sim/link.ts';
 import type { Columns } from './placement.ts';
 import type { Superframe } from './superframe.ts';
 

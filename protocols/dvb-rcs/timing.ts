@@ -1,9 +1,6 @@
 /** How long the cycle of request and plan takes for a given delay. */
 
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Delay } from '../../sim/contracts/delay.ts';
-import type { TerminalSetup } from '../../sim/contracts/setup.ts';
-import { formatTime, listOf } from '../../sim/kernel/format.ts';
+import { type Delay, formatTime, groupBy, listOf, type TerminalSetup } from '../../sim/link.ts';
 import type { Settings } from './keys.ts';
 
 export interface Cycle {

@@ -1,7 +1,6 @@
 /** The modes of the return link, before a timeslot says how much each carries. */
 
-import type { Mode } from '../../sim/contracts/air-interface.ts';
-import type { Reject } from '../../sim/contracts/keys.ts';
+import type { Mode, Reject } from '../../sim/link.ts';
 import type { Settings } from './keys.ts';
 
 export interface Waveform {

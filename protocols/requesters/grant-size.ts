@@ -1,7 +1,13 @@
 /** How an ertPS station chooses the size of its grants. The standard leaves this to the vendor. */
 
-import type { BuiltInRequester, Requester, RequesterContext } from '../../sim/contracts/requester.ts';
-import { bitsPerSecond, NS_PER_MS, wholeNs } from '../../sim/kernel/units.ts';
+import {
+  type BuiltInRequester,
+  bitsPerSecond,
+  NS_PER_MS,
+  type Requester,
+  type RequesterContext,
+} from '../../sim/link.ts';
+import { wholeNs } from './whole-ns.ts';
 
 function create(_: unknown, { frameMs, periodMs, reservedBps }: RequesterContext): Requester {
   const periodFrames = Math.round(periodMs / frameMs);

@@ -1,5 +1,4 @@
-import type { BuiltInRequester } from '../../sim/contracts/requester.ts';
-import { backlog } from './backlog.ts';
+import { type BuiltInRequester, backlog } from '../../sim/link.ts';
 import { grantSize } from './grant-size.ts';
 import { opensand } from './opensand.ts';
 import { rbdc } from './rbdc.ts';

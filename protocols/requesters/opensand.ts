@@ -1,8 +1,14 @@
 /** The RBDC rule of OpenSAND's legacy DAMA agent for DVB-RCS2. */
 
-import type { BuiltInRequester, Requester, RequesterContext } from '../../sim/contracts/requester.ts';
-import { bitsPerSecond, bytesIn, wholeNs } from '../../sim/kernel/units.ts';
+import {
+  type BuiltInRequester,
+  bitsPerSecond,
+  bytesIn,
+  type Requester,
+  type RequesterContext,
+} from '../../sim/link.ts';
 import { RecentRates } from './recent-rates.ts';
+import { wholeNs } from './whole-ns.ts';
 
 /**
  * It asks for A/T + max(0, Q - PT)/L. A has arrived in the time T since the last request, Q is the queue, L is the latency, and

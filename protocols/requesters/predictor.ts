@@ -1,9 +1,15 @@
 /** Traffic prediction for RBDC: an autoregressive model fitted by recursive least squares (Morell 2008, 2.4.1). */
 
-import { dot, sumOf } from '../../sim/kernel/sums.ts';
+import { sumOf } from '../../sim/link.ts';
 
 /** The variance of each initial weight. It is large for samples of the order of 1, so the first samples soon outweigh them. */
 const INITIAL_VARIANCE = 100;
+
+function dot(a: readonly number[], b: readonly number[]): number {
+  let total = 0;
+  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
+  return total;
+}
 
 /** Predicts a series `horizon` samples ahead, from its last `order` samples and a constant. */
 export class RlsPredictor {

@@ -3,10 +3,16 @@
  * drain in one latency the part of the queue that earlier requests do not cover.
  */
 
-import { Ring } from '../../sim/containers/ring.ts';
-import type { BuiltInRequester, Requester, RequesterContext, RequesterQueue } from '../../sim/contracts/requester.ts';
-import { bitsPerSecond, wholeNs } from '../../sim/kernel/units.ts';
+import {
+  type BuiltInRequester,
+  bitsPerSecond,
+  type Requester,
+  type RequesterContext,
+  type RequesterQueue,
+  Ring,
+} from '../../sim/link.ts';
 import { RlsPredictor } from './predictor.ts';
+import { wholeNs } from './whole-ns.ts';
 
 /** Without a margin over the arrival rate, the queue that builds during the first round trip would never drain. */
 const RATE_MARGIN = 1.1;

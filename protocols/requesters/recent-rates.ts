@@ -1,5 +1,5 @@
-import { Ring } from '../../sim/containers/ring.ts';
-import { wholeNs } from '../../sim/kernel/units.ts';
+import { Ring } from '../../sim/link.ts';
+import { wholeNs } from './whole-ns.ts';
 
 /** The rates that a flow has asked for within a window of time, whose grants are taken to be still on their way. */
 export class RecentRates {

@@ -1,9 +1,17 @@
 /** The RBDC and VBDC rules of the request manager of SNS3, the satellite module of ns-3. */
 
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { BuiltInRequester, Requester, RequesterContext, RequesterQueue } from '../../sim/contracts/requester.ts';
-import { bitsPerSecond, bytesIn, wholeNs } from '../../sim/kernel/units.ts';
+import {
+  type BuiltInRequester,
+  bitsPerSecond,
+  bytesIn,
+  type Keys,
+  type Requester,
+  type RequesterContext,
+  type RequesterQueue,
+  type ValuesOf,
+} from '../../sim/link.ts';
 import { RecentRates } from './recent-rates.ts';
+import { wholeNs } from './whole-ns.ts';
 
 const keys = {
   interval: { type: 'time', default: '100 ms', about: 'The time between its evaluations of the queue.' },

@@ -1,13 +1,13 @@
 /** Weighted alpha-fair shares (Morell 2008, 4.4.2), by any of the decomposition methods. */
 
-import type { Keys } from '../../sim/contracts/keys.ts';
 import {
   type Frame,
+  type Keys,
   type Limit,
   loadOn,
   type SchedulerContext,
   type SchedulerFactory,
-} from '../../sim/contracts/scheduler.ts';
+} from '../../sim/link.ts';
 import {
   type FairShareProblem,
   type FairShareSolution,

@@ -1,6 +1,5 @@
-import { shorten } from '../../sim/containers/shorten.ts';
-import type { FrameColumns, SchedulerContext } from '../../sim/contracts/scheduler.ts';
-import { fairShareInPlace } from '../decomposition/fair/in-place.ts';
+import { type FrameColumns, type SchedulerContext, shorten } from '../../sim/link.ts';
+import { fairShareInPlace } from '../decomposition/index.ts';
 import { maxShareSlots } from './slot-rounder.ts';
 
 const NO_ROUNDS = { iterations: 0, messages: 0 };
@@ -39,9 +38,7 @@ export class ColumnSolver {
     const limits = columns.limits.map(({ kind, capacity, members, costs }) => ({
       capacity,
       members: kind === 'frame' ? undefined : members,
-      size: members.length,
       costs,
-      equality: false,
     }));
     return fairShareInPlace(this.weight, this.min, this.max, limits);
   }

@@ -1,4 +1,4 @@
-import type { DemandColumns, Frame, Limit } from '../../sim/contracts/scheduler.ts';
+import type { DemandColumns, Frame, Limit } from '../../sim/link.ts';
 
 /**
  * Copies the demands of any `Frame` into columns, so that the rounder also takes a frame that a plugin has made or

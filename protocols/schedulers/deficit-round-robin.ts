@@ -3,8 +3,7 @@
  * 1996).
  */
 
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { Keys, SchedulerFactory, ValuesOf } from '../../sim/link.ts';
 import { createTurns } from './turns.ts';
 
 export const deficitRoundRobinKeys = {

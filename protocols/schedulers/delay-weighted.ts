@@ -4,9 +4,7 @@
  * the weight 1, and so the plain proportionally fair metric.
  */
 
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { Demand, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
-import { mean } from '../../sim/kernel/sums.ts';
+import { type Demand, type Keys, mean, type SchedulerFactory, type ValuesOf } from '../../sim/link.ts';
 import { byRateOverAverage, proportionalFairKeys } from './proportional-fair.ts';
 
 export const delayWeightedKeys = {

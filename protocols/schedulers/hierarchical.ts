@@ -3,9 +3,7 @@
  * among its segments, each segment's among its terminals, and each terminal's among its flows.
  */
 
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Demand, Limit, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
-import { sumOf } from '../../sim/kernel/sums.ts';
+import { type Demand, groupBy, type Limit, type SchedulerFactory, sumOf } from '../../sim/link.ts';
 import { type FairShareProblem, fairShare } from '../decomposition/index.ts';
 import { rescale } from './rescale.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';

@@ -1,5 +1,4 @@
-import type { Keys } from '../../sim/contracts/keys.ts';
-import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { Keys, SchedulerFactory } from '../../sim/link.ts';
 import type { MethodName } from '../decomposition/index.ts';
 import { byMethod, exactKeys, excessiveGapKeys, gradientKeys, searchKeys } from './alpha-fair.ts';
 import { deficitRoundRobin, deficitRoundRobinKeys } from './deficit-round-robin.ts';

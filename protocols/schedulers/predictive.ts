@@ -1,7 +1,6 @@
 /** Serves the requests as `coupled` does, and gives the slots that are left to the packets that it expects. */
 
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { Frame, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { Frame, Keys, SchedulerFactory, ValuesOf } from '../../sim/link.ts';
 import { byMethod, searchKeys } from './alpha-fair.ts';
 import { QueueModel, type Timing } from './queue-model.ts';
 import { type Prediction, SpareSlots } from './spare-slots.ts';

@@ -1,6 +1,6 @@
 /** Every flow gets the same share of what it asks for beyond its guarantee. */
 
-import { loadOn, type SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import { loadOn, type SchedulerFactory } from '../../sim/link.ts';
 import { fairShare } from '../decomposition/index.ts';
 import { boundsOf, createSlotRounder } from './slot-rounder.ts';
 

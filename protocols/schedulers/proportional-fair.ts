@@ -1,8 +1,7 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
-import { Heap } from '../../sim/containers/heap.ts';
-import type { Keys, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { Demand, Scheduler, SchedulerContext, SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { Demand, Keys, Scheduler, SchedulerContext, SchedulerFactory, ValuesOf } from '../../sim/link.ts';
+import { Heap } from './heap.ts';
 import { createTieBreak } from './tie-break.ts';
 
 export const proportionalFairKeys = {

@@ -3,7 +3,7 @@
  * in the feedback. Their times of delivery would show only the rhythm of its own grants. arrival-period.ts defines a tick.
  */
 
-import type { Demand, FlowFeedback } from '../../sim/contracts/scheduler.ts';
+import type { Demand, FlowFeedback } from '../../sim/link.ts';
 import { ArrivalHistory } from './arrival-history.ts';
 import { type Period, ticksIn } from './arrival-period.ts';
 

@@ -1,4 +1,4 @@
-import type { Limit } from '../../sim/contracts/scheduler.ts';
+import type { Limit } from '../../sim/link.ts';
 
 interface Shares {
   readonly min: readonly number[];

@@ -1,4 +1,4 @@
-import type { SchedulerFactory } from '../../sim/contracts/scheduler.ts';
+import type { SchedulerFactory } from '../../sim/link.ts';
 import { byRank } from './turns.ts';
 
 export const roundRobin: SchedulerFactory = (_, context) => byRank('round-robin', context, () => 0);

@@ -1,7 +1,6 @@
-import { Heap } from '../../sim/containers/heap.ts';
-import { shorten } from '../../sim/containers/shorten.ts';
-import { type DemandColumns, type Frame, type Limit, loadOn } from '../../sim/contracts/scheduler.ts';
+import { type DemandColumns, type Frame, type Limit, loadOn, shorten } from '../../sim/link.ts';
 import { CopiedColumns } from './copied-columns.ts';
+import { Heap } from './heap.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;

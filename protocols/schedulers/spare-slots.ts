@@ -1,9 +1,8 @@
 /** Shares the slots that the requests have left among the flows that are predicted to want them. */
 
-import { Heap } from '../../sim/containers/heap.ts';
-import type { Demand, Frame } from '../../sim/contracts/scheduler.ts';
-import { sum } from '../../sim/kernel/sums.ts';
+import { type Demand, type Frame, sum } from '../../sim/link.ts';
 import { fairShare } from '../decomposition/index.ts';
+import { Heap } from './heap.ts';
 
 export interface Prediction {
   readonly flow: Demand;

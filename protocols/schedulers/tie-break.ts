@@ -1,4 +1,4 @@
-import type { Demand } from '../../sim/contracts/scheduler.ts';
+import type { Demand } from '../../sim/link.ts';
 
 /** Every draw is a whole number from 0 up to this. */
 export const TIE_DRAWS = 2 ** 20;

@@ -1,7 +1,6 @@
 /** Round robin, as the schedulers that take turns or have equal ranks use it. */
 
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Demand, Frame, Scheduler, SchedulerContext } from '../../sim/contracts/scheduler.ts';
+import { type Demand, type Frame, groupBy, type Scheduler, type SchedulerContext } from '../../sim/link.ts';
 import { createTieBreak, TIE_DRAWS } from './tie-break.ts';
 
 /** A flow that its transmitter or a cap holds back may make up this many rounds. */

@@ -1,7 +1,4 @@
-import type { Burst, LinkMeter } from '../../sim/contracts/controller.ts';
-import type { LinkReport } from '../../sim/contracts/protocol.ts';
-import { sum } from '../../sim/kernel/sums.ts';
-import { share } from '../../sim/statistics/tally.ts';
+import { type Burst, type LinkMeter, type LinkReport, share, sum } from '../../sim/link.ts';
 
 /** The figures that cells and meshes both report: where the symbols went, and what signalling cost and lost. */
 export class AirMeter {

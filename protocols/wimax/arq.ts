@@ -1,8 +1,6 @@
 /** A flow's `arq` key. sim/terminal/arq/ has the mechanism. */
 
-import type { Keys, Reject, Values, ValuesOf } from '../../sim/contracts/keys.ts';
-import type { ArqSetup } from '../../sim/contracts/setup.ts';
-import { formatTime } from '../../sim/kernel/format.ts';
+import { type ArqSetup, formatTime, type Keys, type Reject, type Values, type ValuesOf } from '../../sim/link.ts';
 import { createMac, MANAGEMENT_BYTES } from './mac.ts';
 
 const arqKeys = {

@@ -1,7 +1,4 @@
-import type { ServiceClass } from '../../sim/contracts/air-interface.ts';
-import type { Values } from '../../sim/contracts/keys.ts';
-import type { Flow } from '../../sim/contracts/terminal.ts';
-import { backlog } from '../requesters/backlog.ts';
+import { backlog, type Flow, type ServiceClass, type Values } from '../../sim/link.ts';
 import { grantSize } from '../requesters/grant-size.ts';
 import { arq } from './arq.ts';
 

@@ -1,10 +1,13 @@
-import type { Values } from '../../sim/contracts/keys.ts';
-import type { Host } from '../../sim/contracts/protocol.ts';
-import type { Flow } from '../../sim/contracts/terminal.ts';
-import { ReservedRate } from '../../sim/controller/reservations/reserved-rate.ts';
-import { bitsPerSecond, bytesIn, NS_PER_MS } from '../../sim/kernel/units.ts';
-import { RequesterHost } from '../../sim/terminal/request/requester-host.ts';
-import { VolumeDemand } from '../../sim/terminal/request/volume-demand.ts';
+import {
+  bitsPerSecond,
+  bytesIn,
+  type Flow,
+  type Host,
+  NS_PER_MS,
+  Requesters,
+  reservedGrants,
+  type Values,
+} from '../../sim/link.ts';
 
 /** Keeps a size that is whole on paper from being rounded up, after its conversion to a rate and back. */
 const SLACK_BYTES = 1e-3;
@@ -20,25 +23,25 @@ interface ResizableGrants {
 
 /** What the stations of a cell or a mesh want, as their flows' requesters decide it. */
 export class StationDemand {
-  readonly volumes: VolumeDemand;
+  readonly volumes: Requesters['volumes'];
   /** By flow, for ertPS. */
   readonly resizable: readonly (ResizableGrants | undefined)[];
-  private readonly requesters: RequesterHost;
+  private readonly requesters: Requesters;
 
   /** `periodNs` is the least time between a flow's chances to ask. */
   constructor(host: Host, linkValues: Values, periodNs: number) {
     this.resizable = host.flows.map(({ setup }) => {
       if (!setup.serviceClass.resizable) return undefined;
-      const { grantBytes, lotsPerFrame } = new ReservedRate(setup, host.link);
-      const periodMs = (host.link.frameNs / NS_PER_MS) * Math.max(1, 1 / lotsPerFrame);
+      const { grantBytes, grantsPerFrame } = reservedGrants(setup, host.link);
+      const periodMs = (host.link.frameNs / NS_PER_MS) * (1 / grantsPerFrame);
       return { fullBytes: grantBytes, periodMs, sizeBytes: grantBytes };
     });
-    this.requesters = new RequesterHost(host, linkValues, ({ id }) => {
+    this.requesters = new Requesters(host, linkValues, ({ id }) => {
       const grants = this.resizable[id];
       if (!grants) return { periodMs: periodNs / NS_PER_MS };
       return { periodMs: grants.periodMs, reservedBps: bitsPerSecond(grants.fullBytes, grants.periodMs * NS_PER_MS) };
     });
-    this.volumes = new VolumeDemand(this.requesters, host.flows.length);
+    this.volumes = this.requesters.volumes;
   }
 
   /** Whether the flow can have nothing to ask for while its queue is empty. */

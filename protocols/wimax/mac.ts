@@ -1,7 +1,6 @@
 /** The 802.16 MAC's protocol data units (PDUs). Link bytes are MAC bytes. */
 
-import type { Encapsulation, Outbox } from '../../sim/contracts/air-interface.ts';
-import type { Keys } from '../../sim/contracts/keys.ts';
+import { type Encapsulation, type Keys, type Outbox, sumOf, type TerminalPlan } from '../../sim/link.ts';
 
 const HEADER_BYTES = 6;
 const CRC_BYTES = 4;
@@ -119,3 +118,6 @@ export function createMac(crc: boolean, managementBytes: number, meshBytes = 0, 
     },
   };
 }
+
+/** The slots of the station's own flows. */
+export const grantedSlots = ({ grants }: TerminalPlan): number => sumOf(grants, ({ slots }) => slots);

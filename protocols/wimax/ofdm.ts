@@ -1,8 +1,6 @@
 /** The OFDM-256 physical layer of IEEE 802.16. */
 
-import type { Mode } from '../../sim/contracts/air-interface.ts';
-import type { Keys, Reject, ValuesOf } from '../../sim/contracts/keys.ts';
-import { NS_PER_MS, NS_PER_S } from '../../sim/kernel/units.ts';
+import { type Keys, type Mode, NS_PER_MS, NS_PER_S, type Reject, type ValuesOf } from '../../sim/link.ts';
 
 const FFT_SIZE = 256;
 const DATA_SUBCARRIERS = 192;

@@ -3,11 +3,7 @@
  * so the order of the lines in a scenario decides nothing.
  */
 
-import { groupBy } from '../../sim/containers/group-by.ts';
-import type { Grant, TerminalPlan } from '../../sim/contracts/controller.ts';
-import type { Host } from '../../sim/contracts/protocol.ts';
-import type { Terminal } from '../../sim/contracts/terminal.ts';
-import type { Random } from '../../sim/kernel/random.ts';
+import { type Grant, groupBy, type Host, type Random, type Terminal, type TerminalPlan } from '../../sim/link.ts';
 import { classes } from './classes.ts';
 import { SpreadSorter } from './sort-spread.ts';
 

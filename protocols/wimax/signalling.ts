@@ -1,6 +1,4 @@
-import { SignallingLoss } from '../../sim/channel/signalling-loss.ts';
-import type { Terminal } from '../../sim/contracts/terminal.ts';
-import type { Streams } from '../../sim/kernel/random.ts';
+import { SignallingLoss, type Streams, type Terminal } from '../../sim/link.ts';
 
 /**
  * Decides which messages are lost in a `turn`: a frame of a cell, or a round of a mesh. When a relay's message is lost,

@@ -3,7 +3,7 @@ import { NS_PER_S } from '../kernel/units.ts';
 
 export const MAX_DELAY_NS = 10 * NS_PER_S;
 
-export const orbitKey = {
+const orbit = {
   type: 'group',
   about: 'In place of propagation: satellites in a circular orbit, which pass overhead one after another.',
   keys: {
@@ -24,3 +24,14 @@ export const orbitKey = {
     offset: { type: 'time', min: 0, default: '0 s', about: 'How long after the first satellite rises the run begins.' },
   },
 } as const satisfies Keys[string];
+
+/** The keys that a protocol which `takesDelays` gives its link, with a default for `propagation`, and its terminals. */
+export const delayKeys = {
+  propagation: {
+    type: 'time',
+    min: 0,
+    max: MAX_DELAY_NS,
+    about: "Its own, in place of the link's propagation or orbit.",
+  },
+  orbit,
+} as const satisfies Keys;

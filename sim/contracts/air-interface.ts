@@ -12,9 +12,9 @@ export interface ServiceClass {
   readonly unsolicited?: boolean;
   /** Its terminal may change the size of those grants, with `grantSize` requests. */
   readonly resizable?: boolean;
-  /** Its flows send by random access, without asking. @internal */
+  /** Its flows send by random access, without asking. */
   readonly contends?: boolean;
-  /** Present if its flows ask through a requester. @internal */
+  /** Present if its flows ask through a requester. */
   readonly requests?: ClassRequests;
   /** Keys that only flows of this class take. */
   readonly keys?: Keys;
@@ -26,7 +26,7 @@ export interface Mode {
   readonly codingRate: number;
   /** The least SNR (Es/N0) at which a burst gets through. */
   readonly snrDb: number;
-  /** If its error curve has been measured: how far below `snrDb` one burst in 10 is lost, and one in 1,000. @internal */
+  /** If its error curve has been measured: how far below `snrDb` one burst in 10 is lost, and one in 1,000. */
   readonly errorCurveDb?: readonly [tenth: number, thousandth: number];
   /** The link bytes of a slot: what the encapsulation may fill. */
   readonly roomBytes: number;
@@ -52,7 +52,7 @@ export interface CarrierGroup {
   readonly name: string;
   /** Its size relative to the other groups, in any unit. */
   readonly weight: number;
-  /** It also has carriers for random access, which its weight and its layouts leave out. @internal */
+  /** It also has carriers for random access, which its weight and its layouts leave out. */
   readonly contended?: boolean;
   /** The first is used unless the link passes another to `controller.open`. */
   readonly layouts: readonly Layout[];
@@ -93,8 +93,18 @@ export interface Encapsulation {
   readonly mostWholeBytes?: number;
   /** What a request may take of a grant, which must leave room for it beside packets that stay whole. */
   readonly requestBytes?: number;
-  /** `pack` remembers nothing of an outbox, so one object may stand for every flow in turn. @internal */
+  /** `pack` remembers nothing of an outbox, so one object may stand for every flow in turn. */
   readonly keepsNoOutbox?: boolean;
   /** Fills up to `roomBytes`, with `subheaderBytes` more in the first header, and returns the bytes used. */
   pack(outbox: Outbox, roomBytes: number, subheaderBytes: number): number;
+}
+
+/** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */
+export function sureToCarry(
+  capacityBytes: number,
+  waitingBytes: number,
+  { grantOverheadBytes, splitOverheadBytes }: Encapsulation,
+): number {
+  const roomBytes = capacityBytes - grantOverheadBytes;
+  return roomBytes >= waitingBytes ? waitingBytes : Math.max(0, roomBytes - splitOverheadBytes);
 }

@@ -78,10 +78,6 @@ export interface TerminalPlan {
   grants: readonly Grant[];
 }
 
-/** The slots of the terminal's own flows. */
-export const grantedSlots = ({ grants }: TerminalPlan): number =>
-  grants.reduce((slots, grant) => slots + grant.slots, 0);
-
 /** What a flow would take of a frame, in link bytes, as the controller knows it. */
 export interface Need {
   readonly flow: Flow;
@@ -100,7 +96,7 @@ export interface Controller {
   get freeSlots(): number;
   /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
   request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
-  /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. @internal */
+  /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
   use(grant: Grant): void;
@@ -110,24 +106,24 @@ export interface Controller {
   backlogBytes(flow: Flow): number;
   /** Whether the flow's unsolicited grants go on, as far as the controller has heard. */
   hasStandingGrants(flow: Flow): boolean;
-  /** Whether the flow has `calls` and is not on one, as far as the controller has heard. @internal */
+  /** Whether the flow has `calls` and is not on one, as far as the controller has heard. */
   isBetweenCalls(flow: Flow): boolean;
-  /** The flows whose calls begin with the frame being planned. @internal */
+  /** The flows whose calls begin with the frame being planned. */
   get admittedCalls(): readonly Flow[];
   /** A terminal's mode in the frame being planned; undefined in an outage. */
   modeOf(terminal: Terminal): Mode | undefined;
   /** What the flows need of the next frame, for a link that designs its frames to suit them. */
   needs(): Need[];
-  /** Before this time every plan would be empty, and making it would change nothing. -Infinity if that is not so now. @internal */
+  /** Before this time every plan would be empty, and making it would change nothing. -Infinity if that is not so now. */
   get quietUntilNs(): number;
-  /** The link has skipped that many such plans, which were due a frame apart from `firstNs` on. @internal */
+  /** The link has skipped that many such plans, which were due a frame apart from `firstNs` on. */
   skipPlans(firstNs: number, count: number): void;
   /**
    * Reads the messages that have arrived, and grants the reservations. `layouts` is by carrier group. A terminal that a
    * handover cuts off from the frame or from its plan counts as in outage.
    */
   open(frame: number, layouts?: readonly Layout[]): void;
-  /** The flow's reservation, if it has one, has fallen this far behind its source and is to be made up. @internal */
+  /** The flow's reservation, if it has one, has fallen this far behind its source and is to be made up. */
   owe(flow: Flow, lostNs: number): void;
   /** Gives a terminal slots for its signalling, if they fit. */
   setAside(terminal: Terminal, slots: number): boolean;
@@ -140,7 +136,7 @@ export interface Controller {
   /**
    * As `close`, with all the grants in one list and a terminal's together. It writes over the objects in `grants`, so a link
    * that hands back the list of a frame that is over makes no garbage. `frameOf` is shown each grant once, and may
-   * put it in an earlier frame. @internal
+   * put it in an earlier frame.
    */
   closeInto(
     grants: ListedGrant[],
@@ -149,7 +145,7 @@ export interface Controller {
   ): void;
 }
 
-/** Sends bursts, by the ids of terminals and flows. `Terminal` and `Flow` have the same methods for one, and describe them. @internal */
+/** Sends bursts, by the ids of terminals and flows. `Terminal` and `Flow` have the same methods for one, and describe them. */
 export interface Transmitters {
   reaches(terminal: number, mode: Mode): boolean;
   /** `grant` tells `--explain` which plan the burst follows, where a terminal has taken up grants of several. */
@@ -184,13 +180,13 @@ export interface LinkMeter {
   frames: number;
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void;
-  /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. @internal */
+  /** At the end of the run: the measured frames that were never begun had no burst. Returns how many there were. */
   countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number;
-  /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. @internal */
+  /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. */
   returnTo(frame: number, layouts?: readonly Layout[]): void;
   countRequest(bits: number): void;
   /** A burst starts now. */
   countBurst(burst: Burst): void;
-  /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. @internal */
+  /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. */
   countCopy(burst: Burst, frame: number): void;
 }

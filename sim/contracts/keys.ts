@@ -26,7 +26,7 @@ export interface NumericKey extends KeyBase {
   /** The least value, in the unit it is read in. Without it, any value above zero will do. */
   readonly min?: number;
   readonly max?: number;
-  /** It may also be a mapping from values to their probabilities. @internal */
+  /** It may also be a mapping from values to their probabilities. */
   readonly distribution?: true;
   /** Words that may stand in place of a value. */
   readonly or?: readonly string[];
@@ -45,7 +45,7 @@ interface PlainKey extends KeyBase {
 
 interface GroupKey extends KeyBase {
   readonly type: 'group';
-  /** For a key of a service class: it may be given as true, for all its defaults, or as false, for no value. @internal */
+  /** For a key of a service class: it may be given as true, for all its defaults, or as false, for no value. */
   readonly switchable?: true;
   readonly keys: Keys;
 }

@@ -2,7 +2,8 @@
 
 import type { Kernel, Window } from '../kernel/kernel.ts';
 import type { Streams } from '../kernel/random.ts';
-import type { CarrierGroup, Encapsulation, ServiceClass } from './air-interface.ts';
+import { sum } from '../kernel/sums.ts';
+import type { CarrierGroup, Encapsulation, Layout, Mode, ServiceClass } from './air-interface.ts';
 import type { Controller, LinkMeter, Transmitters } from './controller.ts';
 import type { TerminalTiming } from './delay.ts';
 import type { Keys, Reject, Values } from './keys.ts';
@@ -16,9 +17,8 @@ export interface Host {
   readonly terminals: readonly Terminal[];
   /** In order of `id`. */
   readonly flows: readonly Flow[];
-  /** The same flows and terminals by id, for a link that has thousands. @internal */
+  /** The same flows and terminals by id, for a link that has thousands. */
   readonly flowTable: FlowTable;
-  /** @internal */
   readonly transmitters: Transmitters;
   readonly controller: Controller;
   readonly meter: LinkMeter;
@@ -64,10 +64,10 @@ export interface Link {
   readonly forwardDelayNs?: number;
   /**
    * Present where delays differ between terminals or change with time. `schedulingLatencyNs` and `reportDelayNs` are then the
-   * longest on the link, and `forwardDelayNs` is the shortest. @internal
+   * longest on the link, and `forwardDelayNs` is the shortest.
    */
   timingOf?(terminal: TerminalSetup): TerminalTiming;
-  /** It stays right beyond 104 days, where times are rounded to 2 or 4 ns. @internal */
+  /** It stays right beyond 104 days, where times are rounded to 2 or 4 ns, if its frame is a multiple of 4 ns. */
   readonly runsForAYear?: boolean;
   /** How long a request for a rate holds. Without it, until it is replaced. */
   readonly rateLifetimeNs?: number;
@@ -90,7 +90,7 @@ export interface Link {
   forecast?(terminals: readonly TerminalSetup[], durationNs: number): Forecast;
   /** The fixed period of an unsolicited flow's grants, if its keys set one. */
   grantIntervalNs?(classValues: Values): number | undefined;
-  /** For a link whose classes have the key `arq`: reads the values of a flow that has it on. @internal */
+  /** For a link whose classes have the key `arq`: reads the values of a flow that has it on. */
   configureArq?(values: Values, reject: Reject): ArqSetup | undefined;
   /**
    * For a link whose figures depend on its terminals: returns the link to run in its place, with the same modes and
@@ -106,6 +106,22 @@ export function longestLatencyNs(link: Link, terminal: TerminalSetup): number {
   return link.timingOf?.(terminal).mostLatencyNs ?? link.schedulingLatencyNs;
 }
 
+/** A time that is longer than any packet waits on a link with room for it. */
+export function patienceNs(link: Link): number {
+  return 2 * link.schedulingLatencyNs + 10 * link.frameNs;
+}
+
+/**
+ * The slots that a grant takes of the one frame in which all its hops are booked. `modes` has each hop's mode. Hops on
+ * one shared channel add up; with several channels, the longest hop counts.
+ */
+export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layout, link: Link): number {
+  const hopSlots = modes.map(
+    ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((slots * modes[0].bytesPerSlot) / bytesPerSlot),
+  );
+  return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : sum(hopSlots);
+}
+
 export interface Protocol {
   readonly name: string;
   readonly about: string;
@@ -113,7 +129,7 @@ export interface Protocol {
   readonly keys: Keys;
   /** Keys that terminals take on this link only. */
   readonly terminalKeys?: Keys;
-  /** Its link and its terminals have the keys `propagation`, which may then be a series, and `orbit`. @internal */
+  /** Its `keys` and `terminalKeys` include `delayKeys`. Each `propagation` may then be a series, and each terminal has a `delay`. */
   readonly takesDelays?: boolean;
   /** Whether a terminal may name a `parent` that relays for it. */
   readonly multiHop?: boolean;

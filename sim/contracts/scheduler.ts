@@ -102,7 +102,7 @@ export interface Frame {
 
 /**
  * A frame's demands as arrays by their place, for a built-in scheduler that reads every one of thousands. The arrays may be
- * longer than `count`, and are not brought up to date by `grant`. @internal
+ * longer than `count`, and are not brought up to date by `grant`.
  */
 export interface DemandColumns extends Pick<Frame, 'freeSlots' | 'preambleSlots' | 'minBurstSlots'> {
   readonly count: number;
@@ -114,7 +114,7 @@ export interface DemandColumns extends Pick<Frame, 'freeSlots' | 'preambleSlots'
   grant(place: number, slots: number): number;
 }
 
-/** The same, as the controller shows them. Its `limits` leave out those of a terminal with one demand. @internal */
+/** The same, as the controller shows them. Its `limits` leave out those of a terminal with one demand. */
 export interface FrameColumns extends DemandColumns {
   readonly priority: Float64Array;
   /** The capacity of that limit, or -1 if it has none. Valid once `limits` has been read. */
@@ -145,9 +145,9 @@ export interface Scheduler {
   readonly name?: string;
   /** Called once a frame, after reservations are granted. Must not be async. */
   allocate(frame: Frame): void;
-  /** Tried in place of `allocate` in a frame with no negotiation. Returns false, having granted nothing, to pass. @internal */
+  /** Tried in place of `allocate` in a frame with no negotiation. Returns false, having granted nothing, to pass. */
   allocateColumns?(columns: FrameColumns): boolean;
-  /** A frame with no demands changes nothing for it, so the call may be skipped. @internal */
+  /** A frame with no demands changes nothing for it, so the call may be skipped. */
   readonly ignoresEmptyFrames?: boolean;
   /** Called for each frame in turn, before the first `allocate` after that frame's last burst has arrived. */
   feedback?(report: Feedback): void;

@@ -21,7 +21,7 @@ export interface PacketProfile {
   readonly whole?: boolean;
 }
 
-/** @internal */
+/** Selective-repeat ARQ for one flow, over one hop. */
 export interface ArqSetup {
   readonly blockBytes: number;
   readonly windowBlocks: number;
@@ -30,7 +30,7 @@ export interface ArqSetup {
   readonly lifetimeNs: number;
   /** Infinity when only the lifetime limits them. */
   readonly retries: number;
-  /** Used in place of the link's encapsulation. It numbers the blocks, and cuts only between them. */
+  /** Used in place of the link's encapsulation. It must cut packets only between blocks. */
   readonly encapsulation: Encapsulation;
 }
 
@@ -57,15 +57,14 @@ export interface FlowSetup {
   readonly minBps: number;
   /** Infinity when there is none. */
   readonly maxBps: number;
-  /** What its streams offer together. With `calls`, that is during a call. @internal */
+  /** What its streams offer together. With `calls`, that is during a call. */
   readonly traffic: TrafficProfile;
   /** One or more. @internal */
   readonly streams: readonly StreamSetup[];
-  /** Present if its traffic and its reservation come and go. @internal */
+  /** Present if its traffic and its reservation come and go. */
   readonly calls?: CallPattern;
   /** Without it, the flow uses its class's default. @internal */
   readonly requester?: RequesterSetup;
-  /** @internal */
   readonly arq?: ArqSetup;
   readonly packets: PacketProfile;
 }
@@ -89,7 +88,7 @@ export interface TerminalSetup {
   /** Its fixed mode; or, with a channel, its mode under a clear sky, and the most robust if it has none. */
   readonly modeIndex: number;
   readonly channel: ChannelSetup | undefined;
-  /** Its own propagation delay or the link's, if the protocol takes delays. @internal */
+  /** Its own propagation delay or the link's, if the protocol takes delays. */
   readonly delay?: Delay;
   readonly segment: PoolSetup | undefined;
   /** For a relay, it covers what it forwards too. */

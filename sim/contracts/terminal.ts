@@ -26,7 +26,7 @@ export interface PacketQueue {
   bytesAt(index: number): number;
 }
 
-/** The numbers of all the flows, by id, for a loop over thousands. `Flow` shows the same for one, and describes them. @internal */
+/** The numbers of all the flows, by id, for a loop over thousands. `Flow` shows the same for one, and describes them. */
 export interface FlowTable {
   readonly terminalOf: Int32Array;
   /** By terminal, and one more. A terminal's flows run from its own entry up to the next terminal's. @internal */
@@ -42,7 +42,7 @@ export interface FlowTable {
   onWake(id: number, listener: () => void): void;
 }
 
-/** What a random-access burst carries. Its packets wait until the link calls `receive` or `lose`, however often it is tried. @internal */
+/** What a random-access burst carries. Its packets wait until the link calls `receive` or `lose`, however often it is tried. */
 export interface HeldBurst {
   readonly usedBytes: number;
   /** Whether `dropLate` would drop all its packets, if it were received at this time. */
@@ -52,7 +52,7 @@ export interface HeldBurst {
   lose(cause: DropCause): void;
 }
 
-/** What a terminal knows of a flow's ARQ. @internal */
+/** What a terminal knows of a flow's ARQ. */
 export interface ArqState {
   /** It has sent blocks that it may yet have to send again. */
   readonly awaitsFeedback: boolean;
@@ -85,9 +85,9 @@ export interface Flow extends MacQueue {
   readonly fill: { roomBytes: number; unfilledBytes: number } | undefined;
   /** When its next packet is made; Infinity if none is in sight. */
   get nextArrivalNs(): number;
-  /** Present under ARQ. @internal */
+  /** Present under ARQ. */
   readonly arq: ArqState | undefined;
-  /** What has become of its packets in the measured time. @internal */
+  /** What has become of its packets in the measured time. */
   readonly tally: { readonly offered: number; readonly drops: Readonly<Record<DropCause, number>> };
   /** Queues the packets that its streams have made up to now. */
   catchUp(): void;

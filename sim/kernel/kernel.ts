@@ -6,10 +6,7 @@ export interface Window {
   readonly endNs: number;
 }
 
-/**
- * How many frames start before `timeNs`, which is also the index of the first frame that starts at or after it.
- * @internal
- */
+/** How many frames start before `timeNs`, which is also the index of the first frame that starts at or after it. */
 export function framesBefore(timeNs: number, frameNs: number): number {
   const frames = Math.ceil(timeNs / frameNs);
   // Late in a long run, the division can round away a nanosecond.
@@ -40,7 +37,7 @@ export class Kernel {
     });
   }
 
-  /** As `everyFrame`, for an action that returns the next frame in which it has work, or Infinity. @internal */
+  /** As `everyFrame`, for an action that returns the next frame in which it has work, or Infinity. */
   inFrames(frameNs: number, firstFrame: number, action: (frame: number) => number): void {
     let frame = firstFrame;
     const tick = (): void => {
@@ -53,7 +50,7 @@ export class Kernel {
 
   /**
    * When the next event is due, or the run pauses if that is sooner. Until then, only the present event can change
-   * anything. @internal
+   * anything.
    */
   get nextEventNs(): number {
     return Math.min(this.queue.firstKey, this.pauseNs);
@@ -61,7 +58,7 @@ export class Kernel {
 
   /**
    * Moves the clock on to `timeNs` if nothing else happens up to then, which saves the caller from scheduling an event.
-   * Returns whether it did. @internal
+   * Returns whether it did.
    */
   skipTo(timeNs: number): boolean {
     if (timeNs >= this.nextEventNs || timeNs < this.nowNs) return false;

@@ -6,12 +6,11 @@ export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
-export function dot(a: readonly number[], b: readonly number[]): number {
-  let total = 0;
-  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
-  return total;
-}
-
 export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
+}
+
+/** As a result gives it: null if there is no whole. */
+export function share(part: number, whole: number): number | null {
+  return whole > 0 ? part / whole : null;
 }

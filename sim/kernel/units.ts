@@ -3,11 +3,6 @@
 export const NS_PER_MS = 1e6;
 export const NS_PER_S = 1e9;
 
-/** Turns milliseconds, as plugins are shown them, back into whole nanoseconds. */
-export function wholeNs(ms: number): number {
-  return Math.round(ms * NS_PER_MS);
-}
-
 export function bytesIn(durationNs: number, bps: number): number {
   return (bps * durationNs) / 8e9;
 }

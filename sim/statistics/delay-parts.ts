@@ -2,9 +2,8 @@
 
 import type { PacketMoments } from '../contracts/events.ts';
 import type { Window } from '../kernel/kernel.ts';
-import { sumOf } from '../kernel/sums.ts';
+import { share, sumOf } from '../kernel/sums.ts';
 import { NS_PER_MS } from '../kernel/units.ts';
-import { share } from './tally.ts';
 
 /** Means in milliseconds, which add up to the mean delay; all null when nothing was delivered. */
 export interface DelayParts {

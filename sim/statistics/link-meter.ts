@@ -3,9 +3,9 @@ import type { Burst } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
+import { share } from '../kernel/sums.ts';
 import { bitsPerSecond, justAfter } from '../kernel/units.ts';
 import type { Journal } from './journal.ts';
-import { share } from './tally.ts';
 import type { Timeline } from './timeline.ts';
 
 export interface SlotUse {

@@ -1,7 +1,7 @@
 /** Counts, for each flow, the frames in which it got less than it asked for, and why. It never changes the run. */
 
 import { OUTAGE } from '../contracts/channel.ts';
-import type { Link } from '../contracts/protocol.ts';
+import { type Link, patienceNs } from '../contracts/protocol.ts';
 import type { Limit } from '../contracts/scheduler.ts';
 import { standingBps } from '../contracts/setup.ts';
 import type { Flow, Terminal } from '../contracts/terminal.ts';
@@ -27,11 +27,6 @@ export type Shortage = keyof typeof SHORTAGE;
 export const NO_SHORTAGE = -1;
 
 const CAUSES = Object.keys(SHORTAGE).length;
-
-/** A time that is longer than any packet waits on a link with room for it. */
-export function patienceNs(link: Link): number {
-  return 2 * link.schedulingLatencyNs + 10 * link.frameNs;
-}
 
 function inOutage(terminal: Terminal | undefined): boolean {
   return terminal !== undefined && (terminal.reportedModeIndex === OUTAGE || inOutage(terminal.parent));

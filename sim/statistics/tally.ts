@@ -1,6 +1,6 @@
 import type { DropCause } from '../contracts/events.ts';
 import type { Window } from '../kernel/kernel.ts';
-import { sumOf } from '../kernel/sums.ts';
+import { share, sumOf } from '../kernel/sums.ts';
 import { bitsPerSecond, NS_PER_MS } from '../kernel/units.ts';
 import { Sketch } from './sketch.ts';
 import type { DelayKind, TallyTable } from './tally-table.ts';
@@ -149,10 +149,6 @@ export class FlowTally {
     this.pending++;
     if (this.table.window.endNs - createdNs > this.deadlineNs) this.overdue++;
   }
-}
-
-export function share(part: number, whole: number): number | null {
-  return whole > 0 ? part / whole : null;
 }
 
 /** Reused for every summary, since a large result has hundreds of thousands of summaries. */

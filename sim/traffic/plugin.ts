@@ -97,7 +97,7 @@ class PluginSource implements Source {
   }
 }
 
-/** Its mean rate and its sizes are those of its first packets. Throws a TrafficError if it cannot make them. */
+/** Its mean rate and its sizes are those of its first packets. Throws a TrafficError if it cannot make them. @internal */
 export function createPluginTraffic(plugin: TrafficPlugin): Traffic {
   const random = fixedStream();
   const sizes: number[] = [];

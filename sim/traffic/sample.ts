@@ -16,13 +16,13 @@ export interface IdealLink {
 
 /** When each of the flow's packets is made, until `durationNs` or until there are `mostPackets`. */
 export function samplePacketTimesNs(
-  { streams }: FlowSetup,
+  flow: FlowSetup,
   link: IdealLink,
   durationNs: number,
   mostPackets: number,
   random: Random,
 ): number[] {
-  const timesNs = streams.flatMap(({ traffic }) => sampleStream(traffic, link, durationNs, mostPackets, random));
+  const timesNs = flow.streams.flatMap(({ traffic }) => sampleStream(traffic, link, durationNs, mostPackets, random));
   return timesNs.sort((a, b) => a - b).slice(0, mostPackets);
 }
 

@@ -2,8 +2,9 @@
 
 import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Link } from '../../sim/contracts/protocol.ts';
+import { share } from '../../sim/kernel/sums.ts';
 import type { Outcome } from '../../sim/running-link.ts';
-import { share, summarise } from '../../sim/statistics/tally.ts';
+import { summarise } from '../../sim/statistics/tally.ts';
 import type { Flow, Terminal } from '../../sim/terminal/views.ts';
 import type { Resolved } from '../scenario/resolve.ts';
 import { dryCellWarnings } from './diagnosis/dry-cells.ts';

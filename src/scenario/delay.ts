@@ -1,6 +1,6 @@
 /** Reads `propagation` and `orbit`, which both a link and its terminals may have. */
 
-import { MAX_DELAY_NS, type orbitKey } from '../../sim/channel/delay-keys.ts';
+import { type delayKeys, MAX_DELAY_NS } from '../../sim/channel/delay-keys.ts';
 import { type DelayPoints, fixedDelay, seriesDelay } from '../../sim/channel/delay-series.ts';
 import { orbitDelay, passNs } from '../../sim/channel/orbit.ts';
 import type { ChannelSetup } from '../../sim/contracts/channel.ts';
@@ -49,7 +49,7 @@ async function readPoints(
   return { timesNs: points.map(({ time }) => time), delaysNs: points.map(({ delay }) => delay) };
 }
 
-function fromOrbit({ reject }: Section<unknown>, values: ValuesOf<typeof orbitKey.keys>): Delay | undefined {
+function fromOrbit({ reject }: Section<unknown>, values: ValuesOf<typeof delayKeys.orbit.keys>): Delay | undefined {
   const { altitude: altitudeM, minElevation: minElevationDeg, handover: handoverNs, offset: offsetNs } = values;
   const orbit = { altitudeM, minElevationDeg, handoverNs, offsetNs };
   const lengthNs = Math.max(0, passNs(orbit));
@@ -74,7 +74,7 @@ export async function resolveDelay(
     if (given.propagation !== undefined)
       checker.report([...path, 'orbit'], 'give either propagation or orbit, not both');
     delete written.propagation;
-    return orbit === undefined ? undefined : fromOrbit(section, orbit as ValuesOf<typeof orbitKey.keys>);
+    return orbit === undefined ? undefined : fromOrbit(section, orbit as ValuesOf<typeof delayKeys.orbit.keys>);
   }
   if (!isMapping(given.propagation)) return typeof propagation === 'number' ? fixedDelay(propagation) : undefined;
   const series = checker.section([...path, 'propagation'], given.propagation, delaySeriesKeys);

@@ -2,7 +2,7 @@
 
 import type { Setup } from '../../sim/contracts/scenario.ts';
 import { formatTime } from '../../sim/kernel/format.ts';
-import { MAX_DURATION_NS } from '../../sim/kernel/units.ts';
+import { LATE_TICK_NS, MAX_DURATION_NS } from '../../sim/kernel/units.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
 import { type Declarations, resolveDeclarations } from './declarations.ts';
@@ -59,7 +59,7 @@ export async function resolveScenario(
   const fitted = link?.valid ? fitLink(checker, link.link, setups) : undefined;
   if (fitted && checkRandomAccess(checker, setups, fitted) && checkWholePackets(checker, setups, fitted))
     checkReservations(checker, setups, declared, fitted);
-  if (fitted && durationNs > MAX_DURATION_NS && !fitted.runsForAYear)
+  if (fitted && durationNs > MAX_DURATION_NS && !(fitted.runsForAYear && fitted.frameNs % LATE_TICK_NS === 0))
     top.reject(
       'duration',
       'this is above the limit of 100 days. Only a DVB-RCS link with one fixed delay, no random access and a superframe ' +

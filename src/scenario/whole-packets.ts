@@ -1,8 +1,9 @@
 /** Refuses a flow whose uncut packets or ARQ blocks could never be sent, even under a clear sky. */
 
 import type { Link } from '../../sim/contracts/protocol.ts';
+import { slotsOnPath } from '../../sim/contracts/protocol.ts';
 import { encapsulationOf, type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
-import { slotsOnPath, wholeOverheadBytes } from '../../sim/controller/slots/whole-packets.ts';
+import { wholeOverheadBytes } from '../../sim/controller/slots/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
 import type { Checker } from './checker.ts';
 import { checkEachFlow } from './flow-faults.ts';

@@ -1,5 +1,5 @@
 /**
- * All that a program can rely on: the declarations that the two entry points reach, the command's flags, and the scenario's
+ * All that a program can rely on: the declarations that the entry points reach, the command's flags, and the scenario's
  * keys. Additions are fine, and any other change breaks users. `npm run api` records the new state.
  */
 
@@ -47,6 +47,7 @@ function describeEntry(entry) {
 
 it.each([
   ['damasim', 'src/index.d.ts'],
+  ['link', 'sim/link.d.ts'],
   ['decomposition', 'protocols/decomposition/index.d.ts'],
 ])('the declarations of %s', async (name, entry) => {
   await expect(describeEntry(entry)).toMatchFileSnapshot(`../api/${name}.txt`);

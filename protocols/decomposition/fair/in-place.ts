@@ -1,4 +1,4 @@
-import type { Limit } from '../limits.ts';
+import type { ShareLimit } from '../limits.ts';
 import { checkOptions } from '../method.ts';
 import { narrowedLevel } from './narrow.ts';
 import { solveNested } from './nested.ts';
@@ -15,8 +15,15 @@ export function fairShareInPlace(
   weight: readonly number[],
   min: readonly number[],
   max: number[],
-  limits: readonly Limit[],
-): Pick<Rounds, 'iterations' | 'messages'> | undefined {
+  given: readonly ShareLimit[],
+): { iterations: number; messages: number } | undefined {
+  const limits = given.map(({ capacity, members, costs }) => ({
+    capacity,
+    members,
+    size: (members ?? weight).length,
+    costs,
+    equality: false,
+  }));
   const rounds = new Rounds(SETTINGS);
   const solved = solveNested({ weight, min, max, alpha: 1, limits }, narrowedLevel, rounds, true);
   return solved && rounds.finished ? rounds : undefined;

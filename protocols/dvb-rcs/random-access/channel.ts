@@ -1,11 +1,6 @@
 /** One carrier group's random-access carriers: terminals fill each block, and the hub decodes it once it has all arrived. */
 
-import { groupBy } from '../../../sim/containers/group-by.ts';
-import type { Mode } from '../../../sim/contracts/air-interface.ts';
-import type { Delay } from '../../../sim/contracts/delay.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Terminal } from '../../../sim/contracts/terminal.ts';
-import { ActiveFlows } from '../../../sim/terminal/request/active-flows.ts';
+import { ActiveFlows, type Delay, groupBy, type Host, type Mode, type Terminal } from '../../../sim/link.ts';
 import { Contender, type Payload } from './contender.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { LoadControl } from './load-control.ts';

@@ -1,9 +1,6 @@
 /** A terminal's side of random access: what it has to send, and what it does when a burst is lost. */
 
-import { OUTAGE } from '../../../sim/contracts/channel.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { HeldBurst, Terminal } from '../../../sim/contracts/terminal.ts';
-import type { Random } from '../../../sim/kernel/random.ts';
+import { type HeldBurst, type Host, OUTAGE, type Random, type Terminal } from '../../../sim/link.ts';
 import type { ChannelDesign } from './design.ts';
 
 /** The backoff window doubles with each retry, this often at most. */

@@ -1,9 +1,6 @@
 /** A carrier group's random-access carriers, as the keys describe them. */
 
-import type { Mode } from '../../../sim/contracts/air-interface.ts';
-import type { Reject } from '../../../sim/contracts/keys.ts';
-import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { listOf, plural } from '../../../sim/kernel/format.ts';
+import { type FlowSetup, listOf, type Mode, plural, type Reject, type TerminalSetup } from '../../../sim/link.ts';
 import type { Settings } from '../keys.ts';
 import type { Superframe } from '../superframe.ts';
 import type { RandomAccessSettings } from './keys.ts';

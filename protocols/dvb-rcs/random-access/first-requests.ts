@@ -3,9 +3,7 @@
  * random-access burst, and asks for nothing more until it knows that the hub has them.
  */
 
-import type { RequestKind } from '../../../sim/contracts/events.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Flow, Host, RequestKind, Terminal } from '../../../sim/link.ts';
 import { REQUEST_BITS } from '../sac.ts';
 import type { RandomAccessChannel } from './channel.ts';
 

@@ -1,12 +1,21 @@
 /** What `damasim check` says of random access: the load that the sources would bring, beside the scheme's peak. */
 
-import type { Mode } from '../../../sim/contracts/air-interface.ts';
-import type { Forecast, Link } from '../../../sim/contracts/protocol.ts';
-import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { onShare } from '../../../sim/contracts/traffic.ts';
-import { formatCount, formatRate, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { sumOf } from '../../../sim/kernel/sums.ts';
-import { bitsPerSecond, bytesIn } from '../../../sim/kernel/units.ts';
+import {
+  bitsPerSecond,
+  bytesIn,
+  type FlowSetup,
+  type Forecast,
+  formatNumber,
+  formatRate,
+  formatShare,
+  formatTime,
+  type Link,
+  type Mode,
+  onShare,
+  plural,
+  sumOf,
+  type TerminalSetup,
+} from '../../../sim/link.ts';
 import type { Group } from '../design.ts';
 import { burstMode, type ChannelDesign } from './design.ts';
 import { findPeak } from './peak.ts';
@@ -69,7 +78,7 @@ function forecastChannel(
       const burstsEach = plural(Math.ceil(packets.meanCostBytes / mode.roomBytes), 'burst');
       ownBursts += Math.min(needed, burstsPerBlock) * onShare(calls);
       lines.push(
-        `${who}: ${burstsEach} for a packet of ${formatCount(Math.round(packets.meanBytes))} B, and at most ${formatRate(mostBps)} a terminal`,
+        `${who}: ${burstsEach} for a packet of ${formatNumber(Math.round(packets.meanBytes))} B, and at most ${formatRate(mostBps)} a terminal`,
       );
       if ((traffic.meanBps ?? 0) > mostBps)
         warnings.push(

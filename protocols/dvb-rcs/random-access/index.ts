@@ -1,9 +1,15 @@
 /** Random access on a running return link: a channel for each carrier group that has one, and what they add to the result. */
 
-import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import type { Flow } from '../../../sim/contracts/terminal.ts';
-import { formatRate, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { patienceNs } from '../../../sim/statistics/shortages.ts';
+import {
+  type Flow,
+  formatRate,
+  formatShare,
+  formatTime,
+  type Host,
+  type LinkReport,
+  patienceNs,
+  plural,
+} from '../../../sim/link.ts';
 import type { Group } from '../design.ts';
 import { RandomAccessChannel } from './channel.ts';
 import { FirstRequests } from './first-requests.ts';

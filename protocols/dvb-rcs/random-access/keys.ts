@@ -1,6 +1,4 @@
-import type { ServiceClass } from '../../../sim/contracts/air-interface.ts';
-import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
-import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import { type Keys, NS_PER_S, type ServiceClass, type ValuesOf } from '../../../sim/link.ts';
 
 export const randomAccessKeys = {
   carriers: { type: 'integer', min: 1, default: 1, about: 'Those of the link, or of each group, given to contention.' },

@@ -1,6 +1,6 @@
 /** The load at which a scheme carries most. With cancellation there is no formula for a finite block, so it is sampled. */
 
-import { fixedStream, type Random } from '../../../sim/kernel/random.ts';
+import { fixedStream, type Random } from '../../../sim/link.ts';
 import type { Scheme } from './scheme.ts';
 
 /** Both in bursts a slot, under Poisson arrivals. */

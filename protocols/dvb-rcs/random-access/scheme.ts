@@ -3,8 +3,7 @@
  * burst is sent as some copies in one block of slots, and the hub may cancel the copies of those that it has decoded.
  */
 
-import type { Random } from '../../../sim/kernel/random.ts';
-import { sumOf } from '../../../sim/kernel/sums.ts';
+import { type Random, sumOf } from '../../../sim/link.ts';
 import type { RandomAccessSettings } from './keys.ts';
 
 /** One copy of a burst, as it reaches the hub. */

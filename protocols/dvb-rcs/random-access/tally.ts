@@ -1,5 +1,4 @@
-import { sumOf } from '../../../sim/kernel/sums.ts';
-import { share } from '../../../sim/statistics/tally.ts';
+import { share, sumOf } from '../../../sim/link.ts';
 import type { Payload } from './contender.ts';
 
 /** Counts the blocks that were sent and decoded within the measured time. A burst counts once a try, whatever its copies. */

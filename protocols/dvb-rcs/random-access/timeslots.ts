@@ -1,7 +1,6 @@
 /** When a group's random-access timeslots fall, and which of them a terminal can use. They are numbered through the run. */
 
-import type { Delay } from '../../../sim/contracts/delay.ts';
-import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Delay, Terminal } from '../../../sim/link.ts';
 import type { Settings } from '../keys.ts';
 import type { Columns } from '../placement.ts';
 import type { Superframe } from '../superframe.ts';

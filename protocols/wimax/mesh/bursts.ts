@@ -1,6 +1,4 @@
-import type { TerminalPlan } from '../../../sim/contracts/controller.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Relay } from '../../../sim/contracts/terminal.ts';
+import type { Host, Relay, TerminalPlan } from '../../../sim/link.ts';
 import { type AirMeter, NOTHING_SENT } from '../air-meter.ts';
 import type { Signalling } from '../signalling.ts';
 import type { MeshFrame, Round } from './frame.ts';

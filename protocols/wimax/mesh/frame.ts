@@ -1,6 +1,4 @@
-import type { Mode } from '../../../sim/contracts/air-interface.ts';
-import type { Reject } from '../../../sim/contracts/keys.ts';
-import { plural } from '../../../sim/kernel/format.ts';
+import { type Mode, plural, type Reject } from '../../../sim/link.ts';
 import { layOutOfdm, modes } from '../ofdm.ts';
 import type { MeshSettings } from './keys.ts';
 

@@ -5,10 +5,7 @@
  * also predicts them from its own grants.
  */
 
-import type { Grant } from '../../../sim/contracts/controller.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Flow, Relay, Terminal } from '../../../sim/contracts/terminal.ts';
-import { sureToCarry } from '../../../sim/controller/hear/volume-requests.ts';
+import { type Flow, type Grant, type Host, type Relay, sureToCarry, type Terminal } from '../../../sim/link.ts';
 import type { Rotation } from '../order.ts';
 
 /** What the base station believes that a relay holds, in link bytes. */

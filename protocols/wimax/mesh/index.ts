@@ -1,9 +1,14 @@
-import type { Reject } from '../../../sim/contracts/keys.ts';
-import type { Link, Protocol, RejectTerminal } from '../../../sim/contracts/protocol.ts';
-import { nominalPathModes, type TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { slotsOnPath } from '../../../sim/controller/slots/whole-packets.ts';
-import { formatTime, plural } from '../../../sim/kernel/format.ts';
-import { sumOf } from '../../../sim/kernel/sums.ts';
+import {
+  formatTime,
+  type Link,
+  type Protocol,
+  plural,
+  type Reject,
+  type RejectTerminal,
+  slotsOnPath,
+  sumOf,
+  type TerminalSetup,
+} from '../../../sim/link.ts';
 import { classes, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE } from '../mac.ts';
 import { modeSets } from '../ofdm.ts';
@@ -53,7 +58,9 @@ function createLink(settings: MeshSettings, frame: MeshFrame, stations: number, 
 /** A grant gets its slots on all its hops in one frame. So a frame must have room for a grant of one minislot. */
 function checkPath(terminal: TerminalSetup, link: Link, reject: RejectTerminal): void {
   const [layout] = link.groups[0].layouts;
-  const modes = nominalPathModes(terminal, layout);
+  const modes = [terminal, ...terminal.relays.map(({ setup }) => setup)].map(
+    ({ modeIndex }) => layout.modes[modeIndex],
+  );
   const neededSlots = slotsOnPath(1, modes, layout, link);
   if (terminal.flows.length === 0 || neededSlots <= layout.slotsPerTerminal) return;
   reject(

@@ -1,4 +1,4 @@
-import type { Keys, ValuesOf } from '../../../sim/contracts/keys.ts';
+import type { Keys, ValuesOf } from '../../../sim/link.ts';
 import { macKeys } from '../mac.ts';
 import { ofdmKeys } from '../ofdm.ts';
 

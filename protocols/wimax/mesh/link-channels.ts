@@ -1,6 +1,5 @@
-import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Flow, Host, Terminal, TerminalPlan } from '../../../sim/link.ts';
+import { grantedSlots } from '../mac.ts';
 import type { BurstOrder, Rotation } from '../order.ts';
 import type { Bursts, DataChannels } from './bursts.ts';
 import type { MeshFrame } from './frame.ts';

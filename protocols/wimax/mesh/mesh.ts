@@ -1,9 +1,6 @@
-import type { TerminalPlan } from '../../../sim/contracts/controller.ts';
-import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
-import type { Terminal } from '../../../sim/contracts/terminal.ts';
-import { NS_PER_MS } from '../../../sim/kernel/units.ts';
+import { type Host, type LinkReport, NS_PER_MS, type Terminal, type TerminalPlan } from '../../../sim/link.ts';
 import { AirMeter } from '../air-meter.ts';
+import { UGS } from '../classes.ts';
 import { StationDemand } from '../demand.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import { BurstOrder, Rotation } from '../order.ts';
@@ -99,7 +96,7 @@ export class Mesh {
     const arrivesNs = this.opportunityNs(round, this.round.requests);
     for (const flow of terminal.flows) {
       const resizes = this.demand.resizable[flow.id] !== undefined;
-      if (hasFixedGrants(flow.setup) || (resizes && this.host.controller.isBetweenCalls(flow))) continue;
+      if (flow.setup.serviceClass === UGS || (resizes && this.host.controller.isBetweenCalls(flow))) continue;
       flow.catchUp();
       const bytes = this.demand.update(flow);
       if (!resizes && bytes === 0 && flow.requestedBytes === 0) continue;

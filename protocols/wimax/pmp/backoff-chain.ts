@@ -3,7 +3,7 @@
  * and are trying again. Time is in frames.
  */
 
-import { sumOf } from '../../../sim/kernel/sums.ts';
+import { sumOf } from '../../../sim/link.ts';
 
 /** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
 export const COLLAPSE_SHARE = 1 - 1 / Math.E;

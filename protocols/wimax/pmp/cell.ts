@@ -1,7 +1,6 @@
-import { grantedSlots, type TerminalPlan } from '../../../sim/contracts/controller.ts';
-import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import type { Terminal } from '../../../sim/contracts/terminal.ts';
+import type { Host, LinkReport, Terminal, TerminalPlan } from '../../../sim/link.ts';
 import { AirMeter, NOTHING_SENT } from '../air-meter.ts';
+import { grantedSlots } from '../mac.ts';
 import { BurstOrder } from '../order.ts';
 import { Signalling } from '../signalling.ts';
 import { Contention } from './contention.ts';

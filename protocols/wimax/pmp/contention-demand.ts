@@ -1,12 +1,17 @@
 /** How often a cell's flows would contend, from samples of their sources. */
 
-import { groupBy } from '../../../sim/containers/group-by.ts';
-import type { FlowSetup, TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { onShare } from '../../../sim/contracts/traffic.ts';
-import { fixedStream } from '../../../sim/kernel/random.ts';
-import { sum } from '../../../sim/kernel/sums.ts';
-import { bitsPerSecond, NS_PER_S } from '../../../sim/kernel/units.ts';
-import { type IdealLink, samplePacketTimesNs } from '../../../sim/traffic/sample.ts';
+import {
+  bitsPerSecond,
+  type FlowSetup,
+  fixedStream,
+  groupBy,
+  type IdealLink,
+  NS_PER_S,
+  onShare,
+  samplePacketTimesNs,
+  sum,
+  type TerminalSetup,
+} from '../../../sim/link.ts';
 import { contends, pollIntervalNs, UGS } from '../classes.ts';
 import { modes } from '../ofdm.ts';
 import type { OfferedLoad } from './backoff-chain.ts';

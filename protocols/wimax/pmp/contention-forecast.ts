@@ -1,11 +1,15 @@
 /** What `damasim check` says of contention: how often the flows will ask, and whether their backoff can bear that. */
 
-import { groupBy } from '../../../sim/containers/group-by.ts';
-import type { Forecast } from '../../../sim/contracts/protocol.ts';
-import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { formatNumber, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { sumOf } from '../../../sim/kernel/sums.ts';
-import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import {
+  type Forecast,
+  formatNumber,
+  formatTime,
+  groupBy,
+  NS_PER_S,
+  plural,
+  sumOf,
+  type TerminalSetup,
+} from '../../../sim/link.ts';
 import { type Backoff, type Outlook, outlookOf, startCollapseFramesOf } from './backoff-chain.ts';
 import { type CellSetup, type Contenders, contendersOf, offeredLoadsOf } from './contention-demand.ts';
 import type { PmpSettings } from './keys.ts';

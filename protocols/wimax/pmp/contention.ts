@@ -1,12 +1,15 @@
 /** Requests in shared opportunities, with truncated binary exponential backoff. Each flow contends on its own. */
 
-import { groupBy } from '../../../sim/containers/group-by.ts';
-import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import type { Flow } from '../../../sim/contracts/terminal.ts';
-import { formatShare } from '../../../sim/kernel/format.ts';
-import type { Random } from '../../../sim/kernel/random.ts';
-import { sumOf } from '../../../sim/kernel/sums.ts';
-import { ActiveFlows } from '../../../sim/terminal/request/active-flows.ts';
+import {
+  ActiveFlows,
+  type Flow,
+  formatShare,
+  groupBy,
+  type Host,
+  type LinkReport,
+  type Random,
+  sumOf,
+} from '../../../sim/link.ts';
 import { contends } from '../classes.ts';
 import { modes } from '../ofdm.ts';
 import type { Signalling } from '../signalling.ts';

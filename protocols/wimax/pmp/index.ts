@@ -1,6 +1,4 @@
-import type { Reject } from '../../../sim/contracts/keys.ts';
-import type { Link, Protocol } from '../../../sim/contracts/protocol.ts';
-import { formatTime, plural } from '../../../sim/kernel/format.ts';
+import { formatTime, type Link, type Protocol, plural, type Reject } from '../../../sim/link.ts';
 import { configureArq } from '../arq.ts';
 import { classes, contends, grantIntervalNs } from '../classes.ts';
 import { createMac, DATA_PER_PREAMBLE, MANAGEMENT_BYTES } from '../mac.ts';

@@ -1,6 +1,4 @@
-import type { Keys, Values, ValuesOf } from '../../../sim/contracts/keys.ts';
-import type { TerminalSetup } from '../../../sim/contracts/setup.ts';
-import { NS_PER_S } from '../../../sim/kernel/units.ts';
+import { type Keys, NS_PER_S, type TerminalSetup, type Values, type ValuesOf } from '../../../sim/link.ts';
 import { macKeys } from '../mac.ts';
 import { layOutOfdm, ofdmKeys } from '../ofdm.ts';
 

@@ -1,9 +1,13 @@
-import { groupBy } from '../../../sim/containers/group-by.ts';
-import { PriorityQueue } from '../../../sim/containers/priority-queue.ts';
-import type { Mode } from '../../../sim/contracts/air-interface.ts';
-import type { Host, LinkReport } from '../../../sim/contracts/protocol.ts';
-import type { Flow, Terminal } from '../../../sim/contracts/terminal.ts';
-import { formatShare } from '../../../sim/kernel/format.ts';
+import {
+  type Flow,
+  formatShare,
+  groupBy,
+  type Host,
+  type LinkReport,
+  type Mode,
+  PriorityQueue,
+  type Terminal,
+} from '../../../sim/link.ts';
 import { pollIntervalNs } from '../classes.ts';
 import { REQUEST_HEADER_BYTES } from '../mac.ts';
 import { drawOrder } from '../order.ts';

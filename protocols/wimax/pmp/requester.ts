@@ -1,7 +1,4 @@
-import type { RequestKind } from '../../../sim/contracts/events.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import { encapsulationOf } from '../../../sim/contracts/setup.ts';
-import type { Flow } from '../../../sim/contracts/terminal.ts';
+import type { Flow, Host, RequestKind } from '../../../sim/link.ts';
 import type { AirMeter } from '../air-meter.ts';
 import { StationDemand } from '../demand.ts';
 import { MANAGEMENT_BYTES, MAX_HEADER_REQUEST, MAX_PIGGYBACK_REQUEST, REQUEST_HEADER_BYTES } from '../mac.ts';
@@ -45,7 +42,7 @@ export class Requester {
     const headers = this.headersWanted(flow, roomBytes);
     if (headers <= 1 || !flow.setup.packets.whole) return headers;
     // The grant was sized for one header. Further headers must not displace a packet that cannot be fragmented.
-    const spareBytes = roomBytes - encapsulationOf(flow.setup, this.host.link).costBytes(flow.headBytes);
+    const spareBytes = roomBytes - (flow.setup.arq ?? this.host.link).encapsulation.costBytes(flow.headBytes);
     return Math.max(1, Math.min(headers, Math.floor(spareBytes / REQUEST_HEADER_BYTES)));
   }
 

@@ -1,6 +1,4 @@
-import type { Grant, TerminalPlan } from '../../../sim/contracts/controller.ts';
-import type { Host } from '../../../sim/contracts/protocol.ts';
-import type { Flow } from '../../../sim/contracts/terminal.ts';
+import type { Flow, Grant, Host, TerminalPlan } from '../../../sim/link.ts';
 import type { BurstBytes } from '../air-meter.ts';
 import { ERTPS, UGS } from '../classes.ts';
 import { MANAGEMENT_BYTES, REQUEST_HEADER_BYTES } from '../mac.ts';

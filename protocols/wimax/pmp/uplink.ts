@@ -1,4 +1,4 @@
-import type { Reject } from '../../../sim/contracts/keys.ts';
+import type { Reject } from '../../../sim/link.ts';
 import { layOutOfdm } from '../ofdm.ts';
 import { type PmpSettings, uplinkSymbolsOf } from './keys.ts';
 

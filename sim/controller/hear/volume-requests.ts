@@ -1,20 +1,10 @@
 import { Rings } from '../../containers/rings.ts';
-import type { Encapsulation } from '../../contracts/air-interface.ts';
+import { type Encapsulation, sureToCarry } from '../../contracts/air-interface.ts';
 import type { Message } from './inbox.ts';
 import { RoomAhead } from './room-ahead.ts';
 
 /** Each flow has room for this many later requests from the start. */
 const USUAL_REQUESTS = 8;
-
-/** How many of `waitingBytes` a grant of `capacityBytes` is sure to carry. */
-export function sureToCarry(
-  capacityBytes: number,
-  waitingBytes: number,
-  { grantOverheadBytes, splitOverheadBytes }: Encapsulation,
-): number {
-  const roomBytes = capacityBytes - grantOverheadBytes;
-  return roomBytes >= waitingBytes ? waitingBytes : Math.max(0, roomBytes - splitOverheadBytes);
-}
 
 /** The link bytes that each flow has asked for by volume (VBDC, or a WiMAX bandwidth request) and not been granted. */
 export class VolumeRequests {

@@ -9,7 +9,7 @@ export const ROUNDING_SLACK = 1e-9;
 
 /**
  * A `minRate` in the link's terms: a number of lots in each frame. A lot is the unit in which a reservation earns link
- * bytes.
+ * bytes. @internal
  */
 export class ReservedRate {
   /**
@@ -83,4 +83,10 @@ export class ReservedRate {
       : (this.bytesPerFrame + this.overheadBytes) / mode.bytesPerSlot;
     return { meanSlots, peakSlots: slots(most), grantsPerFrame: Math.min(1, this.lotsPerFrame) };
   }
+}
+
+/** The grants of a flow's whole reservation: the largest in link bytes, and the mean number that fall due in a frame. */
+export function reservedGrants(flow: FlowSetup, link: Link): { grantBytes: number; grantsPerFrame: number } {
+  const { grantBytes, lotsPerFrame } = new ReservedRate(flow, link);
+  return { grantBytes, grantsPerFrame: Math.min(1, lotsPerFrame) };
 }

@@ -3,10 +3,9 @@
  * goes by each flow's largest packet. A run without such a flow makes no `WholePackets`.
  */
 
-import type { Encapsulation, Layout, Mode } from '../../contracts/air-interface.ts';
-import type { Link } from '../../contracts/protocol.ts';
+import type { Encapsulation } from '../../contracts/air-interface.ts';
+import { type Link, slotsOnPath } from '../../contracts/protocol.ts';
 import { encapsulationOf, type FlowSetup, hasFixedGrants } from '../../contracts/setup.ts';
-import { sum } from '../../kernel/sums.ts';
 import type { ReportedModes } from '../hear/reported-modes.ts';
 import type { Topology } from '../hear/topology.ts';
 
@@ -14,17 +13,6 @@ import type { Topology } from '../hear/topology.ts';
 export function wholeOverheadBytes(flow: FlowSetup, encapsulation: Encapsulation): number {
   const { requestBytes = 0, standingOverheadBytes = 0 } = encapsulation;
   return hasFixedGrants(flow) ? standingOverheadBytes : Math.max(standingOverheadBytes, requestBytes);
-}
-
-/**
- * The slots that a grant takes of the one frame in which all its hops are booked. `modes` has each hop's mode. Hops on
- * one shared channel add up; with several channels, the longest hop counts.
- */
-export function slotsOnPath(slots: number, modes: readonly Mode[], layout: Layout, link: Link): number {
-  const hopSlots = modes.map(
-    ({ bytesPerSlot }) => link.preambleSlots + Math.ceil((slots * modes[0].bytesPerSlot) / bytesPerSlot),
-  );
-  return layout.slotsPerTerminal < layout.slots ? Math.max(...hopSlots) : sum(hopSlots);
 }
 
 /** How many packets fit in a grant, for the flows that share one setup. */

@@ -1,5 +1,12 @@
 import type { Flow } from '../../contracts/terminal.ts';
-import type { RequesterHost } from './requester-host.ts';
+import { backlog } from './backlog.ts';
+
+/** @internal */
+interface Requesters {
+  isIdle(flow: Flow): boolean;
+  wasCalledNow(flow: Flow): boolean;
+  call(flow: Flow, kind: 'volume', requestedBytes: number): number;
+}
 
 /** The most that a flow may ask for beyond its queue. It bounds the messages that one call of a requester can cause. */
 const MOST_AHEAD_BYTES = 10e6;
@@ -12,17 +19,23 @@ export class VolumeDemand {
   private readonly unsentBytes: Float64Array;
   /** By flow: how far beyond its queue its requester's last request went. */
   private readonly aheadBytes: Float64Array;
-  private readonly requesters: RequesterHost;
+  private readonly requesters: Requesters;
 
-  constructor(requesters: RequesterHost, flows: number) {
+  /** @internal */
+  constructor(requesters: Requesters, flows: number) {
     this.requesters = requesters;
     this.unsentBytes = new Float64Array(flows);
     this.aheadBytes = new Float64Array(flows);
   }
 
+  /** Whether the flow's requester is `backlog` by default, so that a link may ask for its queue and spare the call. */
+  asksForQueue({ setup }: Flow): boolean {
+    return !setup.requester && (setup.serviceClass.requests?.byDefault ?? backlog) === backlog;
+  }
+
   /** The flow has a chance to ask, so its requester is called, unless it was at this instant. Returns `wantedBytes`. */
   update(flow: Flow): number {
-    if (!flow.setup.requester) {
+    if (this.asksForQueue(flow)) {
       // The default requester asks for the whole queue. This is the hottest path of a large run, so it is inlined here.
       const { backlogBytes } = flow.queue;
       this.unsentBytes[flow.id] = Math.max(0, backlogBytes - Math.max(0, flow.requestedBytes));

@@ -33,7 +33,7 @@ function resolvePackages(standalone: boolean): Plugin {
     name: 'resolve-packages',
     setup(build) {
       build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-        if (/^damasim(\/decomposition)?$/.test(path)) return { path: `own:${path}`, external: true };
+        if (/^damasim(\/link|\/decomposition)?$/.test(path)) return { path: `own:${path}`, external: true };
         if (standalone || pluginData || kind === 'entry-point' || isBuiltin(path)) return undefined;
         // Packages stay where they are installed, since some look for files beside themselves.
         const found = await build.resolve(path, { kind, resolveDir, pluginData: true });

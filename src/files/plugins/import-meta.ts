@@ -9,6 +9,7 @@ import { pathToFileURL } from 'node:url';
 export const OWN_MODULES: ReadonlyMap<string, string> = new Map(
   [
     ['damasim', '../../index'],
+    ['damasim/link', '../../../sim/link'],
     ['damasim/decomposition', '../../../protocols/decomposition/index'],
   ].map(([name, path]) => [name, new URL(path + extname(import.meta.url), import.meta.url).href]),
 );

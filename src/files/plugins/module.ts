@@ -39,9 +39,7 @@ export async function loadBundle({ code, map }: Bundle, { absolute, given }: Nam
     throw new InputError({ source: given, cause });
   };
   const dir = dirname(absolute);
-  const linked = code.replace(/"own:(damasim(?:\/decomposition)?)"/g, (_, name) =>
-    JSON.stringify(OWN_MODULES.get(name)),
-  );
+  const linked = code.replace(/"own:(damasim(?:\/\w+)?)"/g, (_, name) => JSON.stringify(OWN_MODULES.get(name)));
   Reflect.set(globalThis, Symbol.for(META_OF), (...path: string[]) => importMetaOf(resolve(...path)));
   const firstLine =
     `const __metaOf = globalThis[Symbol.for('${META_OF}')].bind(null, ${JSON.stringify(dir)}),` +

@@ -2,9 +2,10 @@
 
 import { OUTAGE } from '../../../sim/contracts/channel.ts';
 import type { Link } from '../../../sim/contracts/protocol.ts';
+import { patienceNs } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../../sim/running-link.ts';
-import { patienceNs, SHORTAGE, type Shortage } from '../../../sim/statistics/shortages.ts';
+import { SHORTAGE, type Shortage } from '../../../sim/statistics/shortages.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';
 import { hasTrafficToJudge, tcpOf } from '../figures/metrics.ts';
 import { faded, timeShare } from '../figures/modes.ts';

@@ -4,12 +4,12 @@
  */
 
 import type { Link } from '../../../sim/contracts/protocol.ts';
+import { patienceNs } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants } from '../../../sim/contracts/setup.ts';
 import { sum } from '../../../sim/kernel/sums.ts';
 import { bytesIn } from '../../../sim/kernel/units.ts';
 import { type Outcome, QUEUE_SAMPLES } from '../../../sim/running-link.ts';
 import type { CompetitionMeter, CompetitionRecord } from '../../../sim/statistics/competition.ts';
-import { patienceNs } from '../../../sim/statistics/shortages.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';
 
 /** A flow counts as satisfied unless it would have taken at least this share more than it received. */

@@ -6,13 +6,12 @@
 import { fairShare, type ShareLimit } from '../../../protocols/decomposition/index.ts';
 import { groupByEach } from '../../../sim/containers/group-by.ts';
 import type { Link } from '../../../sim/contracts/protocol.ts';
+import { patienceNs } from '../../../sim/contracts/protocol.ts';
 import { hasFixedGrants, poolsOf } from '../../../sim/contracts/setup.ts';
 import type { Terminal } from '../../../sim/contracts/terminal.ts';
-import { sum, sumOf } from '../../../sim/kernel/sums.ts';
+import { share, sum, sumOf } from '../../../sim/kernel/sums.ts';
 import { bytesIn } from '../../../sim/kernel/units.ts';
 import type { Outcome } from '../../../sim/running-link.ts';
-import { patienceNs } from '../../../sim/statistics/shortages.ts';
-import { share } from '../../../sim/statistics/tally.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';
 import { type Claim, findClaims } from './claims.ts';
 import { meanBytesPerSlot } from './modes.ts';

@@ -1,8 +1,8 @@
 /** The figures that every row of a result has, for one flow or for several together. */
 
 import type { Link } from '../../../sim/contracts/protocol.ts';
+import { patienceNs } from '../../../sim/contracts/protocol.ts';
 import type { Outcome } from '../../../sim/running-link.ts';
-import { patienceNs } from '../../../sim/statistics/shortages.ts';
 import { summarise } from '../../../sim/statistics/tally.ts';
 import { summariseTcp, type TcpTally } from '../../../sim/statistics/tcp-tally.ts';
 import type { Flow } from '../../../sim/terminal/views.ts';

@@ -1,8 +1,8 @@
 /** A result of release 0.1 has no tables of groups, flow names or entries. These are pooled from its rows of flows. */
 
 import { groupBy } from '../../../sim/containers/group-by.ts';
-import { sum, sumOf } from '../../../sim/kernel/sums.ts';
-import { type DelaySummary, share } from '../../../sim/statistics/tally.ts';
+import { share, sum, sumOf } from '../../../sim/kernel/sums.ts';
+import type { DelaySummary } from '../../../sim/statistics/tally.ts';
 import { summariseCalls } from './e-model.ts';
 import type { FlowResult, Metrics, Result, ResultOutline } from './result.ts';
 

@@ -1,7 +1,7 @@
 /** A result as the tables and lines that `run` prints and its report begins with. */
 
 import { formatCount, formatShare, formatTime, plural } from '../../../sim/kernel/format.ts';
-import { share } from '../../../sim/statistics/tally.ts';
+import { share } from '../../../sim/kernel/sums.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { parseQuantity } from '../../units.ts';
 import { CUT_SHORT_MARK, CUT_SHORT_NOTE, countsOf, isCutShort } from '../figures/cut-short.ts';

@@ -1,7 +1,7 @@
 import { DDSketch } from '@datadog/sketches-js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Heap } from '../../../sim/containers/heap.ts';
+import { Heap } from '../../../protocols/schedulers/heap.ts';
 import { Sketch } from '../../../sim/statistics/sketch.ts';
 import { runs, sum } from '../../support/helpers.ts';
 

@@ -6,17 +6,19 @@ import type { Flow } from '../../contracts/terminal.ts';
 import { createPlugin, isStrayPromise, messageOf } from '../../kernel/plugin-guard.ts';
 import type { Random } from '../../kernel/random.ts';
 import { NS_PER_MS } from '../../kernel/units.ts';
+import { VolumeDemand } from './volume-demand.ts';
 
 /** Larger answers are cut to this, which no link can carry, so that sums of them stay finite. */
 const MOST_ANSWER = 1e15;
 const NO_OPTIONS = Object.freeze({});
 
 /** The part of a flow's context that only its link knows. */
-export type LinkFacts = Pick<RequesterContext, 'periodMs'> &
+type LinkFacts = Pick<RequesterContext, 'periodMs'> &
   Partial<Pick<RequesterContext, 'rateStepBps' | 'clearSkyBps' | 'reservedBps'>>;
 
 /** Makes each flow's requester, shows it the queue, and puts its name to whatever goes wrong. */
-export class RequesterHost {
+export class Requesters {
+  readonly volumes: VolumeDemand;
   /** By flow: the requester, its `idle`, and the flow's `arrivedBytes` and the time at its last call. */
   private readonly requesters: readonly (Requester | undefined)[];
   private readonly idle: Uint8Array;
@@ -26,9 +28,15 @@ export class RequesterHost {
   private readonly queue: { -readonly [Field in keyof RequesterQueue]: RequesterQueue[Field] };
   private readonly host: Host;
 
-  constructor(host: Host, linkValues: Values, factsOf: (flow: Flow) => LinkFacts) {
+  /** `linkValues` are the values of the link's keys. Without `factsOf`, every flow may ask in every frame. */
+  constructor(
+    host: Host,
+    linkValues: Values,
+    factsOf: (flow: Flow) => LinkFacts = () => ({ periodMs: host.link.frameNs / NS_PER_MS }),
+  ) {
     const { flows, link } = host;
     this.host = host;
+    this.volumes = new VolumeDemand(this, flows.length);
     this.idle = new Uint8Array(flows.length);
     this.lastArrivedBytes = new Float64Array(flows.length);
     // A first call at time zero then covers a frame, so that no requester divides by zero.
@@ -57,7 +65,10 @@ export class RequesterHost {
     return this.lastCallNs[flow.id] === this.host.kernel.nowNs;
   }
 
-  /** Returns the answer of the flow's requester. The flow must have caught up with its source. */
+  /**
+   * Returns the answer of the flow's requester, which is shown these as its queue's fields. The flow must have caught up.
+   * For a volume, use `volumes`, which keeps the account of what has been asked for.
+   */
   call(
     flow: Flow,
     kind: RequesterKind,

@@ -1,4 +1,4 @@
-import type { BuiltInRequester, Requester } from '../../sim/contracts/requester.ts';
+import type { BuiltInRequester, Requester } from '../../contracts/requester.ts';
 
 /**
  * Requests add up at the controller, so it asks only for what it has not yet asked for. It has no state, and all flows share
