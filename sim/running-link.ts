@@ -1,4 +1,5 @@
 import { ChannelWatch } from './channel/channel-watch.ts';
+import { LinkError } from './contracts/plugin-errors.ts';
 import type { LinkReport } from './contracts/protocol.ts';
 import type { LinkSetup } from './contracts/scenario.ts';
 import { SchedulerHost } from './controller/allocate/scheduler-host.ts';
@@ -43,12 +44,19 @@ export interface LinkWatchers {
   readonly explain?: boolean;
 }
 
-function createWorld(run: Run, { link, terminals }: LinkSetup, { timeline, intervals, explain }: LinkWatchers): World {
+function createWorld(
+  run: Run,
+  { protocol, link, terminals }: LinkSetup,
+  { timeline, intervals, explain }: LinkWatchers,
+): World {
   const { kernel, window } = run;
   const flows = sumOf(terminals, ({ names, flows }) => names.length * flows.length);
   return {
     ...run,
     link,
+    blameLink(rule) {
+      throw new LinkError(protocol, kernel.nowNs, rule);
+    },
     channels: new ChannelWatch(kernel, link, window),
     shortages: new ShortageMeter(flows),
     timeline,
@@ -101,6 +109,8 @@ export class RunningLink {
       streams,
       window,
     });
+    if (typeof this.report !== 'function')
+      this.world.blameLink('start() must return the function that gives its report');
     timeline?.watch(kernel, terminals, flowTable);
     for (const { id } of flows) if (moments?.follows(id)) queues.keepTags(id);
   }

@@ -21,6 +21,8 @@ export interface Run {
 /** What the parts of one link share: its run, and the meters that count by the ids of its own flows. */
 export interface World extends Run {
   readonly link: Link;
+  /** Ends the run with an error which says that the link has broken this rule. */
+  blameLink(rule: string): never;
   readonly channels: ChannelWatch;
   readonly shortages: ShortageMeter;
   /** Only in a run that keeps a timeline for plots. */

@@ -12,7 +12,7 @@ export type {
   SimulationEvents,
 } from '../sim/contracts/events.ts';
 export type { Keys, ValuesOf } from '../sim/contracts/keys.ts';
-export { RequesterError, SchedulerError, TrafficError } from '../sim/contracts/plugin-errors.ts';
+export { LinkError, RequesterError, SchedulerError, TrafficError } from '../sim/contracts/plugin-errors.ts';
 export type { Host, Link, Protocol } from '../sim/contracts/protocol.ts';
 export type { Requester, RequesterContext, RequesterFactory, RequesterQueue } from '../sim/contracts/requester.ts';
 export type {
@@ -20,6 +20,7 @@ export type {
   Feedback,
   FlowFeedback,
   Frame,
+  FrameColumns,
   Limit,
   Scheduler,
   SchedulerContext,

@@ -87,7 +87,7 @@ export async function loadScenario(file: string, options: LoadOptions = {}): Pro
   return Object.assign(scenario, { [BASE_DIR]: baseDir });
 }
 
-/** Checks a scenario and runs it. Rejects with an InputError, or with a SchedulerError or TrafficError if a plugin fails. */
+/** Checks a scenario and runs it. Rejects with an InputError, or with the error that names a plugin which fails. */
 export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
   return withAllRows(runResolved(await resolveGiven(scenario, options), options.on, undefined, options.explain).result);
 }

@@ -36,6 +36,17 @@ export class RequesterError extends Error {
   }
 }
 
+/** A link broke a rule of the simulator's, and its figures would have been wrong. The stack leads to the call that did. */
+export class LinkError extends Error {
+  override readonly name = 'LinkError';
+  readonly protocol: string;
+
+  constructor(protocol: string, timeNs: number, rule: string) {
+    super(`link "${protocol}" broke a rule ${timeNs > 0 ? `at ${formatTime(timeNs)}` : 'at the start'}: ${rule}`);
+    this.protocol = protocol;
+  }
+}
+
 /** A traffic plugin ended the run. `cause` is what it threw, with its own stack. */
 export class TrafficError extends Error {
   override readonly name = 'TrafficError';

@@ -17,6 +17,8 @@ export interface SchedulerSetup {
 
 /** One link, with all that is its own. */
 export interface LinkSetup {
+  /** The name of the link's protocol. */
+  readonly protocol: string;
   readonly link: Link;
   readonly scheduler: SchedulerSetup;
   /** The scheduler sees the real queues. */

@@ -23,6 +23,7 @@ const NO_FLOWS: readonly Flow[] = [];
 export class FrameCycle implements Controller {
   /** Whether the guarantees of the frame being planned have been granted. */
   private guaranteed = false;
+  private isOpen = false;
   private readonly inbox = new Inbox();
   private readonly requests: RequestPath;
   private readonly stages: Stages;
@@ -80,6 +81,7 @@ export class FrameCycle implements Controller {
     demands.open(active, nowNs);
     reservations.grant();
     this.guaranteed = false;
+    this.isOpen = true;
   };
 
   setAside(terminal: Terminal, slots: number): boolean {
@@ -137,6 +139,8 @@ export class FrameCycle implements Controller {
    * that are left, so this waits until the link has set aside its polls.
    */
   private guarantee(): void {
+    if (!this.isOpen)
+      this.world.blameLink('a frame must be opened before it is scheduled or closed, and may be closed once');
     if (this.guaranteed) return;
     const { guarantees, demands } = this.stages;
     const { kernel, window } = this.world;
@@ -156,6 +160,7 @@ export class FrameCycle implements Controller {
     this.world.moments?.noteDecision(active, demands.volumes);
     plan.settle(active);
     freeCapacity?.share();
+    this.isOpen = false;
   };
 
   // 3. Transmit. A terminal takes up its grants, and the link has `Transmitters` fill their bursts.

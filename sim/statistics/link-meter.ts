@@ -5,6 +5,7 @@ import type { Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
 import { share } from '../kernel/sums.ts';
 import { bitsPerSecond, justAfter } from '../kernel/units.ts';
+import { BurstRules } from './burst-rules.ts';
 import type { Journal } from './journal.ts';
 import type { Timeline } from './timeline.ts';
 
@@ -25,6 +26,7 @@ interface World {
   readonly kernel: Kernel;
   readonly window: Window;
   readonly link: Link;
+  blameLink(rule: string): never;
   readonly journal: Journal | undefined;
   readonly timeline: Timeline | undefined;
 }
@@ -52,6 +54,7 @@ export class LinkMeter {
   /** By terminal. */
   private readonly groupOf: Int32Array;
   private readonly burstLost: Uint8Array;
+  private readonly rules: BurstRules;
   private readonly world: World;
 
   /** @internal */
@@ -59,12 +62,14 @@ export class LinkMeter {
     this.groupOf = new Int32Array(terminals.map(({ setup }) => setup.group));
     this.burstLost = burstLost;
     this.world = world;
+    this.rules = new BurstRules(world.link, world.blameLink);
     this.tallies = world.link.groups.map(() => new Map());
   }
 
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
     this.select(frame, this.world.kernel.nowNs, layouts);
+    this.rules.forgetBefore(frame - 1);
     if (this.measuring) this.countFrames(1, planBits);
   }
 
@@ -99,6 +104,7 @@ export class LinkMeter {
   private select(frame: number, startNs: number, layouts: readonly Layout[] | undefined): void {
     const { link, window } = this.world;
     this.frame = frame;
+    this.rules.select(frame, layouts);
     this.measuring = startNs >= window.startNs && startNs + link.frameNs <= window.endNs;
     if (!this.measuring) return;
     for (let group = 0; group < this.tallies.length; group++) {
@@ -119,9 +125,11 @@ export class LinkMeter {
     const { mode, slots, usedBytes, terminalId = burst.terminal.id } = burst;
     const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
     const lost = usedBytes > 0 && this.burstLost[terminalId] === 1;
+    const group = this.groupOf[terminalId];
+    this.rules.check(burst, group, capacityBytes);
     if (journal || timeline) this.record(burst, this.frame, capacityBytes, lost, false);
     if (!this.measuring) return;
-    const tally = this.current[this.groupOf[terminalId]];
+    const tally = this.current[group];
     tally.grantedSlots += slots;
     tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
     if (lost) this.lostBursts++;

@@ -89,8 +89,12 @@ export class FlowComposer {
     );
   }
 
-  private useArq({ id, setup: { packets }, terminal, tally }: Flow, setup: ArqSetup): Delivery {
+  private useArq({ id, setup: { packets, serviceClass }, terminal, tally }: Flow, setup: ArqSetup): Delivery {
     const { kernel, queues, ledger } = this.tables;
+    if (terminal.hops > 1 || serviceClass.contends)
+      this.world.blameLink(
+        `it must reject arq for ${terminal.name}, since ARQ works only in granted bursts, over one hop`,
+      );
     this.unsent ??= new QueueTable(new Float64Array(this.setups.map(({ bufferBytes }) => bufferBytes)));
     const window = new ArqWindow(id, setup, packets.whole === true, this.unsent, queues.table);
     const farEnd = new ReorderBuffer(terminal.id, setup.lifetimeNs, kernel, ledger);

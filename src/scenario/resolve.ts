@@ -94,6 +94,7 @@ export async function resolveScenario(
       warmupNs,
       seed,
       replication,
+      protocol: link.protocol.name,
       link: fitted,
       scheduler: scheduler.setup,
       oracle: top.values.oracle === true,

@@ -20,6 +20,10 @@ export class RequestPath {
 
   readonly send = (flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void => {
     const { airedBytes, ahead } = this.volumes;
+    if (!Number.isFinite(amount) || !(lost || arrivesNs > -Infinity))
+      this.world.blameLink(
+        `a request must have a finite amount and a time of arrival, and was given ${amount} and ${arrivesNs} ns`,
+      );
     this.terminals.flowTable.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);

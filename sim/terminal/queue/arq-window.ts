@@ -67,6 +67,11 @@ export class ArqWindow {
     return this.newHeadBytes < this.restBytes;
   }
 
+  /** What may go next. */
+  get headBytes(): number {
+    return this.lost[0]?.bytes ?? this.newHeadBytes;
+  }
+
   /** The entries at the front whose packets have been begun. */
   get begunEntries(): number {
     return this.lost.length + (this.begun ? 1 : 0);
@@ -188,8 +193,7 @@ export class ArqWindow {
   }
 
   private refresh(): void {
-    const { lost, unsent, id } = this;
-    const headBytes = lost[0]?.bytes ?? this.newHeadBytes;
+    const { lost, unsent, id, headBytes } = this;
     this.shown.show(
       id,
       lost.length + unsent.length[id],

@@ -61,8 +61,12 @@ export class Arq implements Discipline, ArqState {
   }
 
   take(_: number, fragment: Fragment): void {
-    const { window, farEnd, tally } = this.parts;
+    const { setup, window, farEnd, tally } = this.parts;
     const { sentNs, bytes } = fragment;
+    if (!fragment.last && (fragment.linkBytes % setup.blockBytes !== 0 || fragment.linkBytes >= window.headBytes))
+      this.world.blameLink(
+        `under ARQ a packet may be cut only between its blocks of ${setup.blockBytes} B, and pack() sent ${fragment.linkBytes} B`,
+      );
     if (this.burstNs !== sentNs) this.joinBurst(fragment);
     const run = window.take(bytes, sentNs);
     const { numbered, tries, firstBlock } = run;

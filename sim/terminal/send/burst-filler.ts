@@ -110,6 +110,10 @@ export class BurstFiller implements Outbox {
       roomBytes,
       subheaderBytes,
     );
+    if (!(usedBytes >= 0) || usedBytes > Math.max(0, roomBytes))
+      this.world.blameLink(
+        `pack() must return the bytes that it used of its room of ${roomBytes} B, and returned ${usedBytes}`,
+      );
     if (rules?.fill && room === 'own' && this.world.kernel.nowNs >= this.world.window.startNs) {
       rules.fill.roomBytes += roomBytes;
       if (this.ready()) rules.fill.unfilledBytes += roomBytes - usedBytes;
@@ -174,6 +178,10 @@ export class BurstFiller implements Outbox {
     fragment.senderId = senderId;
     fragment.sentNs = kernel.nowNs;
     fragment.receivedNs = bursts.receivedNs[senderId];
+    if (!(fragment.receivedNs >= kernel.nowNs))
+      this.world.blameLink(
+        `a burst must be begun before it is filled, and be received after it starts, not at ${fragment.receivedNs} ns`,
+      );
     fragment.lostTo = bursts.burstLost[senderId] ? 'fade' : undefined;
     fragment.bytes = Math.max(0, Math.min(mostBytes, this.headBytes - headSentBytes));
     fragment.linkBytes = linkBytes;
