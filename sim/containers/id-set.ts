@@ -9,7 +9,7 @@ export class IdSet {
   private current: Int32Array;
   /** Whether the set has changed since `listed` was written. */
   private changed = false;
-  private readonly prefixes: Prefixes<Int32Array>;
+  private readonly prefixes: Prefixes;
 
   /** The set can hold the numbers from 0 to `bound` - 1. */
   constructor(bound: number) {

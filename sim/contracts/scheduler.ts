@@ -101,8 +101,8 @@ export interface Frame {
 }
 
 /**
- * A frame's demands as arrays by their place, for a built-in scheduler that reads every one of thousands. The arrays may be
- * longer than `count`, and are not brought up to date by `grant`.
+ * A frame's demands as arrays by their place, for a scheduler that reads every one of thousands. The arrays may be longer
+ * than `count`, are reused in the next frame, and are not brought up to date by `grant`.
  */
 export interface DemandColumns extends Pick<Frame, 'freeSlots' | 'preambleSlots' | 'minBurstSlots'> {
   readonly count: number;
@@ -115,10 +115,12 @@ export interface DemandColumns extends Pick<Frame, 'freeSlots' | 'preambleSlots'
 }
 
 /** The same, as the controller shows them. Its `limits` leave out those of a terminal with one demand. */
-export interface FrameColumns extends DemandColumns {
+export interface FrameColumns extends DemandColumns, Pick<Frame, 'index' | 'nowMs'> {
   readonly priority: Float64Array;
   /** The capacity of that limit, or -1 if it has none. Valid once `limits` has been read. */
   readonly aloneSlots: Int32Array;
+  /** Another field of the demands, which is worked out only if it is asked for. */
+  column(field: 'bytesPerSlot' | 'backlogBytes' | 'waitedMs' | 'deadlineMs' | 'classRank'): Float64Array;
 }
 
 /** What one frame's bursts brought of one flow. Bytes are link bytes, as in `backlogBytes`. */
@@ -145,9 +147,9 @@ export interface Scheduler {
   readonly name?: string;
   /** Called once a frame, after reservations are granted. Must not be async. */
   allocate(frame: Frame): void;
-  /** Tried in place of `allocate` in a frame with no negotiation. Returns false, having granted nothing, to pass. */
+  /** Tried in place of `allocate` in a frame with no negotiation. Returns true if it has dealt with the frame. */
   allocateColumns?(columns: FrameColumns): boolean;
-  /** A frame with no demands changes nothing for it, so the call may be skipped. */
+  /** A frame with no demands changes nothing for it. It is then not called for such a frame, which a link may skip. */
   readonly ignoresEmptyFrames?: boolean;
   /** Called for each frame in turn, before the first `allocate` after that frame's last burst has arrived. */
   feedback?(report: Feedback): void;

@@ -1,6 +1,5 @@
 import type { Terminals } from '../terminal/create-terminals.ts';
 import type { World } from '../world.ts';
-import { DemandViews } from './allocate/demand-views.ts';
 import { Demands } from './allocate/demands.ts';
 import { FeedbackLog } from './allocate/feedback.ts';
 import { FrameMeter } from './allocate/frame-meter.ts';
@@ -71,7 +70,7 @@ export function createStages(world: World, terminals: Terminals, plugin: Schedul
     calls,
     reservations: new ReservationStage(parts, demands),
     guarantees,
-    scheduler: new SchedulerStage(parts, new DemandViews(parts, demands, oracle), plugin),
+    scheduler: new SchedulerStage(parts, demands, plugin, oracle),
     feedback: plugin.wantsFeedback ? new FeedbackLog(topology, link) : undefined,
     freeCapacity: link.freeCapacity ? new FreeCapacity(parts) : undefined,
     regrouping: whole && wholeWarnings && new Regrouping(parts, whole, wholeWarnings),

@@ -47,7 +47,6 @@ export class DemandViews {
   private readonly demands: Demands;
   private readonly oracle: boolean;
 
-  /** With `oracle`, the demands also show the terminals' real queues. */
   constructor(parts: Parts, demands: Demands, oracle: boolean) {
     this.parts = parts;
     this.demands = demands;

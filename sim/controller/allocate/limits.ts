@@ -21,7 +21,7 @@ export class Limits {
   over(flows: Int32Array, aloneSlots?: Int32Array): Limit[] {
     const { link, topology, modes, allocation } = this.parts;
     const { terminals, terminalOf, groupOf } = topology;
-    // A plugin may keep or change the list of members, so it gets a copy. Only built-in code passes `aloneSlots`.
+    // A scheduler may keep or change a frame's list of members, so it gets a copy. Columns are known to be reused.
     const everyone = aloneSlots ? this.placesUpTo(flows.length) : this.placesUpTo(flows.length).slice();
     const terminalAt = (index: number): number => terminalOf[flows[index]];
     const granted = (index: number): number => allocation.grantedSlots[flows[index]];

@@ -45,20 +45,20 @@ export class SchedulerHost {
   }
 
   get takesColumns(): boolean {
-    return this.builtIn && this.plugin.allocateColumns !== undefined;
+    return typeof this.plugin.allocateColumns === 'function';
   }
 
   get ignoresEmptyFrames(): boolean {
-    return this.builtIn && this.plugin.ignoresEmptyFrames === true;
+    return this.plugin.ignoresEmptyFrames === true;
   }
 
   /** Returns whether the scheduler has dealt with the frame. */
-  allocateColumns(frame: number, columns: FrameColumns): boolean {
-    let done = false;
-    this.guard(frame, 'allocate()', () => {
-      done = this.plugin.allocateColumns?.(columns) === true;
-    });
-    return done;
+  allocateColumns(columns: FrameColumns): boolean {
+    const isDone =
+      this.guard(columns.index, 'allocateColumns()', () => this.plugin.allocateColumns?.(columns)) === true;
+    this.lastFrame = columns.index;
+    if (isDone) this.frames++;
+    return isDone;
   }
 
   allocate(frame: Frame): void {
@@ -95,8 +95,8 @@ export class SchedulerHost {
 
   private readonly blame: Blame = (reason, cause) => new SchedulerError(this.name, this.calledFrame, reason, cause);
 
-  private guard(frame: number | undefined, what: string, call: () => unknown): void {
+  private guard(frame: number | undefined, what: string, call: () => unknown): unknown {
     this.calledFrame = frame;
-    callPlugin(what, call, this.blame);
+    return callPlugin(what, call, this.blame);
   }
 }
