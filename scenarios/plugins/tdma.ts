@@ -1,9 +1,10 @@
 /** A plain TDMA link: one carrier, frames of equal slots, and requests that cost nothing. docs/protocols.md walks through it. */
 
-import type { Encapsulation, Host, Link, Protocol } from 'damasim';
+import type { Encapsulation, Host, Link, Protocol, TerminalSetup, TerminalTiming } from 'damasim/link';
+import { backlog, delayKeys, Requesters, rangeTerminals } from 'damasim/link';
 
 /** The values of the protocol's keys, with times in nanoseconds and sizes in bytes. */
-type Settings = Readonly<Record<'frame' | 'slots' | 'slotSize' | 'propagation', number>>;
+type Settings = Readonly<Record<'frame' | 'slots' | 'slotSize', number>>;
 
 /** Packets follow each other with no headers, and a slot may cut one anywhere. */
 const encapsulation: Encapsulation = {
@@ -23,50 +24,75 @@ const encapsulation: Encapsulation = {
   },
 };
 
-/** Schedules the run's events. A frame is planned `leadFrames` frames before it is sent. */
-function start({ kernel, controller, meter, flows }: Host, settings: Settings, leadFrames: number): void {
-  const { frame: frameNs, slots: frameSlots, propagation } = settings;
-  const slotNs = (frame: number, slot: number): number => frame * frameNs + Math.round((slot * frameNs) / frameSlots);
+/** Schedules the run's events. A frame is planned `leadFrames` frames before its time, and arrives `leastNs` after it. */
+function start(
+  host: Host,
+  settings: Settings,
+  leadFrames: number,
+  leastNs: number,
+  timingOf: (terminal: TerminalSetup) => TerminalTiming,
+): void {
+  const { kernel, controller, meter, flows } = host;
+  const { frame: frameNs, slots: frameSlots } = settings;
+  const atHubNs = (frame: number, slot: number): number =>
+    frame * frameNs + leastNs + Math.round((slot * frameNs) / frameSlots);
 
-  // The terminals: as each frame starts, a flow asks for whatever it holds and has not yet asked for.
-  const asking = flows.filter((flow) => !flow.setup.serviceClass.unsolicited);
+  // The terminals: once a frame, each flow's requester says how much it wants, and the flow asks for what is new in that.
+  const { volumes } = new Requesters(host, settings);
+  const asking = flows.filter((flow) => flow.setup.serviceClass.requests);
   kernel.everyFrame(frameNs, 0, (frame) => {
     meter.beginFrame(frame, 0);
     for (const flow of asking) {
       flow.catchUp();
-      const newBytes = flow.queue.backlogBytes - flow.requestedBytes;
-      if (newBytes > 0) controller.request(flow, 'incremental', newBytes, kernel.nowNs + propagation, false);
+      const wantedBytes = volumes.update(flow);
+      const newBytes = wantedBytes - flow.requestedBytes;
+      const arrivesNs = timingOf(flow.terminal.setup).delay.arrivalNs(kernel.nowNs);
+      if (newBytes > 0) controller.request(flow, 'incremental', newBytes, arrivesNs, false);
+      volumes.noteSent(flow, wantedBytes);
     }
   });
 
-  // The hub: it plans each frame early enough for the plan to arrive, and so begins before time zero.
+  // The hub: it plans each frame early enough for the farthest terminal, and so begins before time zero.
   kernel.everyFrame(frameNs, -leadFrames, (now) => {
     const frame = now + leadFrames;
     controller.open(frame);
     controller.schedule();
     let nextSlot = 0;
-    for (const { terminal, mode, grants } of controller.close(() => kernel.nowNs + propagation)) {
+    for (const { terminal, mode, grants } of controller.close(({ setup }) =>
+      timingOf(setup).delay.arrivalNs(kernel.nowNs),
+    )) {
+      // A terminal sends early by its own delay, so that its burst arrives in its slots.
+      const { delay } = timingOf(terminal.setup);
       for (const grant of grants) {
-        const [firstSlot, endNs] = [nextSlot, slotNs(frame, nextSlot + grant.slots)];
+        const [firstSlot, receivedNs] = [nextSlot, atHubNs(frame, nextSlot + grant.slots)];
         nextSlot += grant.slots;
         const sendBurst = (): void => {
           controller.use(grant);
-          terminal.beginBurst(mode, endNs + propagation);
+          terminal.beginBurst(mode, receivedNs);
           const usedBytes = grant.flow.send(grant.slots * mode.roomBytes);
+          const endNs = delay.sendTimeNs(receivedNs);
+          meter.returnTo(frame);
           meter.countBurst({ terminal, mode, carrier: 0, firstSlot, slots: grant.slots, endNs, usedBytes });
         };
-        // Priority 1 puts a burst after other events at the same time, so that a frame begins before its first burst.
-        kernel.schedule(slotNs(frame, firstSlot), sendBurst, 1);
+        // A far terminal's first slots lie before the run. Priority 1 puts a burst after the requests of the same time.
+        const startNs = delay.sendTimeNs(atHubNs(frame, firstSlot));
+        if (startNs >= 0) kernel.schedule(startNs, sendBurst, 1);
       }
     }
   });
 }
 
-function configure(settings: Settings): Link {
-  const { frame, slots, slotSize, propagation } = settings;
+/** The link for these terminals, whose delays decide how far ahead it must plan. */
+function createLink(settings: Settings, terminals: readonly TerminalSetup[]): Link {
+  const { frame, slots, slotSize } = settings;
   const mode = { name: 'plain', codingRate: 1, snrDb: 0, roomBytes: slotSize, bytesPerSlot: slotSize };
-  // A request is read at the first start of a frame after it arrives. The plan takes as many frames to get back.
-  const leadFrames = Math.max(1, Math.ceil(propagation / frame));
+  const framesFor = (timeNs: number): number => Math.max(1, Math.ceil(timeNs / frame));
+  // The plan must cross the longest delay, to a terminal that starts early by as much as that exceeds the shortest.
+  const leadFor = (leastNs: number, mostNs: number): number => framesFor(2 * mostNs - leastNs);
+  // A request is read at the first start of a frame after it arrives.
+  const latencyNs = (delayNs: number, leastNs: number, mostNs: number): number =>
+    (framesFor(delayNs) + leadFor(leastNs, mostNs)) * frame - (delayNs - leastNs);
+  const { leastNs, mostNs, timingOf } = rangeTerminals(terminals, { frameNs: frame, reportWaitNs: 0, latencyNs });
   return {
     frameNs: frame,
     groups: [{ name: '', weight: 1, layouts: [{ slots, slotsPerTerminal: slots, modes: [mode] }] }],
@@ -74,14 +100,16 @@ function configure(settings: Settings): Link {
     preambleSlots: 0,
     minBurstSlots: 1,
     requestSlots: 0,
-    schedulingLatencyNs: 2 * leadFrames * frame,
-    reportDelayNs: propagation,
-    forwardDelayNs: propagation,
+    schedulingLatencyNs: Math.max(latencyNs(leastNs, leastNs, mostNs), latencyNs(mostNs, leastNs, mostNs)),
+    reportDelayNs: mostNs > leastNs ? mostNs + frame : mostNs,
+    forwardDelayNs: leastNs,
+    timingOf: mostNs > leastNs ? timingOf : undefined,
     slotName: 'slot',
     frameName: 'frame',
     summary: [`${slots} slots of ${slotSize} B in each frame`],
+    withTerminals: (all) => createLink(settings, all),
     start(host) {
-      start(host, settings, leadFrames);
+      start(host, settings, leadFor(leastNs, mostNs), leastNs, timingOf);
       return () => ({ fields: {}, warnings: [] });
     },
   };
@@ -94,14 +122,17 @@ const tdma: Protocol = {
     frame: { type: 'time', default: '10 ms', about: 'The length of a frame.' },
     slots: { type: 'integer', default: 20, about: 'The number of slots in each frame.' },
     slotSize: { type: 'size', default: '250 B', about: 'What a slot carries.' },
-    propagation: { type: 'time', default: '5 ms', about: 'The one-way delay.' },
+    propagation: { ...delayKeys.propagation, default: '5 ms', about: 'The one-way delay.' },
+    orbit: delayKeys.orbit,
   },
+  terminalKeys: delayKeys,
+  takesDelays: true,
   classes: [
     { name: 'fixed', about: 'Has its minRate without asking.', priority: 2, unsolicited: true },
-    { name: 'demand', about: 'Asks for its queue.', priority: 1 },
+    { name: 'demand', about: 'Asks for its queue.', priority: 1, requests: { kind: 'volume', byDefault: backlog } },
   ],
   modeSets: { plain: ['plain'] },
-  configure: (values) => configure(values as Settings),
+  configure: (values) => createLink(values as Settings, []),
 };
 
 export default tdma;

@@ -1,5 +1,6 @@
 /** The `init` command, which copies an example into the current folder. */
 
+import { readFileSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
@@ -11,6 +12,7 @@ import { print } from './output.ts';
 
 const PLUGIN = 'best-channel-first.ts';
 const PYTHON_PLUGIN = 'best_channel_first.py';
+const NAMED_PLUGIN = /(?<=: )plugins\/([\w.-]+)/g;
 const LEARNING = 'learning';
 const SCHEMA = 'scenario.schema.json';
 
@@ -42,7 +44,10 @@ export async function init(example: string): Promise<void> {
   const name = matchName(example.replace(/\.yaml$/, ''), exampleNames());
   if (!name) throw new InputError({ source: 'damasim init', cause: unknownName('example', example, exampleNames()) });
   const scenario = `${name}.yaml`;
-  const text = await readFile(join(examplesDir, scenario), 'utf8');
+  const original = await readFile(join(examplesDir, scenario), 'utf8');
+  // A plugin that the example names is copied beside it.
+  const named = Array.from(original.matchAll(NAMED_PLUGIN), ([, file]) => file);
+  const text = original.replace(NAMED_PLUGIN, './$1');
   if (!(await create(scenario, `# yaml-language-server: $schema=${SCHEMA}\n${text}`))) {
     throw new InputError({ source: scenario, cause: 'this file exists already, and was left as it is' });
   }
@@ -50,7 +55,7 @@ export async function init(example: string): Promise<void> {
   const plugin = name === LEARNING ? PYTHON_PLUGIN : PLUGIN;
   const companions = [
     ...(name === LEARNING ? await learningFiles() : []),
-    [plugin, await readFile(join(examplesDir, 'plugins', plugin), 'utf8')],
+    ...[...named, plugin].map((file) => [file, readFileSync(join(examplesDir, 'plugins', file), 'utf8')]),
     [SCHEMA, `${JSON.stringify(scenarioJsonSchema())}\n`],
   ];
   for (const [file, content] of companions)
