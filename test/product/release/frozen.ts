@@ -3,9 +3,11 @@
  * were made with their release and are never edited. If a test in this folder fails, the product has broken its promise.
  */
 
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { folder, root } from '../../support/helpers.ts';
+
+export const VERSIONS = readdirSync(join(root, 'test/release'));
 
 export const frozen = (version, ...path) => join(root, 'test/release', version, ...path);
 export const text = (...path) => readFileSync(join(...path), 'utf8');

@@ -1,10 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { root } from '../../support/helpers.ts';
-import { frozen, text } from './frozen.ts';
+import { frozen, text, VERSIONS } from './frozen.ts';
 
-const release = frozen('0.1');
-
-describe('the recorded interface', () => {
+describe.each(VERSIONS)('the recorded interface of %s', (version) => {
   /** Types that no program can import by name may be renamed. */
   const RENAMED = { Feeder: 'MacQueue', Allotment: 'TerminalPlan' };
 
@@ -21,7 +19,7 @@ describe('the recorded interface', () => {
 
   it.each(['damasim.txt', 'decomposition.txt'])('%s has lost no member', (name) => {
     const today = new Set(declaredIn(text(root, 'test/api', name)));
-    expect(declaredIn(text(release, 'api', name)).filter((member) => !today.has(member))).toEqual([]);
+    expect(declaredIn(text(frozen(version, 'api', name))).filter((member) => !today.has(member))).toEqual([]);
   });
 
   it('has lost no command, flag, key or choice', () => {
@@ -38,7 +36,7 @@ describe('the recorded interface', () => {
       });
     for (const [name, read] of Object.entries({ 'commands.txt': flagsIn, 'scenario.txt': keysIn })) {
       const today = new Set(read(text(root, 'test/api', name)));
-      expect(read(text(release, 'api', name)).filter((entry) => !today.has(entry))).toEqual([]);
+      expect(read(text(frozen(version, 'api', name))).filter((entry) => !today.has(entry))).toEqual([]);
     }
   });
 });
