@@ -38,7 +38,9 @@ export function byRateOverAverage(
 ): Scheduler {
   const drawFor = createTieBreak(random);
   const byFlow = new Map<number, History>();
-  const queue = new Heap();
+  /** Of the frame's demands, in their order. */
+  let histories: History[] = [];
+  const queue = new Heap((a, b) => (histories[a].tieBreak - histories[b].tieBreak || a - b) < 0);
 
   function historyOf(demand: Demand, frame: number, decayPerFrame: number): History {
     let history = byFlow.get(demand.id);
@@ -57,15 +59,13 @@ export function byRateOverAverage(
       const { demands } = frame;
       const decayPerFrame = Math.exp((-frame.durationMs * 1e6) / windowNs);
       const weights = weightsOf?.(demands);
-      const histories = demands.map((demand) => historyOf(demand, frame.index, decayPerFrame));
+      histories = demands.map((demand) => historyOf(demand, frame.index, decayPerFrame));
       const keyOf = (index: number): number => weightedAirtime(demands[index], histories[index], weights?.[index] ?? 1);
-      // Of equal keys the heap takes the least number. So each number is the demand's tie-break, with its index as the remainder.
       queue.clear();
-      for (const [index, { tieBreak }] of histories.entries())
-        queue.add(keyOf(index), tieBreak * demands.length + index);
+      for (let index = 0; index < demands.length; index++) queue.add(keyOf(index), index);
       while (queue.size > 0 && frame.freeSlots > 0) {
-        const index = queue.first % demands.length;
-        if (frame.grant(demands[index], frame.minBurstSlots) > 0) queue.replaceFirst(keyOf(index), queue.first);
+        const index = queue.first;
+        if (frame.grant(demands[index], frame.minBurstSlots) > 0) queue.replaceFirst(keyOf(index), index);
         else queue.removeFirst();
       }
       for (const [index, history] of histories.entries()) history.bytes = servedBytes(demands[index], history);
