@@ -20,7 +20,8 @@ async function rainLines(cells: Resolved['rainCells']): Promise<string[]> {
 export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   const { setup, scenario, multiHop, warnings, fileSummaries, rainCells } = await loadWithFlags(file, flags);
   const { link } = setup;
-  print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '', ...link.summary);
+  print(`${file} is valid: ${scenario.link.protocol}, scheduler ${setup.scheduler.name}`, '');
+  if (link.summary.length > 0) print(link.summary.join('\n'));
   print(
     `From request to grant: ${multiHop || link.timingOf ? 'up to' : 'at least'} ${formatTime(link.schedulingLatencyNs)}`,
   );
@@ -31,6 +32,6 @@ export async function check(file: string, flags: ScenarioFlags): Promise<void> {
   );
   if (link.forecast) forecasts.push(link.forecast(setup.terminals, setup.durationNs));
   print(forecasts.flatMap(({ lines }) => lines).join('\n'));
-  if (rainCells.size > 0) print(...(await rainLines(rainCells)));
+  if (rainCells.size > 0) print((await rainLines(rainCells)).join('\n'));
   printWarnings([...forecasts.flatMap((forecast) => forecast.warnings), ...warnings]);
 }

@@ -1,10 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { outlookOf } from '../../../protocols/wimax/pmp/backoff-chain.ts';
 import { check } from '../../../src/cli/check.ts';
 import { simulate } from '../../../src/index.ts';
 import { parseQuantity } from '../../../src/units.ts';
-import { cbr, cbrAt, dvb, expectWithin, folder, mesh, poisson, wimax } from '../../support/helpers.ts';
+import { cbr, cbrAt, dvb, expectWithin, folder, mesh, poisson, root, wimax } from '../../support/helpers.ts';
 
 /** All that the command prints, warnings included. */
 async function checked(scenario) {
@@ -175,4 +176,31 @@ describe("check's forecast of contention", () => {
     expect(at(0.5)).toEqual({ collidedShare: expect.closeTo(1 - Math.exp(-0.5), 5), collapseFrames: Infinity });
     expect(at(1.1)).toEqual({ collidedShare: expect.closeTo(1 - Math.exp(-1.1), 5), collapseFrames: 0 });
   });
+});
+
+it('prints more rain cells and lines about the link than a call can take arguments', { tags: 'long' }, () => {
+  // An argument takes 8 B of the stack. A tenth of Node's stack holds 12,800, and keeps this scenario small.
+  const count = 15_000;
+  const dir = folder({
+    'link.mjs': `import tdma from ${JSON.stringify(join(root, 'scenarios/plugins/tdma.ts'))};
+      const summary = Array(${count}).fill('about the link');
+      export default { ...tdma, configure: (values) => ({ ...tdma.configure(values), summary }) };`,
+    's.json': JSON.stringify(
+      dvb([{ flows: [{ class: 'demand', traffic: cbr(100, 100) }] }], {
+        link: { protocol: './link.mjs' },
+        rainCells: Array.from({ length: count }, (_, index) => [
+          `cell${index}`,
+          5,
+          [
+            [1, '2 dB'],
+            [0.1, '6 dB'],
+          ],
+        ]),
+      }),
+    ),
+  });
+  const args = ['--stack-size=100', join(root, 'dist/src/cli/main.js'), 'check', 's.json'];
+  const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: dir, encoding: 'utf8', maxBuffer: 1e8 });
+  expect(stdout.match(/^about the link$/gm)?.length, stderr).toBe(count);
+  expect(stdout.match(/^cell\d+ /gm)?.length, stderr).toBe(count);
 });
