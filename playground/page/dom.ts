@@ -25,6 +25,13 @@ export function shape(
   return made;
 }
 
+/** Many nodes as one child. Spreading a long list into a call would overflow the stack. */
+export function together(nodes: readonly Node[]): DocumentFragment {
+  const fragment = document.createDocumentFragment();
+  for (const node of nodes) fragment.append(node);
+  return fragment;
+}
+
 export function download(name: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type: 'application/octet-stream' }));
   element('a', { href, download: name }).click();

@@ -6,7 +6,7 @@ import { EditorState, type Extension, StateEffect, type Text } from '@codemirror
 import { basicSetup, EditorView } from 'codemirror';
 import type { Problem } from '../../src/input-error.ts';
 import type { Suggestion } from '../messages.ts';
-import { byId, element } from './dom.ts';
+import { byId, element, together } from './dom.ts';
 
 const recheck = StateEffect.define<null>();
 
@@ -35,7 +35,7 @@ export class Editor {
     const findFaults = async ({ state: { doc } }: EditorView): Promise<Diagnostic[]> => {
       const faults = (await check(doc.toString())).map((problem) => toDiagnostic(doc, problem));
       const items = faults.map(({ from, message }) => element('li', {}, `Line ${doc.lineAt(from).number}: ${message}`));
-      byId(`${id}-faults`).replaceChildren(...items);
+      byId(`${id}-faults`).replaceChildren(together(items));
       return faults;
     };
     this.extensions = [

@@ -2,7 +2,7 @@
 
 import { formatSize, plural } from '../../sim/kernel/format.ts';
 import type { Block, Lane, Trip } from '../messages.ts';
-import { element, shape } from './dom.ts';
+import { element, shape, together } from './dom.ts';
 
 const HEIGHT = 96;
 const BOX = { width: 66, top: 4, height: 72 };
@@ -70,7 +70,7 @@ export function drawLane(lane: Lane, step: number, nowMs: number, width: number)
     text(BOX.width / 2, HEIGHT - 6, 'terminal'),
     text(width - BOX.width / 2, 44, 'scheduler'),
     text(width - BOX.width / 2, HEIGHT - 6, 'controller'),
-    ...tracks,
+    together(tracks),
   );
   const name = element('b', {}, lane.class);
   name.style.borderColor = colour;
@@ -102,7 +102,7 @@ export function drawFrame(blocks: readonly Block[], carriers: number, frameMs: n
     'svg',
     { viewBox: `0 0 ${width} ${bottom + 20}`, 'font-size': 12, role: 'img', 'aria-label': 'The bursts of this frame' },
     shape('rect', { x: left, y: top, width: gridPx, height: bottom - top, fill: 'white', stroke: '#777' }),
-    ...blocks.map(rectOf),
+    together(blocks.map(rectOf)),
     shape(
       'text',
       { ...middle, transform: `translate(14 ${(top + bottom) / 2}) rotate(-90)` },
