@@ -2,6 +2,7 @@
 
 import { groupBy } from '../../sim/containers/group-by.ts';
 import type { Result } from '../result/figures/result.ts';
+import { fromJson } from '../result/output/json.ts';
 import { GROUPINGS, lacksGroups, type RowLabel, rowsBy } from '../result/output/rows.ts';
 import { OVERALL, rowKey, type View } from './view.ts';
 import { kindOf } from './warning-kind.ts';
@@ -61,7 +62,7 @@ function shownRows(result: Result, { by: shownBy = 'class', figures = [] }: View
 /** Undefined if the bytes are not a complete result. */
 export function digestOf(json: Uint8Array, view: View = {}): Digest | undefined {
   try {
-    const result: Result = JSON.parse(new TextDecoder().decode(json));
+    const result = fromJson<Result>(json);
     const { scenario, link, scheduler, warnings } = result;
     const rows = shownRows(result, view);
     const entries = new Set(scenario.terminals.map(({ name }) => name));

@@ -39,7 +39,7 @@ export default async function runTask({ job, packedInputs, baseDir, allowPlugins
     const inputs = carriedInputs(job.manifest, packedInputs, allowPlugins);
     const resolved = await resolveScenario(objectSource(job.scenario, baseDir), [], inputs);
     const { result } = runResolved(resolved, undefined, undefined, job.explain);
-    return { json: new TextEncoder().encode([...toJson(result)].join('')) };
+    return { json: Buffer.concat(Array.from(toJson(result), (part) => Buffer.from(part))) };
   } catch (error) {
     return { failure: describeFailure(error) };
   }

@@ -7,6 +7,7 @@ import { describeFailure } from '../failure.ts';
 import { diskInputs, type Inputs, type Reading } from '../files/inputs.ts';
 import { InputError } from '../input-error.ts';
 import type { Result } from '../result/figures/result.ts';
+import { toJson } from '../result/output/json.ts';
 import { readValue } from '../scenario/read-value.ts';
 import { type Resolved, resolveScenario } from '../scenario/resolve.ts';
 import { type Mapping, objectSource, readSource, type Source } from '../scenario/source.ts';
@@ -106,10 +107,16 @@ export async function bridge(): Promise<void> {
   const served = new Bridge();
   write(`\n${GREETING}\n`);
   for await (const line of createInterface(process.stdin)) {
-    const reply = await served.answer(JSON.parse(line)).then(
+    const request: Request = JSON.parse(line);
+    const reply = await served.answer(request).then(
       (value) => ({ value }),
       (error) => ({ error: describeFailure(error), badInput: error instanceof InputError }),
     );
-    write(`${JSON.stringify(reply)}\n`);
+    if (request.call === 'run' && 'value' in reply) {
+      // A result can be longer than a string, so it goes out in parts.
+      write('{"value":');
+      for (const part of toJson(reply.value as Result)) write(part.replaceAll('\n', ''));
+      write('}\n');
+    } else write(`${JSON.stringify(reply)}\n`);
   }
 }

@@ -26,3 +26,28 @@ export function* toJson(result: object, onPart?: (table: string, rows: readonly 
   }
   yield '\n}\n';
 }
+
+/** V8's longest string is about twice this. */
+const MOST_BYTES_AT_ONCE = 2 ** 28;
+const NEWLINE = 0x0a;
+const ROW_LINE = /^ {4}(\{.*\})(,?)$/s;
+
+/** Parses JSON of any layout. If it is too long for one string, it must have the layout of `toJson`. */
+export function fromJson<Data>(bytes: Uint8Array): Data {
+  const decoder = new TextDecoder();
+  if (bytes.length <= MOST_BYTES_AT_ONCE) return JSON.parse(decoder.decode(bytes));
+  // Each row is parsed by itself, and its number stands in for it while the rest is parsed.
+  const rows: unknown[] = [];
+  let rest = '';
+  for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+    end = bytes.indexOf(NEWLINE, start);
+    if (end < 0) end = bytes.length;
+    const line = decoder.decode(bytes.subarray(start, end));
+    const [, row, comma] = ROW_LINE.exec(line) ?? [];
+    rest += row ? `{"$row":${rows.push(JSON.parse(row)) - 1}}${comma}` : line;
+  }
+  const data = JSON.parse(rest);
+  for (const [name, value] of Object.entries(data))
+    if (Array.isArray(value)) data[name] = value.map((item) => rows[item?.$row] ?? item);
+  return data;
+}

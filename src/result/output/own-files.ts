@@ -6,6 +6,7 @@
 import { mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../input-error.ts';
+import { fromJson } from './json.ts';
 
 /** A signature that matches no file, so that any existing file is refused. */
 export const MATCHES_NO_FILE = /(?!)/;
@@ -88,11 +89,11 @@ export async function openFolder(dir: string): Promise<void> {
 
 /** Reads one of damasim's JSON files. Undefined if it is not there. */
 export async function readOwn<Data extends { format: number }>(file: string): Promise<Data | undefined> {
-  const text = await readFile(file, 'utf8').catch(unlessMissing(file));
-  if (text === undefined) return undefined;
+  const bytes = await readFile(file).catch(unlessMissing(file));
+  if (bytes === undefined) return undefined;
   let data: Data | null;
   try {
-    data = JSON.parse(text);
+    data = fromJson(bytes);
   } catch {
     throw new InputError({ source: file, cause: 'this file is damaged: it is not whole JSON' });
   }
