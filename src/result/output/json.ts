@@ -33,9 +33,9 @@ const NEWLINE = 0x0a;
 const ROW_LINE = /^ {4}(\{.*\})(,?)$/s;
 
 /** Parses JSON of any layout. If it is too long for one string, it must have the layout of `toJson`. */
-export function fromJson<Data>(bytes: Uint8Array): Data {
+export function fromJson<Data>(bytes: Uint8Array, mostBytesAtOnce = MOST_BYTES_AT_ONCE): Data {
   const decoder = new TextDecoder();
-  if (bytes.length <= MOST_BYTES_AT_ONCE) return JSON.parse(decoder.decode(bytes));
+  if (bytes.length <= mostBytesAtOnce) return JSON.parse(decoder.decode(bytes));
   // Each row is parsed by itself, and its number stands in for it while the rest is parsed.
   const rows: unknown[] = [];
   let rest = '';
