@@ -16,7 +16,7 @@ const useBuild = {
   },
 };
 
-const SLOW = /(doc-blocks|invariants|relations|fingerprints|studies|tutorial|python-env|queue|sweep)\.test/;
+const SLOW = /(crowd|doc-blocks|invariants|relations|fingerprints|studies|tutorial|python-env|queue|sweep)\.test/;
 
 /** Vitest starts with the largest files. These are small and slow, and at the end they would leave the other cores idle. */
 class SlowFirst extends BaseSequencer {
