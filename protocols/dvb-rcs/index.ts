@@ -59,20 +59,20 @@ function describeLink(design: Design): Omit<Link, 'summary' | 'start'> {
 function withDelays(given: Design, terminals: readonly TerminalSetup[]): Link {
   const { superframe, overhead, propagation, orbit } = given.settings;
   const latencyNs = (delayNs: number): number => cycleOf(given.settings, delayNs).latencyFrames * superframe;
-  const ranging = rangeTerminals(terminals, { frameNs: superframe, reportWaitNs: overhead, latencyNs });
-  const { leastNs = propagation, mostNs = propagation } = terminals.length > 0 ? ranging : {};
+  const cycle = { frameNs: superframe, propagationNs: propagation, reportWaitNs: overhead, latencyNs };
+  const { leastNs, mostNs, timingOf } = rangeTerminals(terminals, cycle);
   const settings = { ...given.settings, propagation: leastNs };
   const design = { ...given, settings, ...cycleOf(settings, mostNs) };
   const isPlain = mostNs === leastNs && leastNs === propagation && !orbit;
   return {
     ...describeLink(design),
     summary: [...design.groups.map(describe), ...(isPlain ? [] : describeDelays(terminals))],
-    start: (host) => new ReturnLink(host, design, ranging.timingOf).start(),
+    start: (host) => new ReturnLink(host, design, timingOf).start(),
     ...(mostNs > leastNs && {
       // Here a terminal's superframes do not start as an allocation is made, so its bursts may be a superframe later.
       reportDelayNs: design.requestDelayNs + superframe,
       runsForAYear: false,
-      timingOf: ranging.timingOf,
+      timingOf,
     }),
   };
 }

@@ -1,10 +1,10 @@
 /** A plain TDMA link: one carrier, frames of equal slots, and requests that cost nothing. docs/protocols.md walks through it. */
 
-import type { Encapsulation, Host, Link, Protocol, TerminalSetup, TerminalTiming } from 'damasim/link';
+import type { Encapsulation, Host, Link, Protocol, TerminalSetup } from 'damasim/link';
 import { backlog, delayKeys, Requesters, rangeTerminals } from 'damasim/link';
 
 /** The values of the protocol's keys, with times in nanoseconds and sizes in bytes. */
-type Settings = Readonly<Record<'frame' | 'slots' | 'slotSize', number>>;
+type Settings = Readonly<Record<'frame' | 'slots' | 'slotSize' | 'propagation', number>>;
 
 /** Packets follow each other with no headers, and a slot may cut one anywhere. */
 const encapsulation: Encapsulation = {
@@ -24,15 +24,36 @@ const encapsulation: Encapsulation = {
   },
 };
 
+/** How long the cycle of request and plan takes, given these terminals' delays. */
+function cycleOf({ frame: frameNs, propagation }: Settings, terminals: readonly TerminalSetup[]) {
+  const framesFor = (timeNs: number): number => Math.max(1, Math.ceil(timeNs / frameNs));
+  // The plan must cross the longest delay, to a terminal that starts early by as much as that exceeds the shortest.
+  const leadFor = (leastNs: number, mostNs: number): number => framesFor(2 * mostNs - leastNs);
+  // A request is read at the first start of a frame after it arrives.
+  const latencyNs = (delayNs: number, leastNs: number, mostNs: number): number =>
+    (framesFor(delayNs) + leadFor(leastNs, mostNs)) * frameNs - (delayNs - leastNs);
+  const { leastNs, mostNs, timingOf } = rangeTerminals(terminals, {
+    frameNs,
+    propagationNs: propagation,
+    reportWaitNs: 0,
+    latencyNs,
+  });
+  const delays = {
+    schedulingLatencyNs: Math.max(latencyNs(leastNs, leastNs, mostNs), latencyNs(mostNs, leastNs, mostNs)),
+    reportDelayNs: mostNs > leastNs ? mostNs + frameNs : mostNs,
+    forwardDelayNs: leastNs,
+    timingOf: mostNs > leastNs ? timingOf : undefined,
+  };
+  return { leadFrames: leadFor(leastNs, mostNs), leastNs, timingOf, delays };
+}
+
 /** Schedules the run's events. A frame is planned `leadFrames` frames before its time, and arrives `leastNs` after it. */
-function start(
-  host: Host,
-  settings: Settings,
-  leadFrames: number,
-  leastNs: number,
-  timingOf: (terminal: TerminalSetup) => TerminalTiming,
-): void {
-  const { kernel, controller, meter, flows } = host;
+function start(host: Host, settings: Settings): void {
+  const { kernel, controller, meter, terminals, flows } = host;
+  const { leadFrames, leastNs, timingOf } = cycleOf(
+    settings,
+    terminals.map(({ setup }) => setup),
+  );
   const { frame: frameNs, slots: frameSlots } = settings;
   const atHubNs = (frame: number, slot: number): number =>
     frame * frameNs + leastNs + Math.round((slot * frameNs) / frameSlots);
@@ -82,17 +103,9 @@ function start(
   });
 }
 
-/** The link for these terminals, whose delays decide how far ahead it must plan. */
-function createLink(settings: Settings, terminals: readonly TerminalSetup[]): Link {
+function configure(settings: Settings): Link {
   const { frame, slots, slotSize } = settings;
   const mode = { name: 'plain', codingRate: 1, snrDb: 0, roomBytes: slotSize, bytesPerSlot: slotSize };
-  const framesFor = (timeNs: number): number => Math.max(1, Math.ceil(timeNs / frame));
-  // The plan must cross the longest delay, to a terminal that starts early by as much as that exceeds the shortest.
-  const leadFor = (leastNs: number, mostNs: number): number => framesFor(2 * mostNs - leastNs);
-  // A request is read at the first start of a frame after it arrives.
-  const latencyNs = (delayNs: number, leastNs: number, mostNs: number): number =>
-    (framesFor(delayNs) + leadFor(leastNs, mostNs)) * frame - (delayNs - leastNs);
-  const { leastNs, mostNs, timingOf } = rangeTerminals(terminals, { frameNs: frame, reportWaitNs: 0, latencyNs });
   return {
     frameNs: frame,
     groups: [{ name: '', weight: 1, layouts: [{ slots, slotsPerTerminal: slots, modes: [mode] }] }],
@@ -100,16 +113,15 @@ function createLink(settings: Settings, terminals: readonly TerminalSetup[]): Li
     preambleSlots: 0,
     minBurstSlots: 1,
     requestSlots: 0,
-    schedulingLatencyNs: Math.max(latencyNs(leastNs, leastNs, mostNs), latencyNs(mostNs, leastNs, mostNs)),
-    reportDelayNs: mostNs > leastNs ? mostNs + frame : mostNs,
-    forwardDelayNs: leastNs,
-    timingOf: mostNs > leastNs ? timingOf : undefined,
     slotName: 'slot',
     frameName: 'frame',
     summary: [`${slots} slots of ${slotSize} B in each frame`],
-    withTerminals: (all) => createLink(settings, all),
+    ...cycleOf(settings, []).delays,
+    withTerminals(terminals) {
+      return { ...this, ...cycleOf(settings, terminals).delays };
+    },
     start(host) {
-      start(host, settings, leadFor(leastNs, mostNs), leastNs, timingOf);
+      start(host, settings);
       return () => ({ fields: {}, warnings: [] });
     },
   };
@@ -132,7 +144,7 @@ const tdma: Protocol = {
     { name: 'demand', about: 'Asks for its queue.', priority: 1, requests: { kind: 'volume', byDefault: backlog } },
   ],
   modeSets: { plain: ['plain'] },
-  configure: (values) => createLink(values as Settings, []),
+  configure: (values) => configure(values as Settings),
 };
 
 export default tdma;

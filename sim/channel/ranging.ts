@@ -1,10 +1,13 @@
 import { groupBy } from '../containers/group-by.ts';
-import type { Delay, TerminalTiming } from '../contracts/delay.ts';
+import type { TerminalTiming } from '../contracts/delay.ts';
 import type { TerminalSetup } from '../contracts/setup.ts';
+import { fixedDelay } from './delay-series.ts';
 
 /** What `rangeTerminals` must know of a link's cycle. */
 export interface RangedCycle {
   readonly frameNs: number;
+  /** The link's own `propagation`, which stands while it has no terminals. */
+  readonly propagationNs: number;
   /** How long a channel report or a call's message waits before it leaves. */
   readonly reportWaitNs: number;
   /** The scheduling latency of a terminal at `delayNs`, on a link whose delays run from `leastNs` to `mostNs`. */
@@ -25,14 +28,15 @@ export interface Ranging {
  */
 export function rangeTerminals(terminals: readonly TerminalSetup[], cycle: RangedCycle): Ranging {
   const { frameNs, reportWaitNs } = cycle;
-  const delayOf = ({ delay }: TerminalSetup): Delay => delay as Delay;
-  const mostNs = terminals.reduce((most, terminal) => Math.max(most, delayOf(terminal).mostNs), 0);
-  const leastNs = terminals.reduce((least, terminal) => Math.min(least, delayOf(terminal).leastNs), mostNs);
+  const usual = fixedDelay(cycle.propagationNs);
+  const delays = terminals.length > 0 ? terminals.map(({ delay = usual }) => delay) : [usual];
+  const mostNs = delays.reduce((most, delay) => Math.max(most, delay.mostNs), 0);
+  const leastNs = delays.reduce((least, delay) => Math.min(least, delay.leastNs), mostNs);
   const timings = new Map<TerminalSetup, TerminalTiming>();
   for (const alike of groupBy(terminals, ({ delay }) =>
     delay?.leastNs === delay?.mostNs ? delay?.leastNs : delay,
   ).values()) {
-    const delay = delayOf(alike[0]);
+    const [{ delay = usual }] = alike;
     const timing: TerminalTiming = {
       delay,
       frameStartNs: (frame) => delay.sendTimeNs(frame * frameNs + leastNs),

@@ -47,7 +47,7 @@ export interface Socket {
   wake(): void;
 }
 
-/** What the E-model needs to know of a voice flow. @internal */
+/** What the E-model needs to know of a voice flow. */
 export interface Call {
   /** The codec's equipment impairment factor, Ie. */
   readonly impairment: number;

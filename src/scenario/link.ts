@@ -56,7 +56,7 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
     'protocol',
   ]);
   const delay = protocol.takesDelays ? await resolveDelay(checker, section, given) : undefined;
-  let valid = section.valid && (delay !== undefined || !protocol.takesDelays);
+  let valid = section.valid && (delay !== undefined || !protocol.takesDelays || !protocol.keys.propagation);
   try {
     const link = protocol.configure(section.values, (key, cause) => {
       valid = false;

@@ -1,20 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { dvb, expectWithin, folder, poisson, root, step, wimax } from '../../support/helpers.ts';
-
-/** A folder with the TDMA example as link.ts, with one piece of its text replaced. */
-function tdmaWith(from, to) {
-  const source = readFileSync(join(root, 'scenarios/plugins/tdma.ts'), 'utf8');
-  expect(source).toContain(from);
-  return folder({ 'link.ts': source.replace(from, to) });
-}
+import { dvb, expectWithin, folder, poisson, step, wimax } from '../../support/helpers.ts';
+import { tdmaWith } from '../../support/tdma.ts';
 
 describe('hearing', () => {
   it('a request is not held up by a slower one that was posted before it', async () => {
-    const delay = "newBytes, kernel.nowNs + (flow.terminal.name === 'far' ? 250e6 : propagation)";
-    const baseDir = tdmaWith('newBytes, kernel.nowNs + propagation', delay);
+    const delay = "newBytes, flow.terminal.name === 'far' ? kernel.nowNs + 250e6 : arrivesNs";
+    const baseDir = tdmaWith('newBytes, arrivesNs', delay);
     // A packet fills a slot, so none can ride in the padding of an earlier one's grant.
     const entry = (name, kbps) => ({ name, flows: [{ class: 'demand', traffic: poisson(250, kbps) }] });
     const top = { duration: '200 s', warmup: '2 s', link: { protocol: './link.ts' } };
@@ -65,9 +57,8 @@ it('on DVB-RCS, the terminal that is listed first does not always have the first
 });
 
 it('a burst can be lost until it arrives, and takes with it every packet that it holds a part of', async () => {
-  const begin = 'terminal.beginBurst(mode, endNs + propagation);';
-  const lose =
-    'if (frame % 10 === 0) kernel.schedule(endNs + propagation - 1, () => terminal.loseBurst(endNs + propagation));';
+  const begin = 'terminal.beginBurst(mode, receivedNs);';
+  const lose = 'if (frame % 10 === 0) kernel.schedule(receivedNs - 1, () => terminal.loseBurst(receivedNs));';
   const baseDir = tdmaWith(begin, `${begin} ${lose}`);
   const flows = [{ class: 'fixed', minRate: '200 kbit/s', traffic: { type: 'saturating', size: '500 B' } }];
   const result = await simulate(dvb([{ flows }], { duration: '10 s', link: { protocol: './link.ts' } }), { baseDir });

@@ -6,7 +6,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
-import { fromJson, toJson } from '../../../src/result/json.ts';
+import { fromJson, toJson } from '../../../src/result/output/json.ts';
 import { readOwn } from '../../../src/result/own-files.ts';
 import { cbr, damasim, dvb, folder, root } from '../../support/helpers.ts';
 
