@@ -37,6 +37,9 @@ export interface Mode {
   readonly bytesPerSlot: number;
 }
 
+/** The most in a layout or in a demand, since slots are counted in 32 bits. @internal */
+export const MOST_SLOTS = 2 ** 31 - 1;
+
 /** One way to cut a carrier group's frame into slots. */
 export interface Layout {
   readonly slots: number;

@@ -84,8 +84,10 @@ export function createTerminals(entries: readonly TerminalSetup[], world: World)
       const terminal = new Terminal(terminals.length, name, setup, channel, tables);
       terminals.push(terminal);
       transmitters.add(terminal, channel);
-      flows.push(...terminal.flows);
-      for (const flow of terminal.flows) composer.openStreams(flow);
+      for (const flow of terminal.flows) {
+        flows.push(flow);
+        composer.openStreams(flow);
+      }
     }
   }
   for (const flow of flows) composer.compose(flow);

@@ -1,9 +1,11 @@
 /** Reads `link`: finds the protocol, and lets it configure the link from its own keys. */
 
 import { protocols } from '../../protocols/index.ts';
+import { MOST_SLOTS } from '../../sim/contracts/air-interface.ts';
 import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
+import { formatCount } from '../../sim/kernel/format.ts';
 import { looksLikeModule } from '../files/plugins/bundle.ts';
 import { causeOf } from '../input-error.ts';
 import { matchName, unknownName } from '../names.ts';
@@ -62,6 +64,13 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
       valid = false;
       section.reject(key, cause);
     });
+    if (!link.groups.every(({ layouts }) => layouts.every(({ slots }) => slots <= MOST_SLOTS))) {
+      valid = false;
+      checker.report(
+        PATH,
+        `this makes a ${link.frameName} of more than ${formatCount(MOST_SLOTS)} ${link.slotName}s, which is the limit`,
+      );
+    }
     const namesValid = !section.faulty.some((key) => protocol.keys[key].type === 'list');
     return { protocol, link, delay, valid, namesValid, written: { protocol: writtenName, ...section.written } };
   } catch (error) {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { simulate } from '../../src/index.ts';
 import { command } from '../support/command.ts';
-import { cbrAt, dvb, expectBetween, expectWithin, folder, poisson, record, root } from '../support/helpers.ts';
+import { cbrAt, dvb, expectBetween, expectWithin, folder, poisson, record, refusal, root } from '../support/helpers.ts';
 import { builtIn } from '../support/random-scenarios.ts';
 
 const protocol = join(root, 'scenarios/plugins/tdma.ts');
@@ -48,4 +48,11 @@ it('has its keys checked, and runs on threads', async () => {
   expect((await command(dir, 'compare', 's.json', '--replications', '2')).stdout).toMatch(
     /^demand +coupled +[34]\d{3}\./m,
   );
+});
+
+it('is refused with more slots than can be counted, where it would silently carry nothing', async () => {
+  const scenario = (slots) =>
+    tdma([{ flows: [{ class: 'demand', traffic: cbrAt(100, 80) }] }], { duration: '2 s', link: { slots } });
+  expect(await refusal(scenario(2 ** 31))).toMatch('a frame of more than 2,147,483,647 slots');
+  expectWithin((await simulate(scenario(2 ** 31 - 1))).classes[0].throughputBps, 80e3, 0.02);
 });

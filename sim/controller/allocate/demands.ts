@@ -1,5 +1,5 @@
 import { IdSet } from '../../containers/id-set.ts';
-import type { Mode } from '../../contracts/air-interface.ts';
+import { MOST_SLOTS, type Mode } from '../../contracts/air-interface.ts';
 import { OUTAGE } from '../../contracts/channel.ts';
 import type { Need, Repayment } from '../../contracts/controller.ts';
 import { longestLatencyNs } from '../../contracts/protocol.ts';
@@ -15,9 +15,6 @@ import { Reservation } from '../reservations/reservation.ts';
 import { ReservedRate } from '../reservations/reserved-rate.ts';
 import { Resizing } from '../reservations/resizing.ts';
 import type { Parts } from '../slots/parts.ts';
-
-/** Keeps a count of slots within the range of an Int32Array. No frame comes near it. */
-const MOST_SLOTS = 2 ** 30;
 
 function slotsFor(bytes: number, overheadBytes: number, { bytesPerSlot }: Mode): number {
   return bytes > 0 ? Math.ceil((bytes + overheadBytes) / bytesPerSlot) : 0;

@@ -13,10 +13,10 @@ const WARNED_STALL_FRAMES = 50;
 
 export class WholePacketWarnings {
   /** By flow: the frames in which a fade left its packet too large. */
-  private readonly fadedFrames: Int32Array;
+  private readonly fadedFrames: Float64Array;
   /** By flow: the frames in a row that had no room for its packet, now and at most. */
-  private readonly stalledFrames: Int32Array;
-  private readonly mostStalledFrames: Int32Array;
+  private readonly stalledFrames: Float64Array;
+  private readonly mostStalledFrames: Float64Array;
   /** Shares of a frame that stayed free although a flow waited, added up. */
   private idleFrames = 0;
   private readonly parts: Parts;
@@ -26,9 +26,9 @@ export class WholePacketWarnings {
     const { length } = parts.topology.flows;
     this.world = world;
     this.parts = parts;
-    this.fadedFrames = new Int32Array(length);
-    this.stalledFrames = new Int32Array(length);
-    this.mostStalledFrames = new Int32Array(length);
+    this.fadedFrames = new Float64Array(length);
+    this.stalledFrames = new Float64Array(length);
+    this.mostStalledFrames = new Float64Array(length);
   }
 
   noteTooLarge(flow: number): void {
@@ -69,7 +69,7 @@ export class WholePacketWarnings {
   private ofEntry(flows: readonly Flow[]): string[] {
     const { frameNs, frameName, slotName } = this.world.link;
     const [{ terminal, setup }] = flows;
-    const most = (frames: Int32Array): number => flows.reduce((count, { id }) => Math.max(count, frames[id]), 0);
+    const most = (frames: Float64Array): number => flows.reduce((count, { id }) => Math.max(count, frames[id]), 0);
     const packet = `a packet of ${formatSize(setup.packets.maxBytes)}`;
     const [faded, stalled] = [most(this.fadedFrames), most(this.mostStalledFrames)];
     const unfilledShare =

@@ -33,17 +33,14 @@ class SharedGuarantee {
   private readonly slackBytes: number;
   private readonly parts: Parts;
 
-  constructor(pool: PoolSetup, parts: Parts) {
+  /** `wholeBytes` is the largest packet on the link that must stay whole. */
+  constructor(pool: PoolSetup, parts: Parts, wholeBytes: number) {
     const { link } = parts;
     this.pool = pool;
     this.parts = parts;
     this.bytesPerFrame = bytesIn(link.frameNs, pool.minBps);
     const slotBytes = link.groups.flatMap(({ layouts }) =>
       layouts.map(({ modes }) => modes[modes.length - 1].roomBytes),
-    );
-    const wholeBytes = parts.topology.flows.reduce(
-      (most, { setup: { packets } }) => Math.max(most, packets.whole ? packets.maxBytes : 0),
-      0,
     );
     this.slackBytes = 2 * this.bytesPerFrame + link.minBurstSlots * Math.max(...slotBytes) + wholeBytes;
   }
@@ -120,9 +117,14 @@ export class SharedGuarantees {
     const { terminals, flows } = parts.topology;
     const pools = guaranteedPools([...new Set(terminals.map(({ setup }) => setup))]);
     this.parts = parts;
-    this.all = pools.map((pool) => new SharedGuarantee(pool, parts));
+    const wholeBytes = flows.reduce(
+      (most, { setup: { packets } }) => Math.max(most, packets.whole ? packets.maxBytes : 0),
+      0,
+    );
+    this.all = pools.map((pool) => new SharedGuarantee(pool, parts, wholeBytes));
+    const byPool = new Map(this.all.map((guarantee) => [guarantee.pool, guarantee]));
     this.byFlow = flows.map(({ terminal, setup }) =>
-      pools.length === 0 ? NONE : this.all.filter(({ pool }) => poolsOf(terminal.setup, setup).includes(pool)),
+      pools.length === 0 ? NONE : poolsOf(terminal.setup, setup).flatMap((pool) => byPool.get(pool) ?? []),
     );
   }
 

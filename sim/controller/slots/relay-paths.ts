@@ -57,7 +57,7 @@ export class RelayPaths {
   fitting(terminal: number, slots: number): number {
     let fitting = this.fits(terminal, slots) ? slots : 0;
     for (let tooMany = slots; tooMany - fitting > 1; ) {
-      const middle = (fitting + tooMany) >> 1;
+      const middle = (fitting + tooMany) >>> 1;
       if (this.fits(terminal, middle)) fitting = middle;
       else tooMany = middle;
     }
