@@ -62,7 +62,7 @@ export class Placer {
    * A terminal's grants must be next to each other in `grants`. `spent` is the columns of a superframe that is over,
    * which may be overwritten.
    */
-  readonly place = (grants: readonly Grant[], spent?: Columns): Columns => {
+  place(grants: readonly Grant[], spent?: Columns): Columns {
     const { order, usedCarriers } = this;
     const columns = spent?.length === order.length ? spent : order.map((): Grant[] => []);
     this.columns = columns;
@@ -83,7 +83,7 @@ export class Placer {
     this.heldCount = 0;
     for (let timeslot = 0; timeslot < order.length; timeslot++) shorten(columns[timeslot], usedCarriers[timeslot]);
     return columns;
-  };
+  }
 
   private readonly isCra = ({ flowId, free }: Grant): boolean => this.craFlows[flowId] === 1 && !free;
 

@@ -158,7 +158,7 @@ export class SacSender {
    * Sends what the flow's requester has added. Now and then it states the total instead (AVBDC). That total includes all that
    * the terminal believes it has asked for, so it changes nothing unless a request or a plan was lost.
    */
-  private readonly askForVolume = (id: number, totalBytes: number): void => {
+  private askForVolume(id: number, totalBytes: number): void {
     const { settings, framing } = this.design;
     const { nowNs } = this.host.kernel;
     const { requestedBytes } = this.host.flowTable;
@@ -168,7 +168,7 @@ export class SacSender {
     }
     while (totalBytes > requestedBytes[id])
       this.sendRequest(id, 'incremental', quantiseVolume(totalBytes - requestedBytes[id], framing.requests));
-  };
+  }
 
   /** Returns whether the flow must stay awake. */
   private askForRate(flow: Flow, sinceFrames: number): boolean {
@@ -193,15 +193,15 @@ export class SacSender {
   }
 
   /** Requests travel in the most robust mode, so they get through until the terminal is in outage. */
-  private readonly sendRequest = (id: number, kind: RequestKind, amount: number): void => {
+  private sendRequest(id: number, kind: RequestKind, amount: number): void {
     const { controller, meter, transmitters, flowTable, flows, terminals } = this.host;
     const terminal = flowTable.terminalOf[id];
     const struck = this.loss.canStrike && this.loss.strikes(terminals[terminal], this.frame);
     // A request that goes by random access is tested against the channel later, when its burst is sent.
     const contends = this.firstRequests?.take(flows[id], kind, amount, struck);
     const lost = struck || (!contends && !transmitters.reaches(terminal, this.robustModes[terminal]));
-    if (!contends) controller.request(flows[id], kind, amount, this.arrivesNs as number, lost);
+    if (!contends) controller.request(id, kind, amount, this.arrivesNs as number, lost);
     meter.countRequest(REQUEST_BITS);
     if (lost && meter.measuring) this.lostRequests++;
-  };
+  }
 }

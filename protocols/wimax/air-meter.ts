@@ -35,13 +35,13 @@ export class AirMeter {
   }
 
   /** A burst starts now, and `bytes` went into its `dataSlots`. */
-  readonly countBurst = (
+  countBurst(
     burst: Burst,
     preambleSlots: number,
     pollSlots: number,
     dataSlots: number,
     bytes: Readonly<BurstBytes>,
-  ): void => {
+  ): void {
     this.meter.countBurst(burst);
     if (!this.meter.measuring) return;
     const { symbols, symbolsPerSlot } = this;
@@ -52,7 +52,7 @@ export class AirMeter {
     symbols.preambles += preambleSlots * symbolsPerSlot;
     symbols.requests += pollSlots * symbolsPerSlot + requestBytes * symbolsPerByte;
     symbols.padding += (dataSlots * burst.mode.roomBytes - usedBytes) * symbolsPerByte;
-  };
+  }
 
   get fields(): LinkReport['fields'] {
     const { mapBits, lostRequests, lostPlans } = this;

@@ -79,7 +79,7 @@ export class BurstOrder {
    * The deepest stations first, and then by the best class that each burst carries, relayed grants included. Bursts with
    * unsolicited grants keep one order for the whole run, which keeps their jitter low. The others draw lots in each frame.
    */
-  readonly sortBursts = (plans: readonly TerminalPlan[]): readonly TerminalPlan[] => {
+  sortBursts(plans: readonly TerminalPlan[]): readonly TerminalPlan[] {
     if (plans.length < 2) return plans;
     const { keys, sections } = this;
     for (let index = 0; index < plans.length; index++) sections[plans[index].terminal.id] = SECTIONS;
@@ -104,7 +104,7 @@ export class BurstOrder {
       lastBand = Math.max(lastBand, band);
     }
     return this.sorter.sort(plans, keys, firstBand, lastBand + 1);
-  };
+  }
 
   /**
    * By class, then by priority, then by lot. This order decides whose packets are ahead in the queue of the station's

@@ -94,8 +94,8 @@ export interface Need {
 export interface Controller {
   /** Slots of the frame being planned that nobody holds yet. */
   get freeSlots(): number;
-  /** A terminal sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
-  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
+  /** A flow, or the flow of this id, sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
+  request(flow: Flow | number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */

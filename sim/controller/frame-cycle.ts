@@ -19,7 +19,7 @@ import { createStages, type Stages } from './stages.ts';
 
 const NO_FLOWS: readonly Flow[] = [];
 
-/** The contract (contracts/controller.ts) describes the methods that a link calls. */
+/** The contract (contracts/controller.ts) describes the methods that a link calls. Released links may pass `open` and `use` on unbound. */
 export class FrameCycle implements Controller {
   /** Whether the guarantees of the frame being planned have been granted. */
   private guaranteed = false;
@@ -44,22 +44,22 @@ export class FrameCycle implements Controller {
 
   // 1. Hear. Requests are messages, and the controller reads each once it has arrived.
 
-  request({ id }: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
-    this.requests.send(id, kind, amount, arrivesNs, lost);
+  request(flow: Flow | number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
+    this.requests.send(typeof flow === 'number' ? flow : flow.id, kind, amount, arrivesNs, lost);
   }
 
   holdRequest({ id }: Flow, kind: RequestKind, amount: number, lost: boolean): () => void {
     return this.requests.hold(id, kind, amount, lost);
   }
 
-  private readonly hear = (frame: number): void => {
+  private hear(frame: number): void {
     const { inbox } = this;
     const { demands } = this.stages;
     const { nowNs } = this.world.kernel;
     this.terminals.receiver.receive();
     for (let message = inbox.take(nowNs); message; message = inbox.take(nowNs)) demands.read(message, frame, nowNs);
     demands.volumes.endReading();
-  };
+  }
 
   // 2. Allocate. The stages take slots in this order: reservations, signalling, guarantees and debts, the scheduler,
   // and free capacity.
@@ -150,7 +150,7 @@ export class FrameCycle implements Controller {
   }
 
   /** Makes the frame's grants final, and gives the slots that are left away as free capacity. */
-  private readonly settle = (): void => {
+  private settle(): void {
     const { allocation, demands, meter, feedback, plan, freeCapacity } = this.stages;
     this.guarantee();
     for (const flow of allocation.ahead) demands.wake(flow, allocation.frame);
@@ -161,11 +161,11 @@ export class FrameCycle implements Controller {
     plan.settle(active);
     freeCapacity?.share();
     this.isOpen = false;
-  };
+  }
 
   // 3. Transmit. A terminal takes up its grants, and the link has `Transmitters` fill their bursts.
 
-  use(given: Grant): void {
+  readonly use = (given: Grant): void => {
     const grant = this.stages.plan.listedAs(given);
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
@@ -173,7 +173,7 @@ export class FrameCycle implements Controller {
     grant.charge?.allowances?.forEach((allowance, index) => {
       this.terminals.filler.allow(grant.flow.terminal.flows[index].id, allowance);
     });
-  }
+  };
 
   miss(grant: Grant, noticedNs: number): void {
     const { flow, slots, mode, free } = grant;

@@ -125,13 +125,13 @@ export class CompetitionMeter {
   /**
    * `atTerminalLimit` says that the transmitter or `maxRate` of the flow's terminal allows no more slots in this frame.
    */
-  readonly noteFlow = (
+  noteFlow(
     id: number,
     wantedSlots: number,
     grantedSlots: number,
     bytesPerSlot: number,
     atTerminalLimit: boolean,
-  ): void => {
+  ): void {
     if (wantedSlots === 0 || this.priorities[id] === 0) return;
     const { records, entries } = this;
     const at = entries.count++;
@@ -145,7 +145,7 @@ export class CompetitionMeter {
     entries.bytesPerSlot[at] = bytesPerSlot;
     entries.atTerminalLimit[at] = atTerminalLimit ? 1 : 0;
     if (grantedSlots < wantedSlots) this.someoneShort = true;
-  };
+  }
 
   /** Counts the frame that has been noted. A second call does nothing. */
   endFrame(): void {
@@ -174,7 +174,7 @@ export class CompetitionMeter {
   }
 
   /** Cuts what each flow wants to what it would have had alone. Returns whether some flow got less than that. */
-  private readonly limitToAlone = (): boolean => {
+  private limitToAlone(): boolean {
     const { terminals, terminalSlots, groups, slotCosts, mostSlotsPerTerminal, grantedSlots: groupSlots } = this;
     const { count, flow, wantedSlots, grantedSlots, atTerminalLimit } = this.entries;
     let shortSlots = 0;
@@ -198,13 +198,13 @@ export class CompetitionMeter {
       shortSlots += wantedSlots[at] - grantedSlots[at];
     }
     return shortSlots > 0;
-  };
+  }
 
   /**
    * Water-filling: each pass takes out the flows that want no more than the level, and shares the rest among the
    * others.
    */
-  private readonly findLevels = (): void => {
+  private findLevels(): void {
     const { levels, slotsToShare, sharingPriority, priorities, groups, slotCosts } = this;
     const { count, flow, wantedSlots } = this.entries;
     for (let group = 0; group < levels.length; group++) levels[group] = 0;
@@ -228,9 +228,9 @@ export class CompetitionMeter {
       }
     }
     for (let group = 0; group < levels.length; group++) this.levelSums[group] += levels[group];
-  };
+  }
 
-  private readonly countContended = (): void => {
+  private countContended(): void {
     const { entries, records, levels, groups, priorities, slotCosts } = this;
     for (let at = 0; at < entries.count; at++) {
       const id = entries.flow[at];
@@ -249,5 +249,5 @@ export class CompetitionMeter {
         records[record + LOST_FRAMES] += 1 - granted / wanted;
       }
     }
-  };
+  }
 }

@@ -54,7 +54,7 @@ export class TallyTable {
     this.offeredBytes[id] += bytes;
   }
 
-  readonly deliver = (id: number, createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void => {
+  deliver(id: number, createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
     const { startNs } = this.window;
     const delayNs = receivedNs - createdNs;
     if (receivedNs > startNs) {
@@ -68,7 +68,7 @@ export class TallyTable {
     if (delayNs > this.deadlineNs[id]) this.late[id]++;
     if (this.listed.lengthOf(id) === LISTED_DELAYS) this.sketchListed(id);
     this.listed.push(id, queuedNs, delayNs);
-  };
+  }
 
   /** Adds all the flow's delays of this kind to `sketch`. */
   addDelaysTo(sketch: Sketch, id: number, kind: DelayKind): void {
@@ -84,10 +84,10 @@ export class TallyTable {
     this.listed.clear(id);
   }
 
-  private readonly addListedTo = (sketch: Sketch, id: number, kind: DelayKind): void => {
+  private addListedTo(sketch: Sketch, id: number, kind: DelayKind): void {
     const { listed } = this;
     const inQueues = kind === 'queueDelaysNs';
     for (let index = 0, count = listed.lengthOf(id); index < count; index++)
       sketch.add(inQueues ? listed.timeAt(id, index) : listed.amountAt(id, index));
-  };
+  }
 }

@@ -76,7 +76,7 @@ export class Cell {
     };
   };
 
-  private readonly allocate = (frame: number): void => {
+  private allocate(frame: number): void {
     const { kernel, controller } = this.host;
     const { poller, settings, contentionSymbols } = this;
     this.frameStartNs = kernel.nowNs;
@@ -95,7 +95,7 @@ export class Cell {
     if (contentionSymbols > 0) this.scheduleContention(frame, terminalPlans);
     this.layOut(this.order.sortBursts(terminalPlans));
     this.scheduleBurst();
-  };
+  }
 
   private readonly mapArrivalNs = (terminal: Terminal): number => this.frameStartNs + this.propagationNs[terminal.id];
 
@@ -103,7 +103,7 @@ export class Cell {
     return this.frameStartNs + this.uplink.offsetNs(symbol);
   }
 
-  private readonly layOut = (terminalPlans: readonly TerminalPlan[]): void => {
+  private layOut(terminalPlans: readonly TerminalPlan[]): void {
     let nextSlot = this.contentionSymbols;
     this.nextTurn = 0;
     this.turns = terminalPlans.map((terminalPlan) => {
@@ -114,7 +114,7 @@ export class Cell {
       return { terminalPlan, firstSlot, dataSlots, offsetNs };
     });
     if (this.farthestNs > 0) this.turns.sort((a, b) => a.offsetNs - b.offsetNs);
-  };
+  }
 
   /**
    * All stations contend in one event, at the time when the farthest would begin the first opportunity. Each request
@@ -149,7 +149,7 @@ export class Cell {
     this.scheduleBurst();
   };
 
-  private readonly sendBurst = ({ terminalPlan, firstSlot, dataSlots }: Turn): void => {
+  private sendBurst({ terminalPlan, firstSlot, dataSlots }: Turn): void {
     const { terminal, mode, controlSlots, grants } = terminalPlan;
     const { passage, stations, signalling, air } = this;
     const { transmitters } = this.host;
@@ -172,5 +172,5 @@ export class Cell {
     const endNs = receivedNs - this.propagationNs[terminal.id];
     const burst = { terminal, mode, carrier: 0, firstSlot, slots, endNs, usedBytes: bytes.usedBytes + pollBytes };
     air.countBurst(burst, preambleSymbols, controlSlots, dataSlots, bytes);
-  };
+  }
 }

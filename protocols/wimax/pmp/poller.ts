@@ -123,7 +123,7 @@ export class Poller {
   }
 
   /** Polls the connections that are due, for as long as the frame has more than `floorSlots` free. */
-  private readonly pollDue = (floorSlots: number): void => {
+  private pollDue(floorSlots: number): void {
     const { kernel, controller } = this.host;
     const { queue } = this;
     while (queue.firstKey <= kernel.nowNs) {
@@ -146,7 +146,7 @@ export class Poller {
       const nextNs = Math.min(dueNs, kernel.nowNs + connection.intervalNs);
       queue.add(Math.max(nextNs, kernel.nowNs + 1), queue.takeFirst(), connection.rank);
     }
-  };
+  }
 
   /** The flow has a grant in the frame that starts now, on which it can piggyback. */
   noteGrant(flowId: number): void {

@@ -34,7 +34,7 @@ export class Stations {
     this.settings = settings;
   }
 
-  readonly fillGrants = (terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void => {
+  fillGrants(terminalPlan: TerminalPlan, dataSlots: number, passage: Passage): void {
     const { terminal, mode, grants } = terminalPlan;
     const { bytes, askingBytes } = this;
     const sentBefore = terminal.sentBytes;
@@ -50,7 +50,7 @@ export class Stations {
     }
     if (!mayAskForPoll || terminal.flows.length === 1 || !this.settings.pollMe || passage.lost) return;
     if (terminal.flows.some((flow) => this.wantsPoll(flow, terminalPlan))) this.poller.notePollMe(terminal);
-  };
+  }
 
   /**
    * Sends requests in the station's poll slots, and returns the bytes sent. A poll that answers the poll-me bit goes to
@@ -89,7 +89,7 @@ export class Stations {
   }
 
   /** Sends the flow's data, and returns the bytes that it keeps for its requests. */
-  private readonly serve = (grant: Grant): number => {
+  private serve(grant: Grant): number {
     const { flow, slots, mode } = grant;
     const roomBytes = slots * mode.roomBytes;
     this.host.controller.use(grant);
@@ -104,9 +104,9 @@ export class Stations {
     const askingBytes = sentBytes > 0 ? MANAGEMENT_BYTES : flow.setup.serviceClass === ERTPS ? REQUEST_HEADER_BYTES : 0;
     this.bytes.usedBytes += sentBytes || askingBytes;
     return askingBytes;
-  };
+  }
 
-  private readonly ask = ({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void => {
+  private ask({ flow, slots, mode }: Grant, askingBytes: number, passage: Passage): void {
     const { requester, bytes } = this;
     const { flowTable } = this.host;
     // A saturating source has already replaced the packets that went into this burst.
@@ -122,5 +122,5 @@ export class Stations {
     }
     bytes.requestBytes += askingBytes;
     this.contention.noteGrant(flow);
-  };
+  }
 }

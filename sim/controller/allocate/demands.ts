@@ -96,7 +96,7 @@ export class Demands {
   }
 
   /** Applies a message that has arrived in time for this frame. */
-  readonly read = (message: Readonly<Message>, frame: number, nowNs: number): void => {
+  read(message: Readonly<Message>, frame: number, nowNs: number): void {
     const { flowId: flow, kind, amount } = message;
     const { link } = this.parts;
     const reservation = this.reservations[flow];
@@ -121,7 +121,7 @@ export class Demands {
       else this.resizings[flow].slip(amount);
     }
     this.wake(flow, frame);
-  };
+  }
 
   /** Makes the flow active, since it has a request or a grant ahead for this frame. */
   wake(flow: number, frame: number): void {
@@ -131,7 +131,7 @@ export class Demands {
   }
 
   /** Works out what the active flows want of the frame being planned. */
-  readonly open = (active: Int32Array, nowNs: number): void => {
+  open(active: Int32Array, nowNs: number): void {
     const { link, topology, modes, allocation } = this.parts;
     const { volumeOnly, volumes, askedBytes, askedSlots } = this;
     const { grantOverheadBytes } = link.encapsulation;
@@ -148,10 +148,10 @@ export class Demands {
       askedSlots[flow] = slots;
       allocation.want(flow, modes.outage[terminal] ? 0 : slots);
     }
-  };
+  }
 
   /** As `open`, for one flow that is not `volumeOnly`. */
-  private readonly openFlow = (flow: number, nowNs: number): void => {
+  private openFlow(flow: number, nowNs: number): void {
     const { link, topology, modes, caps, allocation } = this.parts;
     const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
     const terminal = topology.terminalOf[flow];
@@ -186,7 +186,7 @@ export class Demands {
     this.askedSlots[flow] = askedSlots;
     this.dueSlots[flow] = dueSlots;
     allocation.want(flow, cutOff ? 0 : Math.max(dueSlots, cappedSlots));
-  };
+  }
 
   kindOf(flow: number): Demand['kind'] {
     if (this.unsolicited[flow]) return this.debts.bytesOf(flow) > 0 ? 'owed' : 'reserved';
@@ -225,7 +225,7 @@ export class Demands {
    * Subtracts the flow's slots in this frame from what it wants. Returns the bytes of volume requests that the slots
    * answer.
    */
-  readonly pay = (flow: number): number => {
+  pay(flow: number): number {
     const { topology, modes, allocation, whole } = this.parts;
     const mode = modes.mode[topology.terminalOf[flow]];
     const slots = allocation.grantedSlots[flow];
@@ -239,7 +239,7 @@ export class Demands {
     if (allSlots === 0 || volumes.bytes[flow] <= 0) return 0;
     if (whole?.covers[flow]) return volumes.answerBytes(flow, whole.answeredBytes(flow, allSlots, volumes.bytes[flow]));
     return volumes.answer(flow, allSlots * mode.bytesPerSlot);
-  };
+  }
 
   /** Takes the flow out of `active` if it now wants nothing. */
   restIfIdle(flow: number): void {
@@ -283,7 +283,7 @@ export class Demands {
   }
 
   /** Divides the flow's slots between what its reservation is due and what it wants beyond that. */
-  private readonly payReservation = (flow: number, reservation: Reservation, slots: number, mode: Mode): void => {
+  private payReservation(flow: number, reservation: Reservation, slots: number, mode: Mode): void {
     const { owedBytes } = reservation;
     const behind = this.debts.bytesOf(flow) > 0 || (this.unsolicited[flow] === 1 && this.extraBytes(flow) > 0);
     const { whole } = this.parts;
@@ -304,5 +304,5 @@ export class Demands {
     );
     this.repayments[flow] = slots > 0 ? this.debts.promise(flow, dueBytes, extraBytes) : undefined;
     if (!this.unsolicited[flow] && slots === this.askedSlots[flow]) reservation.lapse(this.parts.allocation.frame + 1);
-  };
+  }
 }

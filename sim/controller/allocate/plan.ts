@@ -39,7 +39,7 @@ export class PlanWriter {
   }
 
   /** Makes the active flows' slots final: they are taken off their demands, and charged to their caps and guarantees. */
-  readonly settle = (active: Int32Array): void => {
+  settle(active: Int32Array): void {
     const { demands } = this;
     const { allocation } = this.parts;
     const { grantedSlots, aheadSlots } = allocation;
@@ -51,9 +51,9 @@ export class PlanWriter {
       this.settleFlow(flow);
       demands.restIfIdle(flow);
     }
-  };
+  }
 
-  private readonly settleFlow = (flow: number): void => {
+  private settleFlow(flow: number): void {
     const { demands, guarantees } = this;
     const { caps, allocation } = this.parts;
     const byVolume = demands.volumes.bytes[flow] > 0;
@@ -64,10 +64,10 @@ export class PlanWriter {
     this.chargedBytes[flow] = bytes;
     caps.charge(flow, bytes);
     guarantees.charge(flow, bytes);
-  };
+  }
 
   /** Each terminal's part of the plan, in the order in which the terminals were first served. */
-  readonly byTerminal = (arrival: (terminal: Terminal) => number): TerminalPlan[] => {
+  byTerminal(arrival: (terminal: Terminal) => number): TerminalPlan[] {
     const { topology, modes, allocation } = this.parts;
     const plans = new Array<TerminalPlan>(allocation.senderCount);
     for (let index = 0; index < allocation.senderCount; index++) {
@@ -84,7 +84,7 @@ export class PlanWriter {
       };
     }
     return plans;
-  };
+  }
 
   /**
    * Writes all the grants into `grants`, reusing the objects in it, with each terminal's grants together. The terminals
@@ -142,12 +142,12 @@ export class PlanWriter {
   }
 
   /** Writes the terminal's grants into the list from place `from` on, and returns the place after them. */
-  private readonly writeGrants = (
+  private writeGrants(
     terminal: number,
     grants: ListedGrant[],
     from: number,
     arrival: (terminal: Terminal) => number,
-  ): number => {
+  ): number {
     const { topology, modes, caps, allocation } = this.parts;
     const { demands } = this;
     const firstFlow = topology.firstFlowOf[terminal];
@@ -178,7 +178,7 @@ export class PlanWriter {
     grant.free = true;
     this.announce(grant, 0, arrival);
     return place + 1;
-  };
+  }
 
   /** Under a cap, a terminal's first grant carries the allowance for its unsolicited slots too, and those stay where they are. */
   private isMovable({ flow, aheadBytes, charge }: ListedGrant): boolean {

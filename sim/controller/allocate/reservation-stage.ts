@@ -33,7 +33,7 @@ export class ReservationStage {
   }
 
   /** Cuts back the reservations that a fade has made too large for this frame. */
-  readonly fit = (active: Int32Array): void => {
+  fit(active: Int32Array): void {
     if (!this.anyReserved) return;
     const { reservations } = this.demands;
     const flows = this.reserved;
@@ -51,7 +51,7 @@ export class ReservationStage {
     if (sameFlows && modeChanges === this.shrunkAtModeChanges && !this.parts.whole) return;
     this.shrunkAtModeChanges = modeChanges;
     shrinkReservations(flows, reservations, this.parts, this.someoneAsks);
-  };
+  }
 
   grant(): void {
     if (!this.anyReserved) return;
@@ -63,7 +63,7 @@ export class ReservationStage {
    * Grants the reservations of the unsolicited flows (1) or of the others (0). Reservations fit only on average, so
    * when too many fall due at once, the slots that each has in every frame go first, and then the longest overdue.
    */
-  private readonly grantDue = (unsolicited: 0 | 1): void => {
+  private grantDue(unsolicited: 0 | 1): void {
     const { link, topology, modes, allocation } = this.parts;
     const { reserved, due, demands } = this;
     const { dueSlots } = demands;
@@ -92,5 +92,5 @@ export class ReservationStage {
       const restSlots = dueSlots[due[index]] - allocation.grantedSlots[due[index]];
       if (restSlots > 0) allocation.reserve(due[index], restSlots);
     }
-  };
+  }
 }

@@ -18,7 +18,7 @@ export class RequestPath {
     this.inbox = inbox;
   }
 
-  readonly send = (flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void => {
+  send(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { airedBytes, ahead } = this.volumes;
     if (!Number.isFinite(amount) || !(lost || arrivesNs > -Infinity))
       this.world.blameLink(
@@ -27,7 +27,7 @@ export class RequestPath {
     this.terminals.flowTable.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
-  };
+  }
 
   /** As `send`, for a request whose time of arrival is not yet known. Call the returned function when it arrives. */
   hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {

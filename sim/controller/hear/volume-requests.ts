@@ -46,7 +46,7 @@ export class VolumeRequests {
   }
 
   /** An incremental request has arrived. One that arrives together with a total is the rest of that total. */
-  readonly add = ({ flowId: flow, arrivesNs: arrivedNs, airedAheadBytes }: Readonly<Message>, bytes: number): void => {
+  add({ flowId: flow, arrivesNs: arrivedNs, airedAheadBytes }: Readonly<Message>, bytes: number): void {
     let newBytes = bytes;
     if (this.excessBytes[flow] > 0 && arrivedNs !== this.totalNs[flow]) this.dropExcess(flow);
     if (this.excessBytes[flow] > 0) {
@@ -64,7 +64,7 @@ export class VolumeRequests {
       this.oldestBytes[flow] = newBytes;
     }
     this.bytes[flow] += newBytes;
-  };
+  }
 
   /**
    * A total (AVBDC, or an aggregate request) has arrived. Bytes that the controller already knew of keep their age. A

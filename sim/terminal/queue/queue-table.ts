@@ -17,6 +17,8 @@ export class QueueTable {
   readonly headBytes: Int32Array;
   /** The link bytes of the first packet that have been sent. */
   readonly headSentBytes: Float64Array;
+  /** When the first packet was made. Each of its fragments reads this, and the ring would cost a cache miss. */
+  private readonly headCreatedNs: Float64Array;
   /** What all the packets cost in link bytes. */
   private readonly costBytes: Float64Array;
   private readonly capacityBytes: Float64Array;
@@ -33,6 +35,7 @@ export class QueueTable {
     this.bytes = new Float64Array(count);
     this.headBytes = new Int32Array(count);
     this.headSentBytes = new Float64Array(count);
+    this.headCreatedNs = new Float64Array(count);
     this.costBytes = new Float64Array(count);
     this.capacityBytes = capacityBytes;
     this.packets = new Rings(count, USUAL_PACKETS);
@@ -46,8 +49,8 @@ export class QueueTable {
 
   packetAt(id: number, index: number): Packet {
     const { read, packets, tags } = this;
-    read.createdNs = packets.timeAt(id, index);
-    read.bytes = packets.amountAt(id, index) | 0;
+    read.createdNs = index === 0 ? this.headCreatedNs[id] : packets.timeAt(id, index);
+    read.bytes = index === 0 ? this.headBytes[id] : packets.amountAt(id, index) | 0;
     if (tags.cells.length > 0 && tags.lengthOf(id) > 0) readTag(read, tags.cells, tags.placeOf(id, index));
     else clearTag(read, id);
     return read;
@@ -57,7 +60,7 @@ export class QueueTable {
   offer(id: number, packet: Readonly<Packet>, costBytes: number): boolean {
     const { createdNs, bytes } = packet;
     if (this.bytes[id] + bytes > this.capacityBytes[id]) return false;
-    if (this.length[id]++ === 0) this.headBytes[id] = bytes;
+    if (this.length[id]++ === 0) this.setHead(id, createdNs, bytes);
     this.packets.push(id, createdNs, bytes);
     this.bytes[id] += bytes;
     this.costBytes[id] += costBytes;
@@ -79,7 +82,13 @@ export class QueueTable {
     this.headSentBytes[id] = 0;
     packets.shift(id);
     if (tags.cells.length > 0 && tags.lengthOf(id) > 0) tags.shift(id);
-    this.headBytes[id] = --this.length[id] > 0 ? packets.amountAt(id, 0) : 0;
+    if (--this.length[id] > 0) this.setHead(id, packets.timeAt(id, 0), packets.amountAt(id, 0));
+    else this.setHead(id, 0, 0);
+  }
+
+  private setHead(id: number, createdNs: number, bytes: number): void {
+    this.headCreatedNs[id] = createdNs;
+    this.headBytes[id] = bytes;
   }
 
   /** Sets the figures that the link sees of a queue whose discipline keeps its packets elsewhere, as ARQ does. */
