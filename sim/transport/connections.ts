@@ -7,7 +7,6 @@ import { Ring } from '../containers/ring.ts';
 import type { Packet } from '../contracts/packet.ts';
 import type { CallSource, Socket } from '../contracts/traffic.ts';
 import type { Random } from '../kernel/random.ts';
-import { justAfter } from '../kernel/units.ts';
 import { Sketch } from '../statistics/sketch.ts';
 import { TcpTally } from '../statistics/tcp-tally.ts';
 import type { Objects } from '../traffic/bursts.ts';
@@ -37,7 +36,6 @@ export class Connections extends Outflow implements CallSource {
   private connection: Connection | undefined;
   private opened = 0;
   private stopNs = 0;
-  private lastSentNs = -1;
   /** By the number of each packet that is queued or on the link: that of its segment on the wire. */
   private readonly onLink = new Map<number, number>();
   /** The segments beyond the hub: when each reaches the receiver, and its number. */
@@ -164,8 +162,7 @@ export class Connections extends Outflow implements CallSource {
 
   /** Returns the packet's number. */
   private sendOnLink(number: number, payloadBytes: number, again: boolean): number {
-    this.lastSentNs = Math.max(this.socket.kernel.nowNs, justAfter(this.lastSentNs));
-    const packet = this.make(this.lastSentNs, HEADER_BYTES + payloadBytes);
+    const packet = this.make(this.socket.kernel.nowNs, HEADER_BYTES + payloadBytes);
     this.onLink.set(packet, number);
     this.countSegment(again);
     return packet;
