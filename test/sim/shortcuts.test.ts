@@ -13,7 +13,7 @@ import { simulate } from '../../src/index.ts';
 import { dvb, poisson, runs } from '../support/helpers.ts';
 import { dvbScenarios, meshScenarios, skipIfOverbooked, wimaxScenarios } from '../support/random-scenarios.ts';
 
-/** Without these two members, a scheduler is called in every frame, and is shown objects and not columns, as a plugin is. */
+/** Without these two members, a scheduler is called in every frame, and is shown objects and not columns. */
 async function expectSameAsPlugin(scenario, scheduler) {
   const quick = await simulate(scenario, { scheduler }).catch(skipIfOverbooked);
   const builtIn = schedulers.find(({ name }) => name === scheduler);
