@@ -220,3 +220,79 @@ describe('the plugin interface', () => {
     expect(Math.abs(slots('t0-2') - 2350)).toBeLessThanOrEqual(1);
   });
 });
+
+describe('a plugin that reads columns', () => {
+  const flows = [
+    { name: 'a', class: 'VBDC', priority: 2, deadline: '2 s', traffic: cbrAt(500, 300) },
+    { name: 'b', class: 'RBDC', traffic: cbrAt(200, 100) },
+  ];
+  const scenario = dvb(
+    [
+      { count: 2, mode: 'qpsk-3/4', flows },
+      { mode: 'qpsk-1/2', flows },
+    ],
+    { duration: '2 s' },
+  );
+  const run = (allocateColumns, allocate = () => {}) =>
+    simulate(scenario, { scheduler: () => ({ name: 'mine', allocateColumns, allocate }) });
+
+  it('sees what the objects show, and may pass a frame on to allocate', async () => {
+    const [asColumns, asObjects] = [[], []];
+    const plain = ['id', 'wantedSlots', 'grantedSlots', 'slotCost', 'priority'];
+    const asked = ['bytesPerSlot', 'backlogBytes', 'waitedMs', 'deadlineMs', 'classRank'];
+    await run(
+      (columns) => {
+        const arrays = [...plain.map((field) => columns[field]), ...asked.map((field) => columns.column(field))];
+        asColumns.push([columns.index, columns.nowMs, arrays.map((array) => [...array.subarray(0, columns.count)])]);
+        // Writing to them misleads nobody else.
+        for (const array of arrays) if (array !== columns.slotCost) array.fill(-1);
+        return false;
+      },
+      ({ index, nowMs, demands, grant }) => {
+        asObjects.push([index, nowMs, [...plain, ...asked].map((field) => demands.map((demand) => demand[field]))]);
+        for (const demand of demands) grant(demand, Math.min(2, demand.wantedSlots));
+      },
+    );
+    expect(asColumns).toEqual(asObjects);
+    expect(asColumns.at(-1)[2][0]).toEqual([0, 1, 2, 3, 4, 5]);
+  });
+
+  it('grants as it would by objects', async () => {
+    const byColumns = await run(({ count, wantedSlots, grant }) => {
+      for (let place = 0; place < count; place++) grant(place, wantedSlots[place]);
+      return true;
+    }, expect.fail);
+    expect(byColumns).toEqual(
+      await run(undefined, (frame) => frame.demands.map((demand) => frame.grant(demand, demand.wantedSlots))),
+    );
+    expect(byColumns.link.utilisation).toBeGreaterThan(0.5);
+  });
+
+  it.each([
+    [(columns) => columns.grant(columns.count, 1), 'must be a place, from 0 to count - 1'],
+    [(columns) => columns.count > 0 && columns.grant(0, 0.5), 'takes a whole number of slots'],
+    [(columns) => columns.column('waitMs'), 'column() has no "waitMs"; choose from bytesPerSlot'],
+    [async () => true, 'allocateColumns() must not be async'],
+  ])('is checked like any other: %#', async (allocateColumns, reason) => {
+    await expect(run(allocateColumns)).rejects.toThrow(
+      new RegExp(`^scheduler "mine" failed in frame \\d+: .*${reason.replace(/[()]/g, '\\$&')}`),
+    );
+  });
+});
+
+it('a plugin that ignores empty frames is called only in the others, with the same result', async () => {
+  const scenario = dvb([{ flows: [{ class: 'VBDC', traffic: cbrAt(100, 0.08) }] }], { duration: '100 s' });
+  const run = async (ignoresEmptyFrames) => {
+    let calls = 0;
+    const allocate = (frame) => {
+      calls++;
+      for (const demand of frame.demands) frame.grant(demand, demand.wantedSlots);
+    };
+    const result = await simulate(scenario, { scheduler: () => ({ ignoresEmptyFrames, allocate }) });
+    return { result, calls };
+  };
+  const [every, busy] = [await run(false), await run(true)];
+  expect(busy.result).toEqual(every.result);
+  // 100 s are 3,774 superframes, and ten are planned before time zero. A packet comes every 10 s, and takes one grant.
+  expect([every.calls, busy.calls]).toEqual([3784, 10]);
+});
