@@ -15,7 +15,7 @@ import type { World } from '../world.ts';
 import type { SchedulerHost } from './allocate/scheduler-host.ts';
 import { Inbox } from './hear/inbox.ts';
 import { RequestPath } from './hear/request-path.ts';
-import { createStages, type Stages } from './stages.ts';
+import { createStages } from './stages.ts';
 
 const NO_FLOWS: readonly Flow[] = [];
 
@@ -26,7 +26,7 @@ export class FrameCycle implements Controller {
   private isOpen = false;
   private readonly inbox = new Inbox();
   private readonly requests: RequestPath;
-  private readonly stages: Stages;
+  private readonly stages: ReturnType<typeof createStages>;
   private readonly plugin: SchedulerHost;
   private readonly terminals: Terminals;
   private readonly world: World;

@@ -19,64 +19,36 @@ import { Allocation } from './slots/allocation.ts';
 import type { Parts } from './slots/parts.ts';
 import { WholePackets } from './slots/whole-packets.ts';
 
-/** The stages of the controller. `FrameCycle` calls them in order. */
-export interface Stages extends Parts {
-  readonly demands: Demands;
-  /** Only if some flow has `calls`. */
-  readonly calls: CallControl | undefined;
-  readonly reservations: ReservationStage;
-  readonly guarantees: SharedGuarantees;
-  readonly scheduler: SchedulerStage;
-  /** Only if the scheduler has a `feedback` function. */
-  readonly feedback: FeedbackLog | undefined;
-  readonly freeCapacity: FreeCapacity | undefined;
-  /** Only if some flow has fragmentation off. */
-  readonly regrouping: Regrouping | undefined;
-  /** Only if some flow has fragmentation off. */
-  readonly wholeWarnings: WholePacketWarnings | undefined;
-  readonly meter: FrameMeter;
-  readonly plan: PlanWriter;
-  /**
-   * Whether frames with no demand can be skipped. They cannot if a stage counts frames or grants slots that nobody
-   * asked for, or if a listener waits for events.
-   */
-  readonly maySkipFrames: boolean;
-}
-
-function createParts({ link }: World, { terminals, flows, flowTable }: Terminals): Parts {
-  const topology = new Topology(terminals, flows, flowTable);
+/** The stages of the controller. `FrameCycle` calls them in order. One that no flow needs is undefined. */
+export function createStages(world: World, terminals: Terminals, plugin: SchedulerHost, oracle: boolean) {
+  const { link } = world;
+  const { flows } = terminals;
+  const topology = new Topology(terminals);
   const modes = new ReportedModes(topology, link);
   const caps = new Caps(topology, modes, link);
   const whole = flows.some(({ setup }) => setup.packets.whole) ? new WholePackets(topology, modes, link) : undefined;
-  return { link, topology, modes, caps, whole, allocation: new Allocation(topology, modes, caps, link, whole) };
-}
-
-export function createStages(world: World, terminals: Terminals, plugin: SchedulerHost, oracle: boolean): Stages {
-  const { flows } = terminals;
-  const parts = createParts(world, terminals);
-  const { link, topology, modes, caps, whole, allocation } = parts;
+  const allocation = new Allocation(topology, modes, caps, link, whole);
+  const parts: Parts = { link, topology, modes, caps, whole, allocation };
   const demands = new Demands(parts);
   const calls = flows.some(({ setup }) => setup.calls) ? new CallControl(world, parts, demands, flows) : undefined;
   const guarantees = new SharedGuarantees(parts);
   const wholeWarnings = whole && new WholePacketWarnings(world, parts);
+  const feedback = plugin.wantsFeedback ? new FeedbackLog(topology, link) : undefined;
   return {
-    link,
-    topology,
-    modes,
-    caps,
-    whole,
-    allocation,
+    ...parts,
     demands,
     calls,
     reservations: new ReservationStage(parts, demands),
     guarantees,
     scheduler: new SchedulerStage(parts, demands, plugin, oracle),
-    feedback: plugin.wantsFeedback ? new FeedbackLog(topology, link) : undefined,
+    feedback,
     freeCapacity: link.freeCapacity ? new FreeCapacity(parts) : undefined,
     regrouping: whole && wholeWarnings && new Regrouping(parts, whole, wholeWarnings),
     wholeWarnings,
     meter: new FrameMeter(world, parts, demands),
     plan: new PlanWriter(world, parts, demands, guarantees),
-    maySkipFrames: plugin.ignoresEmptyFrames && !(calls || guarantees.any || link.freeCapacity || world.journal),
+    // No frame is skipped if a stage counts frames or grants slots that nobody asked for, or if a listener waits.
+    maySkipFrames:
+      plugin.ignoresEmptyFrames && !(calls || feedback || guarantees.any || link.freeCapacity || world.journal),
   };
 }

@@ -1,4 +1,5 @@
-import type { Flow, FlowTable, Terminal } from '../../contracts/terminal.ts';
+import type { Host } from '../../contracts/protocol.ts';
+import type { Flow, Terminal } from '../../contracts/terminal.ts';
 
 /** In place of a terminal's id: the hub or base station. */
 export const HUB = -1;
@@ -20,7 +21,7 @@ export class Topology {
   readonly firstFlowOf: Int32Array;
   readonly hasRelays: boolean;
 
-  constructor(terminals: readonly Terminal[], flows: readonly Flow[], table: FlowTable) {
+  constructor({ terminals, flows, flowTable: table }: Pick<Host, 'terminals' | 'flows' | 'flowTable'>) {
     this.terminals = terminals;
     this.flows = flows;
     this.terminalOf = table.terminalOf;

@@ -296,3 +296,11 @@ it('a plugin that ignores empty frames is called only in the others, with the sa
   // 100 s are 3,774 superframes, and ten are planned before time zero. A packet comes every 10 s, and takes one grant.
   expect([every.calls, busy.calls]).toEqual([3784, 10]);
 });
+
+it('a plugin that ignores empty frames still has feedback on every frame', async () => {
+  const frames = [];
+  const scheduler = () => ({ ignoresEmptyFrames: true, allocate() {}, feedback: ({ frame }) => frames.push(frame) });
+  await simulate(dvb([{ flows: [] }], { duration: '2.65 s' }), { scheduler });
+  // 100 superframes start in the run, and the bursts of the last ten are still on their way.
+  expect(frames).toEqual(Array.from({ length: 90 }, (_, frame) => frame));
+});
