@@ -106,38 +106,12 @@ export class FlowTally {
     if (createdNs >= this.table.window.startNs) this.drops[cause]++;
   }
 
-  expectCollisions(): void {
-    this.contends = true;
-  }
-
   deliver(createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
     this.table.deliver(this.id, createdNs, queuedNs, receivedNs, bytes);
   }
 
   addDelaysTo(sketch: Sketch, kind: DelayKind): void {
     this.table.addDelaysTo(sketch, this.id, kind);
-  }
-
-  /** Marks the flow as one with `calls`, so that it reports them even if it attempts none. */
-  expectCalls(): void {
-    this.calls = { attempts: 0, blocked: 0 };
-  }
-
-  attemptCall(admitted: boolean): void {
-    if (!this.calls) return;
-    this.calls.attempts++;
-    if (!admitted) this.calls.blocked++;
-  }
-
-  /** Marks the flow as one with `arq`, so that it reports blocks even if it sends none. */
-  expectBlocks(): void {
-    this.blocks = { sent: 0, resent: 0 };
-  }
-
-  sendBlocks(count: number, again: boolean): void {
-    if (!this.blocks) return;
-    this.blocks.sent += count;
-    if (again) this.blocks.resent += count;
   }
 
   /** Counts a packet that is still queued or in flight when the run ends. */

@@ -105,7 +105,7 @@ export class FlowComposer {
   private useRandomAccess({ id, setup, tally }: Flow): Delivery {
     const farEnd = new OnDecoding(this.tables.ledger);
     this.tables.filler.rulesOf(id).contention = { limit: new RateLimit(setup.maxBps), farEnd };
-    tally.expectCollisions();
+    tally.contends = true;
     return farEnd;
   }
 }

@@ -24,6 +24,7 @@ export class Caller {
   private counted = false;
   /** The last call has ended, but the release has not been sent yet. */
   private draining = false;
+  private readonly counts = { attempts: 0, blocked: 0 };
   private readonly random: Random;
   private readonly sources: readonly CallSource[];
   private readonly world: World;
@@ -39,7 +40,7 @@ export class Caller {
     this.random = world.streams(terminal, name, 'calls');
     this.startRandom = world.streams(terminal, name, 'first call');
     this.holdNs = this.draw(pattern.meanHoldNs);
-    flow.tally.expectCalls();
+    flow.tally.calls = this.counts;
   }
 
   /** Draws whether the flow would be on a call at a random moment. */
@@ -56,7 +57,8 @@ export class Caller {
 
   /** The controller has decided, and its answer reaches the terminal at `arrivesNs`. */
   answer(admitted: boolean, arrivesNs: number): void {
-    if (this.counted) this.flow.tally.attemptCall(admitted);
+    if (this.counted) this.counts.attempts++;
+    if (this.counted && !admitted) this.counts.blocked++;
     if (admitted) this.at(arrivesNs, this.talk);
     else this.wait(arrivesNs);
   }

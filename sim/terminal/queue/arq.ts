@@ -34,6 +34,7 @@ export class Arq implements Discipline, ArqState {
   private burstNs = Number.NaN;
   /** The start of the last burst that was counted as stalled. */
   private stalledNs = Number.NaN;
+  private readonly blocks = { sent: 0, resent: 0 };
   private readonly parts: ArqParts;
   private readonly world: World;
 
@@ -41,7 +42,7 @@ export class Arq implements Discipline, ArqState {
     this.world = world;
     this.parts = parts;
     this.encapsulation = parts.setup.encapsulation;
-    parts.tally.expectBlocks();
+    parts.tally.blocks = this.blocks;
   }
 
   get awaitsFeedback(): boolean {
@@ -61,7 +62,7 @@ export class Arq implements Discipline, ArqState {
   }
 
   take(_: number, fragment: Fragment): void {
-    const { setup, window, farEnd, tally } = this.parts;
+    const { setup, window, farEnd } = this.parts;
     const { sentNs, bytes } = fragment;
     if (!fragment.last && (fragment.linkBytes % setup.blockBytes !== 0 || fragment.linkBytes >= window.headBytes))
       this.world.blameLink(
@@ -77,7 +78,8 @@ export class Arq implements Discipline, ArqState {
     // Any run may be the one that completes its packet.
     this.world.moments?.noteSent(numbered.packet);
     if (sentNs < this.world.window.startNs) return;
-    tally.sendBlocks(window.blocksIn(bytes), tries > 1);
+    this.blocks.sent += window.blocksIn(bytes);
+    if (tries > 1) this.blocks.resent += window.blocksIn(bytes);
     if (!window.isStalled || this.stalledNs === sentNs) return;
     this.stalledNs = sentNs;
     this.stalledBursts++;
