@@ -1,4 +1,4 @@
-/** A flow's `arq` key. sim/terminal/arq/ has the mechanism. */
+/** A flow's `arq` key. The simulator has the mechanism. */
 
 import { type ArqSetup, formatTime, type Keys, type Reject, type Values, type ValuesOf } from '../../sim/link.ts';
 import { createMac, MANAGEMENT_BYTES } from './mac.ts';
