@@ -16,53 +16,27 @@ const LOSS = 3;
 const FAULT = 20;
 
 /**
- * `findWorse(replication)` returns a name and a description for each figure that is worse in that replication. This returns
- * the description of a figure that is worse beyond chance, if there is one.
+ * `compare(replication)` returns that replication's comparisons. This returns those of the first, and a breach only where
+ * it is beyond chance.
  */
-export async function beyondChance(findWorse) {
-  let scores;
-  for (let replication = 0; scores?.size !== 0; replication++) {
-    const found = new Map(await findWorse(replication));
-    scores ??= new Map([...found.keys()].map((name) => [name, 0]));
+export async function beyondChance(compare) {
+  const first = await compare(0);
+  const scores = new Map(first.filter(({ breach }) => breach).map(({ name }) => [name, GAIN]));
+  for (let replication = 1; scores.size > 0; replication++) {
+    const breaches = new Map((await compare(replication)).map(({ name, breach }) => [name, breach]));
     for (const [name, before] of scores) {
-      const score = before + (found.has(name) ? GAIN : -LOSS);
-      if (score >= FAULT) return `${name}: ${found.get(name)}, and so in most of ${replication + 1} replications`;
+      const breach = breaches.get(name);
+      const score = before + (breach ? GAIN : -LOSS);
+      if (score >= FAULT) return [{ name, breach: `${breach}, and so in most of ${replication + 1} replications` }];
       if (score < 0) scores.delete(name);
       else scores.set(name, score);
     }
   }
-  return undefined;
+  return first.map(({ name }) => ({ name }));
 }
 
-/** The same for two scenarios. `worse(before, after)` compares their results in one replication. */
-export const worseBeyondChance = (runBefore, runAfter, worse) =>
-  beyondChance(async (replication) => worse(await runBefore(replication), await runAfter(replication)));
+/** The same for two scenarios. `compare(before, after)` takes their results in one replication. */
+export const worseBeyondChance = (runBefore, runAfter, compare) =>
+  beyondChance(async (replication) => compare(await runBefore(replication), await runAfter(replication)));
 
 export const replicationsOf = (scenario) => (replication) => run({ ...scenario, replication });
-
-/** Some rows of `result.flows`, taken together. */
-export function together(rows) {
-  const total = (of) => rows.reduce((sum, row) => sum + of(row), 0);
-  const delivered = total(({ packets }) => packets.delivered);
-  return {
-    offered: total(({ packets }) => packets.offered),
-    delivered,
-    late: total(({ dropsByCause }) => dropsByCause.late ?? 0),
-    offeredBps: total((row) => row.offeredBps),
-    bps: total((row) => row.throughputBps),
-    queuedMs: total((row) => row.packets.delivered * row.queueDelayMs.mean) / delivered,
-  };
-}
-
-/** For `worse`: a throughput that is lower by more than 5% and more than two packets. */
-export function lowerThroughput(name, before, after) {
-  const packets = ((before.bps - after.bps) / before.offeredBps) * before.offered;
-  const lower = after.bps < 0.95 * before.bps && packets > 2;
-  return lower ? [[`${name} throughput`, `${Math.round(after.bps)} against ${Math.round(before.bps)} bit/s`]] : [];
-}
-
-/** For `worse`: a mean queue delay that is longer by more than 10% and `slackMs`. */
-export function longerDelay(name, before, after, slackMs) {
-  const longer = after.queuedMs > 1.1 * before.queuedMs + slackMs;
-  return longer ? [[`${name} delay`, `${after.queuedMs.toFixed(1)} against ${before.queuedMs.toFixed(1)} ms`]] : [];
-}

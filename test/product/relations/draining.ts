@@ -22,7 +22,7 @@ import {
 
 const STOP_MS = 3000;
 
-async function findFault({ scenario }) {
+async function compare({ scenario }) {
   const { latencyMs } = await layoutOf(scenario);
   const longestMs = Math.max(...groupsOf(scenario).map(({ flow }) => packetIntervalMs(flow) + ms(flow.grantInterval)));
   // A request and its grant, four times over; a run of collisions; and a dozen packets that a Poisson source has left
@@ -34,9 +34,14 @@ async function findFault({ scenario }) {
     traffic: { ...flow.traffic, stop: `${STOP_MS} ms` },
   }));
   const result = await run({ ...stopping, warmup: '0 s', duration: `${Math.ceil(STOP_MS + drainMs)} ms` });
-  fc.pre(!hasCollapsed(result));
-  const row = result.flows.find(({ packets }) => packets.delivered < packets.offered);
-  return row && `${row.terminal}/${row.flow}, ${Math.ceil(drainMs)} ms after the stop: ${JSON.stringify(row.packets)}`;
+  if (hasCollapsed(result)) return [];
+  return result.flows
+    .filter(({ packets }) => packets.offered > 0)
+    .map(({ terminal, flow, packets }) => ({
+      name: `${terminal}/${flow}`,
+      breach:
+        packets.delivered < packets.offered && `${Math.ceil(drainMs)} ms after the stop, ${JSON.stringify(packets)}`,
+    }));
 }
 
 export const draining = {
@@ -44,7 +49,9 @@ export const draining = {
   features: [movingDelays, arq, calls],
   cases: (scenario) => fc.record({ scenario }),
   prepare: async ({ scenario }) => ({ scenario: await withRoom(undisturbed(scenario)) }),
-  findFault,
+  compare,
+  scenarios: 20,
+  least: { scenarios: 16, comparisons: 100 },
   known: {
     'more in a frame than a piggyback request can state': {
       scenario: wimax(

@@ -6,15 +6,21 @@
  * flows together. Free capacity is judged by each group, but for those that share such a guarantee: where free capacity
  * speeds up one flow's TCP, that flow takes more of the guarantee, and leaves less to the others. Calls are left out, since a guarantee can get a call blocked.
  *
+ * Few random links are full, and on the others a priority decides nothing. So in three cases of four, the flow that
+ * gets a priority or a guarantee is greedy, has no cap or guarantee of its own, and has rivals that fill the link.
+ *
  * Flows that `dropLate` costs more than one packet in ten in both runs are left out. The packet at the head of such a queue is
  * about to expire, and what was sent of it is wasted if it does. So the same bytes on the air can deliver more or fewer
  * packets, depending only on when they are sent. test/sim/terminal/drop-late.test.ts has the arithmetic.
  */
 
 import fc from 'fast-check';
-import { dvb, groupBy, poisson } from '../../support/helpers.ts';
-import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { cbrAt, dvb, groupBy, poisson } from '../../support/helpers.ts';
+import { dvbScenarios } from '../../support/random-scenarios.ts';
+import { replicationsOf, worseBeyondChance } from './chance.ts';
 import { errors, movingDelays, randomAccess } from './features.ts';
+import { areAlike, compareDelay, compareThroughput, together } from './figures.ts';
+import { GREEDY, rivalsOf } from './rivals.ts';
 import {
   bps,
   groupsOf,
@@ -24,6 +30,7 @@ import {
   pick,
   rate,
   rowsByGroup,
+  withEntry,
   withLivelySources,
 } from './scenarios.ts';
 
@@ -43,66 +50,131 @@ function sharedGuaranteeOf({ classLimits = [], segments = [] }, { entry, flow })
     : undefined;
 }
 
-/** Each returns the scenario with the favour, and the sets of groups that must not suffer from it. */
-const FAVOURS = {
-  priority: (scenario, group) => [
-    mapFlows(scenario, (flow, entry) =>
-      entry === group.entry && flow === group.flow ? { ...flow, priority: 4 * (flow.priority ?? 2) } : flow,
-    ),
-    [[group]],
-  ],
-  "a flow's guarantee": (scenario, group) => [
-    mapFlows(scenario, (flow, entry) => (entry === group.entry && flow === group.flow ? guaranteed(flow) : flow)),
-    [[group]],
-  ],
-  "a segment's guarantee": (scenario, { entry: { segment } }) => {
-    fc.pre(segment !== undefined);
-    const segments = scenario.segments.map((one) => (one.name === segment ? guaranteed(one) : one));
-    return [{ ...scenario, segments }, [groupsOf(scenario).filter(({ entry }) => entry.segment === segment)]];
-  },
-  "a class's guarantee": (scenario, { flow: { class: name } }) => {
-    const limits = scenario.classLimits ?? [];
-    const own = limits.find((limit) => limit.class === name) ?? { class: name };
-    const classLimits = [...limits.filter((limit) => limit !== own), guaranteed(own)];
-    return [{ ...scenario, classLimits }, [groupsOf(scenario).filter(({ flow }) => flow.class === name)]];
-  },
-  'free capacity': (scenario) => {
-    fc.pre(scenario.link.freeCapacity === false);
-    return [
-      { ...scenario, link: { ...scenario.link, freeCapacity: true } },
-      [...groupBy(groupsOf(scenario), (group) => sharedGuaranteeOf(scenario, group) ?? group.name).values()],
-    ];
-  },
-};
+const groupIn = (scenario, name) => groupsOf(scenario).find((group) => group.name === name);
 
-async function findFault({ scenario, favour, draw }) {
-  const { frameMs } = await layoutOf(scenario);
+/** Makes the group contend with rivals. Their priority lies between the group's own and the one that it may be given. */
+function contend(given, name) {
+  const scenario = structuredClone(given);
+  const { entry, flow } = groupIn(scenario, name);
+  Object.assign(flow, { traffic: GREEDY, priority: flow.priority ?? 2, buffer: undefined, dropLate: undefined });
+  entry.segment ??= entry.flows.some((own) => own.class === 'RA') ? undefined : 'a';
+  const segment = scenario.segments.find((one) => one.name === entry.segment);
+  const limit = scenario.classLimits?.find((one) => one.class === flow.class);
+  for (const holder of [flow, entry, segment, limit])
+    if (holder) Object.assign(holder, { maxRate: undefined, minRate: undefined });
+  const otherClass = { VBDC: 'RBDC', RBDC: 'VBDC', rtPS: 'nrtPS' }[flow.class] ?? 'rtPS';
+  const rivals = rivalsOf(scenario, entry, { class: otherClass, priority: 2 * flow.priority });
+  // Where each link has a channel, only the flows of one terminal are sure to compete.
+  entry.flows.push(...rivals.flows);
+  // Greedy flows settle within a few requests.
+  return { ...withEntry(scenario, rivals), duration: '3 s', warmup: '1.5 s' };
+}
+
+function chooseGroup({ scenario, draw, contended }) {
   const asking = groupsOf(scenario).filter(({ flow }) => !isUnsolicited(flow) && flow.class !== 'RA');
-  const [favoured, sets] = FAVOURS[favour](scenario, pick(asking, draw));
-  return worseBeyondChance(replicationsOf(scenario), replicationsOf(favoured), (...results) =>
-    sets.flatMap((groups) => {
+  const { name } = pick(asking, draw);
+  return { scenario: contended ? contend(scenario, name) : scenario, group: name };
+}
+
+/** `favour` returns the scenario with the favour, and the sets of groups that must not suffer from it. */
+async function compareWith(favour, { scenario, group }, mustAct) {
+  const { frameMs } = await layoutOf(scenario);
+  const [favoured, sets] = favour(scenario, groupIn(scenario, group));
+  return worseBeyondChance(replicationsOf(scenario), replicationsOf(favoured), (...results) => {
+    if (mustAct && areAlike(...results)) return [];
+    return sets.flatMap((groups) => {
       const names = groups.map(({ name }) => name);
       const [before, after] = results.map(rowsByGroup).map((rows) => together(names.flatMap((name) => rows.get(name))));
       if ([before, after].every(({ offered, late }) => late > 0.1 * offered)) return [];
       const comparable = [before, after].every(({ offered, delivered }) => delivered >= 0.9 * offered);
       const who = names.join(' + ');
-      // What a flow delivers beyond its offered rate is a queue left from the warm-up. To have none is no harm.
-      before.bps = Math.min(before.bps, before.offeredBps);
-      return [...lowerThroughput(who, before, after), ...(comparable ? longerDelay(who, before, after, frameMs) : [])];
-    }),
-  );
+      // What a flow delivers beyond what it offers and the channel spares is a queue left from the warm-up. To have none
+      // is no harm.
+      before.bps = Math.min(before.bps, before.offeredBps * (1 - before.faded / before.offered));
+      return [
+        ...compareThroughput(who, before, after),
+        ...(comparable ? compareDelay(who, before, after, frameMs) : []),
+      ];
+    });
+  });
 }
 
-export const favours = {
-  title: 'free capacity, a guarantee or a higher priority does no harm to the flows that get it',
+/**
+ * With `mustAct`, runs that come out alike are not counted: the scheduler ignored the priority, or no slot was free. A
+ * guarantee counts even so, since it can do most harm to a flow that gets more without it.
+ */
+const harmless = (what, favour, { mustAct = false } = {}) => ({
+  title: `${what} does no harm`,
   features: [randomAccess, movingDelays, errors],
   cases: (scenarios) =>
     fc.record({
       scenario: withLivelySources(scenarios).map((scenario) => ({ ...scenario, duration: '5 s', warmup: '2 s' })),
-      favour: fc.constantFrom(...Object.keys(FAVOURS)),
       draw: fc.nat(),
+      contended: fc.constantFrom(true, true, true, false),
     }),
-  findFault,
+  prepare: chooseGroup,
+  compare: (given) => compareWith(favour, given, mustAct),
+  scenarios: 6,
+  least: { scenarios: 5, comparisons: 5 },
+});
+
+const forFlow = (change) => (scenario, group) => [
+  mapFlows(scenario, (flow, entry) => (entry === group.entry && flow === group.flow ? change(flow) : flow)),
+  [[group]],
+];
+
+export const priority = {
+  ...harmless(
+    'a higher priority',
+    forFlow((flow) => ({ ...flow, priority: 4 * (flow.priority ?? 2) })),
+    { mustAct: true },
+  ),
+  scenarios: 20,
+  // Eight of the twenty schedulers ignore priorities.
+  least: { scenarios: 10, comparisons: 10 },
+};
+
+export const flowGuarantee = harmless("a flow's guarantee", forFlow(guaranteed));
+
+export const segmentGuarantee = harmless("a segment's guarantee", (scenario, { entry: { segment } }) => {
+  fc.pre(segment !== undefined);
+  const segments = scenario.segments.map((one) => (one.name === segment ? guaranteed(one) : one));
+  return [{ ...scenario, segments }, [groupsOf(scenario).filter(({ entry }) => entry.segment === segment)]];
+});
+
+export const classGuarantee = harmless("a class's guarantee", (scenario, { flow: { class: name } }) => {
+  const limits = scenario.classLimits ?? [];
+  const own = limits.find((limit) => limit.class === name) ?? { class: name };
+  const classLimits = [...limits.filter((limit) => limit !== own), guaranteed(own)];
+  return [{ ...scenario, classLimits }, [groupsOf(scenario).filter(({ flow }) => flow.class === name)]];
+});
+
+export const freeCapacity = {
+  ...harmless(
+    'free capacity',
+    (scenario) => [
+      { ...scenario, link: { ...scenario.link, freeCapacity: true } },
+      [...groupBy(groupsOf(scenario), (group) => sharedGuaranteeOf(scenario, group) ?? group.name).values()],
+    ],
+    { mustAct: true },
+  ),
+  links: [dvbScenarios],
+  // It needs slots to spare, and so has no rivals.
+  prepare: ({ scenario }) => ({ scenario: { ...scenario, link: { ...scenario.link, freeCapacity: false } } }),
+  scenarios: 8,
+  least: { scenarios: 6, comparisons: 16 },
+  breached: {
+    // Free slots fill the superframes that are already planned, so the near terminal's grants cannot be brought forward.
+    'a near terminal beside far ones': {
+      scenario: dvb(
+        [
+          { count: 4, propagation: '250 ms', flows: [{ name: 'call', class: 'CRA', traffic: cbrAt(200, 8) }] },
+          { propagation: '5 ms', flows: [{ name: 'web', class: 'VBDC', traffic: poisson(300, 200) }] },
+        ],
+        { link: { carriers: 2, freeCapacity: false }, duration: '8 s', warmup: '1 s' },
+      ),
+    },
+  },
   known: {
     'free capacity under a cap': {
       scenario: dvb(
@@ -118,8 +190,6 @@ export const favours = {
         ],
         { link: { carriers: 2, freeCapacity: false }, duration: '10 s', warmup: '2 s' },
       ),
-      favour: 'free capacity',
-      draw: 0,
     },
   },
 };

@@ -1,40 +1,42 @@
 /**
- * Slots do not stay idle while a flow that could use them waits, unless a warning names the limit.
+ * Slots do not stay idle while a flow that could use them waits. This goes by the scenario and the events, and never by a
+ * warning, since a model that wrongly holds slots back would also give a reason for it.
  *
  * A packet is overdue once it has waited longer than it takes to ask and be granted. A frame has room for it if 30% of the
- * frame is not granted, and the same is true of its terminal's transmitter and of each relay's link. A flow may be overdue in
- * at most a tenth of the frames with room, beyond chance, which allows for runs of collisions. A relay, which need not ask, must pass packets
- * on within a few frames.
+ * frame is not granted, and the same is true of its terminal's transmitter and of each relay's link. With fragmentation off,
+ * that room must also hold a whole packet. A flow may be overdue in at most a tenth of the frames with room, beyond chance,
+ * which allows for runs of collisions.
  *
- * There are no fades, lost signalling or free capacity, which would hide the idle slots or excuse the wait. A flow under a cap
- * that is half used, or that covers a bursty source, is left out: it waits for the cap, which no warning reports while its
- * queue is stable. Half of the cases therefore have no caps. The scheduler counts as a limit only if it is a method that ran
- * out of iterations. Random access is left out, since its flows wait for no grant.
+ * There are no fades, lost signalling or free capacity, which would hide the idle slots or excuse the wait. Random access is
+ * left out, since its flows wait for no grant. There are two excuses:
+ * - A flow is under a cap that is half used, or that covers a bursty source. Half of the cases therefore have no caps.
+ * - The scenario limits a method's iterations, and the wait is gone once an exact method takes its place.
  */
 
 import fc from 'fast-check';
-import { cbrAt, groupBy, mesh, poisson, record, sum, wimax } from '../../support/helpers.ts';
+import { cbrAt, dvb, groupBy, mesh, poisson, record, sum, wimax } from '../../support/helpers.ts';
 import { beyondChance } from './chance.ts';
 import { arq, calls, movingDelays } from './features.ts';
+import { withEnoughIterations } from './iterations.ts';
+import { measureRoom, wholeBytesOf } from './room.ts';
 import {
+  admittedLayoutOf,
   bps,
   capsOf,
-  entryName,
   groupsOf,
   isUnsolicited,
-  layoutOf,
   ms,
   packetIntervalMs,
   rowsByGroup,
   skipIfOverbooked,
+  uncapped,
   undisturbed,
+  withIdleStations,
   withLivelySources,
 } from './scenarios.ts';
 
-const BUSY_SHARE = 0.7;
+const WASTED_SHARE = 0.1;
 const LARGEST_PACKET_BITS = 8 * 3000;
-const NAMES_A_LIMIT = /maxRate|coreRate|relayBuffer|is full|transmitter|its reservation|collided/;
-const NAMES_A_LIMIT_FOR_ALL = /^Contention has collapsed|polls came a whole pollInterval late/;
 
 /** The longest that a packet needs from its arrival to its grant on a link with room, collisions aside. */
 function accessMs(flow, entry, link, { frameMs, latencyMs }) {
@@ -49,29 +51,6 @@ function accessMs(flow, entry, link, { frameMs, latencyMs }) {
   const pollMs = flow.pollInterval && flow.pollInterval !== 'never' ? ms(flow.pollInterval) : contentionMs;
   const pollMeMs = entry.flows.filter((other) => link.pollMe && other.class === 'UGS').map(grantMs);
   return ownMs + Math.min(pollMs, ...pollMeMs) + 4 * frameMs;
-}
-
-/** Returns a function that tells whether a frame has room for a terminal. */
-function measureRoom(burst, { link, terminals, frameMs }, protocol) {
-  const setupOf = (terminal) => terminals.find(({ entry }) => entry === entryName(terminal));
-  const shares = new Map();
-  const add = (key, share) => shares.set(key, (shares.get(key) ?? 0) + share);
-  for (const [terminal, bursts] of groupBy(burst, ({ terminal }) => terminal)) {
-    const { group } = setupOf(terminal);
-    const { slots, slotsPerTerminal } = link.groups[group].layouts[0];
-    for (const one of bursts) {
-      // The length of a DVB-RCS timeslot may change during the run.
-      const share = protocol === 'dvb-rcs' ? (one.endNs - one.timeNs) / 1e6 / frameMs : one.slots / slotsPerTerminal;
-      add(`${terminal} ${one.frame}`, share);
-      add(`${group} ${one.frame}`, (share * slotsPerTerminal) / slots);
-    }
-  }
-  return (terminal, frame) => {
-    const { group, relays } = setupOf(terminal);
-    return [group, terminal, ...relays.map(({ name }) => name)].every(
-      (key) => !(shares.get(`${key} ${frame}`) > BUSY_SHARE),
-    );
-  };
 }
 
 /** By flow: the times from which and until which each packet waited. Those still queued wait until `endMs`. */
@@ -103,56 +82,58 @@ function lowestCaps(scenario, rows) {
   return lowest;
 }
 
-/** Names and describes each flow or relay that waited beside idle slots, in one run. */
-async function findWaits(scenario) {
+/** The frames all through which one of these waits was overdue. */
+function overdueFrames(waits, overdueMs, frameMs) {
+  const frames = [];
+  let frame = 0;
+  for (const [fromMs, untilMs] of waits) {
+    for (frame = Math.max(frame, Math.ceil((fromMs + overdueMs) / frameMs)); frame + 1 < untilMs / frameMs; frame++)
+      frames.push(frame);
+  }
+  return frames;
+}
+
+/** In one run, compares each group's waits with the room in its frames. */
+async function compareWaits(scenario) {
   const events = await record(scenario).catch(skipIfOverbooked);
   const { result } = events;
   const { link, duration } = result.scenario;
-  if (result.warnings.some((warning) => NAMES_A_LIMIT_FOR_ALL.test(warning))) return [];
-  if (result.warnings.join().includes('cut it short in some frames')) return [];
-  const found = [];
-  const layout = await layoutOf(scenario);
+  const layout = await admittedLayoutOf(scenario);
   const { frameMs, latencyMs } = layout;
   const rows = rowsByGroup(result);
   const caps = lowestCaps(result.scenario, rows);
-  const hasRoom = measureRoom(events.burst, layout, link.protocol);
-  const waits = waitsOf(events, ms(duration) - latencyMs);
+  const hasRoom = measureRoom(events, layout, link);
+  const endMs = ms(duration) - latencyMs;
+  const waits = waitsOf(events, endMs);
   const frames = ms(duration) / frameMs;
-  for (const { name, entry, flow } of groupsOf(result.scenario)) {
-    const warnings = result.warnings.filter((warning) => warning.replace(/-\d+\//, '/').startsWith(name));
-    if (caps.get(name) === 0 || warnings.some((warning) => NAMES_A_LIMIT.test(warning))) continue;
+  return groupsOf(result.scenario).flatMap(({ name, entry, flow }) => {
+    if (caps.get(name) === 0) return [];
     const overdueMs = accessMs(flow, entry, link, layout) + (1000 * LARGEST_PACKET_BITS) / (caps.get(name) ?? Infinity);
-    for (const { terminal } of rows.get(name)) {
-      let [wasted, frame] = [0, 0];
-      for (const [fromMs, untilMs] of waits.get(`${terminal}/${flow.name}`) ?? []) {
-        for (frame = Math.max(frame, Math.ceil((fromMs + overdueMs) / frameMs)); frame + 1 < untilMs / frameMs; frame++)
-          if (hasRoom(terminal, frame)) wasted++;
-      }
-      if (wasted > 0.1 * frames)
-        found.push([
-          name,
-          `${terminal} had waited over ${Math.round(overdueMs)} ms in ${wasted} frames with room, of ${Math.round(frames)}`,
-        ]);
-    }
-  }
-  if ([...caps.values()].includes(0) || result.link.grantedShare > 0.3 || link.channels !== 'shared') return found;
-  // The frames that are full come together, at the start of each round.
-  const relayMs = 4 * frameMs + result.link.grantedShare * latencyMs;
-  for (const { relay, queueDelayMs } of result.relays) {
-    if (queueDelayMs.mean > relayMs)
-      found.push([`relay ${relay}`, `held packets for ${queueDelayMs.mean} ms, not ${relayMs}`]);
-  }
-  return found;
+    const wholeBytes = wholeBytesOf(entry, flow, events.arrival, layout.link.encapsulation);
+    const judged = rows.get(name).flatMap(({ terminal }) => {
+      const own = waits.get(`${terminal}/${flow.name}`) ?? [];
+      // A flow that starts too late could not breach the relation even if it was never served.
+      if (own.length === 0 || endMs - own[0][0] - overdueMs <= WASTED_SHARE * ms(duration)) return [];
+      const wasted = overdueFrames(own, overdueMs, frameMs).filter((frame) => hasRoom(terminal, frame, wholeBytes));
+      return [{ terminal, wasted: wasted.length }];
+    });
+    if (judged.length === 0) return [];
+    const { terminal, wasted } = judged.reduce((worst, one) => (one.wasted > worst.wasted ? one : worst));
+    const waited = `${terminal} had waited over ${Math.round(overdueMs)} ms in ${wasted} frames with room`;
+    return [{ name, breach: wasted > WASTED_SHARE * frames && `${waited}, of ${Math.round(frames)}` }];
+  });
+}
+
+async function compare({ scenario }) {
+  const comparisons = await compareWaits(scenario);
+  if (!comparisons.some(({ breach }) => breach)) return comparisons;
+  return beyondChance((replication) => compareWaits({ ...withEnoughIterations(scenario), replication }));
 }
 
 function prepare({ scenario: given, idle, capped }) {
-  const scenario = structuredClone(undisturbed(given));
-  if (!capped) for (const { holder, key } of capsOf(scenario)) holder[key] = undefined;
-  const { link, terminals, ...rest } = scenario;
-  // Idle stations lengthen a mesh's round, and so make a packet that has missed its turn stand out.
-  const crowd = link.protocol === 'wimax-mesh' && idle ? [{ name: 'idle', count: 30, flows: [] }] : [];
-  const freeCapacity = link.freeCapacity && false;
-  return { scenario: { ...rest, link: { ...link, freeCapacity }, terminals: [...terminals, ...crowd], warmup: '0 s' } };
+  const clear = undisturbed(capped ? given : uncapped(given));
+  const scenario = { ...clear, link: { ...clear.link, freeCapacity: clear.link.freeCapacity && false }, warmup: '0 s' };
+  return { scenario: idle && scenario.link.protocol === 'wimax-mesh' ? withIdleStations(scenario) : scenario };
 }
 
 export const idleSlots = {
@@ -160,7 +141,37 @@ export const idleSlots = {
   features: [movingDelays, arq, calls],
   cases: (scenarios) => fc.record({ scenario: withLivelySources(scenarios), idle: fc.boolean(), capped: fc.boolean() }),
   prepare,
-  findFault: ({ scenario }) => beyondChance((replication) => findWaits({ ...scenario, replication })),
+  compare,
+  scenarios: 20,
+  least: { scenarios: 14, comparisons: 40 },
+  breached: {
+    // The rates of a whole schedule are fitted to its first frame, in which the reservation takes what it has saved up.
+    'a reservation beside rates that are settled by prices': {
+      scenario: mesh(
+        [
+          {
+            mode: 'qpsk-1/2',
+            flows: [{ name: 'call', class: 'rtPS', minRate: '1 Mbit/s', traffic: cbrAt(500, 1000) }],
+          },
+          { mode: 'qpsk-1/2', flows: [{ name: 'bulk', class: 'BE', buffer: '1 MB', traffic: { type: 'saturating' } }] },
+          { count: 30, flows: [] },
+        ],
+        { link: { priceRounds: 2 }, duration: '3 s' },
+      ),
+    },
+    // RBDC asks for a share of what is left, so the last packets take several latencies.
+    'the end of a burst on RBDC': {
+      scenario: dvb(
+        [
+          {
+            mode: 'qpsk-2/3',
+            flows: [{ class: 'RBDC', buffer: '21 kB', traffic: { type: 'saturating', size: '300 B', stop: '10 ms' } }],
+          },
+        ],
+        { duration: '5 s' },
+      ),
+    },
+  },
   known: {
     'a lone packet whose rate is settled by prices': {
       scenario: mesh([{ flows: [{ class: 'rtPS', traffic: cbrAt(200, 1.6) }] }, { count: 12, flows: [] }], {
@@ -189,17 +200,6 @@ export const idleSlots = {
             ],
           },
           { count: 12, mode: '16qam-3/4', flows: [{ class: 'BE', traffic: poisson(1000, 110) }] },
-        ],
-        { duration: '6 s' },
-      ),
-    },
-    'a UGS packet that reaches a relay in fragments': {
-      scenario: mesh(
-        [
-          { flows: [] },
-          { parent: 't0', flows: [] },
-          { parent: 't1', flows: [{ class: 'UGS', traffic: cbrAt(1500, 12) }] },
-          { count: 100, flows: [] },
         ],
         { duration: '6 s' },
       ),

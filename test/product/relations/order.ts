@@ -6,8 +6,9 @@
  */
 
 import { cbrAt, dvb, mesh, poisson, step } from '../../support/helpers.ts';
-import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { replicationsOf, worseBeyondChance } from './chance.ts';
 import { calls, errors, movingDelays, randomAccess } from './features.ts';
+import { compareDelay, compareThroughput, together } from './figures.ts';
 import { mapEntries, rowsByGroup, withLivelySources } from './scenarios.ts';
 
 function reversed(scenario) {
@@ -26,10 +27,10 @@ function differences(one, other) {
   return [...rowsByGroup(one)].flatMap(([name, rows]) => {
     const [written, turned] = [together(rows), together(otherRows.get(name))];
     return [
-      ...lowerThroughput(`${name} reversed,`, written, turned),
-      ...lowerThroughput(`${name} as written,`, turned, written),
-      ...longerDelay(`${name} reversed,`, written, turned, 0.5),
-      ...longerDelay(`${name} as written,`, turned, written, 0.5),
+      ...compareThroughput(`${name} reversed,`, written, turned),
+      ...compareThroughput(`${name} as written,`, turned, written),
+      ...compareDelay(`${name} reversed,`, written, turned, 0.5),
+      ...compareDelay(`${name} as written,`, turned, written, 0.5),
     ];
   });
 }
@@ -40,8 +41,10 @@ export const order = {
   title: 'the order of the lines in a file changes no figure',
   features: [randomAccess, movingDelays, errors, calls],
   cases: (scenarios) => withLivelySources(scenarios).map((scenario) => ({ scenario: withTwin(scenario) })),
-  findFault: ({ scenario }) =>
+  compare: ({ scenario }) =>
     worseBeyondChance(replicationsOf(scenario), replicationsOf(reversed(scenario)), differences),
+  scenarios: 20,
+  least: { scenarios: 18, comparisons: 200 },
   known: {
     'lending under a cap': {
       scenario: dvb(

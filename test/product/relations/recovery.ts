@@ -13,8 +13,9 @@
 import fc from 'fast-check';
 import { SignallingLoss } from '../../../sim/channel/signalling-loss.ts';
 import { cbrAt, dvb, mesh, step } from '../../support/helpers.ts';
-import { longerDelay, lowerThroughput, replicationsOf, together, worseBeyondChance } from './chance.ts';
+import { replicationsOf, worseBeyondChance } from './chance.ts';
 import { arq, calls, movingDelays } from './features.ts';
+import { areAlike, compareDelay, compareThroughput, together } from './figures.ts';
 import {
   bps,
   groupsOf,
@@ -28,6 +29,7 @@ import {
   rate,
   rowsByGroup,
   undisturbed,
+  withEntry,
   withRoom,
 } from './scenarios.ts';
 
@@ -35,12 +37,21 @@ const FROM_S = 1;
 const TO_S = 2;
 const WINDOW = { warmup: '9 s', duration: '12 s' };
 
+/**
+ * A flow that cannot ask for more, and has no neighbour to borrow from, has the hardest recovery. Its packets are large, so
+ * that one timeslot more or less in the window is within the tolerance of two packets.
+ */
+const loneCall = ({ link, terminals: [{ carrierGroup }] }) => ({
+  name: 'lone',
+  carrierGroup,
+  channel: { snr: '20 dB' },
+  flows: [{ name: 'call', class: link.protocol === 'dvb-rcs' ? 'CRA' : 'UGS', traffic: cbrAt(600, 24) }],
+});
+
 async function prepare({ scenario: given, full, draw }) {
   const mustRecover = full ? isReserved : () => true;
-  const victim = pick(
-    groupsOf(given).filter(({ flow }) => mustRecover(flow)),
-    draw,
-  ).entry.name;
+  const groups = groupsOf(given).filter(({ flow }) => mustRecover(flow));
+  const victim = pick(groups, draw).entry.name;
   const clear = mapEntries(undisturbed(given), (entry) =>
     entry.name === victim ? { ...entry, mode: undefined, channel: entry.channel ?? { snr: '20 dB' } } : entry,
   );
@@ -49,13 +60,14 @@ async function prepare({ scenario: given, full, draw }) {
     if (!isReserved(flow)) return { ...flow, traffic: { type: 'saturating' }, buffer: '30 kB' };
     return { ...flow, minRate: flow.minRate && rate(1.5 * bps(flow.minRate)) };
   });
-  return { scenario: { ...scenario, ...WINDOW }, victim };
+  // The call comes last, since `withRoom` could slow it until it needs less than a slot in the whole window.
+  return { scenario: { ...withEntry(scenario, loneCall(scenario)), ...WINDOW }, victims: [victim, 'lone'] };
 }
 
-const withFade = (scenario, victim, depth) =>
+const withFade = (scenario, victims, depth) =>
   replicationsOf(
     mapEntries(scenario, (entry) =>
-      entry.name === victim ? { ...entry, channel: step(entry.channel.snr, FROM_S, depth, TO_S) } : entry,
+      victims.includes(entry.name) ? { ...entry, channel: step(entry.channel.snr, FROM_S, depth, TO_S) } : entry,
     ),
   );
 
@@ -75,9 +87,21 @@ async function withLostSignalling(scenario) {
   };
 }
 
-async function findFault({ scenario, victim, full, trouble }) {
+const withTrouble = async (scenario, victims, trouble) =>
+  trouble === 'signalling' ? withLostSignalling(scenario) : withFade(scenario, victims, trouble);
+
+/** A shallow fade may leave the mode as it is, and a spell may find nothing to lose. Neither leaves anything to recover from. */
+async function isFelt({ scenario, victims, trouble }) {
+  const early = { ...scenario, warmup: '0 s', duration: `${TO_S + 0.5} s` };
+  const troubled = await withTrouble(early, victims, trouble);
+  return !areAlike(await replicationsOf(early)(0), await troubled(0));
+}
+
+async function compare(given) {
+  if (!(await isFelt(given))) return [];
+  const { scenario, victims, full, trouble } = given;
   const { frameMs, latencyMs } = await layoutOf(scenario);
-  const troubled = trouble === 'signalling' ? await withLostSignalling(scenario) : withFade(scenario, victim, trouble);
+  const troubled = await withTrouble(scenario, victims, trouble);
   const watched = groupsOf(scenario).filter(({ flow }) => !full || isReserved(flow));
   return worseBeyondChance(replicationsOf(scenario), troubled, (...results) => {
     // Collapse is a second stable state of slotted ALOHA, which a crowd that comes back all at once can fall into.
@@ -89,28 +113,32 @@ async function findFault({ scenario, victim, full, trouble }) {
       if (full && !isUnsolicited(flow) && !entry.flows.every(isReserved))
         before.queuedMs = Math.max(before.queuedMs, latencyMs);
       // A queue so long that nothing made in the window arrives in it has no delay to show.
-      const stuck = before.delivered > 2 && after.delivered === 0 ? [[`${name} packets`, 'none delivered']] : [];
-      return [
-        ...stuck,
-        ...longerDelay(name, before, after, frameMs),
-        ...(full ? lowerThroughput(name, before, after) : []),
-      ];
+      if (before.delivered > 2 && after.delivered === 0) return [{ name: `${name} delay`, breach: 'none delivered' }];
+      return [...compareDelay(name, before, after, frameMs), ...(full ? compareThroughput(name, before, after) : [])];
     });
   });
 }
 
-export const recovery = {
-  title: 'a fade or a spell of lost signalling leaves no lasting delay',
+const recoveryFrom = (...troubles) => ({
   features: [movingDelays, arq, calls],
   cases: (scenario) =>
-    fc.record({
-      scenario,
-      full: fc.boolean(),
-      trouble: fc.constantFrom('signalling', '40 dB', '40 dB', '12 dB'),
-      draw: fc.nat(),
-    }),
+    fc.record({ scenario, full: fc.boolean(), trouble: fc.constantFrom(...troubles), draw: fc.nat() }),
   prepare,
-  findFault,
+  compare,
+});
+
+export const afterLostSignalling = {
+  title: 'a spell of lost signalling leaves no lasting delay',
+  ...recoveryFrom('signalling'),
+  scenarios: 6,
+  least: { scenarios: 5, comparisons: 12 },
+};
+
+export const afterFade = {
+  title: 'a fade leaves no lasting delay',
+  ...recoveryFrom('40 dB', '40 dB', '12 dB'),
+  scenarios: 10,
+  least: { scenarios: 8, comparisons: 20 },
   known: {
     'CRA beside flows that fill the link': {
       scenario: dvb(
@@ -120,7 +148,7 @@ export const recovery = {
         ],
         { link: { carriers: 2 }, scheduler: 'earliest-deadline', ...WINDOW },
       ),
-      victim: 't0',
+      victims: ['t0'],
       full: true,
       trouble: '20 dB',
     },
@@ -135,7 +163,7 @@ export const recovery = {
         ],
         WINDOW,
       ),
-      victim: 't0',
+      victims: ['t0'],
       full: false,
       trouble: '30 dB',
     },

@@ -36,15 +36,21 @@ export const isAdmitted = (scenario) =>
     (error) => (isOverbooked(error) ? false : Promise.reject(error)),
   );
 
+export const withEntry = (scenario, entry) => ({ ...scenario, terminals: [...scenario.terminals, entry] });
 export const mapEntries = (scenario, change) => ({ ...scenario, terminals: scenario.terminals.map(change) });
 export const mapFlows = (scenario, change) =>
   mapEntries(scenario, (entry) => ({ ...entry, flows: entry.flows.map((flow) => change(flow, entry)) }));
 
-/** The link and the terminals in numbers, which a scenario has whether or not its reservations fit. */
-export async function layoutOf(scenario) {
-  const bare = mapEntries(scenario, (entry) => ({ ...entry, flows: [] }));
-  const { link, terminals } = await setUp({ ...bare, classLimits: undefined, segments: undefined });
+/** The link and the terminals in numbers. A cell's slots are those that its contention opportunities leave. */
+export async function admittedLayoutOf(scenario) {
+  const { link, terminals } = await setUp(scenario);
   return { link, terminals, frameMs: link.frameNs / 1e6, latencyMs: link.schedulingLatencyNs / 1e6 };
+}
+
+/** The same with no flows, which a scenario has whether or not its reservations fit. */
+export function layoutOf(scenario) {
+  const bare = mapEntries(scenario, (entry) => ({ ...entry, flows: [] }));
+  return admittedLayoutOf({ ...bare, classLimits: undefined, segments: undefined });
 }
 
 /** The entry of `terminals` that a terminal comes from. No entry here has a hyphen in its name. */
@@ -96,6 +102,15 @@ export const undisturbed = (scenario) => ({
   link: { ...scenario.link, signallingLoss: 0 },
 });
 
+export function uncapped(given) {
+  const scenario = structuredClone(given);
+  for (const { holder, key } of capsOf(scenario)) holder[key] = undefined;
+  return scenario;
+}
+
+/** Idle stations lengthen a mesh's round, and so make a packet that has missed its turn stand out. */
+export const withIdleStations = (scenario) => withEntry(scenario, { name: 'idle', count: 30, flows: [] });
+
 /** A `grantInterval` reserves a whole packet each time, however seldom the source makes one. */
 const packetsPerSecond = (flow) => 1000 / Math.min(packetIntervalMs(flow), ms(flow.grantInterval) || Infinity);
 
@@ -137,14 +152,14 @@ function scaled(flow, factor) {
 }
 
 /**
- * Makes room for the chosen flows, whose sources must be `cbr` or `poisson`. They are slowed until they take at most half of
+ * Makes room for the chosen flows, whose sources must be `cbr` or `poisson`. They are slowed until they take at most `load` of
  * anything that they pass, every cap is raised to at least twice what they need of it, and their buffers are the default.
  */
-export async function withRoom(given, chosen = () => true) {
+export async function withRoom(given, chosen = () => true, load = 0.5) {
   const layout = await layoutOf(given);
   const slowed = (factor) => mapFlows(given, (flow) => (chosen(flow) ? scaled(flow, factor) : flow));
   let factor = 1;
-  while (worstLoad(slowed(factor), layout, chosen) > 0.5) factor *= 0.7;
+  while (worstLoad(slowed(factor), layout, chosen) > load) factor *= 0.7;
   const scenario = structuredClone(slowed(factor));
   if (scenario.link.relayBuffer) scenario.link.relayBuffer = '1 MB';
   const neededBps = ({ flow, count }) =>
