@@ -10,10 +10,18 @@ export interface Mutation {
   readonly testFile: string;
   /** Words from the test's name. */
   readonly testName: string;
+  /** Words that the test must fail with, if it has other ways to fail. It must then also pass without the fault. */
+  readonly failure?: string;
 }
 
 function mutation(fault: string, file: string, from: string, to: string, testFile: string, testName: string): Mutation {
   return { fault, file, from, to, testFile, testName };
+}
+
+/** The relation must find a breach in its random scenarios. A known case, a crash or too few comparisons will not do. */
+function breach(fault: string, file: string, from: string, to: string, relation: string): Mutation {
+  const testName = `${relation} in random scenarios`;
+  return { ...mutation(fault, file, from, to, 'product/relations', testName), failure: 'The relation is breached' };
 }
 
 // biome-ignore format: one to a line
@@ -99,4 +107,17 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('A search judges the better end of an interval', 'src/search/requirement.ts', 'found?.high : found?.low', 'found?.low : found?.high', 'src/search/search', 'takes the low end'),
   mutation('A search stops a step short', 'src/search/bisection.ts', 'failing > best + 1)', 'failing > best + 2)', 'src/search/search', 'finds any threshold'),
   mutation('A ranking calls noise a win', 'src/rank/standings.ts', ' || !excludesZero(difference)', '', 'src/rank/rank', 'pair the runs'),
+  // One for each relation
+  breach('The rounder gives less to the flows listed later', 'protocols/schedulers/slot-rounder.ts', 'this.creditsByFlow[id[place]] + earned;', 'earned - id[place];', 'the order of the lines in a file changes no figure'),
+  breach('Nothing is owed for an outage', 'sim/controller/debts.ts', 'if (!silenced && (kept === 1 || !active.has(flow))) continue;', 'if (silenced || kept === 1 || !active.has(flow)) continue;', 'a fade leaves no lasting delay'),
+  breach('Nothing is owed for a lost plan', 'sim/controller/demands.ts', 'if (reservation) this.debts.noteSilence(flow, amount);', '', 'a spell of lost signalling leaves no lasting delay'),
+  breach('A request is rounded down to whole slots', 'sim/controller/demands.ts', 'Math.ceil((bytes + overheadBytes) / bytesPerSlot)', 'Math.floor((bytes + overheadBytes) / bytesPerSlot)', 'an underloaded link drains every queue'),
+  breach('Every priority is inverted', 'src/scenario/flows.ts', 'priority: values.priority ?? serviceClass.priority,', 'priority: 1 / (values.priority ?? serviceClass.priority),', 'a higher priority does no harm'),
+  breach("A flow's minRate is also its cap", 'sim/controller/caps.ts', 'capOf(setup.maxBps, [setup])', 'capOf(setup.minBps || setup.maxBps, [setup])', "a flow's guarantee does no harm"),
+  breach("A segment's minRate is also its cap", 'sim/controller/caps.ts', 'pool.name, pool.maxBps', "pool.name, (pool.kind === 'segment' && pool.minBps) || pool.maxBps", "a segment's guarantee does no harm"),
+  breach("A class's minRate is also its cap", 'sim/controller/caps.ts', 'pool.name, pool.maxBps', "pool.name, (pool.kind === 'class' && pool.minBps) || pool.maxBps", "a class's guarantee does no harm"),
+  breach("Free slots use up a cap that requests need", 'sim/controller/free-capacity.ts', '!caps.allowsFreeSlot(terminal) ||', '', 'free capacity does no harm'),
+  breach('The minRate of a flow that asks is left to the scheduler', 'sim/controller/reservation-stage.ts', 'this.grantDue(0);', '', 'an admitted reservation is delivered, whatever the other flows do'),
+  breach('The link is called full when half of it is granted', 'sim/controller/allocation.ts', 'this.groupFreeSlots[this.topology.groupOf[terminal]] - this.preambleDue(terminal)', 'this.groupFreeSlots[this.topology.groupOf[terminal]] - this.preambleDue(terminal) - (this.modes.layoutOf(terminal).slots >> 1)', 'slots do not stay idle while a flow that could use them waits'),
+  breach('A relay gets slots only for what it has reported', 'sim/controller/allocation.ts', 'this.paths?.book(terminal, slots, this.takeForRelaying);', '', 'a relay with room passes packets on within a few frames'),
 ];
