@@ -41,6 +41,7 @@ function describeLink(design: Design): Omit<Link, 'summary' | 'start'> {
     reportDelayNs: design.requestDelayNs,
     forwardDelayNs: settings.propagation,
     runsForAYear: !settings.randomAccess,
+    neverLosesBursts: true,
     rateLifetimeNs: settings.rbdcTimeout,
     requestPeriodNs: settings.requestPeriod,
     // A volume may be spread over many requests, but a rate must fit in one.

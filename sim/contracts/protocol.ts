@@ -69,6 +69,8 @@ export interface Link {
   timingOf?(terminal: TerminalSetup): TerminalTiming;
   /** It stays right beyond 104 days, where times are rounded to 2 or 4 ns, if its frame is a multiple of 4 ns. */
   readonly runsForAYear?: boolean;
+  /** It never calls `loseBurst`. The first fragments of a packet then need not be followed on their way, which is quicker. */
+  readonly neverLosesBursts?: boolean;
   /** How long a request for a rate holds. Without it, until it is replaced. */
   readonly rateLifetimeNs?: number;
   /** Whether slots that nobody asked for are handed out. */

@@ -37,7 +37,8 @@ export class FrameCycle implements Controller {
     this.plugin = plugin;
     this.stages = createStages(world, terminals, plugin, oracle);
     this.requests = new RequestPath(world, terminals, this.stages.demands.volumes, this.inbox);
-    const { feedback } = this.stages;
+    const { feedback, caps } = this.stages;
+    if (feedback || caps.any) terminals.receiver.wantsEveryFragment = true;
     terminals.receiver.onFragment((fragment) => this.noteFragment(fragment));
     if (feedback) terminals.ledger.onDelivery((packet, arrival) => feedback.noteDelivery(packet, arrival));
   }
@@ -191,6 +192,7 @@ export class FrameCycle implements Controller {
     if (grant.repayment) {
       // Bursts that have already arrived must not count towards this grant, however late they are read.
       this.terminals.receiver.receive();
+      this.terminals.receiver.wantsEveryFragment = true;
       demands.debts.noteAired(grant, missed);
     }
     if (grant.charge) caps.noteAired(grant);

@@ -8,6 +8,11 @@ const RECEPTION_PRIORITY = -10;
 
 /** Keeps each fragment in flight until its burst has arrived, and then hands it to its flow's delivery. */
 export class Receiver {
+  /**
+   * While this is false, only a packet's last fragment need be posted. It becomes true for good once a fragment may be
+   * lost, or something counts what each burst brought.
+   */
+  wantsEveryFragment: boolean;
   private readonly inFlight = new InFlight();
   /** By flow. */
   private readonly deliveries: Delivery[] = [];
@@ -21,6 +26,7 @@ export class Receiver {
 
   constructor(world: World, flows: number) {
     this.world = world;
+    this.wantsEveryFragment = !world.link.neverLosesBursts || world.timeline !== undefined;
     this.awaitsFragments = new Uint8Array(flows);
     this.awaitsPackets = new Uint8Array(flows);
   }
@@ -53,6 +59,8 @@ export class Receiver {
   /** The sender's burst that is to arrive at `receivedNs` will not be decoded. */
   destroy(senderId: number, receivedNs: number): void {
     const { nowNs } = this.world.kernel;
+    if (this.world.link.neverLosesBursts)
+      this.world.blameLink('it says that it neverLosesBursts, and called loseBurst()');
     if (receivedNs <= nowNs)
       throw new RangeError(`cannot lose a burst that arrived at ${receivedNs} ns when the time is ${nowNs} ns`);
     this.inFlight.destroy(senderId, receivedNs);

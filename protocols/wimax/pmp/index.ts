@@ -20,6 +20,7 @@ function createLink(settings: PmpSettings, uplink: Uplink, opportunities: number
     minBurstSlots,
     slotName: 'symbol',
     frameName: 'frame',
+    neverLosesBursts: true,
     schedulingLatencyNs: settings.frame,
     reportDelayNs: settings.frame,
     encapsulation: createMac(settings.crc, MANAGEMENT_BYTES),

@@ -158,7 +158,15 @@ export class BurstFiller implements Outbox {
   }
 
   sendFragment(bytes: number): void {
-    this.send(bytes, bytes, false);
+    const { queue, bursts, receiver } = this;
+    const senderId = this.senderOf[queue];
+    receiver.wantsEveryFragment ||= bursts.burstLost[senderId] === 1;
+    if (receiver.wantsEveryFragment || this.rules) {
+      this.send(bytes, bytes, false);
+      return;
+    }
+    bursts.sentBytes[senderId] += Math.max(0, Math.min(bytes, this.headBytes - this.headSentBytes));
+    this.table.advanceHead(queue, bytes);
   }
 
   sendRest(): void {
