@@ -33,13 +33,13 @@ const isCra = ({ setup }: Flow): boolean => setup.serviceClass === CRA;
 
 /** The NCC's side of the link: it has each superframe allocated, and lays it out on the carriers. */
 export class Planner {
-  /** By frame: the superframes that have been planned and are not yet over. */
-  readonly timetables = new Map<number, Timetable>();
   readonly delayGroups = new Map<TerminalTiming, DelayGroup>();
   /** By carrier group, as they are being laid out now. */
   superframes: readonly Superframe[];
   /** By carrier group: the changes of timeslot length within the measured time. */
   readonly timeslotChanges: number[];
+  /** The superframes that have been planned and are not yet over, in order. */
+  private readonly timetables: Timetable[] = [];
   private readonly placers: Placer[];
   private nextDesignNs = 0;
   /** A superframe that is over, whose lists the next plan reuses. */
@@ -65,7 +65,7 @@ export class Planner {
   }
 
   /** With `skipsEmpty`, a superframe with no grant gets no timetable. */
-  plan(frame: number, skipsEmpty: boolean): void {
+  readonly plan = (frame: number, skipsEmpty: boolean): void => {
     const { controller } = this.host;
     const { spent, placers, delayGroups } = this;
     let hasEarlier = false;
@@ -93,16 +93,25 @@ export class Planner {
       ),
     );
     this.spent = undefined;
-    this.timetables.set(
-      frame,
-      new Timetable({ frame, listed, grants, superframes, columns }, this.timings, delayGroups.size > 1),
-    );
+    const plan = { frame, listed, grants, superframes, columns };
+    this.timetables.push(new Timetable(plan, this.timings, delayGroups.size > 1));
+  };
+
+  timetableOf(frame: number): Timetable | undefined {
+    const timetable = this.firstFrom(frame);
+    return timetable?.plan.frame === frame ? timetable : undefined;
   }
 
-  /** Every burst of this superframe has been sent. */
-  retire(frame: number): void {
-    this.spent = this.timetables.get(frame)?.plan ?? this.spent;
-    this.timetables.delete(frame);
+  /** The first timetable of this superframe or a later one. */
+  firstFrom(frame: number): Timetable | undefined {
+    for (const timetable of this.timetables) if (timetable.plan.frame >= frame) return timetable;
+    return undefined;
+  }
+
+  /** Every burst of the superframes before this one has been sent. */
+  retireBefore(frame: number): void {
+    while (this.timetables.length > 0 && this.timetables[0].plan.frame < frame)
+      this.spent = this.timetables.shift()?.plan;
   }
 
   private readonly planArrivalNs = ({ id }: Terminal): number => this.delayGroupOf(id).planArrivalNs;
@@ -159,7 +168,7 @@ export class Planner {
     if (!grant.movable) return undefined;
     const { group } = grant.flow.terminal.setup;
     return this.delayGroupOf(grant.terminalId).earlierFrames.find((frame) => {
-      const timetable = this.timetables.get(frame) as Timetable;
+      const timetable = this.timetableOf(frame) as Timetable;
       const sameTimeslot = timetable.plan.superframes[group] === this.superframes[group];
       return sameTimeslot && timetable.add(grant, group, this.design.groups[group].carriers);
     });

@@ -27,8 +27,6 @@ export class ReturnLink {
   private lostPlans = 0;
   /** The first superframe that has been neither planned nor counted as skipped. */
   private nextPlanned = 0;
-  /** The superframe that last came to its nominal time. */
-  private lastFrame = -1;
   /** A link that changes its timeslot, or has random access or delays that differ, must run every superframe. */
   private readonly maySkip: boolean;
   private randomAccess: RandomAccess | undefined = undefined;
@@ -66,7 +64,7 @@ export class ReturnLink {
       kernel.inFrames(settings.superframe, -planFrames, (frame) => this.tick(frame));
     }
     if (settings.randomAccess) {
-      const grantedIn = (frame: number) => this.planner.timetables.get(frame)?.plan;
+      const grantedIn = (frame: number) => this.planner.timetableOf(frame)?.plan;
       this.randomAccess = new RandomAccess(this.host, groups, {
         settings,
         delayOf: ({ id }) => this.timings[id].delay,
@@ -78,7 +76,7 @@ export class ReturnLink {
   }
 
   /** With one fixed delay, the hub plans a superframe as the terminals start an earlier one. Returns the next frame with work. */
-  private tick(frame: number): number {
+  private readonly tick = (frame: number): number => {
     const { kernel, controller } = this.host;
     const { planner, maySkip } = this;
     const planned = frame + this.design.planFrames;
@@ -90,7 +88,7 @@ export class ReturnLink {
     this.countSuperframe(frame);
     if (this.timings.length > 0) this.beginSuperframe(this.timings[0], frame);
     return maySkip ? this.nextBusyFrame(frame + 1) : frame + 1;
-  }
+  };
 
   /** Otherwise a superframe is planned in time for the terminal that is farthest at that moment, by the same rule. */
   private schedulePlan(frame: number): void {
@@ -119,17 +117,16 @@ export class ReturnLink {
 
   /** At its nominal time, every terminal has started this superframe and finished the one before. */
   private countSuperframe(frame: number): void {
-    const timetable = this.planner.timetables.get(frame);
+    const timetable = this.planner.timetableOf(frame);
     if (timetable) this.burstTimePlan.count(timetable.plan);
-    this.planner.retire(this.lastFrame);
-    this.lastFrame = frame;
+    this.planner.retireBefore(frame);
   }
 
   /** The terminals with this timing start a superframe: they send their requests, and follow its plan. */
-  private beginSuperframe(timing: TerminalTiming, frame: number): void {
+  private readonly beginSuperframe = (timing: TerminalTiming, frame: number): void => {
     const { kernel, meter } = this.host;
     const { superframe, propagation, overhead } = this.design.settings;
-    const timetable = this.planner.timetables.get(frame);
+    const timetable = this.planner.timetableOf(frame);
     const hubStartNs = frame * superframe + propagation;
     meter.returnTo(frame, timetable?.plan.superframes);
     // Requests come first: the queue still holds what this superframe's grants are about to carry.
@@ -147,7 +144,7 @@ export class ReturnLink {
           this.sendBursts(timetable, turn, timing.delay.sendTimeNs(receivedNs), receivedNs),
         );
     }
-  }
+  };
 
   /** Each terminal takes up its grants, unless its plan was lost. The controller notices that at `overNs`. */
   private takeUp(grants: readonly ListedGrant[], frame: number, overNs: number): void {
@@ -168,12 +165,12 @@ export class ReturnLink {
   }
 
   /** A terminal fills its burst from the grant's own flow, and then from its others. */
-  private sendBursts(
+  private readonly sendBursts = (
     { plan }: Timetable,
     { group, timeslot, column, carriers }: Turn,
     endNs: number,
     receivedNs: number,
-  ): void {
+  ): void => {
     const { meter, transmitters, terminals } = this.host;
     const { firstCarrier } = this.design.groups[group];
     // One record serves all the carriers, which saves a large run much garbage.
@@ -207,21 +204,20 @@ export class ReturnLink {
       burst.usedBytes = usedBytes;
       meter.countBurst(burst);
     }
-  }
+  };
 
   /** The first superframe from `frame` on in which something may happen. */
-  private nextBusyFrame(frame: number): number {
+  private readonly nextBusyFrame = (frame: number): number => {
     const { kernel, controller } = this.host;
     const { superframe: superframeNs } = this.design.settings;
     let quietUntilNs = Math.min(kernel.nextEventNs, controller.quietUntilNs);
     if (quietUntilNs <= frame * superframeNs) return frame;
-    for (const planned of this.planner.timetables.keys())
-      if (planned >= frame) quietUntilNs = Math.min(quietUntilNs, planned * superframeNs);
+    quietUntilNs = Math.min(quietUntilNs, (this.planner.firstFrom(frame)?.plan.frame ?? Infinity) * superframeNs);
     return Math.max(
       frame,
       framesBefore(Math.min(quietUntilNs, this.requests.quietUntilNs(this.timings[0])), superframeNs),
     );
-  }
+  };
 
   /** Tells the controller how many plans were skipped since the last one that it made, up to this superframe's. */
   private countSkippedPlans(frame: number): void {

@@ -97,7 +97,7 @@ export class SacSender {
     const { nowNs } = this.host.kernel;
     this.frame = frame;
     this.arrivesNs = arrivesNs;
-    this.latencyFrames = timing.latencyNs(nowNs) / this.design.settings.superframe;
+    if (this.host.link.timingOf) this.latencyFrames = timing.latencyNs(nowNs) / this.design.settings.superframe;
     this.active.get(timing)?.visit(nowNs, this.attend);
   }
 

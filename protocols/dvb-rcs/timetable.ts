@@ -67,11 +67,12 @@ export class Timetable {
   turnsOf(timing: TerminalTiming): Iterable<Turn> {
     if (this.parts) return this.parts.get(timing)?.turns.values() ?? [];
     const turns: Turn[] = [];
-    this.plan.columns.forEach((ofGroup, group) => {
-      ofGroup.forEach((column, timeslot) => {
+    const { columns } = this.plan;
+    for (let group = 0; group < columns.length; group++)
+      for (let timeslot = 0; timeslot < columns[group].length; timeslot++) {
+        const column = columns[group][timeslot];
         if (column.length > 0) turns.push({ group, timeslot, column, carriers: undefined });
-      });
-    });
+      }
     return turns;
   }
 

@@ -160,6 +160,7 @@ export class FrameCycle implements Controller {
     feedback?.notePlan(allocation, active);
     this.world.moments?.noteDecision(active, demands.volumes);
     plan.settle(active);
+    if (demands.debts.any) this.terminals.receiver.wantsEveryFragment = true;
     freeCapacity?.share();
     this.isOpen = false;
   }
@@ -192,7 +193,6 @@ export class FrameCycle implements Controller {
     if (grant.repayment) {
       // Bursts that have already arrived must not count towards this grant, however late they are read.
       this.terminals.receiver.receive();
-      this.terminals.receiver.wantsEveryFragment = true;
       demands.debts.noteAired(grant, missed);
     }
     if (grant.charge) caps.noteAired(grant);

@@ -26,7 +26,7 @@ export class InFlight {
   private readonly destroyed = new Map<number, Set<number>>();
   private readonly taken = blankFragment();
 
-  post(fragment: Readonly<Fragment>): void {
+  readonly post = (fragment: Readonly<Fragment>): void => {
     const { packet, receivedNs } = fragment;
     const tagged = hasTag(packet);
     const at = this.line.post(receivedNs);
@@ -47,7 +47,7 @@ export class InFlight {
     if (!tagged) return;
     const tagAt = this.tags.post(receivedNs);
     writeTag(packet, this.tags.cells, tagAt + FIRST_FIELD);
-  }
+  };
 
   /** The sender's burst that is to arrive at `receivedNs` will not be decoded. */
   destroy(senderId: number, receivedNs: number): void {
@@ -55,7 +55,7 @@ export class InFlight {
   }
 
   /** The next fragment that has arrived by `nowNs`. */
-  take(nowNs: number): Fragment | undefined {
+  readonly take = (nowNs: number): Fragment | undefined => {
     const at = this.line.take(nowNs);
     const { destroyed, taken, tags } = this;
     if (at < 0) {
@@ -82,5 +82,5 @@ export class InFlight {
     if (flags & TAGGED) readTag(packet, tags.cells, tags.take(nowNs) + FIRST_FIELD);
     else clearTag(packet, taken.queue);
     return taken;
-  }
+  };
 }

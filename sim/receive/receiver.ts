@@ -77,10 +77,10 @@ export class Receiver {
   };
 
   /** The fate of a fragment's burst is known. Under random access, that is when its block is decoded. */
-  settle(fragment: Readonly<Fragment>): void {
+  readonly settle = (fragment: Readonly<Fragment>): void => {
     this.listener?.(fragment);
     this.deliveries[fragment.packet.flow].receive(fragment);
-  }
+  };
 
   /** The run is over. Counts the packets that have been sent and not handed on as pending. */
   finish(): void {

@@ -6,33 +6,25 @@ import { formatNumber, plural } from '../kernel/format.ts';
 /** A link may count fractions of bytes and of slots, and their sums may round up. */
 const SLACK = 1e-6;
 
+/** Far more than the frames by which a link's terminals are ever apart. A power of two. */
+const KEPT_FRAMES = 1024;
+
 /** Checks that the bursts which a link counts fit in their slots, and those slots in their frames. @internal */
 export class BurstRules {
-  /**
-   * By frame and then by carrier group: the slots that its bursts have left. A burst may start after the next frame has,
-   * so a frame may also use what the one before it left.
-   */
-  private readonly leftSlots = new Map<number, number[]>();
-  /** The frame that bursts count towards, if the link has named any. */
-  private frame: number | undefined = undefined;
-  private layouts: readonly Layout[] | undefined = undefined;
-  private current: number[] | undefined = undefined;
+  /** The frame that bursts count towards, if the link has named any, and its layouts. */
+  frame: number | undefined = undefined;
+  layouts: readonly Layout[] | undefined = undefined;
+  /** Rings of the latest frames, each with a place for every carrier group: the frame, and the slots that its bursts have left. */
+  private readonly frames: Float64Array;
+  private readonly leftSlots: Float64Array;
   private readonly link: Link;
   private readonly blame: (rule: string) => never;
 
   constructor(link: Link, blame: (rule: string) => never) {
     this.link = link;
     this.blame = blame;
-  }
-
-  select(frame: number, layouts: readonly Layout[] | undefined): void {
-    this.frame = frame;
-    this.layouts = layouts;
-    this.current = undefined;
-  }
-
-  forgetBefore(frame: number): void {
-    for (const earlier of this.leftSlots.keys()) if (earlier < frame) this.leftSlots.delete(earlier);
+    this.frames = new Float64Array(KEPT_FRAMES * link.groups.length).fill(-Infinity);
+    this.leftSlots = new Float64Array(this.frames.length);
   }
 
   check(burst: Burst, group: number, capacityBytes: number): void {
@@ -40,24 +32,25 @@ export class BurstRules {
     if (!(usedBytes >= 0 && usedBytes <= Math.max(0, capacityBytes) + SLACK && slots >= 0))
       this.refuseBytes(burst, capacityBytes);
     if (this.frame === undefined) return;
-    this.current ??= this.open(this.frame);
-    this.current[group] -= slots;
-    if (this.current[group] >= -SLACK) return;
+    const at = KEPT_FRAMES * group + (this.frame & (KEPT_FRAMES - 1));
+    if (this.frames[at] !== this.frame) this.open(at, this.frame, group);
+    this.leftSlots[at] -= slots;
+    if (this.leftSlots[at] < -SLACK) this.refuseSlots(group);
+  }
+
+  /** A burst may start after the next frame has, so a frame may also use what the one before it left. */
+  private open(at: number, frame: number, group: number): void {
+    const before = KEPT_FRAMES * group + ((frame - 1) & (KEPT_FRAMES - 1));
+    const slots = this.slotsOf(group);
+    this.leftSlots[at] = slots + (this.frames[before] === frame - 1 ? Math.min(slots, this.leftSlots[before]) : slots);
+    this.frames[at] = frame;
+  }
+
+  private refuseSlots(group: number): never {
     const { slotName, frameName } = this.link;
     this.blame(
       `a ${frameName}'s bursts must fit in its ${plural(this.slotsOf(group), slotName)}, and those of ${frameName} ${this.frame} take more`,
     );
-  }
-
-  private open(frame: number): number[] {
-    const before = this.leftSlots.get(frame - 1);
-    const leftSlots =
-      this.leftSlots.get(frame) ??
-      this.link.groups.map(
-        (_, group) => this.slotsOf(group) + Math.min(this.slotsOf(group), before?.[group] ?? Infinity),
-      );
-    this.leftSlots.set(frame, leftSlots);
-    return leftSlots;
   }
 
   private slotsOf(group: number): number {

@@ -174,7 +174,7 @@ export class CompetitionMeter {
   }
 
   /** Cuts what each flow wants to what it would have had alone. Returns whether some flow got less than that. */
-  private limitToAlone(): boolean {
+  private readonly limitToAlone = (): boolean => {
     const { terminals, terminalSlots, groups, slotCosts, mostSlotsPerTerminal, grantedSlots: groupSlots } = this;
     const { count, flow, wantedSlots, grantedSlots, atTerminalLimit } = this.entries;
     let shortSlots = 0;
@@ -198,13 +198,13 @@ export class CompetitionMeter {
       shortSlots += wantedSlots[at] - grantedSlots[at];
     }
     return shortSlots > 0;
-  }
+  };
 
   /**
    * Water-filling: each pass takes out the flows that want no more than the level, and shares the rest among the
    * others.
    */
-  private findLevels(): void {
+  private readonly findLevels = (): void => {
     const { levels, slotsToShare, sharingPriority, priorities, groups, slotCosts } = this;
     const { count, flow, wantedSlots } = this.entries;
     for (let group = 0; group < levels.length; group++) levels[group] = 0;
@@ -228,9 +228,9 @@ export class CompetitionMeter {
       }
     }
     for (let group = 0; group < levels.length; group++) this.levelSums[group] += levels[group];
-  }
+  };
 
-  private countContended(): void {
+  private readonly countContended = (): void => {
     const { entries, records, levels, groups, priorities, slotCosts } = this;
     for (let at = 0; at < entries.count; at++) {
       const id = entries.flow[at];
@@ -249,5 +249,5 @@ export class CompetitionMeter {
         records[record + LOST_FRAMES] += 1 - granted / wanted;
       }
     }
-  }
+  };
 }

@@ -43,7 +43,6 @@ export class LinkMeter {
   /** Whether the frame now on the air counts. */
   measuring = false;
   frames = 0;
-  private frame = 0;
   private planBits = 0;
   private requestBits = 0;
   private lostBursts = 0;
@@ -69,7 +68,6 @@ export class LinkMeter {
   /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
     this.select(frame, this.world.kernel.nowNs, layouts);
-    this.rules.forgetBefore(frame - 1);
     if (this.measuring) this.countFrames(1, planBits);
   }
 
@@ -103,8 +101,8 @@ export class LinkMeter {
 
   private select(frame: number, startNs: number, layouts: readonly Layout[] | undefined): void {
     const { link, window } = this.world;
-    this.frame = frame;
-    this.rules.select(frame, layouts);
+    this.rules.frame = frame;
+    this.rules.layouts = layouts;
     this.measuring = startNs >= window.startNs && startNs + link.frameNs <= window.endNs;
     if (!this.measuring) return;
     for (let group = 0; group < this.tallies.length; group++) {
@@ -120,20 +118,20 @@ export class LinkMeter {
   }
 
   /** A burst starts now. */
-  countBurst(burst: Burst): void {
+  readonly countBurst = (burst: Burst): void => {
     const { link, journal, timeline } = this.world;
     const { mode, slots, usedBytes, terminalId = burst.terminal.id } = burst;
     const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
     const lost = usedBytes > 0 && this.burstLost[terminalId] === 1;
     const group = this.groupOf[terminalId];
     this.rules.check(burst, group, capacityBytes);
-    if (journal || timeline) this.record(burst, this.frame, capacityBytes, lost, false);
+    if (journal || timeline) this.record(burst, this.rules.frame ?? 0, capacityBytes, lost, false);
     if (!this.measuring) return;
     const tally = this.current[group];
     tally.grantedSlots += slots;
     tally.unusedSlots += usedBytes === 0 ? slots : (capacityBytes - usedBytes) / mode.roomBytes;
     if (lost) this.lostBursts++;
-  }
+  };
 
   /** @internal */
   countCopy(burst: Burst, frame: number): void {

@@ -54,7 +54,7 @@ export class TallyTable {
     this.offeredBytes[id] += bytes;
   }
 
-  deliver(id: number, createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void {
+  readonly deliver = (id: number, createdNs: number, queuedNs: number, receivedNs: number, bytes: number): void => {
     const { startNs } = this.window;
     const delayNs = receivedNs - createdNs;
     if (receivedNs > startNs) {
@@ -68,7 +68,7 @@ export class TallyTable {
     if (delayNs > this.deadlineNs[id]) this.late[id]++;
     if (this.listed.lengthOf(id) === LISTED_DELAYS) this.sketchListed(id);
     this.listed.push(id, queuedNs, delayNs);
-  }
+  };
 
   /** Adds all the flow's delays of this kind to `sketch`. */
   addDelaysTo(sketch: Sketch, id: number, kind: DelayKind): void {

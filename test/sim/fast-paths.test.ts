@@ -43,6 +43,11 @@ const FAST_PATHS = {
     'post',
     { before: (receiver) => receiver.awaitsPackets.fill(1) && receiver.awaitsFragments.fill(1) },
   ],
+  'posting only last fragments': [
+    BurstFiller,
+    'sendFragment',
+    { before: ({ receiver }) => Object.assign(receiver, { wantsEveryFragment: true }) },
+  ],
   'one outbox for all queues': [
     BurstFiller,
     'fill',

@@ -151,7 +151,7 @@ export class Demands {
   }
 
   /** As `open`, for one flow that is not `volumeOnly`. */
-  private openFlow(flow: number, nowNs: number): void {
+  private readonly openFlow = (flow: number, nowNs: number): void => {
     const { link, topology, modes, caps, allocation } = this.parts;
     const whole = this.parts.whole?.covers[flow] ? this.parts.whole : undefined;
     const terminal = topology.terminalOf[flow];
@@ -186,7 +186,7 @@ export class Demands {
     this.askedSlots[flow] = askedSlots;
     this.dueSlots[flow] = dueSlots;
     allocation.want(flow, cutOff ? 0 : Math.max(dueSlots, cappedSlots));
-  }
+  };
 
   kindOf(flow: number): Demand['kind'] {
     if (this.unsolicited[flow]) return this.debts.bytesOf(flow) > 0 ? 'owed' : 'reserved';

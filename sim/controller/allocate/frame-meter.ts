@@ -22,7 +22,7 @@ export class FrameMeter {
     if (kernel.nowNs >= window.startNs) this.noteShortages(active);
   }
 
-  private noteShortages(active: Int32Array): void {
+  private readonly noteShortages = (active: Int32Array): void => {
     const { shortages } = this.world;
     const { topology, modes, allocation } = this.parts;
     const { askedSlots, reservations } = this.demands;
@@ -37,7 +37,7 @@ export class FrameMeter {
       const reservation = reservations[flow];
       if (reservation) shortages.noteReservation(flow, reservation.kept);
     }
-  }
+  };
 
   private noteDemands(active: Int32Array, timeline: Timeline): void {
     const { link, topology, modes, allocation } = this.parts;

@@ -99,7 +99,7 @@ export class Limits {
   }
 
   /** Adds a limit for each terminal whose flows want more than its transmitter or its `maxRate` allows. */
-  private addTerminals(flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void {
+  private readonly addTerminals = (flows: Int32Array, limits: Limit[], aloneSlots: Int32Array | undefined): void => {
     const { topology, modes, caps, allocation } = this.parts;
     const { terminalOf, terminals, hasRelays } = topology;
     for (let first = 0, end = 0; first < flows.length; first = end) {
@@ -122,5 +122,5 @@ export class Limits {
           members: this.places.slice(first, end),
         });
     }
-  }
+  };
 }

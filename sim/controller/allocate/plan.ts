@@ -39,7 +39,7 @@ export class PlanWriter {
   }
 
   /** Makes the active flows' slots final: they are taken off their demands, and charged to their caps and guarantees. */
-  settle(active: Int32Array): void {
+  readonly settle = (active: Int32Array): void => {
     const { demands } = this;
     const { allocation } = this.parts;
     const { grantedSlots, aheadSlots } = allocation;
@@ -51,9 +51,9 @@ export class PlanWriter {
       this.settleFlow(flow);
       demands.restIfIdle(flow);
     }
-  }
+  };
 
-  private settleFlow(flow: number): void {
+  private readonly settleFlow = (flow: number): void => {
     const { demands, guarantees } = this;
     const { caps, allocation } = this.parts;
     const byVolume = demands.volumes.bytes[flow] > 0;
@@ -64,7 +64,7 @@ export class PlanWriter {
     this.chargedBytes[flow] = bytes;
     caps.charge(flow, bytes);
     guarantees.charge(flow, bytes);
-  }
+  };
 
   /** Each terminal's part of the plan, in the order in which the terminals were first served. */
   byTerminal(arrival: (terminal: Terminal) => number): TerminalPlan[] {
@@ -142,12 +142,12 @@ export class PlanWriter {
   }
 
   /** Writes the terminal's grants into the list from place `from` on, and returns the place after them. */
-  private writeGrants(
+  private readonly writeGrants = (
     terminal: number,
     grants: ListedGrant[],
     from: number,
     arrival: (terminal: Terminal) => number,
-  ): number {
+  ): number => {
     const { topology, modes, caps, allocation } = this.parts;
     const { demands } = this;
     const firstFlow = topology.firstFlowOf[terminal];
@@ -178,7 +178,7 @@ export class PlanWriter {
     grant.free = true;
     this.announce(grant, 0, arrival);
     return place + 1;
-  }
+  };
 
   /** Under a cap, a terminal's first grant carries the allowance for its unsolicited slots too, and those stay where they are. */
   private isMovable({ flow, aheadBytes, charge }: ListedGrant): boolean {

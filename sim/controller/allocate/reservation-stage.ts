@@ -63,7 +63,7 @@ export class ReservationStage {
    * Grants the reservations of the unsolicited flows (1) or of the others (0). Reservations fit only on average, so
    * when too many fall due at once, the slots that each has in every frame go first, and then the longest overdue.
    */
-  private grantDue(unsolicited: 0 | 1): void {
+  private readonly grantDue = (unsolicited: 0 | 1): void => {
     const { link, topology, modes, allocation } = this.parts;
     const { reserved, due, demands } = this;
     const { dueSlots } = demands;
@@ -92,5 +92,5 @@ export class ReservationStage {
       const restSlots = dueSlots[due[index]] - allocation.grantedSlots[due[index]];
       if (restSlots > 0) allocation.reserve(due[index], restSlots);
     }
-  }
+  };
 }

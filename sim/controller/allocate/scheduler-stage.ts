@@ -97,7 +97,7 @@ export class SchedulerStage {
     this.lookups = { limits: () => limits.over(this.wanting), flows: () => this.views.showAll(this.nowNs) };
   }
 
-  grant(active: Int32Array, nowNs: number, negotiation: Frame['negotiation']): void {
+  readonly grant = (active: Int32Array, nowNs: number, negotiation: Frame['negotiation']): void => {
     const { scheduler, columns, ids } = this;
     const { wantedSlots } = this.parts.allocation;
     let count = 0;
@@ -113,7 +113,7 @@ export class SchedulerStage {
       if (!this.current) return;
     }
     this.showFrame(negotiation);
-  }
+  };
 
   private showFrame(negotiation: Frame['negotiation']): void {
     const { views, wanting, nowNs } = this;

@@ -100,9 +100,9 @@ export class Allocation {
   }
 
   /** Grants as many of `slots` as fit within every limit, and returns how many. */
-  grant(flow: number, slots: number): number {
+  readonly grant = (flow: number, slots: number): number => {
     return this.enter(flow, this.caps.covers[flow] ? Math.min(slots, this.slotsUnderCaps(flow)) : slots);
-  }
+  };
 
   /** As `grant`, for slots that the flow has not asked for. */
   grantAhead(flow: number, slots: number): number {
@@ -224,7 +224,7 @@ export class Allocation {
    * What kept a flow from getting all that it asked for, as one of SHORTAGE. If that was a shared cap or a relay,
    * `meter` is told which.
    */
-  shortageOf(flow: number, meter: ShortageMeter): number {
+  readonly shortageOf = (flow: number, meter: ShortageMeter): number => {
     const { caps, paths } = this;
     const terminal = this.topology.terminalOf[flow];
     const dataSlots = this.dataSlots[terminal];
@@ -247,7 +247,7 @@ export class Allocation {
       return SHORTAGE.sharedCap;
     }
     return this.isFullFor(flow) ? SHORTAGE.linkFull : SHORTAGE.scheduler;
-  }
+  };
 
   /** A terminal has one transmitter, so it can use no more than one carrier's slots. */
   private dataRoomFor(terminal: number): number {
@@ -274,7 +274,7 @@ export class Allocation {
   }
 
   /** Grants as many of `slots` as the flow wants and its hops have room for, ignoring the caps. Returns how many. */
-  private enter(flow: number, slots: number): number {
+  private readonly enter = (flow: number, slots: number): number => {
     if (slots <= 0) return 0;
     const terminal = this.topology.terminalOf[flow];
     let fitting = Math.min(slots, this.wantedSlots[flow] - this.grantedSlots[flow], this.dataRoomFor(terminal));
@@ -287,7 +287,7 @@ export class Allocation {
     this.grantedSlots[flow] += fitting;
     this.takeForFlow(flow, fitting);
     return fitting;
-  }
+  };
 
   private takeForFlow(flow: number, slots: number): void {
     const terminal = this.topology.terminalOf[flow];

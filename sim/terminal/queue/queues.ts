@@ -109,10 +109,10 @@ export class Queues {
   }
 
   /** No packet has left the queue since the last call, so the buffer drops exactly those that it would have as they were made. */
-  private admitDue(flow: number): void {
+  private readonly admitDue = (flow: number): void => {
     const { streams } = this;
     const untilNs = Math.min(this.world.kernel.nowNs, this.lastNs);
     while (streams.nextArrivalNs[flow] <= untilNs)
       this.arrivedBytes[flow] += this.admit(flow, streams.take(flow, this.keepsTags[flow] === 1));
-  }
+  };
 }

@@ -32,7 +32,7 @@ export class ActiveFlows {
   }
 
   /** Calls `attend` for each flow that is awake, with its queue up to date. It returns whether the flow must stay awake. */
-  visit(nowNs: number, attend: (flow: Flow, id: number) => boolean): void {
+  readonly visit = (nowNs: number, attend: (flow: Flow, id: number) => boolean): void => {
     const { awake, asleep, flows, ids, table } = this;
     asleep.takeDue(nowNs, awake);
     const places = awake.list();
@@ -43,7 +43,7 @@ export class ActiveFlows {
       awake.delete(place);
       this.sleep(place);
     }
-  }
+  };
 
   /** The earliest of the times at which sleeping flows wake, and of those that `timeOf` gives for the flows awake. */
   earliest(timeOf: (id: number) => number): number {

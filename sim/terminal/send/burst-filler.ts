@@ -97,7 +97,7 @@ export class BurstFiller implements Outbox {
    * Fills up to `roomBytes`, with `whole` packets only if asked, and returns the bytes used. Under random access, `room`
    * is the list that takes the fragments.
    */
-  fill(queue: number, roomBytes: number, subheaderBytes: number, whole: boolean, room: Room): number {
+  readonly fill = (queue: number, roomBytes: number, subheaderBytes: number, whole: boolean, room: Room): number => {
     const { rules, discipline } = this.select(queue);
     if (queue < this.setups.length) this.queues.catchUp(queue);
     if (rules?.dropsLate) this.dropLate();
@@ -121,7 +121,7 @@ export class BurstFiller implements Outbox {
     this.room = 'own';
     this.packetsLeft = -1;
     return usedBytes;
-  }
+  };
 
   /** Makes this the outbox of that queue. */
   select(queue: number): this {
@@ -176,7 +176,7 @@ export class BurstFiller implements Outbox {
   }
 
   /** Puts `linkBytes` of the first packet into the burst, with at most `mostBytes` of its IP bytes, which come before any trailer. */
-  private send(linkBytes: number, mostBytes: number, last: boolean): void {
+  private readonly send = (linkBytes: number, mostBytes: number, last: boolean): void => {
     const { fragment, queue, discipline, rules, room, bursts, headSentBytes } = this;
     const { kernel, moments } = this.world;
     const senderId = this.senderOf[queue];
@@ -205,7 +205,7 @@ export class BurstFiller implements Outbox {
     if (!fragment.last) return;
     if (packet.relay === NONE && !rules?.contention) moments?.noteSent(packet);
     this.queues.noteDequeued(packet);
-  }
+  };
 
   private obey({ allowance, contention }: SendRules): void {
     const { fragment, room } = this;
