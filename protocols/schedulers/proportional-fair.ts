@@ -1,7 +1,7 @@
 /** The highest rate over average throughput first (Jalali, Padovani and Pankaj 2000). */
 
+import FastPriorityQueue from 'fastpriorityqueue';
 import type { Demand, Keys, Scheduler, SchedulerContext, SchedulerFactory, ValuesOf } from '../../sim/link.ts';
-import { Heap } from './heap.ts';
 import { createTieBreak } from './tie-break.ts';
 
 export const proportionalFairKeys = {
@@ -38,9 +38,6 @@ export function byRateOverAverage(
 ): Scheduler {
   const drawFor = createTieBreak(random);
   const byFlow = new Map<number, History>();
-  /** Of the frame's demands, in their order. */
-  let histories: History[] = [];
-  const queue = new Heap((a, b) => (histories[a].tieBreak - histories[b].tieBreak || a - b) < 0);
 
   function historyOf(demand: Demand, frame: number, decayPerFrame: number): History {
     let history = byFlow.get(demand.id);
@@ -59,14 +56,18 @@ export function byRateOverAverage(
       const { demands } = frame;
       const decayPerFrame = Math.exp((-frame.durationMs * 1e6) / windowNs);
       const weights = weightsOf?.(demands);
-      histories = demands.map((demand) => historyOf(demand, frame.index, decayPerFrame));
+      const histories = demands.map((demand) => historyOf(demand, frame.index, decayPerFrame));
       const keyOf = (index: number): number => weightedAirtime(demands[index], histories[index], weights?.[index] ?? 1);
-      queue.clear();
-      for (let index = 0; index < demands.length; index++) queue.add(keyOf(index), index);
-      while (queue.size > 0 && frame.freeSlots > 0) {
-        const index = queue.first;
-        if (frame.grant(demands[index], frame.minBurstSlots) > 0) queue.replaceFirst(keyOf(index), index);
-        else queue.removeFirst();
+      const keys = demands.map((_, index) => keyOf(index));
+      const queue = new FastPriorityQueue<number>((a, b) =>
+        keys[a] === keys[b] ? (histories[a].tieBreak - histories[b].tieBreak || a - b) < 0 : keys[a] < keys[b],
+      );
+      queue.heapify(demands.map((_, index) => index));
+      for (let index = queue.peek(); index !== undefined && frame.freeSlots > 0; index = queue.peek()) {
+        const granted = frame.grant(demands[index], frame.minBurstSlots);
+        keys[index] = keyOf(index);
+        if (granted > 0) queue.replaceTop(index);
+        else queue.poll();
       }
       for (const [index, history] of histories.entries()) history.bytes = servedBytes(demands[index], history);
     },

@@ -1,6 +1,6 @@
+import FastPriorityQueue from 'fastpriorityqueue';
 import { type DemandColumns, type Frame, type Limit, loadOn, shorten } from '../../sim/link.ts';
 import { CopiedColumns } from './copied-columns.ts';
-import { Heap } from './heap.ts';
 
 /** Shares that add up to a whole slot on paper may fall short by a rounding error. */
 const ROUNDING_SLACK = 1e-6;
@@ -48,7 +48,7 @@ export class SlotRounder {
   private readonly short: number[] = [];
   /** The places of those among them that have earned a whole burst. */
   private readonly due: number[] = [];
-  private readonly mostOwed = new Heap();
+  private readonly mostOwed = new FastPriorityQueue<number>((a, b) => (this.credits[b] - this.credits[a] || a - b) < 0);
   private readonly slotsByBin = new Float64Array(CREDIT_BINS);
   private readonly copied = new CopiedColumns();
   /** The fraction of a slot by which the shares so far exceed the slots that were granted for them. */
@@ -194,18 +194,15 @@ export class SlotRounder {
   private serveMostOwed(frame: DemandColumns, short: readonly number[], likelyCredit: number): void {
     const { mostOwed, credits } = this;
     if (this.leftSlots <= 0 || frame.freeSlots === 0) return;
-    mostOwed.clear();
-    for (let at = 0; at < short.length; at++)
-      if (credits[short[at]] >= likelyCredit) mostOwed.add(-credits[short[at]], short[at]);
+    mostOwed.heapify(short.filter((place) => credits[place] >= likelyCredit));
     while (this.leftSlots > 0 && frame.freeSlots > 0) {
-      if (mostOwed.size === 0 || -mostOwed.firstKey < likelyCredit) {
+      const place = mostOwed.peek();
+      if (place === undefined || credits[place] < likelyCredit) {
         if (likelyCredit > -Infinity) this.serveMostOwed(frame, short, -Infinity);
         return;
       }
-      const place = mostOwed.first;
-      if (this.serve(frame, place, this.served[place] > 0 ? 1 : frame.minBurstSlots) > 0)
-        mostOwed.replaceFirst(-credits[place], place);
-      else mostOwed.removeFirst();
+      if (this.serve(frame, place, this.served[place] > 0 ? 1 : frame.minBurstSlots) > 0) mostOwed.replaceTop(place);
+      else mostOwed.poll();
     }
   }
 

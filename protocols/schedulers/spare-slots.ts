@@ -2,7 +2,6 @@
 
 import { type Demand, type Frame, sum } from '../../sim/link.ts';
 import { fairShare } from '../decomposition/index.ts';
-import { Heap } from './heap.ts';
 
 export interface Prediction {
   readonly flow: Demand;
@@ -24,7 +23,6 @@ const MOST_SAVED = 2;
 export class SpareSlots {
   /** By flow: the slots that its shares have earned, minus those that it has been granted. */
   private readonly credits = new Map<number, number>();
-  private readonly mostOwed = new Heap();
   private readonly onGrant: (flow: Demand, slots: number) => void;
 
   constructor(onGrant: (flow: Demand, slots: number) => void) {
@@ -48,7 +46,7 @@ export class SpareSlots {
    * frames, and is granted at least a packet's worth at a time.
    */
   private divide(frame: Frame, band: readonly Prediction[], max: readonly number[]): void {
-    const { credits, mostOwed } = this;
+    const { credits } = this;
     const { x: shares } = fairShare(
       {
         weight: band.map(({ flow, chance }) => flow.priority * chance),
@@ -57,19 +55,18 @@ export class SpareSlots {
       },
       { method: 'coupled' },
     );
-    mostOwed.clear();
-    for (const [index, { flow }] of band.entries()) {
+    const owed = band.map(({ flow }, index) => {
       const credit = Math.min((credits.get(flow.id) ?? 0) + shares[index], MOST_SAVED * max[index]);
       credits.set(flow.id, credit);
-      mostOwed.add(-credit, index);
-    }
-    for (; mostOwed.size > 0 && frame.freeSlots > frame.preambleSlots; mostOwed.removeFirst()) {
-      const { flow, slots, packetSlots } = band[mostOwed.first];
-      const credit = -mostOwed.firstKey;
+      return { credit, index };
+    });
+    for (const { credit, index } of owed.sort((a, b) => b.credit - a.credit)) {
+      if (frame.freeSlots <= frame.preambleSlots) return;
+      const { flow, slots, packetSlots } = band[index];
       const { freeSlots } = frame;
       const earnedSlots = Math.max(packetSlots, frame.minBurstSlots, Math.ceil(credit / flow.slotCost));
       this.grant(frame, flow, Math.min(slots, earnedSlots));
-      credits.set(flow.id, Math.max(credit - (freeSlots - frame.freeSlots), -MOST_SAVED * max[mostOwed.first]));
+      credits.set(flow.id, Math.max(credit - (freeSlots - frame.freeSlots), -MOST_SAVED * max[index]));
     }
   }
 

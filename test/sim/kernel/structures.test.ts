@@ -1,28 +1,23 @@
 import { DDSketch } from '@datadog/sketches-js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Heap } from '../../../protocols/schedulers/heap.ts';
+import { PriorityQueue } from '../../../sim/containers/priority-queue.ts';
 import { Sketch } from '../../../sim/statistics/sketch.ts';
 import { runs, sum } from '../../support/helpers.ts';
 
-it('a heap gives its items in order of key, and then of item', () => {
-  const steps = fc.array(
-    fc.tuple(fc.constantFrom('add', 'add', 'replace', 'remove'), fc.integer({ min: -3, max: 3 }), fc.nat(50)),
-    { size: 'large' },
-  );
+it('a priority queue gives its items in order of key, then of rank, and then as they were added', () => {
+  const small = fc.integer({ min: -2, max: 2 });
   fc.assert(
-    fc.property(steps, (some) => {
-      const heap = new Heap();
+    fc.property(fc.array(fc.tuple(fc.constantFrom('add', 'add', 'take'), small, small), { size: 'large' }), (steps) => {
+      const queue = new PriorityQueue();
       const sorted = [];
-      for (const [step, key, item] of some) {
-        const taken = step !== 'add' && sorted.shift();
-        if (taken && step === 'remove') heap.removeFirst();
-        else if (taken) heap.replaceFirst(key / 2, item);
-        else heap.add(key / 2, item);
-        if (!taken || step === 'replace') sorted.push([key / 2, item]);
-        sorted.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-        expect([heap.size, heap.firstKey]).toEqual([sorted.length, sorted[0]?.[0] ?? Infinity]);
-        if (sorted.length > 0) expect(heap.first).toBe(sorted[0][1]);
+      for (const [item, [step, key, rank]] of steps.entries()) {
+        if (step === 'add') {
+          queue.add(key, item, rank);
+          sorted.push({ key, rank, item });
+          sorted.sort((a, b) => a.key - b.key || a.rank - b.rank);
+        } else if (sorted.length > 0) expect(queue.takeFirst()).toBe(sorted.shift().item);
+        expect([queue.size, queue.firstKey]).toEqual([sorted.length, sorted[0]?.key ?? Infinity]);
       }
     }),
     runs(100),
