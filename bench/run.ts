@@ -5,10 +5,11 @@ import { againstNs3 } from './ns3.ts';
 import { inTheBrowser } from './playground.ts';
 import { fromPython } from './python.ts';
 import { againstBisection } from './solver.ts';
-import { againstTheFloor, atScale, forAYear, fromTheCommand, onThreads } from './speed.ts';
+import { againstTheFloor, atScale, forAYear, fromTheCommand, onThreads, withAQuietPlugin } from './speed.ts';
 
 const PARTS: Readonly<Record<string, () => void | Promise<void>>> = {
   floor: againstTheFloor,
+  plugin: withAQuietPlugin,
   scale: atScale,
   growth: withSize,
   idle: withIdleness,

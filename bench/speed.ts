@@ -1,5 +1,6 @@
 /** The command against the floor, against an empty Node process, and on two threads. */
 
+import { writeFileSync } from 'node:fs';
 import type { Scenario } from 'damasim';
 import { congestedBeam, mostFlows, operator, quietDays } from './cases.ts';
 import { COMMAND, megabytes, quickest, report, runCommand, scratch, timeProcess } from './measure.ts';
@@ -8,7 +9,7 @@ const timeFloor = (): { seconds: number } => timeProcess(process.execPath, ['ben
 
 export function againstTheFloor(): void {
   const cases: [name: string, scenario: Scenario, mostFloors: number][] = [
-    ['18,000 congested terminals, for 6 s', congestedBeam(6, 18_000), 6],
+    ['18,000 congested terminals, for 6 s', congestedBeam(6, 18_000), 5.5],
     ["An operator's mix, for 60 s", operator, 3],
     ['A quiet day', quietDays(1), 2],
   ];
@@ -31,6 +32,24 @@ export function againstTheFloor(): void {
       floors <= mostFloors,
     );
   }
+}
+
+/** The plugin serves every demand in full, as `coupled` does on so quiet a link. */
+export function withAQuietPlugin(): void {
+  const plugin = `${scratch}/quiet.mjs`;
+  const allocate = 'allocate({ demands, grant }) { for (const demand of demands) grant(demand, demand.wantedSlots); }';
+  writeFileSync(plugin, `export default () => ({ ignoresEmptyFrames: true, ${allocate} });`);
+  const [builtIn, own] = quickest(
+    5,
+    ...['coupled', plugin].map((name) => () => runCommand(quietDays(3), '--scheduler', name)),
+  );
+  const ratio = own.seconds / builtIn.seconds;
+  report(
+    'Three quiet days under a plugin that ignores empty frames',
+    `${ratio.toFixed(2)} times the time of coupled`,
+    '1.1',
+    ratio <= 1.1,
+  );
 }
 
 export function forAYear(): void {

@@ -65,7 +65,7 @@ export class Planner {
   }
 
   /** With `skipsEmpty`, a superframe with no grant gets no timetable. */
-  readonly plan = (frame: number, skipsEmpty: boolean): void => {
+  plan(frame: number, skipsEmpty: boolean): void {
     const { controller } = this.host;
     const { spent, placers, delayGroups } = this;
     let hasEarlier = false;
@@ -95,7 +95,7 @@ export class Planner {
     this.spent = undefined;
     const plan = { frame, listed, grants, superframes, columns };
     this.timetables.push(new Timetable(plan, this.timings, delayGroups.size > 1));
-  };
+  }
 
   timetableOf(frame: number): Timetable | undefined {
     const timetable = this.firstFrom(frame);

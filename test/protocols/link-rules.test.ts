@@ -59,6 +59,14 @@ it.each([
   expect(error.message).toMatch(rule);
 });
 
+it('a link that says that it loses no burst is held to that', async () => {
+  const losing = ['meter.returnTo(frame);', 'terminal.loseBurst(receivedNs);'];
+  const baseDir = tdmaWith(...losing, 'preambleSlots: 0,', 'preambleSlots: 0, neverLosesBursts: true,');
+  await expect(simulate(scenario, { baseDir })).rejects.toThrow(
+    'it says that it neverLosesBursts, and called loseBurst()',
+  );
+});
+
 it("the command names the line of the link's file", async () => {
   const dir = tdmaWith('slots: grant.slots,', 'slots: 1,');
   writeFileSync(join(dir, 's.json'), JSON.stringify(scenario));

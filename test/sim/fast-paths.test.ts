@@ -5,6 +5,8 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { dvbRcs } from '../../protocols/dvb-rcs/index.ts';
 import { Planner } from '../../protocols/dvb-rcs/planner.ts';
 import { ReturnLink } from '../../protocols/dvb-rcs/return-link.ts';
+import { SlotRounder } from '../../protocols/schedulers/slot-rounder.ts';
+import { SpreadSorter } from '../../protocols/wimax/sort-spread.ts';
 import { Demands } from '../../sim/controller/allocate/demands.ts';
 import { ReservationStage } from '../../sim/controller/allocate/reservation-stage.ts';
 import { CallControl } from '../../sim/controller/calls/call-control.ts';
@@ -17,7 +19,7 @@ import { VolumeDemand } from '../../sim/terminal/request/volume-demand.ts';
 import { BurstFiller } from '../../sim/terminal/send/burst-filler.ts';
 import { StreamTable } from '../../sim/traffic/stream-table.ts';
 import { withDelays } from '../support/delays.ts';
-import { runs } from '../support/helpers.ts';
+import { dvb, poisson, runs } from '../support/helpers.ts';
 import {
   dvbScenarios,
   meshScenarios,
@@ -31,9 +33,17 @@ import { resolve, resultOf } from '../support/setups.ts';
 
 const anyLink = fc.oneof(dvbScenarios, withDelays(randomAccessScenarios), withErrors(wimaxScenarios), meshScenarios);
 
+/** Over a thousand flows of three priorities share a link that is far too small. */
+const crowds = fc.record({ carriers: fc.integer({ min: 5, max: 40 }), seed: fc.nat() }).map(({ carriers, seed }) =>
+  dvb(
+    [1, 2, 5].map((priority) => ({ count: 400, flows: [{ class: 'VBDC', priority, traffic: poisson(500, 100) }] })),
+    { seed, link: { carriers } },
+  ),
+);
+
 /**
  * Each has a class, one of its methods, what is done before that method or `instead` of it, and perhaps the scenarios
- * that reach it. Those functions are given the object and the method's arguments.
+ * that reach it. Those functions are given the method's arguments, and `before` the object first.
  */
 const FAST_PATHS = {
   'drawing sources ahead': [StreamTable, 'take', { before: (table) => table.fixedBytes.fill(0) }],
@@ -50,14 +60,14 @@ const FAST_PATHS = {
   ],
   'one outbox for all queues': [
     BurstFiller,
-    'fill',
+    'select',
     { before: ({ queues }, queue) => needOutboxes(queues.disciplineOf(queue)) },
   ],
   'flows that sleep': [
     ActiveFlows,
-    'visit',
+    'sleep',
     // Not under RBDC: what its requester averages begins with its first call, so there sleep is part of the rule.
-    { before: ({ flows, awake }) => flows.map(({ setup }, at) => setup.serviceClass.name === 'RBDC' || awake.add(at)) },
+    { before: ({ flows, awake }, place) => flows[place].setup.serviceClass.name === 'RBDC' || awake.add(place) },
     dvbScenarios,
   ],
   'asking for the queue without a requester': [VolumeDemand, 'asksForQueue', { instead: () => false }],
@@ -73,6 +83,13 @@ const FAST_PATHS = {
     'admission',
     { before: (calls) => Object.assign(calls, { cached: undefined }) },
     withCalls(anyLink),
+  ],
+  'finding the most owed by counting': [SlotRounder, 'serveSurelyOwed', { instead: () => -Infinity }, crowds],
+  'sorting bursts into buckets': [
+    SpreadSorter,
+    'sort',
+    { instead: (items, keys) => items.toSorted((a, b) => keys[items.indexOf(a)] - keys[items.indexOf(b)]) },
+    fc.oneof(wimaxScenarios, meshScenarios),
   ],
   'moving the clock without an event': [Kernel, 'skipTo', { instead: () => false }],
   'reusing the lists of a plan': [
@@ -99,7 +116,7 @@ describe('the same bytes come without', { tags: 'long', timeout: 3_600_000 }, ()
       prototype[method] = function (...given) {
         if (isOff) calls++;
         if (isOff) before?.(this, ...given);
-        return isOff && instead ? instead() : quickly.apply(this, given);
+        return isOff && instead ? instead(...given) : quickly.apply(this, given);
       };
       onTestFinished(() => Object.assign(prototype, { [method]: quickly }));
       await fc.assert(
