@@ -42,6 +42,7 @@ export class Placer {
   private heldCount = 0;
   /** By flow: 1 for CRA. */
   private readonly craFlows: Uint8Array;
+  private readonly hasCra: boolean;
   /** By CRA flow: the step of `order` at which its slots begin in every superframe. */
   private readonly homes: Int32Array;
   private nextHome = 0;
@@ -55,6 +56,7 @@ export class Placer {
     this.lastIn = new Int32Array(timeslots);
     this.lastHeld = new Int32Array(terminals.length).fill(NONE);
     this.craFlows = new Uint8Array(flows.map(({ setup }) => Number(setup.serviceClass === CRA)));
+    this.hasCra = this.craFlows.includes(1);
     this.homes = new Int32Array(flows.length).fill(NONE);
   }
 
@@ -70,7 +72,7 @@ export class Placer {
       usedCarriers[timeslot] = 0;
       this.lastIn[timeslot] = NONE;
     }
-    const reserved = grants.filter(this.isCra);
+    const reserved = this.hasCra ? grants.filter(this.isCra) : [];
     if (reserved.length > 0) this.placeReserved(reserved.sort((a, b) => a.flowId - b.flowId));
     let step = 0;
     for (let index = 0; index < grants.length; index++) {

@@ -174,17 +174,7 @@ export class ReturnLink {
     const { meter, transmitters, terminals } = this.host;
     const { firstCarrier } = this.design.groups[group];
     // One record serves all the carriers, which saves a large run much garbage.
-    const { mode } = column[0];
-    const burst = {
-      terminal: terminals[0],
-      terminalId: 0,
-      mode,
-      carrier: 0,
-      firstSlot: timeslot,
-      slots: 1,
-      endNs,
-      usedBytes: 0,
-    };
+    const burst = { terminal: 0, mode: column[0].mode, carrier: 0, firstSlot: timeslot, slots: 1, endNs, usedBytes: 0 };
     meter.returnTo(plan.frame, plan.superframes);
     for (let index = 0; index < (carriers ?? column).length; index++) {
       const carrier = carriers ? carriers[index] : index;
@@ -197,8 +187,7 @@ export class ReturnLink {
         if (!grant.free) usedBytes = transmitters.send(flowId, mode.roomBytes);
         usedBytes += transmitters.lend(terminalId, mode.roomBytes - usedBytes);
       }
-      burst.terminal = terminals[terminalId];
-      burst.terminalId = terminalId;
+      burst.terminal = terminalId;
       burst.mode = mode;
       burst.carrier = firstCarrier + carrier;
       burst.usedBytes = usedBytes;

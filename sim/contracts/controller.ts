@@ -162,8 +162,6 @@ export interface Transmitters {
 /** A terminal's turn on the air. */
 export interface Burst {
   readonly terminal: Terminal;
-  /** The id of `terminal`, which spares a large run a trip to memory. */
-  readonly terminalId?: number;
   readonly mode: Mode;
   readonly carrier: number;
   readonly firstSlot: number;
@@ -185,8 +183,8 @@ export interface LinkMeter {
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. */
   returnTo(frame: number, layouts?: readonly Layout[]): void;
   countRequest(bits: number): void;
-  /** A burst starts now. */
-  countBurst(burst: Burst): void;
+  /** A burst starts now. Naming its terminal by id spares a large run a trip to memory. */
+  countBurst(burst: Burst | (Omit<Burst, 'terminal'> & { readonly terminal: number })): void;
   /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. */
   countCopy(burst: Burst, frame: number): void;
 }

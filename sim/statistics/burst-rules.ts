@@ -9,6 +9,9 @@ const SLACK = 1e-6;
 /** Far more than the frames by which a link's terminals are ever apart. A power of two. */
 const KEPT_FRAMES = 1024;
 
+export const fits = ({ slots, usedBytes }: Omit<Burst, 'terminal'>, capacityBytes: number): boolean =>
+  usedBytes >= 0 && usedBytes <= Math.max(0, capacityBytes) + SLACK && slots >= 0;
+
 /** Checks that the bursts which a link counts fit in their slots, and those slots in their frames. @internal */
 export class BurstRules {
   /** The frame that bursts count towards, if the link has named any, and its layouts. */
@@ -27,10 +30,7 @@ export class BurstRules {
     this.leftSlots = new Float64Array(this.frames.length);
   }
 
-  check(burst: Burst, group: number, capacityBytes: number): void {
-    const { slots, usedBytes } = burst;
-    if (!(usedBytes >= 0 && usedBytes <= Math.max(0, capacityBytes) + SLACK && slots >= 0))
-      this.refuseBytes(burst, capacityBytes);
+  take(slots: number, group: number): void {
     if (this.frame === undefined) return;
     const at = KEPT_FRAMES * group + (this.frame & (KEPT_FRAMES - 1));
     if (this.frames[at] !== this.frame) this.open(at, this.frame, group);
@@ -57,7 +57,7 @@ export class BurstRules {
     return (this.layouts?.[group] ?? this.link.groups[group].layouts[0]).slots;
   }
 
-  private refuseBytes({ terminal, slots, usedBytes, mode }: Burst, capacityBytes: number): never {
+  refuseBytes({ terminal, slots, usedBytes, mode }: Burst, capacityBytes: number): never {
     const { slotName, preambleSlots } = this.link;
     const preamble = preambleSlots > 0 ? `, less ${preambleSlots} for the preamble,` : '';
     this.blame(

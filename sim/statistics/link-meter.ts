@@ -1,11 +1,11 @@
 import type { Layout } from '../contracts/air-interface.ts';
-import type { Burst } from '../contracts/controller.ts';
+import type { Burst, LinkMeter as Contract } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
 import { share } from '../kernel/sums.ts';
 import { bitsPerSecond, justAfter } from '../kernel/units.ts';
-import { BurstRules } from './burst-rules.ts';
+import { BurstRules, fits } from './burst-rules.ts';
 import type { Journal } from './journal.ts';
 import type { Timeline } from './timeline.ts';
 
@@ -52,6 +52,7 @@ export class LinkMeter {
   private readonly current: LayoutTally[] = [];
   /** By terminal. */
   private readonly groupOf: Int32Array;
+  private readonly terminals: readonly Terminal[];
   private readonly burstLost: Uint8Array;
   private readonly rules: BurstRules;
   private readonly world: World;
@@ -59,6 +60,7 @@ export class LinkMeter {
   /** @internal */
   constructor(world: World, terminals: readonly Terminal[], burstLost: Uint8Array) {
     this.groupOf = new Int32Array(terminals.map(({ setup }) => setup.group));
+    this.terminals = terminals;
     this.burstLost = burstLost;
     this.world = world;
     this.rules = new BurstRules(world.link, world.blameLink);
@@ -118,14 +120,24 @@ export class LinkMeter {
   }
 
   /** A burst starts now. */
-  readonly countBurst = (burst: Burst): void => {
+  readonly countBurst = (burst: Parameters<Contract['countBurst']>[0]): void => {
     const { link, journal, timeline } = this.world;
-    const { mode, slots, usedBytes, terminalId = burst.terminal.id } = burst;
+    const { terminal, mode, slots, usedBytes } = burst;
+    const terminalId = typeof terminal === 'number' ? terminal : terminal.id;
     const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
     const lost = usedBytes > 0 && this.burstLost[terminalId] === 1;
-    const group = this.groupOf[terminalId];
-    this.rules.check(burst, group, capacityBytes);
-    if (journal || timeline) this.record(burst, this.rules.frame ?? 0, capacityBytes, lost, false);
+    const group = this.tallies.length > 1 ? this.groupOf[terminalId] : 0;
+    if (!fits(burst, capacityBytes))
+      this.rules.refuseBytes({ ...burst, terminal: this.terminals[terminalId] }, capacityBytes);
+    this.rules.take(slots, group);
+    if (journal || timeline)
+      this.record(
+        { ...burst, terminal: this.terminals[terminalId] },
+        this.rules.frame ?? 0,
+        capacityBytes,
+        lost,
+        false,
+      );
     if (!this.measuring) return;
     const tally = this.current[group];
     tally.grantedSlots += slots;

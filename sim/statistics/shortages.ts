@@ -70,7 +70,7 @@ export class ShortageMeter {
   private readonly calls = new Map<number, { pastFrames: number; sinceFrame: number | undefined }>();
   private patienceFrames = 0;
   private kernel: Kernel | undefined = undefined;
-  /** At `flow * CAUSES + cause`. */
+  /** By cause and then by flow, since most flows of a frame have the same cause. */
   private readonly shortFrames: Float64Array;
   /** By flow: the shares of its reservation that fades took, added up over the frames. */
   private readonly lostShares: Float64Array;
@@ -135,7 +135,7 @@ export class ShortageMeter {
 
   /** `wantedSlots` is what an outage and the flow's own `maxRate` leave of what it asked for. */
   noteFlow(flowId: number, wantedSlots: number, grantedSlots: number, bytesPerSlot: number, shortage: number): void {
-    if (shortage !== NO_SHORTAGE) this.shortFrames[flowId * CAUSES + shortage]++;
+    if (shortage !== NO_SHORTAGE) this.shortFrames[shortage * this.flows.length + flowId]++;
     const atTerminalLimit = shortage === SHORTAGE.transmitter || shortage === SHORTAGE.terminalMaxRate;
     this.competition?.noteFlow(flowId, wantedSlots, grantedSlots, bytesPerSlot, atTerminalLimit);
   }
@@ -170,7 +170,7 @@ export class ShortageMeter {
 
   recordOf({ id }: { readonly id: number }): ShortageRecord {
     const shortFrames = new Array<number>(CAUSES);
-    for (let cause = 0; cause < CAUSES; cause++) shortFrames[cause] = this.shortFrames[id * CAUSES + cause];
+    for (let cause = 0; cause < CAUSES; cause++) shortFrames[cause] = this.shortFrames[cause * this.flows.length + id];
     return {
       shortFrames,
       onFrames: this.onFrames(id),

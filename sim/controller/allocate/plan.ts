@@ -203,21 +203,22 @@ export class PlanWriter {
     const mode = modes.mode[terminalId];
     const grant: WritableGrant | undefined = place < grants.length ? grants[place] : undefined;
     if (!grant) {
+      // What each burst reads comes first, and so shares a cache line.
       grants[place] = {
-        flow,
         flowId,
         terminalId,
         mode,
+        free: false,
         slots,
-        steadySlots: 0,
         answeredBytes: 0,
         aheadBytes: 0,
         charge: undefined,
         repayment: undefined,
+        flow,
+        steadySlots: 0,
         partial: false,
         movable: false,
         plan: undefined,
-        free: false,
       };
       return grants[place];
     }

@@ -12,8 +12,9 @@ export class Queues {
   readonly table: QueueTable;
   /** By flow: the link bytes that its streams have made so far, dropped packets included. */
   readonly arrivedBytes: Float64Array;
-  /** By queue. */
-  private readonly disciplines: Discipline[];
+  private readonly dropTail: DropTail;
+  /** By queue, once any has another discipline than that. */
+  private disciplines: Discipline[] | undefined = undefined;
   /** By flow: 1 if its packets have tags. */
   private readonly keepsTags: Uint8Array;
   /** The last moment of the run. */
@@ -28,18 +29,19 @@ export class Queues {
     this.streams = streams;
     this.ledger = ledger;
     this.table = new QueueTable(capacityBytes);
-    this.disciplines = new Array(capacityBytes.length).fill(new DropTail(this.table, world.link.encapsulation));
+    this.dropTail = new DropTail(this.table, world.link.encapsulation);
     this.arrivedBytes = new Float64Array(streams.nextArrivalNs.length);
     this.keepsTags = new Uint8Array(streams.nextArrivalNs.length);
     this.lastNs = justBefore(world.window.endNs);
   }
 
   disciplineOf(queue: number): Discipline {
-    return this.disciplines[queue];
+    return this.disciplines ? this.disciplines[queue] : this.dropTail;
   }
 
   /** Before the run. */
   setDiscipline(queue: number, discipline: Discipline): void {
+    this.disciplines ??= new Array(this.table.length.length).fill(this.dropTail);
     this.disciplines[queue] = discipline;
   }
 
@@ -49,7 +51,7 @@ export class Queues {
   }
 
   packetAt(queue: number, index: number): Readonly<Packet> {
-    return this.disciplines[queue].packetAt(queue, index);
+    return this.disciplineOf(queue).packetAt(queue, index);
   }
 
   /** Whether the flow has a packet, in its queue or due from a stream. */
@@ -64,7 +66,7 @@ export class Queues {
 
   /** The packet comes to the queue at its `queuedSinceNs`. Returns its cost in link bytes. */
   admit(queue: number, packet: Readonly<Packet>): number {
-    const discipline = this.disciplines[queue];
+    const discipline = this.disciplineOf(queue);
     const costBytes = discipline.encapsulation.costBytes(packet.bytes);
     this.ledger.enter(packet, this.table.bytes[queue]);
     if (!discipline.offer(queue, packet, costBytes))
@@ -80,7 +82,7 @@ export class Queues {
   dropHead(queue: number, cause: DropCause): void {
     const packet = { ...this.packetAt(queue, 0) };
     this.drop(packet, cause);
-    if (this.disciplines[queue].removeHead(queue)) this.noteDequeued(packet);
+    if (this.disciplineOf(queue).removeHead(queue)) this.noteDequeued(packet);
   }
 
   /** Counts a packet that a queue gives up now. */
@@ -103,9 +105,9 @@ export class Queues {
   finish(): void {
     const { table, ledger } = this;
     for (let flow = 0; flow < this.keepsTags.length; flow++) this.catchUp(flow);
-    for (const [queue, discipline] of this.disciplines.entries())
-      for (let index = discipline.expectedPackets?.(queue) ?? 0; index < table.length[queue]; index++)
-        ledger.leavePending(discipline.packetAt(queue, index));
+    for (let queue = 0; queue < table.length.length; queue++)
+      for (let index = this.disciplineOf(queue).expectedPackets?.(queue) ?? 0; index < table.length[queue]; index++)
+        ledger.leavePending(this.packetAt(queue, index));
   }
 
   /** No packet has left the queue since the last call, so the buffer drops exactly those that it would have as they were made. */

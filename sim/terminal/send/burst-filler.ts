@@ -39,8 +39,8 @@ type Room = 'own' | 'borrowed' | Fragment[];
 export class BurstFiller implements Outbox {
   /** By queue: an object that stands for it, for an encapsulation that may tell queues apart by their outboxes. */
   readonly outboxes: Outbox[] = [];
-  /** By queue. */
-  private readonly allRules: (SendRules | undefined)[];
+  /** By queue, once any has rules. */
+  private allRules: (SendRules | undefined)[] | undefined = undefined;
   private readonly senderOf: Int32Array;
   /** The queue that is sending now. */
   private queue = 0;
@@ -73,17 +73,17 @@ export class BurstFiller implements Outbox {
     this.receiver = receiver;
     this.setups = setups;
     this.senderOf = senderOf;
-    this.allRules = new Array(senderOf.length).fill(undefined);
   }
 
   /** The queue's rules, for the caller to add to. */
   rulesOf(queue: number): SendRules {
+    this.allRules ??= new Array(this.senderOf.length).fill(undefined);
     this.allRules[queue] ??= new SendRules();
     return this.allRules[queue];
   }
 
   fillOf(queue: number): Flow['fill'] {
-    return this.allRules[queue]?.fill;
+    return this.allRules?.[queue]?.fill;
   }
 
   /** A plan lets the flow send this much under its caps. */
@@ -126,7 +126,7 @@ export class BurstFiller implements Outbox {
   /** Makes this the outbox of that queue. */
   select(queue: number): this {
     this.queue = queue;
-    this.rules = this.allRules[queue];
+    this.rules = this.allRules?.[queue];
     this.discipline = this.queues.disciplineOf(queue);
     return this;
   }
