@@ -21,6 +21,9 @@ it('the built-in links, schedulers and requesters compile against the published 
   rmSync(join(dir, 'protocols/decomposition'), { recursive: true });
   for (const published of ['sim', 'protocols/decomposition'])
     cpSync(join(root, 'dist', published), join(dir, published), { recursive: true, filter });
+  cpSync(join(root, 'node_modules/fastpriorityqueue'), join(dir, 'node_modules/fastpriorityqueue'), {
+    recursive: true,
+  });
 
   const tsc = spawnSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '--listFiles'], {
     cwd: dir,

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { simulate } from '../../../src/index.ts';
 import { fromJson, toJson } from '../../../src/result/output/json.ts';
-import { readOwn } from '../../../src/result/own-files.ts';
+import { readOwn } from '../../../src/result/output/own-files.ts';
 import { cbr, damasim, dvb, folder, root } from '../../support/helpers.ts';
 
 /** With fewer, a name would pass 16,383 letters, and V8 gives all such strings of one length the same hash. */
