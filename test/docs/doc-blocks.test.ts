@@ -94,7 +94,7 @@ function runPython(code, dir) {
   expect(stdout).toMatch(/^(rtPS +)?[1-9]/m);
 }
 
-const isDrawing = (code) => code.includes('┌─');
+const isDrawing = (code) => code.includes('──');
 
 // The tutorial's blocks build on each other, so it has a test of its own.
 const BLOCKS = PAGES.filter((name) => name !== 'docs/tutorial.md')
