@@ -189,6 +189,8 @@ export function checkGroup(
 ): Forecast {
   const { name, layouts } = link.groups[index];
   const { layout, slots: reserved } = budget;
+  // Random access has carriers of its own, and the link's own forecast covers them.
+  if (layout.slots === 0) return { lines: [], warnings: [] };
   const group = {
     link,
     layouts,

@@ -204,3 +204,10 @@ it('prints more rain cells and lines about the link than a call can take argumen
   expect(stdout.match(/^about the link$/gm)?.length, stderr).toBe(count);
   expect(stdout.match(/^cell\d+ /gm)?.length, stderr).toBe(count);
 });
+
+it('says nothing of granted slots where random access takes every carrier', async () => {
+  const link = { carriers: 2, randomAccess: { carriers: 2 } };
+  const text = await checked(dvb([{ flows: [{ class: 'RA', traffic: poisson(40, 100) }] }], { link }));
+  expect(text).toMatch(/random access/i);
+  expect(text).not.toMatch(/NaN|Capacity of the link/);
+});
