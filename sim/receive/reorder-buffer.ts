@@ -11,6 +11,14 @@ export interface NumberedPacket {
   discardedNs: number;
 }
 
+/** Some blocks of one packet, in one burst. */
+export interface SentBlocks {
+  readonly sentNs: number;
+  readonly receivedNs: number;
+  /** Known once their burst has arrived. */
+  lost: boolean;
+}
+
 interface Assembly {
   readonly numbered: Readonly<NumberedPacket>;
   missingBytes: number;
@@ -26,8 +34,8 @@ interface Assembly {
 export class ReorderBuffer implements Delivery {
   /** In order: the packets that have been begun, and neither handed on nor passed over. */
   private readonly assemblies: Assembly[] = [];
-  /** When the bursts were sent that did not get through, and on which the sender has had no feedback yet. */
-  private readonly lostBursts = new Set<number>();
+  /** In the order in which they were sent. */
+  private readonly onTheirWay: SentBlocks[] = [];
   /** When the last burst that got through was sent. */
   private heardNs = -Infinity;
   /** It waits no longer for blocks before this one. */
@@ -49,13 +57,18 @@ export class ReorderBuffer implements Delivery {
     this.assemblies.push({ numbered, missingBytes: numbered.packet.bytes, sentNs: 0 });
   }
 
+  /** The sender has put these blocks into a burst, and will read their fate when its feedback comes. */
+  follow(blocks: SentBlocks): void {
+    this.onTheirWay.push(blocks);
+  }
+
   /** Feedback is never lost, so no block comes twice. */
-  receive({ packet, bytes, sentNs, lostTo }: Readonly<Fragment>): void {
-    if (lostTo) {
-      this.lostBursts.add(sentNs);
-      return;
-    }
-    const { assemblies, kernel } = this;
+  receive({ packet, bytes, sentNs, receivedNs, lostTo }: Readonly<Fragment>): void {
+    const { assemblies, kernel, onTheirWay } = this;
+    // Fragments with the same two times, as on several carriers, come in the order in which they were sent.
+    const at = onTheirWay.findIndex((blocks) => blocks.sentNs === sentNs && blocks.receivedNs === receivedNs);
+    onTheirWay.splice(at, 1)[0].lost = lostTo !== undefined;
+    if (lostTo) return;
     const own = assemblies.findLast(({ numbered }) => isSamePacket(numbered.packet, packet));
     this.heardNs = sentNs;
     if (own) own.missingBytes -= bytes;
@@ -67,11 +80,6 @@ export class ReorderBuffer implements Delivery {
       this.purgedBlock = Math.max(this.purgedBlock, own.numbered.firstBlock);
       this.handOn();
     });
-  }
-
-  /** The feedback on the burst that was sent at this time: whether it was lost. It is given once. */
-  takeFeedback(sentNs: number): boolean {
-    return this.lostBursts.delete(sentNs);
   }
 
   /** Hands on the packets that have nothing left to wait for. */

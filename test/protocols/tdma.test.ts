@@ -145,7 +145,7 @@ describe('a plugin link can take', () => {
 
   describe('ARQ', () => {
     /** Every fifth frame's bursts are destroyed on their way. */
-    const withArq = (blockBytes) =>
+    const withArq = (blockBytes, ...more) =>
       tdmaWith(
         'priority: 2, unsolicited: true',
         "priority: 2, unsolicited: true, keys: { arq: { type: 'group', switchable: true, keys: {}, about: '' } }",
@@ -153,13 +153,14 @@ describe('a plugin link can take', () => {
         `slotName: 'slot', configureArq: () => ({ blockBytes: ${blockBytes}, windowBlocks: 1000, feedbackDelayNs: 5e6, lifetimeNs: 1e9, retries: Infinity, encapsulation }),`,
         'meter.returnTo(frame);',
         'meter.returnTo(frame); if (frame % 5 === 0) terminal.loseBurst(receivedNs);',
+        ...more,
       );
-    const run = (arq, blockBytes, bytes) => {
+    const run = (arq, blockBytes, bytes, baseDir = withArq(blockBytes)) => {
       const flows = [
         { class: 'fixed', minRate: '200 kbit/s', arq, traffic: { type: 'saturating', size: `${bytes} B` } },
       ];
       return simulate(tdma([{ flows }], { warmup: '0 s', link: { protocol: './link.ts' } }), {
-        baseDir: withArq(blockBytes),
+        baseDir,
       });
     };
 
@@ -170,6 +171,19 @@ describe('a plugin link can take', () => {
       expectWithin(repeated.throughputBps, 0.8 * 200e3, 0.002);
       expect(repeated.packets.dropped).toBe(0);
       expectWithin(repeated.arq.resentShare, 0.2, 0.005);
+    });
+
+    it('if two bursts of a flow start together, and one of them is lost', async () => {
+      const halves = `grant.flow.send(100) + (() => {
+        terminal.beginBurst(mode, receivedNs);
+        terminal.burstLost = frame % 5 === 1;
+        return grant.flow.send(150);
+      })()`;
+      const baseDir = withArq(50, 'grant.flow.send(grant.slots * mode.roomBytes)', halves);
+      const [{ throughputBps, packets }] = (await run(true, 50, 500, baseDir)).flows;
+      // Of every five slots of 250 B, one is destroyed, and another loses 150 B.
+      expectWithin(throughputBps, (850 / 1250) * 200e3, 0.002);
+      expect(packets.dropped).toBe(0);
     });
 
     it('if it cuts packets between blocks', async () => {

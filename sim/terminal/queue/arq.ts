@@ -2,7 +2,7 @@ import type { Encapsulation } from '../../contracts/air-interface.ts';
 import type { Fragment, Packet } from '../../contracts/packet.ts';
 import type { ArqSetup } from '../../contracts/setup.ts';
 import type { ArqState } from '../../contracts/terminal.ts';
-import type { NumberedPacket, ReorderBuffer } from '../../receive/reorder-buffer.ts';
+import type { NumberedPacket, ReorderBuffer, SentBlocks } from '../../receive/reorder-buffer.ts';
 import type { FlowTally } from '../../statistics/tally.ts';
 import type { World } from '../../world.ts';
 import type { ArqWindow, BlockRun } from './arq-window.ts';
@@ -11,6 +11,10 @@ import type { Queues } from './queues.ts';
 
 /** Feedback is read after the bursts that arrive at that time, and before anything else. */
 const FEEDBACK_PRIORITY = -9;
+
+interface SentRun extends SentBlocks {
+  readonly run: BlockRun;
+}
 
 interface ArqParts {
   readonly flow: number;
@@ -29,9 +33,8 @@ export class Arq implements Discipline, ArqState {
   bursts = 0;
   /** Those that left its window too full for more. */
   stalledBursts = 0;
-  /** What it has put into the burst that began at `burstNs`. */
-  private runs: BlockRun[] = [];
-  private burstNs = Number.NaN;
+  /** What it has put into its latest burst. */
+  private sent: SentRun[] = [];
   /** The start of the last burst that was counted as stalled. */
   private stalledNs = Number.NaN;
   private readonly blocks = { sent: 0, resent: 0 };
@@ -63,15 +66,17 @@ export class Arq implements Discipline, ArqState {
 
   take(_: number, fragment: Fragment): void {
     const { setup, window, farEnd } = this.parts;
-    const { sentNs, bytes } = fragment;
+    const { sentNs, receivedNs, bytes } = fragment;
     if (!fragment.last && (fragment.linkBytes % setup.blockBytes !== 0 || fragment.linkBytes >= window.headBytes))
       this.world.blameLink(
         `under ARQ a packet may be cut only between its blocks of ${setup.blockBytes} B, and pack() sent ${fragment.linkBytes} B`,
       );
-    if (this.burstNs !== sentNs) this.joinBurst(fragment);
+    if (this.sent[0]?.sentNs !== sentNs || this.sent[0].receivedNs !== receivedNs) this.joinBurst(fragment);
     const run = window.take(bytes, sentNs);
     const { numbered, tries, firstBlock } = run;
-    this.runs.push(run);
+    const blocks = { run, sentNs, receivedNs, lost: false };
+    this.sent.push(blocks);
+    farEnd.follow(blocks);
     fragment.first = tries === 1 && firstBlock === numbered.firstBlock;
     fragment.last = tries === 1 && numbered !== window.begun;
     if (fragment.first) farEnd.expect(numbered);
@@ -95,23 +100,18 @@ export class Arq implements Discipline, ArqState {
   /** Its first blocks go into a new burst. The terminal learns what became of that burst only from its feedback. */
   private joinBurst({ sentNs, receivedNs }: Fragment): void {
     const { kernel, window } = this.world;
-    const { setup, farEnd } = this.parts;
-    const runs: BlockRun[] = [];
-    this.runs = runs;
-    this.burstNs = sentNs;
+    const sent: SentRun[] = [];
+    this.sent = sent;
     if (sentNs >= window.startNs) this.bursts++;
-    kernel.schedule(
-      receivedNs + setup.feedbackDelayNs,
-      () => this.readFeedback(runs, farEnd.takeFeedback(sentNs)),
-      FEEDBACK_PRIORITY,
-    );
+    kernel.schedule(receivedNs + this.parts.setup.feedbackDelayNs, () => this.readFeedback(sent), FEEDBACK_PRIORITY);
   }
 
-  private readFeedback(runs: readonly BlockRun[], lost: boolean): void {
+  private readFeedback(sent: readonly SentRun[]): void {
     const { kernel } = this.world;
     const { flow, setup, window, queues } = this.parts;
-    const missing = lost ? runs : [];
-    if (lost) this.lossKnownNs = kernel.nowNs;
+    const runs = sent.map(({ run }) => run);
+    const missing = runs.filter((_, index) => sent[index].lost);
+    if (missing.length > 0) this.lossKnownNs = kernel.nowNs;
     queues.catchUp(flow);
     for (const { numbered, tries, expiresNs } of missing)
       if (tries > setup.retries || expiresNs <= kernel.nowNs) this.giveUp(numbered);
