@@ -1,4 +1,4 @@
-"""Runs a user's scheduler for the simulator. src/python/scheduler.ts is the other end.
+"""Runs a user's scheduler for the simulator. src/files/plugins/python/scheduler.ts is the other end.
 
 The simulator and this host exchange lines of JSON on descriptor 3, so nothing that is printed can get in the way. The
 simulator makes a call and waits. Before the host answers, it may ask questions of its own, such as how many slots of a
