@@ -2,14 +2,8 @@
 
 import type { Delay, Terminal } from '../../../sim/link.ts';
 import type { Settings } from '../keys.ts';
-import type { Columns } from '../placement.ts';
 import type { Superframe } from '../superframe.ts';
-
-/** A superframe's granted slots, by carrier group. */
-interface GrantedSlots {
-  readonly superframes: readonly Superframe[];
-  readonly columns: readonly Columns[];
-}
+import type { Timetable } from '../timetable.ts';
 
 /** What random access needs to know of the link that it is part of. */
 export interface Surroundings {
@@ -18,7 +12,7 @@ export interface Surroundings {
   /** Terminals with the same delay get the same object. */
   delayOf(terminal: Terminal): Delay;
   /** The granted slots of a superframe that some terminal is sending now. */
-  grantedIn(frame: number): GrantedSlots | undefined;
+  grantedIn(frame: number): Timetable['plan'] | undefined;
 }
 
 export class Timeslots {

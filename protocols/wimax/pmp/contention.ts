@@ -13,11 +13,10 @@ import {
 import { contends } from '../classes.ts';
 import { modes } from '../ofdm.ts';
 import type { Signalling } from '../signalling.ts';
+import { COLLAPSE_SHARE } from './backoff-chain.ts';
 import type { PmpSettings } from './keys.ts';
 import type { Requester } from './requester.ts';
 
-/** Slotted ALOHA is at its best when this share of requests collide. With more, it carries less the more it is offered. */
-const COLLAPSE_SHARE = 1 - 1 / Math.E;
 /** With fewer needed requests than this, there is no warning of collapse. */
 const FEWEST_TO_JUDGE = 50;
 
