@@ -1,3 +1,4 @@
+import type { Link } from '../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
 import type { Checker } from './checker.ts';
 
@@ -10,12 +11,13 @@ export type FlowFault = [key: string, cause: string];
 export function checkEachFlow(
   checker: Checker,
   entries: readonly (TerminalSetup | undefined)[],
-  faultOf: (flow: FlowSetup, terminal: TerminalSetup) => FlowFault | undefined,
+  link: Link,
+  faultOf: (flow: FlowSetup, terminal: TerminalSetup, link: Link) => FlowFault | undefined,
 ): boolean {
   let valid = true;
   for (const [index, terminal] of entries.entries()) {
     for (const [place, flow] of terminal?.flows.entries() ?? []) {
-      const fault = terminal && faultOf(flow, terminal);
+      const fault = terminal && faultOf(flow, terminal, link);
       if (!fault) continue;
       const [key, cause] = fault;
       checker.report(['terminals', index, 'flows', place, key], cause);

@@ -5,10 +5,13 @@
 
 import type { Link } from '../../sim/contracts/protocol.ts';
 import type { FlowSetup, TerminalSetup } from '../../sim/contracts/setup.ts';
-import type { Checker } from './checker.ts';
-import { checkEachFlow, type FlowFault } from './flow-faults.ts';
+import type { FlowFault } from './flow-faults.ts';
 
-function faultOf(flow: FlowSetup, { group, segment }: TerminalSetup, link: Link): FlowFault | undefined {
+export function randomAccessFault(
+  flow: FlowSetup,
+  { group, segment, relays }: TerminalSetup,
+  link: Link,
+): FlowFault | undefined {
   const { name, contended, layouts } = link.groups[group];
   const { contends, name: className } = flow.serviceClass;
   const where = name ? `carrier group ${name}` : 'the link';
@@ -19,6 +22,7 @@ function faultOf(flow: FlowSetup, { group, segment }: TerminalSetup, link: Link)
   }
   if (!contended) return ['class', `${className} needs link.randomAccess, and ${where} has no carrier for it`];
   const unasked = `${className} sends without asking`;
+  if (relays.length > 0) return ['class', `${unasked}, which works over one hop only, and its terminal has a parent`];
   if (flow.minBps > 0) return ['minRate', `${unasked}, so no rate can be reserved for it`];
   if (flow.classLimit) return ['class', `${unasked}, so classLimits cannot hold it; give the flow a maxRate instead`];
   if (segment && segment.maxBps < Infinity)
@@ -27,13 +31,4 @@ function faultOf(flow: FlowSetup, { group, segment }: TerminalSetup, link: Link)
       `${unasked}, so the maxRate of segment ${segment.name} cannot hold it; cap its flow or its terminal instead`,
     ];
   return undefined;
-}
-
-/** Returns whether it found no fault. */
-export function checkRandomAccess(
-  checker: Checker,
-  entries: readonly (TerminalSetup | undefined)[],
-  link: Link,
-): boolean {
-  return checkEachFlow(checker, entries, (flow, terminal) => faultOf(flow, terminal, link));
 }

@@ -6,17 +6,18 @@ import { LATE_TICK_NS, MAX_DURATION_NS } from '../../sim/kernel/units.ts';
 import { diskInputs, type Inputs } from '../files/inputs.ts';
 import { Checker } from './checker.ts';
 import { type Declarations, resolveDeclarations } from './declarations.ts';
+import { checkEachFlow } from './flow-faults.ts';
 import { scenarioKeys } from './keys.ts';
 import { fitLink, resolveLink } from './link.ts';
 import { applyChanges, type Change } from './overrides.ts';
-import { checkRandomAccess } from './random-access.ts';
+import { randomAccessFault } from './random-access.ts';
 import { checkReservations } from './reservations.ts';
 import type { Scenario } from './scenario.ts';
 import { resolveScheduler } from './scheduler.ts';
 import { isMapping, type Path, type Source } from './source.ts';
 import { resolveTerminals } from './terminals.ts';
 import { joinTree } from './tree.ts';
-import { checkWholePackets } from './whole-packets.ts';
+import { wholePacketFault } from './whole-packets.ts';
 
 /** A scenario that has passed every check, with its files read and its plugins loaded. */
 export interface Resolved {
@@ -57,7 +58,7 @@ export async function resolveScenario(
   const terminals = await resolveTerminals(checker, data.terminals, declared, link);
   const setups = joinTree(checker, terminals);
   const fitted = link?.valid ? fitLink(checker, link.link, setups) : undefined;
-  if (fitted && checkRandomAccess(checker, setups, fitted) && checkWholePackets(checker, setups, fitted))
+  if (fitted && [randomAccessFault, wholePacketFault].every((fault) => checkEachFlow(checker, setups, fitted, fault)))
     checkReservations(checker, setups, declared, fitted);
   if (fitted && durationNs > MAX_DURATION_NS && !(fitted.runsForAYear && fitted.frameNs % LATE_TICK_NS === 0))
     top.reject(

@@ -5,8 +5,7 @@ import { slotsOnPath } from '../../sim/contracts/protocol.ts';
 import { encapsulationOf, type FlowSetup, nominalPathModes, type TerminalSetup } from '../../sim/contracts/setup.ts';
 import { wholeOverheadBytes } from '../../sim/controller/slots/whole-packets.ts';
 import { formatCount, plural } from '../../sim/kernel/format.ts';
-import type { Checker } from './checker.ts';
-import { checkEachFlow } from './flow-faults.ts';
+import type { FlowFault } from './flow-faults.ts';
 
 function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string | undefined {
   const encapsulation = encapsulationOf(flow, link);
@@ -34,17 +33,7 @@ function faultOf(flow: FlowSetup, terminal: TerminalSetup, link: Link): string |
   );
 }
 
-/**
- * `entries` are those of `terminals` in order, with undefined for one that has a fault. Returns whether every flow can
- * be sent.
- */
-export function checkWholePackets(
-  checker: Checker,
-  entries: readonly (TerminalSetup | undefined)[],
-  link: Link,
-): boolean {
-  return checkEachFlow(checker, entries, (flow, terminal) => {
-    const cause = flow.packets.whole || flow.arq ? faultOf(flow, terminal, link) : undefined;
-    return cause ? [flow.packets.whole ? 'fragmentation' : 'arq', cause] : undefined;
-  });
+export function wholePacketFault(flow: FlowSetup, terminal: TerminalSetup, link: Link): FlowFault | undefined {
+  const cause = flow.packets.whole || flow.arq ? faultOf(flow, terminal, link) : undefined;
+  return cause ? [flow.packets.whole ? 'fragmentation' : 'arq', cause] : undefined;
 }
