@@ -89,7 +89,7 @@ export class RunningLink {
     world.channels.start(terminals, world.timeline?.noteMode);
     this.scheduler = new SchedulerHost(setup.scheduler, run.streams('scheduler'));
     this.cycle = new FrameCycle(world, this.terminals, this.scheduler, setup.oracle);
-    this.meter = new LinkMeter(world, terminals, transmitters.bursts.burstLost);
+    this.meter = new LinkMeter(world, terminals, transmitters.bursts.burstLost, () => receiver.hasDestroyed);
   }
 
   /** Hands the link to its protocol, which schedules its first events. */

@@ -94,8 +94,9 @@ export interface Need {
 export interface Controller {
   /** Slots of the frame being planned that nobody holds yet. */
   get freeSlots(): number;
+  request(flowId: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** A flow, or the flow of this id, sends a request now. The controller learns of it at `arrivesNs`, unless it is lost. */
-  request(flow: Flow | number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
+  request(flow: Flow, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void;
   /** As `request`, where the time of arrival is not yet known. The link calls what this returns when it arrives. */
   holdRequest(flow: Flow, kind: RequestKind, amount: number, lost: boolean): () => void;
   /** A grant's time has come, and its terminal, which has the plan, is about to use it. */
@@ -171,6 +172,9 @@ export interface Burst {
   readonly usedBytes: number;
 }
 
+/** Naming the terminal by its id spares a large run a trip to memory. */
+export type BurstById = Omit<Burst, 'terminal'> & { readonly terminal: number };
+
 /** Measures the use of the link over the frames that lie wholly within the measured time. */
 export interface LinkMeter {
   /** Whether the frame now on the air counts. */
@@ -183,8 +187,21 @@ export interface LinkMeter {
   /** What follows belongs to this frame, on a link whose terminals are in different frames at one time. */
   returnTo(frame: number, layouts?: readonly Layout[]): void;
   countRequest(bits: number): void;
-  /** A burst starts now. Naming its terminal by id spares a large run a trip to memory. */
-  countBurst(burst: Burst | (Omit<Burst, 'terminal'> & { readonly terminal: number })): void;
+  countBurst(burst: BurstById): void;
+  /** A burst starts now. */
+  countBurst(burst: Burst): void;
   /** A copy of a random-access burst starts now, in that frame. It takes no granted slot. */
   countCopy(burst: Burst, frame: number): void;
+}
+
+export interface SlotUse {
+  readonly utilisation: number | null;
+  readonly grantedShare: number | null;
+  readonly unusedGrantShare: number | null;
+}
+
+export interface LinkUse extends SlotUse {
+  readonly signallingBps: number;
+  readonly requestBps: number;
+  readonly lostBursts: number;
 }

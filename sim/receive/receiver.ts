@@ -13,6 +13,7 @@ export class Receiver {
    * lost, or something counts what each burst brought.
    */
   wantsEveryFragment: boolean;
+  hasDestroyed = false;
   private readonly inFlight = new InFlight();
   /** By flow. */
   private readonly deliveries: Delivery[] = [];
@@ -63,6 +64,7 @@ export class Receiver {
       this.world.blameLink('it says that it neverLosesBursts, and called loseBurst()');
     if (receivedNs <= nowNs)
       throw new RangeError(`cannot lose a burst that arrived at ${receivedNs} ns when the time is ${nowNs} ns`);
+    this.hasDestroyed = true;
     this.inFlight.destroy(senderId, receivedNs);
   }
 

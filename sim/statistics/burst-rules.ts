@@ -4,7 +4,7 @@ import type { Link } from '../contracts/protocol.ts';
 import { formatNumber, plural } from '../kernel/format.ts';
 
 /** A link may count fractions of bytes and of slots, and their sums may round up. */
-const SLACK = 1e-6;
+export const SLACK = 1e-6;
 
 /** Far more than the frames by which a link's terminals are ever apart. A power of two. */
 const KEPT_FRAMES = 1024;
@@ -12,7 +12,7 @@ const KEPT_FRAMES = 1024;
 export const fits = ({ slots, usedBytes }: Omit<Burst, 'terminal'>, capacityBytes: number): boolean =>
   usedBytes >= 0 && usedBytes <= Math.max(0, capacityBytes) + SLACK && slots >= 0;
 
-/** Checks that the bursts which a link counts fit in their slots, and those slots in their frames. @internal */
+/** Checks that the bursts which a link counts fit in their slots, and those slots in their frames. */
 export class BurstRules {
   /** The frame that bursts count towards, if the link has named any, and its layouts. */
   frame: number | undefined = undefined;
@@ -22,8 +22,11 @@ export class BurstRules {
   private readonly leftSlots: Float64Array;
   private readonly link: Link;
   private readonly blame: (rule: string) => never;
+  private readonly collides: () => boolean;
 
-  constructor(link: Link, blame: (rule: string) => never) {
+  /** `collides` says whether the link has destroyed a burst on its way. Its bursts may then share slots. */
+  constructor(link: Link, blame: (rule: string) => never, collides: () => boolean) {
+    this.collides = collides;
     this.link = link;
     this.blame = blame;
     this.frames = new Float64Array(KEPT_FRAMES * link.groups.length).fill(-Infinity);
@@ -35,7 +38,7 @@ export class BurstRules {
     const at = KEPT_FRAMES * group + (this.frame & (KEPT_FRAMES - 1));
     if (this.frames[at] !== this.frame) this.open(at, this.frame, group);
     this.leftSlots[at] -= slots;
-    if (this.leftSlots[at] < -SLACK) this.refuseSlots(group);
+    if (this.leftSlots[at] < -SLACK && !this.collides()) this.refuseSlots(group);
   }
 
   /** A burst may start after the next frame has, so a frame may also use what the one before it left. */
@@ -57,7 +60,11 @@ export class BurstRules {
     return (this.layouts?.[group] ?? this.link.groups[group].layouts[0]).slots;
   }
 
-  refuseBytes({ terminal, slots, usedBytes, mode }: Burst, capacityBytes: number): never {
+  refuseBytes(
+    { slots, usedBytes, mode }: Omit<Burst, 'terminal'>,
+    terminal: Burst['terminal'],
+    capacityBytes: number,
+  ): never {
     const { slotName, preambleSlots } = this.link;
     const preamble = preambleSlots > 0 ? `, less ${preambleSlots} for the preamble,` : '';
     this.blame(

@@ -1,5 +1,5 @@
 import type { Layout } from '../contracts/air-interface.ts';
-import type { Burst, LinkMeter as Contract } from '../contracts/controller.ts';
+import type { Burst, BurstById, LinkMeter as Contract, LinkUse, SlotUse } from '../contracts/controller.ts';
 import type { Link } from '../contracts/protocol.ts';
 import type { Terminal } from '../contracts/terminal.ts';
 import { framesBefore, type Kernel, type Window } from '../kernel/kernel.ts';
@@ -9,19 +9,6 @@ import { BurstRules, fits } from './burst-rules.ts';
 import type { Journal } from './journal.ts';
 import type { Timeline } from './timeline.ts';
 
-export interface SlotUse {
-  readonly utilisation: number | null;
-  readonly grantedShare: number | null;
-  readonly unusedGrantShare: number | null;
-}
-
-export interface LinkUse extends SlotUse {
-  readonly signallingBps: number;
-  readonly requestBps: number;
-  readonly lostBursts: number;
-}
-
-/** @internal */
 interface World {
   readonly kernel: Kernel;
   readonly window: Window;
@@ -38,9 +25,8 @@ interface LayoutTally {
   unusedSlots: number;
 }
 
-/** Measures the use of the link over the frames that lie wholly within the window. */
-export class LinkMeter {
-  /** Whether the frame now on the air counts. */
+/** The contract describes the members that a link uses. */
+export class LinkMeter implements Contract {
   measuring = false;
   frames = 0;
   private planBits = 0;
@@ -57,26 +43,20 @@ export class LinkMeter {
   private readonly rules: BurstRules;
   private readonly world: World;
 
-  /** @internal */
-  constructor(world: World, terminals: readonly Terminal[], burstLost: Uint8Array) {
+  constructor(world: World, terminals: readonly Terminal[], burstLost: Uint8Array, collides: () => boolean) {
     this.groupOf = new Int32Array(terminals.map(({ setup }) => setup.group));
     this.terminals = terminals;
     this.burstLost = burstLost;
     this.world = world;
-    this.rules = new BurstRules(world.link, world.blameLink);
+    this.rules = new BurstRules(world.link, world.blameLink, collides);
     this.tallies = world.link.groups.map(() => new Map());
   }
 
-  /** A frame starts now; its plan took `planBits` on the forward link. `layouts` are as given to the controller. */
   beginFrame(frame: number, planBits: number, layouts?: readonly Layout[]): void {
     this.select(frame, this.world.kernel.nowNs, layouts);
     if (this.measuring) this.countFrames(1, planBits);
   }
 
-  /**
-   * At the end of the run, counts the measured frames that were never begun as frames with no burst. Returns how many
-   * there were. @internal
-   */
   countRestAsEmpty(planBits: number, layouts: readonly Layout[]): number {
     const { link, window } = this.world;
     const first = framesBefore(window.startNs, link.frameNs);
@@ -93,10 +73,6 @@ export class LinkMeter {
     for (const tally of this.current) tally.frames += count;
   }
 
-  /**
-   * Makes what follows count towards this frame, without counting the frame itself. A link calls it for an empty frame,
-   * or when its terminals are in different frames at one time. @internal
-   */
   returnTo(frame: number, layouts?: readonly Layout[]): void {
     this.select(frame, frame * this.world.link.frameNs, layouts);
   }
@@ -119,25 +95,16 @@ export class LinkMeter {
     if (this.measuring) this.requestBits += bits;
   }
 
-  /** A burst starts now. */
-  readonly countBurst = (burst: Parameters<Contract['countBurst']>[0]): void => {
+  readonly countBurst = (burst: Burst | BurstById): void => {
     const { link, journal, timeline } = this.world;
     const { terminal, mode, slots, usedBytes } = burst;
     const terminalId = typeof terminal === 'number' ? terminal : terminal.id;
     const capacityBytes = (slots - link.preambleSlots) * mode.roomBytes;
     const lost = usedBytes > 0 && this.burstLost[terminalId] === 1;
     const group = this.tallies.length > 1 ? this.groupOf[terminalId] : 0;
-    if (!fits(burst, capacityBytes))
-      this.rules.refuseBytes({ ...burst, terminal: this.terminals[terminalId] }, capacityBytes);
+    if (!fits(burst, capacityBytes)) this.rules.refuseBytes(burst, this.terminals[terminalId], capacityBytes);
     this.rules.take(slots, group);
-    if (journal || timeline)
-      this.record(
-        { ...burst, terminal: this.terminals[terminalId] },
-        this.rules.frame ?? 0,
-        capacityBytes,
-        lost,
-        false,
-      );
+    if (journal || timeline) this.record(burst, this.terminals[terminalId], this.rules.frame ?? 0, lost, capacityBytes);
     if (!this.measuring) return;
     const tally = this.current[group];
     tally.grantedSlots += slots;
@@ -145,18 +112,30 @@ export class LinkMeter {
     if (lost) this.lostBursts++;
   };
 
-  /** @internal */
   countCopy(burst: Burst, frame: number): void {
     const { kernel, window } = this.world;
     const lost = burst.terminal.burstLost;
     if (lost && kernel.nowNs >= window.startNs) this.lostBursts++;
-    this.record(burst, frame, burst.mode.roomBytes, lost, true);
+    this.record(burst, burst.terminal, frame, lost);
   }
 
-  private record(burst: Burst, frame: number, capacityBytes: number, lost: boolean, randomAccess: boolean): void {
-    const { terminal, mode, carrier, firstSlot, slots, endNs, usedBytes } = burst;
+  /** With no `grantedBytes`, the burst is one of random access. */
+  private record(
+    burst: Burst | BurstById,
+    terminal: Terminal,
+    frame: number,
+    lost: boolean,
+    grantedBytes?: number,
+  ): void {
+    const { mode, carrier, firstSlot, slots, endNs, usedBytes } = burst;
     const { kernel, journal, timeline } = this.world;
-    timeline?.noteBurst(burst, frame, kernel.nowNs, capacityBytes);
+    const capacityBytes = grantedBytes ?? mode.roomBytes;
+    timeline?.noteBurst(
+      { terminal, mode, carrier, firstSlot, slots, endNs, usedBytes },
+      frame,
+      kernel.nowNs,
+      capacityBytes,
+    );
     journal?.add('burst', {
       timeNs: kernel.nowNs,
       endNs,
@@ -169,11 +148,11 @@ export class LinkMeter {
       capacityBytes,
       usedBytes,
       lost,
-      ...(randomAccess && { randomAccess }),
+      ...(grantedBytes === undefined && { randomAccess: true }),
     });
   }
 
-  /** The layout that a group had for most of the window. @internal */
+  /** The layout that a group had for most of the window. */
   usualLayout(group: number): Layout {
     const [usual] = [...this.tallies[group]].sort(([, a], [, b]) => b.frames - a.frames);
     return usual?.[0] ?? this.world.link.groups[group].layouts[0];
@@ -181,7 +160,7 @@ export class LinkMeter {
 
   /**
    * The use of these carrier groups' slots. Slots differ in size between groups and layouts, so each slot is weighted
-   * by its share of the link. @internal
+   * by its share of the link.
    */
   slotUse(groups: readonly number[]): SlotUse {
     let all = 0;
@@ -204,7 +183,6 @@ export class LinkMeter {
     };
   }
 
-  /** @internal */
   summarise(): LinkUse {
     const measuredNs = Math.max(1, this.frames) * this.world.link.frameNs;
     return {

@@ -55,7 +55,7 @@ function createTables(
   const receiver = new Receiver(world, setups.length);
   const queues = new Queues(world, streams, ledger, capacityBytes);
   const filler = new BurstFiller(world, queues, bursts, receiver, setups, senderOf);
-  const transmitters = new Transmitters(world, bursts, queues, firstFlowOf, { kernel, filler, receiver, ledger });
+  const transmitters = new Transmitters(bursts, queues, firstFlowOf, { world, filler, receiver, ledger });
   const flowTable = new FlowTable(streams, queues, senderOf.subarray(0, setups.length), firstFlowOf);
   return { kernel, streams, queues, filler, transmitters, receiver, ledger, flowTable };
 }

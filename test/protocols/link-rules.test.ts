@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { LinkError, simulate } from '../../src/index.ts';
-import { damasim, dvb, expectWithin } from '../support/helpers.ts';
+import { damasim, dvb, expectWithin, record } from '../support/helpers.ts';
 import { tdmaWith } from '../support/tdma.ts';
 
 /** Two flows fill the 20 slots of 250 B in every frame. */
@@ -43,7 +43,13 @@ it.each([
     'a request that never arrives',
     'newBytes, arrivesNs',
     'newBytes, undefined',
-    /a request must have a finite amount and a time of arrival/,
+    /a request must have a time of arrival, and was given undefined/,
+  ],
+  [
+    'a held request of no amount',
+    "controller.request(flow, 'incremental', newBytes",
+    "controller.holdRequest(flow, 'incremental', NaN",
+    /amount must be a number, and was NaN/,
   ],
   [
     'a frame that was not opened',
@@ -86,4 +92,74 @@ it('a link whose bursts start after the next frame has is within the rules', asy
     'beginBurst(mode, receivedNs + frameNs)',
   );
   expectWithin((await simulate(scenario, { baseDir })).link.utilisation, 1, 0.011);
+});
+
+it.each([
+  [
+    'rounds its bytes up in the last bit',
+    'return roomBytes - leftBytes',
+    'return (roomBytes - leftBytes) * (1 + 2 ** -52)',
+  ],
+  ['asks for an endless rate', "'incremental', newBytes", "'rate', Infinity"],
+  [
+    'counts bursts that inherit their fields',
+    'countBurst({',
+    'countBurst(Object.create({',
+    'endNs, usedBytes }',
+    'endNs, usedBytes })',
+  ],
+])('a link that %s is within the rules', async (_, ...changes) => {
+  const { result, burst } = await record(scenario, { baseDir: tdmaWith(...changes) });
+  // 20 slots of 250 B in 10 ms.
+  expectWithin(result.classes[0].throughputBps, 4e6, 0.01);
+  expect(burst.at(-1)).toMatchObject({ mode: 'plain', slots: 10 });
+});
+
+it('a link whose bursts collide may count more of them than it has slots', async () => {
+  const collide =
+    'terminal.loseBurst(receivedNs); meter.countBurst({ terminal, mode, carrier: 0, firstSlot, slots: 3, endNs, usedBytes: 0 });';
+  const { classes } = await simulate(
+    { ...scenario, warmup: '0 s' },
+    {
+      baseDir: tdmaWith('meter.returnTo(frame);', `meter.returnTo(frame); ${collide}`),
+    },
+  );
+  expect(classes[0].throughputBps).toBe(0);
+  expect(classes[0].dropsByCause.fade).toBeGreaterThan(0);
+});
+
+describe('a link with random access of its own', () => {
+  /** Each terminal sends 250 B in every frame, and nothing collides. */
+  const contending = (settle, ...more) =>
+    tdmaWith(
+      "requests: { kind: 'volume', byDefault: backlog }",
+      'contends: true',
+      'weight: 1,',
+      'weight: 1, contended: true,',
+      'meter.beginFrame(frame, 0);',
+      `meter.beginFrame(frame, 0);
+      for (const { id } of terminals) {
+        const { nowNs } = kernel;
+        const held = host.transmitters.contend(id, 250, nowNs + leastNs, 0);
+        if (held) kernel.schedule(nowNs + leastNs, () => { ${settle} });
+      }`,
+      ...more,
+    );
+
+  it('delivers what it receives', async () => {
+    const { classes } = await simulate(scenario, { baseDir: contending('held.receive(nowNs);') });
+    // A packet of 1,500 B takes six frames, so the last may fall outside the measured second.
+    expectWithin(classes[0].throughputBps, 2 * 250 * 8 * 100, 0.06);
+  });
+
+  it('may settle a burst only once', async () => {
+    const baseDir = contending("held.receive(nowNs); held.lose('collision');");
+    await expect(simulate(scenario, { baseDir })).rejects.toThrow('received or lost only once');
+  });
+
+  it('cannot have it behind a relay', async () => {
+    const baseDir = contending('', 'takesDelays: true', 'takesDelays: true, multiHop: true');
+    const terminals = [{ ...scenario.terminals[0], parent: 'relay' }, { name: 'relay' }];
+    await expect(simulate({ ...scenario, terminals }, { baseDir })).rejects.toThrow('works over one hop only');
+  });
 });

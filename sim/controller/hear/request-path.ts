@@ -20,10 +20,7 @@ export class RequestPath {
 
   send(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { airedBytes, ahead } = this.volumes;
-    if (!Number.isFinite(amount) || !(lost || arrivesNs > -Infinity))
-      this.world.blameLink(
-        `a request must have a finite amount and a time of arrival, and was given ${amount} and ${arrivesNs} ns`,
-      );
+    this.check(amount, lost ? 0 : arrivesNs);
     this.terminals.flowTable.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
@@ -33,6 +30,7 @@ export class RequestPath {
   hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {
     const { kernel } = this.world;
     const madeNs = kernel.nowNs;
+    this.check(amount, 0);
     const airedBytes = this.volumes.airedBytes[flow];
     const airedAheadBytes = this.volumes.ahead?.airedBytes[flow];
     this.terminals.flowTable.noteRequest(flow, kind, amount);
@@ -40,6 +38,12 @@ export class RequestPath {
       if (!lost) this.inbox.post(flow, kind, amount, kernel.nowNs, airedBytes, airedAheadBytes);
       this.show(flow, kind, amount, kernel.nowNs, lost, madeNs);
     };
+  }
+
+  private check(amount: number, arrivesNs: number): void {
+    if (!(amount > -Infinity)) this.world.blameLink(`a request's amount must be a number, and was ${amount}`);
+    if (!(arrivesNs > -Infinity))
+      this.world.blameLink(`a request must have a time of arrival, and was given ${arrivesNs}`);
   }
 
   private show(

@@ -4,6 +4,7 @@ import type { FlowSetup } from '../../contracts/setup.ts';
 import type { Flow, FlowAllowance } from '../../contracts/terminal.ts';
 import type { OnDecoding } from '../../receive/on-decoding.ts';
 import type { Receiver } from '../../receive/receiver.ts';
+import { SLACK } from '../../statistics/burst-rules.ts';
 import type { World } from '../../world.ts';
 import type { Discipline } from '../queue/discipline.ts';
 import type { QueueTable } from '../queue/queue-table.ts';
@@ -110,7 +111,7 @@ export class BurstFiller implements Outbox {
       roomBytes,
       subheaderBytes,
     );
-    if (!(usedBytes >= 0) || usedBytes > Math.max(0, roomBytes))
+    if (!(usedBytes >= 0) || usedBytes > Math.max(0, roomBytes) + SLACK)
       this.world.blameLink(
         `pack() must return the bytes that it used of its room of ${roomBytes} B, and returned ${usedBytes}`,
       );

@@ -1,14 +1,14 @@
 import type { DropCause } from '../../contracts/events.ts';
 import type { Fragment } from '../../contracts/packet.ts';
 import type { HeldBurst, Terminal } from '../../contracts/terminal.ts';
-import type { Kernel } from '../../kernel/kernel.ts';
 import type { Ledger } from '../../receive/ledger.ts';
 import type { Receiver } from '../../receive/receiver.ts';
+import type { World } from '../../world.ts';
 import type { BurstFiller } from './burst-filler.ts';
 import { RateLimit } from './rate-limit.ts';
 
 export interface ContenderParts {
-  readonly kernel: Kernel;
+  readonly world: World;
   readonly filler: BurstFiller;
   readonly receiver: Receiver;
   readonly ledger: Ledger;
@@ -29,7 +29,8 @@ export class Contender {
   }
 
   fill(roomBytes: number, savingNs: number): HeldBurst | undefined {
-    const { kernel, filler } = this.parts;
+    const { filler } = this.parts;
+    const { kernel } = this.parts.world;
     if (!this.limit.allows(kernel.nowNs)) return undefined;
     const fragments: Fragment[] = [];
     let usedBytes = 0;
@@ -48,8 +49,12 @@ export class Contender {
   }
 
   private hold(fragments: readonly Fragment[], usedBytes: number): HeldBurst {
-    const { kernel, receiver, ledger } = this.parts;
+    const { receiver, ledger } = this.parts;
+    const { kernel, blameLink } = this.parts.world;
+    let isSettled = false;
     const settle = (sentNs: number, lostTo: DropCause | undefined): void => {
+      if (isSettled) blameLink('a held burst must be received or lost only once');
+      isSettled = true;
       for (const fragment of fragments)
         receiver.settle(Object.assign(fragment, { sentNs, receivedNs: kernel.nowNs, lostTo }));
     };

@@ -27,8 +27,8 @@ export class Transmitters implements Contract {
   private readonly parts: ContenderParts;
   private readonly world: World;
 
-  constructor(world: World, bursts: BurstTable, queues: Queues, firstFlowOf: Int32Array, parts: ContenderParts) {
-    this.world = world;
+  constructor(bursts: BurstTable, queues: Queues, firstFlowOf: Int32Array, parts: ContenderParts) {
+    this.world = parts.world;
     this.bursts = bursts;
     this.queues = queues;
     this.firstFlowOf = firstFlowOf;

@@ -1,8 +1,8 @@
 /** The fields of a result. build-result.ts fills them in. */
 
+import type { LinkUse, SlotUse } from '../../../sim/contracts/controller.ts';
 import type { LinkReport } from '../../../sim/contracts/protocol.ts';
 import type { DelayParts } from '../../../sim/statistics/delay-parts.ts';
-import type { LinkUse, SlotUse } from '../../../sim/statistics/link-meter.ts';
 import type { PacketMetrics } from '../../../sim/statistics/tally.ts';
 import type { TcpMetrics } from '../../../sim/statistics/tcp-tally.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
