@@ -282,7 +282,7 @@ export class FrameCycle implements Controller {
 
   /** When the run is over: what the controller could not do, in sentences. */
   get warnings(): string[] {
-    const { guarantees, wholeWarnings, calls } = this.stages;
-    return [guarantees, wholeWarnings, calls].flatMap((stage) => stage?.warnings ?? []);
+    const { guarantees, wholeWarnings, calls, plan } = this.stages;
+    return [guarantees, wholeWarnings, calls, plan].flatMap((stage) => stage?.warnings ?? []);
   }
 }

@@ -128,6 +128,31 @@ it('a link whose bursts collide may count more of them than it has slots', async
   expect(classes[0].dropsByCause.fade).toBeGreaterThan(0);
 });
 
+describe('a link that copies its grants', () => {
+  const FIELDS = 'flow, mode, slots, steadySlots, answeredBytes, partial, free';
+  const rebuilt = `controller.use((({ ${FIELDS} }) => ({ ${FIELDS} }))(grant));`;
+  const run = (use, flow) =>
+    simulate(
+      {
+        ...scenario,
+        terminals: [{ name: 'a', flows: [{ class: 'demand', traffic: { type: 'saturating' }, ...flow }] }],
+      },
+      { baseDir: tdmaWith('controller.use(grant);', use) },
+    );
+  const warnsOfIt = ({ warnings }) => warnings.some((warning) => warning.includes('rebuilt field by field'));
+
+  it('keeps a cap if it copies them whole', async () => {
+    const result = await run('controller.use({ ...grant });', { maxRate: '1 Mbit/s' });
+    expectWithin(result.classes[0].throughputBps, 1e6, 0.02);
+    expect(warnsOfIt(result)).toBe(false);
+  });
+
+  it('is warned if it copies only their declared fields, where the rest matter', async () => {
+    expect(warnsOfIt(await run(rebuilt, { maxRate: '1 Mbit/s' }))).toBe(true);
+    expect(warnsOfIt(await run(rebuilt, {}))).toBe(false);
+  });
+});
+
 describe('a link with random access of its own', () => {
   /** Each terminal sends 250 B in every frame, and nothing collides. */
   const contending = (settle, ...more) =>

@@ -12,7 +12,11 @@ import type { Demands } from './demands.ts';
 
 type WritableGrant = { -readonly [Field in keyof ListedGrant]: ListedGrant[Field] };
 
+const REBUILT_GRANT =
+  "The link passed use() or miss() grants that it had rebuilt field by field. Those lack the controller's accounts, so the figures of flows with a cap, with reserved slots to make up or with grants ahead may be wrong. Pass the grant itself, or { ...grant }.";
+
 export class PlanWriter {
+  readonly warnings: string[] = [];
   /** By flow: the requested link bytes that its grant in this frame answers. */
   private readonly answeredBytes: Float64Array;
   /** By flow: the link bytes of that grant that are ahead of any request. */
@@ -110,6 +114,8 @@ export class PlanWriter {
   /** A link may hand back a grant that it has made itself, with the public fields alone. */
   listedAs(grant: Grant): ListedGrant {
     if ('flowId' in grant) return grant as ListedGrant;
+    const { debts, volumes } = this.demands;
+    if (this.parts.caps.any || debts.any || volumes.ahead) this.warnings[0] = REBUILT_GRANT;
     const { id: flowId, terminal } = grant.flow;
     const blank = this.blankGrant([], 0, flowId, grant.slots);
     return { ...blank, ...grant, terminalId: terminal.id };
