@@ -114,9 +114,10 @@ export class PlanWriter {
   /** A link may hand back a grant that it has made itself, with the public fields alone. */
   listedAs(grant: Grant): ListedGrant {
     if ('flowId' in grant) return grant as ListedGrant;
-    const { debts, volumes } = this.demands;
-    if (this.parts.caps.any || debts.any || volumes.ahead) this.warnings[0] = REBUILT_GRANT;
+    const { debts, reservations, volumes } = this.demands;
     const { id: flowId, terminal } = grant.flow;
+    const isCapped = terminal.flows.some(({ id }) => this.parts.caps.covers[id]);
+    if (isCapped || (debts.any && reservations[flowId]) || volumes.ahead) this.warnings[0] = REBUILT_GRANT;
     const blank = this.blankGrant([], 0, flowId, grant.slots);
     return { ...blank, ...grant, terminalId: terminal.id };
   }

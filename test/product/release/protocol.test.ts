@@ -101,6 +101,8 @@ describe('a run', () => {
 
   it("passes on the link's warning, and its reason for a starved flow", () => {
     expect(result.warnings).toContain('The two bands are imaginary.');
+    // The terminals whose grants it rebuilds are under no cap.
+    expect(result.warnings.join()).not.toContain('rebuilt');
     expect(result.warnings).toContainEqual(expect.stringMatching(/^mute.*the hub never heard it/));
   });
 });
