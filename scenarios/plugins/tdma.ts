@@ -74,8 +74,15 @@ function start(host: Host, settings: Settings): void {
   });
 
   // The hub: it plans each frame early enough for the farthest terminal, and so begins before time zero.
+  const reserved = flows.filter((flow) => flow.setup.serviceClass.unsolicited);
   kernel.everyFrame(frameNs, -leadFrames, (now) => {
     const frame = now + leadFrames;
+    // A shrinking delay stretches a terminal's frames. A reservation would keep for ever the queue that builds meanwhile.
+    for (const flow of reserved) {
+      const timing = timingOf(flow.terminal.setup);
+      const lagNs = timing.frameStartNs(frame + 1) - timing.frameStartNs(frame) - frameNs;
+      if (lagNs > 0) controller.owe(flow, lagNs);
+    }
     controller.open(frame);
     controller.schedule();
     let nextSlot = 0;

@@ -126,6 +126,17 @@ describe('a plugin link can take', () => {
     expect(result.flows[0].packets.pending).toBeLessThanOrEqual(1);
   });
 
+  it('a delay that shrinks, and leaves no queue behind', async () => {
+    const flows = [{ class: 'fixed', traffic: { type: 'cbr', size: '250 B', interval: '10 ms' } }];
+    const points = [
+      ['0 s', '120 ms'],
+      ['5 s', '20 ms'],
+    ];
+    const result = await simulate(tdma([{ propagation: { points }, flows }], { warmup: '10 s', duration: '15 s' }));
+    // The flow has a slot in each frame, for a packet in each. Without the 100 ms made up, ten packets would stay queued.
+    expect(result.flows[0].queueDelayMs.mean).toBeLessThan(20);
+  });
+
   it('terminal keys of its own', async () => {
     const baseDir = tdmaWith(
       'terminalKeys: delayKeys',
