@@ -215,6 +215,7 @@ export function checkGroup(
       ...calls.map(callLine),
       `Offered load: ${formatRate(totalBps)} ${calls.length > 0 ? 'if no call is blocked' : 'with every source on'}, or ${ofWhole(totalSlots)}`,
       ...(elastic ? ['That leaves out the elastic sources, which send what the link lets them.'] : []),
+      ...(link.groups[index].contended ? ['It leaves out the flows that send by random access.'] : []),
       ...bufferLines(group, offers),
     ],
   ];

@@ -17,10 +17,14 @@ export function randomAccessFault(
   const where = name ? `carrier group ${name}` : 'the link';
   if (!contends) {
     return contended && layouts[0].slots === 0
-      ? ['class', `link.randomAccess takes every carrier of ${where}, so none is left to grant to ${className}`]
+      ? ['class', `random access takes every carrier of ${where}, so none is left to grant to ${className}`]
       : undefined;
   }
-  if (!contended) return ['class', `${className} needs link.randomAccess, and ${where} has no carrier for it`];
+  if (!contended)
+    return [
+      'class',
+      `${className} needs a carrier for random access (link.randomAccess, on dvb-rcs), and ${where} has none`,
+    ];
   const unasked = `${className} sends without asking`;
   if (relays.length > 0) return ['class', `${unasked}, which works over one hop only, and its terminal has a parent`];
   if (flow.minBps > 0) return ['minRate', `${unasked}, so no rate can be reserved for it`];

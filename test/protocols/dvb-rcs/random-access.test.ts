@@ -322,7 +322,7 @@ describe('checks', () => {
   const one = (more, own) => [{ flows: [onRa(lone(40), more)], ...own }];
 
   it.each([
-    [dvb(one()), 'RA.class: RA needs link.randomAccess'],
+    [dvb(one()), 'RA.class: RA needs a carrier for random access (link.randomAccess'],
     [link({ carriers: 3 }, one()), 'carriers: the link has only 2 carriers'],
     [link({ carriers: 2 }, [crowd(1, 0.1, 'VBDC')]), 'takes every carrier of the link'],
     [link({ carriers: 2, blockSlots: 4 }, one()), 'on 2 carriers a block needs 6 timeslots'],
