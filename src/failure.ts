@@ -14,7 +14,8 @@ function pluginStack(cause: unknown): string[] {
   const ours = ['dist/', 'sim/', 'src/', 'node_modules/'].map((folder) => `${packageRoot}/${folder}`);
   return lines.filter(
     (line) =>
-      !/node:|<anonymous>\)$/.test(line) && !ours.some((path) => line.includes(path) || line.includes(encodeURI(path))),
+      !/node:|<anonymous>\)$|node_modules\/commander\//.test(line) &&
+      !ours.some((path) => line.includes(path) || line.includes(encodeURI(path))),
   );
 }
 

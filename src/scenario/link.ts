@@ -6,11 +6,13 @@ import type { Delay } from '../../sim/contracts/delay.ts';
 import type { Link, Protocol } from '../../sim/contracts/protocol.ts';
 import type { TerminalSetup } from '../../sim/contracts/setup.ts';
 import { formatCount } from '../../sim/kernel/format.ts';
+import { describeFailure, withPluginStack } from '../failure.ts';
 import { looksLikeModule } from '../files/plugins/bundle.ts';
-import { causeOf } from '../input-error.ts';
 import { matchName, unknownName } from '../names.ts';
 import type { Checker } from './checker.ts';
 import { resolveDelay, withoutSeries } from './delay.ts';
+import { faultInKeys } from './plugin-options.ts';
+import { faultInLink, faultInProtocol } from './protocol-faults.ts';
 import { isMapping, type Mapping } from './source.ts';
 
 export interface ResolvedLink {
@@ -37,10 +39,14 @@ function isProtocol(value: unknown): value is Protocol {
 async function findProtocol(checker: Checker, given: string): Promise<[Protocol, string] | undefined> {
   if (looksLikeModule(given)) {
     const { loaded, written } = await checker.loadPlugin(PATH, given);
-    if (isProtocol(loaded)) return [loaded, written];
-    if (loaded !== undefined)
-      checker.report(PATH, `${given} must export a protocol, with keys, classes and configure()`);
-    return undefined;
+    if (!isProtocol(loaded)) {
+      if (loaded !== undefined)
+        checker.report(PATH, `${given} must export a protocol, with keys, classes and configure()`);
+      return undefined;
+    }
+    const fault = faultInProtocol(loaded);
+    if (fault) checker.report(PATH, `${given}: ${fault}`);
+    return fault ? undefined : [loaded, written];
   }
   const names = protocols.map((protocol) => protocol.name);
   const protocol = protocols.find(({ name }) => name === matchName(given, names));
@@ -57,13 +63,20 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
   const section = checker.section(['link'], protocol.takesDelays ? withoutSeries(given) : given, protocol.keys, [
     'protocol',
   ]);
+  // What looks like a fault of the scenario's may be one of the plugin's own keys.
+  const keysFault = section.valid ? undefined : faultInKeys(protocol.keys, 'keys');
+  if (keysFault) checker.report(PATH, `${writtenName}: ${keysFault}`);
   const delay = protocol.takesDelays ? await resolveDelay(checker, section, given) : undefined;
   let valid = section.valid && (delay !== undefined || !protocol.takesDelays || !protocol.keys.propagation);
   try {
-    const link = protocol.configure(section.values, (key, cause) => {
-      valid = false;
-      section.reject(key, cause);
-    });
+    const link = withPluginStack(() =>
+      protocol.configure(section.values, (key, cause) => {
+        valid = false;
+        section.reject(key, cause);
+      }),
+    );
+    const fault = valid && !protocols.includes(protocol) ? faultInLink(link) : undefined;
+    if (fault) throw new Error(fault);
     if (!link.groups.every(({ layouts }) => layouts.every(({ slots }) => slots <= MOST_SLOTS))) {
       valid = false;
       checker.report(
@@ -74,7 +87,7 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
     const namesValid = !section.faulty.some((key) => protocol.keys[key].type === 'list');
     return { protocol, link, delay, valid, namesValid, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
-    if (section.valid) checker.report(PATH, `${writtenName} failed to configure the link: ${causeOf(error)}`);
+    if (section.valid) checker.report(PATH, `${writtenName} failed to configure the link: ${describeFailure(error)}`);
     return undefined;
   }
 }

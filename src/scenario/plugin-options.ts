@@ -32,7 +32,7 @@ function readPluginOptions(checker: Checker, path: Path, given: unknown): Mappin
 const KEY_TYPES = ['integer', 'number', 'boolean', 'text', 'choice', 'group', 'list', ...Object.keys(dimensions)];
 
 /** What is wrong with the `keys` that a plugin exports, if anything. */
-function faultInKeys(keys: unknown, place: string): string | undefined {
+export function faultInKeys(keys: unknown, place: string): string | undefined {
   if (!isMapping(keys)) return `${place} must be an object with an entry for each option`;
   for (const [name, key] of Object.entries(keys)) {
     if (!isMapping(key) || !KEY_TYPES.includes(String(key.type)))
