@@ -6,6 +6,7 @@ import { SchedulerHost } from './controller/allocate/scheduler-host.ts';
 import { FrameCycle } from './controller/frame-cycle.ts';
 import type { Window } from './kernel/kernel.ts';
 import { sumOf } from './kernel/sums.ts';
+import { auditLink } from './link-audit.ts';
 import { BatchMeter } from './statistics/batches.ts';
 import { DelayPartsMeter } from './statistics/delay-parts.ts';
 import { type FlowInterval, IntervalMeter } from './statistics/intervals.ts';
@@ -142,17 +143,18 @@ export class RunningLink {
 
   /** The clock has reached the end of the run. */
   finish(): Outcome {
-    const { window, shortages, delayParts } = this.world;
+    const { link, window, shortages, delayParts } = this.world;
     const { batches, scheduler, meter, queueSamples, cycle } = this;
     const { terminals, flows, queues, receiver } = this.terminals;
     cycle.giveFeedback();
     queues.finish();
     receiver.finish();
     const report = (this.report as () => LinkReport)();
+    if (!Array.isArray(report?.warnings)) this.world.blameLink('its report must have fields and a list of warnings');
     const linkReport = {
       ...report,
       hindrance: report.hindrance?.bind(report),
-      warnings: [...report.warnings, ...cycle.warnings],
+      warnings: [...report.warnings, ...cycle.warnings, ...auditLink(link, this.terminals, cycle, meter)],
     };
     return { window, terminals, flows, shortages, batches, scheduler, meter, linkReport, delayParts, queueSamples };
   }

@@ -24,6 +24,7 @@ export class FrameCycle implements Controller {
   /** Whether the guarantees of the frame being planned have been granted. */
   private guaranteed = false;
   private isOpen = false;
+  hasUsedAGrant = false;
   private readonly inbox = new Inbox();
   private readonly requests: RequestPath;
   private readonly stages: ReturnType<typeof createStages>;
@@ -68,6 +69,7 @@ export class FrameCycle implements Controller {
   readonly open = (frame: number, layouts?: readonly Layout[]): void => {
     const { nowNs } = this.world.kernel;
     const { topology, modes, caps, allocation, calls, demands, reservations } = this.stages;
+    if (frame === allocation.frame && frame >= 0) this.world.blameLink(`frame ${frame} may be opened only once`);
     this.hear(frame);
     this.giveFeedback();
     modes.open(frame, layouts, nowNs, this.world.channels.lastReportNs);
@@ -169,6 +171,7 @@ export class FrameCycle implements Controller {
 
   readonly use = (given: Grant): void => {
     const grant = this.stages.plan.listedAs(given);
+    this.hasUsedAGrant = true;
     this.air(grant, false);
     this.world.moments?.noteUse(grant);
     this.terminals.flowTable.noteGrant(grant.flowId, grant.answeredBytes, grant.aheadBytes);

@@ -29,6 +29,8 @@ interface LayoutTally {
 export class LinkMeter implements Contract {
   measuring = false;
   frames = 0;
+  /** The used bytes of all granted bursts, those outside the measured time too. */
+  countedBytes = 0;
   private planBits = 0;
   private requestBits = 0;
   private lostBursts = 0;
@@ -104,6 +106,7 @@ export class LinkMeter implements Contract {
     const group = this.tallies.length > 1 ? this.groupOf[terminalId] : 0;
     if (!fits(burst, capacityBytes)) this.rules.refuseBytes(burst, this.terminals[terminalId], capacityBytes);
     this.rules.take(slots, group);
+    this.countedBytes += usedBytes;
     if (journal || timeline) this.record(burst, this.terminals[terminalId], this.rules.frame ?? 0, lost, capacityBytes);
     if (!this.measuring) return;
     const tally = this.current[group];

@@ -57,12 +57,57 @@ it.each([
     '',
     /at the start: a frame must be opened before it is scheduled/,
   ],
+  ['a request of no known kind', "'incremental'", "'volume'", /kind must be one of incremental, .*, and was volume/],
+  ['one frame over and over', 'controller.open(frame)', 'controller.open(0)', /frame 0 may be opened only once/],
+  ['a report with no warnings', ', warnings: [] ', '', /report must have fields and a list of warnings/],
   ['no report', 'return () => ({ fields: {}, warnings: [] });', '', /start\(\) must return the function/],
 ])('a link that has %s is stopped, and told the rule', async (_, from, to, rule) => {
   const error = await simulate(scenario, { baseDir: tdmaWith(from, to) }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(LinkError);
   expect(error.message).toMatch(/^link "tdma" broke a rule/);
   expect(error.message).toMatch(rule);
+});
+
+it('an encapsulation that sends from an empty queue is stopped, where it would loop for ever', async () => {
+  const flows = [{ class: 'demand', traffic: { type: 'cbr', size: '100 B', interval: '50 ms' } }];
+  const run = simulate(
+    { ...scenario, terminals: [{ name: 'a', flows }] },
+    { baseDir: tdmaWith(' && outbox.ready()', '') },
+  );
+  await expect(run).rejects.toThrow('pack() may send only while its outbox is ready()');
+});
+
+it.each([
+  ['preambleSlots: 0,', '', 'link.preambleSlots must be a number, and is undefined'],
+  ['slotsPerTerminal: slots, ', '', 'link.groups[0].layouts[0].slotsPerTerminal must be a number'],
+  [
+    'bytesPerSlot: slotSize',
+    'bytesPerSlot: slotSize / undefined',
+    'modes[0].bytesPerSlot must be a number, and is NaN',
+  ],
+  ['modes: [mode]', 'modes: []', 'modes must be a list that is not empty'],
+  ['grantOverheadBytes: 0,', '', 'link.encapsulation.grantOverheadBytes must be a number'],
+  ['priority: 1, ', '', 'protocol.classes[1].priority must be a number'],
+  ['takesDelays: true,', '', 'it has delayKeys, which are read only if it sets takesDelays'],
+  ['byDefault: backlog', "byDefault: 'backlog'", 'class demand needs a requester as byDefault'],
+  ["kind: 'volume'", "kind: 'rate'", 'class demand asks for a rate, which its requester backlog does not'],
+  ['terminalKeys: delayKeys', "terminalKeys: { mode: { type: 'number' } }", 'terminalKeys.mode has the name of a key'],
+  ["default: '10 ms'", 'default: 10', 'the default of keys.frame is not valid'],
+])('a link with "%s" changed to "%s" is refused, by its file and its fault', async (from, to, fault) => {
+  const run = simulate(scenario, { baseDir: tdmaWith(from, to) });
+  await expect(run).rejects.toThrow(/link\.protocol: \.\/link\.ts/);
+  await expect(run).rejects.toThrow(fault);
+});
+
+it.each([
+  ['lends room that it has used', 'const endNs', 'terminal.lend(2500); const endNs', /sent 1\.98 MB .* counted 990 kB/],
+  ['never cuts a packet', 'outbox.sendFragment(leftBytes)', 'outbox.sendRest()', /sent 1\.188 MB .* counted 990 kB/],
+  ['does not say that it uses its grants', 'controller.use(grant);', '', /never called controller\.use/],
+  ['begins no frame', 'meter.beginFrame(frame, 0);', '', /never called meter\.beginFrame/],
+])('a link that %s is warned of', async (_, from, to, warning) => {
+  // After a request and a plan, 198 frames of 5,000 B are left. Uncut, a burst of 2,500 B takes two packets of 1,500 B.
+  const { warnings } = await simulate(scenario, { baseDir: tdmaWith(from, to) });
+  expect(warnings.join('\n')).toMatch(warning);
 });
 
 it('a link that says that it loses no burst is held to that', async () => {
@@ -79,6 +124,14 @@ it("the command names the line of the link's file", async () => {
   const { status, stderr } = await damasim(dir, 'run', 's.json');
   expect(status).toBe(1);
   expect(stderr).toMatch(/broke a rule at .*\n +at .*link\.ts:\d+/);
+});
+
+it('the command names the line at which configure() threw', async () => {
+  const dir = tdmaWith('const mode =', 'null.x; const mode =');
+  writeFileSync(join(dir, 's.json'), JSON.stringify(scenario));
+  const { stderr } = await damasim(dir, 'run', 's.json');
+  expect(stderr).toMatch(/failed to configure the link: Cannot read .*\n +at .*link\.ts:\d+/);
+  expect(stderr).not.toContain('commander');
 });
 
 it('a link whose bursts start after the next frame has is within the rules', async () => {

@@ -13,7 +13,8 @@ export interface Message {
   airedAheadBytes: number;
 }
 
-const KINDS: readonly Message['kind'][] = ['incremental', 'aggregate', 'rate', 'grantSize', 'slip', 'silence'];
+export const REQUEST_KINDS: readonly RequestKind[] = ['incremental', 'aggregate', 'rate', 'grantSize', 'slip'];
+const KINDS: readonly Message['kind'][] = [...REQUEST_KINDS, 'silence'];
 
 const FLOW = FIRST_FIELD;
 const KIND = FLOW + 1;

@@ -1,7 +1,7 @@
 import type { RequestKind } from '../../contracts/events.ts';
 import type { Terminals } from '../../terminal/create-terminals.ts';
 import type { World } from '../../world.ts';
-import type { Inbox } from './inbox.ts';
+import { type Inbox, REQUEST_KINDS } from './inbox.ts';
 import type { VolumeRequests } from './volume-requests.ts';
 
 /** Takes a request from its terminal to the controller's inbox, and shows it to whatever watches the run. */
@@ -20,7 +20,7 @@ export class RequestPath {
 
   send(flow: number, kind: RequestKind, amount: number, arrivesNs: number, lost: boolean): void {
     const { airedBytes, ahead } = this.volumes;
-    this.check(amount, lost ? 0 : arrivesNs);
+    this.check(kind, amount, lost ? 0 : arrivesNs);
     this.terminals.flowTable.noteRequest(flow, kind, amount);
     if (!lost) this.inbox.post(flow, kind, amount, arrivesNs, airedBytes[flow], ahead?.airedBytes[flow]);
     if (this.world.moments || this.world.journal) this.show(flow, kind, amount, arrivesNs, lost);
@@ -30,7 +30,7 @@ export class RequestPath {
   hold(flow: number, kind: RequestKind, amount: number, lost: boolean): () => void {
     const { kernel } = this.world;
     const madeNs = kernel.nowNs;
-    this.check(amount, 0);
+    this.check(kind, amount, 0);
     const airedBytes = this.volumes.airedBytes[flow];
     const airedAheadBytes = this.volumes.ahead?.airedBytes[flow];
     this.terminals.flowTable.noteRequest(flow, kind, amount);
@@ -40,7 +40,9 @@ export class RequestPath {
     };
   }
 
-  private check(amount: number, arrivesNs: number): void {
+  private check(kind: RequestKind, amount: number, arrivesNs: number): void {
+    if (kind !== 'incremental' && !REQUEST_KINDS.includes(kind))
+      this.world.blameLink(`a request's kind must be one of ${REQUEST_KINDS.join(', ')}, and was ${kind}`);
     if (!(amount > -Infinity)) this.world.blameLink(`a request's amount must be a number, and was ${amount}`);
     if (!(arrivesNs > -Infinity))
       this.world.blameLink(`a request must have a time of arrival, and was given ${arrivesNs}`);

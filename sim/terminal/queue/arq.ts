@@ -69,7 +69,7 @@ export class Arq implements Discipline, ArqState {
     const { sentNs, receivedNs, bytes } = fragment;
     if (!fragment.last && (fragment.linkBytes % setup.blockBytes !== 0 || fragment.linkBytes >= window.headBytes))
       this.world.blameLink(
-        `under ARQ a packet may be cut only between its blocks of ${setup.blockBytes} B, and pack() sent ${fragment.linkBytes} B`,
+        `under ARQ a packet may be cut only between its blocks of ${setup.blockBytes} B, and pack() sent ${fragment.linkBytes} B of a packet of ${window.headBytes} B; its last block must go with sendRest()`,
       );
     if (this.sent[0]?.sentNs !== sentNs || this.sent[0].receivedNs !== receivedNs) this.joinBurst(fragment);
     const run = window.take(bytes, sentNs);

@@ -40,6 +40,9 @@ type Room = 'own' | 'borrowed' | Fragment[];
 export class BurstFiller implements Outbox {
   /** By queue: an object that stands for it, for an encapsulation that may tell queues apart by their outboxes. */
   readonly outboxes: Outbox[] = [];
+  /** The link bytes that it has put into bursts: into granted ones, and into those of random access. */
+  grantedBytes = 0;
+  contendedBytes = 0;
   /** By queue, once any has rules. */
   private allRules: (SendRules | undefined)[] | undefined = undefined;
   private readonly senderOf: Int32Array;
@@ -119,6 +122,8 @@ export class BurstFiller implements Outbox {
       rules.fill.roomBytes += roomBytes;
       if (this.ready()) rules.fill.unfilledBytes += roomBytes - usedBytes;
     }
+    if (typeof room === 'string') this.grantedBytes += usedBytes;
+    else this.contendedBytes += usedBytes;
     this.room = 'own';
     this.packetsLeft = -1;
     return usedBytes;
@@ -172,6 +177,7 @@ export class BurstFiller implements Outbox {
 
   sendRest(): void {
     const { headBytes } = this;
+    if (headBytes === 0) this.world.blameLink('pack() may send only while its outbox is ready()');
     if (this.packetsLeft > 0) this.packetsLeft--;
     this.send(this.discipline.encapsulation.costBytes(headBytes) - this.headSentBytes, headBytes, true);
   }

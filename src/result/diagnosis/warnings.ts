@@ -149,7 +149,12 @@ export function findWarnings(outcome: Outcome, { link }: Setup): string[] {
   addDrifts(found, outcome);
   const warnings = found.map(({ text }) => text);
   if (outcome.meter.frames === 0) {
-    warnings.unshift(`The measured time holds no whole ${link.frameName} of ${formatTime(link.frameNs)}.`);
+    const { startNs, endNs } = outcome.window;
+    warnings.unshift(
+      endNs - startNs < 2 * link.frameNs
+        ? `The measured time holds no whole ${link.frameName} of ${formatTime(link.frameNs)}.`
+        : 'The link never called meter.beginFrame() in the measured time, so its use is not known.',
+    );
   }
   const more = warnings.length - MOST_WARNINGS;
   return more > 0
