@@ -68,7 +68,7 @@ export const MUTATIONS: readonly Mutation[] = [
   mutation('A delay is held from one point to the next', 'sim/channel/delay-series.ts', 'delaysNs[next - 1] + along * (delaysNs[next] - delaysNs[next - 1])', 'delaysNs[next - 1]', 'sim/channel/orbits', 'the delay of their moment'),
   mutation('A near terminal waits for the farthest', 'protocols/dvb-rcs/planner.ts', '= this.bringForward(grant);', '= undefined;', 'sim/channel/orbits', 'as soon as a link of its own'),
   // ARQ
-  mutation('ARQ feedback takes no time', 'sim/terminal/queue/arq.ts', 'receivedNs + setup.feedbackDelayNs', 'receivedNs', 'sim/terminal/arq', 'only after the feedback'),
+  mutation('ARQ feedback takes no time', 'sim/terminal/queue/arq.ts', 'receivedNs + this.parts.setup.feedbackDelayNs', 'receivedNs', 'sim/terminal/arq', 'only after the feedback'),
   mutation('ARQ gives up a try early', 'sim/terminal/queue/arq.ts', 'tries > setup.retries', 'tries >= setup.retries', 'sim/terminal/arq', 'to the power of the tries'),
   mutation('The ARQ window is a block too large', 'sim/terminal/queue/arq-window.ts', 'this.arq.windowBlocks - this.nextBlock', 'this.arq.windowBlocks + 1 - this.nextBlock', 'sim/terminal/arq', 'sends one window in each round'),
   mutation('ARQ delivers out of order', 'sim/receive/reorder-buffer.ts', '&& !purged) return;', '&& !purged) continue;', 'sim/terminal/arq', 'holds the later packets back'),
