@@ -68,6 +68,9 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
   if (keysFault) checker.report(PATH, `${writtenName}: ${keysFault}`);
   const delay = protocol.takesDelays ? await resolveDelay(checker, section, given) : undefined;
   let valid = section.valid && (delay !== undefined || !protocol.takesDelays || !protocol.keys.propagation);
+  const fail = (cause: string): undefined => {
+    checker.report(PATH, `${writtenName} failed to configure the link: ${cause}`);
+  };
   try {
     const link = withPluginStack(() =>
       protocol.configure(section.values, (key, cause) => {
@@ -75,8 +78,8 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
         section.reject(key, cause);
       }),
     );
-    const fault = valid && !protocols.includes(protocol) ? faultInLink(link) : undefined;
-    if (fault) throw new Error(fault);
+    const fault = valid ? faultInLink(link) : undefined;
+    if (fault) return fail(fault);
     if (!link.groups.every(({ layouts }) => layouts.every(({ slots }) => slots <= MOST_SLOTS))) {
       valid = false;
       checker.report(
@@ -87,8 +90,7 @@ export async function resolveLink(checker: Checker, given: unknown): Promise<Res
     const namesValid = !section.faulty.some((key) => protocol.keys[key].type === 'list');
     return { protocol, link, delay, valid, namesValid, written: { protocol: writtenName, ...section.written } };
   } catch (error) {
-    if (section.valid) checker.report(PATH, `${writtenName} failed to configure the link: ${describeFailure(error)}`);
-    return undefined;
+    return section.valid ? fail(describeFailure(error)) : undefined;
   }
 }
 
