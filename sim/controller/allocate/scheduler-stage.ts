@@ -109,8 +109,9 @@ export class SchedulerStage {
     if (scheduler.takesColumns && !negotiation) {
       columns.open(this.wanting, nowNs);
       this.current = columns;
-      if (scheduler.allocateColumns(columns)) this.current = undefined;
-      if (!this.current) return;
+      const isDone = scheduler.allocateColumns(columns);
+      this.current = undefined;
+      if (isDone) return;
     }
     this.showFrame(negotiation);
   };
